@@ -1,0 +1,62 @@
+//! Queues of recently evicted pages. A ghost's slot is the note in its page's table entry.
+
+use super::Queues;
+use crate::engine::{Frame, Frames, Page};
+use crate::sys::{Errno, Table};
+
+pub struct Ghosts<const N: usize> {
+    /// Ghosts queue as if their slots were frames.
+    queues: Queues<N>,
+    /// The page in each used slot; in a freed one, the next free slot.
+    pages: Table<u32>,
+    /// The latest freed slot, or `fresh` if there is none.
+    free: u32,
+    /// No slot from here on has been used.
+    fresh: u32,
+}
+
+impl<const N: usize> Ghosts<N> {
+    /// The caller never keeps more than `capacity` ghosts.
+    pub fn new(capacity: u32) -> Result<Self, Errno> {
+        Ok(Self { queues: Queues::new(capacity)?, pages: Table::new(capacity as usize)?, free: 0, fresh: 0 })
+    }
+
+    #[inline]
+    pub fn len(&self, queue: usize) -> u32 {
+        self.queues.len(queue)
+    }
+
+    #[inline]
+    pub fn home(&self, note: u32) -> usize {
+        self.queues.home(Frame(note))
+    }
+
+    #[inline]
+    pub fn add(&mut self, queue: usize, page: Page, frames: &mut Frames) {
+        let slot = self.free;
+        let next = core::mem::replace(&mut self.pages[slot as usize], page.0);
+        if slot == self.fresh {
+            self.fresh += 1;
+            self.free = self.fresh;
+        } else {
+            self.free = next;
+        }
+        self.queues.push(queue, Frame(slot));
+        frames.set_note(page, Some(slot));
+    }
+
+    /// Drops the ghost of a page that is resident again.
+    #[inline]
+    pub fn remove(&mut self, note: u32) {
+        self.queues.remove(Frame(note));
+        self.pages[note as usize] = core::mem::replace(&mut self.free, note);
+    }
+
+    #[inline]
+    pub fn forget_oldest(&mut self, queue: usize, frames: &mut Frames) {
+        if let Some(slot) = self.queues.oldest(queue) {
+            frames.set_note(Page(self.pages[slot.index()]), None);
+            self.remove(slot.0);
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The paging engine: given this page and this kind of access, what happens?
+//!
+//! It does no I/O and knows no course. It takes memory only in [`Engine::new`], [`Engine::reserve`]
+//! and [`Engine::switch_policy`], so everything else may run in a signal handler.
+
+#![forbid(unsafe_code)]
+
+mod books;
+mod frames;
+mod policy;
+mod types;
+
+pub use frames::{Bit, Frames};
+pub use policy::{Kind, Needs, Options, Sweep};
+pub use types::*;
+
+use crate::sys::Errno;
+use policy::{Policy, Replacement};
+
+/// The most pages or frames an engine can number.
+pub const MAX_PAGES: u32 = 1 << 30;
+
+pub struct Engine {
+    frames: Frames,
+    policy: Policy,
+    pinned: u32,
+}
+
+impl Engine {
+    /// `frames` is at least 1, and neither count is above [`MAX_PAGES`].
+    pub fn new(kind: Kind, options: Options, pages: u32, frames: u32) -> Result<Self, Errno> {
+        Ok(Self { frames: Frames::new(pages, frames)?, policy: Policy::new(kind, frames, options)?, pinned: 0 })
+    }
+
+    /// Makes room for pages up to `pages`, for a caller that meets them as it goes.
+    pub fn reserve(&mut self, pages: u32) -> Result<(), Errno> {
+        self.frames.reserve(pages)
+    }
+
+    pub fn frames(&self) -> &Frames {
+        &self.frames
+    }
+
+    /// Where the next search for a victim starts, under a policy that has such a place.
+    pub fn hand(&self) -> Option<Frame> {
+        self.policy.hand()
+    }
+
+    /// The most that the page may allow without an access going unnoticed.
+    pub fn protection(&self, page: Page) -> Protection {
+        match self.frames.frame_of(page) {
+            Some(frame) if self.frames.has(frame, Bit::Referenced) => {
+                if self.frames.has(frame, Bit::Modified) {
+                    Protection::ReadWrite
+                } else {
+                    Protection::Read
+                }
+            }
+            _ => Protection::None,
+        }
+    }
+
+    #[inline]
+    pub fn access(&mut self, reference: Reference, observer: &mut impl Observer) -> Result<Outcome, AllPinned> {
+        access(&mut self.frames, &mut self.policy, self.pinned, reference, observer)
+    }
+
+    /// As [`Self::access`] for each reference, but picks the policy's code once for them all.
+    pub fn run(&mut self, references: impl Iterator<Item = Reference>, totals: &mut Totals) -> Result<(), AllPinned> {
+        self.policy.run(&mut self.frames, self.pinned, references, totals)
+    }
+
+    /// A timer interrupt, for the policies that age pages by the clock.
+    pub fn tick(&mut self, observer: &mut impl Observer) {
+        self.policy.tick(&mut self.frames, observer);
+    }
+
+    /// How many frames are pinned.
+    pub fn pinned(&self) -> u32 {
+        self.pinned
+    }
+
+    /// Keeps the page in a used frame from being evicted, and its R bit from being cleared.
+    pub fn pin(&mut self, frame: Frame) {
+        if !self.frames.has(frame, Bit::Pinned) {
+            self.policy.withdraw(frame);
+            self.frames.set(frame, Bit::Pinned, true);
+            self.pinned += 1;
+        }
+    }
+
+    /// Hands a pinned page back to the policy, as if it had just been loaded.
+    pub fn unpin(&mut self, frame: Frame, observer: &mut impl Observer) {
+        if self.frames.has(frame, Bit::Pinned) {
+            self.frames.set(frame, Bit::Pinned, false);
+            self.pinned -= 1;
+            self.policy.loaded(&mut self.frames, frame, Default::default(), observer);
+        }
+    }
+
+    /// Evicts a page of the caller's choosing and frees its frame.
+    pub fn release(&mut self, page: Page) -> Option<Eviction> {
+        let frame = self.frames.frame_of(page)?;
+        self.pin(frame);
+        self.pinned -= 1;
+        let eviction = self.frames.vacate(frame);
+        self.frames.give_back(frame);
+        Some(eviction)
+    }
+
+    /// Overrides R, for a caller that brings its own policy.
+    pub fn set_referenced(&mut self, frame: Frame, on: bool) {
+        self.frames.set(frame, Bit::Referenced, on);
+    }
+
+    /// Overrides M, for a caller that has saved the page or brings its own policy.
+    pub fn set_modified(&mut self, frame: Frame, on: bool) {
+        self.frames.set(frame, Bit::Modified, on);
+    }
+
+    /// Changes the policy in mid-run. `residents` lists every unpinned used frame with its rank,
+    /// in the order in which the new policy is to think that they were loaded.
+    pub fn switch_policy(
+        &mut self,
+        kind: Kind,
+        residents: impl Iterator<Item = (Frame, u64)>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Errno> {
+        self.policy = Policy::new(kind, self.frames.count(), Options::default())?;
+        for (frame, rank) in residents {
+            self.frames.touch(frame, false);
+            self.policy.loaded(&mut self.frames, frame, policy::Arrival { rank, note: None }, observer);
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn access(
+    frames: &mut Frames,
+    policy: &mut impl Replacement,
+    pinned: u32,
+    reference: Reference,
+    observer: &mut impl Observer,
+) -> Result<Outcome, AllPinned> {
+    let Reference { page, access, rank } = reference;
+    let write = access == Access::Write;
+    if let Some(frame) = frames.frame_of(page) {
+        let referenced = frames.has(frame, Bit::Referenced);
+        let fault = if write && !frames.has(frame, Bit::Modified) {
+            Some(Fault::FirstWrite { referenced })
+        } else {
+            (!referenced).then_some(Fault::Reference(access))
+        };
+        frames.touch(frame, write);
+        if !frames.has(frame, Bit::Pinned) {
+            policy.touched(frames, frame, rank, observer);
+        }
+        return Ok(Outcome { fault, frame, evicted: None });
+    }
+
+    let (frame, evicted) = match frames.take_free() {
+        Some(frame) => (frame, None),
+        None if pinned == frames.count() => return Err(AllPinned),
+        None => {
+            let frame = policy.victim(frames, page, observer);
+            (frame, Some(frames.vacate(frame)))
+        }
+    };
+    let arrival = policy::Arrival { rank, note: frames.note(page) };
+    frames.occupy(frame, page);
+    frames.touch(frame, write);
+    policy.loaded(frames, frame, arrival, observer);
+    Ok(Outcome { fault: Some(Fault::Load(access)), frame, evicted })
+}

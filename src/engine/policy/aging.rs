@@ -1,0 +1,47 @@
+//! Aging: every tick shifts each page's R bit into the top of a 16-bit history. The page with the
+//! least history goes; among equals, the one loaded first.
+
+use super::{Arrival, Options, Replacement};
+use crate::engine::books::Heap;
+use crate::engine::{Bit, Frame, Frames, Observer, Page};
+use crate::sys::Errno;
+
+const TOP: u64 = 1 << 15;
+
+pub struct Aging {
+    /// Keyed by history, then by order of loading.
+    heap: Heap,
+    loads: u64,
+}
+
+impl Aging {
+    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+        Ok(Self { heap: Heap::new(frames)?, loads: 0 })
+    }
+}
+
+impl Replacement for Aging {
+    /// A new page counts as used at the last tick, or it would be the next victim.
+    fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
+        self.loads += 1;
+        self.heap.push(frame, [TOP, self.loads]);
+    }
+
+    fn tick(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
+        for frame in (0..frames.count()).map(Frame) {
+            if frames.has(frame, Bit::Used) && !frames.has(frame, Bit::Pinned) {
+                let [history, order] = self.heap.key(frame);
+                let used = frames.clear_referenced(frame, observer);
+                self.heap.update(frame, [history >> 1 | if used { TOP } else { 0 }, order]);
+            }
+        }
+    }
+
+    fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
+        self.heap.pop()
+    }
+
+    fn withdraw(&mut self, frame: Frame) {
+        self.heap.remove(frame);
+    }
+}

@@ -1,0 +1,74 @@
+//! The adaptive replacement cache of Megiddo and Modha (FAST 2003), with a real-valued target.
+
+use super::{Arrival, Options, Replacement};
+use crate::engine::books::{Ghosts, Queues};
+use crate::engine::{Frame, Frames, Observer, Page};
+use crate::sys::Errno;
+
+/// Pages seen once lately: the paper's T1, and B1 among the ghosts.
+const RECENT: usize = 0;
+/// Pages seen at least twice: T2 and B2.
+const FREQUENT: usize = 1;
+
+pub struct Arc {
+    resident: Queues<2>,
+    ghosts: Ghosts<2>,
+    /// How many frames `RECENT` should have: the paper's p.
+    target: f64,
+}
+
+impl Arc {
+    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+        // The incoming page's ghost outlives the making of the victim's.
+        Ok(Self { resident: Queues::new(frames)?, ghosts: Ghosts::new(frames + 1)?, target: 0.0 })
+    }
+
+    /// A ghost was hit, so its side deserved more room.
+    #[inline]
+    fn adapt(&mut self, side: usize, capacity: u32) {
+        let step = (f64::from(self.ghosts.len(1 - side)) / f64::from(self.ghosts.len(side))).max(1.0);
+        self.target =
+            if side == RECENT { (self.target + step).min(f64::from(capacity)) } else { (self.target - step).max(0.0) };
+    }
+}
+
+impl Replacement for Arc {
+    #[inline]
+    fn loaded(&mut self, _: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
+        if let Some(note) = arrival.note {
+            self.ghosts.remove(note);
+        }
+        self.resident.push(if arrival.note.is_some() { FREQUENT } else { RECENT }, frame);
+    }
+
+    #[inline]
+    fn touched(&mut self, _: &mut Frames, frame: Frame, _: u64, _: &mut impl Observer) {
+        self.resident.requeue(FREQUENT, frame);
+    }
+
+    #[inline(always)]
+    fn victim(&mut self, frames: &mut Frames, incoming: Page, _: &mut impl Observer) -> Frame {
+        let capacity = frames.count();
+        let recent = self.resident.len(RECENT);
+        let ghost_side = frames.note(incoming).map(|note| self.ghosts.home(note));
+        match ghost_side {
+            Some(side) => self.adapt(side, capacity),
+            None if recent == capacity => return self.resident.pop(RECENT),
+            None if recent + self.ghosts.len(RECENT) >= capacity => self.ghosts.forget_oldest(RECENT, frames),
+            None if self.ghosts.len(RECENT) + self.ghosts.len(FREQUENT) >= capacity => {
+                self.ghosts.forget_oldest(FREQUENT, frames);
+            }
+            None => {}
+        }
+        let size = f64::from(recent);
+        let too_big = size > self.target || (size == self.target && ghost_side == Some(FREQUENT));
+        let side = if recent > 0 && (too_big || self.resident.len(FREQUENT) == 0) { RECENT } else { FREQUENT };
+        let frame = self.resident.pop(side);
+        self.ghosts.add(side, frames.page_in(frame), frames);
+        frame
+    }
+
+    fn withdraw(&mut self, frame: Frame) {
+        self.resident.remove(frame);
+    }
+}

@@ -1,0 +1,32 @@
+//! Second chance: the hand clears R bits until it meets a frame whose R bit is already clear.
+
+use super::{Options, Replacement};
+use crate::engine::{Bit, Frame, Frames, Observer, Page};
+use crate::sys::Errno;
+
+pub struct Clock {
+    hand: Frame,
+}
+
+impl Clock {
+    pub fn new(_: u32, _: Options) -> Result<Self, Errno> {
+        Ok(Self { hand: Frame(0) })
+    }
+}
+
+impl Replacement for Clock {
+    #[inline]
+    fn victim(&mut self, frames: &mut Frames, _: Page, observer: &mut impl Observer) -> Frame {
+        loop {
+            let frame = self.hand;
+            self.hand = frames.after(frame);
+            if !frames.has(frame, Bit::Pinned) && !frames.clear_referenced(frame, observer) {
+                return frame;
+            }
+        }
+    }
+
+    fn hand(&self) -> Option<Frame> {
+        Some(self.hand)
+    }
+}

@@ -1,0 +1,187 @@
+//! Replacement policies: one file each, and one line in the table at the end of this one.
+
+mod aging;
+mod arc;
+mod clean_clock;
+mod clean_lru;
+mod clock;
+mod clock_lru;
+mod fifo;
+mod lfu;
+mod lru;
+mod lru_estimate;
+mod opt;
+mod rand;
+mod s3_fifo;
+mod sieve;
+mod third_chance;
+
+pub use third_chance::Sweep;
+
+use super::{AllPinned, Frame, Frames, Observer, Page, Reference, Totals, unobserved};
+use crate::sys::Errno;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// For `rand`.
+    pub seed: u32,
+    /// For `third-chance`.
+    pub sweep: Sweep,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { seed: 1, sweep: Sweep::Standard }
+    }
+}
+
+/// What a policy must be told in order to follow its rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    /// Only the accesses that change R or M, so it can run on real faults.
+    Bits,
+    EveryAccess,
+    Future,
+    /// Ticks or ranks from the system that hosts it, so users cannot pick it by name.
+    Host,
+}
+
+/// What is known of a page as it joins a policy.
+#[derive(Clone, Copy, Default)]
+pub struct Arrival {
+    pub rank: u64,
+    /// The note that the policy left when it evicted the page, if it still stands.
+    pub note: Option<u32>,
+}
+
+/// A policy orders the used frames that are not pinned.
+pub trait Replacement {
+    /// A frame joins. Its bits are already set.
+    fn loaded(&mut self, _: &mut Frames, _: Frame, _: Arrival, _: &mut impl Observer) {}
+
+    /// A member was accessed. Its bits are already set.
+    fn touched(&mut self, _: &mut Frames, _: Frame, _rank: u64, _: &mut impl Observer) {}
+
+    /// Picks the member that makes way for `incoming`, and drops it. No frame is free, and there is
+    /// at least one member.
+    fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame;
+
+    /// A member leaves for another reason: it is pinned or released.
+    fn withdraw(&mut self, _: Frame) {}
+
+    fn tick(&mut self, _: &mut Frames, _: &mut impl Observer) {}
+
+    fn hand(&self) -> Option<Frame> {
+        None
+    }
+}
+
+macro_rules! policies {
+    ($($kind:ident in $module:ident: $name:literal, $needs:ident;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Kind { $($kind),* }
+
+        impl Kind {
+            const ALL: &[Self] = &[$(Self::$kind),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$kind => $name),* }
+            }
+
+            pub fn needs(self) -> Needs {
+                match self { $(Self::$kind => Needs::$needs),* }
+            }
+        }
+
+        pub enum Policy { $($kind($module::$kind)),* }
+
+        impl Policy {
+            pub fn new(kind: Kind, frames: u32, options: Options) -> Result<Self, Errno> {
+                match kind { $(Kind::$kind => $module::$kind::new(frames, options).map(Self::$kind)),* }
+            }
+
+            pub fn run(
+                &mut self,
+                frames: &mut Frames,
+                pinned: u32,
+                references: impl Iterator<Item = Reference>,
+                totals: &mut Totals,
+            ) -> Result<(), AllPinned> {
+                match self { $(Self::$kind(policy) => run(policy, frames, pinned, references, totals)),* }
+            }
+        }
+
+        impl Replacement for Policy {
+            fn loaded(&mut self, frames: &mut Frames, frame: Frame, arrival: Arrival, observer: &mut impl Observer) {
+                match self { $(Self::$kind(policy) => policy.loaded(frames, frame, arrival, observer)),* }
+            }
+
+            fn touched(&mut self, frames: &mut Frames, frame: Frame, rank: u64, observer: &mut impl Observer) {
+                match self { $(Self::$kind(policy) => policy.touched(frames, frame, rank, observer)),* }
+            }
+
+            fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame {
+                match self { $(Self::$kind(policy) => policy.victim(frames, incoming, observer)),* }
+            }
+
+            fn withdraw(&mut self, frame: Frame) {
+                match self { $(Self::$kind(policy) => policy.withdraw(frame)),* }
+            }
+
+            fn tick(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
+                match self { $(Self::$kind(policy) => policy.tick(frames, observer)),* }
+            }
+
+            fn hand(&self) -> Option<Frame> {
+                match self { $(Self::$kind(policy) => policy.hand()),* }
+            }
+        }
+    };
+}
+
+#[inline(never)]
+fn run(
+    policy: &mut impl Replacement,
+    frames: &mut Frames,
+    pinned: u32,
+    references: impl Iterator<Item = Reference>,
+    totals: &mut Totals,
+) -> Result<(), AllPinned> {
+    let mut sum = *totals;
+    for reference in references {
+        sum.count(&super::access(frames, policy, pinned, reference, &mut unobserved)?);
+    }
+    *totals = sum;
+    Ok(())
+}
+
+impl Kind {
+    /// The policies that users pick by name.
+    pub fn named() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|kind| kind.needs() != Needs::Host)
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        let aliases = [("second-chance", Self::Clock), ("clock-clean", Self::CleanClock), ("random", Self::Rand)];
+        let mut names = Self::named().map(|kind| (kind.name(), kind)).chain(aliases);
+        names.find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, kind)| kind)
+    }
+}
+
+policies! {
+    Fifo in fifo: "fifo", Bits;
+    ThirdChance in third_chance: "third-chance", Bits;
+    Clock in clock: "clock", Bits;
+    CleanClock in clean_clock: "clean-clock", Bits;
+    Lru in lru: "lru", Bits;
+    CleanLru in clean_lru: "clean-lru", Bits;
+    Rand in rand: "rand", Bits;
+    Lfu in lfu: "lfu", EveryAccess;
+    Arc in arc: "arc", EveryAccess;
+    Sieve in sieve: "sieve", EveryAccess;
+    S3Fifo in s3_fifo: "s3-fifo", EveryAccess;
+    Opt in opt: "opt", Future;
+    ClockLru in clock_lru: "clock-lru", Host;
+    Aging in aging: "aging", Host;
+    LruEstimate in lru_estimate: "lru-estimate", Host;
+}

@@ -1,0 +1,67 @@
+//! Text without an allocator or stdio, so that a signal handler can report an error.
+
+use core::ffi::c_int;
+use core::fmt::{self, Write};
+
+/// Exit status for a bad argument, and for a fault that cannot be served.
+pub const EXIT_REFUSED: c_int = 2;
+
+/// Formatted text in a fixed buffer, cut short if it does not fit.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Message {
+    bytes: [u8; Self::CAPACITY],
+    len: usize,
+}
+
+impl Message {
+    pub const CAPACITY: usize = 511;
+
+    pub fn new(text: fmt::Arguments) -> Self {
+        let mut message = Self { bytes: [0; Self::CAPACITY], len: 0 };
+        // The only error is a full buffer, which leaves the part that fitted.
+        let _ = message.write_fmt(text);
+        message
+    }
+
+    pub fn as_str(&self) -> &str {
+        core::str::from_utf8(&self.bytes[..self.len]).unwrap_or_default()
+    }
+}
+
+impl Write for Message {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for letter in text.chars() {
+            let end = self.len + letter.len_utf8();
+            letter.encode_utf8(self.bytes.get_mut(self.len..end).ok_or(fmt::Error)?);
+            self.len = end;
+        }
+        Ok(())
+    }
+}
+
+/// Writes one line to stderr. Async-signal-safe.
+pub fn complain(text: fmt::Arguments) {
+    let line = Message::new(format_args!("{text}\n"));
+    let bytes = line.as_str().as_bytes();
+    // If stderr fails there is nowhere left to say so.
+    let _ = super::transfer(bytes.len(), |done| {
+        // SAFETY: the range lies inside `bytes`.
+        unsafe { libc::write(libc::STDERR_FILENO, bytes[done..].as_ptr().cast(), bytes.len() - done) }
+    });
+}
+
+/// Ends the process from the fault path, where the host's exit handlers must not run.
+#[cold]
+pub fn stop(text: fmt::Arguments) -> ! {
+    complain(format_args!("pagelab: {text}"));
+    // SAFETY: `_exit` has no preconditions and is async-signal-safe.
+    unsafe { libc::_exit(EXIT_REFUSED) }
+}
+
+/// Ends the process from an ordinary call, so that the host's buffered output is not lost.
+#[cold]
+pub fn refuse(text: fmt::Arguments) -> ! {
+    complain(text);
+    // SAFETY: `exit` has no preconditions.
+    unsafe { libc::exit(EXIT_REFUSED) }
+}

@@ -1,0 +1,160 @@
+//! Checked system calls, and the memory and text that code without an allocator needs.
+
+mod message;
+mod table;
+
+pub use message::{Message, complain, refuse, stop};
+pub use table::{Plain, Table};
+
+use core::ffi::{c_int, c_void};
+use core::fmt;
+
+/// The size of a hardware page, which x86-64 fixes.
+pub const SYSTEM_PAGE: usize = 4096;
+
+/// Why a system call failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Errno(pub c_int);
+
+impl Errno {
+    pub fn last() -> Self {
+        // SAFETY: libc returns the address of this thread's errno.
+        Self(unsafe { *libc::__errno_location() })
+    }
+
+    pub fn restore(self) {
+        // SAFETY: libc returns the address of this thread's errno.
+        unsafe { *libc::__errno_location() = self.0 };
+    }
+}
+
+/// `strerror` may take locks, so the errors that we can meet are spelled out here.
+impl fmt::Display for Errno {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self.0 {
+            libc::EACCES => "Permission denied",
+            libc::EBADF => "Bad file descriptor",
+            libc::EDQUOT => "Disk quota exceeded",
+            libc::EEXIST => "File exists",
+            libc::EFAULT => "Bad address",
+            libc::EFBIG => "File too large",
+            libc::EINVAL => "Invalid argument",
+            libc::EIO => "Input/output error",
+            libc::EMFILE => "Too many open files",
+            libc::ENAMETOOLONG => "File name too long",
+            libc::ENODATA => "The transfer ended early",
+            libc::ENOENT => "No such file or directory",
+            libc::ENOMEM => "Cannot allocate memory",
+            libc::ENOSPC => "No space left on device",
+            libc::ENOTDIR => "Not a directory",
+            libc::EPERM => "Operation not permitted",
+            libc::EROFS => "Read-only file system",
+            other => return write!(out, "errno {other}"),
+        })
+    }
+}
+
+impl core::error::Error for Errno {}
+
+/// Checks the result of a call that fails with -1.
+pub fn check(result: c_int) -> Result<c_int, Errno> {
+    if result == -1 { Err(Errno::last()) } else { Ok(result) }
+}
+
+/// Checks the result of `mmap` or `mremap`.
+pub fn mapped(result: *mut c_void) -> Result<usize, Errno> {
+    if result == libc::MAP_FAILED { Err(Errno::last()) } else { Ok(result as usize) }
+}
+
+/// Repeats a read or write, which is told how much is done, until `len` bytes have moved.
+pub fn transfer(len: usize, mut call: impl FnMut(usize) -> isize) -> Result<(), Errno> {
+    let mut done = 0;
+    while done < len {
+        match call(done) {
+            0 => return Err(Errno(libc::ENODATA)),
+            -1 if Errno::last().0 == libc::EINTR => {}
+            -1 => return Err(Errno::last()),
+            moved => done += moved as usize,
+        }
+    }
+    Ok(())
+}
+
+const PRIVATE: c_int = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+
+/// Maps private zeros where the kernel likes.
+pub fn map_anywhere(len: usize, protection: c_int) -> Result<usize, Errno> {
+    // SAFETY: without MAP_FIXED, `mmap` replaces nothing.
+    mapped(unsafe { libc::mmap(core::ptr::null_mut(), len, protection, PRIVATE, -1, 0) })
+}
+
+/// Maps private zeros at `address`, or fails with EEXIST if anything is in the way.
+pub fn map_at(address: usize, len: usize, protection: c_int) -> Result<usize, Errno> {
+    let flags = PRIVATE | libc::MAP_FIXED_NOREPLACE;
+    // SAFETY: MAP_FIXED_NOREPLACE replaces nothing.
+    let start = mapped(unsafe { libc::mmap(address as *mut c_void, len, protection, flags, -1, 0) })?;
+    if start != address {
+        // Before Linux 4.17 the flag is unknown and the address is only a hint.
+        // SAFETY: we have just made this mapping.
+        unsafe { unmap(start, len) };
+        return Err(Errno(libc::EEXIST));
+    }
+    Ok(start)
+}
+
+/// # Safety
+/// The caller owns the range and never uses it again.
+pub unsafe fn unmap(start: usize, len: usize) {
+    // SAFETY: the caller's promise.
+    if let Err(errno) = check(unsafe { libc::munmap(start as *mut c_void, len) }) {
+        complain(format_args!("pagelab: munmap of {len} bytes at {start:#x}: {errno}"));
+    }
+}
+
+/// # Safety
+/// Whoever uses the range expects its protection to change.
+pub unsafe fn protect(start: usize, len: usize, protection: c_int) -> Result<(), Errno> {
+    // SAFETY: the caller's promise.
+    check(unsafe { libc::mprotect(start as *mut c_void, len, protection) }).map(drop)
+}
+
+/// # Safety
+/// If the advice discards contents, nobody needs them.
+pub unsafe fn advise(start: usize, len: usize, advice: c_int) -> Result<(), Errno> {
+    // SAFETY: the caller's promise.
+    check(unsafe { libc::madvise(start as *mut c_void, len, advice) }).map(drop)
+}
+
+/// A file descriptor that is closed when dropped.
+pub struct Fd(pub c_int);
+
+impl Fd {
+    /// Takes the result of a call that opens a file.
+    pub fn opened(result: c_int) -> Result<Self, Errno> {
+        check(result).map(Self)
+    }
+
+    /// # Safety
+    /// `len` bytes at `to` may be overwritten.
+    pub unsafe fn read_at(&self, to: usize, len: usize, position: usize) -> Result<(), Errno> {
+        // SAFETY: the caller's promise; the kernel checks that the range is mapped.
+        transfer(len, |done| unsafe {
+            libc::pread(self.0, (to + done) as *mut c_void, len - done, (position + done) as i64)
+        })
+    }
+
+    pub fn write_at(&self, from: usize, len: usize, position: usize) -> Result<(), Errno> {
+        // SAFETY: the kernel only reads the range, and checks that it may.
+        transfer(len, |done| unsafe {
+            libc::pwrite(self.0, (from + done) as *const c_void, len - done, (position + done) as i64)
+        })
+    }
+}
+
+impl Drop for Fd {
+    fn drop(&mut self) {
+        // SAFETY: the descriptor is ours. Linux releases it even when `close` reports an error, and
+        // none of our files is read again, so an error has no consequence.
+        unsafe { libc::close(self.0) };
+    }
+}
