@@ -1,0 +1,47 @@
+//! Why the pager turned a request down.
+
+use super::MAX_REGIONS;
+use crate::engine::Page;
+use crate::sys::Errno;
+use core::fmt;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Error {
+    Tables(Errno),
+    Map(Errno),
+    Protect(Errno),
+    Swap(Errno),
+    Handler(Errno),
+    Overlap,
+    TooManyRegions,
+    NoSuchRegion,
+    OutsideRegion,
+    TooManyPins { total: u32, most: u32 },
+    NotPinned(Page),
+    InCallback,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Tables(errno) => write!(out, "no memory for the tables: {errno}"),
+            Self::Map(Errno(libc::EEXIST)) => write!(out, "something else is already mapped there"),
+            Self::Map(errno) => write!(out, "the region cannot be mapped: {errno}"),
+            Self::Protect(Errno(libc::ENOMEM)) => {
+                write!(out, "the region cannot be protected: part of it is not mapped")
+            }
+            Self::Protect(errno) => write!(out, "the region cannot be protected: {errno}"),
+            Self::Swap(errno) => write!(out, "the swap file cannot be created: {errno}"),
+            Self::Handler(errno) => write!(out, "the fault handler cannot be installed: {errno}"),
+            Self::Overlap => write!(out, "the region overlaps one that is already managed"),
+            Self::TooManyRegions => write!(out, "at most {MAX_REGIONS} regions can exist at once"),
+            Self::NoSuchRegion => write!(out, "the region is null or has been destroyed"),
+            Self::OutsideRegion => write!(out, "the range is not inside the region"),
+            Self::TooManyPins { total, most } => {
+                write!(out, "that would pin {total} pages, and at most {most} can be pinned with this many frames")
+            }
+            Self::NotPinned(page) => write!(out, "page {} is not pinned", page.0),
+            Self::InCallback => write!(out, "this cannot be done from an event callback"),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The live pager: drives the engine from real faults, and owns the handler, protections and swap.
+//!
+//! Everything goes through a [`Lock`]. The fault path allocates nothing and calls only
+//! async-signal-safe functions and bare system calls.
+
+mod budget;
+mod cache;
+mod error;
+mod fork;
+mod handler;
+mod instruction;
+mod lock;
+mod pin;
+mod region;
+mod signals;
+mod span;
+mod swap;
+mod x86_64;
+
+pub use error::Error;
+pub use handler::Stray;
+pub use lock::Lock;
+pub use region::{Backing, Event, Hooks, Region, Spec};
+pub use span::Span;
+
+use crate::engine::Page;
+use instruction::Instructions;
+use signals::Borrowed;
+use x86_64 as arch;
+
+const MAX_REGIONS: usize = 64;
+
+static SEGV: Borrowed = Borrowed::new(libc::SIGSEGV, handler::on_fault);
+static TRAP: Borrowed = Borrowed::new(libc::SIGTRAP, handler::on_trap);
+
+unsafe extern "C" {
+    /// From `threads.c`. False where libc does not say.
+    #[link_name = "pagelab_single_threaded"]
+    safe fn single_threaded() -> bool;
+}
+
+/// Names a region. Handles are never zero and never reused, so a stale one is recognised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handle(pub usize);
+
+struct Regions([Option<(Handle, Region)>; MAX_REGIONS]);
+
+impl Regions {
+    fn iter(&mut self) -> impl Iterator<Item = &mut Region> {
+        self.0.iter_mut().flatten().map(|(_, region)| region)
+    }
+
+    fn page_at(&mut self, address: usize) -> Option<(&mut Region, Page)> {
+        let region = self.iter().find(|region| region.span.contains(address))?;
+        let (page, _) = region.span.locate(address);
+        Some((region, page))
+    }
+
+    fn slot_of(&mut self, handle: Option<Handle>) -> Option<&mut Option<(Handle, Region)>> {
+        self.0.iter_mut().find(|slot| slot.as_ref().map(|(handle, _)| *handle) == handle)
+    }
+}
+
+struct State {
+    regions: Regions,
+    instructions: Instructions,
+    catch_all: Option<fn(Stray) -> bool>,
+    last_handle: usize,
+    last_destroyed: Option<Span>,
+    watching_forks: bool,
+}
+
+impl State {
+    const fn new() -> Self {
+        Self {
+            regions: Regions([const { None }; MAX_REGIONS]),
+            instructions: Instructions::new(),
+            catch_all: None,
+            last_handle: 0,
+            last_destroyed: None,
+            watching_forks: false,
+        }
+    }
+
+    fn idle(&mut self) -> bool {
+        self.catch_all.is_none() && self.regions.iter().next().is_none()
+    }
+
+    /// # Safety
+    /// As for [`Lock::create`].
+    unsafe fn create(&mut self, spec: &Spec) -> Result<Handle, Error> {
+        if let Backing::Host { start, page_size } = spec.backing
+            && self.regions.iter().any(|region| region.span.overlaps(&Span { start, pages: spec.pages, page_size }))
+        {
+            return Err(Error::Overlap);
+        }
+        if !self.watching_forks {
+            fork::watch().map_err(Error::Handler)?;
+            self.watching_forks = true;
+        }
+        // While regions exist, a handler that is not ours was put in front by the host, and chains to us.
+        if self.idle() {
+            SEGV.install(0).map_err(Error::Handler)?;
+        }
+        let slot = self.regions.slot_of(None).ok_or(Error::TooManyRegions)?;
+        self.last_handle += 1;
+        // SAFETY: the handler is installed, and finds the region once we release the lock.
+        *slot = Some((Handle(self.last_handle), unsafe { Region::new(spec) }?));
+        Ok(Handle(self.last_handle))
+    }
+
+    fn return_signal_if_idle(&mut self) {
+        if self.idle()
+            && let Err(errno) = SEGV.restore()
+        {
+            crate::sys::complain(format_args!("pagelab: cannot restore the earlier SIGSEGV handler: {errno}"));
+        }
+    }
+}
+
+impl Lock {
+    /// Starts managing a region, with every page absent.
+    ///
+    /// # Safety
+    /// Host memory is the caller's to have protected, and stays mapped while it is touched.
+    pub unsafe fn create(&self, spec: &Spec) -> Result<Handle, Error> {
+        // SAFETY: the caller's promise.
+        self.state(|state| unsafe { state.create(spec) }.inspect_err(|_| state.return_signal_if_idle()))
+    }
+
+    /// Makes host memory ordinary again, or unmaps our own. The last region takes the handler with it.
+    pub fn destroy(&self, handle: Handle) {
+        self.state(|state| {
+            if let Some((_, region)) = state.regions.slot_of(Some(handle)).and_then(Option::take) {
+                state.instructions.forget_span(region.span);
+                state.last_destroyed = Some(region.span);
+                drop(region);
+                state.return_signal_if_idle();
+            }
+        });
+    }
+
+    /// Lends out a region. `work` must not run host code or touch managed memory.
+    pub fn region<T>(&self, handle: Handle, work: impl FnOnce(&mut Region) -> T) -> Result<T, Error> {
+        self.state(|state| match state.regions.slot_of(Some(handle)) {
+            Some(Some((_, region))) => Ok(work(region)),
+            _ => Err(Error::NoSuchRegion),
+        })
+    }
+
+    /// Offers every fault outside the regions to `catch_all` from now on. It runs without the lock,
+    /// on the alternate stack if there is one, and returns whether it took the fault.
+    pub fn catch_strays(&self, catch_all: fn(Stray) -> bool) -> Result<(), Error> {
+        self.state(|state| {
+            state.catch_all = Some(catch_all);
+            SEGV.install(libc::SA_ONSTACK).map_err(Error::Handler)
+        })
+    }
+}
+
+/// Runs `handler` for an asynchronous `signal`, with the other asynchronous ones blocked. Returns the
+/// action that it replaces.
+pub fn handle_signal(signal: i32, handler: extern "C" fn(i32)) -> Result<libc::sigaction, crate::sys::Errno> {
+    let action = libc::sigaction {
+        sa_sigaction: handler as usize,
+        sa_mask: signals::Mask::ALL_BUT_FAULTS.to_set(),
+        sa_flags: libc::SA_RESTART, // the host's system calls do not expect to be interrupted
+        sa_restorer: None,
+    };
+    let mut earlier = action;
+    // SAFETY: both pointers are to valid actions.
+    crate::sys::check(unsafe { libc::sigaction(signal, &action, &mut earlier) }).map(|_| earlier)
+}

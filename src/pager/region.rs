@@ -1,0 +1,202 @@
+//! One managed region: an engine, the protections that mirror it, and perhaps a swap file.
+
+use super::cache::Cache;
+use super::swap::{self, Swap};
+use super::{Error, Span};
+use crate::engine::{
+    Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step, Totals,
+};
+use crate::sys::{self, Errno, SYSTEM_PAGE, Table, stop};
+use core::ffi::CStr;
+
+/// An access that the table did not allow.
+#[derive(Clone, Copy)]
+pub struct Event {
+    pub page: Page,
+    pub offset: Offset,
+    pub page_size: usize,
+    pub outcome: Outcome,
+}
+
+/// Host code to run from the fault path, under the pager's lock.
+#[derive(Clone, Copy, Default)]
+pub struct Hooks {
+    /// Called after each event, with `data`.
+    pub event: Option<fn(&Event, [usize; 2])>,
+    pub data: [usize; 2],
+    /// Called before a load that would evict a page, so that the host can pick the victim itself.
+    pub make_room: Option<fn()>,
+}
+
+pub enum Backing<'a> {
+    /// The host's memory. Eviction is bookkeeping, and the contents never move.
+    Host { start: usize, page_size: usize },
+    /// Memory of our own, at `address` if one is given, with evicted pages in a file.
+    Swap { address: Option<usize>, directory: Option<&'a CStr> },
+}
+
+pub struct Spec<'a> {
+    pub backing: Backing<'a>,
+    pub pages: u32,
+    /// At least one. More than `pages` cost nothing.
+    pub frames: usize,
+    pub policy: Kind,
+    pub hooks: Hooks,
+}
+
+/// Address space that we mapped, and unmap when dropped.
+struct Reservation(Span);
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        // SAFETY: the mapping is ours, and its region is being destroyed.
+        unsafe { sys::unmap(self.0.start, self.0.len()) };
+    }
+}
+
+pub struct Region {
+    pub span: Span,
+    pub hooks: Hooks,
+    pub totals: Totals,
+    /// Faults taken in the region, whether or not they were events.
+    pub signals: u64,
+    pub engine: Engine,
+    pub(super) cache: Cache,
+    pub(super) swap: Option<Swap>,
+    /// How often each frame is pinned.
+    pub(super) pins: Table<u32>,
+    /// Last, so that the cache is dropped while the memory is still there.
+    _reservation: Option<Reservation>,
+}
+
+impl Region {
+    /// # Safety
+    /// Faults in the region are served from now on, and host memory may be protected.
+    pub(super) unsafe fn new(spec: &Spec) -> Result<Self, Error> {
+        let pages = spec.pages;
+        let frames = spec.frames.min(pages as usize) as u32;
+        let engine = Engine::new(spec.policy, Options::default(), pages, frames).map_err(Error::Tables)?;
+        let pins = Table::new(frames as usize).map_err(Error::Tables)?;
+        let (span, reservation, swap) = match spec.backing {
+            Backing::Host { start, page_size } => (Span { start, pages, page_size }, None, None),
+            Backing::Swap { address, directory } => {
+                let reservation = reserve(address, pages).map_err(Error::Map)?;
+                let swap = Swap::new(reservation.0, directory.unwrap_or(swap::default_directory()));
+                (reservation.0, Some(reservation), Some(swap.map_err(Error::Swap)?))
+            }
+        };
+        // SAFETY: the caller's promise.
+        let cache = unsafe { Cache::new(span) }.map_err(Error::Protect)?;
+        let (hooks, totals) = (spec.hooks, Totals::default());
+        Ok(Self { span, hooks, totals, signals: 0, engine, cache, swap, pins, _reservation: reservation })
+    }
+
+    /// Whether an access to `page` would make the engine evict another.
+    pub fn must_evict_for(&self, page: Page) -> bool {
+        self.engine.frames().free() == 0 && self.engine.frames().frame_of(page).is_none()
+    }
+
+    /// Makes the access possible. It is an event unless the table allowed it all along.
+    pub fn access(&mut self, address: usize, access: Access) -> Option<Event> {
+        let (page, offset) = self.span.locate(address);
+        let mut event = None;
+        if !self.engine.protection(page).allows(access) {
+            let Ok(outcome) = self.engine.access(Reference::new(page, access), &mut closing(&mut self.cache)) else {
+                stop(format_args!("Region::access: every frame is pinned"));
+            };
+            self.totals.count(&outcome);
+            if let Some(eviction) = outcome.evicted {
+                self.evicted(eviction);
+            }
+            event = Some(Event { page, offset, page_size: self.span.page_size, outcome });
+        }
+        self.cache.commit();
+        // A page that an instruction holds may be more open than the table says, and must stay so.
+        let floor = if self.cache.held(page) { self.cache.get(page) } else { Protection::None };
+        self.set_protection(page, self.engine.protection(page).max(floor));
+        event
+    }
+
+    /// Sets a resident page's hardware protection, fetching its contents first if they are away.
+    pub fn set_protection(&mut self, page: Page, protection: Protection) {
+        if let Some(swap) = &mut self.swap {
+            if !swap.present(page) {
+                swap.load(page, &mut self.cache);
+            }
+            if protection == Protection::ReadWrite {
+                swap.mark_unsaved(page);
+            }
+        }
+        self.cache.set(page, protection);
+    }
+
+    pub fn protection(&self, page: Page) -> Protection {
+        self.cache.get(page)
+    }
+
+    /// Evicts a page of the host's choosing. Returns whether it was resident.
+    pub fn evict(&mut self, page: Page) -> bool {
+        let eviction = self.engine.release(page).inspect(|&eviction| self.evicted(eviction));
+        self.cache.commit();
+        eviction.is_some()
+    }
+
+    /// A timer interrupt, for the policy.
+    pub fn tick(&mut self) {
+        self.engine.tick(&mut closing(&mut self.cache));
+        self.cache.commit();
+    }
+
+    /// Whether the page is open wider than the table allows, which only a hold can cause.
+    pub(super) fn ahead_of_table(&self, page: Page) -> bool {
+        self.cache.get(page) > self.engine.protection(page)
+    }
+
+    /// Ends one hold on a page, and catches up with what the table did to it meanwhile.
+    pub(super) fn unhold(&mut self, page: Page) {
+        self.cache.unhold(page);
+        self.settle(page);
+        self.cache.commit();
+    }
+
+    fn evicted(&mut self, eviction: Eviction) {
+        if let Some(swap) = self.swap.as_mut().filter(|_| eviction.write_back) {
+            swap.mark_unsaved(eviction.page);
+        }
+        self.settle(eviction.page);
+    }
+
+    /// Takes from a page whatever the table no longer grants it, unless it is held.
+    fn settle(&mut self, page: Page) {
+        if self.cache.held(page) {
+            return;
+        }
+        let resident = self.engine.frames().frame_of(page).is_some();
+        match (&mut self.swap, self.engine.protection(page)) {
+            (Some(swap), _) if !resident && swap.present(page) => swap.unload(page, &mut self.cache),
+            (_, Protection::None) => self.cache.close(page),
+            (_, allowed) => self.cache.set(page, allowed.min(self.cache.get(page))),
+        }
+    }
+}
+
+/// The observer that closes each page whose R bit is cleared.
+pub(super) fn closing(cache: &mut Cache) -> impl FnMut(Step) {
+    |step| {
+        if let Step::Cleared(_, page) = step {
+            cache.close(page);
+        }
+    }
+}
+
+fn reserve(address: Option<usize>, pages: u32) -> Result<Reservation, Errno> {
+    let len = pages as usize * SYSTEM_PAGE;
+    let start = match address {
+        Some(address) => sys::map_at(address, len, libc::PROT_NONE)?,
+        None => sys::map_anywhere(len, libc::PROT_NONE)?,
+    };
+    // A huge page would keep 511 absent pages in memory. A kernel without them refuses the advice.
+    // SAFETY: this advice discards nothing.
+    let _ = unsafe { sys::advise(start, len, libc::MADV_NOHUGEPAGE) };
+    Ok(Reservation(Span { start, pages, page_size: SYSTEM_PAGE }))
+}

@@ -1,0 +1,155 @@
+//! What Linux on x86-64 says about a fault, and how to run one instruction at a time.
+
+use super::signals::Mask;
+use crate::engine::Access;
+use crate::sys::SYSTEM_PAGE;
+use core::ffi::{c_int, c_void};
+use libc::{REG_EFL, REG_ERR, REG_R8, REG_RCX, REG_RDI, REG_RIP, REG_RSI, ucontext_t};
+
+/// Bits of a page fault's error code.
+const WAS_WRITE: usize = 1 << 1;
+const FROM_USER: usize = 1 << 2;
+const WAS_FETCH: usize = 1 << 4;
+
+/// Bits of RFLAGS.
+const TRAP_FLAG: usize = 1 << 8;
+const BACKWARDS: usize = 1 << 10;
+
+/// The interrupted thread's registers. The kernel's frame is shorter than libc's `ucontext_t`, so it
+/// is only reached field by field.
+pub struct Context(*mut ucontext_t);
+
+/// A string instruction such as `rep movsb`, at the element it has reached.
+#[derive(Clone, Copy)]
+pub struct StringOp {
+    pub source: Option<usize>,
+    pub destination: Option<usize>,
+    pub element: usize,
+    repeated_move: bool,
+}
+
+impl Context {
+    /// # Safety
+    /// `raw` is the third argument of a running SA_SIGINFO handler.
+    pub unsafe fn new(raw: *mut c_void) -> Self {
+        Self(raw.cast())
+    }
+
+    pub fn as_raw(&mut self) -> *mut c_void {
+        self.0.cast()
+    }
+
+    fn get(&self, register: c_int) -> usize {
+        // SAFETY: the promise of `new`.
+        unsafe { (*self.0).uc_mcontext.gregs[register as usize] as usize }
+    }
+
+    fn set(&mut self, register: c_int, value: usize) {
+        // SAFETY: the promise of `new`.
+        unsafe { (*self.0).uc_mcontext.gregs[register as usize] = value as i64 };
+    }
+
+    /// The signal mask that the thread gets back when the handler returns.
+    pub fn mask(&self) -> Mask {
+        // SAFETY: the promise of `new`; the kernel's frame has the mask's first word.
+        Mask(unsafe { (&raw const (*self.0).uc_sigmask).cast::<u64>().read() })
+    }
+
+    pub fn set_mask(&mut self, mask: Mask) {
+        // SAFETY: as in `mask`.
+        unsafe { (&raw mut (*self.0).uc_sigmask).cast::<u64>().write(mask.0) };
+    }
+
+    pub fn instruction(&self) -> usize {
+        self.get(REG_RIP)
+    }
+
+    /// `None` if the kernel left the error code empty: a real one always says "from user mode".
+    pub fn access(&self) -> Option<Access> {
+        let code = self.get(REG_ERR);
+        (code & FROM_USER != 0).then_some(Access::write_if(code & WAS_WRITE != 0))
+    }
+
+    /// Whether the fault at `address` came from running code there.
+    pub fn is_fetch(&self, address: usize) -> bool {
+        self.get(REG_ERR) & WAS_FETCH != 0 || address == self.instruction()
+    }
+
+    /// A hash of the general registers and the instruction pointer. A retried instruction has the same.
+    pub fn fingerprint(&self) -> u64 {
+        (REG_R8..=REG_RIP).fold(0, |hash: u64, register| {
+            (hash.rotate_left(23) ^ self.get(register) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        })
+    }
+
+    pub fn single_step(&self) -> bool {
+        self.get(REG_EFL) & TRAP_FLAG != 0
+    }
+
+    /// Asks for a SIGTRAP after the next instruction, or after the next element of a repeated one.
+    pub fn set_single_step(&mut self, on: bool) {
+        self.set(REG_EFL, self.get(REG_EFL) & !TRAP_FLAG | if on { TRAP_FLAG } else { 0 });
+    }
+
+    /// Decodes the current instruction, which the processor has already fetched, if it is a string one.
+    pub fn string_op(&self) -> Option<StringOp> {
+        let (mut repeated, mut wide) = (false, 4);
+        for at in self.instruction()..self.instruction() + 4 {
+            // SAFETY: only prefixes come before this byte, so it is part of the same instruction.
+            let byte = unsafe { (at as *const u8).read() };
+            let (source, destination) = match byte {
+                0xf2 | 0xf3 | 0x66 | 0x40..=0x4f => {
+                    repeated |= byte == 0xf3;
+                    wide = match byte {
+                        0x66 => 2,
+                        0x48..=0x4f => 8,
+                        _ => wide,
+                    };
+                    continue;
+                }
+                0xa4..=0xa7 => (true, true),                // movs, cmps
+                0xac | 0xad => (true, false),               // lods
+                0xaa | 0xab | 0xae | 0xaf => (false, true), // stos, scas
+                _ => return None,
+            };
+            return Some(StringOp {
+                source: source.then_some(self.get(REG_RSI)),
+                destination: destination.then_some(self.get(REG_RDI)),
+                element: if byte & 1 == 0 { 1 } else { wide },
+                repeated_move: repeated && byte <= 0xa5,
+            });
+        }
+        None
+    }
+
+    /// Does the work of a `rep movs` up to the nearer page boundary, which would otherwise cost a trap
+    /// for each element. The last element is left to the processor, so that a trap follows it.
+    ///
+    /// # Safety
+    /// The instruction has just moved an element, and the pages of its last bytes are as they were.
+    pub unsafe fn fast_forward(&mut self, op: StringOp) {
+        let (Some(source), Some(destination)) = (op.source, op.destination) else { return };
+        if !op.repeated_move || self.get(REG_EFL) & BACKWARDS != 0 {
+            return;
+        }
+        let room = |address: usize| address.wrapping_neg() % SYSTEM_PAGE / op.element;
+        let count = room(source).min(room(destination)).min(self.get(REG_RCX)).saturating_sub(1);
+        let len = count * op.element;
+        for done in (0..len).step_by(op.element) {
+            // SAFETY: the caller's promise. Going by elements keeps the meaning of an overlap.
+            unsafe { core::ptr::copy((source + done) as *const u8, (destination + done) as *mut u8, op.element) };
+        }
+        self.set(REG_RSI, source + len);
+        self.set(REG_RDI, destination + len);
+        self.set(REG_RCX, self.get(REG_RCX) - count);
+    }
+}
+
+/// Writes a byte without changing it, even if another thread writes it meanwhile.
+///
+/// # Safety
+/// The byte is writable.
+pub unsafe fn touch(address: usize) {
+    // SAFETY: the caller's promise. The compiler would turn an atomic "or 0" into a load.
+    unsafe { core::arch::asm!("lock or byte ptr [{}], 0", in(reg) address, options(nostack)) };
+}
