@@ -1,0 +1,73 @@
+# `make` builds everything into build/ and ./out. The other targets are listed in README.md.
+
+CARGO ?= cargo
+OBJCOPY ?= objcopy
+CFLAGS ?= -O2
+PREFIX ?= /usr/local
+WARNINGS := -Wall -Wextra
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+
+EDITIONS := libpagelab libpagelab-2025 libpagelab-2022 libpagelab-2019 libpagelab-2016
+ARCHIVES := $(EDITIONS:%=build/%.a)
+SHARED := $(EDITIONS:%=build/%.so)
+
+# Paths from the command line reach the shell as variables, so spaces, quotes and dollars stay text.
+override COURSE := $(value COURSE)
+export COURSE EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
+
+.PHONY: all libraries run check test headers install clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: libraries out
+
+libraries: $(ARCHIVES) $(SHARED)
+
+# One build without std holds every interface, and each library is cut from it.
+build/obj/everything.a: $(RUST_SOURCES)
+	@mkdir -p build/obj
+	$(CARGO) rustc --locked --release --target-dir target --lib --crate-type staticlib \
+	    --no-default-features --features courses -- --cfg archive
+	@cp target/release/libpagelab.a $@
+
+build/obj/%.o: src/abi/exports/%.txt build/obj/everything.a
+	@sh src/abi/exports/cut.sh build/obj/everything.a $< $@
+
+build/%.a: build/obj/%.o
+	@rm -f $@
+	$(AR) rcs $@ $<
+
+build/%.so: build/obj/%.o
+	$(CC) -shared -Wl,-soname,$(@F) -Wl,-z,now $(LDFLAGS) $< -o $@
+
+out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
+	$(CC) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
+
+run: out
+	@echo; echo "== FIFO: ./out 1 c_harness/example.trace"
+	@./out 1 c_harness/example.trace
+	@echo; echo "== Third chance: ./out 2 c_harness/example.trace"
+	@./out 2 c_harness/example.trace
+
+check: $(ARCHIVES) $(SHARED)
+	@sh c_harness/check.sh
+
+test: all
+	$(CARGO) test --locked --target-dir target
+
+headers:
+	PAGELAB_WRITE_HEADERS=1 $(CARGO) test --locked --target-dir target --test headers
+
+install: all
+	install -d "$$DESTDIR$$PREFIX/lib/pkgconfig" "$$DESTDIR$$PREFIX/include"
+	install -m 644 $(ARCHIVES) "$$DESTDIR$$PREFIX/lib"
+	install -m 755 $(SHARED) "$$DESTDIR$$PREFIX/lib"
+	install -m 644 include/*.h "$$DESTDIR$$PREFIX/include"
+	@case $$PREFIX in /*) prefix=$$PREFIX ;; *) prefix=$$PWD/$$PREFIX ;; esac; printf '%s\n' \
+	    "prefix=$$(printf %s "$$prefix" | sed 's/[ "#\\'\'']/\\&/g')" 'libdir=$${prefix}/lib' 'includedir=$${prefix}/include' '' \
+	    'Name: pagelab' 'Description: A demand pager in user space' 'Version: $(VERSION)' \
+	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lpagelab' >"$$DESTDIR$$PREFIX/lib/pkgconfig/pagelab.pc"
+
+clean:
+	rm -rf build target out

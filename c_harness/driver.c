@@ -1,0 +1,113 @@
+/* Runs a trace against mm_init and prints the log, as the course's driver does.
+ *
+ *     ./out POLICY TRACE [FRAMES [PAGES]]
+ *
+ * It needs nothing but mm_init, so it links with any solution. -DEDITION=2025, 2022, 2019 or 2016
+ * selects another year's interface. */
+#include "trace.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#ifndef EDITION
+#define EDITION 2020
+#endif
+
+#if EDITION == 2025
+void mm_init(int policy, void *vm, int vm_size, int num_frames, int page_size, void *stats);
+#define START(vm, size, frames, page_size, policy) mm_init(policy, vm, size, frames, page_size, stdout)
+#elif EDITION == 2022
+void mm_init(int policy, void *vm, int vm_size, int num_frames, int page_size);
+#define START(vm, size, frames, page_size, policy) mm_init(policy, vm, size, frames, page_size)
+#else
+void mm_init(void *vm, int vm_size, int n_frames, int page_size, int policy);
+#define START mm_init
+#endif
+
+/* The logger runs in a signal handler, yet may use stdio: the only code that it ever interrupts is the
+ * load or store in main. So rows need no buffer, and have no limit. */
+#define ROW "%d\t\t%d\t\t%d\t\t%d\t\t0x%04lx\n"
+
+#if EDITION == 2025
+void mm_logger(void *stats, int virt_page, int fault_type, int evicted_page, int write_back, uint64_t phy_addr)
+{
+    fprintf(stats, ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
+}
+#elif EDITION != 2016
+void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back, unsigned int phy_addr)
+{
+    printf(ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
+}
+#endif
+
+#if EDITION == 2016
+unsigned long mm_report_npage_faults(void), mm_report_nwrite_backs(void), mm_nsigsegvs(void);
+unsigned long mm_report_npage_evicts(int page);
+
+static void print_counters(int pages)
+{
+    printf("%lu %lu ", mm_report_npage_faults(), mm_report_nwrite_backs());
+    for (int page = 0; page < pages; page++)
+        printf("%lu,", mm_report_npage_evicts(page));
+    printf("%lu\n", mm_nsigsegvs());
+}
+#define print_header(page_size, frames) ((void)0)
+#else
+static void print_header(int page_size, int frames)
+{
+    printf("Page Size: %d\n", page_size);
+    if (EDITION != 2019)
+        printf("Num Frames: %d\n", frames);
+    printf("%s\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n", EDITION == 2019 ? "Cause" : "type");
+}
+#define print_counters(pages) ((void)0)
+#endif
+
+static int argument(const char *program, const char *name, const char *text, int most)
+{
+    long long value;
+    if (!parse_number(text, 1, most, &value))
+        fail("%s: %s is '%s'; it must be a number from 1 to %d", program, name, text, most);
+    return (int)value;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 3 || argc > 5)
+        fail("usage: %s POLICY TRACE [FRAMES [PAGES]]\n"
+             "  POLICY is 1 (FIFO) or 2 (third chance); FRAMES defaults to 4 and PAGES to 16",
+             argv[0]);
+    int page_size = (int)sysconf(_SC_PAGESIZE);
+    int policy = argument(argv[0], "POLICY", argv[1], 2);
+    int frames = argc > 3 ? argument(argv[0], "FRAMES", argv[3], INT_MAX) : 4;
+    int pages = argc > 4 ? argument(argv[0], "PAGES", argv[4], INT_MAX / page_size) : 16;
+    struct trace trace = read_trace(argv[2], (size_t)pages, (size_t)page_size);
+
+    /* The region is never freed: not every solution has a way to give it back. */
+    char *vm = mmap(NULL, (size_t)pages * page_size, PROT_READ | PROT_WRITE,
+                    MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (vm == MAP_FAILED)
+        fail("%s: cannot map %d pages: %s", argv[0], pages, strerror(errno));
+
+    print_header(page_size, frames);
+    START(vm, pages * page_size, frames, page_size, policy);
+    print_counters(pages);
+    for (size_t i = 0; i < trace.count; i++) {
+        volatile int *cell = (volatile int *)(vm + trace.accesses[i].byte);
+        if (trace.accesses[i].write)
+            *cell = trace.accesses[i].value;
+        else
+            (void)*cell;
+        print_counters(pages);
+    }
+    free(trace.accesses);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        fail("%s: cannot write the log: %s", argv[0], strerror(errno));
+    return 0;
+}

@@ -1,0 +1,29 @@
+//! A demand pager that runs in user space.
+//!
+//! The crate is the source of `libpagelab.a`, a drop-in `mm_init` for Penn State's CSE 473 paging
+//! project.
+
+#![cfg_attr(archive, no_std)]
+// The engine and the pager serve every face. A build that leaves some faces out leaves parts of them
+// unused, so unused code is looked for in the build that has them all.
+#![cfg_attr(not(all(feature = "cli", feature = "courses")), allow(dead_code, unused_imports))]
+
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64", target_pointer_width = "64")))]
+compile_error!(
+    "pagelab runs on Linux x86-64 only: it reads the kind of each access from that platform's fault context"
+);
+
+mod abi;
+mod edition;
+mod engine;
+mod pager;
+mod sys;
+
+/// No panic may cross into C, and the archives have no unwinder.
+#[cfg(archive)]
+#[panic_handler]
+fn panic(info: &core::panic::PanicInfo) -> ! {
+    sys::complain(format_args!("pagelab: internal error: {info}"));
+    // SAFETY: `abort` has no preconditions and is async-signal-safe.
+    unsafe { libc::abort() }
+}
