@@ -6,7 +6,9 @@ use crate::engine::{Access, Fault, Kind, Offset, Outcome, Page};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edition {
-    /// Also 2014. It logs nothing, but counts the rows that 2019 would log.
+    /// As 2016, with fewer counters.
+    Y2014,
+    /// It logs nothing, but counts the rows that 2019 would log.
     Y2016,
     Y2019,
     Y2020,
@@ -18,9 +20,9 @@ pub enum Edition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
     pub code: i64,
-    pub page: i64,
+    pub page: i128,
     /// -1 if no page was evicted.
-    pub evicted: i64,
+    pub evicted: i128,
     pub write_back: i64,
     pub address: u64,
 }
@@ -30,7 +32,7 @@ impl Edition {
     pub fn policy(self, number: i32) -> Option<Kind> {
         match (number, self) {
             (1, _) => Some(Kind::Fifo),
-            (2, Self::Y2016) => Some(Kind::Clock),
+            (2, Self::Y2014 | Self::Y2016) => Some(Kind::Clock),
             (2, _) => Some(Kind::ThirdChance),
             _ => None,
         }
@@ -38,7 +40,7 @@ impl Edition {
 
     /// Whether a fault is logged as its causes (0 load, 1 first write, 2 reference), not as one type.
     pub fn logs_causes(self) -> bool {
-        matches!(self, Self::Y2016 | Self::Y2019)
+        matches!(self, Self::Y2014 | Self::Y2016 | Self::Y2019)
     }
 
     fn codes(self, fault: Fault) -> &'static [i64] {

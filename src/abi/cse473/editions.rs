@@ -1,7 +1,7 @@
 //! The 2025, 2022, 2019 and 2016 interfaces. Each archive knows its `pagelab_YEAR_mm_init` as `mm_init`.
 //! The safety rule of every one is that of `mm_init`.
 
-use super::{Arguments, init, logging, pagelab_host_logger, rows};
+use super::{Arguments, init, int_fields, logging, pagelab_host_logger, rows};
 use crate::edition::Edition;
 use crate::pager::{Event, Hooks, Lock};
 use crate::sys::{Table, refuse};
@@ -26,7 +26,7 @@ fn log_2025(event: &Event, [stats, _]: [usize; 2]) {
     type Logger = unsafe extern "C" fn(*mut c_void, c_int, c_int, c_int, c_int, u64);
     let Some(logger) = pagelab_host_logger() else { return };
     for row in rows(Edition::Y2025, event) {
-        let [page, code, evicted, write_back] = [row.page, row.code, row.evicted, row.write_back].map(|n| n as c_int);
+        let [page, code, evicted, write_back] = int_fields(&row);
         // SAFETY: this is `mm_logger`'s type in this edition, and `stats` is the host's own pointer.
         unsafe {
             let logger = core::mem::transmute::<unsafe extern "C" fn(), Logger>(logger);

@@ -96,16 +96,16 @@ fn log(edition: Edition, event: &Event) {
     type Logger = unsafe extern "C" fn(c_int, c_int, c_int, c_int, c_uint);
     let Some(logger) = pagelab_host_logger() else { return };
     for row in rows(edition, event) {
-        // SAFETY: this is `mm_logger`'s type in these editions. An int-sized region keeps every field in range.
+        let [page, code, evicted, write_back] = int_fields(&row);
+        // SAFETY: this is `mm_logger`'s type in these editions.
         unsafe {
             let logger = core::mem::transmute::<unsafe extern "C" fn(), Logger>(logger);
-            logger(
-                row.page as c_int,
-                row.code as c_int,
-                row.evicted as c_int,
-                row.write_back as c_int,
-                row.address as c_uint,
-            );
+            logger(page, code, evicted, write_back, row.address as c_uint);
         }
     }
+}
+
+/// In `mm_logger`'s order. A region whose size is an int keeps every field in range.
+fn int_fields(row: &Row) -> [c_int; 4] {
+    [row.page as c_int, row.code as c_int, row.evicted as c_int, row.write_back as c_int]
 }

@@ -12,6 +12,7 @@ pub enum Sweep {
     HandStays,
     SparingSticks,
     SparingClearsModified,
+    ClearsBothBits,
 }
 
 pub struct ThirdChance {
@@ -30,6 +31,9 @@ impl ThirdChance {
         if frames.clear_referenced(frame, observer) {
             if self.sweep != Sweep::SparingSticks {
                 frames.set(frame, Bit::Spared, false);
+            }
+            if self.sweep == Sweep::ClearsBothBits {
+                frames.set(frame, Bit::Modified, false);
             }
             return true;
         }

@@ -1,0 +1,198 @@
+//! Many policies and frame counts, from one reading of a trace.
+
+use super::lru_curve::LruCurve;
+use super::numbering::Numbering;
+use super::{check_future, next_uses};
+use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
+use crate::trace::{Reader, Touch};
+use anyhow::{Context, Result, bail, ensure};
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+
+/// References that are parsed at a time. They stay in the processor's cache until they are numbered.
+const CHUNK: usize = 2048;
+/// References that every run takes before the next ones are wanted.
+const BATCH: usize = 128 * CHUNK;
+/// From this many frame counts on, one pass for all of `lru` is quicker than an engine for each.
+const CURVE_FROM: usize = 12;
+const MAX_ENGINES: usize = 10_000;
+/// Each engine has a page table, with four bytes for each distinct page. This allows 8 GiB of them.
+const MAX_TABLE_ENTRIES: u64 = 1 << 31;
+
+#[derive(Clone)]
+pub enum FrameCounts {
+    These(Vec<u32>),
+    /// From 1 up to the number of distinct pages.
+    All,
+}
+
+pub struct Summary {
+    pub policy: Kind,
+    pub frames: u32,
+    pub references: u64,
+    pub faults: u64,
+    pub write_backs: u64,
+}
+
+impl Summary {
+    pub fn fault_rate(&self) -> f64 {
+        self.faults as f64 / self.references.max(1) as f64
+    }
+}
+
+/// A page's number and whether it is written, in four bytes.
+#[derive(Clone, Copy)]
+struct Packed(u32);
+
+impl Packed {
+    #[inline]
+    fn unpack(&self) -> Reference {
+        Reference::new(Page(self.0 >> 1), Access::write_if(self.0 & 1 != 0))
+    }
+}
+
+struct Run {
+    policy: Kind,
+    frames: u32,
+    engine: Engine,
+    totals: Totals,
+}
+
+impl Run {
+    fn new(policy: Kind, frames: u32, options: Options) -> Result<Self> {
+        let engine =
+            Engine::new(policy, options, 0, frames).with_context(|| format!("no memory for {frames} frames"))?;
+        Ok(Self { policy, frames, engine, totals: Totals::default() })
+    }
+
+    fn take(&mut self, references: impl Iterator<Item = Reference>, pages: u32) -> Result<()> {
+        self.engine.reserve(pages.next_power_of_two()).context("no memory for a page table")?;
+        self.engine.run(references, &mut self.totals).ok().context("Run::take: a frame is pinned")
+    }
+
+    fn summary(&self) -> Summary {
+        let Totals { references, loads, write_backs, .. } = self.totals;
+        Summary { policy: self.policy, frames: self.frames, references, faults: loads, write_backs }
+    }
+}
+
+/// Returns one summary for each policy and frame count, in the order given. The policies are distinct.
+pub fn simulate(
+    reader: &mut Reader,
+    policies: &[Kind],
+    counts: &FrameCounts,
+    options: Options,
+    progress: &ProgressBar,
+) -> Result<Vec<Summary>> {
+    let (listed, use_curve) = match counts {
+        FrameCounts::These(counts) => (&counts[..], counts.len() >= CURVE_FROM && policies.contains(&Kind::Lru)),
+        FrameCounts::All if policies == [Kind::Lru] => (&[][..], true),
+        FrameCounts::All => bail!("--frames all works with --policy lru alone; give the other policies a range"),
+    };
+    let engines = (policies.len() - usize::from(use_curve)) * listed.len();
+    ensure!(
+        engines <= MAX_ENGINES,
+        "--policy and --frames make {engines} runs; the limit is {MAX_ENGINES}, besides lru's"
+    );
+
+    let streaming = policies.iter().filter(|&&kind| kind.needs() != Needs::Future && !(use_curve && kind == Kind::Lru));
+    let runs = streaming.flat_map(|&kind| listed.iter().map(move |&frames| Run::new(kind, frames, options)));
+    let mut pass = Pass {
+        runs: runs.collect::<Result<_>>()?,
+        curve: use_curve.then(LruCurve::default),
+        whole: policies.contains(&Kind::Opt).then(Vec::new),
+        references: 0,
+    };
+    let pages = pass.read(reader)?;
+
+    let mut summaries: Vec<Summary> = pass.runs.drain(..).map(|run| run.summary()).collect();
+    if let Some(curve) = pass.curve {
+        let (points, references) = (curve.finish(), pass.references);
+        let counts = if listed.is_empty() { (1..=pages.max(1)).collect() } else { listed.to_vec() };
+        summaries.extend(counts.into_iter().map(|frames| {
+            let (hits, write_backs) = points.get(frames.min(pages) as usize).copied().unwrap_or_default();
+            Summary { policy: Kind::Lru, frames, references, faults: references - hits, write_backs }
+        }));
+    }
+    if let Some(whole) = pass.whole {
+        summaries.extend(optimum(&whole, pages, listed, progress)?);
+    }
+    summaries.sort_by_key(|summary| policies.iter().position(|&kind| kind == summary.policy));
+    Ok(summaries)
+}
+
+/// Everything that wants to see the trace go by.
+struct Pass {
+    runs: Vec<Run>,
+    curve: Option<LruCurve>,
+    /// The trace itself, for `opt`.
+    whole: Option<Vec<Packed>>,
+    references: u64,
+}
+
+impl Pass {
+    /// Reads each batch while the one before is being run. Returns the number of distinct pages.
+    fn read(&mut self, reader: &mut Reader) -> Result<u32> {
+        let mut numbering = Numbering::new()?;
+        let (mut batch, mut next) = (Vec::new(), Vec::new());
+        loop {
+            let pages = numbering.count();
+            let (read, ran) =
+                rayon::join(|| read_batch(reader, &mut numbering, &mut next), || self.take(&batch, pages));
+            read.and(ran)?;
+            if next.is_empty() {
+                return Ok(pages);
+            }
+            std::mem::swap(&mut batch, &mut next);
+        }
+    }
+
+    fn take(&mut self, batch: &[Packed], pages: u32) -> Result<()> {
+        let runs = self.runs.len();
+        ensure!(
+            runs as u64 * u64::from(pages) <= MAX_TABLE_ENTRIES,
+            "{runs} runs over {pages} distinct pages need more than 8 GiB of page tables; ask for fewer at a time"
+        );
+        self.references += batch.len() as u64;
+        if let Some(whole) = &mut self.whole {
+            check_future(whole.len() + batch.len())?;
+            whole.extend(batch);
+        }
+        let references = || batch.iter().map(Packed::unpack);
+        let run_curve = || self.curve.iter_mut().for_each(|curve| curve.run(references(), pages));
+        rayon::join(run_curve, || self.runs.par_iter_mut().try_for_each(|run| run.take(references(), pages))).1
+    }
+}
+
+fn read_batch(reader: &mut Reader, numbering: &mut Numbering, batch: &mut Vec<Packed>) -> Result<()> {
+    let mut touches = Vec::with_capacity(CHUNK);
+    batch.clear();
+    while batch.len() < BATCH {
+        reader.fill(&mut touches, CHUNK)?;
+        if touches.is_empty() {
+            break;
+        }
+        let pack = |touch: &Touch| Packed(numbering.number(touch).0 << 1 | u32::from(touch.access == Access::Write));
+        batch.extend(touches.iter().map(pack));
+    }
+    numbering.check()
+}
+
+fn optimum(trace: &[Packed], pages: u32, counts: &[u32], progress: &ProgressBar) -> Result<Vec<Summary>> {
+    progress.set_message("opt");
+    progress.set_position(0);
+    progress.set_length((trace.len() * counts.len()) as u64);
+    let uses = next_uses(trace.iter().map(|packed| packed.unpack().page), pages);
+    let run = |&frames: &u32| {
+        let mut run = Run::new(Kind::Opt, frames, Options::default())?;
+        for (batch, uses) in trace.chunks(BATCH).zip(uses.chunks(BATCH)) {
+            run.take(
+                batch.iter().zip(uses).map(|(packed, &next)| Reference { rank: next.into(), ..packed.unpack() }),
+                pages,
+            )?;
+            progress.inc(batch.len() as u64);
+        }
+        Ok(run.summary())
+    };
+    counts.par_iter().map(run).collect()
+}

@@ -1,0 +1,202 @@
+//! The five line formats.
+
+use super::{Entry, Touch, shown};
+use crate::engine::{Access, Offset};
+use std::io::{self, Write};
+
+/// The size of the ints in which a CSE 473 trace counts its offsets.
+const INT: u64 = 4;
+/// Far above the largest access that valgrind reports.
+const MAX_ACCESS: u64 = 65_536;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// read|write PAGE OFFSET VALUE
+    Cse473,
+    /// HEX_ADDRESS R|W
+    Memsim,
+    /// R|W ADDRESS [PID]
+    Vmsim,
+    /// One page number on each line
+    Pages,
+    /// The output of valgrind --tool=lackey --trace-mem=yes
+    Lackey,
+}
+
+/// An access to `len` bytes, which start with `first`.
+pub struct Parsed {
+    pub first: Entry,
+    pub len: u64,
+}
+
+/// A line without its comment and the space around it. Files that were joined have a byte-order mark
+/// at the start of each part.
+#[inline]
+pub fn significant(line: &[u8]) -> &[u8] {
+    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    line[..line.iter().position(|&byte| byte == b'#').unwrap_or(line.len())].trim_ascii()
+}
+
+#[inline]
+pub fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty())
+}
+
+/// An unsigned number in `radix`, or in hexadecimal after `0x`.
+#[inline]
+pub fn number(field: &[u8], radix: u32) -> Option<u64> {
+    let (digits, radix) = match field {
+        [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
+        _ => (field, radix),
+    };
+    let value = digits.iter().try_fold(0_u64, |value, &digit| {
+        value.checked_mul(radix.into())?.checked_add(char::from(digit).to_digit(radix)?.into())
+    });
+    value.filter(|_| !digits.is_empty())
+}
+
+#[inline]
+fn field(name: &str, text: &[u8], radix: u32, most: u64) -> Result<u64, String> {
+    number(text, radix).filter(|&value| value <= most).ok_or_else(|| {
+        let range = match radix {
+            16 => format!("hexadecimal number from 0 to {most:#x}"),
+            _ => format!("decimal number from 0 to {most}"),
+        };
+        format!("{name} is '{}'; it must be a {range}", shown(text))
+    })
+}
+
+#[inline]
+fn access(text: &[u8], read: &str, write: &str) -> Result<Access, String> {
+    let is_write = text.eq_ignore_ascii_case(write.as_bytes());
+    if is_write || text.eq_ignore_ascii_case(read.as_bytes()) {
+        Ok(Access::write_if(is_write))
+    } else {
+        Err(format!("the operation is '{}'; it must be {read} or {write}", shown(text)))
+    }
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cse473 => "cse473",
+            Self::Memsim => "memsim",
+            Self::Vmsim => "vmsim",
+            Self::Pages => "pages",
+            Self::Lackey => "lackey",
+        }
+    }
+
+    fn shape(self) -> &'static str {
+        match self {
+            Self::Cse473 => "read|write PAGE OFFSET VALUE",
+            Self::Memsim => "HEX_ADDRESS R|W",
+            Self::Vmsim => "R|W ADDRESS [PID]",
+            Self::Pages => "PAGE",
+            Self::Lackey => "I|L|S|M HEX_ADDRESS,SIZE",
+        }
+    }
+
+    /// The format that a significant line is meant to be in, even if it has a mistake further on.
+    pub fn of(line: &[u8]) -> Option<Self> {
+        let words: Vec<Vec<u8>> = fields(line).take(3).map(<[u8]>::to_ascii_lowercase).collect();
+        let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
+        match words[..] {
+            [b"read" | b"write", ..] => Some(Self::Cse473),
+            [b"r" | b"w", _, ..] => Some(Self::Vmsim),
+            [_, b"r" | b"w"] => Some(Self::Memsim),
+            [b"i" | b"l" | b"s" | b"m", _] => Some(Self::Lackey),
+            _ if is_valgrind_remark(line) => Some(Self::Lackey),
+            [word] if word.iter().all(u8::is_ascii_hexdigit) || word.starts_with(b"0x") => Some(Self::Pages),
+            _ => None,
+        }
+    }
+
+    /// Reads a significant line. `page_size` is a power of two. `None` is a line that is no access.
+    #[inline]
+    pub fn parse(self, line: &[u8], page_size: u64) -> Result<Option<Parsed>, String> {
+        let at = |address: u64, access: Access| {
+            Entry::new(address >> page_size.trailing_zeros(), Offset((address & (page_size - 1)) as u32), access)
+        };
+        let mut words: [&[u8]; 5] = [&[]; 5];
+        let count = words.iter_mut().zip(fields(line)).map(|(word, field)| *word = field).count();
+        let mut len = 1;
+        let first = match (self, &words[..count]) {
+            (Self::Cse473, [operation, page, offset, value]) => {
+                let access = access(operation, "read", "write")?;
+                let page = field("PAGE", page, 10, u64::MAX / 2)?;
+                let mut entry = at(field("OFFSET", offset, 10, i32::MAX as u64)? * INT, access);
+                field("VALUE", value.strip_prefix(b"-").unwrap_or(value), 10, u32::MAX.into())?;
+                entry.pages_skipped = entry.touch.page as u32;
+                entry.touch.page += page;
+                entry
+            }
+            (Self::Memsim, [address, operation]) => {
+                at(field("the address", address, 16, u64::MAX)?, access(operation, "R", "W")?)
+            }
+            (Self::Vmsim, [operation, address, process @ ..]) if process.len() <= 1 => {
+                let mut entry = at(field("the address", address, 10, u64::MAX)?, access(operation, "R", "W")?);
+                if let [process] = process {
+                    entry.touch.process = field("PID", process, 10, u32::MAX.into())? as u32;
+                }
+                entry
+            }
+            (Self::Pages, [page]) => Entry::new(field("the page", page, 10, u64::MAX)?, Offset(0), Access::Read),
+            (Self::Lackey, _) if is_valgrind_remark(line) => return Ok(None),
+            (Self::Lackey, [[kind], place]) if b"ILSMilsm".contains(kind) && place.contains(&b',') => {
+                let mut parts = place.splitn(2, |&byte| byte == b',');
+                let address = field("the address", parts.next().unwrap_or_default(), 16, u64::MAX)?;
+                len = field("the size", parts.next().unwrap_or_default(), 10, MAX_ACCESS)?.max(1);
+                address.checked_add(len - 1).ok_or("the access runs past the end of the address space")?;
+                at(address, Access::write_if(b"SMsm".contains(kind)))
+            }
+            _ => return Err(format!("expected '{}', found '{}'", self.shape(), shown(line))),
+        };
+        Ok(Some(Parsed { first, len }))
+    }
+
+    /// Writes one line, with its newline. The address must fit in 64 bits.
+    pub fn write(self, out: &mut impl Write, entry: &Entry, page_size: u64) -> io::Result<()> {
+        let Touch { page, access, .. } = entry.touch;
+        let address = page.wrapping_mul(page_size) + u64::from(entry.offset.0);
+        let pick = |read: &'static str, write: &'static str| if access == Access::Write { write } else { read };
+        match self {
+            Self::Cse473 => {
+                let offset = u64::from(entry.offset.0) / INT;
+                writeln!(out, "{} {page} {offset} {}", pick("read", "write"), pick("0", "1"))
+            }
+            Self::Memsim => writeln!(out, "{address:08x} {}", pick("R", "W")),
+            Self::Vmsim => writeln!(out, "{} {address}", pick("R", "W")),
+            Self::Pages => writeln!(out, "{page}"),
+            Self::Lackey => writeln!(out, " {} {address:08x},{INT}", pick("L", "S")),
+        }
+    }
+}
+
+/// A line such as `==123== Command: ls`.
+fn is_valgrind_remark(line: &[u8]) -> bool {
+    matches!(line, [b'=', b'=', b'0'..=b'9', ..] | [b'-', b'-', b'0'..=b'9', ..])
+}
+
+/// Takes lines of up to seven digits from the front of `text`, eight bytes at a time, until `out` holds
+/// `most`. It stops at anything else, which is left to `Format::parse`. Returns the bytes and lines taken.
+pub fn take_short_pages(text: &[u8], out: &mut Vec<Touch>, most: usize) -> (usize, usize) {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let (mut taken, before) = (0, out.len());
+    while let Some(&bytes) = text[taken..].first_chunk::<8>().filter(|_| out.len() < most) {
+        let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+        // A byte's top bit is set if it was above 9. A carry can only spoil bytes after the first such.
+        let others = (digits | digits.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
+        let len = others.trailing_zeros() as usize / 8;
+        if len == 0 || bytes.get(len) != Some(&b'\n') {
+            break;
+        }
+        let ones = digits << (64 - 8 * len);
+        let hundreds = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let myriads = (hundreds.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let page = myriads.wrapping_mul(10_000 << 32 | 1) >> 32;
+        out.push(Touch { page, process: 0, access: Access::Read });
+        taken += len + 1;
+    }
+    (taken, out.len() - before)
+}

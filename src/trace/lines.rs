@@ -1,0 +1,166 @@
+//! Splitting text into numbered lines in a fixed amount of memory.
+
+use super::source::{self, Source};
+use anyhow::{Context, Result, anyhow};
+use indicatif::ProgressBar;
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+pub const MAX_LINE: usize = 64 * 1024;
+const BUFFER: usize = 4 * MAX_LINE;
+
+pub struct Lines {
+    name: String,
+    source: Source,
+    buffer: Box<[u8]>,
+    start: usize,
+    end: usize,
+    /// The number of the line last returned.
+    number: u64,
+    last: std::ops::Range<usize>,
+    after_cr: bool,
+    /// The file was compressed, was UTF-16 or had a byte-order mark.
+    pub recoded: bool,
+    pub saw_cr: bool,
+    pub unterminated: bool,
+}
+
+impl Lines {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::with_progress(path, &ProgressBar::hidden())
+    }
+
+    /// `progress` follows the bytes read from the file.
+    pub fn with_progress(path: &Path, progress: &ProgressBar) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::new("stdin", Box::new(progress.wrap_read(io::stdin())));
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).context(name.clone())?;
+        if let Some(len) = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len()) {
+            progress.set_length(len);
+        }
+        Self::new(&name, Box::new(progress.wrap_read(file)))
+    }
+
+    pub fn new(name: &str, source: Source) -> Result<Self> {
+        let (source, recoded) = source::decode(source).map_err(|error| anyhow!("{name}: {}", describe(&error)))?;
+        Ok(Self {
+            name: name.into(),
+            source,
+            buffer: vec![0; BUFFER].into(),
+            start: 0,
+            end: 0,
+            number: 0,
+            last: 0..0,
+            after_cr: false,
+            recoded,
+            saw_cr: false,
+            unterminated: false,
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The line that `next` has just returned.
+    pub fn last(&self) -> &[u8] {
+        &self.buffer[self.last.clone()]
+    }
+
+    /// An error about the line last returned.
+    pub fn error(&self, cause: impl Display) -> anyhow::Error {
+        anyhow!("{}:{}: {cause}", self.name, self.number)
+    }
+
+    /// The next line and its number, without its LF, CRLF or CR.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
+        self.number += 1;
+        let len = loop {
+            if self.start < self.end && std::mem::take(&mut self.after_cr) && self.buffer[self.start] == b'\n' {
+                self.start += 1;
+            }
+            let rest = &self.buffer[self.start..self.end];
+            let (found, pending) = (memchr::memchr2(b'\n', b'\r', rest), rest.len());
+            if found.unwrap_or(pending) > MAX_LINE {
+                return Err(self.error(format_args!("the line is longer than {MAX_LINE} bytes")));
+            }
+            match found {
+                Some(len) => break len,
+                None if self.refill()? => {}
+                None if pending == 0 => return Ok(None),
+                None => {
+                    self.unterminated = true;
+                    self.buffer[self.end] = b'\n';
+                    self.end += 1;
+                }
+            }
+        };
+        let line = self.start..self.start + len;
+        self.after_cr = self.buffer[line.end] == b'\r';
+        self.saw_cr |= self.after_cr;
+        self.start = line.end + 1;
+        self.last = line;
+        Ok(Some((self.number, self.last())))
+    }
+
+    /// Lets `take` consume whole lines straight from the buffer. It returns how many bytes and lines it took.
+    #[inline]
+    pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) {
+        if !self.after_cr {
+            let (bytes, lines) = take(&self.buffer[self.start..self.end]);
+            self.start += bytes;
+            self.number += lines as u64;
+        }
+    }
+
+    /// Returns false at the end of the input.
+    fn refill(&mut self) -> Result<bool> {
+        self.buffer.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        loop {
+            match self.source.read(&mut self.buffer[self.end..]) {
+                Ok(0) => {
+                    // A terminal would wait for more after its end of file.
+                    self.source = Box::new(io::empty());
+                    return Ok(false);
+                }
+                Ok(len) => {
+                    self.end += len;
+                    return Ok(true);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.error(describe(&error))),
+            }
+        }
+    }
+}
+
+fn describe(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::UnexpectedEof => "the gzip data is cut off".into(),
+        ErrorKind::InvalidInput | ErrorKind::InvalidData => format!("the gzip data is damaged ({error})"),
+        _ => error.to_string(),
+    }
+}
+
+/// A user's text, shortened, and without the characters that a terminal would act on.
+pub fn shown(text: &[u8]) -> String {
+    const MOST: usize = 100;
+    let text = String::from_utf8_lossy(text);
+    let visible = |letter: char| if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter };
+    let mut shown: String = text.chars().take(MOST).map(visible).collect();
+    if text.chars().nth(MOST).is_some() {
+        shown.push_str("...");
+    }
+    shown
+}
