@@ -1,0 +1,96 @@
+//! Making a failing trace small.
+
+use crate::engine::{Access, Offset};
+use crate::trace::Entry;
+use anyhow::Result;
+
+/// Traces up to this long also try losing two lines at once, or one line and a change of page.
+const THOROUGH: usize = 40;
+/// A trace this short is easy enough to follow that those costly tries stop.
+const SHORT: usize = 12;
+
+/// Returns a trace that `fails` accepts and from which no single line can be dropped.
+pub fn shrink(trace: Vec<Entry>, fails: impl FnMut(&[Entry]) -> Result<bool>) -> Result<Vec<Entry>> {
+    let mut shrinker = Shrinker { trace, fails };
+    loop {
+        shrinker.drop_runs()?;
+        if !((SHORT + 1..=THOROUGH).contains(&shrinker.trace.len()) && shrinker.escape()?) {
+            break;
+        }
+    }
+    while shrinker.tidy()? {
+        shrinker.drop_runs()?;
+    }
+    Ok(shrinker.trace)
+}
+
+struct Shrinker<F> {
+    trace: Vec<Entry>,
+    fails: F,
+}
+
+impl<F: FnMut(&[Entry]) -> Result<bool>> Shrinker<F> {
+    /// Keeps an edit if it changes something and the trace still fails.
+    fn attempt(&mut self, edit: impl FnOnce(&mut Vec<Entry>)) -> Result<bool> {
+        let mut candidate = self.trace.clone();
+        edit(&mut candidate);
+        let keep = candidate != self.trace && (self.fails)(&candidate)?;
+        if keep {
+            self.trace = candidate;
+        }
+        Ok(keep)
+    }
+
+    /// Drops runs of lines, from half the trace down to single ones, until none can go.
+    fn drop_runs(&mut self) -> Result<()> {
+        let mut len = self.trace.len().div_ceil(2);
+        while len > 0 {
+            let before = self.trace.len();
+            for start in (0..before).step_by(if before <= THOROUGH { 1 } else { len }).rev() {
+                let end = self.trace.len().min(start + len);
+                self.attempt(|trace| drop(trace.drain(start.min(end)..end)))?;
+            }
+            len = if self.trace.len() == before { len / 2 } else { len.min(self.trace.len()) };
+        }
+        Ok(())
+    }
+
+    /// Tries to get out of a trace from which no run can be dropped. Returns whether it did.
+    fn escape(&mut self) -> Result<bool> {
+        let len = self.trace.len();
+        for (first, second) in (0..len).flat_map(|second| (0..second).map(move |first| (first, second))) {
+            let page = self.trace[first].touch.page;
+            let both = |trace: &mut Vec<Entry>| {
+                trace.remove(second);
+                trace.remove(first);
+            };
+            let merged = |trace: &mut Vec<Entry>| {
+                let gone = trace.remove(second).touch.page;
+                trace.iter_mut().filter(|entry| entry.touch.page == gone).for_each(|entry| entry.touch.page = page);
+            };
+            if self.attempt(both)? || self.attempt(merged)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Numbers pages from 0, and prefers reads and offset 0. Returns whether anything changed.
+    fn tidy(&mut self) -> Result<bool> {
+        let before = self.trace.clone();
+        self.attempt(|trace| {
+            let mut seen = Vec::new();
+            for entry in trace {
+                if !seen.contains(&entry.touch.page) {
+                    seen.push(entry.touch.page);
+                }
+                entry.touch.page = seen.iter().take_while(|&&page| page != entry.touch.page).count() as u64;
+            }
+        })?;
+        self.attempt(|trace| trace.iter_mut().for_each(|entry| entry.offset = Offset(0)))?;
+        for index in 0..self.trace.len() {
+            self.attempt(|trace| trace[index].touch.access = Access::Read)?;
+        }
+        Ok(self.trace != before)
+    }
+}

@@ -1,0 +1,103 @@
+//! The step-by-step view as one self-contained page.
+//!
+//! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change that
+//! goes with it, and draws the state after any number of them.
+
+use super::{narrate, verdict};
+use crate::engine::Frame;
+use crate::grade::check::Verdict;
+use crate::grade::log::cells;
+use crate::grade::{DRIVER_PAGES, Player, Setup, Slot};
+use crate::trace::{Trace, shown};
+use anyhow::{Result, ensure};
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+pub const MAX_ACCESSES: usize = 20_000;
+/// More than this do not fit on a dial that can be read.
+const MAX_FRAMES: u32 = 64;
+
+/// Page numbers go as text, since JavaScript's numbers have only 53 bits.
+fn change(frame: Frame, slot: Option<Slot>) -> Value {
+    let slot = slot.map(|slot| json!({ "page": slot.page.to_string(), "r": slot.referenced, "m": slot.modified, "spared": slot.spared }));
+    json!({ "frame": frame.0, "slot": slot })
+}
+
+/// The beats, and the right log's rows.
+fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
+    let mut player = Player::ready_for(setup, &trace.entries)?;
+    let (mut beats, mut rows) = (Vec::new(), Vec::new());
+    for (access, entry) in trace.entries.iter().enumerate() {
+        let mut slots: Vec<Option<Slot>> = (0..setup.frames).map(|frame| player.slot(Frame(frame))).collect();
+        let hand = player.hand();
+        let turn = player.play(entry)?;
+        let frame = turn.outcome.frame;
+        let mut beat = |text: String, hand: Option<Frame>, change: Value| {
+            beats.push(json!({ "access": access, "text": text, "hand": hand.map(|hand| hand.0), "change": change }));
+        };
+        let (finding, mut effect) = (narrate::finding(setup, entry, &turn), narrate::effect(entry, &turn));
+        if let Some(eviction) = narrate::eviction(setup, &turn) {
+            beat(finding, hand, Value::Null);
+            for step in narrate::hand_moves(setup, &turn) {
+                let slot = &mut slots[step.frame.index()];
+                *slot = slot.map(|slot| Slot { referenced: false, spared: step.spared, ..slot });
+                beat(narrate::hand_move(step), Some(step.frame), change(step.frame, *slot));
+            }
+            beat(eviction, hand.and(Some(frame)), change(frame, None));
+        } else {
+            effect = Some([finding].into_iter().chain(effect).collect::<Vec<_>>().join(" "));
+        }
+        beat(effect.unwrap_or_default(), player.hand(), change(frame, player.slot(frame)));
+        rows.extend(turn.rows.iter().map(|row| json!({ "access": access, "cells": cells(row) })));
+    }
+    Ok((beats, rows))
+}
+
+fn comparison(verdict: &Verdict) -> Value {
+    let difference = verdict.difference.as_ref().map(|difference| {
+        let last = verdict.trace.entries.len().checked_sub(1);
+        json!({
+            "access": difference.scene.as_ref().map(|scene| scene.index).or(last),
+            "row": difference.row,
+            "expected": difference.expected.as_ref().map(cells),
+            "found": difference.found.as_ref().map(cells),
+            "fields": verdict::differing(difference),
+            "rule": verdict::rule(verdict, difference),
+        })
+    });
+    let misreadings =
+        verdict.misreadings.iter().map(|misreading| format!("{}. {}", misreading.name, misreading.remedy));
+    let summary = verdict::text(verdict).lines().next().map(String::from);
+    json!({ "summary": summary, "difference": difference, "misreadings": misreadings.collect::<Value>() })
+}
+
+pub fn page(setup: &Setup, trace: &Trace, verdict: Option<&Verdict>) -> Result<String> {
+    ensure!(setup.frames <= MAX_FRAMES, "--frames is {}; the page can draw at most {MAX_FRAMES}", setup.frames);
+    let (beats, rows) = play(setup, trace)?;
+    let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
+    if trace.highest_page() < DRIVER_PAGES {
+        pages.extend(0..DRIVER_PAGES);
+    }
+    let lines = trace.entries.iter().zip(&trace.texts);
+    let data = json!({
+        "frames": setup.frames,
+        "hand": Player::new(setup)?.hand().map(|hand| hand.0),
+        "showsBits": narrate::shows_bits(setup.policy),
+        "columns": [narrate::code_name(setup), "page", "evicted", "write-back", "address"],
+        "pages": pages.iter().map(u64::to_string).collect::<Value>(),
+        "accesses": lines.map(|(entry, text)| json!({ "line": entry.line, "text": text, "page": entry.touch.page.to_string() })).collect::<Value>(),
+        "beats": beats,
+        "rows": rows,
+        "comparison": verdict.map(comparison),
+    });
+    let name = std::path::Path::new(&trace.name).file_name().unwrap_or_default();
+    let values = json!({
+        "name": shown(name.as_encoded_bytes()),
+        "setup": narrate::setup(setup),
+        // In JSON a "<" is always inside a string, and without one nothing can end the script element.
+        "data": data.to_string().replace('<', "\\u003c"),
+        "style": include_str!("view/style.css"),
+        "script": include_str!("view/script.js"),
+    });
+    super::render(include_str!("view/page.html"), &values)
+}

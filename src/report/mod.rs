@@ -1,0 +1,18 @@
+//! Presenting results: tables, plots, narration and the HTML view.
+
+#![forbid(unsafe_code)]
+
+pub mod html;
+pub mod narrate;
+pub mod plot;
+pub mod table;
+pub mod verdict;
+
+/// Fills in a template, escaping every value for HTML or XML.
+fn render(template: &str, values: &serde_json::Value) -> anyhow::Result<String> {
+    let mut templates = minijinja::Environment::new();
+    templates.set_auto_escape_callback(|_| minijinja::AutoEscape::Html);
+    templates.set_undefined_behavior(minijinja::UndefinedBehavior::Strict);
+    templates.set_keep_trailing_newline(true);
+    Ok(templates.render_str(template, values)?)
+}
