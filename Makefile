@@ -10,26 +10,27 @@ RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 
 EDITIONS := libpagelab libpagelab-2025 libpagelab-2022 libpagelab-2019 libpagelab-2016
 ARCHIVES := $(EDITIONS:%=build/%.a)
+COMMANDS := build/pagelab build/memsim build/vmsim
 SHARED := $(EDITIONS:%=build/%.so)
 
 # Paths from the command line reach the shell as variables, so spaces, quotes and dollars stay text.
 override COURSE := $(value COURSE)
 export COURSE EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
 
-.PHONY: all libraries run check test headers install clean
+.PHONY: all libraries pagelab memsim vmsim run check test headers install clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: libraries out
+all: libraries out $(COMMANDS)
 
 libraries: $(ARCHIVES) $(SHARED)
 
 # One build without std holds every interface, and each library is cut from it.
 build/obj/everything.a: $(RUST_SOURCES)
 	@mkdir -p build/obj
-	$(CARGO) rustc --locked --release --target-dir target --lib --crate-type staticlib \
+	$(CARGO) rustc --locked --profile archive --target-dir target --lib --crate-type staticlib \
 	    --no-default-features --features courses -- --cfg archive
-	@cp target/release/libpagelab.a $@
+	@cp target/archive/libpagelab.a $@
 
 build/obj/%.o: src/abi/exports/%.txt build/obj/everything.a
 	@sh src/abi/exports/cut.sh build/obj/everything.a $< $@
@@ -43,6 +44,16 @@ build/%.so: build/obj/%.o
 
 out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
 	$(CC) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
+
+pagelab memsim vmsim: %: build/%
+
+build/obj/commands: $(RUST_SOURCES)
+	@mkdir -p build/obj
+	$(CARGO) build --locked --release --target-dir target --bins
+	@touch $@
+
+$(COMMANDS): build/%: build/obj/commands
+	@cp -f target/release/$* $@
 
 run: out
 	@echo; echo "== FIFO: ./out 1 c_harness/example.trace"
@@ -60,7 +71,8 @@ headers:
 	PAGELAB_WRITE_HEADERS=1 $(CARGO) test --locked --target-dir target --test headers
 
 install: all
-	install -d "$$DESTDIR$$PREFIX/lib/pkgconfig" "$$DESTDIR$$PREFIX/include"
+	install -d "$$DESTDIR$$PREFIX/lib/pkgconfig" "$$DESTDIR$$PREFIX/include" "$$DESTDIR$$PREFIX/bin"
+	install -m 755 $(COMMANDS) "$$DESTDIR$$PREFIX/bin"
 	install -m 644 $(ARCHIVES) "$$DESTDIR$$PREFIX/lib"
 	install -m 755 $(SHARED) "$$DESTDIR$$PREFIX/lib"
 	install -m 644 include/*.h "$$DESTDIR$$PREFIX/include"

@@ -19,6 +19,24 @@ mod engine;
 mod pager;
 mod sys;
 
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod grade;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod sim;
+#[cfg(feature = "cli")]
+mod trace;
+
+/// The entry points of this package's own commands. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod commands {
+    pub use crate::cli::{memsim, pagelab, vmsim};
+}
+
 /// No panic may cross into C, and the archives have no unwinder.
 #[cfg(archive)]
 #[panic_handler]

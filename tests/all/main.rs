@@ -1,7 +1,12 @@
 //! Tests of what `make` builds. Every program runs in a process of its own, under a time limit.
 
+mod checker;
 mod course_model;
 mod driver;
 mod dropin;
+mod grader;
+mod memsim_vmsim;
 mod packaging;
+mod policy_models;
+mod simulator;
 mod support;

@@ -81,6 +81,13 @@ pub fn make(arguments: &[&str]) -> Ran {
     command("make").arg("-s").args(arguments).current_dir(built("")).run()
 }
 
+/// `build/pagelab` with these arguments.
+pub fn pagelab(words: &str) -> Command {
+    let mut pagelab = command(built("build/pagelab"));
+    pagelab.words(words);
+    pagelab
+}
+
 pub trait Run {
     fn feed(&mut self, input: impl AsRef<[u8]>) -> Ran;
 

@@ -1,0 +1,5 @@
+//! The `memsim` command.
+
+fn main() -> std::process::ExitCode {
+    pagelab::commands::memsim()
+}

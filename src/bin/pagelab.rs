@@ -1,0 +1,5 @@
+//! The `pagelab` command.
+
+fn main() -> std::process::ExitCode {
+    pagelab::commands::pagelab()
+}

@@ -1,0 +1,5 @@
+//! The `vmsim` command.
+
+fn main() -> std::process::ExitCode {
+    pagelab::commands::vmsim()
+}

@@ -1,0 +1,151 @@
+//! Arguments that several commands share.
+
+use crate::edition::Edition;
+use crate::engine::{Kind, Options};
+use crate::grade::Setup;
+use crate::sim::{FrameCounts, MAX_FRAMES};
+use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader};
+use anyhow::{Result, anyhow};
+use indicatif::ProgressBar;
+use std::path::PathBuf;
+
+const MAX_PAGE_SIZE: u64 = 1 << 30;
+const MAX_LIST: u64 = 1 << 22;
+
+#[derive(clap::Args)]
+pub struct TraceArgs {
+    /// The trace, perhaps gzipped; - is standard input
+    pub trace: PathBuf,
+    /// The trace's format [default: detected from its first line]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Bytes in a page: a power of two, such as 4096, 16k or 2M
+    #[arg(long, default_value_t = DEFAULT_PAGE_SIZE, value_parser = page_size)]
+    page_size: u64,
+}
+
+impl TraceArgs {
+    pub fn open(&self, progress: &ProgressBar) -> Result<Reader> {
+        Ok(Reader::new(Lines::with_progress(&self.trace, progress)?, self.format, self.page_size))
+    }
+}
+
+/// How the course's driver is taken to have been run.
+#[derive(clap::Args)]
+pub struct CourseArgs {
+    #[command(flatten)]
+    pub input: TraceArgs,
+    /// 1 (fifo), 2 (third-chance), or any policy of `pagelab sim`
+    #[arg(long, short)]
+    policy: String,
+    /// Number of frames [default: 4, or what a given log's header says]
+    #[arg(long, short, value_parser = clap::value_parser!(u32).range(1..=i64::from(i32::MAX)))]
+    frames: Option<u32>,
+    /// The course's year: 2014, 2016, 2019, 2020, 2022 or 2025
+    #[arg(long, default_value = "2020", value_parser = edition)]
+    edition: Edition,
+    /// The seed of the rand policy
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+}
+
+impl CourseArgs {
+    pub fn setup(&self, frames_in_log: Option<u32>) -> Result<Setup> {
+        let numbered = self.policy.parse().ok().and_then(|number| self.edition.policy(number));
+        let kind = numbered.map_or_else(|| policy(&self.policy), Ok).map_err(|cause| anyhow!("--policy: {cause}"))?;
+        let course = Setup::course(kind, self.edition);
+        let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
+        Ok(Setup { frames, page_size: self.input.page_size, options: seeded(self.seed), ..course })
+    }
+}
+
+pub fn seeded(seed: u32) -> Options {
+    Options { seed, ..Options::default() }
+}
+
+pub fn policy_names() -> String {
+    Kind::named().map(Kind::name).collect::<Vec<_>>().join(", ")
+}
+
+pub fn policy(text: &str) -> Result<Kind, String> {
+    let numbered = text.parse().ok().and_then(|number| Edition::Y2020.policy(number));
+    let found = numbered.or_else(|| Kind::from_name(text.trim()));
+    found.ok_or_else(|| format!("unknown policy '{text}'; choose from 1, 2, {}", policy_names()))
+}
+
+pub fn edition(text: &str) -> Result<Edition, String> {
+    match text {
+        "2014" => Ok(Edition::Y2014),
+        "2016" => Ok(Edition::Y2016),
+        _ => logging_edition(text).map_err(|_| "it must be 2014, 2016, 2019, 2020, 2022 or 2025".into()),
+    }
+}
+
+pub fn logging_edition(text: &str) -> Result<Edition, String> {
+    match text {
+        "2019" => Ok(Edition::Y2019),
+        "2020" => Ok(Edition::Y2020),
+        "2022" => Ok(Edition::Y2022),
+        "2025" => Ok(Edition::Y2025),
+        _ => Err("it must be 2019, 2020, 2022 or 2025; earlier editions have no log".into()),
+    }
+}
+
+fn page_size(text: &str) -> Result<u64, String> {
+    let lower = text.to_ascii_lowercase();
+    let (digits, unit) = lower.split_at(lower.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(lower.len()));
+    let scale = match unit {
+        "" => Some(1),
+        "k" | "kb" | "kib" => Some(1 << 10),
+        "m" | "mb" | "mib" => Some(1 << 20),
+        "g" | "gb" | "gib" => Some(1 << 30),
+        _ => None,
+    };
+    let size = digits.parse::<u64>().ok().zip(scale).and_then(|(count, scale)| count.checked_mul(scale));
+    size.filter(|size| size.is_power_of_two() && *size <= MAX_PAGE_SIZE)
+        .ok_or("it must be a power of two, up to 1G".into())
+}
+
+/// `N`, or an inclusive `A-B` or `A..B`, within the bounds given.
+pub fn range(text: &str, least: u32, most: u32) -> Result<(u32, u32), String> {
+    let number = |text: &str| {
+        let value = text.trim().parse().ok().filter(|value| (least..=most).contains(value));
+        value.ok_or(format!("'{text}' is not a number from {least} to {most}"))
+    };
+    let ends =
+        ["..=", "..", "-"].into_iter().find_map(|mark| text.split_once(mark)).filter(|(first, _)| !first.is_empty());
+    let (first, last) = ends.unwrap_or((text, text));
+    let (first, last) = (number(first)?, number(last)?);
+    if first <= last { Ok((first, last)) } else { Err(format!("the range '{text}' runs backwards")) }
+}
+
+/// `all`, or a list of ranges, each with an optional `:STEP` or `:xFACTOR`.
+pub fn frame_counts(text: &str) -> Result<FrameCounts, String> {
+    if text == "all" {
+        return Ok(FrameCounts::All);
+    }
+    let mut counts = Vec::new();
+    for item in text.split(',') {
+        let (ends, step) = item.split_once(':').unwrap_or((item, "1"));
+        let (first, last) = range(ends, 1, MAX_FRAMES)?;
+        let by = |text: &str, least: u32| {
+            text.parse::<u32>().ok().filter(|&by| by >= least).ok_or(format!("the step '{step}' must be like 4 or x2"))
+        };
+        if let Some(factor) = step.strip_prefix('x') {
+            let factor = by(factor, 2)?;
+            counts.extend(
+                std::iter::successors(Some(first), |count| count.checked_mul(factor))
+                    .take_while(|&count| count <= last),
+            );
+        } else {
+            let step = by(step, 1)?;
+            if counts.len() as u64 + u64::from((last - first) / step) >= MAX_LIST {
+                return Err(format!("that is more than {MAX_LIST} frame counts; add a step, as in {ends}:x2"));
+            }
+            counts.extend((first..=last).step_by(step as usize));
+        }
+    }
+    let mut seen = foldhash::HashSet::default();
+    counts.retain(|&count| seen.insert(count));
+    Ok(FrameCounts::These(counts))
+}

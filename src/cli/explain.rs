@@ -1,0 +1,76 @@
+//! `pagelab explain`.
+
+use super::args::CourseArgs;
+use super::check::judge;
+use super::log::warn_of_driver;
+use super::output::{self, Out};
+use crate::engine::{Frame, Totals};
+use crate::grade::check::Verdict;
+use crate::grade::{MAX_LINES, Player, Setup};
+use crate::report::{html, narrate, verdict};
+use crate::trace::Trace;
+use anyhow::Result;
+use indicatif::ProgressBar;
+use std::io::Write;
+use std::path::PathBuf;
+
+/// With more frames than this, the narration leaves out the table after each change.
+const FRAMES_SHOWN: u32 = 16;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    course: CourseArgs,
+    /// Write a self-contained web page that steps through the trace
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Your own log, to point out its first difference
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let most = if args.html.is_some() { html::MAX_ACCESSES } else { MAX_LINES };
+    if let Some(log) = &args.log {
+        let found = judge(&args.course, log, most)?;
+        return present(args, &found.setup, &found.trace, Some(&found));
+    }
+    let setup = args.course.setup(None)?;
+    let mut reader = args.course.input.open(&ProgressBar::hidden())?;
+    let trace = Trace::read(&mut reader, most)?;
+    warn_of_driver(&reader, setup.rows(&trace.entries)?.len(), trace.highest_page());
+    present(args, &setup, &trace, None)
+}
+
+fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Verdict>) -> Result<()> {
+    let Some(path) = &args.html else {
+        return output::print(|out| {
+            tell(out, setup, trace)?;
+            Ok(found.map_or(Ok(()), |found| write!(out, "\n{}", verdict::text(found)))?)
+        });
+    };
+    output::keep_inputs(path, [&*args.course.input.trace].into_iter().chain(args.log.as_deref()))?;
+    output::save(path, html::page(setup, trace, found)?)
+}
+
+fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
+    let mut player = Player::ready_for(setup, &trace.entries)?;
+    writeln!(out, "{} ({})", trace.name, narrate::setup(setup))?;
+    for (entry, text) in trace.entries.iter().zip(&trace.texts) {
+        let turn = player.play(entry)?;
+        writeln!(out, "\nLine {}: {text}", entry.line)?;
+        narrate::story(setup, entry, &turn).iter().try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
+        turn.rows.iter().try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
+        if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
+            let frames: Vec<_> = (0..setup.frames).map(Frame).map(|frame| (frame, player.slot(frame))).collect();
+            narrate::frame_table(setup, &frames, player.hand())
+                .iter()
+                .try_for_each(|line| writeln!(out, "    {line}"))?;
+        }
+    }
+    let Totals { references, loads, evictions, write_backs } = player.totals();
+    Ok(writeln!(
+        out,
+        "\nAccesses: {references}. Page loads: {loads}. Evictions: {evictions}. Write-backs: {write_backs}."
+    )?)
+}

@@ -1,0 +1,89 @@
+//! `pagelab log`.
+
+use super::args::CourseArgs;
+use super::output::{self, Out};
+use crate::edition::Edition;
+use crate::engine::Totals;
+use crate::grade::{DRIVER_PAGES, DRIVER_ROWS, Player, log};
+use crate::trace::{Format, Reader};
+use anyhow::{Result, ensure};
+use indicatif::ProgressBar;
+use std::io::{self, Write};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    course: CourseArgs,
+    /// Pages in the region; an access outside it is then an error [default: any, or 16 for 2016]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..=1 << 19))]
+    pages: Option<u64>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let setup = args.course.setup(None)?;
+    let mut reader = args.course.input.open(&ProgressBar::hidden())?;
+    let name = reader.lines().name().to_owned();
+    let pages = args.pages.or((setup.edition == Edition::Y2016).then_some(DRIVER_PAGES));
+    let mut evictions = vec![0; pages.unwrap_or(0) as usize];
+    let mut player = Player::new(&setup)?;
+    let (mut rows, mut highest_page) = (0, 0);
+
+    output::print(|out| {
+        match setup.has_log() {
+            true => out.write_all(log::header(&setup).as_bytes())?,
+            false => write_counters(out, setup.edition, Totals::default(), &evictions, 0)?,
+        }
+        for entry in player.foresee(reader.by_ref())? {
+            let entry = entry?;
+            let (page, line) = (entry.touch.page, entry.line);
+            if let Some(pages) = pages {
+                ensure!(
+                    page < pages,
+                    "{name}:{line}: page {page} is outside the region of {pages} pages (see --pages)"
+                );
+            }
+            let turn = player.play(&entry)?;
+            rows += turn.rows.len();
+            highest_page = highest_page.max(page);
+            if setup.has_log() {
+                turn.rows.iter().try_for_each(|row| writeln!(out, "{row}"))?;
+            } else {
+                if let Some(count) = turn.victim.and_then(|victim| evictions.get_mut(victim as usize)) {
+                    *count += 1;
+                }
+                write_counters(out, setup.edition, player.totals(), &evictions, rows)?;
+            }
+        }
+        Ok(())
+    })?;
+    warn_of_driver(&reader, if setup.has_log() { rows } else { 0 }, if pages.is_some() { 0 } else { highest_page });
+    Ok(())
+}
+
+/// The line that the 2014 and 2016 tests print after `mm_init` and after each access.
+fn write_counters(out: &mut Out, edition: Edition, totals: Totals, evictions: &[u64], rows: usize) -> io::Result<()> {
+    write!(out, "{} {}", totals.loads, totals.write_backs)?;
+    if edition == Edition::Y2016 {
+        write!(out, " ")?;
+        evictions.iter().try_for_each(|count| write!(out, "{count},"))?;
+        write!(out, "{rows}")?;
+    }
+    writeln!(out)
+}
+
+/// Warns of whatever in a trace that has been read would upset the course's own driver.
+pub fn warn_of_driver(reader: &Reader, rows: usize, highest_page: u64) {
+    let name = reader.lines().name();
+    reader.driver_warning().inspect(|warning| output::warn(warning));
+    if reader.format() != Some(Format::Cse473) {
+        return;
+    }
+    if rows > DRIVER_ROWS {
+        output::warn(format_args!(
+            "{name}: the log has {rows} rows, and would overflow the course driver's {DRIVER_ROWS}"
+        ));
+    }
+    if highest_page >= DRIVER_PAGES {
+        output::warn(format_args!("{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"));
+    }
+}

@@ -1,0 +1,54 @@
+//! Standard output, warnings and output files.
+
+use anyhow::{Context, Result, ensure};
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+pub type Out = BufWriter<StdoutLock<'static>>;
+
+pub fn stdout() -> Out {
+    BufWriter::with_capacity(1 << 20, io::stdout().lock())
+}
+
+/// Whether the only trouble is that the reader has had enough, as `head` does.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+}
+
+/// Runs `write` on standard output. If it fails, what is still buffered is dropped, so that bad input
+/// does not leave a short result that looks whole. A closed pipe is no failure.
+pub fn print(write: impl FnOnce(&mut Out) -> Result<()>) -> Result<()> {
+    let mut out = stdout();
+    let result = write(&mut out).and_then(|()| out.flush().context("cannot write the output"));
+    drop(out.into_parts());
+    result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
+pub fn complain(text: impl Display) {
+    // If stderr fails there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(text: impl Display) {
+    complain(format_args!("pagelab: warning: {text}"));
+}
+
+/// Refuses an output file that is one of the inputs.
+pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let identity =
+        |path: &Path| path.metadata().ok().filter(|about| about.is_file()).map(|about| (about.dev(), about.ino()));
+    for input in inputs {
+        ensure!(
+            identity(output).is_none() || identity(output) != identity(input),
+            "{}: this would overwrite the input",
+            output.display()
+        );
+    }
+    Ok(())
+}
+
+pub fn save(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+}

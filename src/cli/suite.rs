@@ -1,0 +1,66 @@
+//! `pagelab suite`.
+
+use super::{args, output};
+use crate::edition::Edition;
+use crate::engine::Kind;
+use crate::grade::{self, Setup, log};
+use crate::trace::Trace;
+use anyhow::{Context, Result, bail};
+use std::io::Write;
+use std::path::PathBuf;
+
+/// Besides the short traces that each catch one misreading.
+const LONG_TRACES: usize = 3;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder to write; it is made if need be
+    dir: PathBuf,
+    /// The course's year, which decides the layout: 2019, 2020, 2022 or 2025
+    #[arg(long, default_value = "2020", value_parser = args::logging_edition)]
+    edition: Edition,
+    /// The number of the first input, for adding to a folder that has some
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    first: u32,
+    /// Another seed gives other random traces
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Overwrite files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+/// Where an input and its log go.
+fn layout(setup: &Setup, number: u64) -> (String, String) {
+    let (policy, frames) = (setup.policy_number(), setup.frames);
+    match setup.edition {
+        Edition::Y2019 => {
+            (format!("TestFiles/TestInputs/input{number}"), format!("TestFiles/TestOutputs/{policy}/output{number}"))
+        }
+        Edition::Y2020 => (format!("TestInputs/input{number}"), format!("TestOutputs/{policy}/input{number}.out")),
+        _ => (format!("sample_input/input_{number}"), format!("sample_output/result-{policy}-{frames}-input_{number}")),
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let traces = grade::suite(args.edition, args.seed, LONG_TRACES)?;
+    let mut files = std::collections::BTreeMap::new();
+    for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
+        for setup in [Kind::Fifo, Kind::ThirdChance].map(|policy| Setup::course(policy, args.edition)) {
+            let (input, expected) = layout(&setup, number);
+            files.insert(args.dir.join(input), Trace::of("", entries).text());
+            files.insert(args.dir.join(expected), log::text(&setup, &setup.rows(entries)?));
+        }
+    }
+    if let Some(path) = files.keys().find(|path| !args.force && path.symlink_metadata().is_ok()) {
+        bail!("{} exists, so nothing was written; number the new files with --first, or use --force", path.display());
+    }
+    for (path, text) in &files {
+        let folder = path.parent().unwrap_or(&args.dir);
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        output::save(path, text)?;
+    }
+    output::print(|out| {
+        Ok(writeln!(out, "Wrote {} inputs and their logs for both policies to {}", traces.len(), args.dir.display())?)
+    })
+}

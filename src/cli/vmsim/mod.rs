@@ -1,0 +1,157 @@
+//! `vmsim`, with its course's conventions: exit status 64 for usage and 70 for a run that cannot go on.
+
+mod state;
+
+use super::args::{self, seeded};
+use super::output::{self, Out};
+use crate::engine::Kind;
+use crate::sim::Machine;
+use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, fields, shown, significant};
+use anyhow::{Context, Result, bail};
+use clap::Parser;
+use state::{Lock, State};
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+const EXIT_USAGE: u8 = 64;
+const EXIT_SOFTWARE: u8 = 70;
+/// A 32-bit address space. Every table is printed whole after every access.
+const MAX_COUNT: u32 = 1 << 20;
+
+/// Simulates a page table on lines of "R|W ADDRESS [PID]" from standard input.
+#[derive(Parser)]
+#[command(name = "vmsim", version, allow_negative_numbers = true)]
+struct Args {
+    /// Pages in each process
+    n_pages: Option<String>,
+    /// Frames, which the processes share
+    n_frames: Option<String>,
+    #[arg(long, default_value = "lru", value_parser = args::policy, help = format!("One of {}", args::policy_names()))]
+    policy: Kind,
+    /// The seed of the rand policy
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// Keep saved pages in a swap area of this many slots, and show it
+    #[arg(long, value_name = "SLOTS", value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_COUNT)))]
+    swap: Option<u32>,
+    /// Pages that are never evicted once loaded, as in 0,4-6; 3@7 is page 3 of process 7 alone
+    #[arg(long, value_name = "PAGES", value_delimiter = ',', value_parser = lock)]
+    lock: Vec<Lock>,
+    /// Print only the final counters
+    #[arg(long)]
+    quiet: bool,
+}
+
+fn lock(text: &str) -> Result<Lock, String> {
+    let (pages, process) = text.split_once('@').map_or((text, None), |(pages, process)| (pages, Some(process)));
+    let process = process.map(|text| text.parse().map_err(|_| format!("'{text}' is not a PID"))).transpose()?;
+    let (first, last) = args::range(pages, 0, MAX_COUNT - 1)?;
+    Ok(Lock { pages: first.into()..=last.into(), process })
+}
+
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    let args = match Args::try_parse_from(["vmsim".into()].into_iter().chain(arguments)) {
+        Ok(args) => args,
+        Err(error) if !error.use_stderr() => error.exit(),
+        Err(error) => return fail(&error.to_string().trim_end().replacen("error: ", "", 1), EXIT_USAGE),
+    };
+    let (pages, frames) = match sizes(&args) {
+        Ok(sizes) => sizes,
+        Err(error) => return fail(&error.to_string(), EXIT_USAGE),
+    };
+    let mut out = output::stdout();
+    let result = run(&args, pages, frames, &mut out);
+    // The flush comes before any message, as the course's tests merge the two streams.
+    match result.and(out.flush().map_err(Into::into)) {
+        Err(error) if !output::is_closed_pipe(&error) => fail(&format!("{error:#}"), EXIT_SOFTWARE),
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn fail(message: &str, status: u8) -> ExitCode {
+    output::complain(format_args!("vmsim: {message}"));
+    ExitCode::from(status)
+}
+
+fn sizes(args: &Args) -> Result<(u32, u32)> {
+    let (Some(pages), Some(frames)) = (&args.n_pages, &args.n_frames) else {
+        let program = std::env::args_os().next().unwrap_or_default();
+        let subcommand = if std::env::args_os().nth(1).is_some_and(|word| word == "vmsim") { " vmsim" } else { "" };
+        bail!("usage: {}{subcommand} <n-pages> <n-frames>", program.display());
+    };
+    let count = |name: &str, text: &str| {
+        text.parse()
+            .ok()
+            .filter(|count| (1..=MAX_COUNT).contains(count))
+            .with_context(|| format!("invalid {name} '{text}'"))
+    };
+    let sizes = (count("n-pages", pages)?, count("n-frames", frames)?);
+    if let Some(lock) = args.lock.iter().find(|lock| *lock.pages.end() >= u64::from(sizes.0)) {
+        bail!("--lock names page {}, but there are only {pages} pages", lock.pages.end());
+    }
+    Ok(sizes)
+}
+
+enum Line {
+    Access { entry: Entry, names_process: bool },
+    Unreadable(String),
+}
+
+/// An address outside the process is an error.
+fn next_line(lines: &mut Lines, pages: u32) -> Result<Option<Line>> {
+    while let Some((_, raw)) = lines.next()? {
+        let line = significant(raw);
+        let words: Vec<&[u8]> = fields(line).collect();
+        let is_integer = |word: &[u8]| {
+            word.last().is_some_and(u8::is_ascii_digit)
+                && word.strip_prefix(b"-").unwrap_or(word).iter().all(u8::is_ascii_digit)
+        };
+        return match (Format::Vmsim.parse(line, DEFAULT_PAGE_SIZE), &words[..]) {
+            (_, []) => continue,
+            (Ok(Some(parsed)), _) if parsed.first.touch.page < pages.into() => {
+                Ok(Some(Line::Access { entry: parsed.first, names_process: words.len() == 3 }))
+            }
+            (Ok(Some(parsed)), _) => bail!("invalid address {}", state::virtual_address(&parsed.first)),
+            // A number that is negative, or too long for 64 bits.
+            (_, [b"R" | b"W" | b"r" | b"w", address, ..])
+                if is_integer(address) && crate::trace::number(address, 10).is_none() =>
+            {
+                bail!("invalid address {}", shown(address))
+            }
+            _ => Ok(Some(Line::Unreadable(shown(raw)))),
+        };
+    }
+    Ok(None)
+}
+
+fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
+    let interactive = std::io::stdin().is_terminal();
+    let mut input = Lines::open(Path::new("-"))?;
+    let mut machine = Machine::new(args.policy, seeded(args.seed), frames)?;
+    let lines =
+        machine.foresee(std::iter::from_fn(|| next_line(&mut input, pages).transpose()), |line| match line {
+            Line::Access { entry, .. } => Some(entry.touch),
+            Line::Unreadable(_) => None,
+        })?;
+    let mut state = State::new(machine, pages, args.swap, &args.lock);
+    for line in lines {
+        match line? {
+            Line::Unreadable(text) => {
+                out.flush()?;
+                output::complain(format_args!("vmsim: invalid input '{text}', ignoring..."));
+            }
+            Line::Access { entry, names_process } => {
+                let frame = state.access(&entry, names_process)?;
+                if !args.quiet {
+                    state.show(out, &entry, frame)?;
+                }
+            }
+        }
+        if interactive {
+            out.flush()?;
+        }
+    }
+    Ok(state.show_counters(out)?)
+}
