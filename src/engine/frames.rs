@@ -38,7 +38,17 @@ impl Frames {
     }
 
     pub(super) fn reserve(&mut self, pages: u32) -> Result<(), Errno> {
-        self.entries.grow(pages as usize)
+        if pages as usize > self.entries.len() {
+            self.entries.grow(pages as usize)?;
+            self.entries.prefer_huge_pages();
+        }
+        Ok(())
+    }
+
+    /// Makes a later look-up of the page quicker.
+    #[inline]
+    pub(super) fn expect(&self, page: Page) {
+        self.entries.prefetch(page.index());
     }
 
     #[inline]

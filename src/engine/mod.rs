@@ -20,6 +20,9 @@ use policy::{Policy, Replacement};
 /// The most pages or frames an engine can number.
 pub const MAX_PAGES: u32 = 1 << 30;
 
+/// How many references ahead of time a table entry is fetched into the cache.
+pub const LOOKAHEAD: usize = 24;
+
 pub struct Engine {
     frames: Frames,
     policy: Policy,
@@ -66,7 +69,7 @@ impl Engine {
     }
 
     /// As [`Self::access`] for each reference, but picks the policy's code once for them all.
-    pub fn run(&mut self, references: impl Iterator<Item = Reference>, totals: &mut Totals) -> Result<(), AllPinned> {
+    pub fn run(&mut self, references: impl Iterator<Item = Reference> + Clone, totals: &mut Totals) -> Result<(), AllPinned> {
         self.policy.run(&mut self.frames, self.pinned, references, totals)
     }
 

@@ -29,6 +29,17 @@ impl Numbering {
         self.count
     }
 
+    /// Makes a later `number` quicker.
+    #[inline]
+    pub fn expect(&self, touch: &Touch) {
+        self.low.prefetch(touch.page as usize % DIRECT);
+    }
+
+    /// Worth it for a long trace only, as the first touch of each huge page clears all of it.
+    pub fn expect_many(&self) {
+        self.low.prefer_huge_pages();
+    }
+
     /// Call `check` before trusting the numbers.
     #[inline]
     pub fn number(&mut self, touch: &Touch) -> Page {
@@ -36,10 +47,10 @@ impl Numbering {
             Some(slot) if touch.process == 0 => slot,
             _ => self.others.entry((touch.page, touch.process)).or_default(),
         };
-        // Without a branch, so that the cache misses of successive calls overlap.
-        let new = u32::from(*slot == 0);
-        self.count += new;
-        *slot |= self.count * new;
+        if *slot == 0 {
+            self.count += 1;
+            *slot = self.count;
+        }
         Page(*slot - 1)
     }
 

@@ -3,7 +3,7 @@
 use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
 use super::{check_future, next_uses};
-use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
+use crate::engine::{Access, Engine, Kind, LOOKAHEAD, Needs, Options, Page, Reference, Totals};
 use crate::trace::{Reader, Touch};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
@@ -65,7 +65,7 @@ impl Run {
         Ok(Self { policy, frames, engine, totals: Totals::default() })
     }
 
-    fn take(&mut self, references: impl Iterator<Item = Reference>, pages: u32) -> Result<()> {
+    fn take(&mut self, references: impl Iterator<Item = Reference> + Clone, pages: u32) -> Result<()> {
         self.engine.reserve(pages.next_power_of_two()).context("no memory for a page table")?;
         self.engine.run(references, &mut self.totals).ok().context("Run::take: a frame is pinned")
     }
@@ -134,6 +134,7 @@ impl Pass {
     /// Reads each batch while the one before is being run. Returns the number of distinct pages.
     fn read(&mut self, reader: &mut Reader) -> Result<u32> {
         let mut numbering = Numbering::new()?;
+        numbering.expect_many();
         let (mut batch, mut next) = (Vec::new(), Vec::new());
         loop {
             let pages = numbering.count();
@@ -172,8 +173,10 @@ fn read_batch(reader: &mut Reader, numbering: &mut Numbering, batch: &mut Vec<Pa
         if touches.is_empty() {
             break;
         }
-        let pack = |touch: &Touch| Packed(numbering.number(touch).0 << 1 | u32::from(touch.access == Access::Write));
-        batch.extend(touches.iter().map(pack));
+        batch.extend(touches.iter().enumerate().map(|(index, touch)| {
+            touches.get(index + LOOKAHEAD).inspect(|later| numbering.expect(later));
+            Packed(numbering.number(touch).0 << 1 | u32::from(touch.access == Access::Write))
+        }));
     }
     numbering.check()
 }

@@ -56,6 +56,21 @@ impl<T: Plain> Table<T> {
         Ok(())
     }
 
+    /// Starts bringing an element into the processor's cache. Any index is harmless.
+    #[inline]
+    pub fn prefetch(&self, index: usize) {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing and never faults.
+        unsafe { _mm_prefetch(self.start.as_ptr().wrapping_add(index).cast(), _MM_HINT_T0) };
+    }
+
+    /// Asks for huge pages, which spare a large table that is used at random its TLB misses.
+    pub fn prefer_huge_pages(&self) {
+        // Only a hint, and refused by a kernel without them.
+        // SAFETY: this advice discards nothing.
+        let _ = unsafe { super::advise(self.start.as_ptr() as usize, Self::bytes(self.len), libc::MADV_HUGEPAGE) };
+    }
+
     /// `mmap` refuses a length of zero, and answers an overflowing one with ENOMEM.
     fn bytes(len: usize) -> usize {
         len.max(1).saturating_mul(size_of::<T>())

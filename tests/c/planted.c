@@ -67,10 +67,8 @@ static void handle(int signal, siginfo_t *info, void *context)
     } else {
         type = was_referenced ? 2 : 3 + write;
     }
-    if (loading) {
-        int stale = planted("chances-inherited") && evicted >= 0;
-        slots[frame].page = page, slots[frame].m = 0, slots[frame].chances = stale ? slots[frame].chances : 1;
-    }
+    if (loading)
+        slots[frame].page = page, slots[frame].m = 0, slots[frame].chances = 1;
     slots[frame].r = !(planted("arrives-unreferenced") && loading);
     slots[frame].m |= write;
     allow(page, (planted("dirty-page-reopened-read-only") ? write : slots[frame].m) ? PROT_READ | PROT_WRITE : PROT_READ);

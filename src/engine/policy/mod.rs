@@ -104,7 +104,7 @@ macro_rules! policies {
                 &mut self,
                 frames: &mut Frames,
                 pinned: u32,
-                references: impl Iterator<Item = Reference>,
+                references: impl Iterator<Item = Reference> + Clone,
                 totals: &mut Totals,
             ) -> Result<(), AllPinned> {
                 match self { $(Self::$kind(policy) => run(policy, frames, pinned, references, totals)),* }
@@ -144,11 +144,14 @@ fn run(
     policy: &mut impl Replacement,
     frames: &mut Frames,
     pinned: u32,
-    references: impl Iterator<Item = Reference>,
+    references: impl Iterator<Item = Reference> + Clone,
     totals: &mut Totals,
 ) -> Result<(), AllPinned> {
     let mut sum = *totals;
+    let mut later = references.clone();
+    later.nth(super::LOOKAHEAD);
     for reference in references {
+        later.next().inspect(|later| frames.expect(later.page));
         sum.count(&super::access(frames, policy, pinned, reference, &mut unobserved)?);
     }
     *totals = sum;
