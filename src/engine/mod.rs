@@ -69,7 +69,11 @@ impl Engine {
     }
 
     /// As [`Self::access`] for each reference, but picks the policy's code once for them all.
-    pub fn run(&mut self, references: impl Iterator<Item = Reference> + Clone, totals: &mut Totals) -> Result<(), AllPinned> {
+    pub fn run(
+        &mut self,
+        references: impl Iterator<Item = Reference> + Clone,
+        totals: &mut Totals,
+    ) -> Result<(), AllPinned> {
         self.policy.run(&mut self.frames, self.pinned, references, totals)
     }
 
@@ -90,6 +94,16 @@ impl Engine {
             self.frames.set(frame, Bit::Pinned, true);
             self.pinned += 1;
         }
+    }
+
+    /// Gives an absent page a frame that is pinned from the start, as a page table's is. It is no
+    /// access, and the policy never hears of the page.
+    pub fn claim(&mut self, page: Page, observer: &mut impl Observer) -> Result<(Frame, Option<Eviction>), AllPinned> {
+        let (frame, evicted) = make_way(&mut self.frames, &mut self.policy, self.pinned, page, observer)?;
+        self.frames.occupy(frame, page);
+        self.frames.set(frame, Bit::Pinned, true);
+        self.pinned += 1;
+        Ok((frame, evicted))
     }
 
     /// Hands a pinned page back to the policy, as if it had just been loaded.
@@ -162,17 +176,29 @@ fn access(
         return Ok(Outcome { fault, frame, evicted: None });
     }
 
-    let (frame, evicted) = match frames.take_free() {
-        Some(frame) => (frame, None),
-        None if pinned == frames.count() => return Err(AllPinned),
-        None => {
-            let frame = policy.victim(frames, page, observer);
-            (frame, Some(frames.vacate(frame)))
-        }
-    };
+    let (frame, evicted) = make_way(frames, policy, pinned, page, observer)?;
     let arrival = policy::Arrival { rank, note: frames.note(page) };
     frames.occupy(frame, page);
     frames.touch(frame, write);
     policy.loaded(frames, frame, arrival, observer);
     Ok(Outcome { fault: Some(Fault::Load(access)), frame, evicted })
+}
+
+/// Finds a frame for an absent page: the lowest free one, or else a victim's.
+#[inline(always)]
+fn make_way(
+    frames: &mut Frames,
+    policy: &mut impl Replacement,
+    pinned: u32,
+    page: Page,
+    observer: &mut impl Observer,
+) -> Result<(Frame, Option<Eviction>), AllPinned> {
+    match frames.take_free() {
+        Some(frame) => Ok((frame, None)),
+        None if pinned == frames.count() => Err(AllPinned),
+        None => {
+            let frame = policy.victim(frames, page, observer);
+            Ok((frame, Some(frames.vacate(frame))))
+        }
+    }
 }

@@ -26,7 +26,9 @@ impl Supervisor {
         }
         // A solution has its own process group, so the terminal's signals reach only us.
         for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            crate::pager::handle_signal(signal, note).context("sigaction")?;
+            // SAFETY: the handler only stores to an atomic.
+            let earlier = unsafe { libc::signal(signal, note as extern "C" fn(i32) as usize) };
+            ensure!(earlier != libc::SIG_ERR, "signal: {}", io::Error::last_os_error());
         }
         // SAFETY: this option takes one integer. Orphans now become our children, where we can find them.
         check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) }).context("prctl")?;

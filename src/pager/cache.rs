@@ -17,11 +17,16 @@ const MAX_GAP: u32 = 16;
 /// has been a change for every so many pages, so that a short run does not pay for it.
 const PAGES_PER_CHANGE: u32 = 4;
 
-const LEVELS: [(Protection, i32); 3] = [
-    (Protection::None, libc::PROT_NONE),
-    (Protection::Read, libc::PROT_READ),
-    (Protection::ReadWrite, libc::PROT_READ | libc::PROT_WRITE),
-];
+const LEVELS: [Protection; 3] = [Protection::None, Protection::Read, Protection::ReadWrite];
+
+/// A protection as `mmap` and `mprotect` take it.
+pub fn prot_bits(protection: Protection) -> i32 {
+    match protection {
+        Protection::None => libc::PROT_NONE,
+        Protection::Read => libc::PROT_READ,
+        Protection::ReadWrite => libc::PROT_READ | libc::PROT_WRITE,
+    }
+}
 
 /// Most of an `mprotect` goes into splitting and merging mappings. Neighbours with different read-ahead
 /// advice never merge, so in a striped region every page is a mapping that stays as it is.
@@ -68,7 +73,7 @@ impl Cache {
     }
 
     pub fn get(&self, page: Page) -> Protection {
-        LEVELS[usize::from(self.levels[page.index()])].0
+        LEVELS[usize::from(self.levels[page.index()])]
     }
 
     pub fn held(&self, page: Page) -> bool {
@@ -86,6 +91,8 @@ impl Cache {
 
     /// Changes a page's protection now, unless that would change nothing.
     pub fn set(&mut self, page: Page, protection: Protection) {
+        // The page may be in the batch, and so closed only in our books.
+        self.commit();
         if self.get(page) != protection {
             self.force(page, protection);
         }
@@ -221,7 +228,7 @@ impl Cache {
     fn protect(&self, pages: Range<u32>, protection: Protection) -> Result<(), Errno> {
         let (start, len) = (self.span.address(Page(pages.start)), pages.len() * self.span.page_size);
         // SAFETY: the promise of `new`.
-        unsafe { sys::protect(start, len, LEVELS[protection as usize].1) }
+        unsafe { sys::protect(start, len, prot_bits(protection)) }
     }
 
     fn advise(&self, pages: Range<u32>, advice: i32) -> Result<(), Errno> {

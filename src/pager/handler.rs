@@ -19,6 +19,8 @@ pub struct Stray {
     pub address: usize,
     /// `None` for a jump to the address.
     pub access: Option<Access>,
+    /// The same for each retry of one instruction.
+    pub fingerprint: u64,
 }
 
 pub(super) extern "C" fn on_fault(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
@@ -70,7 +72,7 @@ fn claim(info: &siginfo_t, context: &mut Context) -> bool {
     drop(lock);
     catch_all.is_some_and(|catch_all| {
         let access = (!context.is_fetch(address)).then(|| if data_access { access_of(context) } else { Access::Read });
-        catch_all(Stray { address, access })
+        catch_all(Stray { address, access, fingerprint: context.fingerprint() })
     })
 }
 

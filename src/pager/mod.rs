@@ -15,13 +15,16 @@ mod region;
 mod signals;
 mod span;
 mod swap;
+mod timer;
 mod x86_64;
 
+pub use cache::prot_bits;
 pub use error::Error;
 pub use handler::Stray;
 pub use lock::Lock;
 pub use region::{Backing, Event, Hooks, Region, Spec};
 pub use span::Span;
+pub use swap::default_directory;
 
 use crate::engine::Page;
 use instruction::Instructions;
@@ -65,6 +68,7 @@ struct State {
     regions: Regions,
     instructions: Instructions,
     catch_all: Option<fn(Stray) -> bool>,
+    timer: Option<timer::Timer>,
     last_handle: usize,
     last_destroyed: Option<Span>,
     watching_forks: bool,
@@ -76,6 +80,7 @@ impl State {
             regions: Regions([const { None }; MAX_REGIONS]),
             instructions: Instructions::new(),
             catch_all: None,
+            timer: None,
             last_handle: 0,
             last_destroyed: None,
             watching_forks: false,
@@ -156,18 +161,4 @@ impl Lock {
             SEGV.install(libc::SA_ONSTACK).map_err(Error::Handler)
         })
     }
-}
-
-/// Runs `handler` for an asynchronous `signal`, with the other asynchronous ones blocked. Returns the
-/// action that it replaces.
-pub fn handle_signal(signal: i32, handler: extern "C" fn(i32)) -> Result<libc::sigaction, crate::sys::Errno> {
-    let action = libc::sigaction {
-        sa_sigaction: handler as usize,
-        sa_mask: signals::Mask::ALL_BUT_FAULTS.to_set(),
-        sa_flags: libc::SA_RESTART, // the host's system calls do not expect to be interrupted
-        sa_restorer: None,
-    };
-    let mut earlier = action;
-    // SAFETY: both pointers are to valid actions.
-    crate::sys::check(unsafe { libc::sigaction(signal, &action, &mut earlier) }).map(|_| earlier)
 }

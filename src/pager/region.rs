@@ -1,7 +1,7 @@
 //! One managed region: an engine, the protections that mirror it, and perhaps a swap file.
 
 use super::cache::Cache;
-use super::swap::{self, Swap};
+use super::swap::Swap;
 use super::{Error, Span};
 use crate::engine::{
     Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step, Totals,
@@ -15,6 +15,7 @@ pub struct Event {
     pub page: Page,
     pub offset: Offset,
     pub page_size: usize,
+    pub access: Access,
     pub outcome: Outcome,
 }
 
@@ -32,7 +33,7 @@ pub enum Backing<'a> {
     /// The host's memory. Eviction is bookkeeping, and the contents never move.
     Host { start: usize, page_size: usize },
     /// Memory of our own, at `address` if one is given, with evicted pages in a file.
-    Swap { address: Option<usize>, directory: Option<&'a CStr> },
+    Swap { address: Option<usize>, directory: &'a CStr },
 }
 
 pub struct Spec<'a> {
@@ -81,7 +82,7 @@ impl Region {
             Backing::Host { start, page_size } => (Span { start, pages, page_size }, None, None),
             Backing::Swap { address, directory } => {
                 let reservation = reserve(address, pages).map_err(Error::Map)?;
-                let swap = Swap::new(reservation.0, directory.unwrap_or(swap::default_directory()));
+                let swap = Swap::new(reservation.0, directory);
                 (reservation.0, Some(reservation), Some(swap.map_err(Error::Swap)?))
             }
         };
@@ -108,17 +109,16 @@ impl Region {
             if let Some(eviction) = outcome.evicted {
                 self.evicted(eviction);
             }
-            event = Some(Event { page, offset, page_size: self.span.page_size, outcome });
+            event = Some(Event { page, offset, page_size: self.span.page_size, access, outcome });
         }
-        self.cache.commit();
-        // A page that an instruction holds may be more open than the table says, and must stay so.
-        let floor = if self.cache.held(page) { self.cache.get(page) } else { Protection::None };
-        self.set_protection(page, self.engine.protection(page).max(floor));
+        self.set_protection(page, self.engine.protection(page));
         event
     }
 
     /// Sets a resident page's hardware protection, fetching its contents first if they are away.
+    /// A held page stays at least as open as it is.
     pub fn set_protection(&mut self, page: Page, protection: Protection) {
+        let protection = if self.cache.held(page) { protection.max(self.cache.get(page)) } else { protection };
         if let Some(swap) = &mut self.swap {
             if !swap.present(page) {
                 swap.load(page, &mut self.cache);

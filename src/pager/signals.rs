@@ -106,6 +106,14 @@ impl Borrowed {
         self.set(unsafe { &*self.earlier.get() })
     }
 
+    /// Throws away an instance that is pending, which ignoring a signal does, and then restores.
+    pub fn discard_and_restore(&self) -> Result<(), Errno> {
+        let current = self.current()?;
+        self.set(&sigaction { sa_sigaction: libc::SIG_IGN, ..current })?;
+        self.set(&current)?;
+        self.restore()
+    }
+
     /// Does with a signal what would have been done without us.
     pub fn forward(&self, info: &mut siginfo_t, context: &mut Context) {
         // SAFETY: see `impl Sync`.

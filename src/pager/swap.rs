@@ -30,17 +30,9 @@ pub struct Swap {
 
 /// `$TMPDIR`, else `/var/tmp`, else `/tmp`, which comes last because it is often held in memory.
 pub fn default_directory() -> &'static CStr {
-    // SAFETY: the arguments are C strings, and so is a result of `getenv` that is not null.
-    unsafe {
-        let chosen = libc::getenv(c"TMPDIR".as_ptr());
-        if !chosen.is_null() && *chosen != 0 {
-            CStr::from_ptr(chosen)
-        } else if libc::access(c"/var/tmp".as_ptr(), libc::W_OK) == 0 {
-            c"/var/tmp"
-        } else {
-            c"/tmp"
-        }
-    }
+    // SAFETY: the path is a C string.
+    let writable = |path: &&CStr| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0;
+    sys::setting(c"TMPDIR").or(Some(c"/var/tmp").filter(writable)).unwrap_or(c"/tmp")
 }
 
 impl Swap {
@@ -178,14 +170,12 @@ fn nameless_file(directory: &Fd) -> Result<Fd, Errno> {
     for attempt in 0..100 {
         let name = sys::Message::new(format_args!(".pagelab-{}-{attempt}\0", process()));
         let name = CStr::from_bytes_until_nul(name.as_str().as_bytes()).map_err(|_| Errno(libc::EINVAL))?;
-        match open(name, libc::O_CREAT) {
-            Err(Errno(libc::EEXIST)) => {}
-            // SAFETY: the name is a C string.
-            opened => {
-                return opened
-                    .and_then(|file| check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) }).and(Ok(file)));
-            }
-        }
+        let file = match open(name, libc::O_CREAT) {
+            Err(Errno(libc::EEXIST)) => continue,
+            opened => opened?,
+        };
+        // SAFETY: the name is a C string.
+        return check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) }).and(Ok(file));
     }
     Err(Errno(libc::EEXIST))
 }

@@ -75,6 +75,16 @@ impl Context {
         self.get(REG_ERR) & WAS_FETCH != 0 || address == self.instruction()
     }
 
+    /// Whether the signal broke into a system call that was waiting: it has failed with EINTR, or is
+    /// about to be made again.
+    pub fn was_waiting(&self) -> bool {
+        const SYSCALL_LEN: usize = 2;
+        // `syscall` leaves the address after it in RCX.
+        let return_address = self.get(REG_RCX);
+        return_address == self.instruction() + SYSCALL_LEN
+            || (return_address == self.instruction() && self.get(libc::REG_RAX) as isize == -libc::EINTR as isize)
+    }
+
     /// A hash of the general registers and the instruction pointer. A retried instruction has the same.
     pub fn fingerprint(&self) -> u64 {
         (REG_R8..=REG_RIP).fold(0, |hash: u64, register| {

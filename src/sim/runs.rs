@@ -4,7 +4,7 @@ use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
 use super::{check_future, next_uses};
 use crate::engine::{Access, Engine, Kind, LOOKAHEAD, Needs, Options, Page, Reference, Totals};
-use crate::trace::{Reader, Touch};
+use crate::trace::Reader;
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use rayon::prelude::*;

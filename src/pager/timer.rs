@@ -1,0 +1,97 @@
+//! A periodic tick from `ITIMER_REAL`. SIGALRM is blocked during a fault, so the two never overlap.
+
+use super::Lock;
+use super::arch::Context;
+use super::signals::Borrowed;
+use crate::sys::{Errno, check, stop};
+use core::ffi::{c_int, c_void};
+use core::ops::Range;
+use core::sync::atomic::AtomicU32;
+use core::sync::atomic::Ordering::Relaxed;
+
+const PERIOD_MICROSECONDS: i64 = 10_000;
+/// A tick that must keep out of libc is tried again this soon, this many times, and then runs anyway.
+const RETRY_MICROSECONDS: i64 = 50;
+const MAX_RETRIES: u32 = 100;
+
+static ALARM: Borrowed = Borrowed::new(libc::SIGALRM, on_alarm);
+static RETRIES: AtomicU32 = AtomicU32::new(0);
+
+#[derive(Clone)]
+pub(super) struct Timer {
+    tick: fn(),
+    /// Code that the tick should not interrupt.
+    avoid: Range<usize>,
+}
+
+impl Lock {
+    /// Calls `tick` every 10 ms, under the lock. If it `calls_libc`, a tick that catches the program
+    /// inside libc, where it may be halfway through `malloc` or `rand`, is put off for a moment.
+    pub fn start_timer(&self, tick: fn(), calls_libc: bool) -> Result<(), Errno> {
+        let avoid = if calls_libc { libc_code() } else { 0..0 };
+        self.state(|state| state.timer = Some(Timer { tick, avoid }));
+        ALARM.install(libc::SA_RESTART)?; // the host's system calls do not expect to be interrupted
+        arm(PERIOD_MICROSECONDS, PERIOD_MICROSECONDS)
+    }
+
+    pub fn stop_timer(&self) -> Result<(), Errno> {
+        match self.state(|state| state.timer.take()) {
+            Some(_) => arm(0, 0).and_then(|()| ALARM.discard_and_restore()),
+            None => Ok(()),
+        }
+    }
+}
+
+fn arm(first: i64, period: i64) -> Result<(), Errno> {
+    let [it_value, it_interval] = [first, period].map(|tv_usec| libc::timeval { tv_sec: 0, tv_usec });
+    let timer = libc::itimerval { it_interval, it_value };
+    // SAFETY: the new value is valid, and the old one is not asked for.
+    check(unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, core::ptr::null_mut()) }).map(drop)
+}
+
+extern "C" fn on_alarm(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
+    let errno = Errno::last();
+    // SAFETY: this is the argument of an SA_SIGINFO handler.
+    let context = unsafe { Context::new(context) };
+    let lock = Lock::take_in_handler();
+    if let Some(timer) = lock.state(|state| state.timer.clone()) {
+        let awkward = timer.avoid.contains(&context.instruction()) && !context.was_waiting();
+        if !awkward || RETRIES.fetch_add(1, Relaxed) >= MAX_RETRIES {
+            RETRIES.store(0, Relaxed);
+            (timer.tick)();
+        } else if let Err(errno) = arm(RETRY_MICROSECONDS, PERIOD_MICROSECONDS) {
+            stop(format_args!("setitimer: {errno}"));
+        }
+    }
+    drop(lock);
+    errno.restore();
+}
+
+/// The segment that holds `malloc`, or nothing if libc is linked into the same one as we are.
+fn libc_code() -> Range<usize> {
+    unsafe extern "C" fn visit(object: *mut libc::dl_phdr_info, _: usize, found: *mut c_void) -> c_int {
+        // SAFETY: the loader describes one object, with that many headers; `found` is the range below.
+        let (object, headers, found) = unsafe {
+            let object = &*object;
+            (
+                object,
+                core::slice::from_raw_parts(object.dlpi_phdr, object.dlpi_phnum.into()),
+                &mut *found.cast::<Range<usize>>(),
+            )
+        };
+        for header in headers.iter().filter(|header| header.p_type == libc::PT_LOAD) {
+            let start = (object.dlpi_addr + header.p_vaddr) as usize;
+            let segment = start..start + header.p_memsz as usize;
+            if segment.contains(&(libc::malloc as *const () as usize))
+                && !segment.contains(&(visit as *const () as usize))
+            {
+                *found = segment;
+            }
+        }
+        0
+    }
+    let mut found = 0..0_usize;
+    // SAFETY: the callback is given the pointer that it expects. The result is the callback's own 0.
+    unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut found).cast()) };
+    found
+}
