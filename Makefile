@@ -9,19 +9,20 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 
 EDITIONS := libpagelab libpagelab-2025 libpagelab-2022 libpagelab-2019 libpagelab-2016
-ARCHIVES := $(EDITIONS:%=build/%.a)
+ARCHIVES := $(EDITIONS:%=build/%.a) build/libpagelab-cs24.a build/libpagelab-xinu.a
 COMMANDS := build/pagelab build/memsim build/vmsim
 SHARED := $(EDITIONS:%=build/%.so)
 
 # Paths from the command line reach the shell as variables, so spaces, quotes and dollars stay text.
 override COURSE := $(value COURSE)
-export COURSE EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
+override MAIN := $(value MAIN)
+export COURSE MAIN EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
 
-.PHONY: all libraries pagelab memsim vmsim run check test headers install clean
+.PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers install clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: libraries out $(COMMANDS)
+all: libraries out build/matrix $(COMMANDS)
 
 libraries: $(ARCHIVES) $(SHARED)
 
@@ -45,6 +46,9 @@ build/%.so: build/obj/%.o
 out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
 	$(CC) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
 
+build/matrix: c_harness/matrix.c include/pagelab_cs24.h build/libpagelab-cs24.a
+	$(CC) $(WARNINGS) $(CFLAGS) -Iinclude $(filter-out %.h,$^) $(LDFLAGS) -o $@
+
 pagelab memsim vmsim: %: build/%
 
 build/obj/commands: $(RUST_SOURCES)
@@ -64,6 +68,19 @@ run: out
 check: $(ARCHIVES) $(SHARED)
 	@sh c_harness/check.sh
 
+cs24: build/libpagelab-cs24.a
+	@sh c_harness/cs24.sh
+
+# Xinu programs have no `volatile`, so they are built without optimisation.
+xinu: build/libpagelab-xinu.a
+	@main=$${MAIN:-c_harness/xinu_example.c}; case $$main in "~/"*) main=$$HOME/$${main#"~/"} ;; esac; \
+	    [ -f "$$main" ] || { printf "make xinu: MAIN '%s' is not a file\n" "$$main" >&2; exit 2; }; \
+	    $(CC) -std=gnu99 -O0 -g -w -fcommon -fPIE -pie -Iinclude/xinu "$$main" $< -o build/xinu
+	@build/xinu
+
+bench: all
+	CC="$(CC)" python3 benches/run.py $(ONLY)
+
 test: all
 	$(CARGO) test --locked --target-dir target
 
@@ -71,11 +88,12 @@ headers:
 	PAGELAB_WRITE_HEADERS=1 $(CARGO) test --locked --target-dir target --test headers
 
 install: all
-	install -d "$$DESTDIR$$PREFIX/lib/pkgconfig" "$$DESTDIR$$PREFIX/include" "$$DESTDIR$$PREFIX/bin"
+	install -d "$$DESTDIR$$PREFIX/lib/pkgconfig" "$$DESTDIR$$PREFIX/include/xinu" "$$DESTDIR$$PREFIX/bin"
 	install -m 755 $(COMMANDS) "$$DESTDIR$$PREFIX/bin"
 	install -m 644 $(ARCHIVES) "$$DESTDIR$$PREFIX/lib"
 	install -m 755 $(SHARED) "$$DESTDIR$$PREFIX/lib"
 	install -m 644 include/*.h "$$DESTDIR$$PREFIX/include"
+	install -m 644 include/xinu/*.h "$$DESTDIR$$PREFIX/include/xinu"
 	@case $$PREFIX in /*) prefix=$$PREFIX ;; *) prefix=$$PWD/$$PREFIX ;; esac; printf '%s\n' \
 	    "prefix=$$(printf %s "$$prefix" | sed 's/[ "#\\'\'']/\\&/g')" 'libdir=$${prefix}/lib' 'includedir=$${prefix}/include' '' \
 	    'Name: pagelab' 'Description: A demand pager in user space' 'Version: $(VERSION)' \

@@ -1,7 +1,26 @@
 //! A demand pager that runs in user space.
 //!
 //! The crate is the source of `libpagelab.a`, a drop-in `mm_init` for Penn State's CSE 473 paging
-//! project.
+//! project, and of the `pagelab` command. From Rust it offers a [`Region`]: memory that is paged through
+//! a few frames and a swap file.
+//!
+//! ```
+//! // A mebibyte, of which at most 8 pages are in memory at a time.
+//! let mut region = pagelab::Region::new(1 << 20, 8, "clock")?;
+//! for page in 0..256 {
+//!     region[page * 4096] = page as u8;
+//! }
+//! assert_eq!(region[3 * 4096], 3); // read back from the swap file
+//! assert_eq!(region.counters().faults, 257);
+//!
+//! // The kernel does not fault on our behalf, so a system call needs its buffer pinned.
+//! region.pin(0..4096)?;
+//! std::io::Read::read_exact(&mut std::fs::File::open("/dev/zero")?, &mut region[..4096])?;
+//! region.unpin(0..4096)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Depend on it with `default-features = false` to leave out the command line's dependencies.
 
 #![cfg_attr(archive, no_std)]
 // The engine and the pager serve every face. A build that leaves some faces out leaves parts of them
@@ -16,8 +35,16 @@ compile_error!(
 mod abi;
 mod edition;
 mod engine;
+mod paged;
 mod pager;
+#[cfg(not(archive))]
+mod region;
 mod sys;
+#[cfg(feature = "courses")]
+mod xinu;
+
+#[cfg(not(archive))]
+pub use region::{Counters, Error, Event, EventKind, Region};
 
 #[cfg(feature = "cli")]
 mod cli;

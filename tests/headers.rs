@@ -40,7 +40,8 @@ fn check(header: &str, source: &str, includes: &[&str], prelude: Option<&str>) {
     config.line_length = 110;
     config.documentation_style = DocumentationStyle::Doxy;
     config.header = Some(format!("/* Generated from {source} by `make headers`. Do not edit. */"));
-    config.include_guard = Some(format!("PAGELAB_{}", header.replace('.', "_").to_uppercase()));
+    config.include_guard =
+        Some(format!("PAGELAB_{}", header.replace(['.', '/'], "_").trim_start_matches("pagelab_").to_uppercase()));
     config.no_includes = true;
     config.sys_includes = includes.iter().map(|name| name.to_string()).collect();
     config.after_includes = prelude.map(String::from);
@@ -60,4 +61,11 @@ fn the_drop_in_header_is_current() {
     // A driver written against the course's header may rely on it for these.
     let includes = ["errno.h", "signal.h", "stdint.h", "stdio.h", "stdlib.h", "string.h", "sys/mman.h", "unistd.h"];
     check("473_mm.h", "src/abi/cse473/y2020.rs", &includes, Some(HOST_SIDE_OF_MM_INIT));
+}
+
+#[test]
+fn the_other_headers_are_current() {
+    check("pagelab.h", "src/abi/general.rs", &["stdbool.h", "stddef.h", "stdint.h"], None);
+    check("pagelab_cs24.h", "src/abi/cs24/interface.rs", &[], None);
+    check("xinu/calls.h", "src/abi/xinu/calls.rs", &[], None);
 }

@@ -6,4 +6,9 @@
 //! Interfaces whose names collide, such as the editions' `mm_init`, have prefixed names here. The lists
 //! in `exports/` give each archive its own names, and hide the rest.
 
+#[cfg(feature = "courses")]
+mod cs24;
 mod cse473;
+mod general;
+#[cfg(feature = "courses")]
+mod xinu;

@@ -2,11 +2,14 @@
 
 mod checker;
 mod course_model;
+mod cs24;
 mod driver;
 mod dropin;
 mod grader;
 mod memsim_vmsim;
 mod packaging;
+mod paged;
 mod policy_models;
 mod simulator;
 mod support;
+mod xinu;

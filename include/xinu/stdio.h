@@ -1,0 +1,4 @@
+/* The system's stdio.h, and kprintf. */
+#include_next <stdio.h>
+
+#include "kernel.h"

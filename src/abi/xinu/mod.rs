@@ -1,0 +1,54 @@
+//! Xinu's system calls. `include/xinu/kernel.h` maps each name to the `xinu_` one that is exported.
+
+mod calls;
+
+use crate::sys;
+use crate::xinu::{self, Entry, MAX_ARGUMENTS, Name, Sys, SysErr, kernel, require};
+use core::ffi::{c_char, c_int, c_long, c_void};
+use core::sync::atomic::AtomicI32;
+
+const OK: c_int = 1;
+const SYSERR: c_int = -1;
+
+#[unsafe(export_name = "xinu_currpid")]
+static CURRPID: AtomicI32 = AtomicI32::new(0);
+
+fn value(result: Sys<impl TryInto<c_int>>) -> c_int {
+    result.ok().and_then(|value| value.try_into().ok()).unwrap_or(SYSERR)
+}
+
+fn status<T>(result: Sys<T>) -> c_int {
+    value(result.map(|_| OK))
+}
+
+fn unsigned(number: c_int) -> Sys<u32> {
+    number.try_into().map_err(|_| SysErr)
+}
+
+/// Called by the real `main`, in `variadic.c`, with the program's. Returns the exit status.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pagelab_xinu_run(main: *const c_void) -> c_int {
+    // SAFETY: the caller passes a function that takes no arguments.
+    c_int::from(!xinu::run(unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) }, &CURRPID))
+}
+
+/// `create`, or `vcreate` if `hsize` is not null, once `variadic.c` has collected the arguments.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pagelab_xinu_create(
+    function: *const c_void,
+    ssize: c_int,
+    hsize: Option<&c_int>,
+    priority: c_int,
+    name: *const c_char,
+    nargs: c_int,
+    arguments: &[c_long; MAX_ARGUMENTS],
+) -> c_int {
+    // SAFETY: the program passes a C string or null, and a function with its arguments.
+    let (name, entry) = unsafe { (sys::text(name).unwrap_or_default(), Entry::new(function as usize, *arguments)) };
+    let name = Name::new(name.to_bytes());
+    value(kernel(|kernel| {
+        require(!function.is_null() && unsigned(nargs)? as usize <= MAX_ARGUMENTS)?;
+        let heap_pages = hsize.copied().map(unsigned).transpose()?;
+        Ok(kernel.create(entry, unsigned(ssize)? as usize, heap_pages, priority, name)?.0)
+    }))
+}
