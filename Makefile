@@ -79,7 +79,7 @@ xinu: build/libpagelab-xinu.a
 	@build/xinu
 
 bench: all
-	CC="$(CC)" python3 benches/run.py $(ONLY)
+	CC="$(CC)" python3 -u benches/run.py $(ONLY)
 
 test: all
 	$(CARGO) test --locked --target-dir target

@@ -1,0 +1,164 @@
+"""The body of `make bench`: run.py [SECTION...].
+
+Each ratio sets pagelab beside a baseline in the same run, on one core, taking turns. A time is the median
+of its rounds. The two must agree on the result, or the benchmark fails.
+"""
+
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+WORK = Path("build/bench")
+ROUNDS = 5
+CORE = max(os.sched_getaffinity(0))
+REFERENCES = 10_000_000
+ZIPF = "build/pagelab gen zipf --pages 1000000 --format pages -n"
+
+# Seconds, and what was computed.
+Measurement = tuple[float, list[str]]
+
+
+def output(command: str, policy: str = "fifo") -> str:
+    settings = {**os.environ, "TMPDIR": str(WORK), "PAGELAB_POLICY": policy}
+    pinned = ["taskset", "-c", str(CORE), *shlex.split(command)]
+    return subprocess.run(pinned, check=True, env=settings, stdout=subprocess.PIPE, text=True).stdout
+
+
+def self_timed(command: str) -> Measurement:
+    seconds, *result = output(command).split()
+    return float(seconds), result
+
+
+def timed(command: str, policy: str = "fifo") -> Measurement:
+    start = time.perf_counter()
+    words = output(command, policy).split()
+    return time.perf_counter() - start, words
+
+
+def build(name: str, sources: str) -> str:
+    flags = "-O2 -D_GNU_SOURCE -Wall -Wextra -Iinclude -pthread"
+    subprocess.run(shlex.split(f"{os.environ.get('CC', 'cc')} {flags} {sources} -o {WORK / name}"), check=True)
+    return str(WORK / name)
+
+
+def race(ours: Callable[[], Measurement], theirs: Callable[[], Measurement]) -> tuple[float, float, int]:
+    """Both median times, and the count on which the two agree."""
+    rounds = [(ours(), theirs()) for _ in range(ROUNDS)]
+    for (_, our_result), (_, their_result) in rounds:
+        if our_result != their_result:
+            sys.exit(f"the results differ: ours {our_result}, the baseline's {their_result}")
+    medians = [statistics.median(pair[side][0] for pair in rounds) for side in (0, 1)]
+    return medians[0], medians[1], int(rounds[0][0][1][0])
+
+
+def ratio(value: float, target: float) -> str:
+    return f"{value:5.2f}x (target {target}: {'met' if value >= target else 'MISSED'})"
+
+
+def pager() -> None:
+    """The drop-in against a textbook C pager and a bare SIGSEGV round trip; microseconds for each signal"""
+    ours = build("faults-ours", "benches/faults.c build/libpagelab.a")
+    textbook = build("faults-textbook", "benches/faults.c benches/textbook.c")
+    bare = build("floor", "benches/floor.c")
+    floor = statistics.median(self_timed(f"{bare} 200000")[0] for _ in range(ROUNDS)) / 200_000
+    for pages, frames in (16, 4), (16_384, 4_096):
+        for number, name in (1, "fifo"), (2, "third-chance"):
+            case = f"{number} {pages} {frames} 200000"
+            us, them, rows = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{textbook} {case}"))
+            print(f"  {name:12} {pages:6} pages {frames:5} frames: ours {us / rows * 1e6:5.1f}, textbook "
+                  f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {ratio(them / us, 1.4)}")
+    for number, name in (1, "fifo"), (2, "third-chance"):
+        seconds, (rows, _) = self_timed(f"{ours} {number} 400000 100000 400000")
+        print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s, {seconds / int(rows) / floor:.1f}x the floor")
+
+
+def libcachesim() -> str:
+    """libCacheSim is GPL. It is installed for this measurement alone, and nothing links with it."""
+    python = WORK / "venv/bin/python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", WORK / "venv"], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "libcachesim==0.3.5"], check=True)
+    return f"{python} benches/libcachesim_run.py"
+
+
+def sim() -> None:
+    """The simulator against libCacheSim, from one text file of Zipf pages; million references a second"""
+    baseline, trace = libcachesim(), WORK / "zipf.txt"
+    trace.write_text(output(f"{ZIPF} {REFERENCES}"))
+
+    def ours(policy: str, frames: int) -> Measurement:
+        seconds, lines = timed(f"build/pagelab sim {trace} --policy {policy} --frames {frames} --output csv")
+        return seconds, [lines[1].split(",")[3]]
+
+    for policy in "fifo", "lru", "arc":
+        for frames in 1_000, 100_000:
+            theirs = f"{baseline} {trace} {policy} {frames} {REFERENCES}"
+            us, them, _ = race(lambda: ours(policy, frames), lambda: self_timed(theirs))
+            print(f"  {policy:4} {frames:6} frames: ours {REFERENCES / us / 1e6:5.1f}, libCacheSim "
+                  f"{REFERENCES / them / 1e6:5.1f}; {ratio(them / us, 3)}")
+
+
+def peak_mib(references: int, arguments: str) -> float:
+    command = shlex.split(f"{build('peak', 'benches/peak.c')} build/pagelab sim - {arguments}")
+    with subprocess.Popen(shlex.split(f"{ZIPF} {references}"), stdout=subprocess.PIPE) as source:
+        return int(subprocess.run(command, check=True, stdin=source.stdout, stdout=subprocess.PIPE).stdout) / 1024
+
+
+def memory() -> None:
+    """Peak resident memory, in MiB"""
+    for arguments in "--policy fifo,lru,arc --frames 1000,100000", "--policy lru --frames all":
+        short, long = peak_mib(REFERENCES, arguments), peak_mib(10 * REFERENCES, arguments)
+        print(f"  sim {arguments}: {short:.0f} for 10 million references, {long:.0f} for 100; {long / short:.2f}x")
+    growth = int(output(f"{build('resident', 'tests/c/paged/resident.c build/libpagelab.a')} 262144 4096")) / 1024
+    print(f"  1 GiB paged through 16 MiB of frames: {growth:.1f}, tables included; {growth / 16:.2f}x the frames")
+
+
+def swap() -> None:
+    """Real paging against a pager built by CS24's recipe; microseconds for each page load"""
+    ours = build("thrash-ours", "benches/thrash.c build/libpagelab-cs24.a")
+    recipe = build("thrash-recipe", "benches/thrash.c benches/recipe.c")
+    for frames, threaded in (64, 0), (1024, 0), (64, 1):
+        case = f"{frames} 60000 {threaded}"
+        us, them, loads = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{recipe} {case}"))
+        print(f"  4096 pages {frames:4} frames, {'with threads' if threaded else 'one thread  '}: ours "
+              f"{us / loads * 1e6:5.1f}, recipe {them / loads * 1e6:5.1f}; {ratio(them / us, 2)}")
+
+
+def cs24() -> None:
+    """Page loads of the matrix program"""
+    for arguments, known in ("-m 256 500", 12_532), ("-m 1024 1000", 47_944):
+        loads = int(output(f"build/matrix {arguments}").split()[-1])
+        print(f"  fifo      {arguments}: {loads}")
+        if loads != known:
+            sys.exit(f"FIFO must give {known}")
+    for policy in "random", "clock-lru", "aging":
+        loads = int(output("build/matrix -m 1024 1000", policy).split()[-1])
+        print(f"  {policy:9} -m 1024 1000: {loads}, {loads / 47_944:.2f}x FIFO's")
+
+
+def waits() -> None:
+    """What a user waits for, in seconds"""
+    scenarios = build("scenarios", "-O0 -Iinclude/xinu tests/c/xinu/scenarios.c build/libpagelab-xinu.a")
+    grade = "build/pagelab grade -- ./out {policy} {trace} {frames}"
+    for name, command, limit in ("grading a right solution", grade, 3), ("Xinu's eight scenarios", scenarios, 2):
+        seconds = statistics.median(timed(command)[0] for _ in range(ROUNDS))
+        print(f"  {name}: {seconds:.2f} (limit {limit}: {'met' if seconds < limit else 'MISSED'})")
+
+
+def main(names: list[str]) -> None:
+    sections = {section.__name__: section for section in (pager, sim, memory, swap, cs24, waits)}
+    for name in set(names) - set(sections):
+        sys.exit(f"make bench: ONLY names '{name}'; choose from {', '.join(sections)}")
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name in names or sections:
+        print(f"{name}: {sections[name].__doc__}")
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
