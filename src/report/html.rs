@@ -53,6 +53,11 @@ fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
     Ok((beats, rows))
 }
 
+/// The page may be passed on, so it does not say where on the machine a file was.
+fn file_name(path: &str) -> String {
+    shown(path.rsplit('/').next().unwrap_or(path).as_bytes())
+}
+
 fn comparison(verdict: &Verdict) -> Value {
     let difference = verdict.difference.as_ref().map(|difference| {
         let last = verdict.trace.entries.len().checked_sub(1);
@@ -67,7 +72,10 @@ fn comparison(verdict: &Verdict) -> Value {
     });
     let misreadings =
         verdict.misreadings.iter().map(|misreading| format!("{}. {}", misreading.name, misreading.remedy));
-    let summary = verdict::text(verdict).lines().next().map(String::from);
+    let summary = verdict::text(verdict)
+        .lines()
+        .next()
+        .map(|line| line.replace(&verdict.log.name, &file_name(&verdict.log.name)));
     json!({ "summary": summary, "difference": difference, "misreadings": misreadings.collect::<Value>() })
 }
 
@@ -90,9 +98,8 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<&Verdict>) -> Result<S
         "rows": rows,
         "comparison": verdict.map(comparison),
     });
-    let name = std::path::Path::new(&trace.name).file_name().unwrap_or_default();
     let values = json!({
-        "name": shown(name.as_encoded_bytes()),
+        "name": file_name(&trace.name),
         "setup": narrate::setup(setup),
         // In JSON a "<" is always inside a string, and without one nothing can end the script element.
         "data": data.to_string().replace('<', "\\u003c"),

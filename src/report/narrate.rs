@@ -43,7 +43,7 @@ pub fn hand_moves<'a>(setup: &Setup, turn: &'a Turn) -> &'a [Move] {
 
 pub fn hand_move(step: &Move) -> String {
     let what = match step.spared {
-        true => "R is clear, but the page is dirty and not yet spared: spare it and move on",
+        true => "R is clear, but it is dirty and not yet spared: spare it",
         false => "R is set: clear it and move on",
     };
     format!("Hand at frame {} (page {}). {what}.", step.frame.0, step.page)

@@ -34,7 +34,7 @@ fn a_wrong_victim_is_shown_with_the_state_and_the_rule() {
         "  expected     0     2        1           0   0x1000\n  your log     0     2        0           1   0x0000\n",
         "\n                        ^^^^^^^  ^^^^^^^^^^  ^^^^^^^\n",
         "      0     0  1  1  <- hand\n      1     1  1  0\n",
-        "Hand at frame 0 (page 0). R is clear, but the page is dirty",
+        "Hand at frame 0 (page 0). R is clear, but it is dirty",
         "Rule: The hand clears a set R bit",
     ] {
         assert_has(&report, part);
@@ -102,7 +102,7 @@ fn explain_tells_every_step_of_the_hand() {
   Page 2 is not resident, and no frame is free.
   Hand at frame 0 (page 0). R is set: clear it and move on.
   Hand at frame 1 (page 1). R is set: clear it and move on.
-  Hand at frame 0 (page 0). R is clear, but the page is dirty and not yet spared: spare it and move on.
+  Hand at frame 0 (page 0). R is clear, but it is dirty and not yet spared: spare it.
   Hand at frame 1 (page 1). R is clear: evict it. It is clean, so there is no write-back.
   Load page 2 into frame 1 and set R.
   Log: type 0, page 2, evicted 1, write-back 0, address 0x1000

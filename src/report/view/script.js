@@ -119,7 +119,7 @@ function show(count) {
   byId("story").replaceChildren();
   for (const { text } of data.beats.slice(beat ? (ends[beat.access - 1] ?? 0) : 0, played)) add(byId("story"), "li", text);
   byId("difference").hidden = !difference || difference.access !== (beat?.access ?? null);
-  byId("telling").scrollTop = byId("difference").hidden ? byId("telling").scrollHeight : 0;
+  byId("story").scrollTop = byId("story").scrollHeight;
 
   for (const row of document.querySelectorAll("tr.now")) row.classList.remove("now");
   const current = beat ? [traceRows[beat.access], ...logRows.filter((_, row) => data.rows[row].access === beat.access)] : [];
@@ -134,7 +134,7 @@ function show(count) {
 /** @param {Difference} found */
 function describe(found) {
   const table = add(byId("difference"), "table");
-  addRow(table, ["First difference", ...data.columns], "th");
+  addRow(table, ["", ...data.columns], "th");
   for (const [label, cells] of [["expected", found.expected], ["your log", found.found]]) {
     const row = addRow(table, [label, ...(cells ?? ["no row"])]);
     found.fields.forEach((differs, field) => differs && row.children[field + 1].classList.add("differs"));
