@@ -21,17 +21,17 @@ impl<const N: usize> Ghosts<N> {
         Ok(Self { queues: Queues::new(capacity)?, pages: Table::new(capacity as usize)?, free: 0, fresh: 0 })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self, queue: usize) -> u32 {
         self.queues.len(queue)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn home(&self, note: u32) -> usize {
         self.queues.home(Frame(note))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, queue: usize, page: Page, frames: &mut Frames) {
         let slot = self.free;
         let next = core::mem::replace(&mut self.pages[slot as usize], page.0);
@@ -46,13 +46,13 @@ impl<const N: usize> Ghosts<N> {
     }
 
     /// Drops the ghost of a page that is resident again.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, note: u32) {
         self.queues.remove(Frame(note));
         self.pages[note as usize] = core::mem::replace(&mut self.free, note);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn forget_oldest(&mut self, queue: usize, frames: &mut Frames) {
         if let Some(slot) = self.queues.oldest(queue) {
             frames.set_note(Page(self.pages[slot.index()]), None);

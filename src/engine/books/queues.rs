@@ -23,30 +23,30 @@ impl<const N: usize> Queues<N> {
         Ok(Self { links, homes: Table::new(if N > 1 { frames as usize } else { 0 })?, lens: [0; N] })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self, queue: usize) -> u32 {
         self.lens[queue]
     }
 
     /// The queue that a queued frame is in.
-    #[inline]
+    #[inline(always)]
     pub fn home(&self, frame: Frame) -> usize {
         if N > 1 { usize::from(self.homes[frame.index()]) % N } else { 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn oldest(&self, queue: usize) -> Option<Frame> {
         self.links[queue][NEWER].checked_sub(N as u32).map(Frame)
     }
 
     /// The frame that joined the same queue just after this one.
-    #[inline]
+    #[inline(always)]
     pub fn newer(&self, frame: Frame) -> Option<Frame> {
         self.links[N + frame.index()][NEWER].checked_sub(N as u32).map(Frame)
     }
 
     /// Adds a frame that is in no queue, as the newest.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, queue: usize, frame: Frame) {
         let node = N as u32 + frame.0;
         let links = &mut *self.links;
@@ -60,7 +60,7 @@ impl<const N: usize> Queues<N> {
     }
 
     /// Takes a queued frame out of its queue.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, frame: Frame) {
         let links = &mut *self.links;
         let [older, newer] = links[N + frame.index()];
@@ -70,14 +70,14 @@ impl<const N: usize> Queues<N> {
     }
 
     /// Makes a queued frame the newest of `queue`.
-    #[inline]
+    #[inline(always)]
     pub fn requeue(&mut self, queue: usize, frame: Frame) {
         self.remove(frame);
         self.push(queue, frame);
     }
 
     /// Takes the oldest frame from a queue that is not empty.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, queue: usize) -> Frame {
         let frame = self.oldest(queue).expect("Queues::pop: empty queue");
         self.remove(frame);

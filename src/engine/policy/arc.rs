@@ -24,7 +24,7 @@ impl Arc {
     }
 
     /// A ghost was hit, so its side deserved more room.
-    #[inline]
+    #[inline(always)]
     fn adapt(&mut self, side: usize, capacity: u32) {
         let step = (f64::from(self.ghosts.len(1 - side)) / f64::from(self.ghosts.len(side))).max(1.0);
         self.target =
@@ -33,7 +33,7 @@ impl Arc {
 }
 
 impl Replacement for Arc {
-    #[inline]
+    #[inline(always)]
     fn loaded(&mut self, _: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
         if let Some(note) = arrival.note {
             self.ghosts.remove(note);
@@ -41,7 +41,7 @@ impl Replacement for Arc {
         self.resident.push(if arrival.note.is_some() { FREQUENT } else { RECENT }, frame);
     }
 
-    #[inline]
+    #[inline(always)]
     fn touched(&mut self, _: &mut Frames, frame: Frame, _: u64, _: &mut impl Observer) {
         self.resident.requeue(FREQUENT, frame);
     }

@@ -21,7 +21,7 @@ impl<const QUEUES: usize> Recency<QUEUES> {
         Ok(Self { queues: Queues::new(frames)?, latest: None })
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_latest(&mut self, frames: &mut Frames, frame: Frame, observer: &mut impl Observer) {
         self.queues.push(usize::from(QUEUES > 1 && frames.has(frame, Bit::Modified)), frame);
         if let Some(earlier) = self.latest.replace(frame).filter(|&earlier| earlier != frame) {
@@ -31,18 +31,18 @@ impl<const QUEUES: usize> Recency<QUEUES> {
 }
 
 impl<const QUEUES: usize> Replacement for Recency<QUEUES> {
-    #[inline]
+    #[inline(always)]
     fn loaded(&mut self, frames: &mut Frames, frame: Frame, _: Arrival, observer: &mut impl Observer) {
         self.make_latest(frames, frame, observer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn touched(&mut self, frames: &mut Frames, frame: Frame, _: u64, observer: &mut impl Observer) {
         self.queues.remove(frame);
         self.make_latest(frames, frame, observer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
         self.queues.pop(usize::from(QUEUES > 1 && self.queues.len(0) == 0))
     }
