@@ -16,6 +16,7 @@ struct reader {
     const char *path;
     unsigned long line;
     bool after_cr;
+    int first_mark; /* the first byte of a UTF-16 byte-order mark, or 0 */
 };
 
 void fail(const char *format, ...)
@@ -38,17 +39,39 @@ bool parse_number(const char *text, long long least, long long most, long long *
     return end != text && *end == '\0' && errno == 0 && *value >= least && *value <= most;
 }
 
+/* The next character. In UTF-16, one that is not ASCII comes back as '?'. */
+static int next_char(struct reader *reader)
+{
+    int first = getc(reader->file);
+    if (!reader->first_mark || first == EOF)
+        return first;
+    int second = getc(reader->file);
+    unsigned unit = reader->first_mark == 0xFF ? (unsigned)second << 8 | first : (unsigned)first << 8 | second;
+    return unit < 0x80 ? (int)unit : '?';
+}
+
+static void skip_utf16_mark(struct reader *reader)
+{
+    int first = getc(reader->file);
+    if (first != 0xFF && first != 0xFE)
+        ungetc(first, reader->file);
+    else if (getc(reader->file) == (first ^ 1))
+        reader->first_mark = first;
+    else
+        fail("%s:1: this is not a text file", reader->path);
+}
+
 /* Reads up to LF, CRLF or CR. Returns false at the end of the file. */
 static bool read_line(struct reader *reader, char line[MAX_LINE + 1])
 {
     size_t len = 0;
-    int c = getc(reader->file);
+    int c = next_char(reader);
     if (c == '\n' && reader->after_cr)
-        c = getc(reader->file);
+        c = next_char(reader);
     reader->line++;
-    for (; c != EOF && c != '\n' && c != '\r'; c = getc(reader->file)) {
+    for (; c != EOF && c != '\n' && c != '\r'; c = next_char(reader)) {
         if (c == '\0')
-            FAIL_AT(reader, "%s", "a zero byte: this is UTF-16 or not text; save it as UTF-8");
+            FAIL_AT(reader, "%s", "a zero byte: this is not text, or is UTF-16 without a byte-order mark");
         if (len == MAX_LINE)
             FAIL_AT(reader, "the line is longer than %d bytes", MAX_LINE);
         line[len++] = (char)c;
@@ -107,13 +130,14 @@ static bool parse_line(const struct reader *reader, char *line, size_t pages, si
 
 struct trace read_trace(const char *path, size_t pages, size_t page_size)
 {
-    struct reader reader = {strcmp(path, "-") == 0 ? stdin : fopen(path, "r"), path, 0, false};
+    struct reader reader = {strcmp(path, "-") == 0 ? stdin : fopen(path, "r"), path, 0, false, 0};
     struct trace trace = {NULL, 0};
     struct access access;
     size_t room = 0;
     char line[MAX_LINE + 1];
     if (!reader.file)
         fail("%s: %s", path, strerror(errno));
+    skip_utf16_mark(&reader);
     while (read_line(&reader, line)) {
         if (!parse_line(&reader, line, pages, page_size, &access))
             continue;

@@ -37,14 +37,12 @@ mod edition;
 mod engine;
 mod paged;
 mod pager;
-#[cfg(not(archive))]
-mod region;
 mod sys;
 #[cfg(feature = "courses")]
 mod xinu;
 
 #[cfg(not(archive))]
-pub use region::{Counters, Error, Event, EventKind, Region};
+pub use paged::{Counters, Error, Event, EventKind, Region};
 
 #[cfg(feature = "cli")]
 mod cli;

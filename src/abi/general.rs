@@ -2,8 +2,7 @@
 
 #![allow(non_camel_case_types)]
 
-use crate::engine::{Access, Fault};
-use crate::paged;
+use crate::paged::{self, Counters, Event, EventKind};
 use crate::pager::{self, Handle, Hooks, Lock};
 use crate::sys::{self, Message};
 use core::ffi::{c_char, c_int, c_void};
@@ -125,19 +124,13 @@ pub unsafe extern "C" fn pagelab_on_event(
 }
 
 fn relay(event: &pager::Event, [callback, user]: [usize; 2]) {
-    let outcome = event.outcome;
-    let event = pagelab_event {
-        kind: match outcome.fault {
-            Some(Fault::Load(_)) => pagelab_event_kind::PAGELAB_LOAD,
-            Some(Fault::FirstWrite { .. }) => pagelab_event_kind::PAGELAB_FIRST_WRITE,
-            _ => pagelab_event_kind::PAGELAB_REFERENCE,
-        },
-        write: event.access == Access::Write,
-        write_back: outcome.wrote_back(),
-        page: event.page.index(),
-        frame: outcome.frame.index(),
-        evicted: outcome.evicted.map_or(-1, |eviction| eviction.page.0.into()),
+    let Event { kind, write, write_back, page, frame, evicted } = Event::of(event);
+    let kind = match kind {
+        EventKind::Load => pagelab_event_kind::PAGELAB_LOAD,
+        EventKind::FirstWrite => pagelab_event_kind::PAGELAB_FIRST_WRITE,
+        EventKind::Reference => pagelab_event_kind::PAGELAB_REFERENCE,
     };
+    let event = pagelab_event { kind, write, write_back, page, frame, evicted: evicted.map_or(-1, |page| page as i64) };
     // SAFETY: these are the two words that `pagelab_on_event` stored.
     unsafe {
         core::mem::transmute::<usize, pagelab_callback>(callback)
@@ -153,14 +146,9 @@ pub extern "C" fn pagelab_get_counters(
 ) -> c_int {
     let Some(counters) = counters else { return status("pagelab_get_counters", Err("counters is NULL"), error) };
     // The caller's struct may lie in a region, so it is written after the lock is released.
-    let result = Lock::take().region(handle(region), |region| (region.totals, region.signals));
-    let result = result.map(|(totals, signals)| {
-        *counters = pagelab_counters {
-            faults: totals.loads,
-            evictions: totals.evictions,
-            write_backs: totals.write_backs,
-            signals,
-        };
+    let result = Lock::take().region(handle(region), |region| Counters::of(region));
+    let result = result.map(|Counters { faults, evictions, write_backs, signals }| {
+        *counters = pagelab_counters { faults, evictions, write_backs, signals };
     });
     status("pagelab_get_counters", result, error)
 }

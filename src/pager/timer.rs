@@ -54,7 +54,8 @@ extern "C" fn on_alarm(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) 
     // SAFETY: this is the argument of an SA_SIGINFO handler.
     let context = unsafe { Context::new(context) };
     let lock = Lock::take_in_handler();
-    if let Some(timer) = lock.state(|state| state.timer.clone()) {
+    // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
+    if let Some(timer) = (!lock.nested()).then(|| lock.state(|state| state.timer.clone())).flatten() {
         let awkward = timer.avoid.contains(&context.instruction()) && !context.was_waiting();
         if !awkward || RETRIES.fetch_add(1, Relaxed) >= MAX_RETRIES {
             RETRIES.store(0, Relaxed);

@@ -78,6 +78,13 @@ impl Reader {
             }
             if self.format.is_none() {
                 (self.format, self.detected_at) = (Format::of(line), Some(number));
+                if self.format == Some(Format::Pages) && matches!(line, [b'0', b'0'..=b'9', _, _, _, _, _, _, ..]) {
+                    let cause = format!(
+                        "the format is ambiguous: '{}' may be a hexadecimal address; if it is a decimal page, say --format pages",
+                        shown(line)
+                    );
+                    return Err(self.lines.error(cause));
+                }
             }
             let cause = match self.format.map(|format| format.parse(line, self.page_size)) {
                 Some(Ok(Some(mut parsed))) => {

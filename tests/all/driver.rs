@@ -65,6 +65,10 @@ fn untidy_files_read_as_clean_ones() {
         "\n\nread 1 8 0\n \t\nwrite 2 16 -12\n",
     ] {
         assert_eq!(out("2 -", untidy).ok(), clean, "{untidy:?}");
+        let marked = format!("\u{feff}{}", untidy.trim_start_matches('\u{feff}'));
+        for bytes_of in [u16::to_le_bytes, u16::to_be_bytes] {
+            assert_eq!(out("2 -", marked.encode_utf16().flat_map(bytes_of).collect::<Vec<_>>()).ok(), clean);
+        }
     }
 }
 

@@ -202,6 +202,7 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     };
     refuses("sim - -p lru -f 4", "1000 R\n\n2000 X\n", "stdin:3: the operation is 'X'");
     refuses("sim - -p lru -f 4", "1000 R\nR 2000\n", "stdin:2: the format is ambiguous");
+    refuses("sim - -p lru -f 4", "00401000\n", "stdin:1: the format is ambiguous");
     refuses("sim - -p lru -f 4", "hello there you\n", "stdin:1: cannot tell the format");
     refuses("sim - -p lru -f 4 --format pages", "R 1\n", "stdin:1: expected 'PAGE'");
     refuses("sim - -p lru -f 4", "10000000000000000 R\n", "the address is");

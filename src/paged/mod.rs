@@ -1,4 +1,12 @@
-//! Creating a swap-backed region from a user's arguments, for both the C and the Rust API.
+//! Swap-backed regions for any program: the Rust API, and what the C one shares with it.
+
+#[cfg(not(archive))]
+mod region;
+mod report;
+
+#[cfg(not(archive))]
+pub use region::{Error, Region};
+pub use report::{Counters, Event, EventKind};
 
 use crate::engine::{Kind, MAX_PAGES, Needs};
 use crate::pager::{self, Backing, Handle, Hooks, Lock, Spec};

@@ -1,7 +1,6 @@
 //! The Rust API.
 
-use crate::engine::{Access, Fault};
-use crate::paged;
+use super::{Counters, Event, create};
 use crate::pager::{self, Handle, Hooks, Lock};
 use std::ffi::CString;
 use std::fmt;
@@ -28,50 +27,6 @@ pub struct Region {
 #[derive(Clone, Debug)]
 pub struct Error(String);
 
-/// Totals since a region was created.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Counters {
-    /// Pages loaded, first touches included.
-    pub faults: u64,
-    /// Pages evicted.
-    pub evictions: u64,
-    /// Evicted pages that were dirty.
-    pub write_backs: u64,
-    /// Signals taken in the region, for any reason.
-    pub signals: u64,
-}
-
-/// Why the pager had to see an access.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum EventKind {
-    /// The page was not resident.
-    Load,
-    /// A resident clean page was written.
-    FirstWrite,
-    /// The access only set the reference bit.
-    Reference,
-}
-
-/// An access that the pager had to see.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Event {
-    /// Why it had to.
-    pub kind: EventKind,
-    /// Whether the access was a write.
-    pub write: bool,
-    /// The page, counted from the region's start.
-    pub page: usize,
-    /// The frame that now holds it.
-    pub frame: usize,
-    /// The page that made way, if any.
-    pub evicted: Option<usize>,
-    /// Whether that page was dirty.
-    pub write_back: bool,
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.0)
@@ -89,14 +44,14 @@ impl Region {
     ///
     /// `policy` is `fifo`, `third-chance`, `clock`, `clean-clock`, `lru`, `clean-lru` or `rand`.
     pub fn new(size: usize, frames: usize, policy: &str) -> Result<Self, Error> {
-        Self::adopt(paged::create(size, frames, policy, None).map_err(error)?, size)
+        Self::adopt(create(size, frames, policy, None).map_err(error)?, size)
     }
 
     /// As [`Region::new`], with the swap file in `directory`.
     pub fn with_swap_dir(size: usize, frames: usize, policy: &str, directory: impl AsRef<Path>) -> Result<Self, Error> {
         let directory = CString::new(directory.as_ref().as_os_str().as_bytes())
             .map_err(|_| error("the directory's name has a zero byte"))?;
-        Self::adopt(paged::create(size, frames, policy, Some(&directory)).map_err(error)?, size)
+        Self::adopt(create(size, frames, policy, Some(&directory)).map_err(error)?, size)
     }
 
     fn adopt(handle: Handle, len: usize) -> Result<Self, Error> {
@@ -110,8 +65,7 @@ impl Region {
 
     /// The totals so far. An access that the optimiser removed or merged is not among them.
     pub fn counters(&self) -> Counters {
-        let (totals, signals) = self.with(|region| (region.totals, region.signals));
-        Counters { faults: totals.loads, evictions: totals.evictions, write_backs: totals.write_backs, signals }
+        self.with(|region| Counters::of(region))
     }
 
     /// Loads the pages of these bytes as if they were written, and keeps them until a matching
@@ -154,21 +108,8 @@ impl Region {
 }
 
 fn relay(event: &pager::Event, [callback, _]: [usize; 2]) {
-    let outcome = event.outcome;
-    let event = Event {
-        kind: match outcome.fault {
-            Some(Fault::Load(_)) => EventKind::Load,
-            Some(Fault::FirstWrite { .. }) => EventKind::FirstWrite,
-            _ => EventKind::Reference,
-        },
-        write: event.access == Access::Write,
-        page: event.page.index(),
-        frame: outcome.frame.index(),
-        evicted: outcome.evicted.map(|eviction| eviction.page.index()),
-        write_back: outcome.wrote_back(),
-    };
     // SAFETY: the callback lives until its hook is replaced, and the pager's lock makes this call exclusive.
-    unsafe { (*(callback as *mut Callback))(&event) };
+    unsafe { (*(callback as *mut Callback))(&Event::of(event)) };
 }
 
 impl Deref for Region {
