@@ -31,20 +31,24 @@ __attribute__((weak)) struct MM_stats *stats;
 
 fn check(header: &str, source: &str, includes: &[&str], prelude: Option<&str>) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut config = Config::default();
-    config.language = Language::C;
-    config.style = Style::Both;
-    config.cpp_compat = true;
-    config.usize_is_size_t = true;
-    config.tab_width = 4;
-    config.line_length = 110;
-    config.documentation_style = DocumentationStyle::Doxy;
-    config.header = Some(format!("/* Generated from {source} by `make headers`. Do not edit. */"));
-    config.include_guard =
-        Some(format!("PAGELAB_{}", header.replace(['.', '/'], "_").trim_start_matches("pagelab_").to_uppercase()));
-    config.no_includes = true;
-    config.sys_includes = includes.iter().map(|name| name.to_string()).collect();
-    config.after_includes = prelude.map(String::from);
+    let config = Config {
+        language: Language::C,
+        style: Style::Both,
+        cpp_compat: true,
+        usize_is_size_t: true,
+        tab_width: 4,
+        line_length: 110,
+        documentation_style: DocumentationStyle::Doxy,
+        header: Some(format!("/* Generated from {source} by `make headers`. Do not edit. */")),
+        include_guard: Some(format!(
+            "PAGELAB_{}",
+            header.replace(['.', '/'], "_").trim_start_matches("pagelab_").to_uppercase()
+        )),
+        no_includes: true,
+        sys_includes: includes.iter().map(|name| name.to_string()).collect(),
+        after_includes: prelude.map(String::from),
+        ..Config::default()
+    };
 
     let mut generated = Vec::new();
     Builder::new().with_config(config).with_src(root.join(source)).generate().unwrap().write(&mut generated);

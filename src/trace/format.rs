@@ -177,26 +177,3 @@ impl Format {
 fn is_valgrind_remark(line: &[u8]) -> bool {
     matches!(line, [b'=', b'=', b'0'..=b'9', ..] | [b'-', b'-', b'0'..=b'9', ..])
 }
-
-/// Takes lines of up to seven digits from the front of `text`, eight bytes at a time, until `out` holds
-/// `most`. It stops at anything else, which is left to `Format::parse`. Returns the bytes and lines taken.
-pub fn take_short_pages(text: &[u8], out: &mut Vec<Touch>, most: usize) -> (usize, usize) {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let (mut taken, before) = (0, out.len());
-    while let Some(&bytes) = text[taken..].first_chunk::<8>().filter(|_| out.len() < most) {
-        let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
-        // A byte's top bit is set if it was above 9. A carry can only spoil bytes after the first such.
-        let others = (digits | digits.wrapping_add(EACH * 0x76)) & (EACH * 0x80);
-        let len = others.trailing_zeros() as usize / 8;
-        if len == 0 || bytes.get(len) != Some(&b'\n') {
-            break;
-        }
-        let ones = digits << (64 - 8 * len);
-        let hundreds = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let myriads = (hundreds.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        let page = myriads.wrapping_mul(10_000 << 32 | 1) >> 32;
-        out.push(Touch { page, process: 0, access: Access::Read });
-        taken += len + 1;
-    }
-    (taken, out.len() - before)
-}

@@ -86,9 +86,7 @@ impl Lines {
     pub fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
         self.number += 1;
         let len = loop {
-            if self.start < self.end && std::mem::take(&mut self.after_cr) && self.buffer[self.start] == b'\n' {
-                self.start += 1;
-            }
+            self.finish_crlf();
             let rest = &self.buffer[self.start..self.end];
             let (found, pending) = (memchr::memchr2(b'\n', b'\r', rest), rest.len());
             if found.unwrap_or(pending) > MAX_LINE {
@@ -116,10 +114,19 @@ impl Lines {
     /// Lets `take` consume whole lines straight from the buffer. It returns how many bytes and lines it took.
     #[inline]
     pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) {
+        self.finish_crlf();
         if !self.after_cr {
             let (bytes, lines) = take(&self.buffer[self.start..self.end]);
             self.start += bytes;
             self.number += lines as u64;
+        }
+    }
+
+    /// Skips the LF after a CR, once the byte that follows the CR has been read.
+    #[inline]
+    fn finish_crlf(&mut self) {
+        if self.start < self.end && std::mem::take(&mut self.after_cr) && self.buffer[self.start] == b'\n' {
+            self.start += 1;
         }
     }
 

@@ -5,6 +5,7 @@
 mod format;
 pub mod generate;
 mod lines;
+mod quick;
 mod reader;
 mod source;
 mod whole;

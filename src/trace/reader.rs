@@ -1,6 +1,7 @@
 //! A trace as a stream of entries.
 
-use super::format::{Parsed, take_short_pages};
+use super::format::Parsed;
+use super::quick;
 use super::{Entry, Format, Lines, Touch, shown, significant};
 use crate::engine::Offset;
 use anyhow::Result;
@@ -45,8 +46,8 @@ impl Reader {
         while batch.len() < most {
             let Some(entry) = self.read()? else { break };
             batch.push(entry.touch);
-            if self.format == Some(Format::Pages) {
-                self.lines.bulk(|text| take_short_pages(text, batch, most));
+            if let (Some(format), None) = (self.format, &self.rest) {
+                self.lines.bulk(|text| quick::take(format, self.page_size, text, batch, most));
             }
         }
         Ok(())

@@ -90,6 +90,6 @@ fn the_header_serves_two_units_and_cpp() {
     if command("c++").arg("--version").run().status == 0 {
         link("-xc++ tests/c/dropin/two_units.c -xnone").run("").ok();
     } else {
-        eprintln!("SKIPPED: no C++ compiler");
+        skipped("no C++ compiler");
     }
 }

@@ -26,7 +26,7 @@ fn public_memsim_outputs_match() {
     }
     assert_eq!(checked, 8);
     let Some(traces) = data("traces") else { return };
-    // In double precision this rate would print as 0.0621 or 0.0623.
+    // This rate comes out differently in double precision.
     assert_has(&pagelab("memsim").arg(traces.join("gcc.trace.gz")).words("63 clock quiet").run().ok(), " 0.0622\n");
 }
 

@@ -76,8 +76,8 @@ impl Model {
             "opt" => {
                 self.least(|it| (!future.iter().position(|next| next.0 == it.page).unwrap_or(usize::MAX), it.dirty))
             }
-            // SAFETY: no preconditions.
             "rand" => {
+                // SAFETY: no preconditions.
                 std::iter::repeat_with(|| unsafe { libc::rand() } as usize)
                     .find(|&draw| draw < (1 << 31) - (1 << 31) % len)
                     .unwrap()

@@ -25,13 +25,17 @@ pub fn built(path: &str) -> PathBuf {
     root().join(path)
 }
 
+/// Writes past the test runner's capture, so that it is seen.
+pub fn skipped(why: &str) {
+    std::io::stderr().write_all(format!("SKIPPED: {why}\n").as_bytes()).unwrap();
+}
+
 /// A folder of the public data, or `None` after saying that the test is skipped.
 pub fn data(folder: &str) -> Option<PathBuf> {
     let base = std::env::var_os("PAGELAB_DATA").map_or(root().join("../shared/data"), PathBuf::from);
     let path = base.join(folder);
     if !path.is_dir() {
-        // Past the test runner's capture, so that it is seen.
-        writeln!(std::io::stderr(), "SKIPPED: no public data for {folder}; set PAGELAB_DATA").unwrap();
+        skipped(&format!("no public data for {folder}; set PAGELAB_DATA"));
     }
     path.is_dir().then_some(path)
 }

@@ -133,7 +133,8 @@ fn line_numbers_survive_the_fast_path_and_buffer_edges() {
 
 #[test]
 fn a_lackey_access_touches_every_page_that_it_crosses() {
-    let read = touches(b"==7== Lackey\nI  0ffe,4\n M 2000,8\n L ffffffffffffffff,1\n", None).unwrap();
+    let text = b"==7== Lackey\nI  0ffe,4\n M 2000,8\nI  2fff,2\n L ffffffffffffffff,1\n==7== Exit code: 0\n";
+    let read = touches(text, None).unwrap();
     let pages: Vec<_> = read.iter().map(|touch| (touch.page, touch.access == Access::Write)).collect();
-    assert_eq!(pages, [(0, false), (1, false), (2, true), (u64::MAX >> 12, false)]);
+    assert_eq!(pages, [(0, false), (1, false), (2, true), (2, false), (3, false), (u64::MAX >> 12, false)]);
 }

@@ -4,17 +4,6 @@
 
 enum { PAGES = 140000 };
 
-static long data_kib(void)
-{
-    char line[200];
-    long kib = 0;
-    FILE *status = fopen("/proc/self/status", "r");
-    while (fgets(line, sizeof line, status))
-        sscanf(line, "VmSize: %ld", &kib);
-    fclose(status);
-    return kib;
-}
-
 static void take_mappings(int count)
 {
     char *area = map_pages(count + 1);
@@ -38,10 +27,10 @@ int main(int argc, char **argv)
     take_mappings(crowded);
     char *vm = map_pages(PAGES);
     row_limit = PAGES;
-    data_kib();
-    long before = data_kib();
+    status_kib("VmSize: %ld"); /* the first call starts the heap */
+    long before = status_kib("VmSize: %ld");
     mm_init(vm, PAGES * PAGE, PAGES, PAGE, 1);
-    EXPECT((data_kib() - before) * 1024 <= 32L * PAGES);
+    EXPECT((status_kib("VmSize: %ld") - before) * 1024 <= 32L * PAGES);
 
     touch_even_pages(vm, 1);
     pid_t child = fork();

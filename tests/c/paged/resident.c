@@ -2,27 +2,16 @@
  * grew by no more than the frames, 32 bytes for each page and a megabyte. Prints that growth in KiB. */
 #include "paged.h"
 
-static long peak_kib(void)
-{
-    char line[200];
-    long kib = 0;
-    FILE *status = fopen("/proc/self/status", "r");
-    while (fgets(line, sizeof line, status))
-        sscanf(line, "VmHWM: %ld", &kib);
-    fclose(status);
-    return kib;
-}
-
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3);
-    long pages = atol(argv[1]), frames = atol(argv[2]), before = peak_kib();
+    long pages = atol(argv[1]), frames = atol(argv[2]), before = status_kib("VmHWM: %ld");
     volatile long *words = pagelab_base(create(pages, frames, "clock"));
     for (long page = 0; page < pages; page++)
         words[page * WORDS + page % WORDS] = page + 1;
     for (long page = 0; page < pages; page++)
         EXPECT(words[page * WORDS + page % WORDS] == page + 1);
-    long growth = peak_kib() - before;
+    long growth = status_kib("VmHWM: %ld") - before;
     printf("%ld\n", growth);
     EXPECT(growth > 0 && growth * 1024 <= frames * PAGE + 32 * pages + (1 << 20));
 }
