@@ -13,8 +13,8 @@ def main(trace: str, policy: str, frames: int, references: int) -> None:
     start = time.perf_counter()
     settings = libcachesim.ReaderInitParam(ignore_obj_size=True)
     reader = libcachesim.TraceReader(trace, libcachesim.TraceType.PLAIN_TXT_TRACE, settings)
-    # At least two buckets for each frame, which also holds ARC's ghosts.
-    cache = getattr(libcachesim, policy.upper())(frames, hashpower=frames.bit_length() + 1)
+    # About eight buckets for each frame, which is near its quickest.
+    cache = getattr(libcachesim, policy.upper())(frames, hashpower=frames.bit_length() + 3)
     miss_ratio, _ = cache.process_trace(reader)
     print(time.perf_counter() - start, round(miss_ratio * references))
 

@@ -41,9 +41,10 @@ pub struct Lock {
 impl Lock {
     /// Takes the lock from ordinary code.
     pub fn take() -> Self {
-        let mask = signals::swap_mask(Mask::ALL_BUT_FAULTS);
+        // A callback has them blocked already, and a policy's tick calls in for every resident page.
+        let earlier_mask = (OWNER.load(Relaxed) != this_thread()).then(|| signals::swap_mask(Mask::ALL_BUT_FAULTS));
         let mut lock = Self::take_in_handler();
-        lock.earlier_mask = Some(mask);
+        lock.earlier_mask = earlier_mask;
         lock
     }
 

@@ -10,7 +10,7 @@ use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
 
 const PERIOD_MICROSECONDS: i64 = 10_000;
-/// A tick that must keep out of libc is tried again this soon, this many times, and then runs anyway.
+/// A tick that must keep out of libc is tried again this soon, this many times, and is then dropped.
 const RETRY_MICROSECONDS: i64 = 50;
 const MAX_RETRIES: u32 = 100;
 
@@ -56,12 +56,13 @@ extern "C" fn on_alarm(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) 
     let lock = Lock::take_in_handler();
     // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
     if let Some(timer) = (!lock.nested()).then(|| lock.state(|state| state.timer.clone())).flatten() {
-        let awkward = timer.avoid.contains(&context.instruction()) && !context.was_waiting();
-        if !awkward || RETRIES.fetch_add(1, Relaxed) >= MAX_RETRIES {
-            RETRIES.store(0, Relaxed);
+        let retries = RETRIES.swap(0, Relaxed);
+        if !timer.avoid.contains(&context.instruction()) || context.was_waiting() {
             (timer.tick)();
-        } else if let Err(errno) = arm(RETRY_MICROSECONDS, PERIOD_MICROSECONDS) {
-            stop(format_args!("setitimer: {errno}"));
+        } else if retries < MAX_RETRIES {
+            RETRIES.store(retries + 1, Relaxed);
+            arm(RETRY_MICROSECONDS, PERIOD_MICROSECONDS)
+                .unwrap_or_else(|errno| stop(format_args!("setitimer: {errno}")));
         }
     }
     drop(lock);
