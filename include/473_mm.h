@@ -55,7 +55,7 @@ void mm_init(void *vm, int vm_size, int n_frames, int page_size, int policy);
 
 /**
  * Makes the region ordinary memory again and restores the earlier SIGSEGV handler. Does nothing if
- * there is no region.
+ * there is no region. No other thread may be using the region meanwhile.
  */
 void mm_finish(void);
 

@@ -62,6 +62,23 @@ fn errors_are_returned() {
 }
 
 #[test]
+fn the_manuals_example_runs() {
+    let (scratch, manual) = (Scratch::new(), read(root().join("docs/api.md")));
+    let source = scratch.write("example.c", manual.split("```c\n").nth(1).unwrap().split("```").next().unwrap());
+    let mut cc = command("cc");
+    cc.current_dir(built(""))
+        .arg("-Iinclude")
+        .arg(source)
+        .words("build/libpagelab.a -o")
+        .arg(scratch.path("a"))
+        .run()
+        .ok();
+    // The order in which memset writes is libc's choice, so page 0 may or may not be loaded again.
+    let report = command(scratch.path("a")).run().ok();
+    assert!(report.starts_with("xxx after 25"), "{report}");
+}
+
+#[test]
 fn evicted_pages_leave_memory() {
     program("resident").run("16384 256").ok();
 }

@@ -20,7 +20,7 @@ pub unsafe extern "C" fn mm_init(vm: *mut c_void, vm_size: c_int, n_frames: c_in
 }
 
 /// Makes the region ordinary memory again and restores the earlier SIGSEGV handler. Does nothing if
-/// there is no region.
+/// there is no region. No other thread may be using the region meanwhile.
 #[unsafe(no_mangle)]
 pub extern "C" fn mm_finish() {
     super::finish();

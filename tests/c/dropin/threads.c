@@ -17,6 +17,14 @@ static void *work(void *argument)
     return NULL;
 }
 
+/* The pause lets every other thread reach our handler, where it waits for this call to return. A fault
+ * that the kernel has yet to deliver when the handler is restored could not be served. */
+static void finish_under_them(void)
+{
+    if (row_count == 2000 && usleep(500000) == 0)
+        mm_finish();
+}
+
 int main(void)
 {
     row_limit = 100L * THREADS * ROUNDS;
@@ -24,14 +32,10 @@ int main(void)
         pthread_t threads[THREADS];
         vm = map_pages(PAGES);
         row_count = 0;
+        while_logging = run == 3 ? finish_under_them : NULL;
         mm_init(vm, PAGES * PAGE, run < 2 ? 1 : 3, PAGE, 1 + run % 2);
         for (long i = 0; i < THREADS; i++)
             EXPECT(pthread_create(&threads[i], NULL, work, (void *)i) == 0);
-        if (run == 3) { /* even if the pager goes away under them */
-            while (row_count < 2000)
-                sched_yield();
-            mm_finish();
-        }
         for (int i = 0; i < THREADS; i++)
             EXPECT(pthread_join(threads[i], NULL) == 0);
         mm_finish();
