@@ -1,4 +1,4 @@
-# `make` builds everything into build/ and ./out. The other targets are listed in README.md.
+# `make` builds everything into build/ and ./out. README.md and docs/ describe the other targets.
 
 CARGO ?= cargo
 OBJCOPY ?= objcopy
