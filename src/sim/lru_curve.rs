@@ -100,6 +100,7 @@ impl LruCurve {
         }
         self.now = self.seen;
         let marked = |time: u32| time.min(self.seen) - (time & time.wrapping_sub(1)).min(self.seen);
-        self.marks = (0..3 * self.pages.len() as u32 + 1024).map(marked).collect();
+        self.marks.clear();
+        self.marks.extend((0..3 * self.pages.len() as u32 + 1024).map(marked));
     }
 }
