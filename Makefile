@@ -1,6 +1,7 @@
 # `make` builds everything into build/ and ./out. README.md and docs/ describe the other targets.
 
-CARGO ?= cargo
+# Under `make -j`, cargo would warn of a job server that it cannot reach.
+CARGO ?= env -u MAKEFLAGS -u MFLAGS cargo
 OBJCOPY ?= objcopy
 CFLAGS ?= -O2
 PREFIX ?= /usr/local
