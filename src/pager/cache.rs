@@ -102,7 +102,7 @@ impl Cache {
     pub fn force(&mut self, page: Page, protection: Protection) {
         self.commit();
         self.stripe_when_due();
-        if self.mappings.overdrawn() {
+        if self.must_shed_mappings() {
             self.flush();
         }
         self.apply(page.0..page.0 + 1, protection);
@@ -125,7 +125,7 @@ impl Cache {
     /// Applies the batch, with one call for each run of nearby pages.
     pub fn commit(&mut self) {
         let count = core::mem::take(&mut self.batched);
-        if count > 0 && self.mappings.overdrawn() {
+        if count > 0 && self.must_shed_mappings() {
             return self.flush();
         }
         self.batch[..count].sort_unstable();
@@ -146,6 +146,11 @@ impl Cache {
         if self.stripes != Stripes::On && self.mappings.get() > 1024 {
             self.flush();
         }
+    }
+
+    /// A striped region has as many mappings after a flush as before, so it leaves that to the others.
+    fn must_shed_mappings(&self) -> bool {
+        self.stripes != Stripes::On && self.mappings.overdrawn()
     }
 
     fn all_closed(&self, gap: Range<u32>) -> bool {

@@ -57,6 +57,11 @@ fn a_child_and_its_parent_keep_their_own_pages() {
 }
 
 #[test]
+fn a_large_region_costs_its_neighbour_no_signals() {
+    program("neighbours").run("").ok();
+}
+
+#[test]
 fn errors_are_returned() {
     Program::new("tests/c/paged/errors.c build/libpagelab.so").run("").ok();
 }
