@@ -64,7 +64,7 @@ pub fn judge(course: &CourseArgs, log: &Path, most: usize) -> Result<Verdict> {
     let trace = Trace::read(&mut reader, most)?;
     let log = Log::read(Lines::open(log)?)?;
     let frames = log.frames.and_then(|frames| u32::try_from(frames).ok()).filter(|&frames| frames > 0);
-    let verdict = Verdict::new(&course.setup(frames)?, trace, log)?;
+    let verdict = Verdict::new(&course.setup(frames)?, trace, log)?.with_misreadings()?;
     warn_of_driver(&reader, verdict.expected_rows, verdict.trace.highest_page());
     Ok(verdict)
 }

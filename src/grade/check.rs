@@ -16,6 +16,7 @@ pub struct Verdict {
     pub log: Log,
     pub expected_rows: usize,
     pub difference: Option<Difference>,
+    /// Empty until the caller names them, from this log or from several.
     pub misreadings: Vec<&'static Misreading>,
 }
 
@@ -48,15 +49,20 @@ impl Verdict {
             expected.extend(player.play(entry)?.rows.into_iter().map(|row| (index, row)));
         }
         let agreed = expected.iter().zip(&log.rows).take_while(|((_, ours), theirs)| ours == *theirs).count();
-        let (mut difference, mut misreadings) = (None, Vec::new());
-        if agreed < expected.len().max(log.rows.len()) {
-            difference = Some(locate(setup, entries, &expected, &log.rows, agreed)?);
-            misreadings = Misreading::fitting(&[(*setup, entries, &log.rows)])?;
-        }
+        let differs = agreed < expected.len().max(log.rows.len());
+        let difference = differs.then(|| locate(setup, entries, &expected, &log.rows, agreed)).transpose()?;
         if log.header != log::header(setup) && wrong_sizes(setup, &log).next().is_none() {
             log.remark(Blemish::Header, None);
         }
-        Ok(Self { setup: *setup, trace, log, expected_rows: expected.len(), difference, misreadings })
+        Ok(Self { setup: *setup, trace, log, expected_rows: expected.len(), difference, misreadings: Vec::new() })
+    }
+
+    /// Names the misreadings that give this one log, at the cost of a replay for each.
+    pub fn with_misreadings(mut self) -> Result<Self> {
+        if self.difference.is_some() {
+            self.misreadings = Misreading::fitting(&[(self.setup, &self.trace.entries, &self.log.rows)])?;
+        }
+        Ok(self)
     }
 
     /// The numbers in the header that are not the setup's: what each is, the log's value and ours.
