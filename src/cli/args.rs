@@ -51,8 +51,7 @@ pub struct CourseArgs {
 
 impl CourseArgs {
     pub fn setup(&self, frames_in_log: Option<u32>) -> Result<Setup> {
-        let numbered = self.policy.parse().ok().and_then(|number| self.edition.policy(number));
-        let kind = numbered.map_or_else(|| policy(&self.policy), Ok).map_err(|cause| anyhow!("--policy: {cause}"))?;
+        let kind = policy_in(self.edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
         let course = Setup::course(kind, self.edition);
         let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
         Ok(Setup { frames, page_size: self.input.page_size, options: seeded(self.seed), ..course })
@@ -68,7 +67,12 @@ pub fn policy_names() -> String {
 }
 
 pub fn policy(text: &str) -> Result<Kind, String> {
-    let numbered = text.parse().ok().and_then(|number| Edition::Y2020.policy(number));
+    policy_in(Edition::Y2020, text)
+}
+
+/// A policy's name, or its number in an edition.
+fn policy_in(edition: Edition, text: &str) -> Result<Kind, String> {
+    let numbered = text.parse().ok().and_then(|number| edition.policy(number));
     let found = numbered.or_else(|| Kind::from_name(text.trim()));
     found.ok_or_else(|| format!("unknown policy '{text}'; choose from 1, 2, {}", policy_names()))
 }

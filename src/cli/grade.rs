@@ -4,7 +4,7 @@ use super::check::Judging;
 use super::{args, output};
 use crate::edition::Edition;
 use crate::engine::Kind;
-use crate::grade::{Solution, examine};
+use crate::grade::{DRIVER_POLICIES, Solution, examine};
 use crate::report::verdict;
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
@@ -43,12 +43,10 @@ pub struct Args {
     command: Vec<OsString>,
 }
 
-const POLICIES: [Kind; 2] = [Kind::Fifo, Kind::ThirdChance];
-
 fn course_policy(text: &str) -> Result<Kind, String> {
     args::policy(text)
         .ok()
-        .filter(|kind| POLICIES.contains(kind))
+        .filter(|kind| DRIVER_POLICIES.contains(kind))
         .ok_or("it must be 1 (fifo) or 2 (third-chance)".into())
 }
 
@@ -63,7 +61,7 @@ pub fn run(args: &Args) -> Result<bool> {
         args.policy.is_some() || solution.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
-    let policies = args.policy.as_ref().map_or(&POLICIES[..], std::slice::from_ref);
+    let policies = args.policy.as_ref().map_or(&DRIVER_POLICIES[..], std::slice::from_ref);
     let mut results = examine(&solution, policies, args.edition, args.seed, args.timeout)?;
 
     let mut saved = false;

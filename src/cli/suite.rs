@@ -2,7 +2,6 @@
 
 use super::{args, output};
 use crate::edition::Edition;
-use crate::engine::Kind;
 use crate::grade::{self, Setup, log};
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
@@ -46,7 +45,7 @@ pub fn run(args: &Args) -> Result<()> {
     let traces = grade::suite(args.edition, args.seed, LONG_TRACES)?;
     let mut files = std::collections::BTreeMap::new();
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
-        for setup in [Kind::Fifo, Kind::ThirdChance].map(|policy| Setup::course(policy, args.edition)) {
+        for setup in grade::DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
             let (input, expected) = layout(&setup, number);
             files.insert(args.dir.join(input), Trace::of("", entries).text());
             files.insert(args.dir.join(expected), log::text(&setup, &setup.rows(entries)?));

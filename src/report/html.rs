@@ -70,8 +70,7 @@ fn comparison(verdict: &Verdict) -> Value {
             "rule": verdict::rule(verdict, difference),
         })
     });
-    let misreadings =
-        verdict.misreadings.iter().map(|misreading| format!("{}. {}", misreading.name, misreading.remedy));
+    let misreadings = verdict.misreadings.iter().copied().map(narrate::misreading);
     let summary = verdict::text(verdict)
         .lines()
         .next()
@@ -91,7 +90,7 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<&Verdict>) -> Result<S
         "frames": setup.frames,
         "hand": Player::new(setup)?.hand().map(|hand| hand.0),
         "showsBits": narrate::shows_bits(setup.policy),
-        "columns": [narrate::code_name(setup), "page", "evicted", "write-back", "address"],
+        "columns": narrate::field_names(setup),
         "pages": pages.iter().map(u64::to_string).collect::<Value>(),
         "accesses": lines.map(|(entry, text)| json!({ "line": entry.line, "text": text, "page": entry.touch.page.to_string() })).collect::<Value>(),
         "beats": beats,

@@ -2,7 +2,7 @@
 
 use crate::edition::Row;
 use crate::engine::{Access, Fault, Frame, Kind};
-use crate::grade::{Move, Setup, Slot, Turn};
+use crate::grade::{Misreading, Move, Setup, Slot, Turn};
 use crate::trace::Entry;
 
 /// Whether R bits mean anything to a reader under this policy.
@@ -93,8 +93,16 @@ pub fn row(setup: &Setup, row: &Row) -> String {
     format!("{} {code}, page {page}, evicted {evicted}, write-back {write_back}, address {address}", code_name(setup))
 }
 
-pub fn code_name(setup: &Setup) -> &'static str {
+fn code_name(setup: &Setup) -> &'static str {
     if setup.edition.logs_causes() { "cause" } else { "type" }
+}
+
+pub fn field_names(setup: &Setup) -> [&'static str; 5] {
+    [code_name(setup), "page", "evicted", "write-back", "address"]
+}
+
+pub fn misreading(misreading: &Misreading) -> String {
+    format!("{}. {}", misreading.name, misreading.remedy)
 }
 
 /// The frames as a table, with the hand marked.

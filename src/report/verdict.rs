@@ -14,10 +14,6 @@ fn indented(lines: impl IntoIterator<Item = String>) -> String {
     lines.into_iter().map(|line| format!("  {line}\n")).collect()
 }
 
-fn field_names(verdict: &Verdict) -> [&'static str; 5] {
-    [narrate::code_name(&verdict.setup), "page", "evicted", "write-back", "address"]
-}
-
 /// For each field, whether both rows exist and disagree on it.
 pub fn differing(difference: &Difference) -> [bool; 5] {
     let both = difference.expected.zip(difference.found).map(|(ours, theirs)| (cells(&ours), cells(&theirs)));
@@ -42,7 +38,7 @@ pub fn rule(verdict: &Verdict, difference: &Difference) -> String {
 
 fn row_table(verdict: &Verdict, difference: &Difference) -> Vec<String> {
     let rows = [difference.expected, difference.found].map(|row| row.as_ref().map(cells));
-    let names = field_names(verdict).map(String::from);
+    let names = narrate::field_names(&verdict.setup).map(String::from);
     let width = |field: usize| rows.iter().flatten().chain([&names]).map(|row| row[field].len()).max().unwrap_or(0);
     let line = |label: &str, row: Option<&[String; 5]>| {
         let cells = |row: &[String; 5]| (0..5).map(|field| format!("  {:>1$}", row[field], width(field))).collect();
@@ -98,10 +94,7 @@ fn misreadings(fitting: &[&Misreading]) -> String {
         [_] => "The whole log fits a known misreading",
         _ => "The whole log fits each of these known misreadings, which a longer trace would tell apart",
     };
-    format!(
-        "\n{lead}:\n{}",
-        indented(fitting.iter().map(|misreading| format!("{}. {}", misreading.name, misreading.remedy)))
-    )
+    format!("\n{lead}:\n{}", indented(fitting.iter().copied().map(narrate::misreading)))
 }
 
 fn remark(remark: &Remark) -> String {
@@ -148,7 +141,8 @@ pub fn text(verdict: &Verdict) -> String {
 pub fn json(verdict: &Verdict) -> Value {
     let row = |row: Option<Row>| row.map(|row| row.to_string().replace("\t\t", " "));
     let difference = verdict.difference.as_ref().map(|difference| {
-        let fields = field_names(verdict).into_iter().zip(differing(difference)).filter(|(_, differs)| *differs);
+        let fields =
+            narrate::field_names(&verdict.setup).into_iter().zip(differing(difference)).filter(|(_, differs)| *differs);
         json!({
             "trace_line": difference.scene.as_ref().map(|scene| verdict.trace.entries[scene.index].line),
             "log_line": verdict.log.lines.get(difference.row),

@@ -35,7 +35,7 @@ impl Numbering {
         self.low.prefetch(touch.page as usize % DIRECT);
     }
 
-    /// Worth it for a long trace only, as the first touch of each huge page clears all of it.
+    /// The first touch of each huge page clears all of it, so this is not for callers that make many numberings.
     pub fn expect_many(&self) {
         self.low.prefer_huge_pages();
     }
