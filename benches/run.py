@@ -114,7 +114,7 @@ def memory() -> None:
     for arguments in "--policy fifo,lru,arc --frames 1000,100000", "--policy lru --frames all":
         short, long = peak_mib(REFERENCES, arguments), peak_mib(10 * REFERENCES, arguments)
         print(f"  sim {arguments}: {short:.0f} for 10 million references, {long:.0f} for 100; {long / short:.2f}x")
-    growth = int(output(f"{build('resident', 'tests/c/paged/resident.c build/libpagelab.a')} 262144 4096")) / 1024
+    growth = int(output(f"{build('resident', 'tests/c/regions/resident.c build/libpagelab.a')} 262144 4096")) / 1024
     print(f"  1 GiB paged through 16 MiB of frames: {growth:.1f}, tables included; {growth / 16:.2f}x the frames")
 
 

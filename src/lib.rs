@@ -33,16 +33,16 @@ compile_error!(
 );
 
 mod abi;
+mod api;
 mod edition;
 mod engine;
-mod paged;
 mod pager;
 mod sys;
 #[cfg(feature = "courses")]
 mod xinu;
 
 #[cfg(not(archive))]
-pub use paged::{Counters, Error, Event, EventKind, Region};
+pub use api::{Counters, Error, Event, EventKind, Region};
 
 #[cfg(feature = "cli")]
 mod cli;

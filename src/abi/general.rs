@@ -2,7 +2,7 @@
 
 #![allow(non_camel_case_types)]
 
-use crate::paged::{self, Counters, Event, EventKind};
+use crate::api::{self, Counters, Event, EventKind};
 use crate::pager::{self, Handle, Hooks, Lock};
 use crate::sys::{self, Message};
 use core::ffi::{c_char, c_int, c_void};
@@ -95,7 +95,7 @@ pub unsafe extern "C" fn pagelab_create(
     // SAFETY: the rule for pointers in `abi`.
     let (policy, directory) = unsafe { (sys::text(policy), sys::text(swap_dir)) };
     let mut region = null_mut();
-    let created = paged::create(size, frames, policy.map_or("(null)", sys::printable), directory);
+    let created = api::create(size, frames, policy.map_or("(null)", sys::printable), directory);
     status("pagelab_create", created.map(|handle| region = handle.0 as *mut pagelab_region), error);
     region
 }

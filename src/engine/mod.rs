@@ -5,7 +5,7 @@
 
 #![forbid(unsafe_code)]
 
-mod books;
+mod collections;
 mod frames;
 mod policy;
 mod types;

@@ -2,7 +2,7 @@
 //! least history goes; among equals, the one loaded first.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Heap;
+use crate::engine::collections::Heap;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

@@ -1,7 +1,7 @@
 //! The adaptive replacement cache of Megiddo and Modha (FAST 2003), with a real-valued target.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::{Ghosts, Queues};
+use crate::engine::collections::{Ghosts, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

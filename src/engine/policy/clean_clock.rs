@@ -2,7 +2,7 @@
 //! clean. If there is none, the page where the hand started goes.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::BitSet;
+use crate::engine::collections::BitSet;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

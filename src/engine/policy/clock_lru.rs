@@ -1,7 +1,7 @@
 //! CLOCK/LRU: a FIFO queue in which every tick sends the referenced pages to the back.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Queues;
+use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

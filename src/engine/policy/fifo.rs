@@ -1,7 +1,7 @@
 //! First in, first out: the page that was loaded longest ago goes.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Queues;
+use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

@@ -1,7 +1,7 @@
 //! Least frequently used since it was loaded; among equals, least recently used.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Heap;
+use crate::engine::collections::Heap;
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

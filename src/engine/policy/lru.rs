@@ -1,7 +1,7 @@
 //! Exact least recently used.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Queues;
+use crate::engine::collections::Queues;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

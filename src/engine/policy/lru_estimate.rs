@@ -2,7 +2,7 @@
 //! pages and clears their R bits. The oldest stamp goes; among equals, the highest rank.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::{Heap, Queues};
+use crate::engine::collections::{Heap, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

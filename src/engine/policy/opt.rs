@@ -2,7 +2,7 @@
 //! again, a clean one goes before a dirty one, and then the one in the lowest frame.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Heap;
+use crate::engine::collections::Heap;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 

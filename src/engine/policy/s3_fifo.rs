@@ -2,7 +2,7 @@
 //! that are hit there, or come back soon after, enter the main one.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::{Ghosts, Queues};
+use crate::engine::collections::{Ghosts, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::{Errno, Table};
 

@@ -2,7 +2,7 @@
 //! that were hit since they were loaded, and evicts the first that was not. Survivors keep their place.
 
 use super::{Arrival, Options, Replacement};
-use crate::engine::books::Queues;
+use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::{Errno, Table};
 

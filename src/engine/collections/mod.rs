@@ -1,4 +1,4 @@
-//! The fixed-size structures in which policies keep their books.
+//! Queues, heaps and sets of a fixed size, for the policies.
 
 mod bitset;
 mod ghosts;

@@ -1,4 +1,4 @@
-//! Swap-backed regions, from C and from Rust. The C programs, in `tests/c/paged`, say what they check.
+//! Swap-backed regions, from C and from Rust. The C programs, in `tests/c/regions`, say what they check.
 
 use crate::course_model::{random_trace, text};
 use crate::simulator::sim;
@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const LIVE: [&str; 7] = ["fifo", "third-chance", "clock", "clean-clock", "rand", "lru", "clean-lru"];
 
 fn program(name: &str) -> Program {
-    Program::new(&format!("tests/c/paged/{name}.c build/libpagelab.a"))
+    Program::new(&format!("tests/c/regions/{name}.c build/libpagelab.a"))
 }
 
 macro_rules! under_every_policy {
@@ -63,7 +63,7 @@ fn a_large_region_costs_its_neighbour_no_signals() {
 
 #[test]
 fn errors_are_returned() {
-    Program::new("tests/c/paged/errors.c build/libpagelab.so").run("").ok();
+    Program::new("tests/c/regions/errors.c build/libpagelab.so").run("").ok();
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn evicted_pages_leave_memory() {
 
 #[test]
 fn the_rust_api_pages_pins_and_reports() {
-    const NAME: &str = "paged::the_rust_api_pages_pins_and_reports";
+    const NAME: &str = "api::the_rust_api_pages_pins_and_reports";
     if std::env::var_os("PAGELAB_TEST_CHILD").is_none() {
         let child =
             command(std::env::current_exe().unwrap()).args(["--exact", NAME]).env("PAGELAB_TEST_CHILD", "1").run();
