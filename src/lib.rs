@@ -34,7 +34,7 @@ compile_error!(
 
 mod abi;
 mod api;
-mod edition;
+mod course;
 mod engine;
 mod pager;
 mod sys;

@@ -1,6 +1,6 @@
 //! Arguments that several commands share.
 
-use crate::edition::Edition;
+use crate::course::{Edition, YEARS};
 use crate::engine::{Kind, Options};
 use crate::grade::Setup;
 use crate::sim::{FrameCounts, MAX_FRAMES};
@@ -41,7 +41,7 @@ pub struct CourseArgs {
     /// Number of frames [default: 4, or what a given log's header says]
     #[arg(long, short, value_parser = clap::value_parser!(u32).range(1..=i64::from(i32::MAX)))]
     frames: Option<u32>,
-    /// The course's year: 2014, 2016, 2019, 2020, 2022 or 2025
+    /// The course's year: 2013, 2014, 2016, 2019, 2020, 2022 or 2025
     #[arg(long, default_value = "2020", value_parser = edition)]
     edition: Edition,
     /// The seed of the rand policy
@@ -77,22 +77,19 @@ fn policy_in(edition: Edition, text: &str) -> Result<Kind, String> {
     found.ok_or_else(|| format!("unknown policy '{text}'; choose from 1, 2, {}", policy_names()))
 }
 
+fn edition_among(text: &str, wanted: fn(Edition) -> bool) -> Result<Edition, String> {
+    Edition::named(text).filter(|&edition| wanted(edition)).ok_or_else(|| {
+        let names: Vec<_> = YEARS.iter().filter(|year| wanted(year.edition)).map(|year| year.name).collect();
+        format!("it must be one of {}", names.join(", "))
+    })
+}
+
 pub fn edition(text: &str) -> Result<Edition, String> {
-    match text {
-        "2014" => Ok(Edition::Y2014),
-        "2016" => Ok(Edition::Y2016),
-        _ => logging_edition(text).map_err(|_| "it must be 2014, 2016, 2019, 2020, 2022 or 2025".into()),
-    }
+    edition_among(text, |_| true)
 }
 
 pub fn logging_edition(text: &str) -> Result<Edition, String> {
-    match text {
-        "2019" => Ok(Edition::Y2019),
-        "2020" => Ok(Edition::Y2020),
-        "2022" => Ok(Edition::Y2022),
-        "2025" => Ok(Edition::Y2025),
-        _ => Err("it must be 2019, 2020, 2022 or 2025; earlier editions have no log".into()),
-    }
+    edition_among(text, Edition::has_log).map_err(|cause| cause + "; earlier editions have no log")
 }
 
 fn page_size(text: &str) -> Result<u64, String> {

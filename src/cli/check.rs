@@ -59,13 +59,13 @@ impl Judging {
 /// Reads a trace of at most `most` accesses and a log, and compares them.
 pub fn judge(course: &CourseArgs, log: &Path, most: usize) -> Result<Verdict> {
     ensure!(log != Path::new("-") || log != course.input.trace, "the trace and the log cannot both be standard input");
-    ensure!(course.setup(None)?.has_log(), "--edition: the 2014 and 2016 editions have no log to check");
+    ensure!(course.setup(None)?.edition.has_log(), "--edition: the editions up to 2016 have no log to check");
     let mut reader = course.input.open(&ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
     let log = Log::read(Lines::open(log)?)?;
     let frames = log.frames.and_then(|frames| u32::try_from(frames).ok()).filter(|&frames| frames > 0);
     let verdict = Verdict::new(&course.setup(frames)?, trace, log)?.with_misreadings()?;
-    warn_of_driver(&reader, verdict.expected_rows, verdict.trace.highest_page());
+    warn_of_driver(&reader, verdict.setup.edition, verdict.expected_rows, verdict.trace.highest_page());
     Ok(verdict)
 }
 

@@ -38,7 +38,7 @@ pub fn run(args: &Args) -> Result<()> {
     let setup = args.course.setup(None)?;
     let mut reader = args.course.input.open(&ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
-    warn_of_driver(&reader, setup.rows(&trace.entries)?.len(), trace.highest_page());
+    warn_of_driver(&reader, setup.edition, setup.rows(&trace.entries)?.len(), trace.highest_page());
     present(args, &setup, &trace, None)
 }
 

@@ -2,9 +2,10 @@
 
 use super::check::Judging;
 use super::{args, output};
-use crate::edition::Edition;
+use crate::course::DRIVER_POLICIES;
+use crate::course::Edition;
 use crate::engine::Kind;
-use crate::grade::{DRIVER_POLICIES, Solution, examine};
+use crate::grade::{Solution, examine};
 use crate::report::verdict;
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;

@@ -2,9 +2,9 @@
 
 use super::args::CourseArgs;
 use super::output::{self, Out};
-use crate::edition::Edition;
+use crate::course::{DRIVER_PAGES, Driver, Edition};
 use crate::engine::Totals;
-use crate::grade::{DRIVER_PAGES, DRIVER_ROWS, Player, log};
+use crate::grade::{Player, log};
 use crate::trace::{Format, Reader};
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
@@ -23,13 +23,13 @@ pub fn run(args: &Args) -> Result<()> {
     let setup = args.course.setup(None)?;
     let mut reader = args.course.input.open(&ProgressBar::hidden())?;
     let name = reader.lines().name().to_owned();
-    let pages = args.pages.or((setup.edition == Edition::Y2016).then_some(DRIVER_PAGES));
+    let pages = args.pages.or(counts_per_page(setup.edition).then_some(DRIVER_PAGES));
     let mut evictions = vec![0; pages.unwrap_or(0) as usize];
     let mut player = Player::new(&setup)?;
     let (mut rows, mut highest_page) = (0, 0);
 
     output::print(|out| {
-        match setup.has_log() {
+        match setup.edition.has_log() {
             true => out.write_all(log::header(&setup).as_bytes())?,
             false => write_counters(out, setup.edition, Totals::default(), &evictions, 0)?,
         }
@@ -45,7 +45,7 @@ pub fn run(args: &Args) -> Result<()> {
             let turn = player.play(&entry)?;
             rows += turn.rows.len();
             highest_page = highest_page.max(page);
-            if setup.has_log() {
+            if setup.edition.has_log() {
                 turn.rows.iter().try_for_each(|row| writeln!(out, "{row}"))?;
             } else {
                 if let Some(count) = turn.victim.and_then(|victim| evictions.get_mut(victim as usize)) {
@@ -56,14 +56,18 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     })?;
-    warn_of_driver(&reader, if setup.has_log() { rows } else { 0 }, if pages.is_some() { 0 } else { highest_page });
+    warn_of_driver(&reader, setup.edition, rows, if pages.is_some() { 0 } else { highest_page });
     Ok(())
+}
+
+fn counts_per_page(edition: Edition) -> bool {
+    edition.year().driver == Driver::TestPrograms { per_page: true }
 }
 
 /// The line that the 2014 and 2016 tests print after `mm_init` and after each access.
 fn write_counters(out: &mut Out, edition: Edition, totals: Totals, evictions: &[u64], rows: usize) -> io::Result<()> {
     write!(out, "{} {}", totals.loads, totals.write_backs)?;
-    if edition == Edition::Y2016 {
+    if counts_per_page(edition) {
         write!(out, " ")?;
         evictions.iter().try_for_each(|count| write!(out, "{count},"))?;
         write!(out, "{rows}")?;
@@ -72,15 +76,17 @@ fn write_counters(out: &mut Out, edition: Edition, totals: Totals, evictions: &[
 }
 
 /// Warns of whatever in a trace that has been read would upset the course's own driver.
-pub fn warn_of_driver(reader: &Reader, rows: usize, highest_page: u64) {
+pub fn warn_of_driver(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) {
     let name = reader.lines().name();
     reader.driver_warning().inspect(|warning| output::warn(warning));
     if reader.format() != Some(Format::Cse473) {
         return;
     }
-    if rows > DRIVER_ROWS {
+    let year = edition.year();
+    if rows > year.rows {
         output::warn(format_args!(
-            "{name}: the log has {rows} rows, and would overflow the course driver's {DRIVER_ROWS}"
+            "{name}: the log has {rows} rows, and would overflow the {} driver's {} (see --edition)",
+            year.name, year.rows
         ));
     }
     if highest_page >= DRIVER_PAGES {

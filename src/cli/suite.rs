@@ -1,7 +1,7 @@
 //! `pagelab suite`.
 
 use super::{args, output};
-use crate::edition::Edition;
+use crate::course::{DRIVER_POLICIES, Edition, samples};
 use crate::grade::{self, Setup, log};
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
@@ -29,24 +29,12 @@ pub struct Args {
     force: bool,
 }
 
-/// Where an input and its log go.
-fn layout(setup: &Setup, number: u64) -> (String, String) {
-    let (policy, frames) = (setup.policy_number(), setup.frames);
-    match setup.edition {
-        Edition::Y2019 => {
-            (format!("TestFiles/TestInputs/input{number}"), format!("TestFiles/TestOutputs/{policy}/output{number}"))
-        }
-        Edition::Y2020 => (format!("TestInputs/input{number}"), format!("TestOutputs/{policy}/input{number}.out")),
-        _ => (format!("sample_input/input_{number}"), format!("sample_output/result-{policy}-{frames}-input_{number}")),
-    }
-}
-
 pub fn run(args: &Args) -> Result<()> {
     let traces = grade::suite(args.edition, args.seed, LONG_TRACES)?;
     let mut files = std::collections::BTreeMap::new();
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
-        for setup in grade::DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
-            let (input, expected) = layout(&setup, number);
+        for setup in DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
+            let [input, expected] = samples::paths(args.edition, number, setup.policy_number(), setup.frames);
             files.insert(args.dir.join(input), Trace::of("", entries).text());
             files.insert(args.dir.join(expected), log::text(&setup, &setup.rows(entries)?));
         }

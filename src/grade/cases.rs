@@ -1,8 +1,9 @@
 //! The traces on which solutions are judged. All stay within the course driver's limits.
 
 use super::shrink::shrink;
-use super::{DRIVER_FRAMES, DRIVER_PAGES, Misreading, Setup};
-use crate::edition::Edition;
+use super::{Misreading, Setup};
+use crate::course::Edition;
+use crate::course::{DRIVER_FRAMES, DRIVER_PAGES};
 use crate::engine::{Access, Kind, Offset};
 use crate::trace::Entry;
 use crate::trace::generate::Random;

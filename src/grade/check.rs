@@ -2,7 +2,7 @@
 
 use super::log::{self, Blemish, Log};
 use super::{Misreading, Player, Setup, Slot, Turn};
-use crate::edition::Row;
+use crate::course::Row;
 use crate::engine::Frame;
 use crate::trace::{Entry, Trace};
 use anyhow::Result;

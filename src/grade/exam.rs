@@ -5,7 +5,7 @@ use super::log::Remark;
 use super::shrink::shrink;
 use super::solution::Mishap;
 use super::{Misreading, Setup, Solution, cases};
-use crate::edition::Edition;
+use crate::course::Edition;
 use crate::engine::Kind;
 use crate::trace::{Entry, Trace};
 use anyhow::Result;

@@ -1,7 +1,7 @@
 //! The text of a log: writing it as the course's driver does, and reading one that may be untidy.
 
 use super::{MAX_LINES, Setup};
-use crate::edition::Row;
+use crate::course::Row;
 use crate::trace::{Lines, fields, number, shown};
 use anyhow::Result;
 use std::fmt;

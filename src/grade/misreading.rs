@@ -1,7 +1,7 @@
 //! The known ways of misreading the rules, each as a change to the right setup.
 
 use super::player::{Setup, Slip};
-use crate::edition::{Edition, Row};
+use crate::course::{Edition, Row};
 use crate::engine::{Access, Fault, Kind, Options, Sweep};
 use crate::trace::Entry;
 use anyhow::Result;

@@ -19,13 +19,5 @@ pub use misreading::Misreading;
 pub use player::{Move, Player, Setup, Slot, Turn};
 pub use solution::Solution;
 
-use crate::engine::Kind;
-
-/// The course's driver is fixed at these.
-pub const DRIVER_POLICIES: [Kind; 2] = [Kind::Fifo, Kind::ThirdChance];
-pub const DRIVER_FRAMES: u32 = 4;
-pub const DRIVER_PAGES: u64 = 16;
-pub const DRIVER_ROWS: usize = 1000;
-
 /// The most accesses or log lines that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;

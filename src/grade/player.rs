@@ -1,7 +1,6 @@
 //! Playing a trace as the course's pager would, or as one that has misread the rules.
 
-use super::DRIVER_FRAMES;
-use crate::edition::{Edition, Row};
+use crate::course::{DRIVER_FRAMES, Edition, Row};
 use crate::engine::{Access, Bit, Fault, Frame, Kind, Offset, Options, Outcome, Page, Step, Totals};
 use crate::sim::Machine;
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry};
@@ -39,10 +38,6 @@ impl Setup {
             page_size: DEFAULT_PAGE_SIZE,
             slip: None,
         }
-    }
-
-    pub fn has_log(&self) -> bool {
-        !matches!(self.edition, Edition::Y2014 | Edition::Y2016)
     }
 
     /// The policy as the course's driver is told it.

@@ -4,10 +4,11 @@
 //! goes with it, and draws the state after any number of them.
 
 use super::{narrate, verdict};
+use crate::course::DRIVER_PAGES;
 use crate::engine::Frame;
 use crate::grade::check::Verdict;
 use crate::grade::log::cells;
-use crate::grade::{DRIVER_PAGES, Player, Setup, Slot};
+use crate::grade::{Player, Setup, Slot};
 use crate::trace::{Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};

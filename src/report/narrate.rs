@@ -1,6 +1,6 @@
 //! The engine's steps in plain words. Nothing here decides anything: it only reads a [`Turn`].
 
-use crate::edition::Row;
+use crate::course::Row;
 use crate::engine::{Access, Fault, Frame, Kind};
 use crate::grade::{Misreading, Move, Setup, Slot, Turn};
 use crate::trace::Entry;

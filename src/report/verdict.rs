@@ -1,7 +1,7 @@
 //! What `check` and `grade` say, as text and as JSON.
 
 use super::narrate::{self, count};
-use crate::edition::Row;
+use crate::course::Row;
 use crate::grade::check::{Difference, Scene, Verdict};
 use crate::grade::log::{Blemish, Remark, cells};
 use crate::grade::{Failure, Misreading, Results};

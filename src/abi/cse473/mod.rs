@@ -4,7 +4,7 @@
 mod editions;
 mod y2020;
 
-use crate::edition::{Edition, Row};
+use crate::course::{Edition, Row};
 use crate::pager::{Backing, Event, Handle, Hooks, Lock, Spec};
 use crate::sys::{SYSTEM_PAGE, refuse};
 use core::ffi::{c_int, c_uint, c_void};

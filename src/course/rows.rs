@@ -1,20 +1,7 @@
-//! The editions of CSE 473, and the rows that each one logs for an outcome.
+//! The rows that each edition logs for an outcome.
 
-#![forbid(unsafe_code)]
-
-use crate::engine::{Access, Fault, Kind, Offset, Outcome, Page};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edition {
-    /// As 2016, with fewer counters.
-    Y2014,
-    /// It logs nothing, but counts the rows that 2019 would log.
-    Y2016,
-    Y2019,
-    Y2020,
-    Y2022,
-    Y2025,
-}
+use super::Edition;
+use crate::engine::{Access, Fault, Offset, Outcome, Page};
 
 /// The arguments of one call to `mm_logger`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,21 +15,6 @@ pub struct Row {
 }
 
 impl Edition {
-    /// The policy that this edition means by a number.
-    pub fn policy(self, number: i32) -> Option<Kind> {
-        match (number, self) {
-            (1, _) => Some(Kind::Fifo),
-            (2, Self::Y2014 | Self::Y2016) => Some(Kind::Clock),
-            (2, _) => Some(Kind::ThirdChance),
-            _ => None,
-        }
-    }
-
-    /// Whether a fault is logged as its causes (0 load, 1 first write, 2 reference), not as one type.
-    pub fn logs_causes(self) -> bool {
-        matches!(self, Self::Y2014 | Self::Y2016 | Self::Y2019)
-    }
-
     fn codes(self, fault: Fault) -> &'static [i64] {
         match (self.logs_causes(), fault) {
             (false, Fault::Load(Access::Read)) => &[0],

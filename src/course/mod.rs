@@ -1,0 +1,178 @@
+//! What is known of each year of CSE 473: its rows, its folder, and how its driver is built and run.
+//!
+//! A new year is one variant of [`Edition`] and one entry in `YEARS`.
+
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "cli")]
+pub mod folder;
+mod rows;
+#[cfg(feature = "cli")]
+pub mod samples;
+
+pub use rows::Row;
+
+use crate::engine::Kind;
+
+/// Every year's driver has this many pages, and this many frames unless it is told otherwise.
+pub const DRIVER_PAGES: u64 = 16;
+pub const DRIVER_FRAMES: u32 = 4;
+/// Policies 1 and 2 of the years that have a log.
+pub const DRIVER_POLICIES: [Kind; 2] = [Kind::Fifo, Kind::ThirdChance];
+
+/// In the order of `YEARS`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edition {
+    Y2013,
+    Y2014,
+    Y2016,
+    Y2019,
+    Y2020,
+    Y2022,
+    Y2025,
+}
+
+/// How a solution is exercised.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Driver {
+    /// Each test is a program of its own that polls counters: two, or with `per_page` all four.
+    TestPrograms { per_page: bool },
+    /// `PROGRAM POLICY INPUT` prints the log.
+    Printing,
+    /// `PROGRAM POLICY FRAMES INPUT` writes the log to `output/result-POLICY-FRAMES-INPUT`.
+    Filing,
+}
+
+pub struct Year {
+    pub edition: Edition,
+    pub name: &'static str,
+    /// Ours, without its extension.
+    pub library: &'static str,
+    /// What our own driver wants as `-DEDITION`.
+    pub interface: &'static str,
+    pub second_policy: Kind,
+    /// Whether a fault is logged as its causes (0 load, 1 first write, 2 reference), not as one type.
+    pub logs_causes: bool,
+    pub driver: Driver,
+    /// The staff's sources, which a student must not change. The first has `main`.
+    pub driver_sources: &'static [&'static str],
+    /// The other files that a starter folder can supply, apart from the top Makefile and the samples.
+    pub handed_out: &'static [&'static str],
+    /// What `make` gives.
+    pub program: &'static str,
+    /// How many rows the driver holds. It checks no bound.
+    pub rows: usize,
+    pub forbids_time: bool,
+    /// Where sample `{n}` and its expected output go.
+    pub sample: [&'static str; 2],
+}
+
+const Y2014: Year = Year {
+    edition: Edition::Y2014,
+    name: "2014",
+    library: "libpagelab-2016",
+    interface: "2016",
+    second_policy: Kind::Clock,
+    logs_causes: true,
+    driver: Driver::TestPrograms { per_page: false },
+    driver_sources: &[],
+    handed_out: &["473_mm.h"],
+    program: "",
+    rows: usize::MAX,
+    forbids_time: false,
+    sample: ["test-code{n}.c", "output_{n}.txt"],
+};
+
+const Y2020: Year = Year {
+    edition: Edition::Y2020,
+    name: "2020",
+    library: "libpagelab",
+    interface: "2020",
+    second_policy: Kind::ThirdChance,
+    logs_causes: false,
+    driver: Driver::Printing,
+    driver_sources: &["project3.c"],
+    handed_out: &["473_mm.h"],
+    program: "out",
+    rows: 1000,
+    forbids_time: false,
+    sample: ["TestInputs/input{n}", "TestOutputs/{policy}/input{n}.out"],
+};
+
+const Y2022: Year = Year {
+    edition: Edition::Y2022,
+    name: "2022",
+    library: "libpagelab-2022",
+    interface: "2022",
+    driver: Driver::Filing,
+    driver_sources: &["main.c"],
+    handed_out: &["interface.h"],
+    program: "proj3",
+    rows: 100_000,
+    sample: ["sample_input/input_{n}", "sample_output/result-{policy}-{frames}-input_{n}"],
+    ..Y2020
+};
+
+pub static YEARS: [Year; 7] = [
+    Year { edition: Edition::Y2013, name: "2013", sample: ["tests/test-code{n}.c", "tests/output_{n}"], ..Y2014 },
+    Y2014,
+    Year {
+        edition: Edition::Y2016,
+        name: "2016",
+        driver: Driver::TestPrograms { per_page: true },
+        handed_out: &[],
+        sample: ["TestFiles/TestInputs/test{n}.c", "TestFiles/TestOutputs/test{n}.txt"],
+        ..Y2014
+    },
+    Year {
+        edition: Edition::Y2019,
+        name: "2019",
+        library: "libpagelab-2019",
+        interface: "2019",
+        logs_causes: true,
+        sample: ["TestFiles/TestInputs/input{n}", "TestFiles/TestOutputs/{policy}/output{n}"],
+        ..Y2020
+    },
+    Y2020,
+    Y2022,
+    Year {
+        edition: Edition::Y2025,
+        name: "2025",
+        library: "libpagelab-2025",
+        interface: "2025",
+        driver_sources: &["main.c", "libmemmanager/logger.c"],
+        handed_out: &["libmemmanager/api.h", "libmemmanager/Makefile"],
+        program: "tester",
+        rows: 1_000_000,
+        forbids_time: true,
+        ..Y2022
+    },
+];
+
+impl Edition {
+    pub fn year(self) -> &'static Year {
+        &YEARS[self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        YEARS.iter().find(|year| year.name == name).map(|year| year.edition)
+    }
+
+    /// The policy that this edition means by a number.
+    pub fn policy(self, number: i32) -> Option<Kind> {
+        match number {
+            1 => Some(Kind::Fifo),
+            2 => Some(self.year().second_policy),
+            _ => None,
+        }
+    }
+
+    pub fn logs_causes(self) -> bool {
+        self.year().logs_causes
+    }
+
+    /// The years without a log count the rows that 2019 would log.
+    pub fn has_log(self) -> bool {
+        !matches!(self.year().driver, Driver::TestPrograms { .. })
+    }
+}
