@@ -7,7 +7,7 @@ CFLAGS ?= -O2
 PREFIX ?= /usr/local
 WARNINGS := -Wall -Wextra
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f) $(wildcard c_harness/driver.c c_harness/trace.[ch] include/473_mm.h)
 
 EDITIONS := libpagelab libpagelab-2025 libpagelab-2022 libpagelab-2019 libpagelab-2016
 ARCHIVES := $(EDITIONS:%=build/%.a) build/libpagelab-cs24.a build/libpagelab-xinu.a
@@ -66,8 +66,10 @@ run: out
 	@echo; echo "== Third chance: ./out 2 c_harness/example.trace"
 	@./out 2 c_harness/example.trace
 
-check: $(ARCHIVES) $(SHARED)
-	@sh c_harness/check.sh
+check: $(ARCHIVES) $(SHARED) build/pagelab
+	@[ -n "$$COURSE" ] || { echo "make check: name the course folder: make check COURSE=path/to/course" >&2; exit 2; }
+	@case $$COURSE in "~/"*) COURSE=$$HOME/$${COURSE#"~/"} ;; esac; \
+	    build/pagelab verify $${EDITION:+--edition "$$EDITION"} --link "$${LINK:-static}" -- "$$COURSE"
 
 cs24: build/libpagelab-cs24.a
 	@sh c_harness/cs24.sh

@@ -51,6 +51,8 @@ mod grade;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
+mod runner;
+#[cfg(feature = "cli")]
 mod sim;
 #[cfg(feature = "cli")]
 mod trace;

@@ -12,6 +12,7 @@ mod memsim;
 mod output;
 mod sim;
 mod suite;
+mod verify;
 mod vmsim;
 
 use anyhow::Result;
@@ -26,6 +27,8 @@ const EXIT_BAD_INPUT: u8 = 2;
 #[derive(Parser)]
 #[command(name = "pagelab", version)]
 enum Command {
+    /// Link a course folder's own driver with our library, run its samples and diff the logs
+    Verify(verify::Args),
     /// Print the log that the course's driver should print for a trace
     Log(log::Args),
     /// Say whether a log is right, and explain its first difference
@@ -79,6 +82,7 @@ pub fn vmsim() -> ExitCode {
 fn run(command: Command) -> Result<ExitCode> {
     let verdict = |right: bool| ExitCode::from(u8::from(!right));
     match command {
+        Command::Verify(args) => return verify::run(&args).map(verdict),
         Command::Check(args) => return check::run(&args).map(verdict),
         Command::Grade(args) => return grade::run(&args).map(verdict),
         Command::Memsim => return Ok(memsim::main(Vec::new())),

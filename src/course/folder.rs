@@ -41,8 +41,10 @@ impl Folder {
         Ok(Self { edition: recognise(&root, &samples), root, samples })
     }
 
-    pub fn has_samples(&self) -> bool {
-        self.samples.iter().any(|sample| sample.expected.is_file())
+    /// This folder if it has samples to run, or else the starter if that has.
+    pub fn samples_or<'a>(&'a self, starter: Option<&'a Self>) -> Option<&'a Self> {
+        let runnable = |sample: &Sample| sample.input.is_file() && sample.expected.is_file();
+        [self].into_iter().chain(starter).find(|folder| folder.samples.iter().any(runnable))
     }
 
     /// What to do, if the samples seem to be in an archive.

@@ -58,6 +58,8 @@ pub struct Year {
     pub driver_sources: &'static [&'static str],
     /// The other files that a starter folder can supply, apart from the top Makefile and the samples.
     pub handed_out: &'static [&'static str],
+    /// What its Makefile defines for the driver.
+    pub defines: &'static [&'static str],
     /// What `make` gives.
     pub program: &'static str,
     /// How many rows the driver holds. It checks no bound.
@@ -77,6 +79,7 @@ const Y2014: Year = Year {
     driver: Driver::TestPrograms { per_page: false },
     driver_sources: &[],
     handed_out: &["473_mm.h"],
+    defines: &[],
     program: "",
     rows: usize::MAX,
     forbids_time: false,
@@ -93,6 +96,7 @@ const Y2020: Year = Year {
     driver: Driver::Printing,
     driver_sources: &["project3.c"],
     handed_out: &["473_mm.h"],
+    defines: &[],
     program: "out",
     rows: 1000,
     forbids_time: false,
@@ -107,6 +111,7 @@ const Y2022: Year = Year {
     driver: Driver::Filing,
     driver_sources: &["main.c"],
     handed_out: &["interface.h"],
+    defines: &["-D_GNU_SOURCE"],
     program: "proj3",
     rows: 100_000,
     sample: ["sample_input/input_{n}", "sample_output/result-{policy}-{frames}-input_{n}"],

@@ -1,17 +1,17 @@
 //! Judging a CSE 473 log or solution against the engine.
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 mod cases;
 pub mod check;
 mod exam;
+mod expected;
 pub mod log;
 mod misreading;
 mod player;
-#[allow(unsafe_code)]
-mod process;
 mod shrink;
 mod solution;
+pub mod verify;
 
 pub use cases::suite;
 pub use exam::{Failure, Results, examine};

@@ -2,7 +2,7 @@
 
 use super::Setup;
 use super::log::Log;
-use super::process::{MAX_OUTPUT, Supervisor};
+use crate::runner::{Limits, MAX_OUTPUT, Supervisor};
 use crate::trace::{Lines, Trace, shown};
 use anyhow::{Context, Result, ensure};
 use std::ffi::{OsStr, OsString};
@@ -76,7 +76,7 @@ impl Solution {
         let mut command = Command::new(self.fill(&self.command[0], setup));
         command.args(self.command[1..].iter().map(|word| self.fill(word, setup)));
         command.stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
-        let status = self.supervisor.run(&mut command, limit)?;
+        let status = self.supervisor.run(&mut command, Limits::of(limit), || false)?;
 
         let full = |path: &&PathBuf| path.metadata().is_ok_and(|about| about.len() >= MAX_OUTPUT);
         let (id, description) = match status {

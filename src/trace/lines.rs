@@ -160,13 +160,17 @@ fn describe(error: &io::Error) -> String {
     }
 }
 
-/// A user's text, shortened, and without the characters that a terminal would act on.
+/// A line of a user's text, for a message.
 pub fn shown(text: &[u8]) -> String {
-    const MOST: usize = 100;
+    visible(text, 100)
+}
+
+/// At most `most` characters of a user's text, without those that a terminal would act on.
+pub fn visible(text: &[u8], most: usize) -> String {
     let text = String::from_utf8_lossy(text);
     let visible = |letter: char| if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter };
-    let mut shown: String = text.chars().take(MOST).map(visible).collect();
-    if text.chars().nth(MOST).is_some() {
+    let mut shown: String = text.chars().take(most).map(visible).collect();
+    if text.chars().nth(most).is_some() {
         shown.push_str("...");
     }
     shown

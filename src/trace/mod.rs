@@ -11,7 +11,7 @@ mod source;
 mod whole;
 
 pub use format::{Format, fields, number, significant};
-pub use lines::{Lines, shown};
+pub use lines::{Lines, shown, visible};
 pub use reader::Reader;
 pub use whole::Trace;
 

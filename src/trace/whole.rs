@@ -1,6 +1,6 @@
 //! A trace held in memory with its text, for the commands that quote it.
 
-use super::{DEFAULT_PAGE_SIZE, Entry, Format, Reader, shown};
+use super::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader, shown};
 use anyhow::Result;
 
 pub struct Trace {
@@ -23,6 +23,12 @@ impl Trace {
             trace.texts.push(shown(reader.lines().last().trim_ascii()));
         }
         Ok(trace)
+    }
+
+    /// A CSE 473 trace, as the course's driver needs it to be written.
+    pub fn for_driver(lines: Lines) -> Result<Self> {
+        let read = Self::read(&mut Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE), usize::MAX)?;
+        Ok(Self::of(&read.name, &read.entries))
     }
 
     /// The entries as a CSE 473 trace.

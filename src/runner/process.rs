@@ -1,16 +1,36 @@
 //! Running a program within bounds of time and output, and leaving none of its children behind.
 
-use crate::sys::check;
+use crate::sys::{Errno, Fd, check};
 use anyhow::{Context, Result, ensure};
 use std::io;
 use std::os::unix::process::CommandExt;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-/// The most that a solution may write to any one file. A right log is a few kilobytes.
+/// The most that a program may write to any one file, unless its trace is long.
 pub const MAX_OUTPUT: u64 = 8 << 20;
+/// How often a running program is looked at.
+const PATROL: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    /// Bytes in any one file.
+    pub output: u64,
+}
+
+impl Limits {
+    pub fn of(time: Duration) -> Self {
+        Self { time, output: MAX_OUTPUT }
+    }
+
+    /// The time again for every 20,000 accesses, and room for a few lines of debug output at each.
+    pub fn grown_for(self, accesses: usize) -> Self {
+        Self { time: self.time.mul_f64(1.0 + accesses as f64 / 20_000.0), output: self.output + 512 * accesses as u64 }
+    }
+}
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -35,18 +55,23 @@ impl Supervisor {
         Ok(Self { bystanders: children() })
     }
 
-    /// Returns `None` if the time ran out.
-    pub fn run(&self, command: &mut Command, limit: Duration) -> Result<Option<ExitStatus>> {
+    /// Returns `None` if the time ran out, or `hopeless` said that there is no use in waiting.
+    pub fn run(
+        &self,
+        command: &mut Command,
+        limits: Limits,
+        mut hopeless: impl FnMut() -> bool,
+    ) -> Result<Option<ExitStatus>> {
         // SAFETY: `restrain` makes only system calls.
-        let spawned = unsafe { command.process_group(0).pre_exec(restrain) }.spawn();
+        let spawned = unsafe { command.process_group(0).pre_exec(move || restrain(limits.output)) }.spawn();
         let mut child = spawned.with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
-        let start = Instant::now();
+        let (start, exit) = (Instant::now(), exit_notice(&child));
         let status = loop {
+            pause(exit.as_ref(), start.elapsed());
             let status = child.try_wait();
-            if !matches!(status, Ok(None)) || start.elapsed() > limit || INTERRUPTED.load(Relaxed) {
+            if !matches!(status, Ok(None)) || start.elapsed() > limits.time || INTERRUPTED.load(Relaxed) || hopeless() {
                 break status;
             }
-            std::thread::sleep((start.elapsed() / 8).clamp(Duration::from_micros(200), Duration::from_millis(20)));
         };
         self.stop_descendants(child.id() as libc::pid_t);
         ensure!(!INTERRUPTED.load(Relaxed), "interrupted");
@@ -77,8 +102,45 @@ impl Supervisor {
     }
 }
 
+/// A descriptor that becomes readable when the child ends. Linux has them from 5.3 on.
+fn exit_notice(child: &Child) -> Option<Fd> {
+    // SAFETY: the call takes two integers.
+    Fd::opened(unsafe { libc::syscall(libc::SYS_pidfd_open, child.id(), 0) } as i32).ok()
+}
+
+fn pause(exit: Option<&Fd>, elapsed: Duration) {
+    let Some(exit) = exit else { return std::thread::sleep((elapsed / 8).clamp(PATROL / 50, PATROL)) };
+    let mut wanted = libc::pollfd { fd: exit.0, events: libc::POLLIN, revents: 0 };
+    // SAFETY: there is one valid entry. However the wait ends, the caller looks at the child next.
+    unsafe { libc::poll(&mut wanted, 1, PATROL.as_millis() as i32) };
+}
+
+/// Has a command that is one of our own asked to stop when we end.
+pub fn tether(command: &mut Command) -> &mut Command {
+    // SAFETY: `on_our_end` makes only a system call.
+    unsafe { command.pre_exec(|| on_our_end(libc::SIGTERM).map(drop).map_err(os_error)) }
+}
+
+/// The processor time that a process has used.
+pub fn processor_time(pid: libc::pid_t) -> Option<Duration> {
+    let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
+    // SAFETY: both are valid places to write.
+    let known =
+        unsafe { libc::clock_getcpuclockid(pid, &mut clock) == 0 && libc::clock_gettime(clock, &mut time) == 0 };
+    known.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+fn on_our_end(signal: i32) -> Result<i32, Errno> {
+    // SAFETY: this option takes one integer.
+    check(unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal as usize) })
+}
+
+fn os_error(errno: Errno) -> io::Error {
+    io::Error::from_raw_os_error(errno.0)
+}
+
 /// Runs in the child, between `fork` and `exec`.
-fn restrain() -> io::Result<()> {
+fn restrain(output: u64) -> io::Result<()> {
     let lower = |resource, most: u64| {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         // SAFETY: the limit is a valid place to read and write.
@@ -87,10 +149,8 @@ fn restrain() -> io::Result<()> {
             check(libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit.rlim_cur.min(most), ..limit }))
         }
     };
-    // SAFETY: this option takes one integer.
-    let die_with_us = || check(unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as usize) });
-    let result = lower(libc::RLIMIT_FSIZE, MAX_OUTPUT).and(lower(libc::RLIMIT_CORE, 0)).and(die_with_us());
-    result.map(drop).map_err(|errno| io::Error::from_raw_os_error(errno.0))
+    let result = lower(libc::RLIMIT_FSIZE, output).and(lower(libc::RLIMIT_CORE, 0)).and(on_our_end(libc::SIGKILL));
+    result.map(drop).map_err(os_error)
 }
 
 fn children() -> Vec<libc::pid_t> {

@@ -1,0 +1,72 @@
+//! Finding our libraries, and linking a course's driver or test program with one.
+
+use super::Workshop;
+use crate::course::Edition;
+use anyhow::{Result, anyhow, ensure};
+use std::path::{Path, PathBuf};
+
+const OUR_SOURCES: [(&str, &str); 5] = [
+    ("driver.c", include_str!("../../c_harness/driver.c")),
+    ("trace.c", include_str!("../../c_harness/trace.c")),
+    ("trace.h", include_str!("../../c_harness/trace.h")),
+    ("473_mm.h", include_str!("../../include/473_mm.h")),
+    ("teardown.c", include_str!("teardown.c")),
+];
+
+/// Looks in `$PAGELAB_LIB`, beside the command as in the build tree, and in a release's or a prefix's `lib`.
+pub fn library(name: &str) -> Result<PathBuf> {
+    let beside = std::env::current_exe()?.with_file_name("");
+    let near = ["", "../lib", "../../build"].map(|folder| beside.join(folder));
+    // Cargo's own folders hold a library of the 2020 name that has the whole command line in it.
+    let ours = near.into_iter().filter(|folder| !folder.join(".cargo-lock").exists());
+    let mut folders = std::env::var_os("PAGELAB_LIB").map(PathBuf::from).into_iter().chain(ours);
+    folders.find_map(|folder| folder.join(name).canonicalize().ok()).ok_or_else(|| {
+        anyhow!(
+            "cannot find {name}: run 'make libraries' in pagelab's source, or unpack a release, and set PAGELAB_LIB \
+             to that build/ or lib/ folder"
+        )
+    })
+}
+
+pub struct Linker<'a> {
+    workshop: &'a Workshop,
+    edition: Edition,
+    library: PathBuf,
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(workshop: &'a Workshop, edition: Edition, library: PathBuf) -> Result<Self> {
+        for (name, text) in OUR_SOURCES {
+            workshop.write(Path::new("ours").join(name), text)?;
+        }
+        Ok(Self { workshop, edition, library })
+    }
+
+    pub fn our_driver(&self) -> Vec<PathBuf> {
+        ["ours/driver.c", "ours/trace.c"].map(|name| self.workshop.path(name)).into()
+    }
+
+    /// Builds the program `name`. Headers are sought beside the sources, in `root` and then among ours.
+    pub fn link(&self, name: &str, sources: &[PathBuf], root: &Path) -> Result<PathBuf> {
+        let (program, ours) = (self.workshop.path(name), self.workshop.path("ours"));
+        let mut cc = Workshop::compiler();
+        cc.args(self.edition.year().defines).arg(format!("-DEDITION={}", self.edition.year().interface));
+        for folder in sources.iter().filter_map(|source| source.parent()).chain([root, &ours]) {
+            cc.arg("-I").arg(std::path::absolute(folder)?);
+        }
+        for source in sources {
+            cc.arg(std::path::absolute(source)?);
+        }
+        cc.arg(ours.join("teardown.c")).arg("-Wl,--wrap=mm_init,--wrap=free").arg(&self.library).arg("-lm");
+        cc.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(self.library.with_file_name("")).arg("-o").arg(&program);
+        let built = self.workshop.build(cc.current_dir(&ours))?;
+        ensure!(
+            built.succeeded(),
+            "{} does not build against our library; if it or its header was changed, name the course's own folder \
+             with --course:\n  {}",
+            sources[0].display(),
+            built.first_errors().join("\n  ")
+        );
+        Ok(program)
+    }
+}
