@@ -1,4 +1,4 @@
-//! Compiles the few things that must be C: weak references and variadic entry points.
+//! Compiles the few things that must be C: weak references, variadic entry points and a preloaded library.
 
 use std::env::var;
 
@@ -13,8 +13,21 @@ fn main() {
     if var("CARGO_FEATURE_COURSES").is_ok() {
         sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c"]);
     }
+    if var("CARGO_FEATURE_CLI").is_ok() {
+        build_probe();
+    }
     for source in &sources {
         println!("cargo::rerun-if-changed={source}");
     }
     cc::Build::new().files(sources).std("gnu11").pic(true).warnings(true).extra_warnings(true).compile("pagelab_shims");
+}
+
+/// The library that `grade` preloads into a solution, and carries inside itself.
+fn build_probe() {
+    const SOURCE: &str = "src/runner/probe.c";
+    println!("cargo::rerun-if-changed={SOURCE}");
+    let mut cc = cc::Build::new().std("gnu11").pic(true).opt_level(2).debug(false).get_compiler().to_command();
+    cc.args(["-shared", "-nostdlib", "-fno-stack-protector", "-U_FORTIFY_SOURCE", "-Wl,-z,now", SOURCE, "-o"]);
+    let status = cc.arg(format!("{}/probe.so", var("OUT_DIR").expect("cargo sets OUT_DIR"))).status();
+    assert!(status.is_ok_and(|status| status.success()), "cannot compile {SOURCE}");
 }

@@ -6,6 +6,7 @@ of its rounds. The two must agree on the result, or the benchmark fails.
 
 import os
 import shlex
+import shutil
 import statistics
 import subprocess
 import sys
@@ -144,14 +145,67 @@ def cs24() -> None:
 def waits() -> None:
     """What a user waits for, in seconds"""
     scenarios = build("scenarios", "-O0 -Iinclude/xinu tests/c/xinu/scenarios.c build/libpagelab-xinu.a")
-    grade = "build/pagelab grade -- ./out {policy} {trace} {frames}"
-    for name, command, limit in ("grading a right solution", grade, 3), ("Xinu's eight scenarios", scenarios, 2):
-        seconds = statistics.median(timed(command)[0] for _ in range(ROUNDS))
-        print(f"  {name}: {seconds:.2f} (limit {limit}: {'met' if seconds < limit else 'MISSED'})")
+    seconds = statistics.median(timed(scenarios)[0] for _ in range(ROUNDS))
+    print(f"  Xinu's eight scenarios: {limit(seconds, 2)}")
+
+
+def limit(value: float, most: float) -> str:
+    return f"{value:.2f} (limit {most}: {'met' if value <= most else 'MISSED'})"
+
+
+def on_two_cores(command: str, status: int) -> float:
+    cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+    start = time.perf_counter()
+    ended = subprocess.run(["taskset", "-c", cores, *shlex.split(command)], capture_output=True, text=True)
+    if ended.returncode != status:
+        sys.exit(f"{command} ended with {ended.returncode}, not {status}:\n{ended.stderr}")
+    return time.perf_counter() - start
+
+
+def folder(name: str, year: int, mistakes: str) -> Path:
+    """A student's folder, with the stand-in driver and the planted solution."""
+    path, driver = WORK / "class" / name, "project3.c" if year == 2020 else "main.c"
+    output(f"build/pagelab suite {path} --edition {year} --force")
+    for source in f"tests/course/{driver}", "include/473_mm.h":
+        shutil.copy(source, path)
+    settings = f'#define EDITION {year}\n#define MISTAKE "{mistakes}"\n'
+    (path / "vmm.c").write_text(settings + Path("tests/c/planted.c").read_text())
+    (path / "Makefile").write_text(f"all:\n\tcc {driver} vmm.c -o {'out' if year == 2020 else 'proj3'}\n")
+    return path
+
+
+def grade() -> None:
+    """Grading folders on two cores, in seconds, and checking a million rows"""
+    several = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved"
+    for year in 2020, 2022:
+        for name, mistakes, most in ("right", "", 5), ("wrong", several, 15):
+            command = f"build/pagelab grade {folder(f'{name}-{year}', year, mistakes)}"
+            seconds = statistics.median(on_two_cores(command, int(name == "wrong")) for _ in range(3))
+            print(f"  a {name} solution for {year}: {limit(seconds, most)}")
+    kinds = ["", "dirty-page-reopened-read-only", "hand-stays-on-victim", several]
+    students = [(folder(f"student-{number}", 2020, kinds[number % 4]), int(number % 4 > 0)) for number in range(40)]
+    alone = sum(on_two_cores(f"build/pagelab grade {path}", status) for path, status in students)
+    together = on_two_cores(f"build/pagelab grade {' '.join(str(path) for path, _ in students)}", 1)
+    print(f"  a class of 40: {together:.0f}, one at a time {alone:.0f}; {ratio(alone / together, 1.7)}")
+
+    trace, log, peak = WORK / "million.trace", WORK / "million.log", build("peak", "benches/peak.c")
+    trace.write_text(output("build/pagelab gen uniform -n 1135000"))
+    arguments = f"{trace} --policy 2 --edition 2025"
+    planted = build("planted", "c_harness/driver.c c_harness/trace.c tests/c/planted.c")
+    right = output(f"{planted} 2 {trace}")
+    late = right[:-2000] + right[-2000:].replace("0x", "0x1", 1)
+    baseline = statistics.median(on_two_cores(f"sh -c 'build/pagelab log {arguments} >{log}'", 0) for _ in range(ROUNDS))
+    wrong = output(f"env MISTAKE={several} {planted} 2 {trace}")
+    for name, text, status in ("right", right, 0), ("wrong near its end", late, 1), ("with three mistakes", wrong, 1):
+        log.write_text(text)
+        command = f"build/pagelab check {arguments} {log}"
+        seconds = statistics.median(on_two_cores(command, status) for _ in range(ROUNDS))
+        mib = int(output(f"{peak} sh -c '{command} >/dev/null 2>&1; true'")) / 1024
+        print(f"  check, {name}: times log's {baseline:.2f} s, {limit(seconds / baseline, 4)}; MiB {limit(mib, 64)}")
 
 
 def main(names: list[str]) -> None:
-    sections = {section.__name__: section for section in (pager, sim, memory, swap, cs24, waits)}
+    sections = {section.__name__: section for section in (pager, grade, sim, memory, swap, cs24, waits)}
     for name in set(names) - set(sections):
         sys.exit(f"make bench: ONLY names '{name}'; choose from {', '.join(sections)}")
     WORK.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ use crate::sim::{FrameCounts, MAX_FRAMES};
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const MAX_PAGE_SIZE: u64 = 1 << 30;
 const MAX_LIST: u64 = 1 << 22;
@@ -25,6 +25,10 @@ pub struct TraceArgs {
 }
 
 impl TraceArgs {
+    pub fn path(&self) -> &Path {
+        &self.trace
+    }
+
     pub fn open(&self, progress: &ProgressBar) -> Result<Reader> {
         Ok(Reader::new(Lines::with_progress(&self.trace, progress)?, self.format, self.page_size))
     }
@@ -59,7 +63,7 @@ impl CourseArgs {
 }
 
 pub fn seeded(seed: u32) -> Options {
-    Options { seed, ..Options::default() }
+    Options { seed }
 }
 
 pub fn policy_names() -> String {

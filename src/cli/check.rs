@@ -3,9 +3,10 @@
 use super::args::CourseArgs;
 use super::log::warn_of_driver;
 use super::output;
-use crate::grade::MAX_LINES;
-use crate::grade::check::Verdict;
+use crate::grade::check::Checked;
 use crate::grade::log::Log;
+use crate::grade::mistakes::{self, Mistake};
+use crate::grade::{MAX_LINES, Run};
 use crate::report::verdict;
 use crate::trace::{Lines, Trace};
 use anyhow::{Result, ensure};
@@ -21,20 +22,31 @@ pub struct Args {
     log: PathBuf,
     #[command(flatten)]
     judging: Judging,
-}
-
-/// What `check` and `grade` share.
-#[derive(clap::Args)]
-pub struct Judging {
-    /// Also fail on line ends, spacing and stray lines, as diff would
-    #[arg(long)]
-    pub strict: bool,
     /// How to print the verdict
     #[arg(long, short, default_value = "text")]
     output: Style,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+/// What `check` and `grade` share.
+#[derive(clap::Args)]
+pub struct Judging {
+    /// Also fail on what the staff would object to: line ends, spacing, stray lines or a changed driver
+    #[arg(long)]
+    pub strict: bool,
+    /// Make a named mistake a remark, and look for others
+    #[arg(long, value_name = "ID", value_parser = mistake, value_delimiter = ',')]
+    pub allow: Vec<&'static Mistake>,
+}
+
+pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
+    let ids = || mistakes::ALL.iter().map(|mistake| mistake.id).collect::<Vec<_>>().join(", ");
+    match mistakes::find(id) {
+        Some(_) if id == mistakes::NEVER_REOPENED => Err("a program that hangs leaves no log to judge".into()),
+        found => found.ok_or_else(|| format!("it must be one of {}", ids())),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Style {
     Text,
     Json,
@@ -42,14 +54,21 @@ enum Style {
 
 impl Judging {
     /// Prints one of the two forms of a verdict, and returns whether it is a pass.
-    pub fn announce(&self, right: bool, tidy: bool, text: String, mut json: serde_json::Value) -> Result<bool> {
+    pub fn announce(
+        &self,
+        right: bool,
+        tidy: bool,
+        text: String,
+        mut json: serde_json::Value,
+        as_json: bool,
+    ) -> Result<bool> {
         let passed = right && (tidy || !self.strict);
         json["passed"] = passed.into();
         output::print(|out| {
-            Ok(match self.output {
-                Style::Text if right && !passed => writeln!(out, "{text}\nWith --strict, that is a failure."),
-                Style::Text => write!(out, "{text}"),
-                Style::Json => writeln!(out, "{json:#}"),
+            Ok(match as_json {
+                false if right && !passed => writeln!(out, "{text}\nWith --strict, that is a failure."),
+                false => write!(out, "{text}"),
+                true => writeln!(out, "{json:#}"),
             }?)
         })?;
         Ok(passed)
@@ -57,19 +76,20 @@ impl Judging {
 }
 
 /// Reads a trace of at most `most` accesses and a log, and compares them.
-pub fn judge(course: &CourseArgs, log: &Path, most: usize) -> Result<Verdict> {
-    ensure!(log != Path::new("-") || log != course.input.trace, "the trace and the log cannot both be standard input");
+pub fn judge(course: &CourseArgs, log: &Path, most: usize, allow: &[&'static Mistake]) -> Result<Checked> {
+    ensure!(log != Path::new("-") || log != course.input.path(), "the trace and the log cannot both be standard input");
     ensure!(course.setup(None)?.edition.has_log(), "--edition: the editions up to 2016 have no log to check");
     let mut reader = course.input.open(&ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
-    let log = Log::read(Lines::open(log)?)?;
-    let frames = log.frames.and_then(|frames| u32::try_from(frames).ok()).filter(|&frames| frames > 0);
-    let verdict = Verdict::new(&course.setup(frames)?, trace, log)?.with_misreadings()?;
-    warn_of_driver(&reader, verdict.setup.edition, verdict.expected_rows, verdict.trace.highest_page());
-    Ok(verdict)
+    let log = Log::read(Lines::open(log)?, MAX_LINES)?;
+    let checked = Checked::new(Run::new(course.setup(log.frame_count())?, trace, log), allow)?;
+    let run = &checked.verdict.run;
+    warn_of_driver(&reader, run.setup.edition, checked.expected_rows, run.trace.highest_page());
+    Ok(checked)
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    let found = judge(&args.course, &args.log, MAX_LINES)?;
-    args.judging.announce(found.right(), found.log.remarks.is_empty(), verdict::text(&found), verdict::json(&found))
+    let found = judge(&args.course, &args.log, MAX_LINES, &args.judging.allow)?;
+    let tidy = found.verdict.run.log.remarks.is_empty();
+    args.judging.announce(found.right(), tidy, verdict::text(&found), verdict::json(&found), args.output == Style::Json)
 }

@@ -1,11 +1,12 @@
 //! `pagelab explain`.
 
 use super::args::CourseArgs;
-use super::check::judge;
+use super::check::{judge, mistake};
 use super::log::warn_of_driver;
 use super::output::{self, Out};
 use crate::engine::{Frame, Totals};
-use crate::grade::check::Verdict;
+use crate::grade::check::Checked;
+use crate::grade::mistakes::Mistake;
 use crate::grade::{MAX_LINES, Player, Setup};
 use crate::report::{html, narrate, verdict};
 use crate::trace::Trace;
@@ -27,38 +28,44 @@ pub struct Args {
     /// Your own log, to point out its first difference
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Make a named mistake a remark, and look for others
+    #[arg(long, value_name = "ID", value_parser = mistake, value_delimiter = ',', requires = "log")]
+    allow: Vec<&'static Mistake>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let most = if args.html.is_some() { html::MAX_ACCESSES } else { MAX_LINES };
     if let Some(log) = &args.log {
-        let found = judge(&args.course, log, most)?;
-        return present(args, &found.setup, &found.trace, Some(&found));
+        let found = judge(&args.course, log, most, &args.allow)?;
+        return present(args, &found.verdict.run.setup, &found.verdict.run.trace, Some(&found));
     }
     let setup = args.course.setup(None)?;
     let mut reader = args.course.input.open(&ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
-    warn_of_driver(&reader, setup.edition, setup.rows(&trace.entries)?.len(), trace.highest_page());
+    warn_of_driver(&reader, setup.edition, setup.count_rows(&trace)?, trace.highest_page());
     present(args, &setup, &trace, None)
 }
 
-fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Verdict>) -> Result<()> {
+fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -> Result<()> {
     let Some(path) = &args.html else {
         return output::print(|out| {
             tell(out, setup, trace)?;
             Ok(found.map_or(Ok(()), |found| write!(out, "\n{}", verdict::text(found)))?)
         });
     };
-    output::keep_inputs(path, [&*args.course.input.trace].into_iter().chain(args.log.as_deref()))?;
-    output::save(path, html::page(setup, trace, found)?)
+    output::keep_inputs(path, [args.course.input.path()].into_iter().chain(args.log.as_deref()))?;
+    output::save(
+        path,
+        html::page(setup, trace, found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis))))?,
+    )
 }
 
 fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
-    let mut player = Player::ready_for(setup, &trace.entries)?;
+    let mut player = Player::ready_for(setup, trace)?;
     writeln!(out, "{} ({})", trace.name, narrate::setup(setup))?;
-    for (entry, text) in trace.entries.iter().zip(&trace.texts) {
+    for (ref entry, line, text) in trace.quoted() {
         let turn = player.play(entry)?;
-        writeln!(out, "\nLine {}: {text}", entry.line)?;
+        writeln!(out, "\nLine {line}: {text}")?;
         narrate::story(setup, entry, &turn).iter().try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
         turn.rows.iter().try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
         if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {

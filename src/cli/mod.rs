@@ -4,6 +4,7 @@
 
 mod args;
 mod check;
+mod class;
 mod explain;
 mod generate;
 mod grade;
@@ -33,7 +34,7 @@ enum Command {
     Log(log::Args),
     /// Say whether a log is right, and explain its first difference
     Check(check::Args),
-    /// Run a solution on seeded traces, and shrink and explain a failure
+    /// Build and examine a solution or a class, and name and explain each mistake
     Grade(grade::Args),
     /// Write test inputs and expected logs that catch the common mistakes
     Suite(suite::Args),

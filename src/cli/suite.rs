@@ -2,13 +2,13 @@
 
 use super::{args, output};
 use crate::course::{DRIVER_POLICIES, Edition, samples};
-use crate::grade::{self, Setup, log};
+use crate::grade::{Setup, log, traces};
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Besides the short traces that each catch one misreading.
+/// Besides the short traces that each catch one mistake.
 const LONG_TRACES: usize = 3;
 
 #[derive(clap::Args)]
@@ -30,13 +30,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let traces = grade::suite(args.edition, args.seed, LONG_TRACES)?;
+    let traces = traces::suite(args.edition, args.seed, LONG_TRACES)?;
     let mut files = std::collections::BTreeMap::new();
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
+        let trace = Trace::of("", entries.iter().copied());
         for setup in DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
             let [input, expected] = samples::paths(args.edition, number, setup.policy_number(), setup.frames);
-            files.insert(args.dir.join(input), Trace::of("", entries).text());
-            files.insert(args.dir.join(expected), log::text(&setup, &setup.rows(entries)?));
+            files.insert(args.dir.join(input), trace.text().to_owned());
+            files.insert(args.dir.join(expected), log::text(&setup, &trace)?);
         }
     }
     if let Some(path) = files.keys().find(|path| !args.force && path.symlink_metadata().is_ok()) {

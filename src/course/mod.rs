@@ -64,6 +64,8 @@ pub struct Year {
     pub program: &'static str,
     /// How many rows the driver holds. It checks no bound.
     pub rows: usize,
+    /// Whether the driver frees the region while it is protected, after freeing its log.
+    pub frees_protected_region: bool,
     pub forbids_time: bool,
     /// Where sample `{n}` and its expected output go.
     pub sample: [&'static str; 2],
@@ -82,6 +84,7 @@ const Y2014: Year = Year {
     defines: &[],
     program: "",
     rows: usize::MAX,
+    frees_protected_region: true,
     forbids_time: false,
     sample: ["test-code{n}.c", "output_{n}.txt"],
 };
@@ -99,6 +102,7 @@ const Y2020: Year = Year {
     defines: &[],
     program: "out",
     rows: 1000,
+    frees_protected_region: true,
     forbids_time: false,
     sample: ["TestInputs/input{n}", "TestOutputs/{policy}/input{n}.out"],
 };
@@ -134,6 +138,7 @@ pub static YEARS: [Year; 7] = [
         name: "2019",
         library: "libpagelab-2019",
         interface: "2019",
+        frees_protected_region: false,
         logs_causes: true,
         sample: ["TestFiles/TestInputs/input{n}", "TestFiles/TestOutputs/{policy}/output{n}"],
         ..Y2020
@@ -149,6 +154,7 @@ pub static YEARS: [Year; 7] = [
         handed_out: &["libmemmanager/api.h", "libmemmanager/Makefile"],
         program: "tester",
         rows: 1_000_000,
+        frees_protected_region: false,
         forbids_time: true,
         ..Y2022
     },

@@ -11,7 +11,7 @@ mod policy;
 mod types;
 
 pub use frames::{Bit, Frames};
-pub use policy::{Kind, Needs, Options, Sweep};
+pub use policy::{Kind, Needs, Options};
 pub use types::*;
 
 use crate::sys::Errno;

@@ -1,33 +1,34 @@
-//! Comparing a log with the engine's, and finding the access behind the first difference.
+//! One run set beside the rules: the difference to show, and the state just before it.
 
-use super::log::{self, Blemish, Log};
-use super::{Misreading, Player, Setup, Slot, Turn};
-use crate::course::Row;
+use super::compare::{Comparison, Slip, Symptom};
+use super::diagnosis::Diagnosis;
+use super::log::{self, Blemish};
+use super::mistakes::Mistake;
+use super::{Player, Run, Setup, Slot, Turn, traces};
+use crate::course::{DRIVER_FRAMES, Row};
 use crate::engine::Frame;
-use crate::trace::{Entry, Trace};
+use crate::trace::Trace;
 use anyhow::Result;
 
 /// With more frames than this, only the ones that the access involves are shown.
 const FRAMES_SHOWN: usize = 16;
 
 pub struct Verdict {
-    pub setup: Setup,
-    pub trace: Trace,
-    pub log: Log,
-    pub expected_rows: usize,
+    pub run: Run,
     pub difference: Option<Difference>,
-    /// Empty until the caller names them, from this log or from several.
-    pub misreadings: Vec<&'static Misreading>,
 }
 
 pub struct Difference {
-    /// How many rows agree before it.
+    pub symptom: Symptom,
+    /// The log's row that is wrong or too many, or before which one is missing.
     pub row: usize,
+    /// Whether all the rows before it are right.
+    pub first: bool,
     /// `None` if the log's row should not be there.
     pub expected: Option<Row>,
     /// `None` if the log lacks the row.
     pub found: Option<Row>,
-    /// `None` for a row that comes after the whole trace and matches none of its last accesses.
+    /// `None` for what comes after the whole trace.
     pub scene: Option<Scene>,
 }
 
@@ -41,100 +42,83 @@ pub struct Scene {
 }
 
 impl Verdict {
-    pub fn new(setup: &Setup, trace: Trace, mut log: Log) -> Result<Self> {
-        let entries = &trace.entries;
-        let mut player = Player::ready_for(setup, entries)?;
-        let mut expected = Vec::new();
-        for (index, entry) in entries.iter().enumerate() {
-            expected.extend(player.play(entry)?.rows.into_iter().map(|row| (index, row)));
-        }
-        let agreed = expected.iter().zip(&log.rows).take_while(|((_, ours), theirs)| ours == *theirs).count();
-        let differs = agreed < expected.len().max(log.rows.len());
-        let difference = differs.then(|| locate(setup, entries, &expected, &log.rows, agreed)).transpose()?;
-        if log.header != log::header(setup) && wrong_sizes(setup, &log).next().is_none() {
-            log.remark(Blemish::Header, None);
-        }
-        Ok(Self { setup: *setup, trace, log, expected_rows: expected.len(), difference, misreadings: Vec::new() })
+    /// Shows `slip`, which is one of `comparison`'s.
+    pub fn new(run: Run, comparison: &Comparison, slip: Option<Slip>) -> Result<Self> {
+        let difference = slip.map(|Slip { symptom, access, row, nth }| {
+            let scene = (access < run.trace.len()).then(|| scene(&run.setup, &run.trace, access)).transpose()?;
+            let expected =
+                scene.as_ref().zip(nth).and_then(|(scene, nth)| scene.turn.rows.get(usize::from(nth)).copied());
+            let has_row = !matches!(symptom, Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Mishap);
+            let found = run.log.rows.get(row).filter(|_| has_row);
+            let first = comparison.slips.iter().all(|other| other.row >= row);
+            anyhow::Ok(Difference { symptom, row, first, expected, found, scene })
+        });
+        Ok(Self { difference: difference.transpose()?, run })
     }
+}
 
-    /// Names the misreadings that give this one log, at the cost of a replay for each.
-    pub fn with_misreadings(mut self) -> Result<Self> {
-        if self.difference.is_some() {
-            self.misreadings = Misreading::fitting(&[(self.setup, &self.trace.entries, &self.log.rows)])?;
+/// What `check` and `explain` say of one log.
+pub struct Checked {
+    /// At the first difference that is not allowed.
+    pub verdict: Verdict,
+    pub diagnosis: Diagnosis,
+    /// For each named mistake, a short trace that shows it, and the frames for that.
+    pub examples: Vec<Option<(u32, Trace)>>,
+    pub expected_rows: usize,
+}
+
+impl Checked {
+    pub fn new(mut run: Run, allow: &[&'static Mistake]) -> Result<Self> {
+        note_header(&mut run);
+        let (runs, comparison) = (std::slice::from_ref(&run), run.against_rules()?);
+        let diagnosis = Diagnosis::new(runs, std::slice::from_ref(&comparison), allow);
+        let only_wrong_fields = |slip: &Slip| !matches!(slip.symptom, Symptom::ExtraRow | Symptom::MissingRow);
+        let expected_rows = match comparison.reach == run.trace.len() && comparison.slips.iter().all(only_wrong_fields)
+        {
+            true => run.log.rows.len(),
+            false => run.setup.count_rows(&run.trace)?,
+        };
+        let frames = if run.setup.frames as usize <= FRAMES_SHOWN / 2 { run.setup.frames } else { DRIVER_FRAMES };
+        let mut examples = Vec::new();
+        for named in &diagnosis.named {
+            let entries = traces::witness(&Setup { frames, ..run.setup }, &diagnosis.forms, named.form, named.symptom)?;
+            examples.push(entries.map(|entries| (frames, Trace::of("example", entries))));
         }
-        Ok(self)
-    }
-
-    /// The numbers in the header that are not the setup's: what each is, the log's value and ours.
-    pub fn wrong_sizes(&self) -> impl Iterator<Item = (&'static str, u64, u64)> {
-        wrong_sizes(&self.setup, &self.log)
+        let allowed = diagnosis.allowed_forms();
+        let first = match allowed.is_empty() {
+            true => comparison.slips.first().copied(),
+            false => run.against(&allowed, usize::MAX).slips.first().copied(),
+        };
+        Ok(Self { verdict: Verdict::new(run, &comparison, first)?, diagnosis, examples, expected_rows })
     }
 
     /// Whether the log says the right thing, however untidily.
     pub fn right(&self) -> bool {
-        self.difference.is_none() && self.wrong_sizes().next().is_none()
+        self.verdict.difference.is_none() && self.verdict.run.wrong_sizes().next().is_none()
     }
 }
 
-fn wrong_sizes(setup: &Setup, log: &Log) -> impl Iterator<Item = (&'static str, u64, u64)> + use<> {
-    let sizes = [("page size", log.page_size, setup.page_size), ("number of frames", log.frames, setup.frames.into())];
-    sizes.into_iter().filter_map(|(what, theirs, ours)| Some((what, theirs.filter(|&theirs| theirs != ours)?, ours)))
+/// Remarks on a header that is not the driver's, unless it is wrong outright.
+pub fn note_header(run: &mut Run) {
+    if run.log.header != log::header(&run.setup) && run.wrong_sizes().next().is_none() {
+        run.log.remark(Blemish::Header, None);
+    }
 }
 
-/// Decides whether the log's row at `row` is one too many, stands in for a missing one, or is wrong.
-fn locate(
-    setup: &Setup,
-    entries: &[Entry],
-    expected: &[(usize, Row)],
-    found: &[Row],
-    row: usize,
-) -> Result<Difference> {
-    let (ours, theirs) = (expected.get(row).copied(), found.get(row).copied());
-    let previous = row.checked_sub(1).map(|row| expected[row].0);
-    let silent = previous.map_or(0, |index| index + 1)..ours.map_or(entries.len(), |(index, _)| index);
-    // How well a row fits an access: 1 for its page, 2 for its offset too.
-    let fit = |index: usize, row: Row| {
-        let entry = &entries[index];
-        u8::from(row.page == entry.touch.page.into())
-            << u8::from(row.address % setup.page_size == u64::from(entry.offset.0))
-    };
-    let ours_comes_next = ours.is_some_and(|(_, ours)| found.get(row + 1) == Some(&ours));
-    let culprit = theirs.and_then(|theirs| {
-        let to_beat = ours.filter(|_| !ours_comes_next).map_or(0, |(index, _)| fit(index, theirs));
-        // Among equals: a write, which is what needless signals come from, and then the earliest.
-        let rank = |&index: &usize| (fit(index, theirs), entries[index].touch.access as u8, std::cmp::Reverse(index));
-        let best = silent.max_by_key(rank).filter(|&index| fit(index, theirs) > to_beat);
-        best.or(previous.filter(|&index| fit(index, theirs) > to_beat && fit(index, theirs) == 2))
-    });
-    let skipped = theirs.is_some() && theirs == expected.get(row + 1).map(|&(_, next)| next);
-    let (index, expected, found) = match ours {
-        Some((index, ours)) if skipped && !ours_comes_next => (Some(index), Some(ours), None),
-        Some((index, ours)) if culprit.is_none() => (Some(index), Some(ours), theirs),
-        _ => (culprit, None, theirs),
-    };
-    Ok(Difference { row, expected, found, scene: index.map(|index| scene(setup, entries, index)).transpose()? })
-}
-
-fn scene(setup: &Setup, entries: &[Entry], index: usize) -> Result<Scene> {
-    let just_before = || {
-        let mut player = Player::ready_for(setup, entries)?;
-        entries[..index].iter().try_for_each(|entry| player.play(entry).map(drop)).map(|()| player)
-    };
-    let (before, turn) = (just_before()?, just_before()?.play(&entries[index])?);
+fn scene(setup: &Setup, trace: &Trace, index: usize) -> Result<Scene> {
+    let mut player = Player::ready_for(setup, trace)?;
+    trace.entries.iter().take(index).try_for_each(|entry| player.play(&entry).map(drop))?;
+    let used = (0..setup.frames).map_while(|frame| player.slot(Frame(frame)));
+    let (slots, hand): (Vec<Slot>, _) = (used.collect(), player.hand());
+    let turn = player.play(&trace.entries.at(index))?;
     let mut shown: Vec<u32> = if setup.frames as usize <= FRAMES_SHOWN {
         (0..setup.frames).collect()
     } else {
         let passed = turn.moves.iter().map(|step| step.frame);
-        [turn.outcome.frame]
-            .into_iter()
-            .chain(before.hand())
-            .chain(passed)
-            .take(FRAMES_SHOWN)
-            .map(|frame| frame.0)
-            .collect()
+        [turn.outcome.frame].into_iter().chain(hand).chain(passed).take(FRAMES_SHOWN).map(|frame| frame.0).collect()
     };
     shown.sort_unstable();
     shown.dedup();
-    let frames = shown.into_iter().map(Frame).map(|frame| (frame, before.slot(frame))).collect();
-    Ok(Scene { index, frames, hand: before.hand(), turn })
+    let frames = shown.into_iter().map(Frame).map(|frame| (frame, slots.get(frame.index()).copied())).collect();
+    Ok(Scene { index, frames, hand, turn })
 }

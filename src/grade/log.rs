@@ -1,8 +1,8 @@
 //! The text of a log: writing it as the course's driver does, and reading one that may be untidy.
 
-use super::{MAX_LINES, Setup};
+use super::Setup;
 use crate::course::Row;
-use crate::trace::{Lines, fields, number, shown};
+use crate::trace::{LineNumbers, Lines, Pack, Packed, Trace, fields, number, shown};
 use anyhow::Result;
 use std::fmt;
 
@@ -18,8 +18,45 @@ pub fn header(setup: &Setup) -> String {
     }
 }
 
-pub fn text(setup: &Setup, rows: &[Row]) -> String {
-    rows.iter().fold(header(setup), |text, row| text + &row.to_string() + "\n")
+/// The right log of a trace.
+pub fn text(setup: &Setup, trace: &Trace) -> Result<String> {
+    let mut text = header(setup);
+    setup.each_row(trace, |row| text += &format!("{row}\n")).map(|()| text)
+}
+
+impl Pack for Row {
+    /// The code, the page, the evicted page, the address and the write-back.
+    type Short = (u8, u32, i32, u32, bool);
+
+    fn pack(self) -> Option<Self::Short> {
+        let Self { code, page, evicted, write_back: write_back @ (0 | 1), address } = self else { return None };
+        let (page, evicted) = (page.try_into().ok()?, evicted.try_into().ok()?);
+        Some((code.try_into().ok()?, page, evicted, address.try_into().ok()?, write_back == 1))
+    }
+
+    #[inline]
+    fn unpack((code, page, evicted, address, write_back): Self::Short) -> Self {
+        let (page, evicted, address) = (page.into(), evicted.into(), address.into());
+        Self { code: code.into(), page, evicted, write_back: write_back.into(), address }
+    }
+}
+
+/// A row that is written exactly as the driver writes it, as nearly all are.
+fn exact_row(mut line: &[u8]) -> Option<Row> {
+    let mut field = || {
+        let (text, rest) = line.split_at(line.iter().position(|&byte| byte == b'\t')?);
+        line = rest.strip_prefix(b"\t\t")?;
+        match text {
+            b"-1" => Some(-1),
+            [b'0'] | [b'1'..=b'9', ..] => i64::try_from(number(text, 10)?).ok(),
+            _ => None,
+        }
+    };
+    let (code, page, evicted, write_back) = (field()?, field()?.into(), field()?.into(), field()?);
+    let digits =
+        line.strip_prefix(b"0x").filter(|digits| matches!(digits, [_, _, _, _] | [b'1'..=b'f', _, _, _, _, ..]))?;
+    let address = number(line, 16).filter(|_| !digits.iter().any(u8::is_ascii_uppercase))?;
+    Some(Row { code, page, evicted, write_back, address })
 }
 
 pub fn cells(row: &Row) -> [String; 5] {
@@ -50,18 +87,19 @@ pub enum Blemish {
 }
 
 /// A kind of blemish, how many lines have it, and the first of them. No lines means the file as a whole.
+#[derive(Clone)]
 pub struct Remark {
     pub blemish: Blemish,
     pub count: usize,
     pub first: Option<(u64, String)>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Log {
     pub name: String,
-    pub rows: Vec<Row>,
+    pub rows: Packed<Row>,
     /// The line of each row.
-    pub lines: Vec<u64>,
+    pub lines: LineNumbers,
     pub page_size: Option<u64>,
     pub frames: Option<u64>,
     /// The header's lines, tidied.
@@ -116,11 +154,12 @@ impl Content {
 }
 
 impl Log {
-    pub fn read(mut lines: Lines) -> Result<Self> {
+    /// Reads at most `most` lines.
+    pub fn read(mut lines: Lines, most: usize) -> Result<Self> {
         let mut log = Self { name: lines.name().into(), ..Self::default() };
         while let Some((number, line)) = lines.next()? {
-            if number > MAX_LINES as u64 {
-                return Err(lines.error(format_args!("the log has more than {MAX_LINES} lines, the limit here")));
+            if number > most as u64 {
+                return Err(lines.error(format_args!("the log has more than {most} lines, the limit here")));
             }
             log.take(number, line);
         }
@@ -136,6 +175,9 @@ impl Log {
     }
 
     fn take(&mut self, number: u64, line: &[u8]) {
+        if let Some(row) = exact_row(line) {
+            return self.add(number, row);
+        }
         let content = Content::of(line);
         match &content {
             Some(content) if content.tidy().as_bytes() == line => {}
@@ -145,15 +187,32 @@ impl Log {
         }
         let Some(content) = content.or_else(|| Content::glued_to(line)) else { return };
         match content {
-            Content::Row(row) => {
-                self.rows.push(row);
-                return self.lines.push(number);
-            }
+            Content::Row(row) => return self.add(number, row),
             Content::PageSize(size) => self.page_size = Some(size),
             Content::Frames(frames) => self.frames = Some(frames),
             Content::Columns(_) => {}
         }
         self.header += &(content.tidy() + "\n");
+    }
+
+    fn add(&mut self, number: u64, row: Row) {
+        self.lines.note(self.rows.len(), number);
+        self.rows.push(row);
+    }
+
+    /// The header's number of frames, if a setup can have it.
+    pub fn frame_count(&self) -> Option<u32> {
+        self.frames.and_then(|frames| u32::try_from(frames).ok()).filter(|&frames| frames > 0)
+    }
+
+    /// Whether it has the heading that a driver prints with its rows, and does not break off in a line.
+    pub fn is_finished(&self) -> bool {
+        self.header.contains(COLUMNS) && self.remarks.iter().all(|remark| remark.blemish != Blemish::LastNewline)
+    }
+
+    /// Whether there is anything of a log in it at all.
+    pub fn exists(&self) -> bool {
+        !self.rows.is_empty() || !self.header.is_empty()
     }
 
     pub(super) fn remark(&mut self, blemish: Blemish, line: Option<(u64, &[u8])>) {

@@ -1,23 +1,31 @@
-//! Judging a CSE 473 log or solution against the engine.
+//! Judging a CSE 473 log or solution against the engine. Every wrong way to page is here, and none is there.
 
 #![forbid(unsafe_code)]
 
-mod cases;
 pub mod check;
-mod exam;
+pub mod compare;
+pub mod diagnosis;
+pub mod exam;
 mod expected;
+mod findings;
 pub mod log;
-mod misreading;
+pub mod mistakes;
+mod model;
+pub mod pattern;
 mod player;
+pub mod results;
+mod run;
 mod shrink;
+mod signals;
 mod solution;
+pub mod submission;
+mod test_programs;
+mod tour;
+pub mod traces;
 pub mod verify;
 
-pub use cases::suite;
-pub use exam::{Failure, Results, examine};
-pub use misreading::Misreading;
 pub use player::{Move, Player, Setup, Slot, Turn};
-pub use solution::Solution;
+pub use run::{Mishap, Run};
 
 /// The most accesses or log lines that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;

@@ -9,9 +9,14 @@ const THOROUGH: usize = 40;
 /// A trace this short is easy enough to follow that those costly tries stop.
 const SHORT: usize = 12;
 
-/// Returns a trace that `fails` accepts and from which no single line can be dropped.
-pub fn shrink(trace: Vec<Entry>, fails: impl FnMut(&[Entry]) -> Result<bool>) -> Result<Vec<Entry>> {
-    let mut shrinker = Shrinker { trace, fails };
+/// Returns a trace that `fails` accepts and from which no single line can be dropped, or the smallest so far
+/// once `out_of_time` says so.
+pub fn shrink(
+    trace: Vec<Entry>,
+    fails: impl FnMut(&[Entry]) -> Result<bool>,
+    out_of_time: impl Fn() -> bool,
+) -> Result<Vec<Entry>> {
+    let mut shrinker = Shrinker { trace, fails, out_of_time };
     loop {
         shrinker.drop_runs()?;
         if !((SHORT + 1..=THOROUGH).contains(&shrinker.trace.len()) && shrinker.escape()?) {
@@ -24,14 +29,18 @@ pub fn shrink(trace: Vec<Entry>, fails: impl FnMut(&[Entry]) -> Result<bool>) ->
     Ok(shrinker.trace)
 }
 
-struct Shrinker<F> {
+struct Shrinker<F, T> {
     trace: Vec<Entry>,
     fails: F,
+    out_of_time: T,
 }
 
-impl<F: FnMut(&[Entry]) -> Result<bool>> Shrinker<F> {
+impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
     /// Keeps an edit if it changes something and the trace still fails.
     fn attempt(&mut self, edit: impl FnOnce(&mut Vec<Entry>)) -> Result<bool> {
+        if (self.out_of_time)() {
+            return Ok(false);
+        }
         let mut candidate = self.trace.clone();
         edit(&mut candidate);
         let keep = candidate != self.trace && (self.fails)(&candidate)?;

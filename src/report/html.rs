@@ -26,9 +26,10 @@ fn change(frame: Frame, slot: Option<Slot>) -> Value {
 
 /// The beats, and the right log's rows.
 fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
-    let mut player = Player::ready_for(setup, &trace.entries)?;
+    let mut player = Player::ready_for(setup, trace)?;
     let (mut beats, mut rows) = (Vec::new(), Vec::new());
     for (access, entry) in trace.entries.iter().enumerate() {
+        let entry = &entry;
         let mut slots: Vec<Option<Slot>> = (0..setup.frames).map(|frame| player.slot(Frame(frame))).collect();
         let hand = player.hand();
         let turn = player.play(entry)?;
@@ -59,9 +60,9 @@ fn file_name(path: &str) -> String {
     shown(path.rsplit('/').next().unwrap_or(path).as_bytes())
 }
 
-fn comparison(verdict: &Verdict) -> Value {
+fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
     let difference = verdict.difference.as_ref().map(|difference| {
-        let last = verdict.trace.entries.len().checked_sub(1);
+        let last = verdict.run.trace.len().checked_sub(1);
         json!({
             "access": difference.scene.as_ref().map(|scene| scene.index).or(last),
             "row": difference.row,
@@ -71,29 +72,27 @@ fn comparison(verdict: &Verdict) -> Value {
             "rule": verdict::rule(verdict, difference),
         })
     });
-    let misreadings = verdict.misreadings.iter().copied().map(narrate::misreading);
-    let summary = verdict::text(verdict)
-        .lines()
-        .next()
-        .map(|line| line.replace(&verdict.log.name, &file_name(&verdict.log.name)));
-    json!({ "summary": summary, "difference": difference, "misreadings": misreadings.collect::<Value>() })
+    let log = &verdict.run.log.name;
+    let summary = verdict::headline(verdict).replace(log, &file_name(log));
+    json!({ "summary": summary, "difference": difference, "misreadings": mistakes })
 }
 
-pub fn page(setup: &Setup, trace: &Trace, verdict: Option<&Verdict>) -> Result<String> {
+/// `verdict` comes with a sentence for each mistake.
+pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>)>) -> Result<String> {
+    ensure!(trace.len() <= MAX_ACCESSES, "the page can show at most {MAX_ACCESSES} accesses");
     ensure!(setup.frames <= MAX_FRAMES, "--frames is {}; the page can draw at most {MAX_FRAMES}", setup.frames);
     let (beats, rows) = play(setup, trace)?;
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
     if trace.highest_page() < DRIVER_PAGES {
         pages.extend(0..DRIVER_PAGES);
     }
-    let lines = trace.entries.iter().zip(&trace.texts);
     let data = json!({
         "frames": setup.frames,
         "hand": Player::new(setup)?.hand().map(|hand| hand.0),
         "showsBits": narrate::shows_bits(setup.policy),
         "columns": narrate::field_names(setup),
         "pages": pages.iter().map(u64::to_string).collect::<Value>(),
-        "accesses": lines.map(|(entry, text)| json!({ "line": entry.line, "text": text, "page": entry.touch.page.to_string() })).collect::<Value>(),
+        "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": entry.touch.page.to_string() })).collect::<Value>(),
         "beats": beats,
         "rows": rows,
         "comparison": verdict.map(comparison),

@@ -2,9 +2,11 @@
 
 #![forbid(unsafe_code)]
 
+pub mod class;
 pub mod html;
 pub mod narrate;
 pub mod plot;
+pub mod results;
 pub mod table;
 pub mod verdict;
 

@@ -1,16 +1,19 @@
-//! What `check` and `grade` say, as text and as JSON.
+//! What `check` says of a log, as text and as JSON.
 
 use super::narrate::{self, count};
 use crate::course::Row;
-use crate::grade::check::{Difference, Scene, Verdict};
+use crate::grade::Run;
+use crate::grade::check::{Checked, Difference, Scene, Verdict};
+use crate::grade::compare::Symptom;
+use crate::grade::diagnosis::Diagnosis;
 use crate::grade::log::{Blemish, Remark, cells};
-use crate::grade::{Failure, Misreading, Results};
+use crate::grade::pattern::Pattern;
 use serde_json::{Value, json};
 
 /// A sweep over thousands of frames is shown by its two ends.
 const STORY_ENDS: usize = 20;
 
-fn indented(lines: impl IntoIterator<Item = String>) -> String {
+pub fn indented(lines: impl IntoIterator<Item = String>) -> String {
     lines.into_iter().map(|line| format!("  {line}\n")).collect()
 }
 
@@ -25,11 +28,11 @@ pub fn rule(verdict: &Verdict, difference: &Difference) -> String {
     let Some(Scene { index, turn, .. }) = &difference.scene else {
         return "Every row comes from an access, and the trace has none left.".into();
     };
-    let (setup, entry) = (&verdict.setup, &verdict.trace.entries[*index]);
+    let (setup, entry) = (&verdict.run.setup, &verdict.run.trace.entries.at(*index));
     match differing(difference) {
+        _ if difference.symptom == Symptom::WrongWriteBack => narrate::WRITE_BACK_RULE.into(),
         [_, true, ..] if entry.pages_skipped > 0 => narrate::page_rule(setup),
-        [false, false, true, ..] => narrate::victim_rule(setup, turn),
-        [false, false, false, true, _] => narrate::WRITE_BACK_RULE.into(),
+        [_, false, true, ..] if difference.symptom == Symptom::WrongVictim => narrate::victim_rule(setup, turn),
         [false, false, false, false, true] => narrate::address_rule(setup, entry, turn),
         [false, true, ..] => "A row names the page that was accessed, counted from the start of the region.".into(),
         _ => narrate::code_rule(setup, entry, turn).into(),
@@ -38,7 +41,7 @@ pub fn rule(verdict: &Verdict, difference: &Difference) -> String {
 
 fn row_table(verdict: &Verdict, difference: &Difference) -> Vec<String> {
     let rows = [difference.expected, difference.found].map(|row| row.as_ref().map(cells));
-    let names = narrate::field_names(&verdict.setup).map(String::from);
+    let names = narrate::field_names(&verdict.run.setup).map(String::from);
     let width = |field: usize| rows.iter().flatten().chain([&names]).map(|row| row[field].len()).max().unwrap_or(0);
     let line = |label: &str, row: Option<&[String; 5]>| {
         let cells = |row: &[String; 5]| (0..5).map(|field| format!("  {:>1$}", row[field], width(field))).collect();
@@ -55,49 +58,129 @@ fn row_table(verdict: &Verdict, difference: &Difference) -> Vec<String> {
     lines.into_iter().filter(|line| !line.is_empty()).collect()
 }
 
-fn explain(verdict: &Verdict, difference: &Difference) -> String {
-    let Verdict { setup, trace, log, .. } = verdict;
-    let place =
-        log.lines.get(difference.row).map_or(format!("the end of {}", log.name), |line| format!("{}:{line}", log.name));
-    let problem = match (difference.expected, difference.found) {
-        (None, _) => "a row that should not be there",
-        (_, None) => "a missing row",
+/// What went wrong, in one sentence.
+pub fn headline(verdict: &Verdict) -> String {
+    let Run { setup, log, mishap, signals, .. } = &verdict.run;
+    let Some(difference) = &verdict.difference else {
+        let what = if verdict.run.wrong_sizes().next().is_none() { "The log is" } else { "The rows are" };
+        return format!("{what} right: {} ({}).", count(log.rows.len(), "row"), narrate::setup(setup));
+    };
+    let index = difference.scene.as_ref().map(|scene| scene.index);
+    let problem = match (difference.symptom, mishap) {
+        (Symptom::Mishap, Some(mishap)) => {
+            let outside = if verdict.run.logged > 0 { "after its log was complete" } else { "outside any access" };
+            let place = index.map_or(outside.into(), |index| format!("at access {}", index + 1));
+            return format!("The solution {}, {place} ({}).", mishap.description, narrate::setup(setup));
+        }
+        (Symptom::ExtraSignal, _) => {
+            let taken = index.zip(signals.as_ref()).map_or(0, |(index, signals)| signals[index]);
+            let due = difference.scene.as_ref().map_or(0, |scene| scene.turn.rows.len());
+            let (access, taken) = (index.unwrap_or(0) + 1, count(taken.into(), "SIGSEGV"));
+            return format!("Access {access} takes {taken}, where the rules need {due} ({}).", narrate::setup(setup));
+        }
+        _ if difference.expected.is_none() => "a row that should not be there",
+        _ if difference.found.is_none() => "a missing row",
         _ => "a wrong row",
     };
-    let mut text = format!(
-        "The log is wrong ({}). After {}, there is {problem} at {place}.\n\n",
-        narrate::setup(setup),
-        count(difference.row, "right row")
-    );
-    if let Some(scene) = &difference.scene {
-        text += &format!("{}:{}: {}\n\n", trace.name, trace.entries[scene.index].line, trace.texts[scene.index]);
+    let place = match difference.row < log.rows.len() {
+        true => format!("{}:{}", log.name, log.lines.of(difference.row)),
+        false => format!("the end of {}", log.name),
+    };
+    let before = count(difference.row, if difference.first { "right row" } else { "row" });
+    format!("The log is wrong ({}). After {before}, there is {problem} at {place}.", narrate::setup(setup))
+}
+
+/// The headline, the access, both rows, the state just before and the rule.
+pub fn difference_text(verdict: &Verdict) -> String {
+    let Run { setup, trace, mishap, .. } = &verdict.run;
+    let wrong_size =
+        |(what, theirs, ours)| format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
+    let mut text = verdict.run.wrong_sizes().map(wrong_size).collect::<String>() + &headline(verdict) + "\n";
+    let Some(difference) = &verdict.difference else { return text };
+    let stopped = mishap.as_ref().filter(|_| difference.symptom == Symptom::Mishap);
+    if let Some(mishap) = stopped.filter(|mishap| !mishap.stderr.is_empty()) {
+        text += &format!("Its stderr ends:\n{}", indented(mishap.stderr.clone()));
     }
-    text += &indented(row_table(verdict, difference));
     if let Some(scene) = &difference.scene {
-        let mut story = narrate::story(setup, &trace.entries[scene.index], &scene.turn);
+        text += &format!("\n{}\n", trace.quote(scene.index));
+    }
+    if difference.expected.or(difference.found).is_some() {
+        text += &format!("\n{}", indented(row_table(verdict, difference)));
+    }
+    if let Some(scene) = &difference.scene {
+        let mut story = narrate::story(setup, &trace.entries.at(scene.index), &scene.turn);
         if let Some(hidden) = story.len().checked_sub(2 * STORY_ENDS).filter(|&hidden| hidden > 1) {
             story.splice(STORY_ENDS..STORY_ENDS + hidden, [format!("... {hidden} more steps ...")]);
         }
-        let which = if scene.frames.len() < setup.frames as usize { "The frames involved, just" } else { "Just" };
-        text += &format!(
-            "\n{which} before this access:\n{}",
-            indented(narrate::frame_table(setup, &scene.frames, scene.hand))
+        story.extend(
+            scene
+                .turn
+                .rows
+                .iter()
+                .filter(|_| stopped.is_some())
+                .map(|row| format!("Log: {}", narrate::row(setup, row))),
         );
-        text += &format!("\nWhat should happen:\n{}", indented(story));
+        let which = if scene.frames.len() < setup.frames as usize { "The frames involved, just" } else { "Just" };
+        let frames = indented(narrate::frame_table(setup, &scene.frames, scene.hand));
+        text += &format!("\n{which} before this access:\n{frames}\nWhat should happen:\n{}", indented(story));
     }
-    text + &format!("\nRule: {}\n", rule(verdict, difference))
+    if stopped.is_some() { text } else { text + &format!("\nRule: {}\n", rule(verdict, difference)) }
 }
 
-fn misreadings(fitting: &[&Misreading]) -> String {
-    let lead = match fitting {
-        [] => return String::new(),
-        [_] => "The whole log fits a known misreading",
-        _ => "The whole log fits each of these known misreadings, which a longer trace would tell apart",
+pub fn alternatives(diagnosis: &Diagnosis) -> String {
+    match &diagnosis.alternatives[..] {
+        [] => String::new(),
+        others => format!(
+            "\nEach of these would explain the same rows, and a longer trace would tell them apart:\n{}",
+            indented(others.iter().copied().map(narrate::mistake))
+        ),
+    }
+}
+
+pub fn allowed(diagnosis: &Diagnosis) -> impl Iterator<Item = String> {
+    diagnosis.allowed.iter().map(|mistake| format!("Allowed: {} [{}].", mistake.name, mistake.id))
+}
+
+/// Each mistake of a log in a sentence or two, named or not.
+pub fn mistakes(diagnosis: &Diagnosis) -> Vec<String> {
+    let named = diagnosis.named.iter().map(|named| (named.symptom, narrate::mistake(named.form.mistake())));
+    let mut all: Vec<_> =
+        named.chain(diagnosis.patterns.iter().map(|it| (it.symptom, narrate::pattern(it, None)))).collect();
+    all.sort_by_key(|&(symptom, _)| symptom);
+    let others =
+        diagnosis.alternatives.iter().map(|mistake| format!("Or, just as well: {}", narrate::mistake(mistake)));
+    all.into_iter().map(|(_, text)| text).chain(others).collect()
+}
+
+fn diagnosis_text(Checked { diagnosis, examples, verdict, .. }: &Checked) -> String {
+    let mut text = match (diagnosis.named.len(), diagnosis.patterns.is_empty()) {
+        (0, _) => String::new(),
+        (1, true) => "\nThe whole log fits a known misreading:\n".into(),
+        (many, true) => format!("\nThe whole log fits {many} known misreadings together, the gravest first:\n"),
+        _ => "\nKnown misreadings that the log shows:\n".into(),
     };
-    format!("\n{lead}:\n{}", indented(fitting.iter().copied().map(narrate::misreading)))
+    for (named, example) in diagnosis.named.iter().zip(examples) {
+        text += &indented([narrate::mistake(named.form.mistake())]);
+        if let Some((frames, trace)) = example {
+            let lead = format!("  A short trace that shows it, with {}:", count(*frames as usize, "frame"));
+            text += &indented([lead].into_iter().chain(trace.text().lines().map(|line| format!("    {line}"))));
+        }
+    }
+    text += &alternatives(diagnosis);
+    // One wrong step has been explained in full already.
+    if !diagnosis.named.is_empty() && !diagnosis.patterns.is_empty()
+        || diagnosis.patterns.iter().map(|it| it.wrong).sum::<usize>() > 1
+    {
+        let describe = |pattern: &Pattern| {
+            let first = (pattern.access < verdict.run.trace.len()).then(|| verdict.run.trace.quote(pattern.access));
+            narrate::pattern(pattern, None) + &first.map_or(String::new(), |quote| format!(" The first is {quote}"))
+        };
+        text += &format!("\nWhat no known misreading explains:\n{}", indented(diagnosis.patterns.iter().map(describe)));
+    }
+    text + &allowed(diagnosis).map(|line| format!("\n{line}\n")).collect::<String>()
 }
 
-fn remark(remark: &Remark) -> String {
+pub fn remark(remark: &Remark) -> String {
     let what = match remark.blemish {
         Blemish::Encoding => "encoding: the file has a byte-order mark, is UTF-16 or is gzipped",
         Blemish::LineEnds => "line ends: CRLF or CR, where the course has LF",
@@ -116,100 +199,50 @@ fn remark(remark: &Remark) -> String {
     }
 }
 
-fn remarks(remarks: &[Remark]) -> String {
+pub fn remarks(remarks: &[Remark]) -> String {
     match remarks {
         [] => String::new(),
         _ => format!("\nNot paging mistakes, but diff will show them:\n{}", indented(remarks.iter().map(remark))),
     }
 }
 
-pub fn text(verdict: &Verdict) -> String {
-    let wrong_size =
-        |(what, theirs, ours)| format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
-    let (rows, setup) = (count(verdict.expected_rows, "row"), narrate::setup(&verdict.setup));
-    let body = match &verdict.difference {
-        Some(difference) => explain(verdict, difference),
-        None if verdict.right() => format!("The log is right: {rows} ({setup}).\n"),
-        None => format!("The rows are right: {rows} ({setup}).\n"),
-    };
-    verdict.wrong_sizes().map(wrong_size).collect::<String>()
-        + &body
-        + &misreadings(&verdict.misreadings)
-        + &remarks(&verdict.log.remarks)
+pub fn text(checked: &Checked) -> String {
+    difference_text(&checked.verdict) + &diagnosis_text(checked) + &remarks(&checked.verdict.run.log.remarks)
 }
 
-pub fn json(verdict: &Verdict) -> Value {
+pub fn difference_json(verdict: &Verdict) -> Value {
+    let Run { setup, trace, log, .. } = &verdict.run;
     let row = |row: Option<Row>| row.map(|row| row.to_string().replace("\t\t", " "));
-    let difference = verdict.difference.as_ref().map(|difference| {
-        let fields =
-            narrate::field_names(&verdict.setup).into_iter().zip(differing(difference)).filter(|(_, differs)| *differs);
-        json!({
-            "trace_line": difference.scene.as_ref().map(|scene| verdict.trace.entries[scene.index].line),
-            "log_line": verdict.log.lines.get(difference.row),
-            "expected": row(difference.expected),
-            "found": row(difference.found),
-            "fields": fields.map(|(name, _)| name).collect::<Value>(),
-            "rule": rule(verdict, difference),
-        })
-    });
+    let Some(difference) = &verdict.difference else { return Value::Null };
+    let fields = narrate::field_names(setup).into_iter().zip(differing(difference)).filter(|(_, differs)| *differs);
+    let in_log = difference.row < log.rows.len() && difference.expected.or(difference.found).is_some();
     json!({
-        "right": verdict.right(),
-        "difference": difference,
-        "misreadings": verdict.misreadings.iter().map(|misreading| misreading.id).collect::<Value>(),
-        "remarks": verdict.log.remarks.iter().map(remark).collect::<Value>(),
-        "explanation": text(verdict),
+        "trace_line": difference.scene.as_ref().map(|scene| trace.lines.of(scene.index)),
+        "log_line": in_log.then(|| log.lines.of(difference.row)),
+        "expected": row(difference.expected),
+        "found": row(difference.found),
+        "fields": fields.map(|(name, _)| name).collect::<Value>(),
+        "rule": rule(verdict, difference),
     })
 }
 
-/// `saved` says whether the failing trace is in the file that its name says.
-pub fn results_text(results: &Results, saved: bool) -> String {
-    let Some(failure) = &results.failure else {
-        return format!(
-            "PASS: the logs of all {} are right.\n{}",
-            count(results.runs, "run"),
-            remarks(&results.remarks)
-        );
-    };
-    let (setup, trace) = failure.case();
-    let explanation = match failure {
-        Failure::WrongLog(verdict) => text(verdict),
-        Failure::Mishap { mishap, .. } if mishap.stderr.is_empty() => format!("The solution {}.\n", mishap.description),
-        Failure::Mishap { mishap, .. } => {
-            format!("The solution {}. Its stderr ends:\n{}", mishap.description, indented(mishap.stderr.clone()))
-        }
-    };
-    format!(
-        "FAIL: {} of {}. The smallest failing trace has {}, for policy {} with {}{}:\n\n{}\n{explanation}",
-        results.failed_runs,
-        count(results.runs, "run"),
-        count(trace.entries.len(), "line"),
-        setup.policy_number(),
-        count(setup.frames as usize, "frame"),
-        if saved { format!(", and is saved as {}", trace.name) } else { String::new() },
-        indented(trace.texts.clone()),
-    )
+pub fn mistake_ids(diagnosis: &Diagnosis) -> Value {
+    diagnosis.mistakes().iter().map(|mistake| mistake.id).collect()
 }
 
-pub fn results_json(results: &Results, saved: bool) -> Value {
-    let failure = results.failure.as_ref().map(|failure| {
-        let (setup, trace) = failure.case();
-        let check = if let Failure::WrongLog(verdict) = failure { json(verdict) } else { json!({ "misreadings": [] }) };
-        json!({
-            "kind": failure.id(),
-            "policy": setup.policy_number(),
-            "frames": setup.frames,
-            "trace": trace.texts,
-            "saved": saved.then_some(&trace.name),
-            "difference": check["difference"],
-            "misreadings": check["misreadings"],
-        })
-    });
+pub fn symptom_ids(diagnosis: &Diagnosis) -> Value {
+    diagnosis.symptoms.iter().filter_map(|symptom| symptom.id()).collect()
+}
+
+pub fn json(checked: &Checked) -> Value {
+    let Checked { verdict, diagnosis, .. } = checked;
     json!({
-        "right": results.failure.is_none(),
-        "runs": results.runs,
-        "failed_runs": results.failed_runs,
-        "failure": failure,
-        "remarks": results.remarks.iter().map(remark).collect::<Value>(),
-        "explanation": results_text(results, saved),
+        "right": checked.right(),
+        "difference": difference_json(verdict),
+        "misreadings": mistake_ids(diagnosis),
+        "ambiguous": !diagnosis.alternatives.is_empty(),
+        "symptoms": symptom_ids(diagnosis),
+        "remarks": allowed(diagnosis).chain(verdict.run.log.remarks.iter().map(remark)).collect::<Value>(),
+        "explanation": text(checked),
     })
 }

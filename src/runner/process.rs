@@ -7,10 +7,11 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The most that a program may write to any one file, unless its trace is long.
-pub const MAX_OUTPUT: u64 = 8 << 20;
+const MAX_OUTPUT: u64 = 8 << 20;
 /// How often a running program is looked at.
 const PATROL: Duration = Duration::from_millis(10);
 
@@ -32,6 +33,8 @@ impl Limits {
     }
 }
 
+/// How many programs are running, on all threads.
+static RUNNING: Mutex<usize> = Mutex::new(0);
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Supervisor {
@@ -62,23 +65,34 @@ impl Supervisor {
         limits: Limits,
         mut hopeless: impl FnMut() -> bool,
     ) -> Result<Option<ExitStatus>> {
-        // SAFETY: `restrain` makes only system calls.
-        let spawned = unsafe { command.process_group(0).pre_exec(move || restrain(limits.output)) }.spawn();
+        let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
+        let spawned = command.process_group(0).spawn();
         let mut child = spawned.with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
+        *running += 1;
+        drop(running);
+        let restrained = restrain(&child, limits);
         let (start, exit) = (Instant::now(), exit_notice(&child));
         let status = loop {
             pause(exit.as_ref(), start.elapsed());
-            let status = child.try_wait();
+            let status = restrained.map_err(os_error).and_then(|()| child.try_wait());
             if !matches!(status, Ok(None)) || start.elapsed() > limits.time || INTERRUPTED.load(Relaxed) || hopeless() {
                 break status;
             }
         };
-        self.stop_descendants(child.id() as libc::pid_t);
+        // SAFETY: `kill` takes only integers. It fails when nobody is left in the group, which is the aim.
+        unsafe { libc::kill(-(child.id() as libc::pid_t), libc::SIGKILL) };
+        let reaped = child.kill().and_then(|()| child.wait());
+        // Children that left the group cannot be told from another thread's program, so the last one out seeks them.
+        let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
+        *running -= 1;
+        if *running == 0 {
+            self.stop_descendants();
+        }
         ensure!(!INTERRUPTED.load(Relaxed), "interrupted");
-        Ok(status?)
+        reaped.and(status).context("cannot supervise the program")
     }
 
-    fn stop_descendants(&self, group: libc::pid_t) {
+    fn stop_descendants(&self) {
         // SAFETY: these calls take only integers and a null pointer. They fail when there is nobody left
         // to kill or wait for, which is the aim.
         unsafe {
@@ -86,7 +100,6 @@ impl Supervisor {
             if libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) == -1 {
                 return;
             }
-            libc::kill(-group, libc::SIGKILL);
             loop {
                 let mut left = children();
                 left.retain(|&child| !self.bystanders.contains(&child) && libc::kill(child, libc::SIGKILL) == 0);
@@ -117,8 +130,11 @@ fn pause(exit: Option<&Fd>, elapsed: Duration) {
 
 /// Has a command that is one of our own asked to stop when we end.
 pub fn tether(command: &mut Command) -> &mut Command {
-    // SAFETY: `on_our_end` makes only a system call.
-    unsafe { command.pre_exec(|| on_our_end(libc::SIGTERM).map(drop).map_err(os_error)) }
+    // SAFETY: between `fork` and `exec` there is only this system call, whose option takes one integer.
+    unsafe {
+        command
+            .pre_exec(|| check(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as usize)).map(drop).map_err(os_error))
+    }
 }
 
 /// The processor time that a process has used.
@@ -130,27 +146,30 @@ pub fn processor_time(pid: libc::pid_t) -> Option<Duration> {
     known.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
-fn on_our_end(signal: i32) -> Result<i32, Errno> {
-    // SAFETY: this option takes one integer.
-    check(unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal as usize) })
-}
-
 fn os_error(errno: Errno) -> io::Error {
     io::Error::from_raw_os_error(errno.0)
 }
 
-/// Runs in the child, between `fork` and `exec`.
-fn restrain(output: u64) -> io::Result<()> {
-    let lower = |resource, most: u64| {
+/// Limits are set from outside, just after the start: to set them before it would take a `fork`, which costs
+/// as much as a short run. The one on processor time ends a spinning program even if we are killed.
+fn restrain(child: &Child, limits: Limits) -> Result<(), Errno> {
+    let seconds = 8 * (limits.time.as_secs() + 1);
+    for (resource, most) in [(libc::RLIMIT_FSIZE, limits.output), (libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, seconds)] {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         // SAFETY: the limit is a valid place to read and write.
-        unsafe {
+        let set = unsafe {
             check(libc::getrlimit(resource, &mut limit))?;
-            check(libc::setrlimit(resource, &libc::rlimit { rlim_cur: limit.rlim_cur.min(most), ..limit }))
+            limit.rlim_cur = limit.rlim_cur.min(most);
+            check(libc::prlimit(child.id() as libc::pid_t, resource, &limit, std::ptr::null_mut()))
+        };
+        // It may have ended already, or be set-user-ID.
+        if let Err(errno) = set
+            && !matches!(errno.0, libc::ESRCH | libc::EPERM)
+        {
+            return Err(errno);
         }
-    };
-    let result = lower(libc::RLIMIT_FSIZE, output).and(lower(libc::RLIMIT_CORE, 0)).and(on_our_end(libc::SIGKILL));
-    result.map(drop).map_err(os_error)
+    }
+    Ok(())
 }
 
 fn children() -> Vec<libc::pid_t> {

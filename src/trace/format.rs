@@ -158,7 +158,7 @@ impl Format {
     /// Writes one line, with its newline. The address must fit in 64 bits.
     pub fn write(self, out: &mut impl Write, entry: &Entry, page_size: u64) -> io::Result<()> {
         let Touch { page, access, .. } = entry.touch;
-        let address = page.wrapping_mul(page_size) + u64::from(entry.offset.0);
+        let address = entry.byte(page_size);
         let pick = |read: &'static str, write: &'static str| if access == Access::Write { write } else { read };
         match self {
             Self::Cse473 => {

@@ -168,6 +168,9 @@ pub fn shown(text: &[u8]) -> String {
 /// At most `most` characters of a user's text, without those that a terminal would act on.
 pub fn visible(text: &[u8], most: usize) -> String {
     let text = String::from_utf8_lossy(text);
+    if text.len() <= most && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.into_owned();
+    }
     let visible = |letter: char| if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter };
     let mut shown: String = text.chars().take(most).map(visible).collect();
     if text.chars().nth(most).is_some() {

@@ -5,6 +5,7 @@
 mod format;
 pub mod generate;
 mod lines;
+mod packed;
 mod quick;
 mod reader;
 mod source;
@@ -12,6 +13,7 @@ mod whole;
 
 pub use format::{Format, fields, number, significant};
 pub use lines::{Lines, shown, visible};
+pub use packed::{LineNumbers, Pack, Packed};
 pub use reader::Reader;
 pub use whole::Trace;
 
@@ -41,5 +43,10 @@ pub struct Entry {
 impl Entry {
     pub fn new(page: u64, offset: Offset, access: Access) -> Self {
         Self { touch: Touch { page, process: 0, access }, offset, pages_skipped: 0, line: 0 }
+    }
+
+    /// Its distance from the start of the region.
+    pub fn byte(&self, page_size: u64) -> u64 {
+        self.touch.page.wrapping_mul(page_size) + u64::from(self.offset.0)
     }
 }

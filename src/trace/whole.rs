@@ -1,26 +1,45 @@
 //! A trace held in memory with its text, for the commands that quote it.
 
-use super::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader, shown};
+use super::{DEFAULT_PAGE_SIZE, Entry, Format, LineNumbers, Lines, Pack, Packed, Reader, shown};
+use crate::engine::{Access, Offset};
 use anyhow::Result;
 
+#[derive(Clone, Default)]
 pub struct Trace {
     pub name: String,
-    pub entries: Vec<Entry>,
-    /// The line that each entry came from.
-    pub texts: Vec<String>,
+    /// Without their line numbers, which are in `lines`.
+    pub entries: Packed<Entry>,
+    pub lines: LineNumbers,
+    /// For each entry, the line that it came from.
+    text: String,
+}
+
+impl Pack for Entry {
+    type Short = (u32, u16, u8, Access);
+
+    fn pack(self) -> Option<Self::Short> {
+        let page = self.touch.page.try_into().ok().filter(|_| self.touch.process == 0)?;
+        Some((page, self.offset.0.try_into().ok()?, self.pages_skipped.try_into().ok()?, self.touch.access))
+    }
+
+    #[inline]
+    fn unpack((page, offset, skipped, access): Self::Short) -> Self {
+        Self { pages_skipped: skipped.into(), ..Self::new(page.into(), Offset(offset.into()), access) }
+    }
 }
 
 impl Trace {
     pub fn read(reader: &mut Reader, most: usize) -> Result<Self> {
-        let mut trace = Self { name: reader.lines().name().into(), entries: Vec::new(), texts: Vec::new() };
+        let mut trace = Self { name: reader.lines().name().into(), ..Self::default() };
         while let Some(entry) = reader.next().transpose()? {
-            if trace.entries.len() == most {
-                return Err(reader
-                    .lines()
-                    .error(format_args!("the trace has more than {most} accesses, the limit here")));
+            if trace.len() == most {
+                let cause = format_args!("the trace has more than {most} accesses, the limit here");
+                return Err(reader.lines().error(cause));
             }
+            trace.lines.note(trace.len(), entry.line);
             trace.entries.push(entry);
-            trace.texts.push(shown(reader.lines().last().trim_ascii()));
+            trace.text += &shown(reader.lines().last().trim_ascii());
+            trace.text.push('\n');
         }
         Ok(trace)
     }
@@ -28,22 +47,39 @@ impl Trace {
     /// A CSE 473 trace, as the course's driver needs it to be written.
     pub fn for_driver(lines: Lines) -> Result<Self> {
         let read = Self::read(&mut Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE), usize::MAX)?;
-        Ok(Self::of(&read.name, &read.entries))
+        Ok(Self::of(&read.name, read.entries.iter()))
     }
 
     /// The entries as a CSE 473 trace.
-    pub fn of(name: &str, entries: &[Entry]) -> Self {
-        let text = |entry: &Entry| {
-            let mut line = Vec::new();
-            Format::Cse473.write(&mut line, entry, DEFAULT_PAGE_SIZE).expect("Trace::of: a Vec refused a write");
-            shown(line.trim_ascii())
-        };
-        let numbered = entries.iter().zip(1..).map(|(&entry, line)| Entry { line, ..entry });
-        Self { name: name.into(), entries: numbered.collect(), texts: entries.iter().map(text).collect() }
+    pub fn of(name: &str, entries: impl IntoIterator<Item = Entry>) -> Self {
+        let (entries, mut text): (Packed<Entry>, _) = (entries.into_iter().collect(), Vec::new());
+        for entry in entries.iter() {
+            Format::Cse473.write(&mut text, &entry, DEFAULT_PAGE_SIZE).expect("Trace::of: a Vec refused a write");
+        }
+        Self { name: name.into(), entries, lines: LineNumbers::default(), text: String::from_utf8_lossy(&text).into() }
     }
 
-    pub fn text(&self) -> String {
-        self.texts.iter().flat_map(|text| [text, "\n"]).collect()
+    /// Entries that will never be quoted.
+    pub fn unwritten(entries: &[Entry]) -> Self {
+        Self { entries: entries.iter().copied().collect(), ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Each entry with its line's number and text.
+    pub fn quoted(&self) -> impl Iterator<Item = (Entry, u64, &str)> {
+        self.text.lines().enumerate().map(|(index, text)| (self.entries.at(index), self.lines.of(index), text))
+    }
+
+    /// One entry's place and text, as `FILE:LINE: TEXT`.
+    pub fn quote(&self, index: usize) -> String {
+        format!("{}:{}: {}", self.name, self.lines.of(index), self.text.lines().nth(index).unwrap_or_default())
     }
 
     pub fn highest_page(&self) -> u64 {

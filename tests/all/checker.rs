@@ -1,6 +1,6 @@
 //! `pagelab check` and `explain`.
 
-use crate::course_model::header;
+use crate::course_model::{header, random_trace, text};
 use crate::support::*;
 
 /// For two frames. Its rows are worked out in `driver.rs`; line 5 is silent.
@@ -84,6 +84,27 @@ fn untidiness_is_reported_apart_from_real_differences() {
         let report = check(untidy.replace("0x0008", "0x0009"), "-f 2").exits(1);
         assert!(report.contains("a wrong row") && report.contains(remark), "{report}");
     }
+}
+
+#[test]
+fn the_warning_about_the_drivers_room_goes_by_the_year() {
+    let trace = "read 0 0 0\nread 1 0 0\n".repeat(501);
+    pagelab("log - -p 1 -f 1").feed(&trace).fails(0, &["1002 rows", "2020 driver's 1000"]);
+    assert_eq!(pagelab("log - -p 1 -f 1 --edition 2025").feed(&trace).err, "");
+}
+
+#[test]
+fn check_names_every_mistake_in_a_log() {
+    let (scratch, solution) = (Scratch::new(), Program::new("c_harness/driver.c c_harness/trace.c tests/c/planted.c"));
+    let trace = scratch.write("trace", text(&random_trace(1, 900, 6)));
+    let mistakes = "m-cleared-with-r,hand-stays-on-victim,offsets-as-bytes";
+    let log = command(solution.path()).arg("2").arg(&trace).env("MISTAKE", mistakes).run().ok();
+    let check = |options: &str| pagelab("check -p 2").words(options).arg(&trace).arg("-").feed(&log);
+    let report = check("").exits(1);
+    let place = |id: &str| report.find(&format!("[{id}]")).unwrap();
+    assert!(place("m-cleared-in-sweep").max(place("hand-stays-on-victim")) < place("offsets-as-bytes"));
+    assert_eq!(report.matches("A short trace that shows it").count(), 3);
+    assert_has(&check("--allow m-cleared-in-sweep,hand-stays-on-victim --allow offsets-as-bytes").ok(), "Allowed");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use std::process::Command;
 
 /// What is planted, and the misreading that it is.
-const MISREADINGS: [(&str, &str); 9] = [
+const MISREADINGS: [(&str, &str); 19] = [
     ("type-4-for-first-write", "type-4-for-first-write"),
     ("hand-stays-on-victim", "hand-stays-on-victim"),
     ("sparing-not-forgotten", "sparing-not-forgotten"),
@@ -15,6 +15,16 @@ const MISREADINGS: [(&str, &str); 9] = [
     ("dirty-page-reopened-read-only", "dirty-page-reopened-read-only"),
     ("offsets-as-bytes", "offsets-as-bytes"),
     ("other-edition", "other-edition"),
+    ("hand-in-first-touch-order", "hand-in-first-touch-order"),
+    ("read-keeps-sparing", "read-keeps-sparing"),
+    ("read-only-mark-survives-eviction", "read-only-mark-survives-eviction"),
+    ("type-2-after-read", "type-2-after-read"),
+    ("fifo-evicting-write-left-clean", "fifo-evicting-write-left-clean"),
+    ("passes-inherited", "passes-inherited"),
+    ("enhanced-second-chance", "enhanced-second-chance"),
+    ("read-load-leaves-r-clear", "read-load-leaves-r-clear"),
+    ("sweep-restarts-at-oldest", "sweep-restarts-at-oldest"),
+    ("dirty-page-never-evicted", "dirty-page-never-evicted"),
 ];
 
 fn planted() -> Program {
@@ -64,16 +74,19 @@ fn right_solutions_pass() {
 fn each_misreading_is_caught_shrunk_and_named() {
     let solution = planted();
     for (mistake, name) in MISREADINGS {
-        for placeholders in ["{policy} {trace}", "{policy} {trace} {frames}"] {
-            assert_eq!(failure(&solution, mistake, "", placeholders)["misreadings"], json!([name]), "{mistake}");
-        }
+        let found = failure(&solution, mistake, "--timeout 1", "{policy} {trace} {frames}");
+        assert_eq!(
+            (&found["misreadings"], found["findings"].as_array().unwrap().len()),
+            (&json!([name]), 1),
+            "{mistake}"
+        );
     }
 }
 
 #[test]
 fn unknown_mistakes_are_caught_and_shrunk_but_not_named() {
     let solution = planted();
-    for mistake in ["last-page-unsaved", "arrives-unreferenced", "always-four-frames"] {
+    for mistake in ["last-page-unsaved", "always-four-frames"] {
         let failure = failure(&solution, mistake, "", "{policy} {trace} {frames}");
         assert_eq!((&failure["kind"], &failure["misreadings"]), (&json!("wrong-log"), &json!([])), "{mistake}");
     }
@@ -85,7 +98,49 @@ fn crashes_and_hangs_are_findings() {
     for mistake in ["crash", "hang"] {
         let failure = failure(&solution, mistake, "--timeout 1", "{policy} {trace}");
         assert_eq!(failure["kind"], mistake);
+        // A dirty page, three more to fill the frames, and the access that must evict it.
+        assert_eq!((failure["trace"].as_array().unwrap().len(), &failure["difference"]["trace_line"]), (5, &json!(5)));
     }
+    assert_eq!(failure(&solution, "crash-at-exit", "-p 1", "{policy} {trace}")["kind"], "crash");
+}
+
+#[test]
+fn several_mistakes_are_all_reported_the_gravest_first() {
+    let mistakes = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved";
+    let found = failure(&planted(), mistakes, "", "{policy} {trace}");
+    assert_eq!(found["misreadings"], json!(["passes-inherited", "dirty-page-reopened-read-only"]));
+    // A wrong sweep can find the right victim, and clear too few R bits on its way.
+    assert_eq!(found["symptoms"], json!(["wrong-write-back", "wrong-victim", "missing-row", "extra-row"]));
+    assert_eq!(found["findings"].as_array().unwrap().len(), 3);
+    assert_has(found["description"].as_str().unwrap(), "the right victim is page 15");
+}
+
+#[test]
+fn an_allowed_mistake_is_a_remark_and_hides_no_other() {
+    let (scratch, solution, id) = (Scratch::new(), planted(), "dirty-page-reopened-read-only");
+    let allow = format!("-p 2 --allow {id}");
+    assert_has(
+        &grade(&scratch, &allow).arg(solution.path()).words("{policy} {trace}").env("MISTAKE", id).run().ok(),
+        "Allowed",
+    );
+    let found = failure(&solution, &format!("{id},read-keeps-sparing"), &allow, "{policy} {trace}");
+    assert_eq!((&found["misreadings"], &found["symptom"]), (&json!(["read-keeps-sparing"]), &json!("wrong-victim")));
+}
+
+#[test]
+fn needless_signals_are_counted_or_said_not_to_be() {
+    let solution = planted();
+    for (mistake, name) in
+        [("needless-signal", "needless-signal"), ("silently-reopened-read-only", "dirty-page-reopened-read-only")]
+    {
+        let found = failure(&solution, mistake, "-p 2", "{policy} {trace}");
+        assert_eq!((&found["symptoms"], &found["misreadings"]), (&json!(["extra-signal"]), &json!([name])));
+        assert_eq!(found["difference"]["trace_line"], found["trace"].as_array().unwrap().len());
+    }
+    let fixed = Program::new("-static c_harness/driver.c c_harness/trace.c tests/c/planted.c");
+    let report = parse(grade(&Scratch::new(), "-p 1").arg(fixed.path()).words("{policy} {trace}").run().ok());
+    assert_eq!(report["signals_counted"], false);
+    assert_has(report["explanation"].as_str().unwrap(), "could not be counted");
 }
 
 #[test]
@@ -94,9 +149,9 @@ fn endless_output_and_stray_children_are_stopped() {
     let script = |options: &str, text: &str| {
         parse(grade(&scratch, options).args(["sh", "-c", text, "{policy}", "{trace}"]).run().exits(1))["failure"]["kind"].take()
     };
-    assert_eq!(script("--timeout 30", "exec yes"), "endless-output");
-    assert_eq!(script("--log-file never", "true"), "no-log");
-    assert_eq!(script("", "sleep 100 & echo $! >>pids; setsid sleep 100 & echo $! >>pids; exit 3"), "exit-status");
+    assert_eq!(script("-p 1 --timeout 1", "exec yes"), "endless-output");
+    let strays = "echo Page Size: 4096; sleep 100 & echo $! >>pids; setsid sleep 100 & echo $! >>pids; exit 3";
+    assert_eq!(script("-p 1", strays), "exit-status");
     let pids = read(scratch.path("pids"));
     assert!(!pids.is_empty() && pids.lines().all(|pid| !std::path::Path::new("/proc").join(pid).exists()));
 }
@@ -105,7 +160,7 @@ fn endless_output_and_stray_children_are_stopped() {
 fn a_log_file_is_read_and_an_older_one_kept() {
     let (scratch, driver) = (Scratch::new(), Program::new("tests/course/main.c build/libpagelab-2022.a"));
     let older = scratch.write("output/result-1-4-trace", "mine");
-    let options = "--edition 2022 --log-file output/result-{policy}-{frames}-{name}";
+    let options = "-p 1 --edition 2022 --log-file output/result-{policy}-{frames}-{name}";
     grade(&scratch, options).arg(driver.path()).words("{policy} {frames} {trace}").run().ok();
     assert_eq!((read(older), scratch.path("output").read_dir().unwrap().count()), ("mine".into(), 1));
 }
@@ -116,6 +171,18 @@ fn a_bad_command_is_status_2() {
     grade(&scratch, "").words("./nowhere {policy} {trace}").run().fails(2, &["cannot run './nowhere'"]);
     grade(&scratch, "").words("true {policy}").run().fails(2, &["{trace}"]);
     grade(&scratch, "").words("true {trace}").run().fails(2, &["{policy}"]);
+    let driver = Program::new("tests/course/main.c build/libpagelab-2022.a");
+    scratch.write("output/other", "");
+    for (options, arguments, cause) in [
+        ("", "{policy} {trace}", "usage: PROGRAM"),
+        ("", "{policy} {frames} {trace}", "printed no log"),
+        ("--log-file never", "{policy} {frames} {trace}", "wrote no log to never"),
+    ] {
+        assert_eq!(
+            grade(&scratch, options).arg(driver.path()).words(arguments).run().fails(2, &[cause, "no verdict"]).out,
+            ""
+        );
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod course_model;
 mod cs24;
 mod driver;
 mod dropin;
+mod folders;
 mod grader;
 mod memsim_vmsim;
 mod packaging;

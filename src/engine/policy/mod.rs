@@ -16,8 +16,6 @@ mod s3_fifo;
 mod sieve;
 mod third_chance;
 
-pub use third_chance::Sweep;
-
 use super::{AllPinned, Frame, Frames, Observer, Page, Reference, Totals, unobserved};
 use crate::sys::Errno;
 
@@ -25,13 +23,11 @@ use crate::sys::Errno;
 pub struct Options {
     /// For `rand`.
     pub seed: u32,
-    /// For `third-chance`.
-    pub sweep: Sweep,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { seed: 1, sweep: Sweep::Standard }
+        Self { seed: 1 }
     }
 }
 

@@ -140,7 +140,7 @@ function describe(found) {
     found.fields.forEach((differs, field) => differs && row.children[field + 1].classList.add("differs"));
   }
   add(byId("difference"), "p", found.rule);
-  for (const text of data.comparison.misreadings) add(byId("difference"), "p", `The whole log fits: ${text}`);
+  for (const text of data.comparison.misreadings) add(byId("difference"), "p", `Mistake: ${text}`);
   traceRows[found.access]?.classList.add("wrong");
   if (found.expected) logRows[found.row].classList.add("wrong");
   byId("jump").hidden = false;

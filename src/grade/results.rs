@@ -1,0 +1,89 @@
+//! What grading one solution found.
+
+use super::check::Verdict;
+use super::compare::Symptom;
+use super::diagnosis::Diagnosis;
+use super::log::Remark;
+use super::mistakes::Mistake;
+use super::pattern::Pattern;
+use super::traces::Coverage;
+
+/// One mistake, with a short trace on which the solution shows it.
+pub struct Finding {
+    pub symptom: Option<Symptom>,
+    pub mistake: Option<&'static Mistake>,
+    pub pattern: Option<Pattern>,
+    pub verdict: Verdict,
+    /// Whether the trace is in the file that its name says.
+    pub saved: bool,
+}
+
+impl Finding {
+    /// Stable, for programs.
+    pub fn kind(&self) -> &'static str {
+        match (self.symptom, &self.verdict.run.mishap) {
+            (Some(Symptom::Mishap), Some(mishap)) => mishap.id,
+            (Some(Symptom::ExtraSignal), _) => "extra-signal",
+            _ => "wrong-log",
+        }
+    }
+}
+
+/// A failure that has no trace: a build, or one of the course's test programs.
+pub struct Setback {
+    /// Stable, for programs.
+    pub kind: &'static str,
+    pub summary: String,
+    pub details: Vec<String>,
+}
+
+/// Something to know that is no paging mistake.
+pub struct Note {
+    pub text: String,
+    /// Whether the staff would object, so that `--strict` fails on it.
+    pub objection: bool,
+}
+
+#[derive(Default)]
+pub struct Results {
+    pub runs: usize,
+    pub failed_runs: usize,
+    pub accesses: usize,
+    /// How many of the runs were the folder's samples, and how many of those failed.
+    pub samples: (usize, usize),
+    /// `None` where the course's test programs are the exam.
+    pub coverage: Option<Coverage>,
+    pub signals_counted: bool,
+    /// The gravest first.
+    pub findings: Vec<Finding>,
+    pub setbacks: Vec<Setback>,
+    pub diagnosis: Diagnosis,
+    /// Those of the first log that had any.
+    pub blemishes: Vec<Remark>,
+    pub notes: Vec<Note>,
+}
+
+impl Results {
+    pub fn right(&self) -> bool {
+        self.findings.is_empty() && self.setbacks.is_empty()
+    }
+
+    pub fn tidy(&self) -> bool {
+        self.blemishes.is_empty() && self.notes.iter().all(|note| !note.objection)
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.notes.push(Note { text: text.into(), objection: false });
+    }
+
+    pub fn object(&mut self, text: impl Into<String>) {
+        self.notes.push(Note { text: text.into(), objection: true });
+    }
+
+    pub fn note_teardown(&mut self) {
+        self.note(
+            "The driver's teardown frees the region while it is still protected, which can crash the program after \
+             its log is complete. That is the driver's error, and is not held against the solution.",
+        );
+    }
+}
