@@ -42,7 +42,7 @@ build/%.a: build/obj/%.o
 	$(AR) rcs $@ $<
 
 build/%.so: build/obj/%.o
-	$(CC) -shared -Wl,-soname,$(@F) -Wl,-z,now $(LDFLAGS) $< -o $@
+	$(CC) -shared -Wl,-soname,$(@F) -Wl,-z,now,-z,nodelete $(LDFLAGS) $< -o $@
 
 out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
 	$(CC) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@

@@ -9,13 +9,14 @@ fn main() {
         // lib.rs says that the platform is not supported, which a C compiler's error would hide.
         return;
     }
-    let mut sources = vec!["src/abi/cse473/logger.c", "src/pager/threads.c"];
+    let mut sources = vec!["src/abi/cse473/logger.c", "src/pager/host.c"];
     if var("CARGO_FEATURE_COURSES").is_ok() {
         sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c"]);
     }
     if var("CARGO_FEATURE_CLI").is_ok() {
         build_probe();
     }
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
     for source in &sources {
         println!("cargo::rerun-if-changed={source}");
     }

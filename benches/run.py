@@ -1,7 +1,7 @@
 """The body of `make bench`: run.py [SECTION...].
 
-Each ratio sets pagelab beside a baseline in the same run, on one core, taking turns. A time is the median
-of its rounds. The two must agree on the result, or the benchmark fails.
+Each ratio sets pagelab beside a baseline in the same run, on one core, taking turns. A ratio is the median
+of its rounds'. The two must agree on the result, or the benchmark fails.
 """
 
 import os
@@ -47,14 +47,15 @@ def build(name: str, sources: str) -> str:
     return str(WORK / name)
 
 
-def race(ours: Callable[[], Measurement], theirs: Callable[[], Measurement]) -> tuple[float, float, int]:
-    """Both median times, and the count on which the two agree."""
-    rounds = [(ours(), theirs()) for _ in range(ROUNDS)]
+def race(ours: Callable[[], Measurement], theirs: Callable[[], Measurement], count: int = ROUNDS
+         ) -> tuple[float, float, int]:
+    """Our median time, theirs by the median ratio of a round, and the count on which the two agree."""
+    rounds = [(ours(), theirs()) for _ in range(count)]
     for (_, our_result), (_, their_result) in rounds:
         if our_result != their_result:
             sys.exit(f"the results differ: ours {our_result}, the baseline's {their_result}")
-    medians = [statistics.median(pair[side][0] for pair in rounds) for side in (0, 1)]
-    return medians[0], medians[1], int(rounds[0][0][1][0])
+    median = statistics.median(us for (us, _), _ in rounds)
+    return median, median * statistics.median(them / us for (us, _), (them, _) in rounds), int(rounds[0][0][1][0])
 
 
 def ratio(value: float, target: float) -> str:
@@ -62,20 +63,26 @@ def ratio(value: float, target: float) -> str:
 
 
 def pager() -> None:
-    """The drop-in against a textbook C pager and a bare SIGSEGV round trip; microseconds for each signal"""
+    """The drop-in against a textbook C pager, a minimal one and a bare SIGSEGV round trip; microseconds for each signal"""
     ours = build("faults-ours", "benches/faults.c build/libpagelab.a")
     textbook = build("faults-textbook", "benches/faults.c benches/textbook.c")
+    minimal = build("faults-minimal", "benches/faults.c benches/minimal.c")
     bare = build("floor", "benches/floor.c")
     floor = statistics.median(self_timed(f"{bare} 200000")[0] for _ in range(ROUNDS)) / 200_000
     for pages, frames in (16, 4), (16_384, 4_096):
         for number, name in (1, "fifo"), (2, "third-chance"):
-            case = f"{number} {pages} {frames} 200000"
-            us, them, rows = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{textbook} {case}"))
+            case = f"{number} {pages} {frames} {20_000 if pages == 16 else 100_000}"
+            count = 41 if pages == 16 else 9
+            us, them, rows = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{textbook} {case}"), count)
             print(f"  {name:12} {pages:6} pages {frames:5} frames: ours {us / rows * 1e6:5.1f}, textbook "
-                  f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {ratio(them / us, 1.4)}")
+                  f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {ratio(them / us, 1.45)}")
+            us, them, _ = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{minimal} {case}"), count)
+            print(f"  {'':38} minimal {them / rows * 1e6:5.1f}; ours takes {limit(us / them, 1.1)} times that")
     for number, name in (1, "fifo"), (2, "third-chance"):
-        seconds, (rows, _) = self_timed(f"{ours} {number} 400000 100000 400000")
-        print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s, {seconds / int(rows) / floor:.1f}x the floor")
+        runs = [(self_timed(f"{ours} {number} 400000 100000 400000"), self_timed(f"{bare} 200000")[0]) for _ in range(3)]
+        seconds = statistics.median(seconds for (seconds, _), _ in runs)
+        signals = statistics.median(seconds / int(rows) / (alone / 200_000) for (seconds, (rows, _)), alone in runs)
+        print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s; bare signals for each row {limit(signals, 5)}")
 
 
 def libcachesim() -> str:

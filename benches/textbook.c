@@ -11,11 +11,16 @@ static struct frame {
 static int *frame_of, frame_count, used, hand, size, third_chance;
 static char *base;
 
-static void protect(int page, int protection)
+static void protect_run(int first, int count, int protection)
 {
-    if (mprotect(base + (size_t)page * size, size, protection) != 0)
+    if (mprotect(base + (size_t)first * size, (size_t)count * size, protection) != 0)
         abort();
 }
+
+#ifndef MINIMAL
+#define protect(page, protection) protect_run(page, 1, protection)
+#define prepare(action, pages) ((void)0)
+#endif
 
 static int choose_victim(void)
 {
@@ -68,6 +73,7 @@ void mm_init(void *vm, int vm_size, int n_frames, int page_size, int policy)
     base = vm, size = page_size, frame_count = n_frames, third_chance = policy == 2;
     frames = calloc(n_frames, sizeof *frames);
     frame_of = calloc(vm_size / page_size, sizeof *frame_of);
+    prepare(&action, vm_size / page_size);
     if (!frames || !frame_of || sigaction(SIGSEGV, &action, NULL) != 0 || mprotect(vm, vm_size, PROT_NONE) != 0)
         abort();
 }

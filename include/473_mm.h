@@ -19,6 +19,7 @@ extern "C" {
 /* The driver's side. It defines mm_logger, which is called from a signal handler and must not touch
  * the region. `fault_type` is 0 or 1 for a read or write that loads a page, 2 for the first write to
  * a resident page, and 3 or 4 for a read or write that only sets the reference bit. */
+__attribute__((visibility("default")))
 void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back, unsigned int phy_addr);
 void print_stats(void);
 
@@ -54,8 +55,8 @@ extern "C" {
 void mm_init(void *vm, int vm_size, int n_frames, int page_size, int policy);
 
 /**
- * Makes the region ordinary memory again and restores the earlier SIGSEGV handler. Does nothing if
- * there is no region. No other thread may be using the region meanwhile.
+ * Gives the region the protection that it had, and restores the earlier SIGSEGV handler. Does nothing
+ * if there is no region. No other thread may be using the region meanwhile.
  */
 void mm_finish(void);
 

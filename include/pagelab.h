@@ -120,12 +120,14 @@ int pagelab_get_counters(const struct pagelab_region *region,
 /**
  * Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a matching
  * `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not pinned. Pins
- * nest. Unless the whole region fits, one frame must stay unpinned.
+ * nest. Unless the whole region fits, one frame must stay unpinned. It also fails, and pins nothing, if
+ * the process has no mappings left for another separate range.
  */
 int pagelab_pin(struct pagelab_region *region, const void *address, size_t len, struct pagelab_error *error);
 
 /**
- * Undoes one pin of each page, or fails and changes nothing if one of them is not pinned.
+ * Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a gap
+ * in a pinned range would need more mappings than the process has left.
  */
 int pagelab_unpin(struct pagelab_region *region,
                   const void *address,

@@ -155,7 +155,8 @@ pub extern "C" fn pagelab_get_counters(
 
 /// Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a matching
 /// `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not pinned. Pins
-/// nest. Unless the whole region fits, one frame must stay unpinned.
+/// nest. Unless the whole region fits, one frame must stay unpinned. It also fails, and pins nothing, if
+/// the process has no mappings left for another separate range.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_pin(
     region: *mut pagelab_region,
@@ -167,7 +168,8 @@ pub extern "C" fn pagelab_pin(
     status("pagelab_pin", result, error)
 }
 
-/// Undoes one pin of each page, or fails and changes nothing if one of them is not pinned.
+/// Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a gap
+/// in a pinned range would need more mappings than the process has left.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_unpin(
     region: *mut pagelab_region,

@@ -64,5 +64,5 @@ pub fn create<'a>(
     let spec =
         Spec { backing: Backing::Swap { address: None, directory }, pages, frames, policy, hooks: Hooks::default() };
     // SAFETY: the pager maps this memory itself.
-    unsafe { Lock::take().create(&spec) }.map_err(|error| Refusal::Pager(error, directory))
+    unsafe { Lock::take_to_create().create(&spec) }.map_err(|error| Refusal::Pager(error, directory))
 }

@@ -89,8 +89,7 @@ impl Region {
     /// Calls `callback` after each event from now on, in place of any earlier one. Calls never overlap.
     ///
     /// # Safety
-    /// It runs in a signal handler, perhaps on a stack of only a few kilobytes. It must not allocate,
-    /// lock, panic or touch any region.
+    /// It runs in a signal handler. It must not allocate, lock, panic or touch any region.
     pub unsafe fn on_event(&mut self, callback: impl FnMut(&Event) + Send + 'static) {
         let callback = Box::into_raw(Box::<Callback>::new(Box::new(callback))) as usize;
         self.with(|region| region.hooks = Hooks { event: Some(relay), data: [callback, 0], make_room: None });

@@ -3,10 +3,11 @@
 //! Like a TLB, it may be stricter than the table at any time: the fault that follows is mended without
 //! an event. So when the region takes too many mappings, we close all of it and start again.
 
-use super::budget::Share;
+use super::budget::{Share, Spare};
+use super::original::Original;
 use super::{Span, arch};
 use crate::engine::{Page, Protection};
-use crate::sys::{self, Errno, Table, stop};
+use crate::sys::{self, Errno, SYSTEM_PAGE, Table, stop};
 use core::ops::Range;
 
 /// How many pages wait to be closed together.
@@ -16,6 +17,8 @@ const MAX_GAP: u32 = 16;
 /// Striping costs about a third of what it saves on one change, for each page. It is done once there
 /// has been a change for every so many pages, so that a short run does not pay for it.
 const PAGES_PER_CHANGE: u32 = 4;
+
+const SAMPLE: usize = 64;
 
 const LEVELS: [Protection; 3] = [Protection::None, Protection::Read, Protection::ReadWrite];
 
@@ -46,7 +49,14 @@ pub struct Cache {
     batch: [u32; BATCH],
     batched: usize,
     mappings: Share,
+    /// How many there were after the last flush, which pins keep above one.
+    needed: usize,
+    spare: Option<Spare>,
+    /// Some of the pages that the last flush closed.
+    sample: [Option<Page>; SAMPLE],
     stripes: Stripes,
+    /// For the host's memory.
+    original: Option<Original>,
 }
 
 impl Cache {
@@ -54,16 +64,32 @@ impl Cache {
     ///
     /// # Safety
     /// Faults in the span are served until the cache is dropped.
-    pub unsafe fn new(span: Span) -> Result<Self, Errno> {
+    pub unsafe fn new(span: Span, original: Option<Original>) -> Result<Self, Errno> {
         let (levels, holds) = (Table::new(span.pages as usize)?, Table::new(span.pages as usize)?);
         let stripes = Stripes::After { changes: span.pages / PAGES_PER_CHANGE };
-        let cache = Self { span, levels, holds, batch: [0; BATCH], batched: 0, mappings: Share::new(), stripes };
-        cache.protect(0..span.pages, Protection::ReadWrite)?;
-        // Pieces that are first written after a split each get their own reverse map in the kernel, and
-        // never merge again. Written now, they share one. An array can straddle two mappings.
-        for page in [0, span.pages - 1] {
-            // SAFETY: the page was just made writable.
-            unsafe { arch::touch(span.address(Page(page))) };
+        let (batch, mappings) = ([0; BATCH], Share::new());
+        let cache = Self {
+            span,
+            levels,
+            holds,
+            batch,
+            batched: 0,
+            mappings,
+            needed: 0,
+            spare: None,
+            sample: [None; SAMPLE],
+            stripes,
+            original,
+        };
+        // Pieces that are first written after a split each get their own reverse map in the kernel, and never
+        // merge again. Written now, they share one. Opening more than a page would count against `ulimit -d`.
+        let starts = cache.original.iter().flat_map(Original::runs).map(|(run, _)| run.start);
+        for start in starts.chain(cache.original.is_none().then_some(span.start)) {
+            // SAFETY: the page is in the span, and is written only once it is writable.
+            unsafe {
+                sys::protect(start, SYSTEM_PAGE, prot_bits(Protection::ReadWrite))?;
+                arch::touch(start);
+            }
         }
         // With advice of its own the region never merges with its neighbours, so closing all of it
         // needs no new mapping, even at the kernel's limit. Without it, only that guarantee is lost.
@@ -103,7 +129,7 @@ impl Cache {
         self.commit();
         self.stripe_when_due();
         if self.must_shed_mappings() {
-            self.flush();
+            self.shed();
         }
         self.apply(page.0..page.0 + 1, protection);
         self.record(page, protection);
@@ -124,13 +150,14 @@ impl Cache {
 
     /// Applies the batch, with one call for each run of nearby pages.
     pub fn commit(&mut self) {
-        let count = core::mem::take(&mut self.batched);
+        let count = self.batched;
         if count > 0 && self.must_shed_mappings() {
-            return self.flush();
+            return self.shed();
         }
         self.batch[..count].sort_unstable();
         let mut next = 0;
-        while next < count {
+        // If the kernel's limit forces a flush on the way, that closes the rest and empties the batch.
+        while next < self.batched {
             let mut run = self.batch[next]..self.batch[next] + 1;
             next += 1;
             while next < count && self.all_closed(run.end..self.batch[next]) {
@@ -139,6 +166,7 @@ impl Cache {
             }
             self.apply(run, Protection::None);
         }
+        self.batched = 0;
     }
 
     /// The mappings that a child inherits never merge, so it should not start with many.
@@ -150,7 +178,18 @@ impl Cache {
 
     /// A striped region has as many mappings after a flush as before, so it leaves that to the others.
     fn must_shed_mappings(&self) -> bool {
-        self.stripes != Stripes::On && self.mappings.overdrawn()
+        self.stripes != Stripes::On && self.mappings.overdrawn(self.needed)
+    }
+
+    /// Flushes, and notes whether the pages that were open had been worth their mappings.
+    fn shed(&mut self) {
+        let open = |page: &Page| self.get(*page) != Protection::None && !self.held(*page);
+        let (reused, sampled) =
+            (self.sample.iter().flatten().copied().filter(open).count(), self.sample.iter().flatten().count());
+        let mut spread = (0..self.span.pages).map(Page).filter(open).step_by(self.mappings.get() / (2 * SAMPLE) + 1);
+        self.sample = core::array::from_fn(|_| spread.next());
+        self.mappings.learn(reused, sampled);
+        self.flush();
     }
 
     fn all_closed(&self, gap: Range<u32>) -> bool {
@@ -170,13 +209,38 @@ impl Cache {
         }
     }
 
-    /// `mprotect` that survives the kernel's limit on mappings.
+    /// Makes sure that faults can still be served if the kernel allows no further mapping.
+    pub fn keep_spare(&mut self) -> Result<(), Errno> {
+        if self.spare.is_none() {
+            self.spare = Some(Spare::new().or_else(|_| {
+                self.shed_all();
+                Spare::new()
+            })?);
+        }
+        Ok(())
+    }
+
+    fn shed_all(&mut self) {
+        self.mappings.shrink_limit();
+        self.unstripe();
+        self.flush();
+    }
+
+    /// `mprotect` that survives the kernel's limits on mappings and on writable memory.
     fn apply(&mut self, pages: Range<u32>, protection: Protection) {
+        match self.protect(pages.clone(), protection) {
+            Err(Errno(libc::ENOMEM)) => {
+                self.shed_all();
+                self.insist(pages, protection);
+            }
+            result => self.expect(result, pages.start),
+        }
+    }
+
+    /// `mprotect` that gives up the spare mappings if it must.
+    fn insist(&mut self, pages: Range<u32>, protection: Protection) {
         let mut result = self.protect(pages.clone(), protection);
-        if result == Err(Errno(libc::ENOMEM)) {
-            self.mappings.shrink_limit();
-            self.unstripe();
-            self.flush();
+        if result == Err(Errno(libc::ENOMEM)) && self.spare.take().is_some() {
             result = self.protect(pages.clone(), protection);
         }
         self.expect(result, pages.start);
@@ -184,18 +248,24 @@ impl Cache {
 
     /// Closes every page that is not held.
     fn flush(&mut self) {
+        // The pages of a batch are closed only in our books, so their runs cannot be skipped.
+        for index in 0..core::mem::take(&mut self.batched) {
+            self.levels[self.batch[index] as usize] = Protection::Read as u8;
+        }
         let mut first = 0;
         for end in 0..=self.span.pages {
             if end == self.span.pages || self.held(Page(end)) {
-                if first < end {
-                    self.expect(self.protect(first..end, Protection::None), first);
-                    self.levels[first as usize..end as usize].fill(Protection::None as u8);
+                let run = first as usize..end as usize;
+                if self.levels[run.clone()].iter().any(|&level| level != Protection::None as u8) {
+                    self.insist(first..end, Protection::None);
+                    self.levels[run].fill(Protection::None as u8);
                 }
                 first = end + 1;
             }
         }
         if self.stripes != Stripes::On {
             self.mappings.set(1 + self.levels.windows(2).filter(|pair| pair[0] != pair[1]).count());
+            self.needed = self.mappings.get();
         }
     }
 
@@ -225,7 +295,7 @@ impl Cache {
     fn expect(&self, result: Result<(), Errno>, page: u32) {
         if let Err(errno) = result {
             stop(format_args!(
-                "mprotect at page {page}: {errno} (was the region freed, or has the process used up vm.max_map_count?)"
+                "mprotect at page {page}: {errno} (was the region freed, or has the process reached vm.max_map_count or ulimit -d?)"
             ));
         }
     }
@@ -242,12 +312,15 @@ impl Cache {
     }
 }
 
-/// Makes the span ordinary memory again.
+/// Gives the host's memory back as it was found.
 impl Drop for Cache {
     fn drop(&mut self) {
-        let all = 0..self.span.pages;
+        let Some(original) = &self.original else { return };
         // These fail only for memory that the host has already unmapped, which needs nothing more.
-        let _ = self.protect(all.clone(), Protection::ReadWrite);
-        let _ = self.advise(all, libc::MADV_NORMAL);
+        for (run, protection) in original.runs() {
+            // SAFETY: the promise of `new`.
+            let _ = unsafe { sys::protect(run.start, run.len(), protection) };
+        }
+        let _ = self.advise(0..self.span.pages, libc::MADV_NORMAL);
     }
 }

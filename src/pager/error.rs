@@ -1,6 +1,7 @@
 //! Why the pager turned a request down.
 
 use super::MAX_REGIONS;
+use super::signals::SLOTS;
 use crate::engine::Page;
 use crate::sys::Errno;
 use core::fmt;
@@ -17,6 +18,7 @@ pub enum Error {
     NoSuchRegion,
     OutsideRegion,
     TooManyPins { total: u32, most: u32 },
+    NoMappings,
     NotPinned(Page),
     InCallback,
 }
@@ -28,10 +30,16 @@ impl fmt::Display for Error {
             Self::Map(Errno(libc::EEXIST)) => write!(out, "something else is already mapped there"),
             Self::Map(errno) => write!(out, "the region cannot be mapped: {errno}"),
             Self::Protect(Errno(libc::ENOMEM)) => {
-                write!(out, "the region cannot be protected: part of it is not mapped")
+                write!(
+                    out,
+                    "the region cannot be protected: part of it is not mapped, or vm.max_map_count or ulimit -d is reached"
+                )
             }
             Self::Protect(errno) => write!(out, "the region cannot be protected: {errno}"),
             Self::Swap(errno) => write!(out, "the swap file cannot be created: {errno}"),
+            Self::Handler(Errno(libc::EMLINK)) => {
+                write!(out, "{SLOTS} different SIGSEGV handlers have been put in front of ours, which is the limit")
+            }
             Self::Handler(errno) => write!(out, "the fault handler cannot be installed: {errno}"),
             Self::Overlap => write!(out, "the region overlaps one that is already managed"),
             Self::TooManyRegions => write!(out, "at most {MAX_REGIONS} regions can exist at once"),
@@ -40,6 +48,10 @@ impl fmt::Display for Error {
             Self::TooManyPins { total, most } => {
                 write!(out, "that would pin {total} pages, and at most {most} can be pinned with this many frames")
             }
+            Self::NoMappings => write!(
+                out,
+                "each separate pinned range takes two mappings, and the process has reached vm.max_map_count or ulimit -d"
+            ),
             Self::NotPinned(page) => write!(out, "page {} is not pinned", page.0),
             Self::InCallback => write!(out, "this cannot be done from an event callback"),
         }

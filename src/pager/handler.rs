@@ -1,15 +1,14 @@
 //! The SIGSEGV and SIGTRAP handlers.
 
 use super::arch::Context;
+use super::host::single_threaded;
 use super::lock::this_thread;
-use super::{Event, Hooks, Lock, SEGV, State, TRAP, single_threaded};
+use super::stack::Shield;
+use super::{Event, Hooks, Lock, State};
 use crate::engine::Access;
-use crate::sys::{Errno, stop};
-use core::ffi::{c_int, c_void};
+use crate::sys::stop;
 use libc::siginfo_t;
 
-/// `si_code` for an access that a mapping's protection forbids.
-const SEGV_ACCERR: c_int = 2;
 /// Threads can race to a page a few times, but never this often with no step in between.
 const MAX_FUTILE_FAULTS: u32 = 100;
 
@@ -23,57 +22,53 @@ pub struct Stray {
     pub fingerprint: u64,
 }
 
-pub(super) extern "C" fn on_fault(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
-    let errno = Errno::last();
-    // SAFETY: these are the arguments of an SA_SIGINFO handler.
-    let (info, mut context) = unsafe { (&mut *info, Context::new(context)) };
-    // `kill` and `raise` give codes of zero and below, and no address.
-    let ours = info.si_code > 0 && claim(info, &mut context);
-    errno.restore();
-    if !ours {
-        SEGV.forward(info, &mut context);
-    }
-}
-
-pub(super) extern "C" fn on_trap(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
-    let errno = Errno::last();
-    // SAFETY: these are the arguments of an SA_SIGINFO handler.
-    let (info, mut context) = unsafe { (&mut *info, Context::new(context)) };
-    let ours = info.si_code == libc::TRAP_TRACE
-        && Lock::take_in_handler().state(|state| {
-            let Some(instruction) = state.instructions.stepping(this_thread()) else { return false };
-            instruction.stepped(&mut context, &mut state.regions);
-            state.instructions.return_trap_if_idle();
-            true
-        });
-    errno.restore();
-    if !ours {
-        TRAP.forward(info, &mut context);
-    }
-}
-
 /// Deals with a fault if it is ours.
-fn claim(info: &siginfo_t, context: &mut Context) -> bool {
-    // SAFETY: a SIGSEGV from the kernel carries an address.
-    let address = unsafe { info.si_addr() } as usize;
-    let lock = Lock::take_in_handler();
-    if lock.state_in_use() {
+pub(super) fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
+    // `kill` and `raise` give codes of zero and below, and no address.
+    if info.si_code <= 0 {
         return false;
     }
-    let data_access = info.si_code == SEGV_ACCERR && !context.is_fetch(address);
-    if data_access && lock.state(|state| state.regions.page_at(address).is_some()) {
-        serve(&lock, address, context);
+    // SAFETY: a SIGSEGV from the kernel carries an address.
+    let address = unsafe { info.si_addr() } as usize;
+    let (mut ours, mut catch_all) = (false, None);
+    Lock::in_handler(masked, &mut |lock| {
+        lock.check_whole();
+        if !lock.state_in_use() {
+            ours = context.forbidden(info) && !context.is_fetch(address) && claim(lock, address, context);
+            catch_all = if ours { None } else { lock.state(|state| state.disown(context)) };
+        }
+    });
+    ours || catch_all.is_some_and(|catch_all| catch_all(stray(info, address, context)))
+}
+
+fn claim(lock: &Lock, address: usize, context: &mut Context) -> bool {
+    if lock.state(|state| state.regions.page_at(address).is_some()) {
+        serve(lock, address, context);
         return true;
     }
-    if data_access && lock.state(|state| state.raced_with_destroy(address, context)) {
-        return true;
+    lock.state(|state| state.raced_with_destroy(address, context))
+}
+
+fn stray(info: &siginfo_t, address: usize, context: &Context) -> Stray {
+    let access = || if context.forbidden(info) { access_of(context) } else { Access::Read };
+    Stray { address, access: (!context.is_fetch(address)).then(access), fingerprint: context.fingerprint() }
+}
+
+/// Deals with a trap if it ends a step of ours.
+pub(super) fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
+    let mut ours = false;
+    // QEMU gives a single step the code of a breakpoint. A real `int3` has neither.
+    if matches!(info.si_code, libc::TRAP_TRACE | libc::TRAP_BRKPT) {
+        Lock::in_handler(masked, &mut |lock| {
+            lock.state(|state| {
+                let Some(instruction) = state.instructions.stepping(this_thread()) else { return };
+                instruction.stepped(context, &mut state.regions);
+                state.instructions.return_trap_if_idle();
+                ours = true;
+            });
+        });
     }
-    let catch_all = lock.state(|state| state.disown(context));
-    drop(lock);
-    catch_all.is_some_and(|catch_all| {
-        let access = (!context.is_fetch(address)).then(|| if data_access { access_of(context) } else { Access::Read });
-        catch_all(Stray { address, access, fingerprint: context.fingerprint() })
-    })
+    ours
 }
 
 fn access_of(context: &Context) -> Access {
@@ -96,9 +91,11 @@ fn serve(lock: &Lock, address: usize, context: &mut Context) {
     let access = access_of(context);
     let (repeated, make_room) = lock.state(|state| state.begin(address, access, context));
     if let Some(make_room) = make_room {
+        let _shield = Shield::new(context);
         make_room();
     }
     if let Some((event, hooks)) = lock.state(|state| state.finish(address, access, context, repeated)) {
+        let _shield = hooks.event.map(|_| Shield::new(context));
         hooks.announce(&event);
     }
 }

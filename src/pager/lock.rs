@@ -1,26 +1,34 @@
 //! The one lock over the pager's state.
 //!
-//! It is only ever held with asynchronous signals blocked, so a handler never waits for the code
-//! that it interrupted. Host callbacks run under it, which keeps events in order, and they may call
+//! It is only ever held with asynchronous signals blocked and cancellation off, so a handler never waits for
+//! the code that it interrupted, and no thread dies holding it. Host callbacks run under it, which keeps events in order, and they may call
 //! back in: the holder can take it again, and the state is borrowed only inside [`Lock::state`].
 
-use super::State;
 use super::signals::{self, Mask};
-use crate::sys::{Errno, stop};
+use super::{State, fork, host, stack};
+use crate::sys::{Errno, complain, stop};
 use core::cell::UnsafeCell;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use core::ffi::c_int;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, compiler_fence};
 
 const FREE: u32 = 0;
 const HELD: u32 = 1;
 const CONTENDED: u32 = 2;
 
+const CANCEL_DISABLE: c_int = 1;
+
+unsafe extern "C" {
+    /// It changes one word of the calling thread, and is async-signal-safe in glibc and musl.
+    safe fn pthread_setcancelstate(state: c_int, earlier: &mut c_int) -> c_int;
+}
+
 static WORD: AtomicU32 = AtomicU32::new(FREE);
 static OWNER: AtomicUsize = AtomicUsize::new(0);
 static BORROWED: AtomicBool = AtomicBool::new(false);
+/// Set in a child that was forked while another thread was changing the state.
+static TORN: AtomicBool = AtomicBool::new(false);
 static STATE: Guarded<State> = Guarded(UnsafeCell::new(State::new()));
-/// The lock that a forking thread holds from one `pthread_atfork` handler to the next.
-static PARKED: Guarded<Option<Lock>> = Guarded(UnsafeCell::new(None));
 
 struct Guarded<T>(UnsafeCell<T>);
 
@@ -36,30 +44,60 @@ pub fn this_thread() -> usize {
 pub struct Lock {
     nested: bool,
     earlier_mask: Option<Mask>,
+    earlier_cancel_state: c_int,
 }
 
 impl Lock {
     /// Takes the lock from ordinary code.
     pub fn take() -> Self {
-        // A callback has them blocked already, and a policy's tick calls in for every resident page.
-        let earlier_mask = (OWNER.load(Relaxed) != this_thread()).then(|| signals::swap_mask(Mask::ALL_BUT_FAULTS));
-        let mut lock = Self::take_in_handler();
-        lock.earlier_mask = earlier_mask;
+        Self::new(false)
+    }
+
+    /// As `take`, for a caller that is about to make a region. A fault with SIGSEGV blocked kills the process
+    /// unannounced, so this thread, and those that it goes on to start, have it unblocked from now on.
+    pub fn take_to_create() -> Self {
+        if !host::stay_loaded() {
+            complain(format_args!("pagelab: cannot keep this library loaded; do not unload it while a region exists"));
+        }
+        let mut lock = Self::take();
+        lock.earlier_mask = lock.earlier_mask.map(|mask| mask.without(libc::SIGSEGV));
         lock
     }
 
-    /// Takes the lock where signals are already blocked.
-    pub(super) fn take_in_handler() -> Self {
-        let nested = OWNER.load(Relaxed) == this_thread();
-        if !nested {
-            if WORD.compare_exchange(FREE, HELD, Acquire, Relaxed).is_err() {
-                while WORD.swap(CONTENDED, Acquire) != FREE {
-                    futex(libc::FUTEX_WAIT, CONTENDED);
-                }
+    /// Does a signal handler's work under the lock and on our own stack. `masked` says that signals are blocked.
+    pub(super) fn in_handler(masked: bool, work: &mut dyn FnMut(&Self)) {
+        let lock = Self::new(masked);
+        // SAFETY: we have just taken the lock, unless we held it before.
+        if lock.nested { work(&lock) } else { unsafe { stack::run(&mut || work(&lock)) } }
+    }
+
+    fn new(masked: bool) -> Self {
+        // A callback has signals blocked already, and a policy's tick calls in for every resident page.
+        let mut lock =
+            Self { nested: OWNER.load(Relaxed) == this_thread(), earlier_mask: None, earlier_cancel_state: 0 };
+        if !lock.nested {
+            lock.earlier_mask = (!masked).then(|| signals::swap_mask(Mask::ALL_BUT_FAULTS));
+            set_cancel_state(CANCEL_DISABLE, &mut lock.earlier_cancel_state);
+        }
+        let in_new_child = fork::in_new_child();
+        if in_new_child && !lock.nested {
+            // Whoever held it did not come along.
+            TORN.store(BORROWED.load(Relaxed), Relaxed);
+            WORD.store(FREE, Relaxed);
+        }
+        if !lock.nested {
+            acquire();
+            while fork::gate_is_shut() {
+                release();
+                fork::wait_at_gate();
+                acquire();
             }
             OWNER.store(this_thread(), Relaxed);
         }
-        Self { nested, earlier_mask: None }
+        if in_new_child {
+            fork::take_over(&lock);
+        }
+        lock
     }
 
     /// Whether this thread held the lock already, that is, whether we were called from a callback.
@@ -74,25 +112,29 @@ impl Lock {
 
     /// Lends out the state. `work` must not run host code.
     pub(super) fn state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
-        if BORROWED.swap(true, Acquire) {
+        if BORROWED.load(Relaxed) {
+            self.check_whole();
             stop(format_args!("Lock::state: the pager was re-entered"));
         }
+        // The fences keep the work between the two stores, as this thread's own handler sees them.
+        BORROWED.store(true, Relaxed);
+        compiler_fence(SeqCst);
+        host::hide_accesses(true);
         // SAFETY: we hold the lock, and `BORROWED` shows that this is the only borrow.
         let result = work(unsafe { &mut *STATE.0.get() });
+        host::hide_accesses(false);
+        compiler_fence(SeqCst);
         BORROWED.store(false, Release);
         result
     }
 
-    pub(super) fn park(self) {
-        // SAFETY: we hold the lock.
-        unsafe { *PARKED.0.get() = Some(self) };
-    }
-
-    /// # Safety
-    /// This thread parked the lock.
-    pub(super) unsafe fn unpark() -> Option<Self> {
-        // SAFETY: by the caller's promise, we hold the lock.
-        unsafe { (*PARKED.0.get()).take() }
+    pub(super) fn check_whole(&self) {
+        if TORN.load(Relaxed) {
+            stop(format_args!(
+                "this child was forked in the middle of another thread's fault, which had to go ahead because one of \
+                 the program's pthread_atfork handlers was waiting; it cannot use the region"
+            ));
+        }
     }
 }
 
@@ -100,13 +142,39 @@ impl Drop for Lock {
     fn drop(&mut self) {
         if !self.nested {
             OWNER.store(0, Relaxed);
-            if WORD.swap(FREE, Release) == CONTENDED {
-                futex(libc::FUTEX_WAKE, 1);
-            }
+            release();
+            self.earlier_mask.map(signals::swap_mask);
+            set_cancel_state(self.earlier_cancel_state, &mut 0);
         }
-        if let Some(mask) = self.earlier_mask {
-            signals::swap_mask(mask);
+    }
+}
+
+/// Runs `work` while no other thread has the lock, whatever the gate says. Signals are blocked.
+pub(super) fn briefly(work: impl FnOnce()) {
+    acquire();
+    work();
+    release();
+}
+
+fn set_cancel_state(state: c_int, earlier: &mut c_int) {
+    if pthread_setcancelstate(state, earlier) != 0 {
+        stop(format_args!("pthread_setcancelstate: state {state} is refused"));
+    }
+}
+
+fn acquire() {
+    if WORD.compare_exchange(FREE, HELD, Acquire, Relaxed).is_err() {
+        while WORD.swap(CONTENDED, Acquire) != FREE {
+            futex(libc::FUTEX_WAIT, CONTENDED);
         }
+    }
+    host::tell_of_lock(WORD.as_ptr().cast(), true);
+}
+
+fn release() {
+    host::tell_of_lock(WORD.as_ptr().cast(), false);
+    if WORD.swap(FREE, Release) == CONTENDED {
+        futex(libc::FUTEX_WAKE, 1);
     }
 }
 

@@ -8,12 +8,15 @@ mod cache;
 mod error;
 mod fork;
 mod handler;
+mod host;
 mod instruction;
 mod lock;
+mod original;
 mod pin;
 mod region;
 mod signals;
 mod span;
+mod stack;
 mod swap;
 mod timer;
 mod x86_64;
@@ -21,6 +24,7 @@ mod x86_64;
 pub use cache::prot_bits;
 pub use error::Error;
 pub use handler::Stray;
+pub use host::in_shared_object;
 pub use lock::Lock;
 pub use region::{Backing, Event, Hooks, Region, Spec};
 pub use span::Span;
@@ -33,14 +37,8 @@ use x86_64 as arch;
 
 const MAX_REGIONS: usize = 64;
 
-static SEGV: Borrowed = Borrowed::new(libc::SIGSEGV, handler::on_fault);
-static TRAP: Borrowed = Borrowed::new(libc::SIGTRAP, handler::on_trap);
-
-unsafe extern "C" {
-    /// From `threads.c`. False where libc does not say.
-    #[link_name = "pagelab_single_threaded"]
-    safe fn single_threaded() -> bool;
-}
+static SEGV: Borrowed = Borrowed::new(libc::SIGSEGV);
+static TRAP: Borrowed = Borrowed::new(libc::SIGTRAP);
 
 /// Names a region. Handles are never zero and never reused, so a stale one is recognised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +57,10 @@ impl Regions {
         Some((region, page))
     }
 
+    fn in_host_memory(&self) -> Option<Handle> {
+        self.0.iter().flatten().find(|(_, region)| region.swap.is_none()).map(|(handle, _)| *handle)
+    }
+
     fn slot_of(&mut self, handle: Option<Handle>) -> Option<&mut Option<(Handle, Region)>> {
         self.0.iter_mut().find(|slot| slot.as_ref().map(|(handle, _)| *handle) == handle)
     }
@@ -71,7 +73,6 @@ struct State {
     timer: Option<timer::Timer>,
     last_handle: usize,
     last_destroyed: Option<Span>,
-    watching_forks: bool,
 }
 
 impl State {
@@ -83,7 +84,6 @@ impl State {
             timer: None,
             last_handle: 0,
             last_destroyed: None,
-            watching_forks: false,
         }
     }
 
@@ -99,14 +99,7 @@ impl State {
         {
             return Err(Error::Overlap);
         }
-        if !self.watching_forks {
-            fork::watch().map_err(Error::Handler)?;
-            self.watching_forks = true;
-        }
-        // While regions exist, a handler that is not ours was put in front by the host, and chains to us.
-        if self.idle() {
-            SEGV.install(0).map_err(Error::Handler)?;
-        }
+        fork::watch().and_then(|()| stack::prepare()).and_then(|()| SEGV.install(0)).map_err(Error::Handler)?;
         let slot = self.regions.slot_of(None).ok_or(Error::TooManyRegions)?;
         self.last_handle += 1;
         // SAFETY: the handler is installed, and finds the region once we release the lock.
@@ -133,7 +126,7 @@ impl Lock {
         self.state(|state| unsafe { state.create(spec) }.inspect_err(|_| state.return_signal_if_idle()))
     }
 
-    /// Makes host memory ordinary again, or unmaps our own. The last region takes the handler with it.
+    /// Gives host memory back as it was, or unmaps our own. The last region takes the handler with it.
     pub fn destroy(&self, handle: Handle) {
         self.state(|state| {
             if let Some((_, region)) = state.regions.slot_of(Some(handle)).and_then(Option::take) {
@@ -157,6 +150,7 @@ impl Lock {
     /// on the alternate stack if there is one, and returns whether it took the fault.
     pub fn catch_strays(&self, catch_all: fn(Stray) -> bool) -> Result<(), Error> {
         self.state(|state| {
+            stack::prepare().map_err(Error::Handler)?;
             state.catch_all = Some(catch_all);
             SEGV.install(libc::SA_ONSTACK).map_err(Error::Handler)
         })

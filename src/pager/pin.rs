@@ -15,11 +15,18 @@ impl Lock {
             // One frame must stay for the other pages, unless they all fit.
             let most = if frames == region.span.pages { frames } else { frames - 1 };
             let total = region.engine.pinned() + wanted;
-            if total > most { Err(Error::TooManyPins { total, most }) } else { Ok(pages) }
+            if total > most {
+                return Err(Error::TooManyPins { total, most });
+            }
+            region.cache.keep_spare().map(|()| pages).map_err(|_| Error::NoMappings)
         })?;
-        for page in pages.map(Page) {
-            if let (Some(event), hooks) = self.region(handle, |region| (region.pin(page), region.hooks))? {
-                hooks.announce(&event);
+        for page in pages.clone() {
+            let (event, hooks, spare) =
+                self.region(handle, |region| (region.pin(Page(page)), region.hooks, region.cache.keep_spare()))?;
+            event.inspect(|event| hooks.announce(event));
+            if spare.is_err() {
+                self.region(handle, |region| (pages.start..=page).map(Page).for_each(|page| region.unpin(page)))?;
+                return Err(Error::NoMappings);
             }
         }
         Ok(())
@@ -28,11 +35,27 @@ impl Lock {
     /// Undoes one `pin` of each page, or does nothing if one of them is not pinned.
     pub fn unpin(&self, handle: Handle, address: usize, len: usize) -> Result<(), Error> {
         self.pin_change(handle, |region| {
-            let pages = region.pages_of(address, len)?.map(Page);
+            let range = region.pages_of(address, len)?;
+            let pages = range.clone().map(Page);
             if let Some(page) = pages.clone().find(|&page| region.pinned_frame(page).is_none()) {
                 return Err(Error::NotPinned(page));
             }
-            pages.for_each(|page| region.unpin(page));
+            // A gap in a pinned range needs mappings of its own as soon as it is closed. They are found now, while
+            // there is still a way to say no.
+            let pinned = |page: Option<u32>| {
+                page.is_some_and(|page| page < region.span.pages && region.pinned_frame(Page(page)).is_some())
+            };
+            let splits = !range.is_empty() && pinned(range.start.checked_sub(1)) && pinned(Some(range.end));
+            if splits {
+                region.cache.keep_spare().map_err(|_| Error::NoMappings)?;
+            }
+            for page in pages {
+                region.unpin(page);
+                if splits {
+                    region.cache.close(page);
+                }
+            }
+            region.cache.commit();
             Ok(())
         })
     }

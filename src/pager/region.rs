@@ -1,6 +1,7 @@
 //! One managed region: an engine, the protections that mirror it, and perhaps a swap file.
 
 use super::cache::Cache;
+use super::original::Original;
 use super::swap::Swap;
 use super::{Error, Span};
 use crate::engine::{
@@ -86,8 +87,9 @@ impl Region {
                 (reservation.0, Some(reservation), Some(swap.map_err(Error::Swap)?))
             }
         };
+        let original = swap.is_none().then(|| Original::of(span)).transpose().map_err(Error::Tables)?;
         // SAFETY: the caller's promise.
-        let cache = unsafe { Cache::new(span) }.map_err(Error::Protect)?;
+        let cache = unsafe { Cache::new(span, original) }.map_err(Error::Protect)?;
         let (hooks, totals) = (spec.hooks, Totals::default());
         Ok(Self { span, hooks, totals, signals: 0, engine, cache, swap, pins, _reservation: reservation })
     }
@@ -157,6 +159,13 @@ impl Region {
         self.cache.unhold(page);
         self.settle(page);
         self.cache.commit();
+    }
+
+    pub(super) fn after_fork(&mut self, in_child: bool) {
+        if self.swap.as_mut().is_some_and(|swap| swap.after_fork(in_child)) {
+            (0..self.span.pages).for_each(|page| self.settle(Page(page)));
+            self.cache.commit();
+        }
     }
 
     fn evicted(&mut self, eviction: Eviction) {

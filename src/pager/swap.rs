@@ -3,7 +3,7 @@
 use super::Span;
 use super::cache::Cache;
 use crate::engine::{Page, Protection};
-use crate::sys::{self, Errno, Fd, SYSTEM_PAGE, Table, check, stop};
+use crate::sys::{self, Errno, Fd, KeptFd, SYSTEM_PAGE, Table, check, stop};
 use core::ffi::{CStr, c_int};
 
 /// The page's contents are in memory.
@@ -12,18 +12,23 @@ const PRESENT: u8 = 1;
 const UNSAVED: u8 = 2;
 /// The slot has been written. Until then the page is zeros.
 const SAVED: u8 = 4;
+/// The page is a mapping of its own, which `load_by_moving` put there.
+const MOVED: u8 = 8;
 
 pub struct Swap {
     span: Span,
-    directory: Fd,
+    directory: KeptFd,
     /// An error means that this process is a forked child that got no copy of its own.
-    file: Result<Fd, Errno>,
+    file: Result<KeptFd, Errno>,
     /// The process that the file belongs to.
     owner: libc::pid_t,
-    /// The copy that the child of a fork in progress will take.
-    for_child: Option<Result<Fd, Errno>>,
-    /// This process's memory as a file, through which a closed page can be filled.
-    memory: Option<Fd>,
+    /// The copy that the child of a fork in progress will take. Until then no slot changes.
+    for_child: Option<Result<KeptFd, Errno>>,
+    /// This process's memory as a file, through which a closed page can be filled. It is opened early, as the
+    /// program may later give up the right to, or run out of descriptors.
+    memory: Option<KeptFd>,
+    /// Whether an evicted page has been left in memory for that reason.
+    overdue: bool,
     states: Table<u8>,
     buffer: Table<u8>,
 }
@@ -38,12 +43,20 @@ pub fn default_directory() -> &'static CStr {
 impl Swap {
     /// The span has system-sized pages and holds zeros.
     pub fn new(span: Span, directory: &CStr) -> Result<Self, Errno> {
-        let flags = libc::O_PATH | libc::O_DIRECTORY | libc::O_CLOEXEC;
-        // SAFETY: the path is a C string.
-        let directory = Fd::opened(unsafe { libc::open(directory.as_ptr(), flags) })?;
+        let directory = KeptFd::directory(Fd::open(directory, libc::O_PATH | libc::O_DIRECTORY)?)?;
         let file = Ok(nameless_file(&directory)?);
         let (states, buffer) = (Table::new(span.pages as usize)?, Table::new(SYSTEM_PAGE)?);
-        Ok(Self { span, directory, file, owner: process(), for_child: None, memory: None, states, buffer })
+        Ok(Self {
+            span,
+            directory,
+            file,
+            owner: sys::process_id(),
+            for_child: None,
+            memory: own_memory(),
+            overdue: false,
+            states,
+            buffer,
+        })
     }
 
     pub fn present(&self, page: Page) -> bool {
@@ -57,7 +70,7 @@ impl Swap {
     /// Brings in a page that is closed and not present. It may be left open for the caller to set.
     pub fn load(&mut self, page: Page, cache: &mut Cache) {
         if self.states[page.index()] & SAVED != 0 {
-            if super::single_threaded() {
+            if super::host::single_threaded() {
                 cache.set(page, Protection::ReadWrite);
                 self.read(page, self.span.address(page));
             } else {
@@ -71,26 +84,43 @@ impl Swap {
     fn load_while_closed(&mut self, page: Page) {
         let buffer = self.buffer.as_mut_ptr() as usize;
         self.read(page, buffer);
-        let path = c"/proc/thread-self/mem";
-        // SAFETY: the path is a C string.
-        let open = || Fd::opened(unsafe { libc::open(path.as_ptr(), libc::O_WRONLY | libc::O_CLOEXEC) });
-        let filled = self
-            .memory
-            .take()
-            .map_or_else(open, Ok)
-            .and_then(|memory| self.memory.insert(memory).write_at(buffer, SYSTEM_PAGE, self.span.address(page)));
-        if let Err(errno) = filled {
-            stop(format_args!("cannot load page {} through {path:?}, as a program with threads must: {errno}", page.0));
+        let (memory, address) = (self.memory.as_ref().ok_or(Errno(libc::EBADF)), self.span.address(page));
+        if memory.and_then(KeptFd::get).and_then(|memory| memory.write_at(buffer, SYSTEM_PAGE, address)).is_ok() {
+            return;
+        }
+        self.memory = None;
+        if let Err(errno) = self.load_by_moving(address) {
+            stop(format_args!(
+                "cannot load page {} without /proc/self/mem (is vm.max_map_count reached?): {errno}",
+                page.0
+            ));
+        }
+        self.states[page.index()] |= MOVED;
+    }
+
+    /// Fills a page elsewhere and moves it into place, closed. That costs a mapping for as long as it is loaded.
+    fn load_by_moving(&self, address: usize) -> Result<(), Errno> {
+        let fresh = sys::map_anywhere(SYSTEM_PAGE, libc::PROT_READ | libc::PROT_WRITE)?;
+        // SAFETY: the new page and the buffer are ours, and the page that is replaced is absent.
+        unsafe {
+            core::ptr::copy_nonoverlapping(self.buffer.as_ptr(), fresh as *mut u8, SYSTEM_PAGE);
+            sys::protect(fresh, SYSTEM_PAGE, libc::PROT_NONE)?;
+            let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
+            sys::mapped(libc::mremap(fresh as *mut _, SYSTEM_PAGE, SYSTEM_PAGE, flags, address)).map(drop)
         }
     }
 
     /// Saves a present page if it needs it, closes it, and gives its memory back to the kernel.
     pub fn unload(&mut self, page: Page, cache: &mut Cache) {
+        if self.for_child.is_some() {
+            self.overdue = true;
+            return cache.set(page, Protection::None);
+        }
         let address = self.span.address(page);
         let mut state = self.states[page.index()];
         if state & UNSAVED != 0 {
             // The kernel must be able to read the page, and no other thread may write it meanwhile.
-            if cache.get(page) == Protection::None || !super::single_threaded() {
+            if cache.get(page) == Protection::None || !super::host::single_threaded() {
                 cache.set(page, Protection::Read);
             }
             if let Err(errno) = self.file().write_at(address, SYSTEM_PAGE, slot(page)) {
@@ -100,7 +130,14 @@ impl Swap {
         }
         cache.set(page, Protection::None);
         // SAFETY: the contents are in the slot, or are zeros.
-        if let Err(errno) = unsafe { sys::advise(address, SYSTEM_PAGE, libc::MADV_DONTNEED) } {
+        let discarded = unsafe {
+            if state & MOVED == 0 {
+                sys::advise(address, SYSTEM_PAGE, libc::MADV_DONTNEED)
+            } else {
+                map_afresh(address)
+            }
+        };
+        if let Err(errno) = discarded {
             stop(format_args!("cannot give page {} back to the kernel (is it locked by mlock?): {errno}", page.0));
         }
         self.states[page.index()] = state & SAVED;
@@ -111,22 +148,26 @@ impl Swap {
         self.for_child = Some(self.copy());
     }
 
-    pub fn after_fork(&mut self, in_child: bool) {
+    /// Returns whether evicted pages are waiting to be unloaded.
+    pub fn after_fork(&mut self, in_child: bool) -> bool {
         if let Some(copy) = self.for_child.take().filter(|_| in_child) {
-            (self.file, self.owner, self.memory) = (copy, process(), None);
+            (self.file, self.owner, self.memory) = (copy, sys::process_id(), None);
+            self.memory = own_memory();
         }
+        core::mem::take(&mut self.overdue)
     }
 
-    fn copy(&mut self) -> Result<Fd, Errno> {
-        let original = self.file.as_ref().map_err(|errno| *errno)?;
-        let copy = nameless_file(&self.directory)?;
+    fn copy(&mut self) -> Result<KeptFd, Errno> {
+        let original = self.file.as_ref().map_err(|errno| *errno)?.get()?;
+        let kept = nameless_file(&self.directory)?;
+        let copy = kept.get()?;
         let buffer = self.buffer.as_mut_ptr() as usize;
         for page in (0..self.span.pages).map(Page).filter(|page| self.states[page.index()] & SAVED != 0) {
             // SAFETY: the buffer is ours and one page long.
             unsafe { original.read_at(buffer, SYSTEM_PAGE, slot(page)) }?;
             copy.write_at(buffer, SYSTEM_PAGE, slot(page))?;
         }
-        Ok(copy)
+        Ok(kept)
     }
 
     /// `to` is the buffer or the page itself.
@@ -139,7 +180,9 @@ impl Swap {
 
     fn file(&self) -> &Fd {
         match &self.file {
-            Ok(file) if self.owner == process() => file,
+            Ok(file) if self.owner == sys::process_id() => file.get().unwrap_or_else(|_| {
+                stop(format_args!("the program has closed the swap file's descriptor, so the region's pages are lost"))
+            }),
             Ok(_) => stop(format_args!("this child was not made by fork(), so it has no swap file of its own")),
             Err(errno) => stop(format_args!("the swap file could not be copied for this forked child: {errno}")),
         }
@@ -150,13 +193,28 @@ fn slot(page: Page) -> usize {
     page.index() * SYSTEM_PAGE
 }
 
-fn process() -> libc::pid_t {
-    // SAFETY: `getpid` has no preconditions and cannot fail.
-    unsafe { libc::getpid() }
+fn own_memory() -> Option<KeptFd> {
+    // The first is there even if the main thread has ended, and the second before Linux 3.17.
+    let open = |path: &CStr| Fd::open(path, libc::O_WRONLY).and_then(KeptFd::file).ok();
+    open(c"/proc/thread-self/mem").or_else(|| open(c"/proc/self/mem"))
+}
+
+/// Discards a page that was moved into place, so that it can merge with its neighbours again.
+///
+/// # Safety
+/// The page is ours, and nobody needs its contents.
+unsafe fn map_afresh(address: usize) -> Result<(), Errno> {
+    // SAFETY: the caller's promise. The advice is the region's own; without it the page only stays apart.
+    unsafe {
+        sys::map_over(address, SYSTEM_PAGE)?;
+        let _ = [libc::MADV_NOHUGEPAGE, libc::MADV_RANDOM].map(|advice| sys::advise(address, SYSTEM_PAGE, advice));
+    }
+    Ok(())
 }
 
 /// Opens a file that only this process can reach.
-fn nameless_file(directory: &Fd) -> Result<Fd, Errno> {
+fn nameless_file(directory: &KeptFd) -> Result<KeptFd, Errno> {
+    let directory = directory.get()?;
     let open = |name: &CStr, flags: c_int| {
         let flags = flags | libc::O_RDWR | libc::O_EXCL | libc::O_CLOEXEC;
         // SAFETY: the name is a C string.
@@ -165,17 +223,17 @@ fn nameless_file(directory: &Fd) -> Result<Fd, Errno> {
     match open(c".", libc::O_TMPFILE) {
         // The file system or the kernel has no O_TMPFILE.
         Err(Errno(libc::EOPNOTSUPP | libc::EISDIR)) => {}
-        other => return other,
+        other => return KeptFd::file(other?),
     }
     for attempt in 0..100 {
-        let name = sys::Message::new(format_args!(".pagelab-{}-{attempt}\0", process()));
+        let name = sys::Message::new(format_args!(".pagelab-{}-{attempt}\0", sys::process_id()));
         let name = CStr::from_bytes_until_nul(name.as_str().as_bytes()).map_err(|_| Errno(libc::EINVAL))?;
         let file = match open(name, libc::O_CREAT) {
             Err(Errno(libc::EEXIST)) => continue,
             opened => opened?,
         };
         // SAFETY: the name is a C string.
-        return check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) }).and(Ok(file));
+        return check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) }).and_then(|_| KeptFd::file(file));
     }
     Err(Errno(libc::EEXIST))
 }

@@ -3,6 +3,7 @@
 use super::Lock;
 use super::arch::Context;
 use super::signals::Borrowed;
+use super::stack::Shield;
 use crate::sys::{Errno, check, stop};
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
@@ -14,7 +15,7 @@ const PERIOD_MICROSECONDS: i64 = 10_000;
 const RETRY_MICROSECONDS: i64 = 50;
 const MAX_RETRIES: u32 = 100;
 
-static ALARM: Borrowed = Borrowed::new(libc::SIGALRM, on_alarm);
+static ALARM: Borrowed = Borrowed::new(libc::SIGALRM);
 static RETRIES: AtomicU32 = AtomicU32::new(0);
 
 #[derive(Clone)]
@@ -49,24 +50,20 @@ fn arm(first: i64, period: i64) -> Result<(), Errno> {
     check(unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, core::ptr::null_mut()) }).map(drop)
 }
 
-extern "C" fn on_alarm(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
-    let errno = Errno::last();
-    // SAFETY: this is the argument of an SA_SIGINFO handler.
-    let context = unsafe { Context::new(context) };
-    let lock = Lock::take_in_handler();
-    // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
-    if let Some(timer) = (!lock.nested()).then(|| lock.state(|state| state.timer.clone())).flatten() {
+pub(super) fn on_alarm(context: &Context, masked: bool) {
+    Lock::in_handler(masked, &mut |lock| {
+        // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
+        let Some(timer) = (!lock.nested()).then(|| lock.state(|state| state.timer.clone())).flatten() else { return };
         let retries = RETRIES.swap(0, Relaxed);
         if !timer.avoid.contains(&context.instruction()) || context.was_waiting() {
+            let _shield = Shield::new(context);
             (timer.tick)();
         } else if retries < MAX_RETRIES {
             RETRIES.store(retries + 1, Relaxed);
             arm(RETRY_MICROSECONDS, PERIOD_MICROSECONDS)
                 .unwrap_or_else(|errno| stop(format_args!("setitimer: {errno}")));
         }
-    }
-    drop(lock);
-    errno.restore();
+    });
 }
 
 /// The segment that holds `malloc`, or nothing if libc is linked into the same one as we are.

@@ -1,8 +1,10 @@
 //! Checked system calls, and the memory and text that code without an allocator needs.
 
+mod file;
 mod message;
 mod table;
 
+pub use file::{Fd, KeptFd};
 pub use message::{Message, complain, refuse, stop};
 pub use table::Table;
 
@@ -106,6 +108,16 @@ pub fn map_anywhere(len: usize, protection: c_int) -> Result<usize, Errno> {
     mapped(unsafe { libc::mmap(core::ptr::null_mut(), len, protection, PRIVATE, -1, 0) })
 }
 
+/// Puts closed zeros in the place of a range.
+///
+/// # Safety
+/// The caller owns the range, and nobody needs its contents.
+pub unsafe fn map_over(start: usize, len: usize) -> Result<(), Errno> {
+    // SAFETY: the caller's promise.
+    mapped(unsafe { libc::mmap(start as *mut c_void, len, libc::PROT_NONE, PRIVATE | libc::MAP_FIXED, -1, 0) })
+        .map(drop)
+}
+
 /// Maps private zeros at `address`, or fails with EEXIST if anything is in the way.
 pub fn map_at(address: usize, len: usize, protection: c_int) -> Result<usize, Errno> {
     let flags = PRIVATE | libc::MAP_FIXED_NOREPLACE;
@@ -143,36 +155,19 @@ pub unsafe fn advise(start: usize, len: usize, advice: c_int) -> Result<(), Errn
     check(unsafe { libc::madvise(start as *mut c_void, len, advice) }).map(drop)
 }
 
-/// A file descriptor that is closed when dropped.
-pub struct Fd(pub c_int);
-
-impl Fd {
-    /// Takes the result of a call that opens a file.
-    pub fn opened(result: c_int) -> Result<Self, Errno> {
-        check(result).map(Self)
-    }
-
-    /// # Safety
-    /// `len` bytes at `to` may be overwritten.
-    pub unsafe fn read_at(&self, to: usize, len: usize, position: usize) -> Result<(), Errno> {
-        // SAFETY: the caller's promise; the kernel checks that the range is mapped.
-        transfer(len, |done| unsafe {
-            libc::pread(self.0, (to + done) as *mut c_void, len - done, (position + done) as i64)
-        })
-    }
-
-    pub fn write_at(&self, from: usize, len: usize, position: usize) -> Result<(), Errno> {
-        // SAFETY: the kernel only reads the range, and checks that it may.
-        transfer(len, |done| unsafe {
-            libc::pwrite(self.0, (from + done) as *const c_void, len - done, (position + done) as i64)
-        })
-    }
+pub fn process_id() -> libc::pid_t {
+    // SAFETY: `getpid` has no preconditions and cannot fail.
+    unsafe { libc::getpid() }
 }
 
-impl Drop for Fd {
-    fn drop(&mut self) {
-        // SAFETY: the descriptor is ours. Linux releases it even when `close` reports an error, and
-        // none of our files is read again, so an error has no consequence.
-        unsafe { libc::close(self.0) };
-    }
+pub fn thread_id() -> libc::pid_t {
+    // SAFETY: `gettid` has no preconditions and cannot fail. glibc has a function for it only from 2.30 on.
+    unsafe { libc::syscall(libc::SYS_gettid) as libc::pid_t }
+}
+
+/// Sleeps for less than a second, or until a signal comes. It is no cancellation point.
+pub fn nap(microseconds: i64) {
+    let time = libc::timespec { tv_sec: 0, tv_nsec: 1000 * microseconds };
+    // SAFETY: the time is valid, and the rest is not asked for. A nap that is cut short harms no caller.
+    unsafe { libc::syscall(libc::SYS_nanosleep, &raw const time, 0_usize) };
 }

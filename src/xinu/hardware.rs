@@ -6,7 +6,7 @@
 use super::VirtualPage;
 use crate::engine::{Frame, Page, Protection};
 use crate::pager::prot_bits;
-use crate::sys::{self, Errno, Fd, SYSTEM_PAGE, check, stop};
+use crate::sys::{self, Errno, Fd, KeptFd, SYSTEM_PAGE, check, stop};
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
 
@@ -22,7 +22,7 @@ pub const ENTRIES: usize = SYSTEM_PAGE / size_of::<u32>();
 pub type PageBytes = [u8; SYSTEM_PAGE];
 
 pub struct Hardware {
-    frames: Fd,
+    frames: KeptFd,
     /// Pages opened since the last flush.
     entries: u32,
 }
@@ -43,7 +43,7 @@ impl Hardware {
         // SAFETY: the file is ours.
         check(unsafe { libc::ftruncate(frames.0, address(FRAMES) as i64) })?;
         sys::map_at(address(FRAME0), address(VIRTUAL.end - FRAME0), libc::PROT_NONE)?;
-        let hardware = Self { frames, entries: 0 };
+        let hardware = Self { frames: KeptFd::file(frames)?, entries: 0 };
         hardware.map(FRAME0..STORES.start, Protection::ReadWrite, Some(Frame(0)));
         hardware.map(STORES, Protection::ReadWrite, None);
         Ok(hardware)
@@ -52,7 +52,10 @@ impl Hardware {
     /// Replaces pages of our reservation with frames, or with zeros.
     fn map(&self, pages: Range<u32>, protection: Protection, first: Option<Frame>) {
         let (kind, file, offset): (c_int, c_int, usize) = match first {
-            Some(frame) => (libc::MAP_SHARED, self.frames.0, address(frame.0)),
+            Some(frame) => match self.frames.get() {
+                Ok(frames) => (libc::MAP_SHARED, frames.0, address(frame.0)),
+                Err(_) => stop(format_args!("the program has closed the descriptor that holds Xinu's frames")),
+            },
             None => (libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE, -1, 0),
         };
         let (start, len) = (address(pages.start) as *mut c_void, address(pages.end - pages.start));

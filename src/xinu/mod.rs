@@ -167,7 +167,7 @@ fn boot(main: Entry) -> Kernel {
     if let Err(errno) = coroutines::give_handlers_a_stack() {
         refuse(format_args!("xinu: sigaltstack: {errno}"));
     }
-    let catching = Lock::take().catch_strays(on_fault);
+    let catching = Lock::take_to_create().catch_strays(on_fault);
     catching.unwrap_or_else(|error| refuse(format_args!("xinu: {error}")));
 
     let mut kernel = Kernel { scheduler: Scheduler::new(), memory, retries: (0, 0) };

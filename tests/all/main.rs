@@ -7,6 +7,7 @@ mod driver;
 mod dropin;
 mod folders;
 mod grader;
+mod hosts;
 mod memsim_vmsim;
 mod packaging;
 mod policy_models;

@@ -90,7 +90,7 @@ fn evicted_pages_leave_memory() {
 
 #[test]
 fn the_rust_api_pages_pins_and_reports() {
-    const NAME: &str = "api::the_rust_api_pages_pins_and_reports";
+    const NAME: &str = "regions::the_rust_api_pages_pins_and_reports";
     if std::env::var_os("PAGELAB_TEST_CHILD").is_none() {
         let child =
             command(std::env::current_exe().unwrap()).args(["--exact", NAME]).env("PAGELAB_TEST_CHILD", "1").run();

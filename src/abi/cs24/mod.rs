@@ -50,7 +50,7 @@ fn init(max_resident: c_uint) {
     let backing = Backing::Swap { address: Some(POOL.start), directory };
     let spec = Spec { backing, pages: POOL.pages, frames: max_resident as usize, policy, hooks };
     // SAFETY: the pager maps this memory itself.
-    let created = unsafe { Lock::take().create(&spec) };
+    let created = unsafe { Lock::take_to_create().create(&spec) };
     match created {
         Ok(handle) => CURRENT.store(handle.0, Relaxed),
         Err(error @ pager::Error::Swap(_)) => refuse(format_args!("vmem_init: {error}, in {directory:?} (see TMPDIR)")),

@@ -5,8 +5,8 @@ mod editions;
 mod y2020;
 
 use crate::course::{Edition, Row};
-use crate::pager::{Backing, Event, Handle, Hooks, Lock, Spec};
-use crate::sys::{SYSTEM_PAGE, refuse};
+use crate::pager::{self, Backing, Event, Handle, Hooks, Lock, Spec};
+use crate::sys::{SYSTEM_PAGE, complain, refuse};
 use core::ffi::{c_int, c_uint, c_void};
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
@@ -63,7 +63,13 @@ impl Arguments {
 /// As for `mm_init`.
 unsafe fn init(edition: Edition, arguments: Arguments, hooks: Hooks) {
     let spec = arguments.check(edition, hooks);
-    let lock = Lock::take();
+    if edition.has_log() && pagelab_host_logger().is_none() && pager::in_shared_object() {
+        complain(format_args!(
+            "mm_init: warning: the program exports no mm_logger, so nothing is logged; if it defines one, give that \
+             default visibility (-fvisibility=hidden hides it), or link the static library"
+        ));
+    }
+    let lock = Lock::take_to_create();
     finish();
     // SAFETY: the caller's promise.
     let created = unsafe { lock.create(&spec) }.map(|handle| CURRENT.store(handle.0, Relaxed));

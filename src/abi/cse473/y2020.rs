@@ -19,8 +19,8 @@ pub unsafe extern "C" fn mm_init(vm: *mut c_void, vm_size: c_int, n_frames: c_in
     unsafe { super::init(Edition::Y2020, arguments, super::logging(Edition::Y2020)) };
 }
 
-/// Makes the region ordinary memory again and restores the earlier SIGSEGV handler. Does nothing if
-/// there is no region. No other thread may be using the region meanwhile.
+/// Gives the region the protection that it had, and restores the earlier SIGSEGV handler. Does nothing
+/// if there is no region. No other thread may be using the region meanwhile.
 #[unsafe(no_mangle)]
 pub extern "C" fn mm_finish() {
     super::finish();

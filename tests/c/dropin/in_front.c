@@ -11,6 +11,7 @@ static void handler(int signal, siginfo_t *info, void *context)
 {
     signals++;
     ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] &= keep;
+    info->si_code = keep == 0 ? SEGV_MAPERR : info->si_code; /* as gVisor */
     ours.sa_sigaction(signal, info, context);
 }
 

@@ -1,10 +1,19 @@
 //! What Linux on x86-64 says about a fault, and how to run one instruction at a time.
 
+mod entry;
+
+pub use entry::{ENTRIES, announce_stack, call_on_stack, sign};
+
 use super::signals::Mask;
 use crate::engine::Access;
 use crate::sys::SYSTEM_PAGE;
 use core::ffi::{c_int, c_void};
-use libc::{REG_EFL, REG_ERR, REG_R8, REG_RCX, REG_RDI, REG_RIP, REG_RSI, ucontext_t};
+use libc::{REG_EFL, REG_ERR, REG_R8, REG_RCX, REG_RDI, REG_RIP, REG_RSI, siginfo_t, ucontext_t};
+
+/// `si_code` for an address with no mapping, and for an access that a mapping's protection forbids.
+const SEGV_MAPERR: c_int = 1;
+const SEGV_ACCERR: c_int = 2;
+const PAGE_FAULT: usize = 14;
 
 /// Bits of a page fault's error code.
 const WAS_WRITE: usize = 1 << 1;
@@ -67,7 +76,53 @@ impl Context {
     /// `None` if the kernel left the error code empty: a real one always says "from user mode".
     pub fn access(&self) -> Option<Access> {
         let code = self.get(REG_ERR);
-        (code & FROM_USER != 0).then_some(Access::write_if(code & WAS_WRITE != 0))
+        (code & FROM_USER != 0).then(|| Access::write_if(code & WAS_WRITE != 0 || self.modifies_memory()))
+    }
+
+    /// Whether the fault may be one that a protection caused. gVisor gives those the code of a missing
+    /// mapping, and can be told by its empty error code.
+    pub fn forbidden(&self, info: &siginfo_t) -> bool {
+        info.si_code == SEGV_ACCERR || (info.si_code == SEGV_MAPERR && self.get(REG_ERR) == 0)
+    }
+
+    /// Whether the signal is a page fault of the current instruction, rather than one that was sent.
+    pub fn will_fault_again(&self, info: &siginfo_t) -> bool {
+        // SAFETY: with these codes it carries an address.
+        let same_address = || unsafe { info.si_addr() } as usize == self.get(libc::REG_CR2);
+        matches!(info.si_code, SEGV_MAPERR | SEGV_ACCERR) && self.get(libc::REG_TRAPNO) == PAGE_FAULT && same_address()
+    }
+
+    pub fn on_alternate_stack(&self) -> bool {
+        // SAFETY: the promise of `new`.
+        let stack = unsafe { (*self.0).uc_stack };
+        (self.0 as usize).wrapping_sub(stack.ss_sp as usize) < stack.ss_size
+    }
+
+    /// Whether the current instruction reads and then writes its one memory operand. A processor reports that
+    /// as a write from the start, and QEMU as a read first.
+    fn modifies_memory(&self) -> bool {
+        // SAFETY: each byte that is asked for belongs to the instruction, which has been fetched.
+        let mut bytes = (self.instruction()..).map(|at| unsafe { (at as *const u8).read() });
+        let is_prefix =
+            |byte: &u8| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x40..=0x4f | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3);
+        let opcode = match bytes.find(|byte| !is_prefix(byte)) {
+            Some(0x0f) => bytes.next().map(|second| 0x0f00 | u16::from(second)),
+            first => first.map(u16::from),
+        };
+        let mut variant = || bytes.next().map_or(0, |modrm| modrm >> 3 & 7);
+        match opcode.unwrap_or(0x90) {
+            code @ 0x00..=0x31 => code & 6 == 0,             // add to xor, into memory
+            0x80 | 0x81 | 0x83 => variant() != 7,            // the same with a constant, but not cmp
+            0x86 | 0x87 | 0xc0 | 0xc1 | 0xd0..=0xd3 => true, // xchg, shifts
+            0xf6 | 0xf7 => matches!(variant(), 2 | 3),       // not, neg
+            0xfe | 0xff => variant() <= 1,                   // inc, dec
+            0x0fa4 | 0x0fa5 | 0x0fac | 0x0fad => true,       // shld, shrd
+            0x0fab | 0x0fb3 | 0x0fbb => true,                // bts, btr, btc
+            0x0fba => variant() >= 5,                        // the same with a constant
+            0x0fb0 | 0x0fb1 | 0x0fc0 | 0x0fc1 => true,       // cmpxchg, xadd
+            0x0fc7 => variant() == 1,                        // cmpxchg8b, cmpxchg16b
+            _ => false,
+        }
     }
 
     /// Whether the fault at `address` came from running code there.

@@ -1,0 +1,47 @@
+/* What the programs that stand for ordinary hosts share. */
+#include "../dropin/host.h"
+#include "pagelab.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <sys/resource.h>
+
+static pagelab_error error;
+
+static inline char *region(size_t pages, size_t frames)
+{
+    pagelab_region *made = pagelab_create(pages * PAGE, frames, "fifo", NULL, &error);
+    EXPECT(made || !fputs(error.message, stderr));
+    return pagelab_base(made);
+}
+
+static inline void stamp(char *start, int pages, char mark)
+{
+    for (int page = 0; page < pages; page++)
+        poke(start + page * PAGE, (char)(mark + page));
+}
+
+static inline void expect_stamp(const char *start, int pages, char mark)
+{
+    for (int page = 0; page < pages; page++)
+        EXPECT(peek(start + page * PAGE) == (char)(mark + page));
+}
+
+static inline pthread_t start_thread(void *(*work)(void *), void *argument)
+{
+    pthread_t thread;
+    EXPECT(pthread_create(&thread, NULL, work, argument) == 0);
+    return thread;
+}
+
+static inline void *idle(void *unused)
+{
+    return unused;
+}
+
+static inline void limit(int resource, rlim_t most)
+{
+    EXPECT(setrlimit(resource, &(struct rlimit){most, most}) == 0);
+}
+
+#define IS(name) (argc > 1 && strcmp(argv[1], name) == 0)
