@@ -15,14 +15,26 @@ case $course in "~/"*) course=$HOME/${course#"~/"} ;; esac
 [ -f "$course/test_matrix.c" ] || refuse "COURSE '$course' has no test_matrix.c"
 mkdir -p $out || exit 2
 
-# build PROGRAM [POLICY]. Optimisation would drop reads, and so change the page loads.
+# Optimisation drops reads, and so changes the page loads. From 2016 on the Makefile optimises matrix.c alone, so each
+# of the course's sources gets the options that the folder's Makefile would give it.
+plan=$(cd "$course" && unset MAKEFLAGS MFLAGS MAKELEVEL CFLAGS CPPFLAGS && make -n -B -k 2>/dev/null)
+objects=
+for source in test_matrix.c matrix.c vmalloc.c; do
+    [ -f "$course/$source" ] || continue
+    flags=$(printf '%s\n' "$plan" | awk -v source="$source" '{
+        for (i = 1; i <= NF; i++) if ($i == source || $i == "./" source) found = 1
+        for (i = 1; found && i <= NF; i++) if ($i ~ /^-(O|D|f|std=|march=)[A-Za-z0-9_=+-]*$/) print $i
+        if (found) exit }')
+    ${CC:-cc} -std=gnu99 -O0 -g $flags -w -fcommon -fPIE -I"$course" -c "$course/$source" -o "$out/${source%.c}.o" ||
+        refuse "$source does not build"
+    objects="$objects $out/${source%.c}.o"
+done
+
+# build PROGRAM [POLICY]
 build() {
     program=$out/$1
     shift
-    for source in test_matrix.c matrix.c vmalloc.c; do
-        [ -f "$course/$source" ] && set -- "$@" "$course/$source"
-    done
-    ${CC:-cc} -std=gnu99 -O0 -g -w -fcommon -fPIE -pie -I"$course" "$@" build/libpagelab-cs24.a -lm -o "$program" ||
+    ${CC:-cc} -std=gnu99 -O0 -g -w -fcommon -fPIE -pie -I"$course" "$@" $objects build/libpagelab-cs24.a -lm -o "$program" ||
         refuse "$program does not build"
 }
 

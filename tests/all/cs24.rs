@@ -86,4 +86,10 @@ fn make_builds_a_course_folder() {
     assert_fifo("fifo", built("build/cs24/test_matrix"));
     assert_fifo("random", built("build/cs24/test_matrix_mine"));
     assert_has(&under("", built("build/cs24/test_matrix"), "5").ok(), "own allocator");
+
+    folder.write("matrix.c", "#ifndef __OPTIMIZE__\n#error not as the Makefile builds it\n#endif\n");
+    make(&["cs24", &setting]).fails(2, &["matrix.c does not build"]);
+    folder.write("Makefile", "CFLAGS = -O0\nall: test_matrix.o matrix.o\nmatrix.o: CFLAGS += -O2\n");
+    make(&["cs24", &setting]).ok();
+    assert!(!folder.path("matrix.o").exists());
 }
