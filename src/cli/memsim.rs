@@ -11,17 +11,44 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-const USAGE: &str = "Usage: memsim TRACE FRAMES POLICY quiet|debug [SEED] [--extended]";
+const USAGE: &str = "Usage: memsim TRACE FRAMES POLICY quiet|debug [SEED] [--extended | --edition c|python|java]";
 
-pub fn main(mut arguments: Vec<OsString>) -> ExitCode {
+/// Whose output it is.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Course,
+    Extended,
+    /// The Python and Java skeletons'.
+    Skeleton,
+}
+
+/// Takes the options out of the arguments.
+fn style(arguments: &mut Vec<OsString>) -> Result<Style> {
     let extended = arguments.iter().any(|argument| argument == "--extended");
     arguments.retain(|argument| argument != "--extended");
+    let is_option =
+        |argument: &OsString| argument == "--edition" || argument.to_string_lossy().starts_with("--edition=");
+    let Some(at) = arguments.iter().position(is_option) else {
+        return Ok(if extended { Style::Extended } else { Style::Course });
+    };
+    let joined = arguments.remove(at).to_string_lossy().strip_prefix("--edition=").map(String::from);
+    let name = joined.or_else(|| (at < arguments.len()).then(|| arguments.remove(at).to_string_lossy().into()));
+    ensure!(!extended, "Choose --extended or --edition, not both");
+    match &*name.unwrap_or_default().to_lowercase() {
+        "c" => Ok(Style::Course),
+        "python" | "java" => Ok(Style::Skeleton),
+        other => bail!("Edition must be c, python or java, not '{other}'"),
+    }
+}
+
+pub fn main(mut arguments: Vec<OsString>) -> ExitCode {
+    let style = style(&mut arguments);
     let mut out = output::stdout();
     let result = match &arguments[..] {
         [only] if only == "--help" || only == "-h" => {
             writeln!(out, "{USAGE}\nPolicies: {}", policy_names()).map_err(Into::into)
         }
-        _ => run(&arguments, extended, &mut out),
+        _ => style.and_then(|style| run(&arguments, style, &mut out)),
     };
     match result.and_then(|()| Ok(out.flush()?)) {
         Err(error) if !output::is_closed_pipe(&error) => {
@@ -34,7 +61,7 @@ pub fn main(mut arguments: Vec<OsString>) -> ExitCode {
     }
 }
 
-fn run(arguments: &[OsString], extended: bool, out: &mut Out) -> Result<()> {
+fn run(arguments: &[OsString], style: Style, out: &mut Out) -> Result<()> {
     ensure!(matches!(arguments.len(), 4 | 5), USAGE);
     let path = Path::new(&arguments[0]);
     let text = |index: usize| arguments.get(index).map(|argument| argument.to_string_lossy()).unwrap_or("1".into());
@@ -62,10 +89,10 @@ fn run(arguments: &[OsString], extended: bool, out: &mut Out) -> Result<()> {
         let entry = entry?;
         let outcome = machine.access(&entry.touch, &mut unobserved)?;
         if debug {
-            narrate(out, &machine, &entry, outcome, extended)?;
+            narrate(out, &machine, &entry, outcome, style == Style::Extended)?;
         }
     }
-    Ok(summarise(out, frames as u64, machine.totals, extended.then_some(seed))?)
+    Ok(summarise(out, frames as u64, machine.totals, style, seed)?)
 }
 
 fn narrate(out: &mut Out, machine: &Machine, entry: &Entry, outcome: Outcome, extended: bool) -> io::Result<()> {
@@ -84,8 +111,7 @@ fn narrate(out: &mut Out, machine: &Machine, entry: &Entry, outcome: Outcome, ex
     line(label, entry.touch.page)
 }
 
-/// The extended form, which also shows the seed, is chosen by giving one.
-fn summarise(out: &mut Out, frames: u64, totals: Totals, seed: Option<i64>) -> io::Result<()> {
+fn summarise(out: &mut Out, frames: u64, totals: Totals, style: Style, seed: i64) -> io::Result<()> {
     let counts = [
         ("total memory frames:", frames),
         ("events in trace:", totals.references),
@@ -93,10 +119,13 @@ fn summarise(out: &mut Out, frames: u64, totals: Totals, seed: Option<i64>) -> i
         ("total disk writes:", totals.write_backs),
     ];
     let events = totals.references.max(1);
-    if let Some(seed) = seed {
+    if style == Style::Extended {
         counts.iter().try_for_each(|(label, count)| writeln!(out, "{label:<28} {count:10}"))?;
         writeln!(out, "{:<28} {:10.4}", "page fault rate (%):", totals.loads as f64 / events as f64 * 100.0)?;
         writeln!(out, "{:<28} {seed:10}", "seed:")
+    } else if style == Style::Skeleton {
+        counts.iter().try_for_each(|(label, count)| writeln!(out, "{label} {count}"))?;
+        writeln!(out, "page fault rate: {:.4}", totals.loads as f64 / events as f64)
     } else {
         counts.iter().try_for_each(|(label, count)| writeln!(out, "{label:<22}{count}"))?;
         // The course divides in single precision, which shows in the last digit.

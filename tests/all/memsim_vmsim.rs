@@ -121,3 +121,25 @@ fn vmsim_locked_pages_stay_under_every_policy() {
     }
     assert_has(&vmsim("1 1 --lock 0@2 --quiet", "R 0 1\nR 0 2\n").ok(), "#replacements = 1");
 }
+
+#[test]
+fn memsim_prints_the_python_skeletons_summary() {
+    // 3 in 160 is just under 0.01875 as a double, and just over as a float.
+    let trace = format!("1000 W\n2000 R\n{}", "3000 R\n".repeat(158));
+    let summary = "total memory frames: 2\nevents in trace: 160\ntotal disk reads: 3\ntotal disk writes: 1\n\
+                   page fault rate: 0.0187\n";
+    assert_eq!(memsim("2 lru quiet --edition python", &trace).ok(), summary);
+    assert_eq!(memsim("2 lru quiet --edition java", &trace).ok(), summary);
+    assert_has(&memsim("2 lru quiet", &trace).ok(), " 0.0188\n");
+}
+
+#[test]
+fn vmsim_speaks_as_in_2018() {
+    let ran = vmsim("--edition 2018 3 2", "W 5000\nR 7\nX 1\nR 12288\n");
+    assert_eq!(ran.status, 1);
+    for part in ["[ 0]  L,  1,  1", "[ 1]  M,  0,  0", "[ 2]  -, -1, -1", "Ignoring invalid instruction X 1"] {
+        assert_has(&ran.out, part);
+    }
+    assert!(ran.out.ends_with("\nInvalid address 12288\n"), "{}", ran.out);
+    assert_eq!(vmsim("--edition 2018 0 2", "").status, 1);
+}

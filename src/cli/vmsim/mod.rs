@@ -42,6 +42,28 @@ struct Args {
     /// Print only the final counters
     #[arg(long)]
     quiet: bool,
+    /// The lab's year
+    #[arg(long, default_value = "2019")]
+    edition: Edition,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Edition {
+    /// One letter of status, messages about the input on stdout, and exit status 1
+    #[value(name = "2018")]
+    Y2018,
+    #[value(name = "2019")]
+    Y2019,
+}
+
+/// An access outside the process, which ends the run.
+#[derive(Debug)]
+struct InvalidAddress(String);
+
+impl std::fmt::Display for InvalidAddress {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "invalid address {}", self.0)
+    }
 }
 
 fn lock(text: &str) -> Result<Lock, String> {
@@ -59,10 +81,23 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
     };
     let (pages, frames) = match sizes(&args) {
         Ok(sizes) => sizes,
+        Err(_) if args.edition == Edition::Y2018 && args.lock.is_empty() => {
+            output::complain(match args.n_frames {
+                None => format!("Usage: {} #pages #frames < refFile", program()),
+                Some(_) => "Invalid page or frame count".into(),
+            });
+            return ExitCode::FAILURE;
+        }
         Err(error) => return fail(&error.to_string(), EXIT_USAGE),
     };
     let mut out = output::stdout();
     let result = run(&args, pages, frames, &mut out);
+    if let Some(InvalidAddress(address)) = result.as_ref().err().and_then(|error| error.downcast_ref())
+        && args.edition == Edition::Y2018
+    {
+        let written = writeln!(out, "\nInvalid address {address}").and_then(|()| out.flush());
+        return written.map_or_else(|error| fail(&error.to_string(), 1), |()| ExitCode::FAILURE);
+    }
     // The flush comes before any message, as the course's tests merge the two streams.
     match result.and(out.flush().map_err(Into::into)) {
         Err(error) if !output::is_closed_pipe(&error) => fail(&format!("{error:#}"), EXIT_SOFTWARE),
@@ -75,11 +110,14 @@ fn fail(message: &str, status: u8) -> ExitCode {
     ExitCode::from(status)
 }
 
+fn program() -> String {
+    let subcommand = if std::env::args_os().nth(1).is_some_and(|word| word == "vmsim") { " vmsim" } else { "" };
+    format!("{}{subcommand}", std::env::args_os().next().unwrap_or_default().display())
+}
+
 fn sizes(args: &Args) -> Result<(u32, u32)> {
     let (Some(pages), Some(frames)) = (&args.n_pages, &args.n_frames) else {
-        let program = std::env::args_os().next().unwrap_or_default();
-        let subcommand = if std::env::args_os().nth(1).is_some_and(|word| word == "vmsim") { " vmsim" } else { "" };
-        bail!("usage: {}{subcommand} <n-pages> <n-frames>", program.display());
+        bail!("usage: {} <n-pages> <n-frames>", program());
     };
     let count = |name: &str, text: &str| {
         text.parse()
@@ -113,12 +151,12 @@ fn next_line(lines: &mut Lines, pages: u32) -> Result<Option<Line>> {
             (Ok(Some(parsed)), _) if parsed.first.touch.page < pages.into() => {
                 Ok(Some(Line::Access { entry: parsed.first, names_process: words.len() == 3 }))
             }
-            (Ok(Some(parsed)), _) => bail!("invalid address {}", state::virtual_address(&parsed.first)),
+            (Ok(Some(parsed)), _) => bail!(InvalidAddress(state::virtual_address(&parsed.first).to_string())),
             // A number that is negative, or too long for 64 bits.
             (_, [b"R" | b"W" | b"r" | b"w", address, ..])
                 if is_integer(address) && crate::trace::number(address, 10).is_none() =>
             {
-                bail!("invalid address {}", shown(address))
+                bail!(InvalidAddress(shown(address)))
             }
             _ => Ok(Some(Line::Unreadable(shown(raw)))),
         };
@@ -138,6 +176,10 @@ fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
     let mut state = State::new(machine, pages, args.swap, &args.lock);
     for line in lines {
         match line? {
+            // That year's program prints the line with its newline, and then another.
+            Line::Unreadable(text) if args.edition == Edition::Y2018 => {
+                writeln!(out, "Ignoring invalid instruction {text}\n")?
+            }
             Line::Unreadable(text) => {
                 out.flush()?;
                 output::complain(format_args!("vmsim: invalid input '{text}', ignoring..."));
@@ -145,7 +187,12 @@ fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
             Line::Access { entry, names_process } => {
                 let frame = state.access(&entry, names_process)?;
                 if !args.quiet {
-                    state.show(out, &entry, frame)?;
+                    state.show(
+                        out,
+                        &entry,
+                        frame,
+                        if args.edition == Edition::Y2018 { [" -", " L", " M"] } else { ["--", "L-", "LM"] },
+                    )?;
                 }
             }
         }

@@ -93,7 +93,14 @@ impl<'a> State<'a> {
     }
 
     /// Prints an access that went to `frame`, its process's page table, the frames and the swap area.
-    pub fn show(&self, out: &mut impl Write, entry: &Entry, frame: Frame) -> io::Result<()> {
+    /// The statuses are those of a page that is absent, clean and dirty.
+    pub fn show(
+        &self,
+        out: &mut impl Write,
+        entry: &Entry,
+        frame: Frame,
+        [absent, clean, dirty]: [&str; 3],
+    ) -> io::Result<()> {
         let verb = if entry.touch.access == Access::Write { "write to" } else { "read from" };
         let physical = frame.address(entry.offset, DEFAULT_PAGE_SIZE as usize);
         let (now, owner) = (self.last_access[frame.index()], self.owner(&entry.touch));
@@ -112,10 +119,10 @@ impl<'a> State<'a> {
         }
         for (page, frame) in table.into_iter().enumerate() {
             let Some(frame) = frame else {
-                writeln!(out, "[{page:2}] --, -1, -1")?;
+                writeln!(out, "[{page:2}] {absent}, -1, -1")?;
                 continue;
             };
-            let status = if frames.has(frame, Bit::Modified) { "LM" } else { "L-" };
+            let status = if frames.has(frame, Bit::Modified) { dirty } else { clean };
             let locked = if frames.has(frame, Bit::Pinned) { " locked" } else { "" };
             writeln!(
                 out,
