@@ -17,7 +17,7 @@ SHARED := $(EDITIONS:%=build/%.so)
 # Paths from the command line reach the shell as variables, so spaces, quotes and dollars stay text.
 override COURSE := $(value COURSE)
 override MAIN := $(value MAIN)
-export COURSE MAIN EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
+export COURSE MAIN POLICIES STORES EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
 
 .PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers install clean
 .DELETE_ON_ERROR:
@@ -74,11 +74,8 @@ check: $(ARCHIVES) $(SHARED) build/pagelab
 cs24: build/libpagelab-cs24.a
 	@sh c_harness/cs24.sh
 
-# Xinu programs have no `volatile`, so they are built without optimisation.
 xinu: build/libpagelab-xinu.a
-	@main=$${MAIN:-c_harness/xinu_example.c}; case $$main in "~/"*) main=$$HOME/$${main#"~/"} ;; esac; \
-	    [ -f "$$main" ] || { printf "make xinu: MAIN '%s' is not a file\n" "$$main" >&2; exit 2; }; \
-	    $(CC) -std=gnu99 -O0 -g -w -fcommon -fPIE -pie -Iinclude/xinu "$$main" $< -o build/xinu
+	@sh c_harness/xinu.sh
 	@build/xinu
 
 bench: all

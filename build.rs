@@ -11,7 +11,7 @@ fn main() {
     }
     let mut sources = vec!["src/abi/cse473/logger.c", "src/pager/host.c"];
     if var("CARGO_FEATURE_COURSES").is_ok() {
-        sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c"]);
+        sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c", "src/abi/xinu/console.c"]);
     }
     if var("CARGO_FEATURE_CLI").is_ok() {
         build_probe();

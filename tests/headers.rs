@@ -72,5 +72,6 @@ fn the_drop_in_header_is_current() {
 fn the_other_headers_are_current() {
     check("pagelab.h", "src/abi/general.rs", &["stdbool.h", "stddef.h", "stdint.h"], None);
     check("pagelab_cs24.h", "src/abi/cs24/interface.rs", &[], None);
+    check("xinu/skeleton.h", "src/abi/xinu/skeleton.rs", &[], None);
     check("xinu/calls.h", "src/abi/xinu/calls.rs", &[], None);
 }

@@ -3,12 +3,8 @@
 #ifndef PAGELAB_XINU_CALLS_H
 #define PAGELAB_XINU_CALLS_H
 
-#define FIFO 3
-
-#define LRU 4
-
 /**
- * The number of a backing store, from 0 to 15.
+ * The number of a backing store, from 0 to 15, or to 7 in an edition with 8.
  */
 typedef unsigned int bsd_t;
 
@@ -27,9 +23,10 @@ int xinu_xmmap(int virtpage, bsd_t store, int npages);
 int xinu_xmunmap(int virtpage);
 
 /**
- * Makes a store of 1 to 128 pages unless it exists, and returns its size.
+ * Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and returns its size.
  */
-int xinu_get_bs(bsd_t store, unsigned int npages);
+int xinu_get_bs(bsd_t store,
+                unsigned int npages);
 
 /**
  * Frees a store that no process has mapped.
@@ -57,7 +54,7 @@ int *xinu_vgetmem(unsigned int nbytes);
 int xinu_vfreemem(void *block, unsigned int nbytes);
 
 /**
- * Chooses FIFO or LRU, at any time.
+ * Chooses the edition's policy 3 or 4, at any time.
  */
 int xinu_srpolicy(int policy);
 

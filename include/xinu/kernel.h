@@ -3,6 +3,10 @@
 #define PAGELAB_XINU_KERNEL_H
 
 #include "calls.h"
+#include "console.h"
+#include "edition.h"
+#include "skeleton.h"
+#include "tables.h"
 #include <stddef.h>
 
 /* Xinu programs are old C, some of whose habits are errors from GCC 14 on. */
@@ -22,10 +26,23 @@
 #define PROCESS int
 #define WORD int
 #define LOCAL static
+#define EMPTY (-1)
+#define BADPID (-1)
+#define NULLPROC 0
+#define NULLCH '\0'
+#define MAXINT 0x7fffffff
+
+typedef char Bool;
+typedef short STATWORD[1];
+typedef unsigned char u_char;
+typedef unsigned short u_short;
+typedef unsigned int u_int;
+typedef unsigned long u_long;
 
 #define NPROC 50
 #define INITPRIO 20
 #define INITSTK 4096
+#define MINSTK 4096
 #define NBPG 4096
 #define FRAME0 1024
 #define NFRAMES 1024
@@ -62,5 +79,25 @@ int xinu_kprintf(const char *format, ...);
 #define write_bs xinu_write_bs
 #define xmmap xinu_xmmap
 #define xmunmap xinu_xmunmap
+#define send xinu_send
+
+/* A program may have a variable of one of these names. */
+#define getmem(...) xinu_getmem(__VA_ARGS__)
+#define freemem(...) xinu_freemem(__VA_ARGS__)
+#define sleep10(...) xinu_sleep10(__VA_ARGS__)
+#define sleep100(...) xinu_sleep100(__VA_ARGS__)
+#define sleep1000(...) xinu_sleep1000(__VA_ARGS__)
+#define getprio(...) xinu_getprio(__VA_ARGS__)
+#define chprio(...) xinu_chprio(__VA_ARGS__)
+#define scount(...) xinu_scount(__VA_ARGS__)
+#define signaln(...) xinu_signaln(__VA_ARGS__)
+#define receive(...) xinu_receive(__VA_ARGS__)
+#define recvclr(...) xinu_recvclr(__VA_ARGS__)
+
+#define XINU_OWN_TABLE _Pragma("GCC error \"xinu: it needs its own kernel's tables (proctab, frm_tab, bsm_tab), which differ in each student's kernel\"") 0
+#define proctab XINU_OWN_TABLE
+#define frm_tab XINU_OWN_TABLE
+#define bsm_tab XINU_OWN_TABLE
+#define NRU _Pragma("GCC error \"xinu: NRU is not offered: it needs a timer that clears accessed bits, and processes here are never interrupted\"") 0
 
 #endif

@@ -64,7 +64,7 @@ pub struct Reference {
     pub page: Page,
     pub access: Access,
     /// For the policies that ask their caller which of two pages goes first: the higher rank does.
-    /// `opt` wants the time of the page's next use here, and `lru-estimate` its virtual page number.
+    /// `opt` wants the time of the page's next use here, and `lru-estimate` and `ranked-lfu` its virtual page number.
     pub rank: u64,
 }
 

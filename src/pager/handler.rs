@@ -4,6 +4,7 @@ use super::arch::Context;
 use super::host::single_threaded;
 use super::lock::this_thread;
 use super::stack::Shield;
+use super::strays::{self, Catcher, Stray};
 use super::{Event, Hooks, Lock, State};
 use crate::engine::Access;
 use crate::sys::stop;
@@ -11,16 +12,6 @@ use libc::siginfo_t;
 
 /// Threads can race to a page a few times, but never this often with no step in between.
 const MAX_FUTILE_FAULTS: u32 = 100;
-
-/// A fault that lies in no region.
-#[derive(Clone, Copy)]
-pub struct Stray {
-    pub address: usize,
-    /// `None` for a jump to the address.
-    pub access: Option<Access>,
-    /// The same for each retry of one instruction.
-    pub fingerprint: u64,
-}
 
 /// Deals with a fault if it is ours.
 pub(super) fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
@@ -30,15 +21,15 @@ pub(super) fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) ->
     }
     // SAFETY: a SIGSEGV from the kernel carries an address.
     let address = unsafe { info.si_addr() } as usize;
-    let (mut ours, mut catch_all) = (false, None);
+    let (mut ours, mut catcher) = (false, None);
     Lock::in_handler(masked, &mut |lock| {
         lock.check_whole();
         if !lock.state_in_use() {
             ours = context.forbidden(info) && !context.is_fetch(address) && claim(lock, address, context);
-            catch_all = if ours { None } else { lock.state(|state| state.disown(context)) };
+            catcher = if ours { None } else { lock.state(|state| state.disown(context)) };
         }
     });
-    ours || catch_all.is_some_and(|catch_all| catch_all(stray(info, address, context)))
+    ours || catcher.is_some_and(|catcher| strays::offer(catcher, stray(info, address, context), context))
 }
 
 fn claim(lock: &Lock, address: usize, context: &mut Context) -> bool {
@@ -67,8 +58,9 @@ pub(super) fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> 
                 ours = true;
             });
         });
+        return ours || strays::end_step(context);
     }
-    ours
+    false
 }
 
 fn access_of(context: &Context) -> Access {
@@ -153,12 +145,12 @@ impl State {
     }
 
     /// Ends any step of a thread whose fault is not a region's, and says who else wants the fault.
-    fn disown(&mut self, context: &mut Context) -> Option<fn(Stray) -> bool> {
+    fn disown(&mut self, context: &mut Context) -> Option<Catcher> {
         if let Some(instruction) = self.instructions.stepping(this_thread()) {
             instruction.abandon(context, &mut self.regions);
             self.instructions.return_trap_if_idle();
         }
-        self.catch_all
+        self.strays.as_ref().map(|strays| strays.catcher)
     }
 }
 

@@ -17,17 +17,18 @@ mod region;
 mod signals;
 mod span;
 mod stack;
+mod strays;
 mod swap;
 mod timer;
 mod x86_64;
 
 pub use cache::prot_bits;
 pub use error::Error;
-pub use handler::Stray;
 pub use host::in_shared_object;
 pub use lock::Lock;
 pub use region::{Backing, Event, Hooks, Region, Spec};
 pub use span::Span;
+pub use strays::{Catcher, Remedy, Stray};
 pub use swap::default_directory;
 
 use crate::engine::Page;
@@ -69,7 +70,7 @@ impl Regions {
 struct State {
     regions: Regions,
     instructions: Instructions,
-    catch_all: Option<fn(Stray) -> bool>,
+    strays: Option<strays::Strays>,
     timer: Option<timer::Timer>,
     last_handle: usize,
     last_destroyed: Option<Span>,
@@ -80,7 +81,7 @@ impl State {
         Self {
             regions: Regions([const { None }; MAX_REGIONS]),
             instructions: Instructions::new(),
-            catch_all: None,
+            strays: None,
             timer: None,
             last_handle: 0,
             last_destroyed: None,
@@ -88,7 +89,7 @@ impl State {
     }
 
     fn idle(&mut self) -> bool {
-        self.catch_all.is_none() && self.regions.iter().next().is_none()
+        self.strays.is_none() && self.regions.iter().next().is_none()
     }
 
     /// # Safety
@@ -143,16 +144,6 @@ impl Lock {
         self.state(|state| match state.regions.slot_of(Some(handle)) {
             Some(Some((_, region))) => Ok(work(region)),
             _ => Err(Error::NoSuchRegion),
-        })
-    }
-
-    /// Offers every fault outside the regions to `catch_all` from now on. It runs without the lock,
-    /// on the alternate stack if there is one, and returns whether it took the fault.
-    pub fn catch_strays(&self, catch_all: fn(Stray) -> bool) -> Result<(), Error> {
-        self.state(|state| {
-            stack::prepare().map_err(Error::Handler)?;
-            state.catch_all = Some(catch_all);
-            SEGV.install(libc::SA_ONSTACK).map_err(Error::Handler)
         })
     }
 }

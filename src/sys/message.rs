@@ -41,12 +41,21 @@ impl Write for Message {
 
 /// Writes one line to stderr. Async-signal-safe.
 pub fn complain(text: fmt::Arguments) {
+    write_line(libc::STDERR_FILENO, text);
+}
+
+/// Writes one line to stdout, past its buffer. Async-signal-safe.
+pub fn announce(text: fmt::Arguments) {
+    write_line(libc::STDOUT_FILENO, text);
+}
+
+fn write_line(stream: c_int, text: fmt::Arguments) {
     let line = Message::new(format_args!("{text}\n"));
     let bytes = line.as_str().as_bytes();
-    // If stderr fails there is nowhere left to say so.
+    // If the stream fails there is nowhere left to say so.
     let _ = super::transfer(bytes.len(), |done| {
         // SAFETY: the range lies inside `bytes`.
-        unsafe { libc::write(libc::STDERR_FILENO, bytes[done..].as_ptr().cast(), bytes.len() - done) }
+        unsafe { libc::write(stream, bytes[done..].as_ptr().cast(), bytes.len() - done) }
     });
 }
 

@@ -5,7 +5,7 @@ mod message;
 mod table;
 
 pub use file::{Fd, KeptFd};
-pub use message::{Message, complain, refuse, stop};
+pub use message::{Message, announce, complain, refuse, stop};
 pub use table::Table;
 
 use core::ffi::{CStr, c_char, c_int, c_void};

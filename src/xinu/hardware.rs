@@ -1,6 +1,6 @@
 //! The machine: physical memory at its own addresses, and a TLB made of Linux mappings.
 //!
-//! The frames are a memfd. A virtual page is one more mapping of its frame, so a write shows at once at
+//! Low memory and the frames are a memfd. A virtual page is one more mapping of its frame, so a write shows at once at
 //! the physical address. Only the running process has any, and they may all be dropped at any time.
 
 use super::VirtualPage;
@@ -23,6 +23,9 @@ pub type PageBytes = [u8; SYSTEM_PAGE];
 
 pub struct Hardware {
     frames: KeptFd,
+    /// Linux maps nothing below this address, so those pages are reached at `alias`, where all of low memory is.
+    pub lowest: usize,
+    pub alias: usize,
     /// Pages opened since the last flush.
     entries: u32,
 }
@@ -41,20 +44,29 @@ impl Hardware {
         // SAFETY: the name is a C string.
         let frames = Fd::opened(unsafe { libc::memfd_create(c"xinu-frames".as_ptr(), libc::MFD_CLOEXEC) })?;
         // SAFETY: the file is ours.
-        check(unsafe { libc::ftruncate(frames.0, address(FRAMES) as i64) })?;
+        check(unsafe { libc::ftruncate(frames.0, address(FRAME0 + FRAMES) as i64) })?;
         sys::map_at(address(FRAME0), address(VIRTUAL.end - FRAME0), libc::PROT_NONE)?;
-        let hardware = Self { frames: KeptFd::file(frames)?, entries: 0 };
-        hardware.map(FRAME0..STORES.start, Protection::ReadWrite, Some(Frame(0)));
+        // Root could map even page 0, but is treated as everyone is. The next ones serve a raised vm.mmap_min_addr.
+        let reserve = |first: &u32| sys::map_at(address(*first), address(FRAME0 - first), libc::PROT_NONE).is_ok();
+        let first = [16, 32, 64, 256].into_iter().find(reserve).unwrap_or(FRAME0);
+        let protection = prot_bits(Protection::ReadWrite);
+        // SAFETY: without MAP_FIXED, `mmap` replaces nothing.
+        let alias = unsafe {
+            libc::mmap(core::ptr::null_mut(), address(FRAME0 + 1), protection, libc::MAP_SHARED, frames.0, 0)
+        };
+        let hardware =
+            Self { frames: KeptFd::file(frames)?, lowest: address(first), alias: sys::mapped(alias)?, entries: 0 };
+        hardware.map(first..STORES.start, Protection::ReadWrite, Some(first));
         hardware.map(STORES, Protection::ReadWrite, None);
         Ok(hardware)
     }
 
-    /// Replaces pages of our reservation with frames, or with zeros.
-    fn map(&self, pages: Range<u32>, protection: Protection, first: Option<Frame>) {
+    /// Replaces pages of our reservation with physical pages from `first` on, or with zeros.
+    fn map(&self, pages: Range<u32>, protection: Protection, first: Option<u32>) {
         let (kind, file, offset): (c_int, c_int, usize) = match first {
-            Some(frame) => match self.frames.get() {
-                Ok(frames) => (libc::MAP_SHARED, frames.0, address(frame.0)),
-                Err(_) => stop(format_args!("the program has closed the descriptor that holds Xinu's frames")),
+            Some(first) => match self.frames.get() {
+                Ok(frames) => (libc::MAP_SHARED, frames.0, address(first)),
+                Err(_) => stop(format_args!("the program has closed the descriptor that holds Xinu's memory")),
             },
             None => (libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE, -1, 0),
         };
@@ -73,7 +85,7 @@ impl Hardware {
             self.flush();
         }
         self.entries += 1;
-        self.map(page.0..page.0 + 1, protection, Some(frame));
+        self.map(page.0..page.0 + 1, protection, Some(FRAME0 + frame.0));
     }
 
     /// `page` is in `VIRTUAL`.

@@ -14,12 +14,14 @@ pub struct Mapping {
     pub first: VirtualPage,
     pub pages: u32,
     pub store: Store,
+    /// The store's first page.
+    pub base: Page,
 }
 
 impl Mapping {
     /// Each virtual page, with the store's page behind it.
     pub fn each(self) -> impl Iterator<Item = (VirtualPage, Page)> {
-        (0..self.pages).map(move |offset| (VirtualPage(self.first.0 + offset), self.store.page(offset)))
+        (0..self.pages).map(move |offset| (VirtualPage(self.first.0 + offset), Page(self.base.0 + offset)))
     }
 
     fn offset_of(&self, pid: Pid, page: VirtualPage) -> Option<u32> {
@@ -65,13 +67,14 @@ impl Mappings {
     }
 
     pub fn behind(&self, pid: Pid, page: VirtualPage) -> Option<Page> {
-        self.all().find_map(|mapping| Some(mapping.store.page(mapping.offset_of(pid, page)?)))
+        self.all().find_map(|mapping| Some(Page(mapping.base.0 + mapping.offset_of(pid, page)?)))
     }
 
     /// Every place where a store's page appears.
     pub fn places_of(&self, page: Page) -> impl Iterator<Item = (Pid, VirtualPage)> {
-        let (store, offset) = Store::of(page);
-        let holders = self.all().filter(move |mapping| mapping.store == store && offset < mapping.pages);
-        holders.map(move |mapping| (mapping.pid, VirtualPage(mapping.first.0 + offset)))
+        self.all().filter_map(move |mapping| {
+            let offset = page.0.checked_sub(mapping.base.0).filter(|&offset| offset < mapping.pages)?;
+            Some((mapping.pid, VirtualPage(mapping.first.0 + offset)))
+        })
     }
 }

@@ -2,36 +2,42 @@
 
 #![forbid(unsafe_code)]
 
-use super::hardware::VIRTUAL;
+use super::hardware::{FRAME0, VIRTUAL};
 use super::heap::Heap;
 use super::mappings::{Mapping, Mappings};
 use super::paging::Paging;
-use super::stores::{Allocation, STORE_PAGES, Stores};
-use super::{NPROC, PageBytes, Pid, Store, Sys, SysErr, VirtualPage, require};
-use crate::engine::{Access, Kind, Page};
+use super::stores::{Allocation, Stores};
+use super::{Edition, NPROC, PageBytes, Pid, Store, Sys, SysErr, VirtualPage, require};
+use crate::engine::{Access, Page};
 use crate::sys::{Errno, SYSTEM_PAGE};
+use core::ops::Range;
 
 const HEAP: VirtualPage = VirtualPage(VIRTUAL.start);
 const HEAP_ADDRESS: usize = HEAP.0 as usize * SYSTEM_PAGE;
+/// The kernel's heap: the global pages between the PC's hole and the frames.
+const GLOBAL_HEAP: Range<u32> = 406..FRAME0;
+const GLOBAL_HEAP_ADDRESS: usize = GLOBAL_HEAP.start as usize * SYSTEM_PAGE;
+/// The number of an edition's first policy.
+const FIRST_POLICY: u32 = 3;
 
 pub struct Memory {
-    paging: Paging,
+    pub(super) paging: Paging,
+    edition: Edition,
+    global_heap: Heap,
     mappings: Mappings,
     stores: Stores,
     heaps: [Option<Heap>; NPROC],
 }
 
-fn check_size(pages: u32) -> Sys {
-    require((1..=STORE_PAGES).contains(&pages))
-}
-
 impl Memory {
-    pub(super) fn new(frames: u32, tracing: bool) -> Result<Self, Errno> {
+    pub(super) fn new(edition: Edition, frames: u32, tracing: bool) -> Result<Self, Errno> {
         let mappings = Mappings::new();
         Ok(Self {
-            paging: Paging::new(frames, tracing, &mappings)?,
+            paging: Paging::new(edition, frames, tracing, &mappings)?,
+            edition,
+            global_heap: Heap::new(GLOBAL_HEAP.len() as u32)?,
             mappings,
-            stores: Stores::default(),
+            stores: Stores::new(edition),
             heaps: [const { None }; NPROC],
         })
     }
@@ -43,21 +49,28 @@ impl Memory {
         }
     }
 
-    /// Fails if the running process has not mapped the page.
-    pub(super) fn fault(&mut self, place: VirtualPage, access: Access) -> Sys {
+    pub(super) fn time_passes(&mut self, ticks: u64) {
+        self.paging.time_passes(ticks, &self.mappings);
+    }
+
+    fn check_size(&self, pages: u32) -> Sys {
+        require((1..=self.edition.store_pages()).contains(&pages))
+    }
+
+    /// Fails if the running process has not mapped the page. Returns whether the page is open for one instruction only.
+    pub(super) fn fault(&mut self, place: VirtualPage, access: Access) -> Sys<bool> {
         let page = self.mappings.behind(self.paging.current, place).ok_or(SysErr)?;
-        self.paging.fault(place, page, access, &self.mappings);
-        Ok(())
+        Ok(self.paging.fault(place, page, access, &self.mappings))
     }
 
     /// Gives a new process a directory and, if asked, a heap in the lowest free store. Or changes nothing.
     pub(super) fn create_space(&mut self, pid: Pid, heap_pages: Option<u32>) -> Sys {
         require(self.paging.has_room_for_directory())?;
         if let Some(pages) = heap_pages {
-            check_size(pages)?;
+            self.check_size(pages)?;
             let (store, heap) = (self.stores.lowest_free()?, Heap::new(pages).map_err(|_| SysErr)?);
-            self.mappings.add(Mapping { pid, first: HEAP, pages, store })?;
-            self.allocate(store, Allocation { pages, heap_of: Some(pid) });
+            self.mappings.add(Mapping { pid, first: HEAP, pages, store, base: self.stores.page(store, 0) })?;
+            self.allocate(store, pages, Some(pid))?;
             self.heaps[pid.0] = Some(heap);
         }
         self.paging.create_directory(pid, &self.mappings);
@@ -69,40 +82,49 @@ impl Memory {
         if pid == self.paging.current {
             self.paging.hardware.flush();
         }
-        while self.unmap_where(|mapping| mapping.pid == pid).is_ok() {}
-        if let Some(store) = self.stores.heap_of(pid) {
-            self.stores.0[store.index()] = None;
+        while let Ok(store) = self.unmap_where(|mapping| mapping.pid == pid) {
+            let abandoned = self.edition.is_later() && !self.is_mapped(store);
+            self.stores.shared(store).into_iter().for_each(|allocation| allocation.abandoned = abandoned);
+        }
+        if let Some(Ok(slot)) = self.stores.heap_of(pid).map(|store| self.stores.slot(store)) {
+            *slot = None;
         }
         self.heaps[pid.0] = None;
         self.paging.destroy_directory(pid);
     }
 
-    fn allocate(&mut self, store: Store, allocation: Allocation) {
-        self.stores.0[store.index()] = Some(allocation);
-        (0..allocation.pages).for_each(|offset| self.paging.hardware.stored(store.page(offset)).fill(0));
+    fn allocate(&mut self, store: Store, pages: u32, heap_of: Option<Pid>) -> Sys {
+        *self.stores.slot(store)? = Some(Allocation { pages, heap_of, abandoned: false });
+        if !self.edition.is_later() {
+            (0..pages).for_each(|offset| self.paging.hardware.stored(self.stores.page(store, offset)).fill(0));
+        }
+        Ok(())
     }
 
-    /// Makes a store of zeros unless it exists. Returns its size.
+    fn is_mapped(&self, store: Store) -> bool {
+        self.mappings.all().any(|mapping| mapping.store == store)
+    }
+
+    /// Makes a store unless it exists. Returns its size.
     pub fn get_store(&mut self, store: Store, pages: u32) -> Sys<u32> {
-        check_size(pages)?;
-        if self.stores.0[store.index()].is_none() {
-            self.allocate(store, Allocation { pages, heap_of: None });
+        self.check_size(pages)?;
+        if self.stores.slot(store)?.is_none_or(|allocation| allocation.abandoned) {
+            self.allocate(store, pages, None)?;
         }
-        self.stores.shared(store)
+        Ok(self.stores.shared(store)?.pages)
     }
 
     pub fn release_store(&mut self, store: Store) -> Sys {
         self.stores.shared(store)?;
-        require(self.mappings.all().all(|mapping| mapping.store != store))?;
-        self.stores.0[store.index()] = None;
-        Ok(())
+        require(!self.is_mapped(store))?;
+        self.stores.slot(store).map(|slot| *slot = None)
     }
 
     /// A page of a shared store, or of the running process's own heap.
-    fn page_of(&self, store: Store, offset: u32) -> Sys<Page> {
-        let allocation = self.stores.0[store.index()].ok_or(SysErr)?;
+    fn page_of(&mut self, store: Store, offset: u32) -> Sys<Page> {
+        let allocation = self.stores.slot(store)?.ok_or(SysErr)?;
         require(offset < allocation.pages && allocation.heap_of.is_none_or(|owner| owner == self.paging.current))?;
-        Ok(store.page(offset))
+        Ok(self.stores.page(store, offset))
     }
 
     /// The page's latest contents, which are in its frame if it has one.
@@ -123,21 +145,28 @@ impl Memory {
     }
 
     pub fn map(&mut self, first: VirtualPage, store: Store, pages: u32) -> Sys {
-        require((1..=self.stores.shared(store)?).contains(&pages))?;
-        self.mappings.add(Mapping { pid: self.paging.current, first, pages, store })
+        require((1..=self.stores.shared(store)?.pages).contains(&pages))?;
+        self.mappings.add(Mapping {
+            pid: self.paging.current,
+            first,
+            pages,
+            store,
+            base: self.stores.page(store, 0),
+        })?;
+        self.stores.shared(store).map(|allocation| allocation.abandoned = false)
     }
 
     /// `first` is where one of the running process's mappings starts, other than its heap.
     pub fn unmap(&mut self, first: VirtualPage) -> Sys {
         let pid = self.paging.current;
         require(first != HEAP || self.heaps[pid.0].is_none())?;
-        self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first)
+        self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first).map(drop)
     }
 
-    fn unmap_where(&mut self, wanted: impl Fn(&Mapping) -> bool) -> Sys {
+    fn unmap_where(&mut self, wanted: impl Fn(&Mapping) -> bool) -> Sys<Store> {
         let mapping = self.mappings.remove(wanted)?;
         mapping.each().for_each(|(place, page)| self.paging.unmap(mapping.pid, place, page, &self.mappings));
-        Ok(())
+        Ok(mapping.store)
     }
 
     fn heap(&mut self) -> Sys<&mut Heap> {
@@ -153,11 +182,21 @@ impl Memory {
         self.heap()?.free(address.checked_sub(HEAP_ADDRESS).ok_or(SysErr)?, bytes)
     }
 
-    pub fn policy(&self) -> Kind {
-        self.paging.policy()
+    pub fn get_global_block(&mut self, bytes: u32) -> Sys<usize> {
+        Ok(GLOBAL_HEAP_ADDRESS + self.global_heap.allocate(bytes)?)
     }
 
-    pub fn set_policy(&mut self, policy: Kind) -> Sys {
+    pub fn free_global_block(&mut self, address: usize, bytes: u32) -> Sys {
+        self.global_heap.free(address.checked_sub(GLOBAL_HEAP_ADDRESS).ok_or(SysErr)?, bytes)
+    }
+
+    pub fn policy(&self) -> u32 {
+        FIRST_POLICY + u32::from(self.paging.policy() != self.edition.policies[0])
+    }
+
+    pub fn set_policy(&mut self, number: u32) -> Sys {
+        let policy = *self.edition.policies.get(number.wrapping_sub(FIRST_POLICY) as usize).ok_or(SysErr)?;
+        self.paging.announces = self.edition.is_later();
         self.paging.set_policy(policy).map_err(|_| SysErr)
     }
 }

@@ -5,6 +5,7 @@
 //! comes through the pager's handler, always finds the kernel free.
 
 mod coroutines;
+mod edition;
 mod hardware;
 mod heap;
 mod mappings;
@@ -14,13 +15,14 @@ mod scheduler;
 mod stores;
 
 pub use coroutines::{Entry, MAX_ARGUMENTS};
+pub use edition::Edition;
 pub use hardware::PageBytes;
 pub use memory::Memory;
 pub use scheduler::{Name, Scheduler};
 pub use stores::Store;
 
 use crate::engine::Access;
-use crate::pager::{Lock, Stray};
+use crate::pager::{Catcher, Lock, Remedy, Stray};
 use crate::sys::{self, SYSTEM_PAGE, complain, refuse};
 use core::cell::RefCell;
 use core::ops::RangeInclusive;
@@ -33,6 +35,8 @@ const INITPRIO: i32 = 20;
 const FRAMES: RangeInclusive<u32> = 8..=hardware::FRAMES;
 /// An instruction that faults this often in a row keeps evicting its own pages.
 const MAX_RETRIES: u32 = 100;
+/// The virtual clock's tick, in milliseconds.
+const TICK: u64 = 100;
 /// More stack than any kernel call uses.
 const KERNEL_STACK: usize = 64 * 1024;
 
@@ -112,25 +116,37 @@ impl Kernel {
     }
 
     /// Serves a fault of the running process, or says why it must die.
-    fn fault(&mut self, stray: Stray) -> Result<(), &'static str> {
+    fn fault(&mut self, stray: Stray) -> Result<Remedy, &'static str> {
         let repeats = if self.retries.0 == stray.fingerprint { self.retries.1 + 1 } else { 0 };
         self.retries = (stray.fingerprint, repeats);
         if repeats > MAX_RETRIES {
             return Err("too few frames for the instruction that touches");
         }
         let access = stray.access.ok_or("illegal jump to")?;
+        if stray.address < self.memory.paging.hardware.lowest {
+            return Ok(Remedy::Detour);
+        }
         let page = u32::try_from(stray.address / SYSTEM_PAGE).map_err(|_| SysErr);
         page.and_then(|page| self.memory.fault(VirtualPage(page), access))
+            .map(|once| if once { Remedy::Step } else { Remedy::Retry })
             .map_err(|_| if access == Access::Write { "illegal write to" } else { "illegal access to" })
     }
 }
 
-fn on_fault(stray: Stray) -> bool {
-    let Ok(mut borrowed) = KERNEL.0.try_borrow_mut() else { return false };
-    let Some(kernel) = borrowed.as_mut().filter(|kernel| kernel.scheduler.current() != NULL_PROCESS) else {
-        return false;
+fn stepped() {
+    if let Ok(Some(kernel)) = KERNEL.0.try_borrow_mut().as_deref_mut() {
+        kernel.retries = (0, 0);
+        kernel.memory.paging.stepped();
+    }
+}
+
+fn on_fault(stray: Stray) -> Option<Remedy> {
+    let mut borrowed = KERNEL.0.try_borrow_mut().ok()?;
+    let kernel = borrowed.as_mut().filter(|kernel| kernel.scheduler.current() != NULL_PROCESS)?;
+    let offence = match kernel.fault(stray) {
+        Ok(remedy) => return Some(remedy),
+        Err(offence) => offence,
     };
-    let Err(offence) = kernel.fault(stray) else { return true };
     let pid = kernel.scheduler.current();
     complain(format_args!(
         "xinu: {} is killed: {offence} address {:#x}",
@@ -147,7 +163,7 @@ fn exit_process() -> ! {
     unreachable!("xinu::exit_process: a dead process ran")
 }
 
-fn boot(main: Entry) -> Kernel {
+fn boot(main: Entry, edition: Edition) -> Kernel {
     let frames = sys::setting(c"PAGELAB_XINU_FRAMES").map(sys::printable).map_or(*FRAMES.end(), |text| {
         let frames = text.parse().ok().filter(|frames| FRAMES.contains(frames));
         frames.unwrap_or_else(|| {
@@ -159,7 +175,7 @@ fn boot(main: Entry) -> Kernel {
         })
     });
     let tracing = sys::setting(c"PAGELAB_XINU_TRACE").is_some_and(|value| value != c"0");
-    let memory = Memory::new(frames, tracing).unwrap_or_else(|errno| {
+    let memory = Memory::new(edition, frames, tracing).unwrap_or_else(|errno| {
         refuse(format_args!(
             "xinu: cannot map memory from 0x400000 to 4 GiB: {errno}; the program must be built with -fPIE -pie"
         ))
@@ -167,7 +183,8 @@ fn boot(main: Entry) -> Kernel {
     if let Err(errno) = coroutines::give_handlers_a_stack() {
         refuse(format_args!("xinu: sigaltstack: {errno}"));
     }
-    let catching = Lock::take_to_create().catch_strays(on_fault);
+    let (catcher, hardware) = (Catcher { fault: on_fault, stepped }, &memory.paging.hardware);
+    let catching = Lock::take_to_create().catch_strays(catcher, hardware.lowest, hardware.alias);
     catching.unwrap_or_else(|error| refuse(format_args!("xinu: {error}")));
 
     let mut kernel = Kernel { scheduler: Scheduler::new(), memory, retries: (0, 0) };
@@ -179,10 +196,12 @@ fn boot(main: Entry) -> Kernel {
 
 /// Is the null process: runs `main` and all that it starts, keeping `currpid` up to date. Returns whether
 /// they all ended, rather than being blocked for good.
-pub fn run(main: Entry, currpid: &AtomicI32) -> bool {
-    KERNEL.0.replace(Some(boot(main)));
+pub fn run(main: Entry, edition: Edition, currpid: &AtomicI32) -> bool {
+    KERNEL.0.replace(Some(boot(main, edition)));
     let switch = |kernel: &mut Kernel| {
+        let before = kernel.scheduler.now;
         let pid = kernel.scheduler.choose()?;
+        kernel.memory.time_passes(kernel.scheduler.now / TICK - before / TICK);
         kernel.memory.switch_to(pid);
         kernel.retries = (0, 0);
         Some(pid)

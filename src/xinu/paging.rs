@@ -5,20 +5,25 @@
 
 #![forbid(unsafe_code)]
 
+use super::edition::STORED_PAGES;
 use super::hardware::{ENTRIES, FRAME0, FRAMES, Hardware, VIRTUAL};
 use super::mappings::Mappings;
-use super::stores::{STORE_PAGES, STORES};
-use super::{NPROC, NULL_PROCESS, Pid, Store, VirtualPage};
+use super::{Edition, NPROC, NULL_PROCESS, Pid, VirtualPage};
 use crate::engine::{Access, Bit, Engine, Eviction, Frame, Kind, Options, Page, Reference, Step, unobserved};
-use crate::sys::{Errno, complain};
+use crate::sys::{Errno, announce, complain};
 
 /// The engine's pages are those of the stores, then the directories, then each process's tables. The
 /// null process's first tables are the global ones.
-const DIRECTORIES: u32 = STORES as u32 * STORE_PAGES;
+const DIRECTORIES: u32 = STORED_PAGES;
 const TABLES: u32 = DIRECTORIES + NPROC as u32;
 const GLOBAL_TABLES: usize = VIRTUAL.start as usize / ENTRIES;
 /// A table and a page: the least that any process needs in order to go on.
 const WORKING_FRAMES: u32 = 2;
+
+/// After this many, an 8-bit history is empty.
+const MAX_TICKS: u64 = 9;
+/// The pages that one instruction can touch.
+const MAX_OPERANDS: usize = 4;
 
 const PRESENT: u32 = 1;
 const WRITABLE: u32 = 2;
@@ -31,6 +36,8 @@ struct Tenancy {
     /// For a page: where it was last faulted on, and its place in the order of loading.
     virtual_page: u32,
     arrival: u64,
+    /// How many of its accesses LFU has counted. Each costs two signals, so at 255 the page is left open.
+    uses: u8,
 }
 
 pub struct Paging {
@@ -42,6 +49,11 @@ pub struct Paging {
     loads: u64,
     directories: u32,
     tracing: bool,
+    /// Whether each replaced frame's number is printed.
+    pub announces: bool,
+    store_pages: u32,
+    /// The pages that are open for the current instruction alone.
+    counted: [Option<VirtualPage>; MAX_OPERANDS],
 }
 
 fn directory_page(pid: Pid) -> Page {
@@ -81,16 +93,19 @@ fn closing(hardware: &mut Hardware, mappings: &Mappings, current: Pid) -> impl F
 
 impl Paging {
     /// Makes the global tables and the null process's directory.
-    pub fn new(frames: u32, tracing: bool, mappings: &Mappings) -> Result<Self, Errno> {
+    pub fn new(edition: Edition, frames: u32, tracing: bool, mappings: &Mappings) -> Result<Self, Errno> {
         let mut paging = Self {
             hardware: Hardware::new()?,
             current: NULL_PROCESS,
-            engine: Engine::new(Kind::Fifo, Options::default(), table_page(Pid(NPROC), 0).0, frames)?,
-            policy: Kind::Fifo,
+            engine: Engine::new(edition.policies[0], Options::default(), table_page(Pid(NPROC), 0).0, frames)?,
+            policy: edition.policies[0],
             inverted: [Tenancy::default(); FRAMES as usize],
             loads: 0,
             directories: 0,
             tracing,
+            announces: false,
+            store_pages: edition.store_pages(),
+            counted: [None; MAX_OPERANDS],
         };
         for index in 0..GLOBAL_TABLES {
             let frame = paging.claim(table_page(NULL_PROCESS, index), mappings);
@@ -135,8 +150,9 @@ impl Paging {
         frame
     }
 
-    /// Makes an access possible to a virtual page of the running process, behind which lies `page`.
-    pub fn fault(&mut self, place: VirtualPage, page: Page, access: Access, mappings: &Mappings) {
+    /// Makes an access possible to a virtual page of the running process, behind which lies `page`. Returns whether
+    /// `stepped` must follow the instruction, because the policy counts every access.
+    pub fn fault(&mut self, place: VirtualPage, page: Page, access: Access, mappings: &Mappings) -> bool {
         let (pid, (upper, lower)) = (self.current, split(place));
         let directory = self.directory(pid);
         let table = target(self.hardware.table(directory)[upper])
@@ -155,33 +171,57 @@ impl Paging {
             self.hardware.load(page, frame);
             self.loads += 1;
             self.inverted[frame.index()].arrival = self.loads;
+            self.inverted[frame.index()].uses = 0;
         }
         self.inverted[frame.index()].references += u32::from(absent);
         self.inverted[frame.index()].virtual_page = place.0;
         self.hardware.table(table)[lower] = entry(FRAME0 + frame.0);
         self.hardware.open(place, frame, self.engine.protection(page));
         if absent && self.tracing {
-            let (verb, (store, offset)) = (if access == Access::Write { "write" } else { "read" }, Store::of(page));
+            let (verb, (store, offset)) = (if access == Access::Write { "write" } else { "read" }, self.in_store(page));
             complain(format_args!(
                 "xinu: fault: process {} {verb} page {:#x} (store {} page {offset}) -> frame {}",
                 pid.0,
                 place.0,
-                store.index(),
+                store,
                 FRAME0 + frame.0
             ));
         }
+        let uses = &mut self.inverted[frame.index()].uses;
+        let counts = self.policy == Kind::RankedLfu && *uses < u8::MAX;
+        if counts {
+            *uses += 1;
+            self.counted.rotate_right(1);
+            self.counted[0] = Some(place);
+        }
+        counts
+    }
+
+    pub fn stepped(&mut self) {
+        core::mem::take(&mut self.counted).into_iter().flatten().for_each(|place| self.hardware.close(place));
+    }
+
+    /// Lets pages age while no process runs.
+    pub fn time_passes(&mut self, ticks: u64, mappings: &Mappings) {
+        for _ in 0..ticks.min(MAX_TICKS) {
+            self.engine.tick(&mut closing(&mut self.hardware, mappings, self.current));
+        }
+    }
+
+    /// A page's store, and its place there.
+    fn in_store(&self, page: Page) -> (u32, u32) {
+        (page.0 / self.store_pages, page.0 % self.store_pages)
     }
 
     /// Saves the page that the engine has just taken out of `frame`, and removes it from every table.
     fn evicted(&mut self, frame: Frame, eviction: Eviction, mappings: &Mappings) {
+        if self.announces {
+            announce(format_args!("{}", FRAME0 + frame.0));
+        }
         if self.tracing {
             let ((store, offset), fate) =
-                (Store::of(eviction.page), if eviction.write_back { "written back" } else { "clean" });
-            complain(format_args!(
-                "xinu: replaced frame {} (store {} page {offset}, {fate})",
-                FRAME0 + frame.0,
-                store.index()
-            ));
+                (self.in_store(eviction.page), if eviction.write_back { "written back" } else { "clean" });
+            complain(format_args!("xinu: replaced frame {} (store {} page {offset}, {fate})", FRAME0 + frame.0, store));
         }
         if eviction.write_back {
             self.hardware.save(frame, eviction.page);
@@ -240,6 +280,7 @@ impl Paging {
         let residents = order.iter().flatten().map(|&frame| (frame, self.inverted[frame.index()].virtual_page.into()));
         self.engine.switch_policy(policy, residents, &mut unobserved)?;
         self.hardware.flush();
+        self.inverted.iter_mut().for_each(|tenancy| tenancy.uses = 0);
         self.policy = policy;
         Ok(())
     }

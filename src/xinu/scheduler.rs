@@ -26,6 +26,7 @@ enum State {
     Running,
     Ready,
     Suspended,
+    Receiving,
     Sleeping { until: u64 },
     Waiting { semaphore: usize },
 }
@@ -37,6 +38,7 @@ struct Process {
     /// When it entered its state. Among equals, the earliest goes first.
     ticket: u64,
     name: Name,
+    message: Option<i32>,
 }
 
 pub struct Scheduler {
@@ -45,8 +47,8 @@ pub struct Scheduler {
     /// Pids are handed out downward from here, and wrap around.
     last_pid: usize,
     tickets: u64,
-    /// Seconds of virtual time.
-    now: u64,
+    /// Milliseconds of virtual time.
+    pub(super) now: u64,
     /// Each one's count; below zero, how many wait.
     semaphores: [i32; NSEM],
     semaphores_made: usize,
@@ -54,7 +56,7 @@ pub struct Scheduler {
 
 impl Scheduler {
     pub fn new() -> Self {
-        let free = Process { state: State::Free, priority: 0, ticket: 0, name: Name::new(b"") };
+        let free = Process { state: State::Free, priority: 0, ticket: 0, name: Name::new(b""), message: None };
         Self {
             processes: [free; NPROC],
             current: NULL_PROCESS,
@@ -94,7 +96,7 @@ impl Scheduler {
     }
 
     pub(super) fn admit(&mut self, pid: Pid, priority: i32, name: Name) {
-        self.processes[pid.0] = Process { state: State::Suspended, priority, ticket: 0, name };
+        self.processes[pid.0] = Process { state: State::Suspended, priority, ticket: 0, name, message: None };
         self.last_pid = pid.0;
     }
 
@@ -123,9 +125,42 @@ impl Scheduler {
         Ok(process.priority)
     }
 
-    pub fn sleep(&mut self, seconds: u32) {
-        let until = self.now + u64::from(seconds);
-        self.set(self.current, if seconds == 0 { State::Ready } else { State::Sleeping { until } });
+    pub fn sleep(&mut self, milliseconds: u64) {
+        let until = self.now + milliseconds;
+        self.set(self.current, if milliseconds == 0 { State::Ready } else { State::Sleeping { until } });
+    }
+
+    pub fn priority(&self, pid: Pid) -> Sys<i32> {
+        Ok(self.living(pid)?.priority)
+    }
+
+    /// Returns the earlier one. As in Xinu, it takes effect at the next switch.
+    pub fn set_priority(&mut self, pid: Pid, priority: i32) -> Sys<i32> {
+        require(priority >= 1)?;
+        self.priority(pid).inspect(|_| self.processes[pid.0].priority = priority)
+    }
+
+    pub fn send(&mut self, pid: Pid, message: i32) -> Sys {
+        require(self.living(pid)?.message.is_none())?;
+        self.processes[pid.0].message = Some(message);
+        if self.change(pid, &[State::Receiving], State::Ready).is_ok() {
+            self.give_way();
+        }
+        Ok(())
+    }
+
+    pub fn await_message(&mut self) {
+        if self.processes[self.current.0].message.is_none() {
+            self.set(self.current, State::Receiving);
+        }
+    }
+
+    pub fn take_message(&mut self) -> Option<i32> {
+        self.processes[self.current.0].message.take()
+    }
+
+    pub fn count(&mut self, semaphore: usize) -> Sys<i32> {
+        self.add_to(semaphore, 0)
     }
 
     pub fn create_semaphore(&mut self, count: i32) -> Sys<usize> {
@@ -211,6 +246,7 @@ impl Scheduler {
                 State::Waiting { semaphore } => {
                     complain(format_args!("  {} waits on semaphore {semaphore}", who.as_str()))
                 }
+                State::Receiving => complain(format_args!("  {} waits for a message", who.as_str())),
                 _ => complain(format_args!("  {} is suspended", who.as_str())),
             }
         }

@@ -2,62 +2,59 @@
 
 #![forbid(unsafe_code)]
 
-use super::{Pid, Sys, SysErr, require};
+use super::{Edition, Pid, Sys, SysErr};
 use crate::engine::Page;
 
-pub const STORES: usize = 16;
-pub const STORE_PAGES: u32 = 128;
+const MAX_STORES: usize = 16;
 
-/// A valid store number.
+/// A store's number as a program gives it, which may be of no store.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Store(u32);
-
-impl Store {
-    pub fn new(number: u32) -> Sys<Self> {
-        require((number as usize) < STORES).map(|()| Self(number))
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// The engine pages a store's contents, not a process's addresses, so sharers use one frame.
-    pub(super) fn page(self, offset: u32) -> Page {
-        Page(self.0 * STORE_PAGES + offset)
-    }
-
-    /// The inverse of `page`.
-    pub(super) fn of(page: Page) -> (Self, u32) {
-        (Self(page.0 / STORE_PAGES), page.0 % STORE_PAGES)
-    }
-}
+pub struct Store(pub u32);
 
 #[derive(Clone, Copy)]
 pub struct Allocation {
     pub pages: u32,
     /// The process whose private heap this is.
     pub heap_of: Option<Pid>,
+    /// Its last user died with it mapped.
+    pub abandoned: bool,
 }
 
-#[derive(Default)]
-pub struct Stores(pub [Option<Allocation>; STORES]);
+pub struct Stores {
+    slots: [Option<Allocation>; MAX_STORES],
+    edition: Edition,
+}
 
 impl Stores {
-    /// The size of a store that exists and is nobody's heap.
-    pub fn shared(&self, store: Store) -> Sys<u32> {
-        self.0[store.index()]
-            .filter(|allocation| allocation.heap_of.is_none())
-            .map(|allocation| allocation.pages)
-            .ok_or(SysErr)
+    pub fn new(edition: Edition) -> Self {
+        Self { slots: [None; MAX_STORES], edition }
     }
 
+    pub fn slot(&mut self, store: Store) -> Sys<&mut Option<Allocation>> {
+        self.slots[..self.edition.stores as usize].get_mut(store.0 as usize).ok_or(SysErr)
+    }
+
+    /// A store that exists and is nobody's heap.
+    pub fn shared(&mut self, store: Store) -> Sys<&mut Allocation> {
+        self.slot(store)?.as_mut().filter(|allocation| allocation.heap_of.is_none()).ok_or(SysErr)
+    }
+
+    /// The engine pages a store's contents, not a process's addresses, so sharers use one frame.
+    pub fn page(&self, store: Store, offset: u32) -> Page {
+        Page(store.0 * self.edition.store_pages() + offset)
+    }
+
+    fn find(&self, wanted: impl Fn(Option<Allocation>) -> bool) -> Option<Store> {
+        (0..self.edition.stores).map(Store).find(|store| wanted(self.slots[store.0 as usize]))
+    }
+
+    /// An abandoned store may hold data that is still wanted, so it comes last.
     pub fn lowest_free(&self) -> Sys<Store> {
-        self.0.iter().position(Option::is_none).map(|index| Store(index as u32)).ok_or(SysErr)
+        let abandoned = || self.find(|slot| slot.is_some_and(|allocation| allocation.abandoned));
+        self.find(|slot| slot.is_none()).or_else(abandoned).ok_or(SysErr)
     }
 
     pub fn heap_of(&self, pid: Pid) -> Option<Store> {
-        let index =
-            self.0.iter().position(|allocation| allocation.is_some_and(|allocation| allocation.heap_of == Some(pid)));
-        index.map(|index| Store(index as u32))
+        self.find(|slot| slot.is_some_and(|allocation| allocation.heap_of == Some(pid)))
     }
 }

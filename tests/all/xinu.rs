@@ -66,6 +66,66 @@ fn make_builds_and_runs_a_main() {
     make(&["xinu", "MAIN=nowhere.c"]).fails(2, &["'nowhere.c' is not a file"]);
     let fixed = Program::new("-no-pie -Iinclude/xinu c_harness/xinu_example.c build/libpagelab-xinu.a");
     fixed.run("").fails(2, &["-fPIE -pie"]);
+    make_finds_the_edition_and_refuses_what_is_out_of_scope();
+}
+
+fn in_edition(name: &str, edition: &str) -> Program {
+    Program::new(&format!("-O0 -fPIE -pie -Iinclude/xinu {edition} tests/c/xinu/{name}.c build/libpagelab-xinu.a"))
+}
+
+#[test]
+fn low_memory_and_the_skeletons_other_calls_work() {
+    let ran = command(program("skeleton").path()).feed("one\ntwo\n3");
+    assert_eq!((ran.status, &*ran.out, &*ran.err), (0, "onetwo\n3!?", ""));
+}
+
+#[test]
+fn each_policy_replaces_what_its_rule_says() {
+    for (pair, frames) in [
+        ("SC,FIFO", "1031 1032 1033"),
+        ("FIFO,SC", "1031 1033 1032"),
+        ("SC,AGING", "1031 1033 1031"),
+        ("SC,LFU", "1032 1032 1032 1032"),
+        ("AGING,LRU", "1032 1033 1031 1032"),
+    ] {
+        let ran = with(&in_edition("policies", &format!("-DXINU_POLICIES={pair}")), &[("PAGELAB_XINU_FRAMES", "10")]);
+        assert_eq!(ran.ok().trim().replace('\n', " "), frames, "{pair}");
+    }
+    assert_eq!(with(&program("policies"), &[("PAGELAB_XINU_FRAMES", "10")]).ok(), "");
+}
+
+#[test]
+fn big_stores_keep_their_contents_and_outlive_a_killed_user() {
+    assert_eq!(in_edition("big_stores", "-DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256").run("").ok(), "done\n");
+}
+
+/// Not a test of its own, as two at once would both write `build/xinu`.
+fn make_finds_the_edition_and_refuses_what_is_out_of_scope() {
+    let scratch = Scratch::new();
+    let run = |text: &str, settings: &[&str]| {
+        let main = format!("MAIN={}", scratch.write("my tree/sys/main.c", text).display());
+        make(&[&["xinu", &main], settings].concat())
+    };
+    let header = "#include <mine.h>\n/* #define LRU 4 */\n#define SC 3\n#define GCM 4\n#define LFU (4)\n\
+                  #define BACKING_STORE_UNIT_SIZE 0x00100000\nextern int my_frames;\n";
+    scratch.write("my tree/h/paging.h", header);
+    let main = |body: &str| format!("#include <paging.h>\nint main() {{ {body}; }}\n");
+    let sizes = main("kprintf(\"%d %d\", LFU, get_bs(0, 200))");
+    assert_eq!(run(&sizes, &[]).fails(0, &["so POLICIES=SC,LFU STORES=8x256"]).out, "4 200");
+    assert_eq!(run(&sizes, &["POLICIES=lfu,fifo", "STORES=16x128"]).ok(), "3 -1");
+    run(&sizes, &["POLICIES=SC,SC"]).fails(2, &["POLICIES is 'SC,SC'"]);
+    run(&sizes, &["STORES=4x512"]).fails(2, &["STORES is '4x512'"]);
+    for (text, reason) in [
+        (main("srpolicy(NRU)"), "NRU is not offered"),
+        (main("srpolicy(AGING)"), "uses AGING, which POLICIES=SC,LFU lacks"),
+        (main("return proctab[0].pstate"), "its own kernel's tables"),
+        (main("return my_frames"), "needs my_frames from inside its own kernel"),
+        (main("open(1, 0, 0)"), "open is not offered"),
+        ("#include <xinu.h>\n".into(), "Purdue's Xinu"),
+    ] {
+        let ran = run(&text, &["POLICIES=SC,LFU", "STORES=8x256"]).fails(2, &[reason]);
+        assert_eq!(ran.err.lines().filter(|line| !line.contains("***")).count(), 1, "{}", ran.err);
+    }
 }
 
 #[test]

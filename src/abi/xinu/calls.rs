@@ -2,21 +2,17 @@
 
 #![allow(non_camel_case_types)]
 
-use super::{SYSERR, status, unsigned, value};
-use crate::engine::Kind;
-use crate::xinu::{PageBytes, Pid, Store, Sys, VirtualPage, kernel, require, rescheduling};
+use super::{SYSERR, process, status, unsigned, value};
+use crate::xinu::{PageBytes, Store, VirtualPage, kernel, require, rescheduling};
 use core::ffi::{c_int, c_uint, c_void};
 
-/// The number of a backing store, from 0 to 15.
+/// The number of a backing store, from 0 to 15, or to 7 in an edition with 8.
 pub type bsd_t = c_uint;
-
-pub const FIFO: c_int = 3;
-pub const LRU: c_int = 4;
 
 /// Maps the first `npages` of a store at `virtpage`, which is 4096 or above.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_xmmap(virtpage: c_int, store: bsd_t, npages: c_int) -> c_int {
-    status(kernel(|kernel| kernel.memory.map(VirtualPage(unsigned(virtpage)?), Store::new(store)?, unsigned(npages)?)))
+    status(kernel(|kernel| kernel.memory.map(VirtualPage(unsigned(virtpage)?), Store(store), unsigned(npages)?)))
 }
 
 /// Removes the mapping that starts at `virtpage`, and writes back its dirty pages.
@@ -25,23 +21,22 @@ pub extern "C" fn xinu_xmunmap(virtpage: c_int) -> c_int {
     status(kernel(|kernel| kernel.memory.unmap(VirtualPage(unsigned(virtpage)?))))
 }
 
-/// Makes a store of 1 to 128 pages unless it exists, and returns its size.
+/// Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and returns its size.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_get_bs(store: bsd_t, npages: c_uint) -> c_int {
-    value(kernel(|kernel| kernel.memory.get_store(Store::new(store)?, npages)))
+    value(kernel(|kernel| kernel.memory.get_store(Store(store), npages)))
 }
 
 /// Frees a store that no process has mapped.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_release_bs(store: bsd_t) -> c_int {
-    status(kernel(|kernel| kernel.memory.release_store(Store::new(store)?)))
+    status(kernel(|kernel| kernel.memory.release_store(Store(store))))
 }
 
 /// Copies one page of a store to the 4096 bytes at `dst`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xinu_read_bs(dst: *mut c_void, store: bsd_t, page: c_int) -> c_int {
-    let read =
-        require(!dst.is_null()).and(kernel(|kernel| kernel.memory.read_store(Store::new(store)?, unsigned(page)?)));
+    let read = require(!dst.is_null()).and(kernel(|kernel| kernel.memory.read_store(Store(store), unsigned(page)?)));
     // SAFETY: the kernel is not borrowed, so a fault here is served, or kills the caller.
     status(read.map(|contents| unsafe { dst.cast::<PageBytes>().write(contents) }))
 }
@@ -54,7 +49,7 @@ pub unsafe extern "C" fn xinu_write_bs(src: *const c_void, store: bsd_t, page: c
     }
     // SAFETY: as in `xinu_read_bs`.
     let contents = unsafe { src.cast::<PageBytes>().read() };
-    status(kernel(|kernel| kernel.memory.write_store(Store::new(store)?, unsigned(page)?, &contents)))
+    status(kernel(|kernel| kernel.memory.write_store(Store(store), unsigned(page)?, &contents)))
 }
 
 /// Takes a block from the caller's private heap, or returns `(WORD *)SYSERR`.
@@ -69,24 +64,15 @@ pub extern "C" fn xinu_vfreemem(block: *mut c_void, nbytes: c_uint) -> c_int {
     status(kernel(|kernel| kernel.memory.free_block(block as usize, nbytes)))
 }
 
-/// Chooses FIFO or LRU, at any time.
+/// Chooses the edition's policy 3 or 4, at any time.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_srpolicy(policy: c_int) -> c_int {
-    let kind = match policy {
-        FIFO => Kind::Fifo,
-        LRU => Kind::LruEstimate,
-        _ => return SYSERR,
-    };
-    status(kernel(|kernel| kernel.memory.set_policy(kind)))
+    status(kernel(|kernel| kernel.memory.set_policy(unsigned(policy)?)))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_grpolicy() -> c_int {
-    if kernel(|kernel| kernel.memory.policy()) == Kind::Fifo { FIFO } else { LRU }
-}
-
-fn process(pid: c_int) -> Sys<Pid> {
-    unsigned(pid).map(|pid| Pid(pid as usize))
+    kernel(|kernel| kernel.memory.policy()) as c_int
 }
 
 /// Makes a suspended process ready, and returns its priority. It runs at once unless that is below the caller's.
@@ -109,7 +95,7 @@ pub extern "C" fn xinu_kill(pid: c_int) -> c_int {
 /// Sleeps on the virtual clock, which moves only when no process is ready. 0 lets equals run first.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_sleep(seconds: c_int) -> c_int {
-    status(rescheduling(|kernel| unsigned(seconds).map(|seconds| kernel.scheduler.sleep(seconds))))
+    super::sleep(seconds, 1000)
 }
 
 #[unsafe(no_mangle)]

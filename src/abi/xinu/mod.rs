@@ -1,9 +1,10 @@
 //! Xinu's system calls. `include/xinu/kernel.h` maps each name to the `xinu_` one that is exported.
 
 mod calls;
+mod skeleton;
 
 use crate::sys;
-use crate::xinu::{self, Entry, MAX_ARGUMENTS, Name, Sys, SysErr, kernel, require};
+use crate::xinu::{self, Edition, Entry, MAX_ARGUMENTS, Name, Pid, Sys, SysErr, kernel, require, rescheduling};
 use core::ffi::{c_char, c_int, c_long, c_void};
 use core::sync::atomic::AtomicI32;
 
@@ -25,11 +26,24 @@ fn unsigned(number: c_int) -> Sys<u32> {
     number.try_into().map_err(|_| SysErr)
 }
 
+fn process(pid: c_int) -> Sys<Pid> {
+    unsigned(pid).map(|pid| Pid(pid as usize))
+}
+
+fn sleep(count: c_int, milliseconds_each: u64) -> c_int {
+    status(rescheduling(|kernel| {
+        unsigned(count).map(|count| kernel.scheduler.sleep(u64::from(count) * milliseconds_each))
+    }))
+}
+
 /// Called by the real `main`, in `variadic.c`, with the program's. Returns the exit status.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn pagelab_xinu_run(main: *const c_void) -> c_int {
+unsafe extern "C" fn pagelab_xinu_run(main: *const c_void, edition: Option<&[c_int; 3]>) -> c_int {
+    let edition = edition.map_or(Some(Edition::DEFAULT), |&numbers| Edition::from_numbers(numbers));
+    let edition = edition
+        .unwrap_or_else(|| sys::refuse(format_args!("xinu: the headers name an edition that this library lacks")));
     // SAFETY: the caller passes a function that takes no arguments.
-    c_int::from(!xinu::run(unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) }, &CURRPID))
+    c_int::from(!xinu::run(unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) }, edition, &CURRPID))
 }
 
 /// `create`, or `vcreate` if `hsize` is not null, once `variadic.c` has collected the arguments.

@@ -6,12 +6,14 @@
 
 enum { OK = 1, SYSERR = -1, MAX_ARGUMENTS = 16 }; /* as in Rust */
 
-int pagelab_xinu_run(int (*main)(void));
+int pagelab_xinu_run(int (*main)(void), const int *edition);
 int pagelab_xinu_create(void *function, int ssize, const int *hsize, int priority, const char *name, int nargs,
                         const long *arguments);
 
 /* The program's own main, which the headers rename. */
 extern int xinu_main(void) __attribute__((weak));
+/* From the headers; a program built with an earlier release's has none. */
+extern int xinu_edition[] __attribute__((weak));
 
 /* The archive knows this as main. */
 int pagelab_xinu_main(void)
@@ -22,7 +24,7 @@ int pagelab_xinu_main(void)
     }
     /* The kernel's own messages bypass stdio, and should fall in the right place among the program's. */
     setvbuf(stdout, NULL, _IOLBF, 0);
-    return pagelab_xinu_run(xinu_main);
+    return pagelab_xinu_run(xinu_main, xinu_edition);
 }
 
 /* On x86-64 an int and a pointer take the same place, so both are passed on as whole words. */

@@ -6,25 +6,28 @@ use crate::engine::collections::Heap;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 
-const TOP: u64 = 1 << 15;
+pub type Aging = History<16, false>;
 
-pub struct Aging {
+/// With `AT_REPLACEMENT`, choosing a victim starts with a tick.
+pub struct History<const BITS: u32, const AT_REPLACEMENT: bool> {
     /// Keyed by history, then by order of loading.
     heap: Heap,
     loads: u64,
 }
 
-impl Aging {
+impl<const BITS: u32, const AT_REPLACEMENT: bool> History<BITS, AT_REPLACEMENT> {
+    const TOP: u64 = 1 << (BITS - 1);
+
     pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
         Ok(Self { heap: Heap::new(frames)?, loads: 0 })
     }
 }
 
-impl Replacement for Aging {
-    /// A new page counts as used at the last tick, or it would be the next victim.
+impl<const BITS: u32, const AT_REPLACEMENT: bool> Replacement for History<BITS, AT_REPLACEMENT> {
+    /// A new page counts as used at the last tick, or it would be the next victim, unless a tick comes first.
     fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
         self.loads += 1;
-        self.heap.push(frame, [TOP, self.loads]);
+        self.heap.push(frame, [if AT_REPLACEMENT { 0 } else { Self::TOP }, self.loads]);
     }
 
     fn tick(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
@@ -32,12 +35,15 @@ impl Replacement for Aging {
             if frames.has(frame, Bit::Used) && !frames.has(frame, Bit::Pinned) {
                 let [history, order] = self.heap.key(frame);
                 let used = frames.clear_referenced(frame, observer);
-                self.heap.update(frame, [history >> 1 | if used { TOP } else { 0 }, order]);
+                self.heap.update(frame, [history >> 1 | if used { Self::TOP } else { 0 }, order]);
             }
         }
     }
 
-    fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
+    fn victim(&mut self, frames: &mut Frames, _: Page, observer: &mut impl Observer) -> Frame {
+        if AT_REPLACEMENT {
+            self.tick(frames, observer);
+        }
         self.heap.pop()
     }
 

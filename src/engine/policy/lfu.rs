@@ -5,28 +5,34 @@ use crate::engine::collections::Heap;
 use crate::engine::{Frame, Frames, Observer, Page};
 use crate::sys::Errno;
 
-pub struct Lfu {
-    /// Keyed by uses, then by time of last use.
+pub type Lfu = Frequency<false>;
+
+pub struct Frequency<const BY_RANK: bool> {
+    /// Keyed by uses, then by time of last use or by inverted rank.
     heap: Heap,
     now: u64,
 }
 
-impl Lfu {
+impl<const BY_RANK: bool> Frequency<BY_RANK> {
     pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
         Ok(Self { heap: Heap::new(frames)?, now: 0 })
     }
+
+    fn tie_break(&mut self, rank: u64) -> u64 {
+        self.now += 1;
+        if BY_RANK { !rank } else { self.now }
+    }
 }
 
-impl Replacement for Lfu {
-    fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
-        self.now += 1;
-        self.heap.push(frame, [1, self.now]);
+impl<const BY_RANK: bool> Replacement for Frequency<BY_RANK> {
+    fn loaded(&mut self, _: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
+        let key = [1, self.tie_break(arrival.rank)];
+        self.heap.push(frame, key);
     }
 
-    fn touched(&mut self, _: &mut Frames, frame: Frame, _: u64, _: &mut impl Observer) {
-        self.now += 1;
-        let [uses, _] = self.heap.key(frame);
-        self.heap.update(frame, [uses + 1, self.now]);
+    fn touched(&mut self, _: &mut Frames, frame: Frame, rank: u64, _: &mut impl Observer) {
+        let key = [self.heap.key(frame)[0] + 1, self.tie_break(rank)];
+        self.heap.update(frame, key);
     }
 
     fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {

@@ -12,7 +12,10 @@ mod lru;
 mod lru_estimate;
 mod opt;
 mod rand;
+mod ranked_lfu;
+mod replacement_aging;
 mod s3_fifo;
+mod second_chance_queue;
 mod sieve;
 mod third_chance;
 
@@ -183,4 +186,7 @@ policies! {
     ClockLru in clock_lru: "clock-lru", Host;
     Aging in aging: "aging", Host;
     LruEstimate in lru_estimate: "lru-estimate", Host;
+    SecondChanceQueue in second_chance_queue: "second-chance-queue", Host;
+    ReplacementAging in replacement_aging: "replacement-aging", Host;
+    RankedLfu in ranked_lfu: "ranked-lfu", Host;
 }

@@ -1,7 +1,9 @@
 //! What Linux on x86-64 says about a fault, and how to run one instruction at a time.
 
+mod detour;
 mod entry;
 
+pub use detour::Detour;
 pub use entry::{ENTRIES, announce_stack, call_on_stack, sign};
 
 use super::signals::Mask;
@@ -98,9 +100,8 @@ impl Context {
         (self.0 as usize).wrapping_sub(stack.ss_sp as usize) < stack.ss_size
     }
 
-    /// Whether the current instruction reads and then writes its one memory operand. A processor reports that
-    /// as a write from the start, and QEMU as a read first.
-    fn modifies_memory(&self) -> bool {
+    /// The current instruction's opcode, and a way to read the variant in its ModRM byte if it has one.
+    fn opcode(&self) -> (u16, impl FnOnce() -> u8) {
         // SAFETY: each byte that is asked for belongs to the instruction, which has been fetched.
         let mut bytes = (self.instruction()..).map(|at| unsafe { (at as *const u8).read() });
         let is_prefix =
@@ -109,8 +110,19 @@ impl Context {
             Some(0x0f) => bytes.next().map(|second| 0x0f00 | u16::from(second)),
             first => first.map(u16::from),
         };
-        let mut variant = || bytes.next().map_or(0, |modrm| modrm >> 3 & 7);
-        match opcode.unwrap_or(0x90) {
+        (opcode.unwrap_or(0x90), move || bytes.next().map_or(0, |modrm| modrm >> 3 & 7))
+    }
+
+    fn jumps_through_memory(&self) -> bool {
+        let (opcode, variant) = self.opcode();
+        opcode == 0xff && (2..=5).contains(&variant())
+    }
+
+    /// Whether the current instruction reads and then writes its one memory operand. A processor reports that
+    /// as a write from the start, and QEMU as a read first.
+    fn modifies_memory(&self) -> bool {
+        let (opcode, variant) = self.opcode();
+        match opcode {
             code @ 0x00..=0x31 => code & 6 == 0,             // add to xor, into memory
             0x80 | 0x81 | 0x83 => variant() != 7,            // the same with a constant, but not cmp
             0x86 | 0x87 | 0xc0 | 0xc1 | 0xd0..=0xd3 => true, // xchg, shifts

@@ -25,7 +25,7 @@ static void offend(int how)
     if (how == 0)
         *at(LOW) = 1; /* mapped, but by main */
     if (how == 1)
-        kprintf("%d", *at(0));
+        kprintf("%d", *at(HIGH - 1));
     if (how == 2)
         ((void (*)(void))at(HIGH))();
     if (how == 3)

@@ -1,0 +1,2 @@
+/* What programs need of Xinu's q.h is in kernel.h. */
+#include "kernel.h"
