@@ -4,11 +4,12 @@ use std::env::var;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    let target = ["OS", "ARCH"].map(|part| var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default());
-    if target != ["linux", "x86_64"] {
-        // lib.rs says that the platform is not supported, which a C compiler's error would hide.
+    let target =
+        ["OS", "ARCH", "POINTER_WIDTH"].map(|part| var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default());
+    if target != ["linux", "x86_64", "64"] {
         return;
     }
+    println!("cargo::rustc-cfg=live");
     let mut sources = vec!["src/abi/cse473/logger.c", "src/pager/host.c"];
     if var("CARGO_FEATURE_COURSES").is_ok() {
         sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c", "src/abi/xinu/console.c"]);

@@ -20,28 +20,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Depend on it with `default-features = false` to leave out the command line's dependencies.
+//! Depend on it with `default-features = false` to leave out the command line's dependencies. `Region` exists on
+//! Linux x86-64 only; the commands that run no solution build anywhere.
 
 #![cfg_attr(archive, no_std)]
 // The engine and the pager serve every face. A build that leaves some faces out leaves parts of them
 // unused, so unused code is looked for in the build that has them all.
-#![cfg_attr(not(all(feature = "cli", feature = "courses")), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(live, feature = "cli", feature = "courses")), allow(dead_code, unused_imports))]
 
-#[cfg(not(all(target_os = "linux", target_arch = "x86_64", target_pointer_width = "64")))]
+#[cfg(all(archive, not(live)))]
 compile_error!(
-    "pagelab runs on Linux x86-64 only: it reads the kind of each access from that platform's fault context"
+    "the live pager runs on Linux x86-64 only: it reads the kind of each access from that platform's fault context"
 );
 
+#[cfg(live)]
 mod abi;
+#[cfg(live)]
 mod api;
 mod course;
 mod engine;
+#[cfg(live)]
 mod pager;
+#[cfg(live)]
 mod sys;
-#[cfg(feature = "courses")]
+mod table;
+#[cfg(all(live, feature = "courses"))]
 mod xinu;
 
-#[cfg(not(archive))]
+#[cfg(all(live, not(archive)))]
 pub use api::{Counters, Error, Event, EventKind, Region};
 
 #[cfg(feature = "cli")]
@@ -50,7 +56,7 @@ mod cli;
 mod grade;
 #[cfg(feature = "cli")]
 mod report;
-#[cfg(feature = "cli")]
+#[cfg(all(live, feature = "cli"))]
 mod runner;
 #[cfg(feature = "cli")]
 mod sim;

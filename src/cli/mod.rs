@@ -4,15 +4,20 @@
 
 mod args;
 mod check;
+#[cfg(live)]
 mod class;
+#[cfg(not(live))]
+mod elsewhere;
 mod explain;
 mod generate;
+#[cfg(live)]
 mod grade;
 mod log;
 mod memsim;
 mod output;
 mod sim;
 mod suite;
+#[cfg(live)]
 mod verify;
 mod vmsim;
 
@@ -21,6 +26,8 @@ use clap::{CommandFactory, Parser};
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
+#[cfg(not(live))]
+use {elsewhere as grade, elsewhere as verify};
 
 const EXIT_BAD_INPUT: u8 = 2;
 

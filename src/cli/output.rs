@@ -3,7 +3,6 @@
 use anyhow::{Context, Result, ensure};
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 pub type Out = BufWriter<StdoutLock<'static>>;
@@ -37,11 +36,10 @@ pub fn warn(text: impl Display) {
 
 /// Refuses an output file that is one of the inputs.
 pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    let identity =
-        |path: &Path| path.metadata().ok().filter(|about| about.is_file()).map(|about| (about.dev(), about.ino()));
     for input in inputs {
+        // Opening a pipe to compare it would block.
         ensure!(
-            identity(output).is_none() || identity(output) != identity(input),
+            !(output.is_file() && input.is_file() && same_file::is_same_file(output, input).unwrap_or(false)),
             "{}: this would overwrite the input",
             output.display()
         );

@@ -1,7 +1,7 @@
 //! The page table, the frame table and each frame's bits.
 
 use super::{Eviction, Frame, Observer, Page, Step};
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 #[derive(Clone, Copy)]
 pub enum Bit {
@@ -27,7 +27,7 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn new(pages: u32, frames: u32) -> Result<Self, Errno> {
+    pub fn new(pages: u32, frames: u32) -> Result<Self, NoMemory> {
         Ok(Self {
             entries: Table::new(pages as usize)?,
             owners: Table::new(frames as usize)?,
@@ -37,7 +37,7 @@ impl Frames {
         })
     }
 
-    pub(super) fn reserve(&mut self, pages: u32) -> Result<(), Errno> {
+    pub(super) fn reserve(&mut self, pages: u32) -> Result<(), NoMemory> {
         if pages as usize > self.entries.len() {
             self.entries.grow(pages as usize)?;
             self.entries.prefer_huge_pages();

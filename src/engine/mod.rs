@@ -14,7 +14,7 @@ pub use frames::{Bit, Frames};
 pub use policy::{Kind, Needs, Options};
 pub use types::*;
 
-use crate::sys::Errno;
+use crate::table::NoMemory;
 use policy::{Policy, Replacement};
 
 /// The most pages or frames an engine can number.
@@ -31,12 +31,12 @@ pub struct Engine {
 
 impl Engine {
     /// `frames` is at least 1, and neither count is above [`MAX_PAGES`].
-    pub fn new(kind: Kind, options: Options, pages: u32, frames: u32) -> Result<Self, Errno> {
+    pub fn new(kind: Kind, options: Options, pages: u32, frames: u32) -> Result<Self, NoMemory> {
         Ok(Self { frames: Frames::new(pages, frames)?, policy: Policy::new(kind, frames, options)?, pinned: 0 })
     }
 
     /// Makes room for pages up to `pages`, for a caller that meets them as it goes.
-    pub fn reserve(&mut self, pages: u32) -> Result<(), Errno> {
+    pub fn reserve(&mut self, pages: u32) -> Result<(), NoMemory> {
         self.frames.reserve(pages)
     }
 
@@ -142,7 +142,7 @@ impl Engine {
         kind: Kind,
         residents: impl Iterator<Item = (Frame, u64)>,
         observer: &mut impl Observer,
-    ) -> Result<(), Errno> {
+    ) -> Result<(), NoMemory> {
         self.policy = Policy::new(kind, self.frames.count(), Options::default())?;
         for (frame, rank) in residents {
             self.frames.touch(frame, false);

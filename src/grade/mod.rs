@@ -5,8 +5,11 @@
 pub mod check;
 pub mod compare;
 pub mod diagnosis;
+#[cfg(live)]
 pub mod exam;
+#[cfg(live)]
 mod expected;
+#[cfg(live)]
 mod findings;
 pub mod log;
 pub mod mistakes;
@@ -16,12 +19,17 @@ mod player;
 pub mod results;
 mod run;
 mod shrink;
+#[cfg(live)]
 mod signals;
+#[cfg(live)]
 mod solution;
+#[cfg(live)]
 pub mod submission;
+#[cfg(live)]
 mod test_programs;
 mod tour;
 pub mod traces;
+#[cfg(live)]
 pub mod verify;
 
 pub use player::{Move, Player, Setup, Slot, Turn};

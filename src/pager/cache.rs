@@ -7,7 +7,8 @@ use super::budget::{Share, Spare};
 use super::original::Original;
 use super::{Span, arch};
 use crate::engine::{Page, Protection};
-use crate::sys::{self, Errno, SYSTEM_PAGE, Table, stop};
+use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
+use crate::table::Table;
 use core::ops::Range;
 
 /// How many pages wait to be closed together.

@@ -1,7 +1,8 @@
 //! The protections that a host's memory had before we managed it.
 
 use super::Span;
-use crate::sys::{Errno, Fd, Table};
+use crate::sys::{Errno, Fd};
+use crate::table::Table;
 use core::ffi::c_int;
 use core::ops::Range;
 

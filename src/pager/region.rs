@@ -7,7 +7,8 @@ use super::{Error, Span};
 use crate::engine::{
     Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step, Totals,
 };
-use crate::sys::{self, Errno, SYSTEM_PAGE, Table, stop};
+use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
+use crate::table::Table;
 use core::ffi::CStr;
 
 /// An access that the table did not allow.
@@ -77,8 +78,9 @@ impl Region {
     pub(super) unsafe fn new(spec: &Spec) -> Result<Self, Error> {
         let pages = spec.pages;
         let frames = spec.frames.min(pages as usize) as u32;
-        let engine = Engine::new(spec.policy, Options::default(), pages, frames).map_err(Error::Tables)?;
-        let pins = Table::new(frames as usize).map_err(Error::Tables)?;
+        let engine =
+            Engine::new(spec.policy, Options::default(), pages, frames).map_err(|cause| Error::Tables(cause.into()))?;
+        let pins = Table::new(frames as usize).map_err(|cause| Error::Tables(cause.into()))?;
         let (span, reservation, swap) = match spec.backing {
             Backing::Host { start, page_size } => (Span { start, pages, page_size }, None, None),
             Backing::Swap { address, directory } => {

@@ -3,7 +3,8 @@
 use super::Span;
 use super::cache::Cache;
 use crate::engine::{Page, Protection};
-use crate::sys::{self, Errno, Fd, KeptFd, SYSTEM_PAGE, Table, check, stop};
+use crate::sys::{self, Errno, Fd, KeptFd, SYSTEM_PAGE, check, stop};
+use crate::table::Table;
 use core::ffi::{CStr, c_int};
 
 /// The page's contents are in memory.

@@ -2,7 +2,7 @@
 
 use super::MAX_DISTINCT_PAGES;
 use crate::engine::Page;
-use crate::sys::Table;
+use crate::table::Table;
 use crate::trace::Touch;
 use anyhow::{Context, Result, ensure};
 

@@ -2,11 +2,9 @@
 
 mod file;
 mod message;
-mod table;
 
 pub use file::{Fd, KeptFd};
 pub use message::{Message, announce, complain, refuse, stop};
-pub use table::Table;
 
 use core::ffi::{CStr, c_char, c_int, c_void};
 use core::fmt;
@@ -57,6 +55,12 @@ impl fmt::Display for Errno {
 }
 
 impl core::error::Error for Errno {}
+
+impl From<crate::table::NoMemory> for Errno {
+    fn from(_: crate::table::NoMemory) -> Self {
+        Self(libc::ENOMEM)
+    }
+}
 
 /// An environment variable that is set and not empty. It lasts until the host changes the environment.
 pub fn setting(name: &CStr) -> Option<&'static CStr> {

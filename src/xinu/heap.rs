@@ -4,7 +4,8 @@
 #![forbid(unsafe_code)]
 
 use super::{Sys, SysErr, require};
-use crate::sys::{Errno, SYSTEM_PAGE, Table};
+use crate::sys::{Errno, SYSTEM_PAGE};
+use crate::table::Table;
 
 /// Blocks are whole granules, as in Xinu.
 const GRANULE: usize = 8;

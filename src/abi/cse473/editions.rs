@@ -4,7 +4,8 @@
 use super::{Arguments, init, int_fields, logging, pagelab_host_logger, rows};
 use crate::course::Edition;
 use crate::pager::{Event, Hooks, Lock};
-use crate::sys::{Table, refuse};
+use crate::sys::refuse;
+use crate::table::Table;
 use core::cell::RefCell;
 use core::ffi::{c_int, c_ulong, c_void};
 

@@ -1,7 +1,7 @@
 //! A set of frames that finds its next member without scanning the gap.
 
 use crate::engine::Frame;
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 /// Each level has a bit for every non-zero word of the level below. Five cover 2^30 frames.
 const LEVELS: usize = 5;
@@ -13,7 +13,7 @@ pub struct BitSet {
 }
 
 impl BitSet {
-    pub fn new(frames: u32) -> Result<Self, Errno> {
+    pub fn new(frames: u32) -> Result<Self, NoMemory> {
         let mut starts = [0; LEVELS];
         let (mut total, mut len) = (0, frames as usize);
         for start in &mut starts {

@@ -2,7 +2,7 @@
 
 use super::Queues;
 use crate::engine::{Frame, Frames, Page};
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 pub struct Ghosts<const N: usize> {
     /// Ghosts queue as if their slots were frames.
@@ -17,7 +17,7 @@ pub struct Ghosts<const N: usize> {
 
 impl<const N: usize> Ghosts<N> {
     /// The caller never keeps more than `capacity` ghosts.
-    pub fn new(capacity: u32) -> Result<Self, Errno> {
+    pub fn new(capacity: u32) -> Result<Self, NoMemory> {
         Ok(Self { queues: Queues::new(capacity)?, pages: Table::new(capacity as usize)?, free: 0, fresh: 0 })
     }
 

@@ -1,7 +1,7 @@
 //! A binary min-heap of frames whose keys can change.
 
 use crate::engine::Frame;
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 /// Compared first element first.
 pub type Key = [u64; 2];
@@ -14,7 +14,7 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub fn new(frames: u32) -> Result<Self, Errno> {
+    pub fn new(frames: u32) -> Result<Self, NoMemory> {
         let frames = frames as usize;
         Ok(Self { order: Table::new(frames)?, places: Table::new(frames)?, keys: Table::new(frames)?, len: 0 })
     }

@@ -1,7 +1,7 @@
 //! `N` doubly linked queues over one set of frames. Every operation takes constant time.
 
 use crate::engine::Frame;
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 const OLDER: usize = 0;
 const NEWER: usize = 1;
@@ -15,7 +15,7 @@ pub struct Queues<const N: usize> {
 }
 
 impl<const N: usize> Queues<N> {
-    pub fn new(frames: u32) -> Result<Self, Errno> {
+    pub fn new(frames: u32) -> Result<Self, NoMemory> {
         let mut links = Table::new(N + frames as usize)?;
         for queue in 0..N {
             links[queue] = [queue as u32; 2];

@@ -4,7 +4,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Heap;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub type Aging = History<16, false>;
 
@@ -18,7 +18,7 @@ pub struct History<const BITS: u32, const AT_REPLACEMENT: bool> {
 impl<const BITS: u32, const AT_REPLACEMENT: bool> History<BITS, AT_REPLACEMENT> {
     const TOP: u64 = 1 << (BITS - 1);
 
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { heap: Heap::new(frames)?, loads: 0 })
     }
 }

@@ -3,7 +3,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Ghosts, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 /// Pages seen once lately: the paper's T1, and B1 among the ghosts.
 const RECENT: usize = 0;
@@ -18,7 +18,7 @@ pub struct Arc {
 }
 
 impl Arc {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         // The incoming page's ghost outlives the making of the victim's.
         Ok(Self { resident: Queues::new(frames)?, ghosts: Ghosts::new(frames + 1)?, target: 0.0 })
     }

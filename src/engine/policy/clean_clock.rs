@@ -4,7 +4,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::BitSet;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct CleanClock {
     hand: Frame,
@@ -14,7 +14,7 @@ pub struct CleanClock {
 }
 
 impl CleanClock {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { hand: Frame(0), stops: BitSet::new(frames)? })
     }
 

@@ -2,14 +2,14 @@
 
 use super::{Options, Replacement};
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct Clock {
     hand: Frame,
 }
 
 impl Clock {
-    pub fn new(_: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(_: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { hand: Frame(0) })
     }
 }

@@ -3,12 +3,12 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct ClockLru(Queues<1>);
 
 impl ClockLru {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Queues::new(frames).map(Self)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Heap;
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub type Lfu = Frequency<false>;
 
@@ -14,7 +14,7 @@ pub struct Frequency<const BY_RANK: bool> {
 }
 
 impl<const BY_RANK: bool> Frequency<BY_RANK> {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { heap: Heap::new(frames)?, now: 0 })
     }
 

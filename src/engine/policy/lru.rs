@@ -3,7 +3,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Queues;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 /// Frames in order of use, in one queue, or in two: the clean ones, then the dirty ones.
 ///
@@ -17,7 +17,7 @@ pub struct Recency<const QUEUES: usize> {
 pub type Lru = Recency<1>;
 
 impl<const QUEUES: usize> Recency<QUEUES> {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { queues: Queues::new(frames)?, latest: None })
     }
 

@@ -4,7 +4,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Heap, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 const STAMPED: usize = 0;
 const REFERENCED: usize = 1;
@@ -18,7 +18,7 @@ pub struct LruEstimate {
 }
 
 impl LruEstimate {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { heap: Heap::new(frames)?, groups: Queues::new(frames)?, now: 0 })
     }
 

@@ -20,7 +20,7 @@ mod sieve;
 mod third_chance;
 
 use super::{AllPinned, Frame, Frames, Observer, Page, Reference, Totals, unobserved};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -95,7 +95,7 @@ macro_rules! policies {
         pub enum Policy { $($kind($module::$kind)),* }
 
         impl Policy {
-            pub fn new(kind: Kind, frames: u32, options: Options) -> Result<Self, Errno> {
+            pub fn new(kind: Kind, frames: u32, options: Options) -> Result<Self, NoMemory> {
                 match kind { $(Kind::$kind => $module::$kind::new(frames, options).map(Self::$kind)),* }
             }
 

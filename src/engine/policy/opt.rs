@@ -4,14 +4,14 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Heap;
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct Opt {
     heap: Heap,
 }
 
 impl Opt {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { heap: Heap::new(frames)? })
     }
 }

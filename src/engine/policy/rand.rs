@@ -3,7 +3,7 @@
 
 use super::{Options, Replacement};
 use crate::engine::{Bit, Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 /// The generator is r[i] = r[i - 31] + r[i - 3], modulo 2^32, without the lowest bit.
 const LONG_LAG: usize = 31;
@@ -18,7 +18,7 @@ pub struct Rand {
 }
 
 impl Rand {
-    pub fn new(frames: u32, options: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, options: Options) -> Result<Self, NoMemory> {
         let mut history = [0; LONG_LAG];
         let mut word = i64::from(options.seed.max(1) as i32);
         for slot in &mut history {

@@ -4,7 +4,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Ghosts, Queues};
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 const SMALL: usize = 0;
 const MAIN: usize = 1;
@@ -20,7 +20,7 @@ pub struct S3Fifo {
 }
 
 impl S3Fifo {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self {
             resident: Queues::new(frames)?,
             ghosts: Ghosts::new(frames + 1)?,

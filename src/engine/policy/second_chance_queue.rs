@@ -3,14 +3,14 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct SecondChanceQueue {
     queue: Queues<1>,
 }
 
 impl SecondChanceQueue {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { queue: Queues::new(frames)? })
     }
 }

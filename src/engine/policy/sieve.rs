@@ -4,7 +4,7 @@
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Queues;
 use crate::engine::{Frame, Frames, Observer, Page};
-use crate::sys::{Errno, Table};
+use crate::table::{NoMemory, Table};
 
 pub struct Sieve {
     queue: Queues<1>,
@@ -15,7 +15,7 @@ pub struct Sieve {
 }
 
 impl Sieve {
-    pub fn new(frames: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { queue: Queues::new(frames)?, visited: Table::new(frames as usize)?, hand: None })
     }
 }

@@ -2,14 +2,14 @@
 
 use super::{Options, Replacement};
 use crate::engine::{Bit, Frame, Frames, Observer, Page, Step};
-use crate::sys::Errno;
+use crate::table::NoMemory;
 
 pub struct ThirdChance {
     hand: Frame,
 }
 
 impl ThirdChance {
-    pub fn new(_: u32, _: Options) -> Result<Self, Errno> {
+    pub fn new(_: u32, _: Options) -> Result<Self, NoMemory> {
         Ok(Self { hand: Frame(0) })
     }
 }

@@ -4,25 +4,9 @@
 //! faults depends on what else is in its heap. So no table comes from `malloc`. A mapping also
 //! starts as zeros that cost nothing until they are touched.
 
-use super::Errno;
+use super::{NoMemory, Plain};
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
-
-/// Types for which all-zero bytes are a value.
-///
-/// # Safety
-/// Exactly that must hold.
-pub unsafe trait Plain: Copy {}
-// SAFETY: zero is an integer.
-unsafe impl Plain for u8 {}
-// SAFETY: zero is an integer.
-unsafe impl Plain for u16 {}
-// SAFETY: zero is an integer.
-unsafe impl Plain for u32 {}
-// SAFETY: zero is an integer.
-unsafe impl Plain for u64 {}
-// SAFETY: an array is its elements and nothing else.
-unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
 /// An owned slice that starts as zeros.
 pub struct Table<T: Plain> {
@@ -36,22 +20,23 @@ unsafe impl<T: Plain> Send for Table<T> {}
 unsafe impl<T: Plain> Sync for Table<T> {}
 
 impl<T: Plain> Table<T> {
-    pub fn new(len: usize) -> Result<Self, Errno> {
-        let start = super::map_anywhere(Self::bytes(len), libc::PROT_READ | libc::PROT_WRITE)?;
-        let start = NonNull::new(start as *mut T).ok_or(Errno(libc::ENOMEM))?;
-        Ok(Self { start, len })
+    pub fn new(len: usize) -> Result<Self, NoMemory> {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: a new mapping at an address of the kernel's choosing disturbs nothing.
+        let start =
+            unsafe { libc::mmap(ptr::null_mut(), Self::bytes(len), libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        Ok(Self { start: Self::checked(start)?, len })
     }
 
     /// Makes the table at least `len` long. The new elements are zero.
-    pub fn grow(&mut self, len: usize) -> Result<(), Errno> {
+    pub fn grow(&mut self, len: usize) -> Result<(), NoMemory> {
         if len <= self.len {
             return Ok(());
         }
         let (old, new) = (Self::bytes(self.len), Self::bytes(len));
         // SAFETY: the mapping is ours, and `&mut self` says that nothing points into it.
         let moved = unsafe { libc::mremap(self.start.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) };
-        let start = super::mapped(moved)? as *mut T;
-        self.start = NonNull::new(start).ok_or(Errno(libc::ENOMEM))?;
+        self.start = Self::checked(moved)?;
         self.len = len;
         Ok(())
     }
@@ -68,7 +53,11 @@ impl<T: Plain> Table<T> {
     pub fn prefer_huge_pages(&self) {
         // Only a hint, and refused by a kernel without them.
         // SAFETY: this advice discards nothing.
-        let _ = unsafe { super::advise(self.start.as_ptr() as usize, Self::bytes(self.len), libc::MADV_HUGEPAGE) };
+        let _ = unsafe { libc::madvise(self.start.as_ptr().cast(), Self::bytes(self.len), libc::MADV_HUGEPAGE) };
+    }
+
+    fn checked(start: *mut libc::c_void) -> Result<NonNull<T>, NoMemory> {
+        NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED).ok_or(NoMemory)
     }
 
     /// `mmap` refuses a length of zero, and answers an overflowing one with ENOMEM.
@@ -97,7 +86,8 @@ impl<T: Plain> DerefMut for Table<T> {
 
 impl<T: Plain> Drop for Table<T> {
     fn drop(&mut self) {
+        // A failure only leaks the mapping.
         // SAFETY: the mapping is ours and is not used again.
-        unsafe { super::unmap(self.start.as_ptr() as usize, Self::bytes(self.len)) };
+        let _ = unsafe { libc::munmap(self.start.as_ptr().cast(), Self::bytes(self.len)) };
     }
 }
