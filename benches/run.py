@@ -108,7 +108,7 @@ def sim() -> None:
             theirs = f"{baseline} {trace} {policy} {frames} {REFERENCES}"
             us, them, _ = race(lambda: ours(policy, frames), lambda: self_timed(theirs))
             print(f"  {policy:4} {frames:6} frames: ours {REFERENCES / us / 1e6:5.1f}, libCacheSim "
-                  f"{REFERENCES / them / 1e6:5.1f}; {ratio(them / us, 3)}")
+                  f"{REFERENCES / them / 1e6:5.1f}; {ratio(them / us, 5 if frames == 1_000 else 3)}")
 
 
 def peak_mib(references: int, arguments: str) -> float:

@@ -4,7 +4,7 @@ use crate::course::{Edition, YEARS};
 use crate::engine::{Kind, Options};
 use crate::grade::Setup;
 use crate::sim::{FrameCounts, MAX_FRAMES};
-use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader};
+use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
 use std::path::{Path, PathBuf};
@@ -14,23 +14,54 @@ const MAX_LIST: u64 = 1 << 22;
 
 #[derive(clap::Args)]
 pub struct TraceArgs {
-    /// The trace, perhaps gzipped; - is standard input
-    pub trace: PathBuf,
+    /// The trace, perhaps compressed with gzip or zstd; - is standard input
+    #[arg(required = true)]
+    trace: Option<PathBuf>,
     /// The trace's format [default: detected from its first line]
     #[arg(long)]
     format: Option<Format>,
-    /// Bytes in a page: a power of two, such as 4096, 16k or 2M
-    #[arg(long, default_value_t = DEFAULT_PAGE_SIZE, value_parser = page_size)]
-    page_size: u64,
+    /// Read the trace as CSV, and take the pages from this column; the first is 1
+    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, conflicts_with = "format")]
+    column: Option<Column>,
+    /// Bytes in a page: a power of two, such as 4096, 16k or 2M. With --column, says that it holds addresses
+    /// [default: 4096]
+    #[arg(long, value_parser = page_size)]
+    page_size: Option<u64>,
+}
+
+/// For a command that also takes a reference string in the place of its trace.
+#[derive(clap::Args)]
+#[command(mut_arg("trace", |trace| trace.required(false).required_unless_present("refs")))]
+pub struct RefsArg {
+    /// A reference string instead of a trace, as in "7, 0, 1, 2" or "A B C A"
+    #[arg(long, conflicts_with_all = ["trace", "format", "column"])]
+    refs: Option<String>,
+}
+
+impl RefsArg {
+    pub fn or_open(&self, input: &TraceArgs, progress: &ProgressBar) -> Result<Reader> {
+        match &self.refs {
+            Some(text) => Ok(Reader::new(Lines::of_bytes("--refs", &**text)?, Some(Format::Refs), DEFAULT_PAGE_SIZE)),
+            None => input.open(progress),
+        }
+    }
 }
 
 impl TraceArgs {
     pub fn path(&self) -> &Path {
-        &self.trace
+        self.trace.as_deref().unwrap_or(Path::new("--refs"))
     }
 
+    /// `progress` follows the bytes read from the file.
     pub fn open(&self, progress: &ProgressBar) -> Result<Reader> {
-        Ok(Reader::new(Lines::with_progress(&self.trace, progress)?, self.format, self.page_size))
+        let lines = Lines::watched(self.path(), |source, len| {
+            len.inspect(|&len| progress.set_length(len));
+            Box::new(progress.wrap_read(source))
+        })?;
+        match &self.column {
+            Some(column) => Reader::of_column(lines, column, self.page_size),
+            None => Ok(Reader::new(lines, self.format, self.page_size.unwrap_or(DEFAULT_PAGE_SIZE))),
+        }
     }
 }
 
@@ -58,7 +89,12 @@ impl CourseArgs {
         let kind = policy_in(self.edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
         let course = Setup::course(kind, self.edition);
         let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
-        Ok(Setup { frames, page_size: self.input.page_size, options: seeded(self.seed), ..course })
+        Ok(Setup {
+            frames,
+            page_size: self.input.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
+            options: seeded(self.seed),
+            ..course
+        })
     }
 }
 

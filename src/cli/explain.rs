@@ -1,6 +1,6 @@
 //! `pagelab explain`.
 
-use super::args::CourseArgs;
+use super::args::{CourseArgs, RefsArg};
 use super::check::{judge, mistake};
 use super::log::warn_of_driver;
 use super::output::{self, Out};
@@ -8,8 +8,9 @@ use crate::engine::{Frame, Totals};
 use crate::grade::check::Checked;
 use crate::grade::mistakes::Mistake;
 use crate::grade::{MAX_LINES, Player, Setup};
+use crate::report::grid::Grid;
 use crate::report::{html, narrate, verdict};
-use crate::trace::Trace;
+use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use indicatif::ProgressBar;
 use std::io::Write;
@@ -22,11 +23,13 @@ const FRAMES_SHOWN: u32 = 16;
 pub struct Args {
     #[command(flatten)]
     course: CourseArgs,
+    #[command(flatten)]
+    refs: RefsArg,
     /// Write a self-contained web page that steps through the trace
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Your own log, to point out its first difference
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "refs")]
     log: Option<PathBuf>,
     /// Make a named mistake a remark, and look for others
     #[arg(long, value_name = "ID", value_parser = mistake, value_delimiter = ',', requires = "log")]
@@ -40,8 +43,9 @@ pub fn run(args: &Args) -> Result<()> {
         return present(args, &found.verdict.run.setup, &found.verdict.run.trace, Some(&found));
     }
     let setup = args.course.setup(None)?;
-    let mut reader = args.course.input.open(&ProgressBar::hidden())?;
+    let mut reader = args.refs.or_open(&args.course.input, &ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
+    let setup = Setup { notation: reader.notation(), ..setup };
     warn_of_driver(&reader, setup.edition, setup.count_rows(&trace)?, trace.highest_page());
     present(args, &setup, &trace, None)
 }
@@ -63,10 +67,17 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
 fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
     let mut player = Player::ready_for(setup, trace)?;
     writeln!(out, "{} ({})", trace.name, narrate::setup(setup))?;
-    for (ref entry, line, text) in trace.quoted() {
+    let textbook = setup.notation != Notation::Trace;
+    for (index, (ref entry, line, text)) in trace.quoted().enumerate() {
         let turn = player.play(entry)?;
-        writeln!(out, "\nLine {line}: {text}")?;
+        match textbook {
+            true => writeln!(out, "\nReference {}: {text}", index + 1)?,
+            false => writeln!(out, "\nLine {line}: {text}")?,
+        }
         narrate::story(setup, entry, &turn).iter().try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
+        if textbook {
+            continue;
+        }
         turn.rows.iter().try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
         if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
             let frames: Vec<_> = (0..setup.frames).map(Frame).map(|frame| (frame, player.slot(frame))).collect();
@@ -74,6 +85,10 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
                 .iter()
                 .try_for_each(|line| writeln!(out, "    {line}"))?;
         }
+    }
+    if textbook {
+        let grid = Grid::new(setup, &trace.entries.iter().collect::<Vec<_>>())?;
+        write!(out, "\n{}", grid.map_or_else(|| format!("({})\n", Grid::too_large()), |grid| grid.text()))?;
     }
     let Totals { references, loads, evictions, write_backs } = player.totals();
     Ok(writeln!(

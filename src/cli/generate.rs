@@ -22,7 +22,7 @@ pub struct Args {
     /// For worst: the policy that the trace is aimed at
     #[arg(long, short, value_parser = args::policy)]
     policy: Option<Kind>,
-    /// The share of references that are writes, from 0 to 1 (the pages format has none)
+    /// The share of references that are writes, from 0 to 1 (pages and refs have none)
     #[arg(long, default_value_t = 0.3, value_parser = |text: &str| up_to(text, 1.0))]
     writes: f64,
     /// For zipf: the exponent, from 0 to 10
@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Result<()> {
 
     // Offsets and writes have their own stream, so that every format gets the same pages.
     let mut details = Random(!args.seed);
-    let writes = if format == Format::Pages { 0.0 } else { args.writes };
+    let writes = if matches!(format, Format::Pages | Format::Refs) { 0.0 } else { args.writes };
     output::print(|out| {
         for page in numbers {
             let mut entry = details.entry(page, writes);

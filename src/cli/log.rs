@@ -4,8 +4,9 @@ use super::args::CourseArgs;
 use super::output::{self, Out};
 use crate::course::{DRIVER_PAGES, Driver, Edition};
 use crate::engine::Totals;
+use crate::grade::check::warnings;
 use crate::grade::{Player, log};
-use crate::trace::{Format, Reader};
+use crate::trace::Reader;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use std::io::{self, Write};
@@ -75,21 +76,6 @@ fn write_counters(out: &mut Out, edition: Edition, totals: Totals, evictions: &[
     writeln!(out)
 }
 
-/// Warns of whatever in a trace that has been read would upset the course's own driver.
 pub fn warn_of_driver(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) {
-    let name = reader.lines().name();
-    reader.driver_warning().inspect(|warning| output::warn(warning));
-    if reader.format() != Some(Format::Cse473) {
-        return;
-    }
-    let year = edition.year();
-    if rows > year.rows {
-        output::warn(format_args!(
-            "{name}: the log has {rows} rows, and would overflow the {} driver's {} (see --edition)",
-            year.name, year.rows
-        ));
-    }
-    if highest_page >= DRIVER_PAGES {
-        output::warn(format_args!("{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"));
-    }
+    warnings(reader, edition, rows, highest_page).iter().for_each(output::warn);
 }

@@ -1,18 +1,27 @@
 //! `pagelab sim`.
 
-use super::args::{self, TraceArgs};
+use super::args::{self, RefsArg, TraceArgs};
 use super::output;
+use crate::course::Edition;
 use crate::engine::Kind;
+use crate::grade::Setup;
+use crate::report::grid::Grid;
 use crate::report::{plot, table};
-use crate::sim::{FrameCounts, simulate};
+use crate::sim::{FrameCounts, Summary, simulate};
+use crate::trace::{Notation, Reader};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::Write;
 use std::path::PathBuf;
+
+const MAX_GRIDS: usize = 32;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     input: TraceArgs,
+    #[command(flatten)]
+    refs: RefsArg,
     #[arg(long, short, required = true, value_delimiter = ',', value_parser = args::policy)]
     #[arg(help = format!("Policies, separated by commas: {}", args::policy_names()))]
     policy: Vec<Kind>,
@@ -39,7 +48,7 @@ enum Style {
 
 pub fn run(args: &Args) -> Result<()> {
     if let Some(path) = &args.plot {
-        output::keep_inputs(path, [&*args.input.trace])?;
+        output::keep_inputs(path, [args.input.path()])?;
     }
     let mut policies = Vec::new();
     for &kind in &args.policy {
@@ -52,22 +61,41 @@ pub fn run(args: &Args) -> Result<()> {
     let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}% {elapsed}")?;
     let progress =
         ProgressBar::no_length().with_style(style).with_message("reading").with_finish(ProgressFinish::AndClear);
-    let mut reader = args.input.open(&progress)?;
+    let mut reader = args.refs.or_open(&args.input, &progress)?;
     let summaries = simulate(&mut reader, &policies, &args.frames, args::seeded(args.seed), &progress)?;
     progress.finish_and_clear();
 
-    reader.driver_warning().inspect(|warning| output::warn(warning));
+    reader.warning().inspect(|warning| output::warn(warning));
     if summaries[0].references == 0 {
         output::warn(format_args!("{}: the trace is empty", reader.lines().name()));
     }
+    let wants_grids = matches!(args.output, Style::Table) && reader.notation() != Notation::Trace;
+    let grids = if wants_grids { grids(&reader, &summaries, args.seed)? } else { String::new() };
     output::print(|out| {
         Ok(match args.output {
-            Style::Table => table::aligned(out, &summaries),
+            Style::Table => table::aligned(out, &summaries).and_then(|()| write!(out, "{grids}")),
             Style::Csv => table::csv(out, &summaries),
             Style::Json => table::json(out, &summaries),
         }?)
     })?;
     let name =
-        args.input.trace.file_name().filter(|&name| name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
+        args.input.path().file_name().filter(|&name| name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
     args.plot.as_ref().map_or(Ok(()), |path| output::save(path, plot::svg(&name, &summaries)?))
+}
+
+/// A grid for each run over a reference string, or the reason why there is none.
+fn grids(reader: &Reader, summaries: &[Summary], seed: u32) -> Result<String> {
+    if summaries.len() > MAX_GRIDS {
+        return Ok(format!("\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"));
+    }
+    let (mut text, mut skipped) = (String::new(), false);
+    for &Summary { policy, frames, .. } in summaries {
+        let course = Setup::course(policy, Edition::Y2020);
+        let setup = Setup { frames, options: args::seeded(seed), notation: reader.notation(), ..course };
+        match reader.reference_string().map_or(Ok(None), |entries| Grid::new(&setup, entries))? {
+            Some(grid) => text += &format!("\n{}", grid.text()),
+            None => skipped = true,
+        }
+    }
+    Ok(if skipped { format!("{text}\n({})\n", Grid::too_large()) } else { text })
 }

@@ -5,9 +5,9 @@ use super::diagnosis::Diagnosis;
 use super::log::{self, Blemish};
 use super::mistakes::Mistake;
 use super::{Player, Run, Setup, Slot, Turn, traces};
-use crate::course::{DRIVER_FRAMES, Row};
+use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row};
 use crate::engine::Frame;
-use crate::trace::Trace;
+use crate::trace::{Format, Reader, Trace};
 use anyhow::Result;
 
 /// With more frames than this, only the ones that the access involves are shown.
@@ -96,6 +96,22 @@ impl Checked {
     pub fn right(&self) -> bool {
         self.verdict.difference.is_none() && self.verdict.run.wrong_sizes().next().is_none()
     }
+}
+
+/// What is doubtful in a trace that has been read, or would upset the course's own driver.
+pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) -> Vec<String> {
+    let (name, year, mut warnings) = (reader.lines().name(), edition.year(), Vec::from_iter(reader.warning()));
+    let for_driver = reader.format() == Some(Format::Cse473);
+    if for_driver && rows > year.rows {
+        warnings.push(format!(
+            "{name}: the log has {rows} rows, and would overflow the {} driver's {} (see --edition)",
+            year.name, year.rows
+        ));
+    }
+    if for_driver && highest_page >= DRIVER_PAGES {
+        warnings.push(format!("{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"));
+    }
+    warnings
 }
 
 /// Remarks on a header that is not the driver's, unless it is wrong outright.

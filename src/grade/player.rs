@@ -3,7 +3,7 @@
 use crate::course::{DRIVER_FRAMES, Edition, Row};
 use crate::engine::{Bit, Frame, Kind, Options, Outcome, Page, Step, Totals};
 use crate::sim::Machine;
-use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Trace};
+use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Notation, Trace};
 use anyhow::Result;
 use arrayvec::ArrayVec;
 
@@ -14,12 +14,20 @@ pub struct Setup {
     pub frames: u32,
     pub edition: Edition,
     pub page_size: u64,
+    pub notation: Notation,
 }
 
 impl Setup {
     /// As the course's driver runs.
     pub fn course(policy: Kind, edition: Edition) -> Self {
-        Self { policy, options: Options::default(), frames: DRIVER_FRAMES, edition, page_size: DEFAULT_PAGE_SIZE }
+        Self {
+            policy,
+            options: Options::default(),
+            frames: DRIVER_FRAMES,
+            edition,
+            page_size: DEFAULT_PAGE_SIZE,
+            notation: Notation::Trace,
+        }
     }
 
     /// The policy as the course's driver is told it.

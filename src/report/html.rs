@@ -3,24 +3,25 @@
 //! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change that
 //! goes with it, and draws the state after any number of them.
 
+use super::grid::Grid;
 use super::{narrate, verdict};
 use crate::course::DRIVER_PAGES;
 use crate::engine::Frame;
 use crate::grade::check::Verdict;
 use crate::grade::log::cells;
 use crate::grade::{Player, Setup, Slot};
-use crate::trace::{Trace, shown};
+use crate::trace::{Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 pub const MAX_ACCESSES: usize = 20_000;
 /// More than this do not fit on a dial that can be read.
-const MAX_FRAMES: u32 = 64;
+pub const MAX_FRAMES: u32 = 64;
 
 /// Page numbers go as text, since JavaScript's numbers have only 53 bits.
-fn change(frame: Frame, slot: Option<Slot>) -> Value {
-    let slot = slot.map(|slot| json!({ "page": slot.page.to_string(), "r": slot.referenced, "m": slot.modified, "spared": slot.spared }));
+fn change(setup: &Setup, frame: Frame, slot: Option<Slot>) -> Value {
+    let slot = slot.map(|slot| json!({ "page": setup.notation.name(slot.page), "r": slot.referenced, "m": slot.modified, "spared": slot.spared }));
     json!({ "frame": frame.0, "slot": slot })
 }
 
@@ -37,19 +38,19 @@ fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
         let mut beat = |text: String, hand: Option<Frame>, change: Value| {
             beats.push(json!({ "access": access, "text": text, "hand": hand.map(|hand| hand.0), "change": change }));
         };
-        let (finding, mut effect) = (narrate::finding(setup, entry, &turn), narrate::effect(entry, &turn));
+        let (finding, mut effect) = (narrate::finding(setup, entry, &turn), narrate::effect(setup, entry, &turn));
         if let Some(eviction) = narrate::eviction(setup, &turn) {
             beat(finding, hand, Value::Null);
             for step in narrate::hand_moves(setup, &turn) {
                 let slot = &mut slots[step.frame.index()];
                 *slot = slot.map(|slot| Slot { referenced: false, spared: step.spared, ..slot });
-                beat(narrate::hand_move(step), Some(step.frame), change(step.frame, *slot));
+                beat(narrate::hand_move(setup, step), Some(step.frame), change(setup, step.frame, *slot));
             }
-            beat(eviction, hand.and(Some(frame)), change(frame, None));
+            beat(eviction, hand.and(Some(frame)), change(setup, frame, None));
         } else {
             effect = Some([finding].into_iter().chain(effect).collect::<Vec<_>>().join(" "));
         }
-        beat(effect.unwrap_or_default(), player.hand(), change(frame, player.slot(frame)));
+        beat(effect.unwrap_or_default(), player.hand(), change(setup, frame, player.slot(frame)));
         rows.extend(turn.rows.iter().map(|row| json!({ "access": access, "cells": cells(row) })));
     }
     Ok((beats, rows))
@@ -83,7 +84,9 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>
     ensure!(setup.frames <= MAX_FRAMES, "--frames is {}; the page can draw at most {MAX_FRAMES}", setup.frames);
     let (beats, rows) = play(setup, trace)?;
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
-    if trace.highest_page() < DRIVER_PAGES {
+    let textbook = setup.notation != Notation::Trace;
+    let grid = if textbook { Grid::new(setup, &trace.entries.iter().collect::<Vec<_>>())? } else { None };
+    if trace.highest_page() < DRIVER_PAGES && !textbook {
         pages.extend(0..DRIVER_PAGES);
     }
     let data = json!({
@@ -91,10 +94,11 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>
         "hand": Player::new(setup)?.hand().map(|hand| hand.0),
         "showsBits": narrate::shows_bits(setup.policy),
         "columns": narrate::field_names(setup),
-        "pages": pages.iter().map(u64::to_string).collect::<Value>(),
-        "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": entry.touch.page.to_string() })).collect::<Value>(),
+        "pages": pages.iter().map(|&page| setup.notation.name(page)).collect::<Value>(),
+        "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": setup.notation.name(entry.touch.page) })).collect::<Value>(),
         "beats": beats,
         "rows": rows,
+        "grid": grid.as_ref().map(Grid::json),
         "comparison": verdict.map(comparison),
     });
     let values = json!({

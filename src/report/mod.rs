@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod class;
+pub mod grid;
 pub mod html;
 pub mod narrate;
 pub mod plot;

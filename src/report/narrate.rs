@@ -6,7 +6,7 @@ use crate::grade::compare::Symptom;
 use crate::grade::mistakes::Mistake;
 use crate::grade::pattern::Pattern;
 use crate::grade::{Mishap, Move, Setup, Slot, Turn};
-use crate::trace::Entry;
+use crate::trace::{Entry, Notation};
 
 /// Whether R bits mean anything to a reader under this policy.
 pub fn shows_bits(policy: Kind) -> bool {
@@ -23,12 +23,13 @@ pub fn setup(setup: &Setup) -> String {
 
 /// What the access finds.
 pub fn finding(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
-    let (page, frame) = (entry.touch.page, turn.outcome.frame.0);
+    let (page, frame) = (setup.notation.name(entry.touch.page), turn.outcome.frame.0);
     let state = match turn.outcome.fault {
         Some(Fault::Load(_)) if turn.victim.is_some() => {
             return format!("Page {page} is not resident, and no frame is free.");
         }
         Some(Fault::Load(_)) => return format!("Page {page} is not resident. The lowest free frame is {frame}."),
+        _ if setup.notation != Notation::Trace => return format!("Page {page} is in frame {frame}: a hit."),
         Some(Fault::FirstWrite { .. }) => "clean, so this first write must be seen",
         Some(Fault::Reference(_)) if shows_bits(setup.policy) => "its R bit is clear, so the access must be seen",
         Some(Fault::Reference(_)) => "is not the latest page used, so the access must be seen",
@@ -44,35 +45,44 @@ pub fn hand_moves<'a>(setup: &Setup, turn: &'a Turn) -> &'a [Move] {
     if shows_bits(setup.policy) { &turn.moves } else { &[] }
 }
 
-pub fn hand_move(step: &Move) -> String {
+pub fn hand_move(setup: &Setup, step: &Move) -> String {
     let what = match step.spared {
         true => "R is clear, but it is dirty and not yet spared: spare it",
         false => "R is set: clear it and move on",
     };
-    format!("Hand at frame {} (page {}). {what}.", step.frame.0, step.page)
+    format!("Hand at frame {} (page {}). {what}.", step.frame.0, setup.notation.name(step.page))
 }
 
 pub fn eviction(setup: &Setup, turn: &Turn) -> Option<String> {
-    let (page, frame, dirty) = (turn.victim?, turn.outcome.frame.0, turn.outcome.wrote_back());
+    let (page, frame, dirty) = (setup.notation.name(turn.victim?), turn.outcome.frame.0, turn.outcome.wrote_back());
     let choice = match setup.policy {
         Kind::Fifo => format!("Page {page}, in frame {frame}, was loaded longest ago"),
         Kind::ThirdChance if dirty => {
             format!("Hand at frame {frame} (page {page}). R is clear and the page has been spared")
         }
         Kind::ThirdChance | Kind::Clock => format!("Hand at frame {frame} (page {page}). R is clear"),
+        Kind::Lru => format!("Page {page}, in frame {frame}, was used longest ago"),
+        Kind::Mru => format!("Page {page}, in frame {frame}, was used last"),
+        Kind::Opt => format!("Page {page}, in frame {frame}, will not be needed for longest"),
         other => format!("{} picks page {page}, in frame {frame}", other.name()),
     };
-    Some(format!(
-        "{choice}: evict it. {}",
-        if dirty { "It is dirty, so it is written back." } else { "It is clean, so there is no write-back." }
-    ))
+    let cost = match dirty {
+        _ if setup.notation != Notation::Trace => "",
+        true => " It is dirty, so it is written back.",
+        false => " It is clean, so there is no write-back.",
+    };
+    Some(format!("{choice}: evict it.{cost}"))
 }
 
 /// What the access leaves behind, if it changes anything.
-pub fn effect(entry: &Entry, turn: &Turn) -> Option<String> {
+pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
     let bits = if entry.touch.access == Access::Write { "R and M" } else { "R" };
+    let (page, frame) = (setup.notation.name(entry.touch.page), turn.outcome.frame.0);
+    let (textbook, has_bits) = (setup.notation != Notation::Trace, shows_bits(setup.policy));
     Some(match turn.outcome.fault? {
-        Fault::Load(_) => format!("Load page {} into frame {} and set {bits}.", entry.touch.page, turn.outcome.frame.0),
+        Fault::Load(_) if textbook && !has_bits => format!("Load page {page} into frame {frame}."),
+        Fault::Load(_) => format!("Load page {page} into frame {frame} and set {bits}."),
+        _ if textbook => return has_bits.then(|| "Set R.".into()),
         Fault::FirstWrite { referenced: true } => "Set M.".into(),
         Fault::FirstWrite { referenced: false } => "Set R and M.".into(),
         Fault::Reference(_) if turn.dirty => "Set R. The page is dirty, so it becomes writable again.".into(),
@@ -82,12 +92,12 @@ pub fn effect(entry: &Entry, turn: &Turn) -> Option<String> {
 
 /// Every sentence about one access, in order.
 pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
-    let moves = hand_moves(setup, turn).iter().map(hand_move);
+    let moves = hand_moves(setup, turn).iter().map(|step| hand_move(setup, step));
     [finding(setup, entry, turn)]
         .into_iter()
         .chain(moves)
         .chain(eviction(setup, turn))
-        .chain(effect(entry, turn))
+        .chain(effect(setup, entry, turn))
         .collect()
 }
 
@@ -150,7 +160,7 @@ pub fn frame_table(setup: &Setup, frames: &[(Frame, Option<Slot>)], hand: Option
             let referenced = if shows_bits(setup.policy) { u8::from(slot.referenced).to_string() } else { "-".into() };
             format!(
                 "{:>6}  {referenced}  {}{}",
-                slot.page,
+                setup.notation.name(slot.page),
                 u8::from(slot.modified),
                 if slot.spared { "  spared" } else { "" }
             )

@@ -1,6 +1,6 @@
-//! The five line formats.
+//! The line formats.
 
-use super::{Entry, Touch, shown};
+use super::{Entry, Touch, references, shown};
 use crate::engine::{Access, Offset};
 use std::io::{self, Write};
 
@@ -17,10 +17,14 @@ pub enum Format {
     Memsim,
     /// R|W ADDRESS [PID]
     Vmsim,
-    /// One page number on each line
+    /// One page number on each line, perhaps with R or W
     Pages,
     /// The output of valgrind --tool=lackey --trace-mem=yes
     Lackey,
+    /// The output of Pin's pinatrace tool
+    Pinatrace,
+    /// A reference string: 7, 0, 1 or A B C
+    Refs,
 }
 
 /// An access to `len` bytes, which start with `first`.
@@ -76,6 +80,12 @@ fn access(text: &[u8], read: &str, write: &str) -> Result<Access, String> {
     }
 }
 
+/// The length of an access of `size` bytes.
+fn span(address: u64, size: &[u8]) -> Result<u64, String> {
+    let len = field("the size", size, 10, MAX_ACCESS)?.max(1);
+    address.checked_add(len - 1).map(|_| len).ok_or_else(|| "the access runs past the end of the address space".into())
+}
+
 impl Format {
     pub fn name(self) -> &'static str {
         match self {
@@ -84,6 +94,8 @@ impl Format {
             Self::Vmsim => "vmsim",
             Self::Pages => "pages",
             Self::Lackey => "lackey",
+            Self::Pinatrace => "pinatrace",
+            Self::Refs => "refs",
         }
     }
 
@@ -92,8 +104,10 @@ impl Format {
             Self::Cse473 => "read|write PAGE OFFSET VALUE",
             Self::Memsim => "HEX_ADDRESS R|W",
             Self::Vmsim => "R|W ADDRESS [PID]",
-            Self::Pages => "PAGE",
+            Self::Pages => "PAGE [R|W]",
             Self::Lackey => "I|L|S|M HEX_ADDRESS,SIZE",
+            Self::Pinatrace => "HEX_IP: R|W HEX_ADDRESS",
+            Self::Refs => "PAGE, PAGE, ...",
         }
     }
 
@@ -103,6 +117,9 @@ impl Format {
         let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
         match words[..] {
             [b"read" | b"write", ..] => Some(Self::Cse473),
+            [[digit], b"r" | b"w"] if digit.is_ascii_hexdigit() => Some(Self::Memsim),
+            _ if references::starts(line) => Some(Self::Refs),
+            [[.., b':'], b"r" | b"w", _] => Some(Self::Pinatrace),
             [b"r" | b"w", _, ..] => Some(Self::Vmsim),
             [_, b"r" | b"w"] => Some(Self::Memsim),
             [b"i" | b"l" | b"s" | b"m", _] => Some(Self::Lackey),
@@ -113,6 +130,7 @@ impl Format {
     }
 
     /// Reads a significant line. `page_size` is a power of two. `None` is a line that is no access.
+    /// A reference string is left to `references`.
     #[inline]
     pub fn parse(self, line: &[u8], page_size: u64) -> Result<Option<Parsed>, String> {
         let at = |address: u64, access: Access| {
@@ -142,12 +160,19 @@ impl Format {
                 entry
             }
             (Self::Pages, [page]) => Entry::new(field("the page", page, 10, u64::MAX)?, Offset(0), Access::Read),
+            (Self::Pages, [operation @ [b'R' | b'r' | b'W' | b'w'], page] | [page, operation]) => {
+                Entry::new(field("the page", page, 10, u64::MAX)?, Offset(0), access(operation, "R", "W")?)
+            }
+            (Self::Pinatrace, [[.., b':'], operation, address, more @ ..]) => {
+                let address = if address == b"(nil)" { 0 } else { field("the address", address, 16, u64::MAX)? };
+                len = more.first().map_or(Ok(1), |size| span(address, size))?;
+                at(address, access(operation, "R", "W")?)
+            }
             (Self::Lackey, _) if is_valgrind_remark(line) => return Ok(None),
             (Self::Lackey, [[kind], place]) if b"ILSMilsm".contains(kind) && place.contains(&b',') => {
                 let mut parts = place.splitn(2, |&byte| byte == b',');
                 let address = field("the address", parts.next().unwrap_or_default(), 16, u64::MAX)?;
-                len = field("the size", parts.next().unwrap_or_default(), 10, MAX_ACCESS)?.max(1);
-                address.checked_add(len - 1).ok_or("the access runs past the end of the address space")?;
+                len = span(address, parts.next().unwrap_or_default())?;
                 at(address, Access::write_if(b"SMsm".contains(kind)))
             }
             _ => return Err(format!("expected '{}', found '{}'", self.shape(), shown(line))),
@@ -168,6 +193,8 @@ impl Format {
             Self::Memsim => writeln!(out, "{address:08x} {}", pick("R", "W")),
             Self::Vmsim => writeln!(out, "{} {address}", pick("R", "W")),
             Self::Pages => writeln!(out, "{page}"),
+            Self::Refs => writeln!(out, "{page},"),
+            Self::Pinatrace => writeln!(out, "0x401000: {} {address:#x}", pick("R", "W")),
             Self::Lackey => writeln!(out, " {} {address:08x},{INT}", pick("L", "S")),
         }
     }

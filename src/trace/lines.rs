@@ -2,7 +2,6 @@
 
 use super::source::{self, Source};
 use anyhow::{Context, Result, anyhow};
-use indicatif::ProgressBar;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -21,6 +20,9 @@ pub struct Lines {
     number: u64,
     last: std::ops::Range<usize>,
     after_cr: bool,
+    /// Where the start of a line that is too long may be cut off, to be returned by itself.
+    pub break_in: fn(&[u8]) -> Option<usize>,
+    broken: bool,
     /// The file was compressed, was UTF-16 or had a byte-order mark.
     pub recoded: bool,
     pub saw_cr: bool,
@@ -30,20 +32,22 @@ pub struct Lines {
 impl Lines {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::with_progress(path, &ProgressBar::hidden())
+        Self::watched(path, |source, _| source)
     }
 
-    /// `progress` follows the bytes read from the file.
-    pub fn with_progress(path: &Path, progress: &ProgressBar) -> Result<Self> {
+    /// `watch` may wrap the file, and is told its length.
+    pub fn watched(path: &Path, watch: impl FnOnce(Source, Option<u64>) -> Source) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::new("stdin", Box::new(progress.wrap_read(io::stdin())));
+            return Self::new("stdin", watch(Box::new(io::stdin()), None));
         }
         let name = path.display().to_string();
         let file = File::open(path).context(name.clone())?;
-        if let Some(len) = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len()) {
-            progress.set_length(len);
-        }
-        Self::new(&name, Box::new(progress.wrap_read(file)))
+        let len = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        Self::new(&name, watch(Box::new(file), len))
+    }
+
+    pub fn of_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Self::new(name, Box::new(io::Cursor::new(bytes.into())))
     }
 
     pub fn new(name: &str, source: Source) -> Result<Self> {
@@ -57,6 +61,8 @@ impl Lines {
             number: 0,
             last: 0..0,
             after_cr: false,
+            break_in: |_| None,
+            broken: false,
             recoded,
             saw_cr: false,
             unterminated: false,
@@ -84,13 +90,15 @@ impl Lines {
     /// The next line and its number, without its LF, CRLF or CR.
     #[inline]
     pub fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
-        self.number += 1;
+        self.number += u64::from(!std::mem::take(&mut self.broken));
         let len = loop {
             self.finish_crlf();
             let rest = &self.buffer[self.start..self.end];
             let (found, pending) = (memchr::memchr2(b'\n', b'\r', rest), rest.len());
             if found.unwrap_or(pending) > MAX_LINE {
-                return Err(self.error(format_args!("the line is longer than {MAX_LINE} bytes")));
+                self.broken = true;
+                let place = (self.break_in)(&rest[..MAX_LINE]);
+                break place.ok_or_else(|| self.error(format_args!("the line is longer than {MAX_LINE} bytes")))?;
             }
             match found {
                 Some(len) => break len,
@@ -154,8 +162,8 @@ impl Lines {
 
 fn describe(error: &io::Error) -> String {
     match error.kind() {
-        ErrorKind::UnexpectedEof => "the gzip data is cut off".into(),
-        ErrorKind::InvalidInput | ErrorKind::InvalidData => format!("the gzip data is damaged ({error})"),
+        ErrorKind::UnexpectedEof => "the compressed data is cut off".into(),
+        ErrorKind::InvalidInput | ErrorKind::InvalidData => format!("the compressed data is damaged ({error})"),
         _ => error.to_string(),
     }
 }

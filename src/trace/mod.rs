@@ -2,19 +2,25 @@
 
 #![forbid(unsafe_code)]
 
+mod columns;
+mod doubt;
 mod format;
 pub mod generate;
 mod lines;
 mod packed;
 mod quick;
 mod reader;
+mod references;
 mod source;
 mod whole;
+mod zstd;
 
+pub use columns::Column;
 pub use format::{Format, fields, number, significant};
 pub use lines::{Lines, shown, visible};
 pub use packed::{LineNumbers, Pack, Packed};
 pub use reader::Reader;
+pub use references::{MAX_GRID, Notation};
 pub use whole::Trace;
 
 use crate::engine::{Access, Offset};

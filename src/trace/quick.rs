@@ -13,7 +13,7 @@ pub fn take(format: Format, page_size: u64, text: &[u8], out: &mut Vec<Touch>, m
         Format::Pages => take_with(page_line, text, out, most),
         Format::Memsim => take_with(|text| memsim_line(text, shift), text, out, most),
         Format::Lackey => take_with(|text| lackey_line(text, shift), text, out, most),
-        Format::Cse473 | Format::Vmsim => (0, 0),
+        Format::Cse473 | Format::Vmsim | Format::Refs | Format::Pinatrace => (0, 0),
     }
 }
 

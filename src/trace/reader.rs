@@ -1,8 +1,11 @@
 //! A trace as a stream of entries.
 
+use super::columns::Columns;
+use super::doubt::Doubt;
 use super::format::Parsed;
 use super::quick;
-use super::{Entry, Format, Lines, Touch, shown, significant};
+use super::references::{self, References};
+use super::{Column, Entry, Format, Lines, Notation, Touch, fields, shown, significant};
 use crate::engine::Offset;
 use anyhow::Result;
 
@@ -17,13 +20,61 @@ pub struct Reader {
     /// The first line that the course's driver would not read as we do, and what it would do there.
     stumble: Option<(u64, &'static str)>,
     stumble_matters: bool,
+    doubt: Doubt,
+    references: References,
+    columns: Option<Box<Columns>>,
 }
 
 impl Reader {
     /// `page_size` is a power of two.
-    pub fn new(lines: Lines, format: Option<Format>, page_size: u64) -> Self {
-        let stumble = lines.recoded.then_some((1, "would misread this file (a byte-order mark, UTF-16 or gzip)"));
-        Self { lines, format, detected_at: None, page_size, rest: None, stumble, stumble_matters: false }
+    pub fn new(mut lines: Lines, format: Option<Format>, page_size: u64) -> Self {
+        let stumble =
+            lines.recoded.then_some((1, "would misread this file (a byte-order mark, UTF-16 or compression)"));
+        let (mut doubt, references) = (Doubt::default(), References::default());
+        if format.is_some() {
+            doubt.dispel();
+        }
+        if format.is_none_or(|format| format == Format::Refs) {
+            lines.break_in = references::break_in;
+        }
+        Self {
+            lines,
+            format,
+            detected_at: None,
+            page_size,
+            rest: None,
+            stumble,
+            stumble_matters: false,
+            doubt,
+            references,
+            columns: None,
+        }
+    }
+
+    /// Reads one column of a CSV file. With a page size it holds addresses, and without one keys.
+    pub fn of_column(mut lines: Lines, column: &Column, page_size: Option<u64>) -> Result<Self> {
+        let columns = Some(Box::new(Columns::new(&mut lines, column, page_size)?));
+        let mut reader = Self { columns, ..Self::new(lines, None, page_size.unwrap_or(super::DEFAULT_PAGE_SIZE)) };
+        reader.lines.break_in = |_| None;
+        Ok(reader)
+    }
+
+    pub fn notation(&self) -> Notation {
+        self.references.notation()
+    }
+
+    /// A reference string that has been read, unless it is too long for a grid.
+    pub fn reference_string(&self) -> Option<&[Entry]> {
+        self.references.whole()
+    }
+
+    /// What the file says for the entry just returned.
+    pub fn quote(&self, entry: &Entry) -> String {
+        match (&self.columns, self.notation()) {
+            (Some(columns), _) => shown(columns.key()),
+            (None, Notation::Trace) => shown(self.lines.last().trim_ascii()),
+            (None, notation) => notation.name(entry.touch.page),
+        }
     }
 
     pub fn lines(&self) -> &Lines {
@@ -34,10 +85,14 @@ impl Reader {
         self.format
     }
 
-    /// Says so if the course's own driver would not get through what has been read.
-    pub fn driver_warning(&self) -> Option<String> {
-        let (line, trouble) = self.stumble.filter(|_| self.stumble_matters)?;
-        Some(format!("{}:{line}: the course's driver {trouble}", self.lines.name()))
+    /// Says so if what has been read may have been meant otherwise, or the course's driver would not get through it.
+    pub fn warning(&self) -> Option<String> {
+        let name = self.lines.name();
+        if let Some((line, trouble)) = self.stumble.filter(|_| self.stumble_matters) {
+            return Some(format!("{name}:{line}: the course's driver {trouble}"));
+        }
+        let guessed = self.detected_at.and_then(|_| self.doubt.warning().or_else(|| self.references.doubt()));
+        guessed.or_else(|| self.columns.as_ref()?.doubt.clone()).map(|doubt| format!("{name}: {doubt}"))
     }
 
     /// Refills `batch` with up to `most` touches. It is left empty at the end of the trace.
@@ -46,7 +101,7 @@ impl Reader {
         while batch.len() < most {
             let Some(entry) = self.read()? else { break };
             batch.push(entry.touch);
-            if let (Some(format), None) = (self.format, &self.rest) {
+            if let (Some(format), None, false) = (self.format, &self.rest, self.doubt.lingers()) {
                 self.lines.bulk(|text| quick::take(format, self.page_size, text, batch, most));
             }
         }
@@ -55,6 +110,12 @@ impl Reader {
 
     #[inline]
     fn read(&mut self) -> Result<Option<Entry>> {
+        if let Some(columns) = &mut self.columns {
+            return columns.next(&mut self.lines);
+        }
+        if let Some(entry) = self.references.next() {
+            return Ok(Some(entry));
+        }
         let Some(Parsed { first, len }) = self.rest.take().map_or_else(|| self.parse_line(), |rest| Ok(Some(rest)))?
         else {
             return Ok(None);
@@ -87,9 +148,23 @@ impl Reader {
                     return Err(self.lines.error(cause));
                 }
             }
-            let cause = match self.format.map(|format| format.parse(line, self.page_size)) {
+            let parse = |format| match format {
+                Format::Refs => {
+                    self.references.take_line(line, number)?;
+                    Ok(self.references.next().map(|first| Parsed { first, len: 1 }))
+                }
+                // After bare page numbers, `10 w` could as well be an address.
+                Format::Pages if self.detected_at.is_some() && fields(line).nth(1).is_some() => {
+                    Err(format!("expected 'PAGE', found '{}'", shown(line)))
+                }
+                _ => format.parse(line, self.page_size),
+            };
+            let cause = match self.format.map(parse) {
                 Some(Ok(Some(mut parsed))) => {
                     parsed.first.line = number;
+                    if let Some(format) = self.format.filter(|_| self.doubt.lingers()) {
+                        self.doubt.see(format, line, &parsed.first);
+                    }
                     self.stumble_matters |= self.stumble.is_some() && self.format == Some(Format::Cse473);
                     return Ok(Some(parsed));
                 }
@@ -103,10 +178,7 @@ impl Reader {
                     ),
                     _ => cause,
                 },
-                None => format!(
-                    "cannot tell the format of '{}'; it is none of cse473, memsim, vmsim, pages and lackey (see --format)",
-                    shown(line)
-                ),
+                None => format!("cannot tell the format of '{}'; see --format, or for CSV give --column", shown(line)),
             };
             return Err(self.lines.error(cause));
         }

@@ -1,6 +1,6 @@
 //! A trace held in memory with its text, for the commands that quote it.
 
-use super::{DEFAULT_PAGE_SIZE, Entry, Format, LineNumbers, Lines, Pack, Packed, Reader, shown};
+use super::{DEFAULT_PAGE_SIZE, Entry, Format, LineNumbers, Lines, Pack, Packed, Reader};
 use crate::engine::{Access, Offset};
 use anyhow::Result;
 
@@ -38,7 +38,7 @@ impl Trace {
             }
             trace.lines.note(trace.len(), entry.line);
             trace.entries.push(entry);
-            trace.text += &shown(reader.lines().last().trim_ascii());
+            trace.text += &reader.quote(&entry);
             trace.text.push('\n');
         }
         Ok(trace)

@@ -14,4 +14,5 @@ mod policy_models;
 mod regions;
 mod simulator;
 mod support;
+mod typed_traces;
 mod xinu;

@@ -51,7 +51,7 @@ fn memsim_errors_go_to_stdout() {
     assert_eq!(memsim("0 lru quiet", "").exits(255), "Frame number must be at least 1\n");
     assert_eq!(memsim("2 lru quiet", "1000 R\n\nzz R\n").exits(255), "Badly formatted file. Error on line 3\n");
     assert_eq!(pagelab("memsim nowhere 2 lru quiet").run().exits(255), "Cannot open trace file nowhere\n");
-    for arguments in ["2 lru", "2 mru quiet", "2 lru loud", "2 rand quiet x", "99999999999 lru quiet"] {
+    for arguments in ["2 lru", "2 best quiet", "2 lru loud", "2 rand quiet x", "99999999999 lru quiet"] {
         assert_eq!(memsim(arguments, "").exits(255).lines().count(), 1);
     }
 }

@@ -71,6 +71,7 @@ impl Model {
         match policy {
             "fifo" => self.least(|it| it.loaded),
             "lru" => self.least(|it| it.used),
+            "mru" => self.least(|page| std::cmp::Reverse(page.used)),
             "clean-lru" => self.least(|it| (it.dirty, it.used)),
             "lfu" => self.least(|it| (it.hits, it.used)),
             "opt" => {

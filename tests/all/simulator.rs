@@ -4,7 +4,7 @@ use crate::course_model::{log, random_trace, text};
 use crate::policy_models::{self, Access};
 use crate::support::*;
 
-pub const POLICIES: &str = "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,s3-fifo,opt";
+pub const POLICIES: &str = "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,s3-fifo,opt,mru";
 
 /// Each row's policy, frames, faults and write-backs.
 pub fn sim(arguments: &str, trace: impl AsRef<[u8]>) -> Vec<(String, usize, usize, usize)> {
@@ -62,8 +62,8 @@ fn nothing_beats_opt_and_lru_has_no_anomaly() {
     for pattern in ["uniform", "zipf", "loop", "scan", "phases"] {
         let trace = pagelab(&format!("gen {pattern} -n 5000 --pages 48 --format lackey")).run().ok();
         let rows = sim(&format!("--policy {POLICIES} --frames 1-50"), &trace);
-        assert_eq!(rows.len(), 12 * 50);
-        let (lru, opt) = (&rows[4 * 50..5 * 50], &rows[11 * 50..]);
+        assert_eq!(rows.len(), 13 * 50);
+        let (lru, opt) = (&rows[4 * 50..5 * 50], &rows[11 * 50..12 * 50]);
         assert!(rows.iter().all(|row| row.2 >= opt[row.1 - 1].2), "{pattern}");
         assert!(lru.is_sorted_by(|fewer, more| fewer.2 >= more.2), "{pattern}");
         let all = sim("--policy lru --frames all", &trace);
@@ -204,19 +204,19 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     refuses("sim - -p lru -f 4", "1000 R\nR 2000\n", "stdin:2: the format is ambiguous");
     refuses("sim - -p lru -f 4", "00401000\n", "stdin:1: the format is ambiguous");
     refuses("sim - -p lru -f 4", "hello there you\n", "stdin:1: cannot tell the format");
-    refuses("sim - -p lru -f 4 --format pages", "R 1\n", "stdin:1: expected 'PAGE'");
+    refuses("sim - -p lru -f 4 --format pages", "R 1 2\n", "stdin:1: expected 'PAGE'");
     refuses("sim - -p lru -f 4", "10000000000000000 R\n", "the address is");
     refuses("log - -p 2", "read 1 1 1\nread 1 1\n", "stdin:2: expected");
     refuses("log - -p 2 --pages 4", "read 4 1 1\n", "stdin:1: page 4 is outside");
     refuses("sim /dev/zero -p lru -f 4", "", "/dev/zero:1: the line is longer");
     refuses("sim / -p lru -f 4", "", "Is a directory");
-    refuses("sim - -p mru -f 4", "", "unknown policy 'mru'");
+    refuses("sim - -p best -f 4", "", "unknown policy 'best'");
     refuses("sim - -p lru -f 4 --page-size 1000", "", "power of two");
     for frames in ["0", "9-3", "99999999999999", "1-268435456", "4:0", ""] {
         refuses(&format!("sim - -p lru --frames={frames}"), "", "--frames");
     }
     refuses("sim - -p fifo -f 1-100000", "", "100000 runs");
-    assert_eq!(sim(&format!("-p {POLICIES} -f 268435456"), "").len(), 12);
+    assert_eq!(sim(&format!("-p {POLICIES} -f 268435456"), "").len(), 13);
 
     let shell = |script: &str| command("sh").args(["-c", script]).arg(built("build/pagelab")).run();
     shell(r#""$0" gen uniform -n 99999 | gzip | head -c 50000 | "$0" sim - -p lru -f 4"#).fails(2, &["cut off"]);

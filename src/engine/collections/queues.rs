@@ -39,6 +39,11 @@ impl<const N: usize> Queues<N> {
         self.links[queue][NEWER].checked_sub(N as u32).map(Frame)
     }
 
+    #[inline(always)]
+    pub fn newest(&self, queue: usize) -> Option<Frame> {
+        self.links[queue][OLDER].checked_sub(N as u32).map(Frame)
+    }
+
     /// The frame that joined the same queue just after this one.
     #[inline(always)]
     pub fn newer(&self, frame: Frame) -> Option<Frame> {

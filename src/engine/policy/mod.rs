@@ -10,6 +10,7 @@ mod fifo;
 mod lfu;
 mod lru;
 mod lru_estimate;
+mod mru;
 mod opt;
 mod rand;
 mod ranked_lfu;
@@ -179,6 +180,7 @@ policies! {
     CleanLru in clean_lru: "clean-lru", Bits;
     Rand in rand: "rand", Bits;
     Lfu in lfu: "lfu", EveryAccess;
+    Mru in mru: "mru", EveryAccess;
     Arc in arc: "arc", EveryAccess;
     Sieve in sieve: "sieve", EveryAccess;
     S3Fifo in s3_fifo: "s3-fifo", EveryAccess;

@@ -12,6 +12,7 @@ const byId = (id) => document.getElementById(id);
 /**
  * @type {{frames: number, hand: ?number, showsBits: boolean, columns: string[], pages: string[], beats: Beat[],
  *   accesses: {line: number, text: string, page: string}[], rows: {access: number, cells: string[]}[],
+ *   grid: ?{title: string, columns: {reference: string, frames: string[], fault: ?number}[]},
  *   comparison: ?{summary: string, difference: ?Difference, misreadings: string[]}}}
  */
 const data = JSON.parse(byId("data").textContent);
@@ -49,6 +50,23 @@ const logRows = data.rows.map((row) => addLink("log-rows", row.cells, row.access
 const pageCells = new Map(data.pages.map((page) => [page, add(byId("page-table"), "div", `${page}\n-`)]));
 addRow(byId("log-head"), data.columns, "th");
 
+/** Draws a reference string's grid in the place of the trace and the log. @type {() => Element[][]} */
+function drawGrid() {
+  const labels = ["reference", ...Array.from({ length: data.frames }, (_, frame) => `frame ${frame}`), "fault"];
+  const rows = labels.map((label) => addRow(byId("grid-rows"), [label], "th"));
+  byId("grid-title").textContent = data.grid.title;
+  document.body.className = "textbook";
+  byId("grid").hidden = false;
+  return data.grid.columns.map(({ reference, frames, fault }, access) => {
+    const cells = [reference, ...frames, fault === null ? "" : "F"].map((text, row) => add(rows[row], "td", text));
+    if (fault !== null) cells[fault + 1].className = "loaded";
+    for (const cell of cells) cell.addEventListener("click", () => show(ends[access]));
+    return cells;
+  });
+}
+
+const gridColumns = data.grid ? drawGrid() : [];
+
 /** @type {(slots: (?Slot)[], hand: ?number, current: ?number) => void} */
 function drawDial(slots, hand, current) {
   const dial = byId("dial");
@@ -68,7 +86,8 @@ function drawDial(slots, hand, current) {
     add(group, "text", `frame ${frame}`, { y: -34, "font-size": 16 });
     const label = slot ? `page ${slot.page}` : "free";
     add(group, "text", label, { y: -9, "font-size": Math.min(24, 165 / label.length), class: "page" });
-    if (slot) add(group, "text", `${data.showsBits ? `R=${+slot.r} ` : ""}M=${+slot.m}`, { y: 18, "font-size": 19 });
+    const bits = slot ? [data.showsBits && `R=${+slot.r}`, !data.grid && `M=${+slot.m}`] : [];
+    if (slot) add(group, "text", bits.filter(Boolean).join(" "), { y: 18, "font-size": 19 });
     if (slot?.spared) add(group, "text", "spared", { y: 39, "font-size": 15 });
   });
   if (hand === null) return;
@@ -121,9 +140,13 @@ function show(count) {
   byId("difference").hidden = !difference || difference.access !== (beat?.access ?? null);
   byId("story").scrollTop = byId("story").scrollHeight;
 
-  for (const row of document.querySelectorAll("tr.now")) row.classList.remove("now");
+  for (const row of document.querySelectorAll("tr.now, td.now")) row.classList.remove("now");
   const current = beat ? [traceRows[beat.access], ...logRows.filter((_, row) => data.rows[row].access === beat.access)] : [];
   for (const row of current) row.classList.add("now");
+  const column = gridColumns[beat?.access] ?? [];
+  for (const cell of column) cell.classList.add("now");
+  const strip = byId("grid").lastElementChild;
+  strip.scrollLeft = (column[0]?.offsetLeft ?? 0) - strip.clientWidth * 0.6;
   reveal(traceRows[beat?.access ?? 0]);
   reveal(logRows[Math.max(0, data.rows.findLastIndex((row) => row.access <= beat?.access))]);
   reveal(pageCells.get(access?.page));

@@ -5,7 +5,8 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use std::io::{Cursor, Write};
 
-const FORMATS: [Format; 5] = [Format::Cse473, Format::Memsim, Format::Vmsim, Format::Pages, Format::Lackey];
+const FORMATS: [Format; 7] =
+    [Format::Refs, Format::Pinatrace, Format::Cse473, Format::Memsim, Format::Vmsim, Format::Pages, Format::Lackey];
 
 fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
     Ok(Reader::new(Lines::new("t", Box::new(Cursor::new(bytes.to_vec())))?, format, 4096))
@@ -89,7 +90,7 @@ proptest! {
         end in select(&["\n", "\r\n", "\r", " \n\n", " # note\n"][..]),
         (shout, tabs, trimmed, way) in (any::<bool>(), any::<bool>(), any::<bool>(), 0..8_u8),
     ) {
-        let entry = |&(page, write)| Entry::new(page, Offset(64), Access::write_if(write && format != Format::Pages));
+        let entry = |&(page, write)| Entry::new(page, Offset(64), Access::write_if(write && !matches!(format, Format::Pages | Format::Refs)));
         let entries: Vec<Entry> = accesses.iter().map(entry).collect();
         let mut text = Vec::new();
         entries.iter().for_each(|entry| format.write(&mut text, entry, 4096).unwrap());
