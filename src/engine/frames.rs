@@ -137,11 +137,11 @@ impl Frames {
         self.bits[frame.index()] = Bit::Used as u8;
     }
 
-    /// Takes the page out of a frame, keeping any note that the policy has just left for it.
+    /// Takes the page out of a frame. With `keep_note`, a note that the policy has just left for it stays.
     #[inline]
-    pub(super) fn vacate(&mut self, frame: Frame) -> Eviction {
+    pub(super) fn vacate(&mut self, frame: Frame, keep_note: bool) -> Eviction {
         let page = self.page_in(frame);
-        self.set_note(page, self.note(page));
+        self.set_note(page, if keep_note { self.note(page) } else { None });
         Eviction { page, write_back: self.has(frame, Bit::Modified) }
     }
 

@@ -120,7 +120,7 @@ impl Engine {
         let frame = self.frames.frame_of(page)?;
         self.pin(frame);
         self.pinned -= 1;
-        let eviction = self.frames.vacate(frame);
+        let eviction = self.frames.vacate(frame, false);
         self.frames.give_back(frame);
         Some(eviction)
     }
@@ -161,27 +161,38 @@ fn access(
     observer: &mut impl Observer,
 ) -> Result<Outcome, AllPinned> {
     let Reference { page, access, rank } = reference;
-    let write = access == Access::Write;
     if let Some(frame) = frames.frame_of(page) {
-        let referenced = frames.has(frame, Bit::Referenced);
-        let fault = if write && !frames.has(frame, Bit::Modified) {
-            Some(Fault::FirstWrite { referenced })
-        } else {
-            (!referenced).then_some(Fault::Reference(access))
-        };
-        frames.touch(frame, write);
-        if !frames.has(frame, Bit::Pinned) {
-            policy.touched(frames, frame, rank, observer);
-        }
-        return Ok(Outcome { fault, frame, evicted: None });
+        return Ok(hit(frames, policy, frame, reference, observer));
     }
 
     let (frame, evicted) = make_way(frames, policy, pinned, page, observer)?;
     let arrival = policy::Arrival { rank, note: frames.note(page) };
     frames.occupy(frame, page);
-    frames.touch(frame, write);
+    frames.touch(frame, access == Access::Write);
     policy.loaded(frames, frame, arrival, observer);
     Ok(Outcome { fault: Some(Fault::Load(access)), frame, evicted })
+}
+
+/// An access to the page in `frame`.
+#[inline(always)]
+fn hit(
+    frames: &mut Frames,
+    policy: &mut impl Replacement,
+    frame: Frame,
+    reference: Reference,
+    observer: &mut impl Observer,
+) -> Outcome {
+    let (write, referenced) = (reference.access == Access::Write, frames.has(frame, Bit::Referenced));
+    let fault = if write && !frames.has(frame, Bit::Modified) {
+        Some(Fault::FirstWrite { referenced })
+    } else {
+        (!referenced).then_some(Fault::Reference(reference.access))
+    };
+    frames.touch(frame, write);
+    if !frames.has(frame, Bit::Pinned) {
+        policy.touched(frames, frame, reference.rank, observer);
+    }
+    Outcome { fault, frame, evicted: None }
 }
 
 /// Finds a frame for an absent page: the lowest free one, or else a victim's.
@@ -198,7 +209,7 @@ fn make_way(
         None if pinned == frames.count() => Err(AllPinned),
         None => {
             let frame = policy.victim(frames, page, observer);
-            Ok((frame, Some(frames.vacate(frame))))
+            Ok((frame, Some(frames.vacate(frame, policy.leaves_notes()))))
         }
     }
 }

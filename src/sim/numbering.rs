@@ -7,13 +7,16 @@ use crate::trace::Touch;
 use anyhow::{Context, Result, ensure};
 
 /// Pages below this are looked up directly. Only the touched parts of that table take memory.
-const DIRECT: usize = 1 << 22;
+/// A browser has no untouched memory, and no long traces.
+const DIRECT: usize = if cfg!(target_family = "wasm") { 1 << 10 } else { 1 << 22 };
 
 /// Numbers pages in order of first appearance. Both tables hold the number plus one.
 pub struct Numbering {
     low: Table<u32>,
     others: foldhash::HashMap<(u64, u32), u32>,
     count: u32,
+    /// Pages below this are their own numbers, and the others start at it.
+    kept: u32,
 }
 
 impl Numbering {
@@ -22,17 +25,18 @@ impl Numbering {
             low: Table::new(DIRECT).context("no memory for the page numbers")?,
             others: Default::default(),
             count: 0,
+            kept: 0,
         })
     }
 
-    pub fn count(&self) -> u32 {
-        self.count
+    /// Leaves gaps in the numbers. That saves a look-up for each reference, and costs each engine up to 16 MiB.
+    pub fn sparse() -> Result<Self> {
+        Ok(Self { kept: DIRECT as u32, ..Self::new()? })
     }
 
-    /// Makes a later `number` quicker.
-    #[inline]
-    pub fn expect(&self, touch: &Touch) {
-        self.low.prefetch(touch.page as usize % DIRECT);
+    /// One more than the highest number so far.
+    pub fn count(&self) -> u32 {
+        self.count
     }
 
     /// The first touch of each huge page clears all of it, so this is not for callers that make many numberings.
@@ -41,22 +45,31 @@ impl Numbering {
     }
 
     /// Call `check` before trusting the numbers.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, touch: &Touch) -> Page {
+        if touch.page < u64::from(self.kept) && touch.process == 0 {
+            self.count = self.count.max(touch.page as u32 + 1);
+            return Page(touch.page as u32);
+        }
+        self.count = self.count.max(self.kept);
         let slot = match self.low.get_mut(touch.page as usize) {
             Some(slot) if touch.process == 0 => slot,
-            _ => self.others.entry((touch.page, touch.process)).or_default(),
+            _ => Self::other(&mut self.others, touch.page, touch.process),
         };
-        if *slot == 0 {
-            self.count += 1;
-            *slot = self.count;
-        }
+        let new = *slot == 0;
+        self.count += u32::from(new);
+        *slot = std::hint::select_unpredictable(new, self.count, *slot);
         Page(*slot - 1)
+    }
+
+    #[inline(never)]
+    fn other(others: &mut foldhash::HashMap<(u64, u32), u32>, page: u64, process: u32) -> &mut u32 {
+        others.entry((page, process)).or_default()
     }
 
     pub fn check(&self) -> Result<()> {
         ensure!(
-            self.count as usize <= MAX_DISTINCT_PAGES,
+            self.count.saturating_sub(self.kept) as usize <= MAX_DISTINCT_PAGES,
             "the trace has more than {MAX_DISTINCT_PAGES} distinct pages"
         );
         Ok(())

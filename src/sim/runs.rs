@@ -3,18 +3,18 @@
 use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
 use super::{check_future, next_uses};
-use crate::engine::{Access, Engine, Kind, LOOKAHEAD, Needs, Options, Page, Reference, Totals};
-use crate::trace::Reader;
+use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
+use crate::trace::{Reader, Touch};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-/// References that are parsed at a time. They stay in the processor's cache until they are numbered.
-const CHUNK: usize = 2048;
 /// References that every run takes before the next ones are wanted.
-const BATCH: usize = 128 * CHUNK;
+const BATCH: usize = 1 << 18;
 /// From this many frame counts on, one pass for all of `lru` is quicker than an engine for each.
 const CURVE_FROM: usize = 12;
+/// Up to this many runs, numbering the pages densely costs more time than it saves.
+const FEW_RUNS: usize = 3;
 const MAX_ENGINES: usize = 10_000;
 /// Each engine has a page table, with four bytes for each distinct page. This allows 8 GiB of them.
 const MAX_TABLE_ENTRIES: u64 = 1 << 31;
@@ -131,9 +131,11 @@ struct Pass {
 }
 
 impl Pass {
-    /// Reads each batch while the one before is being run. Returns the number of distinct pages.
+    /// Reads each batch while the one before is being run. Returns the number of distinct pages, if the
+    /// curve or `opt` needs it.
     fn read(&mut self, reader: &mut Reader) -> Result<u32> {
-        let mut numbering = Numbering::new()?;
+        let few = self.runs.len() <= FEW_RUNS && self.curve.is_none() && self.whole.is_none();
+        let mut numbering = if few { Numbering::sparse() } else { Numbering::new() }?;
         numbering.expect_many();
         let (mut batch, mut next) = (Vec::new(), Vec::new());
         loop {
@@ -166,18 +168,10 @@ impl Pass {
 }
 
 fn read_batch(reader: &mut Reader, numbering: &mut Numbering, batch: &mut Vec<Packed>) -> Result<()> {
-    let mut touches = Vec::with_capacity(CHUNK);
-    batch.clear();
-    while batch.len() < BATCH {
-        reader.fill(&mut touches, CHUNK)?;
-        if touches.is_empty() {
-            break;
-        }
-        batch.extend(touches.iter().enumerate().map(|(index, touch)| {
-            touches.get(index + LOOKAHEAD).inspect(|later| numbering.expect(later));
-            Packed(numbering.number(touch).0 << 1 | u32::from(touch.access == Access::Write))
-        }));
-    }
+    batch.resize(BATCH, Packed(0));
+    let pack = |touch: Touch| Packed(numbering.number(&touch).0 << 1 | u32::from(touch.access == Access::Write));
+    let len = reader.fill(batch, pack)?;
+    batch.truncate(len);
     numbering.check()
 }
 

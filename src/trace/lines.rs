@@ -119,15 +119,15 @@ impl Lines {
         Ok(Some((self.number, self.last())))
     }
 
-    /// Lets `take` consume whole lines straight from the buffer. It returns how many bytes and lines it took.
+    /// Lets `take` consume whole lines straight from the buffer. It says how many bytes and lines it took;
+    /// the lines are returned.
     #[inline]
-    pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) {
+    pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) -> usize {
         self.finish_crlf();
-        if !self.after_cr {
-            let (bytes, lines) = take(&self.buffer[self.start..self.end]);
-            self.start += bytes;
-            self.number += lines as u64;
-        }
+        let (bytes, lines) = if self.after_cr { (0, 0) } else { take(&self.buffer[self.start..self.end]) };
+        self.start += bytes;
+        self.number += lines as u64;
+        lines
     }
 
     /// Skips the LF after a CR, once the byte that follows the CR has been read.

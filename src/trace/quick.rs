@@ -6,13 +6,19 @@
 use super::{Format, Touch};
 use crate::engine::Access;
 
-/// Takes lines from the front of `text` until `out` holds `most`. Returns the bytes and lines taken.
-pub fn take(format: Format, page_size: u64, text: &[u8], out: &mut Vec<Touch>, most: usize) -> (usize, usize) {
+/// Takes lines from the front of `text` until `out` is full. Returns the bytes and lines taken.
+pub fn take<T>(
+    format: Format,
+    page_size: u64,
+    text: &[u8],
+    out: &mut [T],
+    keep: impl FnMut(Touch) -> T,
+) -> (usize, usize) {
     let shift = page_size.trailing_zeros();
     match format {
-        Format::Pages => take_with(page_line, text, out, most),
-        Format::Memsim => take_with(|text| memsim_line(text, shift), text, out, most),
-        Format::Lackey => take_with(|text| lackey_line(text, shift), text, out, most),
+        Format::Pages => take_with(page_line, text, out, keep),
+        Format::Memsim => take_with(|text| memsim_line(text, shift), text, out, keep),
+        Format::Lackey => take_with(|text| lackey_line(text, shift), text, out, keep),
         Format::Cse473 | Format::Vmsim | Format::Refs | Format::Pinatrace => (0, 0),
     }
 }
@@ -21,13 +27,19 @@ pub fn take(format: Format, page_size: u64, text: &[u8], out: &mut Vec<Touch>, m
 type Line<'a> = Option<(u64, bool, &'a [u8])>;
 
 #[inline(never)]
-fn take_with(line: impl Fn(&[u8]) -> Line, text: &[u8], out: &mut Vec<Touch>, most: usize) -> (usize, usize) {
-    let (mut rest, before) = (text, out.len());
-    while let Some((page, write, after)) = line(rest).filter(|_| out.len() < most) {
-        out.push(Touch { page, process: 0, access: Access::write_if(write) });
-        rest = after;
+fn take_with<T>(
+    line: impl Fn(&[u8]) -> Line,
+    text: &[u8],
+    out: &mut [T],
+    mut keep: impl FnMut(Touch) -> T,
+) -> (usize, usize) {
+    let (mut rest, mut taken) = (text, 0);
+    for place in out {
+        let Some((page, write, after)) = line(rest) else { break };
+        *place = keep(Touch { page, process: 0, access: Access::write_if(write) });
+        (rest, taken) = (after, taken + 1);
     }
-    (text.len() - rest.len(), out.len() - before)
+    (text.len() - rest.len(), taken)
 }
 
 #[inline(always)]

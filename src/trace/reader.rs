@@ -95,17 +95,18 @@ impl Reader {
         guessed.or_else(|| self.columns.as_ref()?.doubt.clone()).map(|doubt| format!("{name}: {doubt}"))
     }
 
-    /// Refills `batch` with up to `most` touches. It is left empty at the end of the trace.
-    pub fn fill(&mut self, batch: &mut Vec<Touch>, most: usize) -> Result<()> {
-        batch.clear();
-        while batch.len() < most {
+    /// Fills `batch` with what `keep` makes of each touch. Returns how many there were: 0 at the end of the trace.
+    pub fn fill<T>(&mut self, batch: &mut [T], mut keep: impl FnMut(Touch) -> T) -> Result<usize> {
+        let mut len = 0;
+        while len < batch.len() {
             let Some(entry) = self.read()? else { break };
-            batch.push(entry.touch);
+            batch[len] = keep(entry.touch);
+            len += 1;
             if let (Some(format), None, false) = (self.format, &self.rest, self.doubt.lingers()) {
-                self.lines.bulk(|text| quick::take(format, self.page_size, text, batch, most));
+                len += self.lines.bulk(|text| quick::take(format, self.page_size, text, &mut batch[len..], &mut keep));
             }
         }
-        Ok(())
+        Ok(len)
     }
 
     #[inline]

@@ -54,9 +54,10 @@ impl<const N: usize> Ghosts<N> {
 
     #[inline(always)]
     pub fn forget_oldest(&mut self, queue: usize, frames: &mut Frames) {
-        if let Some(slot) = self.queues.oldest(queue) {
-            frames.set_note(Page(self.pages[slot.index()]), None);
-            self.remove(slot.0);
+        if self.len(queue) > 0 {
+            let slot = self.queues.pop(queue);
+            let page = core::mem::replace(&mut self.pages[slot.index()], core::mem::replace(&mut self.free, slot.0));
+            frames.set_note(Page(page), None);
         }
     }
 }

@@ -85,7 +85,11 @@ impl<const N: usize> Queues<N> {
     #[inline(always)]
     pub fn pop(&mut self, queue: usize) -> Frame {
         let frame = self.oldest(queue).expect("Queues::pop: empty queue");
-        self.remove(frame);
+        let links = &mut *self.links;
+        let newer = links[N + frame.index()][NEWER];
+        links[queue][NEWER] = newer;
+        links[newer as usize][OLDER] = queue as u32;
+        self.lens[queue] -= 1;
         frame
     }
 }

@@ -23,6 +23,14 @@ impl Arc {
         Ok(Self { resident: Queues::new(frames)?, ghosts: Ghosts::new(frames + 1)?, target: 0.0 })
     }
 
+    /// Makes a ghost of a side's oldest page. Each caller names a constant side, which makes for quicker code.
+    #[inline(always)]
+    fn retire(&mut self, side: usize, frames: &mut Frames) -> Frame {
+        let frame = self.resident.pop(side);
+        self.ghosts.add(side, frames.page_in(frame), frames);
+        frame
+    }
+
     /// A ghost was hit, so its side deserved more room.
     #[inline(always)]
     fn adapt(&mut self, side: usize, capacity: u32) {
@@ -35,10 +43,9 @@ impl Arc {
 impl Replacement for Arc {
     #[inline(always)]
     fn loaded(&mut self, _: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
-        if let Some(note) = arrival.note {
-            self.ghosts.remove(note);
-        }
-        self.resident.push(if arrival.note.is_some() { FREQUENT } else { RECENT }, frame);
+        let Some(note) = arrival.note else { return self.resident.push(RECENT, frame) };
+        self.ghosts.remove(note);
+        self.resident.push(FREQUENT, frame);
     }
 
     #[inline(always)]
@@ -62,10 +69,14 @@ impl Replacement for Arc {
         }
         let size = f64::from(recent);
         let too_big = size > self.target || (size == self.target && ghost_side == Some(FREQUENT));
-        let side = if recent > 0 && (too_big || self.resident.len(FREQUENT) == 0) { RECENT } else { FREQUENT };
-        let frame = self.resident.pop(side);
-        self.ghosts.add(side, frames.page_in(frame), frames);
-        frame
+        match recent > 0 && (too_big || self.resident.len(FREQUENT) == 0) {
+            true => self.retire(RECENT, frames),
+            false => self.retire(FREQUENT, frames),
+        }
+    }
+
+    fn leaves_notes(&self) -> bool {
+        true
     }
 
     fn withdraw(&mut self, frame: Frame) {

@@ -66,6 +66,11 @@ pub trait Replacement {
     /// at least one member.
     fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame;
 
+    /// Whether `victim` may leave a note. Looking for one costs a cache miss.
+    fn leaves_notes(&self) -> bool {
+        false
+    }
+
     /// A member leaves for another reason: it is pinned or released.
     fn withdraw(&mut self, _: Frame) {}
 
@@ -124,6 +129,10 @@ macro_rules! policies {
                 match self { $(Self::$kind(policy) => policy.victim(frames, incoming, observer)),* }
             }
 
+            fn leaves_notes(&self) -> bool {
+                match self { $(Self::$kind(policy) => policy.leaves_notes()),* }
+            }
+
             fn withdraw(&mut self, frame: Frame) {
                 match self { $(Self::$kind(policy) => policy.withdraw(frame)),* }
             }
@@ -144,15 +153,25 @@ fn run(
     policy: &mut impl Replacement,
     frames: &mut Frames,
     pinned: u32,
-    references: impl Iterator<Item = Reference> + Clone,
+    mut references: impl Iterator<Item = Reference> + Clone,
     totals: &mut Totals,
 ) -> Result<(), AllPinned> {
     let mut sum = *totals;
     let mut later = references.clone();
     later.nth(super::LOOKAHEAD);
-    for reference in references {
+    // Whether a page is resident is a branch that no processor predicts. Looking it up one step early lets a wrong
+    // guess be found out at once; the answer may be stale by then, so it only chooses what is tried first.
+    let (mut next, mut next_looks_resident) = (references.next(), false);
+    while let Some(reference) = next {
         later.next().inspect(|later| frames.expect(later.page));
-        sum.count(&super::access(frames, policy, pinned, reference, &mut unobserved)?);
+        next = references.next();
+        let looks_resident = next_looks_resident;
+        next_looks_resident = next.is_some_and(|next| frames.frame_of(next.page).is_some());
+        if looks_resident && let Some(frame) = frames.frame_of(reference.page) {
+            sum.count(&super::hit(frames, policy, frame, reference, &mut unobserved));
+        } else {
+            sum.count(&super::access(frames, policy, pinned, reference, &mut unobserved)?);
+        }
     }
     *totals = sum;
     Ok(())

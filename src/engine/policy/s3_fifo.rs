@@ -67,6 +67,10 @@ impl Replacement for S3Fifo {
         }
     }
 
+    fn leaves_notes(&self) -> bool {
+        true
+    }
+
     fn withdraw(&mut self, frame: Frame) {
         self.resident.remove(frame);
     }

@@ -16,9 +16,9 @@ fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
 fn touches(bytes: &[u8], format: Option<Format>) -> Result<Vec<Touch>, String> {
     let one_by_one = reader(bytes, format).and_then(|reader| reader.map(|entry| Ok(entry?.touch)).collect());
     let batched = reader(bytes, format).and_then(|mut reader| {
-        let (mut all, mut batch) = (Vec::new(), Vec::new());
-        while reader.fill(&mut batch, 7).map(|()| !batch.is_empty())? {
-            all.extend(&batch);
+        let (mut all, mut batch) = (Vec::new(), [None; 7]);
+        while let len @ 1.. = reader.fill(&mut batch, Some)? {
+            all.extend(batch[..len].iter().flatten());
         }
         Ok(all)
     });
