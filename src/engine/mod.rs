@@ -21,7 +21,7 @@ use policy::{Policy, Replacement};
 pub const MAX_PAGES: u32 = 1 << 30;
 
 /// How many references ahead of time a table entry is fetched into the cache.
-pub const LOOKAHEAD: usize = 64;
+pub const LOOKAHEAD: usize = 24;
 
 pub struct Engine {
     frames: Frames,

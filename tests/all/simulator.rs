@@ -204,7 +204,7 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     refuses("sim - -p lru -f 4", "1000 R\nR 2000\n", "stdin:2: the format is ambiguous");
     refuses("sim - -p lru -f 4", "00401000\n", "stdin:1: the format is ambiguous");
     refuses("sim - -p lru -f 4", "hello there you\n", "stdin:1: cannot tell the format");
-    refuses("sim - -p lru -f 4 --format pages", "R 1 2\n", "stdin:1: expected 'PAGE'");
+    refuses("sim - -p lru -f 4 --format pages", "R 1 2\n", "stdin:1: expected 'PAGE [R|W]'");
     refuses("sim - -p lru -f 4", "10000000000000000 R\n", "the address is");
     refuses("log - -p 2", "read 1 1 1\nread 1 1\n", "stdin:2: expected");
     refuses("log - -p 2 --pages 4", "read 4 1 1\n", "stdin:1: page 4 is outside");
