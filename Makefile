@@ -19,7 +19,7 @@ override COURSE := $(value COURSE)
 override MAIN := $(value MAIN)
 export COURSE MAIN POLICIES STORES EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
 
-.PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers install clean
+.PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers web install clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -77,6 +77,11 @@ cs24: build/libpagelab-cs24.a
 xinu: build/libpagelab-xinu.a
 	@sh c_harness/xinu.sh
 	@build/xinu
+
+web: build/pagelab.html
+
+build/pagelab.html: $(RUST_SOURCES) c_harness/example.trace
+	@sh src/package/web.sh $@
 
 bench: all
 	CC="$(CC)" python3 -u benches/run.py $(ONLY)

@@ -50,7 +50,7 @@ mod xinu;
 #[cfg(all(live, not(archive)))]
 pub use api::{Counters, Error, Event, EventKind, Region};
 
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
 mod cli;
 #[cfg(feature = "cli")]
 mod grade;
@@ -62,9 +62,11 @@ mod runner;
 mod sim;
 #[cfg(feature = "cli")]
 mod trace;
+#[cfg(all(feature = "cli", any(test, target_family = "wasm")))]
+mod web;
 
 /// The entry points of this package's own commands. Not part of the API.
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
 #[doc(hidden)]
 pub mod commands {
     pub use crate::cli::{memsim, pagelab, vmsim};

@@ -47,7 +47,7 @@ impl Grid {
         format!("no grid is drawn for more than {MAX_GRID} references or {MAX_FRAMES} frames")
     }
 
-    fn title(&self) -> String {
+    pub fn title(&self) -> String {
         let faults = self.columns.iter().filter(|column| column.fault.is_some()).count();
         let (setup, references) = (narrate::setup(&self.setup), count(self.columns.len(), "reference"));
         format!("{setup}: {} in {references}", count(faults, "fault"))

@@ -2,12 +2,16 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(live)]
 pub mod class;
 pub mod grid;
 pub mod html;
 pub mod narrate;
+#[cfg(not(target_family = "wasm"))]
 pub mod plot;
+#[cfg(live)]
 pub mod results;
+#[cfg(not(target_family = "wasm"))]
 pub mod table;
 pub mod verdict;
 

@@ -5,9 +5,11 @@
 mod lru_curve;
 mod machine;
 mod numbering;
+#[cfg(not(target_family = "wasm"))]
 mod runs;
 
 pub use machine::{Machine, hostile_pages};
+#[cfg(not(target_family = "wasm"))]
 pub use runs::{FrameCounts, Summary, simulate};
 
 /// A tebibyte of 4 KiB pages.

@@ -21,6 +21,8 @@ pub use lines::{Lines, shown, visible};
 pub use packed::{LineNumbers, Pack, Packed};
 pub use reader::Reader;
 pub use references::{MAX_GRID, Notation};
+#[cfg(any(test, target_family = "wasm"))]
+pub use source::decode;
 pub use whole::Trace;
 
 use crate::engine::{Access, Offset};

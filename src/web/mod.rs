@@ -1,0 +1,7 @@
+//! The page that `make web` builds: the commands' own readers, checker and reports, as WebAssembly.
+
+#![deny(unsafe_code)]
+
+mod answer;
+#[allow(unsafe_code)]
+mod exports;
