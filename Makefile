@@ -19,7 +19,7 @@ override COURSE := $(value COURSE)
 override MAIN := $(value MAIN)
 export COURSE MAIN POLICIES STORES EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
 
-.PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers web install clean
+.PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers web dist install clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -82,6 +82,9 @@ web: build/pagelab.html
 
 build/pagelab.html: $(RUST_SOURCES) c_harness/example.trace
 	@sh src/package/web.sh $@
+
+dist: libraries build/pagelab.html
+	@sh src/package/dist.sh $(VERSION) $(ARCHIVES) $(SHARED)
 
 bench: all
 	CC="$(CC)" python3 -u benches/run.py $(ONLY)

@@ -30,8 +30,7 @@ pub fn watch() -> Result<(), Errno> {
     if WATCHING.load(Relaxed) {
         return Ok(());
     }
-    // SAFETY: the handlers stay loaded as long as this library, whose unloading unregisters them.
-    let code = unsafe { libc::pthread_atfork(Some(before), Some(after), Some(after)) };
+    let code = super::host::at_fork(before, after);
     WATCHING.store(code == 0, Relaxed);
     if code == 0 { Ok(()) } else { Err(Errno(code)) }
 }

@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <link.h>
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
@@ -42,6 +43,18 @@ bool pagelab_stay_loaded(void)
     if (!dladdr || !dlopen)
         return true;
     return dladdr((void *)&__ehdr_start, &about) && dlopen(about.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+}
+
+/* Before glibc 2.28, pthread_atfork needs -pthread, which a course's Makefile lacks. The LSB's call behind it does not. */
+int pagelab_at_fork(void (*before)(void), void (*after)(void))
+{
+#ifdef __GLIBC__
+    extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *);
+    extern void *__dso_handle __attribute__((visibility("hidden")));
+    return __register_atfork(before, after, after, __dso_handle);
+#else
+    return pthread_atfork(before, after, after);
+#endif
 }
 
 /* ThreadSanitizer cannot see our lock, and would take the pager's copying of pages for the program's. */

@@ -12,6 +12,9 @@ unsafe extern "C" {
     /// It may take the loader's lock, so ours must not be held.
     #[link_name = "pagelab_stay_loaded"]
     pub safe fn stay_loaded() -> bool;
+    /// As `pthread_atfork`. Unloading this library unregisters the handlers.
+    #[link_name = "pagelab_at_fork"]
+    pub safe fn at_fork(before: extern "C" fn(), after: extern "C" fn()) -> i32;
     #[link_name = "pagelab_tell_of_lock"]
     pub safe fn tell_of_lock(lock: *const c_void, taken: bool);
     #[link_name = "pagelab_hide_accesses"]

@@ -41,8 +41,10 @@ fn frame_address(frame: Frame) -> usize {
 
 impl Hardware {
     pub fn new() -> Result<Self, Errno> {
+        // glibc has no wrapper before 2.27.
         // SAFETY: the name is a C string.
-        let frames = Fd::opened(unsafe { libc::memfd_create(c"xinu-frames".as_ptr(), libc::MFD_CLOEXEC) })?;
+        let frames = unsafe { libc::syscall(libc::SYS_memfd_create, c"xinu-frames".as_ptr(), libc::MFD_CLOEXEC) };
+        let frames = Fd::opened(frames as i32)?;
         // SAFETY: the file is ours.
         check(unsafe { libc::ftruncate(frames.0, address(FRAME0 + FRAMES) as i64) })?;
         sys::map_at(address(FRAME0), address(VIRTUAL.end - FRAME0), libc::PROT_NONE)?;

@@ -1,49 +1,19 @@
-// The step-by-step page in headless Chromium. `.ci/run` runs this; screenshots go to build/screenshots.
+// The step-by-step view in headless Chromium. `.ci/run` runs this.
 "use strict";
 const assert = require("node:assert/strict");
-const { execFileSync } = require("node:child_process");
-const fs = require("node:fs");
 const path = require("node:path");
-const { after, before, test } = require("node:test");
-const { pathToFileURL } = require("node:url");
-const { chromium } = require("playwright-core");
+const { test } = require("node:test");
+const { out, example, PROJECTOR, PHONE, pagelab, write, visit } = require("./support.js");
 
-const root = path.join(__dirname, "../..");
-const out = path.join(root, "build/screenshots");
-const example = path.join(root, "c_harness/example.trace");
-const PROJECTOR = { width: 1280, height: 720 };
-const PHONE = { width: 375, height: 740 };
-let browser;
-
-const pagelab = (...words) => execFileSync(path.join(root, "build/pagelab"), words, { encoding: "utf8", stdio: "pipe" });
-
-function write(name, text) {
-  fs.writeFileSync(path.join(out, name), text);
-  return path.join(out, name);
-}
-
-async function open(t, viewport, ...words) {
+function open(t, viewport, ...words) {
   const file = path.join(out, "view.html");
   pagelab("explain", ...words, "--html", file);
-  const page = await browser.newPage({ viewport });
-  const troubles = [];
-  page.on("pageerror", (error) => troubles.push(error.message));
-  page.on("request", (request) => request.url().startsWith("file:") || troubles.push(request.url()));
-  t.after(() => assert.deepEqual(troubles, []));
-  await page.goto(pathToFileURL(file).href);
-  return page;
+  return visit(t, viewport, file);
 }
 
 const frames = (page) => page.$$eval("#dial .frame", (all) => all.map((it) => [...it.querySelectorAll("text")].slice(1).map((text) => text.textContent).join(" ")));
 const hand = (page) => page.getAttribute("#hand", "transform");
 const secondChanceLog = () => write("second-chance.log", pagelab("log", example, "--policy", "clock"));
-
-before(async () => {
-  fs.mkdirSync(out, { recursive: true });
-  const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-});
-after(() => browser.close());
 
 test("keys and buttons step through accesses and through the hand's moves", async (t) => {
   const page = await open(t, PROJECTOR, example, "--policy", "2");
@@ -106,11 +76,10 @@ test("a user's text stays text, and an empty trace opens", async (t) => {
   assert.match(await empty.innerText("#difference"), /none left/);
 });
 
-test("a plot is well-formed SVG", async () => {
+test("a plot is well-formed SVG", async (t) => {
   const trace = write("scan.trace", pagelab("gen", "scan", "-n", "50000", "--pages", "512"));
   pagelab("sim", trace, "-p", "fifo,clock,clean-lru,lru,lfu,arc,s3-fifo,opt", "-f", "16-496:32", "--plot", path.join(out, "plot.svg"));
-  const page = await browser.newPage({ viewport: { width: 1100, height: 440 } });
-  await page.goto(pathToFileURL(path.join(out, "plot.svg")).href);
+  const page = await visit(t, { width: 1100, height: 440 }, path.join(out, "plot.svg"));
   assert.equal(await page.locator("parsererror").count(), 0);
   assert.equal(await page.locator("polyline").count(), 16);
   await page.screenshot({ path: path.join(out, "plot.png") });
