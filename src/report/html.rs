@@ -92,7 +92,7 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>
     let data = json!({
         "frames": setup.frames,
         "hand": Player::new(setup)?.hand().map(|hand| hand.0),
-        "showsBits": narrate::shows_bits(setup.policy),
+        "showsBits": narrate::shows_bits(setup),
         "columns": narrate::field_names(setup),
         "pages": pages.iter().map(|&page| setup.notation.name(page)).collect::<Value>(),
         "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": setup.notation.name(entry.touch.page) })).collect::<Value>(),

@@ -9,8 +9,9 @@ use crate::grade::{Mishap, Move, Setup, Slot, Turn};
 use crate::trace::{Entry, Notation};
 
 /// Whether R bits mean anything to a reader under this policy.
-pub fn shows_bits(policy: Kind) -> bool {
-    matches!(policy, Kind::Fifo | Kind::ThirdChance | Kind::Clock | Kind::CleanClock)
+pub fn shows_bits(setup: &Setup) -> bool {
+    let course_fifo = setup.policy == Kind::Fifo && setup.notation == Notation::Trace;
+    course_fifo || matches!(setup.policy, Kind::ThirdChance | Kind::Clock | Kind::CleanClock)
 }
 
 pub fn count(number: usize, thing: &str) -> String {
@@ -31,7 +32,7 @@ pub fn finding(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
         Some(Fault::Load(_)) => return format!("Page {page} is not resident. The lowest free frame is {frame}."),
         _ if setup.notation != Notation::Trace => return format!("Page {page} is in frame {frame}: a hit."),
         Some(Fault::FirstWrite { .. }) => "clean, so this first write must be seen",
-        Some(Fault::Reference(_)) if shows_bits(setup.policy) => "its R bit is clear, so the access must be seen",
+        Some(Fault::Reference(_)) if shows_bits(setup) => "its R bit is clear, so the access must be seen",
         Some(Fault::Reference(_)) => "is not the latest page used, so the access must be seen",
         None if entry.touch.access == Access::Write => "R and M are already set, so there is no signal and no row",
         None => "R is already set, so there is no signal and no row",
@@ -42,7 +43,7 @@ pub fn finding(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
 
 /// The moves that are a hand's. Exact LRU also clears R bits, but only to see the next access.
 pub fn hand_moves<'a>(setup: &Setup, turn: &'a Turn) -> &'a [Move] {
-    if shows_bits(setup.policy) { &turn.moves } else { &[] }
+    if shows_bits(setup) { &turn.moves } else { &[] }
 }
 
 pub fn hand_move(setup: &Setup, step: &Move) -> String {
@@ -78,7 +79,7 @@ pub fn eviction(setup: &Setup, turn: &Turn) -> Option<String> {
 pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
     let bits = if entry.touch.access == Access::Write { "R and M" } else { "R" };
     let (page, frame) = (setup.notation.name(entry.touch.page), turn.outcome.frame.0);
-    let (textbook, has_bits) = (setup.notation != Notation::Trace, shows_bits(setup.policy));
+    let (textbook, has_bits) = (setup.notation != Notation::Trace, shows_bits(setup));
     Some(match turn.outcome.fault? {
         Fault::Load(_) if textbook && !has_bits => format!("Load page {page} into frame {frame}."),
         Fault::Load(_) => format!("Load page {page} into frame {frame} and set {bits}."),
@@ -157,7 +158,7 @@ pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
 pub fn frame_table(setup: &Setup, frames: &[(Frame, Option<Slot>)], hand: Option<Frame>) -> Vec<String> {
     let line = |&(frame, slot): &(Frame, Option<Slot>)| {
         let contents = slot.map_or("  free      ".into(), |slot| {
-            let referenced = if shows_bits(setup.policy) { u8::from(slot.referenced).to_string() } else { "-".into() };
+            let referenced = if shows_bits(setup) { u8::from(slot.referenced).to_string() } else { "-".into() };
             format!(
                 "{:>6}  {referenced}  {}{}",
                 setup.notation.name(slot.page),
