@@ -74,6 +74,11 @@ impl Splitter {
     }
 }
 
+/// Among the rows, a `#` without a space after it is data, as in a spreadsheet's `#N/A`.
+fn is_remark(line: &[u8]) -> bool {
+    matches!(line.trim_ascii(), [] | [b'#'] | [b'#', b' ', ..])
+}
+
 pub struct Columns {
     splitter: Splitter,
     index: usize,
@@ -96,7 +101,7 @@ impl Columns {
                 [] => {}
                 [b's', b'e', b'p', b'=', delimiter] if ahead.is_empty() => declared = Some(*delimiter),
                 [b'#', rest @ ..] if ahead.is_empty() => comment = Some(rest.to_vec()),
-                [b'#', ..] => {}
+                line if is_remark(line) => {}
                 _ => ahead.push_back((number, line.to_vec())),
             }
         }
@@ -161,7 +166,7 @@ impl Columns {
             };
             let fits = match next {
                 None if start.is_none() => return Ok(None),
-                Some((_, line)) if start.is_none() && matches!(line.trim_ascii(), [] | [b'#', ..]) => continue,
+                Some((_, line)) if start.is_none() && is_remark(line) => continue,
                 Some((number, line)) => {
                     start.get_or_insert(number);
                     self.splitter.feed(line)

@@ -70,6 +70,7 @@ fn any_csv_column_is_a_trace() {
         ("2", "1,7,5\n2,8,5\n3,7,5\n4,9,5\n5,8,5"),
         ("2", "time,id\n1,7\n2,8\n3,7\n4,9\n5,8\n"),
         ("ID", "\u{feff}time; id\r\n1,5;7\r\n2,5;x\r\n3,5; 7\r\n4,5;07\r\n5,5;x\r\n;\r\n"),
+        ("tag", "tag\n#a\n#b\n# a remark\n#a\n#c\n#b\n"),
         ("2", "1,5;a\n2,5;b\n3,5;a\n4,5;c\n5,5;b\n"),
         ("key", "# time,key\n1,\"a,\"\"\"\n2,\"a,\nb\"\n\n3,\"a,\"\"\"\n4,c\n5,\"a,\nb\"\n"),
         ("url", "sep=|\nurl|n\n/a|1\n/b|1\n/a|1\n/c|1\n/b|1\n"),
