@@ -14,7 +14,7 @@ int main(void)
     EXPECT(close(lowest_free) == 0);
     EXPECT(refused(0, 1, "fifo", NULL, "size is 0") && refused(-1UL, 1, "fifo", NULL, "4 TiB"));
     EXPECT(refused(PAGE, 0, "fifo", NULL, "frames is 0"));
-    EXPECT(refused(PAGE, 1, "mru", NULL, "'mru' is unknown; choose from fifo,") && refused(PAGE, 1, NULL, NULL, "(null)"));
+    EXPECT(refused(PAGE, 1, "best", NULL, "'best' is unknown; choose from fifo,") && refused(PAGE, 1, NULL, NULL, "(null)"));
     EXPECT(refused(PAGE, 1, "opt", NULL, "know the future"));
     for (const char **name = (const char *[]){"lfu", "arc", "sieve", "s3-fifo", NULL}; *name; name++)
         EXPECT(refused(PAGE, 1, *name, NULL, "see every single access"));
