@@ -137,11 +137,13 @@ impl Frames {
         self.bits[frame.index()] = Bit::Used as u8;
     }
 
-    /// Takes the page out of a frame. With `keep_note`, a note that the policy has just left for it stays.
+    /// Takes the page out of a frame. If it is `noted`, the policy has just written its entry.
     #[inline]
-    pub(super) fn vacate(&mut self, frame: Frame, keep_note: bool) -> Eviction {
+    pub(super) fn vacate(&mut self, frame: Frame, noted: bool) -> Eviction {
         let page = self.page_in(frame);
-        self.set_note(page, if keep_note { self.note(page) } else { None });
+        if !noted {
+            self.set_note(page, None);
+        }
         Eviction { page, write_back: self.has(frame, Bit::Modified) }
     }
 

@@ -60,7 +60,11 @@ impl Replacement for Arc {
         let ghost_side = frames.note(incoming).map(|note| self.ghosts.home(note));
         match ghost_side {
             Some(side) => self.adapt(side, capacity),
-            None if recent == capacity => return self.resident.pop(RECENT),
+            None if recent == capacity => {
+                let frame = self.resident.pop(RECENT);
+                frames.set_note(frames.page_in(frame), None);
+                return frame;
+            }
             None if recent + self.ghosts.len(RECENT) >= capacity => self.ghosts.forget_oldest(RECENT, frames),
             None if self.ghosts.len(RECENT) + self.ghosts.len(FREQUENT) >= capacity => {
                 self.ghosts.forget_oldest(FREQUENT, frames);

@@ -66,7 +66,7 @@ pub trait Replacement {
     /// at least one member.
     fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame;
 
-    /// Whether `victim` may leave a note. Looking for one costs a cache miss.
+    /// Whether `victim` always sets its page's note, if only to `None`.
     fn leaves_notes(&self) -> bool {
         false
     }

@@ -60,7 +60,10 @@ impl Replacement for S3Fifo {
                     self.ghosts.add(0, frames.page_in(frame), frames);
                     return frame;
                 }
-                (false, 0) => return frame,
+                (false, 0) => {
+                    frames.set_note(frames.page_in(frame), None);
+                    return frame;
+                }
                 (false, _) => *hits -= 1,
             }
             self.resident.push(MAIN, frame);
