@@ -87,7 +87,7 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
         }
     }
     if textbook {
-        let grid = Grid::new(setup, &trace.entries.iter().collect::<Vec<_>>())?;
+        let grid = Grid::new(setup, trace)?;
         write!(out, "\n{}", grid.map_or_else(|| format!("({})\n", Grid::too_large()), |grid| grid.text()))?;
     }
     let Totals { references, loads, evictions, write_backs } = player.totals();

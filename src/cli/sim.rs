@@ -8,7 +8,7 @@ use crate::grade::Setup;
 use crate::report::grid::Grid;
 use crate::report::{plot, table};
 use crate::sim::{FrameCounts, Summary, simulate};
-use crate::trace::{Notation, Reader};
+use crate::trace::{Notation, Reader, Trace};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
@@ -88,11 +88,12 @@ fn grids(reader: &Reader, summaries: &[Summary], seed: u32) -> Result<String> {
     if summaries.len() > MAX_GRIDS {
         return Ok(format!("\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"));
     }
+    let trace = reader.reference_string().map(Trace::unwritten);
     let (mut text, mut skipped) = (String::new(), false);
     for &Summary { policy, frames, .. } in summaries {
         let course = Setup::course(policy, Edition::Y2020);
         let setup = Setup { frames, options: args::seeded(seed), notation: reader.notation(), ..course };
-        match reader.reference_string().map_or(Ok(None), |entries| Grid::new(&setup, entries))? {
+        match trace.as_ref().map_or(Ok(None), |trace| Grid::new(&setup, trace))? {
             Some(grid) => text += &format!("\n{}", grid.text()),
             None => skipped = true,
         }

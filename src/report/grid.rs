@@ -3,7 +3,7 @@
 use super::narrate::{self, count};
 use crate::engine::Frame;
 use crate::grade::{Player, Setup};
-use crate::trace::{Entry, MAX_GRID, Trace};
+use crate::trace::{MAX_GRID, Notation, Trace};
 use anyhow::Result;
 use serde_json::{Value, json};
 
@@ -24,20 +24,19 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// `None` past the limits that `too_large` states.
-    pub fn new(setup: &Setup, entries: &[Entry]) -> Result<Option<Self>> {
-        if entries.len() > MAX_GRID || setup.frames > MAX_FRAMES {
+    /// `None` if the trace is no reference string, or is past the limits that `too_large` states.
+    pub fn new(setup: &Setup, trace: &Trace) -> Result<Option<Self>> {
+        if setup.notation == Notation::Trace || trace.len() > MAX_GRID || setup.frames > MAX_FRAMES {
             return Ok(None);
         }
-        let (mut player, mut columns) = (Player::ready_for(setup, &Trace::unwritten(entries))?, Vec::new());
-        for entry in entries {
-            let loads = player.totals().loads;
-            let frame = player.play(entry)?.outcome.frame;
+        let (mut player, mut columns) = (Player::ready_for(setup, trace)?, Vec::new());
+        for entry in trace.entries.iter() {
+            let outcome = player.play(&entry)?.outcome;
             let name = |frame| player.slot(Frame(frame)).map_or(String::new(), |slot| setup.notation.name(slot.page));
             columns.push(Column {
                 reference: setup.notation.name(entry.touch.page),
                 frames: (0..setup.frames).map(name).collect(),
-                fault: (player.totals().loads > loads).then_some(frame.0),
+                fault: outcome.loaded().then_some(outcome.frame.0),
             });
         }
         Ok(Some(Self { setup: *setup, columns }))

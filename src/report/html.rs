@@ -5,7 +5,7 @@
 
 use super::grid::Grid;
 use super::{narrate, verdict};
-use crate::course::DRIVER_PAGES;
+use crate::course::{DRIVER_PAGES, folder};
 use crate::engine::Frame;
 use crate::grade::check::Verdict;
 use crate::grade::log::cells;
@@ -58,7 +58,7 @@ fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
 
 /// The page may be passed on, so it does not say where on the machine a file was.
 fn file_name(path: &str) -> String {
-    shown(path.rsplit('/').next().unwrap_or(path).as_bytes())
+    shown(folder::file_name(path.as_ref()).as_bytes())
 }
 
 fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
@@ -84,9 +84,7 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>
     ensure!(setup.frames <= MAX_FRAMES, "--frames is {}; the page can draw at most {MAX_FRAMES}", setup.frames);
     let (beats, rows) = play(setup, trace)?;
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
-    let textbook = setup.notation != Notation::Trace;
-    let grid = if textbook { Grid::new(setup, &trace.entries.iter().collect::<Vec<_>>())? } else { None };
-    if trace.highest_page() < DRIVER_PAGES && !textbook {
+    if trace.highest_page() < DRIVER_PAGES && setup.notation == Notation::Trace {
         pages.extend(0..DRIVER_PAGES);
     }
     let data = json!({
@@ -98,7 +96,7 @@ pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>
         "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": setup.notation.name(entry.touch.page) })).collect::<Value>(),
         "beats": beats,
         "rows": rows,
-        "grid": grid.as_ref().map(Grid::json),
+        "grid": Grid::new(setup, trace)?.as_ref().map(Grid::json),
         "comparison": verdict.map(comparison),
     });
     let values = json!({

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 /// A browser has no untouched memory, and no long traces.
 const DIRECT: usize = if cfg!(target_family = "wasm") { 1 << 10 } else { 1 << 22 };
 
-/// Numbers pages in order of first appearance. Both tables hold the number plus one.
+/// Numbers pages in order of first appearance, apart from those below `kept`. Both tables hold the number plus one.
 pub struct Numbering {
     low: Table<u32>,
     others: foldhash::HashMap<(u64, u32), u32>,

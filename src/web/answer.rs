@@ -7,7 +7,7 @@ use crate::grade::log::{self, Log};
 use crate::grade::{Run, Setup};
 use crate::report::grid::Grid;
 use crate::report::{html, verdict};
-use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Notation, Reader, Trace, decode};
+use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace, decode};
 use anyhow::{Context, Result, anyhow};
 use clap::ValueEnum;
 use serde_json::{Value, json};
@@ -75,11 +75,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
 
     if log.trim_ascii().is_empty() {
         let setup = Setup { notation: reader.notation(), ..setup };
-        let grid = match (setup.notation, reader.reference_string()) {
-            (Notation::Trace, _) | (_, None) => None,
-            (_, Some(entries)) => Grid::new(&setup, entries)?,
-        };
-        (reply["title"], reply["text"]) = match grid {
+        (reply["title"], reply["text"]) = match Grid::new(&setup, &trace)? {
             Some(grid) => (grid.title().into(), grid.text().into()),
             None => ("The right log".into(), log::text(&setup, &trace)?.into()),
         };

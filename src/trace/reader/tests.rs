@@ -3,13 +3,13 @@ use crate::engine::Access;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 const FORMATS: [Format; 7] =
     [Format::Refs, Format::Pinatrace, Format::Cse473, Format::Memsim, Format::Vmsim, Format::Pages, Format::Lackey];
 
 fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
-    Ok(Reader::new(Lines::new("t", Box::new(Cursor::new(bytes.to_vec())))?, format, 4096))
+    Ok(Reader::new(Lines::of_bytes("t", bytes)?, format, 4096))
 }
 
 /// Reads by entries and by batches, which must agree.
