@@ -4,15 +4,19 @@ use std::env::var;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    let target =
-        ["OS", "ARCH", "POINTER_WIDTH"].map(|part| var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default());
+    let target = ["OS", "ARCH", "POINTER_WIDTH"]
+        .map(|part| var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default());
     if target != ["linux", "x86_64", "64"] {
         return;
     }
     println!("cargo::rustc-cfg=live");
     let mut sources = vec!["src/abi/cse473/logger.c", "src/pager/host.c"];
     if var("CARGO_FEATURE_COURSES").is_ok() {
-        sources.extend(["src/abi/cs24/user_policy.c", "src/abi/xinu/variadic.c", "src/abi/xinu/console.c"]);
+        sources.extend([
+            "src/abi/cs24/user_policy.c",
+            "src/abi/xinu/variadic.c",
+            "src/abi/xinu/console.c",
+        ]);
     }
     if var("CARGO_FEATURE_CLI").is_ok() {
         build_probe();
@@ -21,15 +25,43 @@ fn main() {
     for source in &sources {
         println!("cargo::rerun-if-changed={source}");
     }
-    cc::Build::new().files(sources).std("gnu11").pic(true).warnings(true).extra_warnings(true).compile("pagelab_shims");
+    cc::Build::new()
+        .files(sources)
+        .std("gnu11")
+        .pic(true)
+        .warnings(true)
+        .extra_warnings(true)
+        .compile("pagelab_shims");
 }
 
 /// The library that `grade` preloads into a solution, and carries inside itself.
 fn build_probe() {
     const SOURCE: &str = "src/runner/probe.c";
     println!("cargo::rerun-if-changed={SOURCE}");
-    let mut cc = cc::Build::new().std("gnu11").pic(true).opt_level(2).debug(false).get_compiler().to_command();
-    cc.args(["-shared", "-nostdlib", "-fno-stack-protector", "-U_FORTIFY_SOURCE", "-Wl,-z,now", SOURCE, "-o"]);
-    let status = cc.arg(format!("{}/probe.so", var("OUT_DIR").expect("cargo sets OUT_DIR"))).status();
-    assert!(status.is_ok_and(|status| status.success()), "cannot compile {SOURCE}");
+    let mut cc = cc::Build::new()
+        .std("gnu11")
+        .pic(true)
+        .opt_level(2)
+        .debug(false)
+        .get_compiler()
+        .to_command();
+    cc.args([
+        "-shared",
+        "-nostdlib",
+        "-fno-stack-protector",
+        "-U_FORTIFY_SOURCE",
+        "-Wl,-z,now",
+        SOURCE,
+        "-o",
+    ]);
+    let status = cc
+        .arg(format!(
+            "{}/probe.so",
+            var("OUT_DIR").expect("cargo sets OUT_DIR")
+        ))
+        .status();
+    assert!(
+        status.is_ok_and(|status| status.success()),
+        "cannot compile {SOURCE}"
+    );
 }

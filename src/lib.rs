@@ -26,7 +26,10 @@
 #![cfg_attr(archive, no_std)]
 // The engine and the pager serve every face. A build that leaves some faces out leaves parts of them
 // unused, so unused code is looked for in the build that has them all.
-#![cfg_attr(not(all(live, feature = "cli", feature = "courses")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(live, feature = "cli", feature = "courses")),
+    allow(dead_code, unused_imports)
+)]
 
 #[cfg(all(archive, not(live)))]
 compile_error!(

@@ -40,10 +40,15 @@ fn check(header: &str, source: &str, includes: &[&str], prelude: Option<&str>) {
         tab_width: 4,
         line_length: 110,
         documentation_style: DocumentationStyle::Doxy,
-        header: Some(format!("/* Generated from {source} by `make headers`. Do not edit. */")),
+        header: Some(format!(
+            "/* Generated from {source} by `make headers`. Do not edit. */"
+        )),
         include_guard: Some(format!(
             "PAGELAB_{}",
-            header.replace(['.', '/'], "_").trim_start_matches("pagelab_").to_uppercase()
+            header
+                .replace(['.', '/'], "_")
+                .trim_start_matches("pagelab_")
+                .to_uppercase()
         )),
         no_includes: true,
         sys_includes: includes.iter().map(|name| name.to_string()).collect(),
@@ -52,25 +57,53 @@ fn check(header: &str, source: &str, includes: &[&str], prelude: Option<&str>) {
     };
 
     let mut generated = Vec::new();
-    Builder::new().with_config(config).with_src(root.join(source)).generate().unwrap().write(&mut generated);
+    Builder::new()
+        .with_config(config)
+        .with_src(root.join(source))
+        .generate()
+        .unwrap()
+        .write(&mut generated);
     let path = root.join("include").join(header);
     if std::env::var_os("PAGELAB_WRITE_HEADERS").is_some() {
         std::fs::write(&path, &generated).unwrap();
     }
     let committed = std::fs::read_to_string(path).unwrap();
-    assert_eq!(committed, String::from_utf8(generated).unwrap(), "include/{header} has drifted: run `make headers`");
+    assert_eq!(
+        committed,
+        String::from_utf8(generated).unwrap(),
+        "include/{header} has drifted: run `make headers`"
+    );
 }
 
 #[test]
 fn the_drop_in_header_is_current() {
     // A driver written against the course's header may rely on it for these.
-    let includes = ["errno.h", "signal.h", "stdint.h", "stdio.h", "stdlib.h", "string.h", "sys/mman.h", "unistd.h"];
-    check("473_mm.h", "src/abi/cse473/y2020.rs", &includes, Some(HOST_SIDE_OF_MM_INIT));
+    let includes = [
+        "errno.h",
+        "signal.h",
+        "stdint.h",
+        "stdio.h",
+        "stdlib.h",
+        "string.h",
+        "sys/mman.h",
+        "unistd.h",
+    ];
+    check(
+        "473_mm.h",
+        "src/abi/cse473/y2020.rs",
+        &includes,
+        Some(HOST_SIDE_OF_MM_INIT),
+    );
 }
 
 #[test]
 fn the_other_headers_are_current() {
-    check("pagelab.h", "src/abi/general.rs", &["stdbool.h", "stddef.h", "stdint.h"], None);
+    check(
+        "pagelab.h",
+        "src/abi/general.rs",
+        &["stdbool.h", "stddef.h", "stdint.h"],
+        None,
+    );
     check("pagelab_cs24.h", "src/abi/cs24/interface.rs", &[], None);
     check("xinu/skeleton.h", "src/abi/xinu/skeleton.rs", &[], None);
     check("xinu/calls.h", "src/abi/xinu/calls.rs", &[], None);

@@ -61,7 +61,8 @@ pub struct pagelab_event {
 
 /// Runs in a signal handler, one call at a time. It may call async-signal-safe functions and
 /// `pagelab_get_counters`. It must not touch any region, and must return.
-pub type pagelab_callback = Option<unsafe extern "C" fn(event: *const pagelab_event, user: *mut c_void)>;
+pub type pagelab_callback =
+    Option<unsafe extern "C" fn(event: *const pagelab_event, user: *mut c_void)>;
 
 /// A region's pointer is its handle and points at nothing, so a stale one is an error and no worse.
 fn handle(region: *const pagelab_region) -> Handle {
@@ -69,13 +70,21 @@ fn handle(region: *const pagelab_region) -> Handle {
 }
 
 /// Returns 0, or -1 after reporting the cause.
-fn status(function: &str, result: Result<(), impl Display>, error: Option<&mut pagelab_error>) -> c_int {
+fn status(
+    function: &str,
+    result: Result<(), impl Display>,
+    error: Option<&mut pagelab_error>,
+) -> c_int {
     let Err(cause) = result else { return 0 };
     if let Some(error) = error {
         const { assert!(Message::CAPACITY < size_of::<pagelab_error>()) };
         let message = Message::new(format_args!("{function}: {cause}"));
         error.message.fill(0);
-        error.message.iter_mut().zip(message.as_str().bytes()).for_each(|(slot, byte)| *slot = byte as c_char);
+        error
+            .message
+            .iter_mut()
+            .zip(message.as_str().bytes())
+            .for_each(|(slot, byte)| *slot = byte as c_char);
     }
     -1
 }
@@ -95,15 +104,26 @@ pub unsafe extern "C" fn pagelab_create(
     // SAFETY: the rule for pointers in `abi`.
     let (policy, directory) = unsafe { (sys::text(policy), sys::text(swap_dir)) };
     let mut region = null_mut();
-    let created = api::create(size, frames, policy.map_or("(null)", sys::printable), directory);
-    status("pagelab_create", created.map(|handle| region = handle.0 as *mut pagelab_region), error);
+    let created = api::create(
+        size,
+        frames,
+        policy.map_or("(null)", sys::printable),
+        directory,
+    );
+    status(
+        "pagelab_create",
+        created.map(|handle| region = handle.0 as *mut pagelab_region),
+        error,
+    );
     region
 }
 
 /// The region's first byte, or NULL if there is no such region.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_base(region: *const pagelab_region) -> *mut c_void {
-    Lock::take().region(handle(region), |region| region.span.start as *mut c_void).unwrap_or(null_mut())
+    Lock::take()
+        .region(handle(region), |region| region.span.start as *mut c_void)
+        .unwrap_or(null_mut())
 }
 
 /// Calls `callback` with `user` after each event from now on. NULL ends the calls.
@@ -116,7 +136,10 @@ pub unsafe extern "C" fn pagelab_on_event(
 ) -> c_int {
     let hooks = Hooks {
         event: Some(relay),
-        data: [callback.map_or(0, |callback| callback as usize), user as usize],
+        data: [
+            callback.map_or(0, |callback| callback as usize),
+            user as usize,
+        ],
         make_room: None,
     };
     let result = Lock::take().region(handle(region), |region| region.hooks = hooks);
@@ -124,13 +147,27 @@ pub unsafe extern "C" fn pagelab_on_event(
 }
 
 fn relay(event: &pager::Event, [callback, user]: [usize; 2]) {
-    let Event { kind, write, write_back, page, frame, evicted } = Event::of(event);
+    let Event {
+        kind,
+        write,
+        write_back,
+        page,
+        frame,
+        evicted,
+    } = Event::of(event);
     let kind = match kind {
         EventKind::Load => pagelab_event_kind::PAGELAB_LOAD,
         EventKind::FirstWrite => pagelab_event_kind::PAGELAB_FIRST_WRITE,
         EventKind::Reference => pagelab_event_kind::PAGELAB_REFERENCE,
     };
-    let event = pagelab_event { kind, write, write_back, page, frame, evicted: evicted.map_or(-1, |page| page as i64) };
+    let event = pagelab_event {
+        kind,
+        write,
+        write_back,
+        page,
+        frame,
+        evicted: evicted.map_or(-1, |page| page as i64),
+    };
     // SAFETY: these are the two words that `pagelab_on_event` stored.
     unsafe {
         core::mem::transmute::<usize, pagelab_callback>(callback)
@@ -144,12 +181,26 @@ pub extern "C" fn pagelab_get_counters(
     counters: Option<&mut pagelab_counters>,
     error: Option<&mut pagelab_error>,
 ) -> c_int {
-    let Some(counters) = counters else { return status("pagelab_get_counters", Err("counters is NULL"), error) };
+    let Some(counters) = counters else {
+        return status("pagelab_get_counters", Err("counters is NULL"), error);
+    };
     // The caller's struct may lie in a region, so it is written after the lock is released.
     let result = Lock::take().region(handle(region), |region| Counters::of(region));
-    let result = result.map(|Counters { faults, evictions, write_backs, signals }| {
-        *counters = pagelab_counters { faults, evictions, write_backs, signals };
-    });
+    let result = result.map(
+        |Counters {
+             faults,
+             evictions,
+             write_backs,
+             signals,
+         }| {
+            *counters = pagelab_counters {
+                faults,
+                evictions,
+                write_backs,
+                signals,
+            };
+        },
+    );
     status("pagelab_get_counters", result, error)
 }
 

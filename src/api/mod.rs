@@ -25,7 +25,9 @@ pub enum Refusal<'a> {
 impl fmt::Display for Refusal<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Size(size) => return write!(out, "size is {size}; it must be from 1 byte to 4 TiB"),
+            Self::Size(size) => {
+                return write!(out, "size is {size}; it must be from 1 byte to 4 TiB");
+            }
             Self::NoFrames => return write!(out, "frames is 0; it must be at least 1"),
             Self::Pager(error @ pager::Error::Swap(_), directory) => {
                 return write!(out, "{error}, in '{}'", printable(directory));
@@ -33,13 +35,28 @@ impl fmt::Display for Refusal<'_> {
             Self::Pager(error, _) => return write!(out, "{error}"),
             Self::UnknownPolicy(name) => write!(out, "policy '{name:.60}' is unknown")?,
             Self::NotLive(kind) => {
-                let need = if kind.needs() == Needs::Future { "know the future" } else { "see every single access" };
-                write!(out, "policy '{}' must {need}, so it cannot run on real faults", kind.name())?;
+                let need = if kind.needs() == Needs::Future {
+                    "know the future"
+                } else {
+                    "see every single access"
+                };
+                write!(
+                    out,
+                    "policy '{}' must {need}, so it cannot run on real faults",
+                    kind.name()
+                )?;
             }
         }
-        let mut live = Kind::named().filter(|kind| kind.needs() == Needs::Bits).enumerate();
+        let mut live = Kind::named()
+            .filter(|kind| kind.needs() == Needs::Bits)
+            .enumerate();
         live.try_for_each(|(index, kind)| {
-            write!(out, "{} {}", if index == 0 { "; choose from" } else { "," }, kind.name())
+            write!(
+                out,
+                "{} {}",
+                if index == 0 { "; choose from" } else { "," },
+                kind.name()
+            )
         })
     }
 }
@@ -51,7 +68,9 @@ pub fn create<'a>(
     policy: &'a str,
     directory: Option<&'a CStr>,
 ) -> Result<Handle, Refusal<'a>> {
-    let pages = u32::try_from(size.div_ceil(SYSTEM_PAGE)).ok().filter(|pages| (1..=MAX_PAGES).contains(pages));
+    let pages = u32::try_from(size.div_ceil(SYSTEM_PAGE))
+        .ok()
+        .filter(|pages| (1..=MAX_PAGES).contains(pages));
     let pages = pages.ok_or(Refusal::Size(size))?;
     if frames == 0 {
         return Err(Refusal::NoFrames);
@@ -61,8 +80,17 @@ pub fn create<'a>(
         return Err(Refusal::NotLive(policy));
     }
     let directory = directory.unwrap_or_else(|| pager::default_directory());
-    let spec =
-        Spec { backing: Backing::Swap { address: None, directory }, pages, frames, policy, hooks: Hooks::default() };
+    let spec = Spec {
+        backing: Backing::Swap {
+            address: None,
+            directory,
+        },
+        pages,
+        frames,
+        policy,
+        hooks: Hooks::default(),
+    };
     // SAFETY: the pager maps this memory itself.
-    unsafe { Lock::take_to_create().create(&spec) }.map_err(|error| Refusal::Pager(error, directory))
+    unsafe { Lock::take_to_create().create(&spec) }
+        .map_err(|error| Refusal::Pager(error, directory))
 }

@@ -48,19 +48,36 @@ impl Region {
     }
 
     /// As [`Region::new`], with the swap file in `directory`.
-    pub fn with_swap_dir(size: usize, frames: usize, policy: &str, directory: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn with_swap_dir(
+        size: usize,
+        frames: usize,
+        policy: &str,
+        directory: impl AsRef<Path>,
+    ) -> Result<Self, Error> {
         let directory = CString::new(directory.as_ref().as_os_str().as_bytes())
             .map_err(|_| error("the directory's name has a zero byte"))?;
-        Self::adopt(create(size, frames, policy, Some(&directory)).map_err(error)?, size)
+        Self::adopt(
+            create(size, frames, policy, Some(&directory)).map_err(error)?,
+            size,
+        )
     }
 
     fn adopt(handle: Handle, len: usize) -> Result<Self, Error> {
-        let start = Lock::take().region(handle, |region| region.span.start).map_err(error)?;
-        Ok(Self { handle, start, len, callback: 0 })
+        let start = Lock::take()
+            .region(handle, |region| region.span.start)
+            .map_err(error)?;
+        Ok(Self {
+            handle,
+            start,
+            len,
+            callback: 0,
+        })
     }
 
     fn with<T>(&self, work: impl FnOnce(&mut pager::Region) -> T) -> T {
-        Lock::take().region(self.handle, work).expect("Region: destroyed before it was dropped")
+        Lock::take()
+            .region(self.handle, work)
+            .expect("Region: destroyed before it was dropped")
     }
 
     /// The totals so far. An access that the optimiser removed or merged is not among them.
@@ -83,7 +100,9 @@ impl Region {
 
     fn locate(&self, bytes: Range<usize>) -> Result<(usize, usize), Error> {
         let inside = bytes.start <= bytes.end && bytes.end <= self.len;
-        inside.then(|| (self.start + bytes.start, bytes.len())).ok_or_else(|| error(pager::Error::OutsideRegion))
+        inside
+            .then(|| (self.start + bytes.start, bytes.len()))
+            .ok_or_else(|| error(pager::Error::OutsideRegion))
     }
 
     /// Calls `callback` after each event from now on, in place of any earlier one. Calls never overlap.
@@ -92,7 +111,13 @@ impl Region {
     /// It runs in a signal handler. It must not allocate, lock, panic or touch any region.
     pub unsafe fn on_event(&mut self, callback: impl FnMut(&Event) + Send + 'static) {
         let callback = Box::into_raw(Box::<Callback>::new(Box::new(callback))) as usize;
-        self.with(|region| region.hooks = Hooks { event: Some(relay), data: [callback, 0], make_room: None });
+        self.with(|region| {
+            region.hooks = Hooks {
+                event: Some(relay),
+                data: [callback, 0],
+                make_room: None,
+            }
+        });
         self.replace_callback(callback);
     }
 
@@ -129,7 +154,9 @@ impl DerefMut for Region {
 
 impl fmt::Debug for Region {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Region").field("len", &self.len).finish_non_exhaustive()
+        out.debug_struct("Region")
+            .field("len", &self.len)
+            .finish_non_exhaustive()
     }
 }
 

@@ -51,8 +51,18 @@ pub struct Event {
 
 impl Counters {
     pub(crate) fn of(region: &pager::Region) -> Self {
-        let Totals { loads, evictions, write_backs, .. } = region.totals;
-        Self { faults: loads, evictions, write_backs, signals: region.signals }
+        let Totals {
+            loads,
+            evictions,
+            write_backs,
+            ..
+        } = region.totals;
+        Self {
+            faults: loads,
+            evictions,
+            write_backs,
+            signals: region.signals,
+        }
     }
 }
 

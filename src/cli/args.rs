@@ -41,7 +41,11 @@ pub struct RefsArg {
 impl RefsArg {
     pub fn or_open(&self, input: &TraceArgs, progress: &ProgressBar) -> Result<Reader> {
         match &self.refs {
-            Some(text) => Ok(Reader::new(Lines::of_bytes("--refs", &**text)?, Some(Format::Refs), DEFAULT_PAGE_SIZE)),
+            Some(text) => Ok(Reader::new(
+                Lines::of_bytes("--refs", &**text)?,
+                Some(Format::Refs),
+                DEFAULT_PAGE_SIZE,
+            )),
             None => input.open(progress),
         }
     }
@@ -60,7 +64,11 @@ impl TraceArgs {
         })?;
         match &self.column {
             Some(column) => Reader::of_column(lines, column, self.page_size),
-            None => Ok(Reader::new(lines, self.format, self.page_size.unwrap_or(DEFAULT_PAGE_SIZE))),
+            None => Ok(Reader::new(
+                lines,
+                self.format,
+                self.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
+            )),
         }
     }
 }
@@ -86,7 +94,8 @@ pub struct CourseArgs {
 
 impl CourseArgs {
     pub fn setup(&self, frames_in_log: Option<u32>) -> Result<Setup> {
-        let kind = policy_in(self.edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
+        let kind =
+            policy_in(self.edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
         let course = Setup::course(kind, self.edition);
         let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
         Ok(Setup {
@@ -114,14 +123,25 @@ pub fn policy(text: &str) -> Result<Kind, String> {
 fn policy_in(edition: Edition, text: &str) -> Result<Kind, String> {
     let numbered = text.parse().ok().and_then(|number| edition.policy(number));
     let found = numbered.or_else(|| Kind::from_name(text.trim()));
-    found.ok_or_else(|| format!("unknown policy '{text}'; choose from 1, 2, {}", policy_names()))
+    found.ok_or_else(|| {
+        format!(
+            "unknown policy '{text}'; choose from 1, 2, {}",
+            policy_names()
+        )
+    })
 }
 
 fn edition_among(text: &str, wanted: fn(Edition) -> bool) -> Result<Edition, String> {
-    Edition::named(text).filter(|&edition| wanted(edition)).ok_or_else(|| {
-        let names: Vec<_> = YEARS.iter().filter(|year| wanted(year.edition)).map(|year| year.name).collect();
-        format!("it must be one of {}", names.join(", "))
-    })
+    Edition::named(text)
+        .filter(|&edition| wanted(edition))
+        .ok_or_else(|| {
+            let names: Vec<_> = YEARS
+                .iter()
+                .filter(|year| wanted(year.edition))
+                .map(|year| year.name)
+                .collect();
+            format!("it must be one of {}", names.join(", "))
+        })
 }
 
 pub fn edition(text: &str) -> Result<Edition, String> {
@@ -134,7 +154,11 @@ pub fn logging_edition(text: &str) -> Result<Edition, String> {
 
 fn page_size(text: &str) -> Result<u64, String> {
     let lower = text.to_ascii_lowercase();
-    let (digits, unit) = lower.split_at(lower.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(lower.len()));
+    let (digits, unit) = lower.split_at(
+        lower
+            .find(|letter: char| !letter.is_ascii_digit())
+            .unwrap_or(lower.len()),
+    );
     let scale = match unit {
         "" => Some(1),
         "k" | "kb" | "kib" => Some(1 << 10),
@@ -142,7 +166,11 @@ fn page_size(text: &str) -> Result<u64, String> {
         "g" | "gb" | "gib" => Some(1 << 30),
         _ => None,
     };
-    let size = digits.parse::<u64>().ok().zip(scale).and_then(|(count, scale)| count.checked_mul(scale));
+    let size = digits
+        .parse::<u64>()
+        .ok()
+        .zip(scale)
+        .and_then(|(count, scale)| count.checked_mul(scale));
     size.filter(|size| size.is_power_of_two() && *size <= MAX_PAGE_SIZE)
         .ok_or("it must be a power of two, up to 1G".into())
 }
@@ -150,14 +178,24 @@ fn page_size(text: &str) -> Result<u64, String> {
 /// `N`, or an inclusive `A-B` or `A..B`, within the bounds given.
 pub fn range(text: &str, least: u32, most: u32) -> Result<(u32, u32), String> {
     let number = |text: &str| {
-        let value = text.trim().parse().ok().filter(|value| (least..=most).contains(value));
+        let value = text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|value| (least..=most).contains(value));
         value.ok_or(format!("'{text}' is not a number from {least} to {most}"))
     };
-    let ends =
-        ["..=", "..", "-"].into_iter().find_map(|mark| text.split_once(mark)).filter(|(first, _)| !first.is_empty());
+    let ends = ["..=", "..", "-"]
+        .into_iter()
+        .find_map(|mark| text.split_once(mark))
+        .filter(|(first, _)| !first.is_empty());
     let (first, last) = ends.unwrap_or((text, text));
     let (first, last) = (number(first)?, number(last)?);
-    if first <= last { Ok((first, last)) } else { Err(format!("the range '{text}' runs backwards")) }
+    if first <= last {
+        Ok((first, last))
+    } else {
+        Err(format!("the range '{text}' runs backwards"))
+    }
 }
 
 /// `all`, or a list of ranges, each with an optional `:STEP` or `:xFACTOR`.
@@ -170,7 +208,10 @@ pub fn frame_counts(text: &str) -> Result<FrameCounts, String> {
         let (ends, step) = item.split_once(':').unwrap_or((item, "1"));
         let (first, last) = range(ends, 1, MAX_FRAMES)?;
         let by = |text: &str, least: u32| {
-            text.parse::<u32>().ok().filter(|&by| by >= least).ok_or(format!("the step '{step}' must be like 4 or x2"))
+            text.parse::<u32>()
+                .ok()
+                .filter(|&by| by >= least)
+                .ok_or(format!("the step '{step}' must be like 4 or x2"))
         };
         if let Some(factor) = step.strip_prefix('x') {
             let factor = by(factor, 2)?;
@@ -181,7 +222,9 @@ pub fn frame_counts(text: &str) -> Result<FrameCounts, String> {
         } else {
             let step = by(step, 1)?;
             if counts.len() as u64 + u64::from((last - first) / step) >= MAX_LIST {
-                return Err(format!("that is more than {MAX_LIST} frame counts; add a step, as in {ends}:x2"));
+                return Err(format!(
+                    "that is more than {MAX_LIST} frame counts; add a step, as in {ends}:x2"
+                ));
             }
             counts.extend((first..=last).step_by(step as usize));
         }

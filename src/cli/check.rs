@@ -39,9 +39,17 @@ pub struct Judging {
 }
 
 pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
-    let ids = || mistakes::ALL.iter().map(|mistake| mistake.id).collect::<Vec<_>>().join(", ");
+    let ids = || {
+        mistakes::ALL
+            .iter()
+            .map(|mistake| mistake.id)
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     match mistakes::find(id) {
-        Some(_) if id == mistakes::NEVER_REOPENED => Err("a program that hangs leaves no log to judge".into()),
+        Some(_) if id == mistakes::NEVER_REOPENED => {
+            Err("a program that hangs leaves no log to judge".into())
+        }
         found => found.ok_or_else(|| format!("it must be one of {}", ids())),
     }
 }
@@ -66,7 +74,9 @@ impl Judging {
         json["passed"] = passed.into();
         output::print(|out| {
             Ok(match as_json {
-                false if right && !passed => writeln!(out, "{text}\nWith --strict, that is a failure."),
+                false if right && !passed => {
+                    writeln!(out, "{text}\nWith --strict, that is a failure.")
+                }
                 false => write!(out, "{text}"),
                 true => writeln!(out, "{json:#}"),
             }?)
@@ -76,20 +86,45 @@ impl Judging {
 }
 
 /// Reads a trace of at most `most` accesses and a log, and compares them.
-pub fn judge(course: &CourseArgs, log: &Path, most: usize, allow: &[&'static Mistake]) -> Result<Checked> {
-    ensure!(log != Path::new("-") || log != course.input.path(), "the trace and the log cannot both be standard input");
-    ensure!(course.setup(None)?.edition.has_log(), "--edition: the editions up to 2016 have no log to check");
+pub fn judge(
+    course: &CourseArgs,
+    log: &Path,
+    most: usize,
+    allow: &[&'static Mistake],
+) -> Result<Checked> {
+    ensure!(
+        log != Path::new("-") || log != course.input.path(),
+        "the trace and the log cannot both be standard input"
+    );
+    ensure!(
+        course.setup(None)?.edition.has_log(),
+        "--edition: the editions up to 2016 have no log to check"
+    );
     let mut reader = course.input.open(&ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
     let log = Log::read(Lines::open(log)?, MAX_LINES)?;
-    let checked = Checked::new(Run::new(course.setup(log.frame_count())?, trace, log), allow)?;
+    let checked = Checked::new(
+        Run::new(course.setup(log.frame_count())?, trace, log),
+        allow,
+    )?;
     let run = &checked.verdict.run;
-    warn_of_driver(&reader, run.setup.edition, checked.expected_rows, run.trace.highest_page());
+    warn_of_driver(
+        &reader,
+        run.setup.edition,
+        checked.expected_rows,
+        run.trace.highest_page(),
+    );
     Ok(checked)
 }
 
 pub fn run(args: &Args) -> Result<bool> {
     let found = judge(&args.course, &args.log, MAX_LINES, &args.judging.allow)?;
     let tidy = found.verdict.run.log.remarks.is_empty();
-    args.judging.announce(found.right(), tidy, verdict::text(&found), verdict::json(&found), args.output == Style::Json)
+    args.judging.announce(
+        found.right(),
+        tidy,
+        verdict::text(&found),
+        verdict::json(&found),
+        args.output == Style::Json,
+    )
 }

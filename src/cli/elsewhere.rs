@@ -9,5 +9,7 @@ pub struct Args {
 }
 
 pub fn run(_: &Args) -> Result<bool> {
-    bail!("running a solution needs Linux on x86-64; here, give its trace and log to 'pagelab check'")
+    bail!(
+        "running a solution needs Linux on x86-64; here, give its trace and log to 'pagelab check'"
+    )
 }

@@ -37,16 +37,35 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let most = if args.html.is_some() { html::MAX_ACCESSES } else { MAX_LINES };
+    let most = if args.html.is_some() {
+        html::MAX_ACCESSES
+    } else {
+        MAX_LINES
+    };
     if let Some(log) = &args.log {
         let found = judge(&args.course, log, most, &args.allow)?;
-        return present(args, &found.verdict.run.setup, &found.verdict.run.trace, Some(&found));
+        return present(
+            args,
+            &found.verdict.run.setup,
+            &found.verdict.run.trace,
+            Some(&found),
+        );
     }
     let setup = args.course.setup(None)?;
-    let mut reader = args.refs.or_open(&args.course.input, &ProgressBar::hidden())?;
+    let mut reader = args
+        .refs
+        .or_open(&args.course.input, &ProgressBar::hidden())?;
     let trace = Trace::read(&mut reader, most)?;
-    let setup = Setup { notation: reader.notation(), ..setup };
-    warn_of_driver(&reader, setup.edition, setup.count_rows(&trace)?, trace.highest_page());
+    let setup = Setup {
+        notation: reader.notation(),
+        ..setup
+    };
+    warn_of_driver(
+        &reader,
+        setup.edition,
+        setup.count_rows(&trace)?,
+        trace.highest_page(),
+    );
     present(args, &setup, &trace, None)
 }
 
@@ -57,10 +76,19 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
             Ok(found.map_or(Ok(()), |found| write!(out, "\n{}", verdict::text(found)))?)
         });
     };
-    output::keep_inputs(path, [args.course.input.path()].into_iter().chain(args.log.as_deref()))?;
+    output::keep_inputs(
+        path,
+        [args.course.input.path()]
+            .into_iter()
+            .chain(args.log.as_deref()),
+    )?;
     output::save(
         path,
-        html::page(setup, trace, found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis))))?,
+        html::page(
+            setup,
+            trace,
+            found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis))),
+        )?,
     )
 }
 
@@ -74,13 +102,20 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
             true => writeln!(out, "\nReference {}: {text}", index + 1)?,
             false => writeln!(out, "\nLine {line}: {text}")?,
         }
-        narrate::story(setup, entry, &turn).iter().try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
+        narrate::story(setup, entry, &turn)
+            .iter()
+            .try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
         if textbook {
             continue;
         }
-        turn.rows.iter().try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
+        turn.rows
+            .iter()
+            .try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
         if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
-            let frames: Vec<_> = (0..setup.frames).map(Frame).map(|frame| (frame, player.slot(frame))).collect();
+            let frames: Vec<_> = (0..setup.frames)
+                .map(Frame)
+                .map(|frame| (frame, player.slot(frame)))
+                .collect();
             narrate::frame_table(setup, &frames, player.hand())
                 .iter()
                 .try_for_each(|line| writeln!(out, "    {line}"))?;
@@ -88,9 +123,18 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
     }
     if textbook {
         let grid = Grid::new(setup, trace)?;
-        write!(out, "\n{}", grid.map_or_else(|| format!("({})\n", Grid::too_large()), |grid| grid.text()))?;
+        write!(
+            out,
+            "\n{}",
+            grid.map_or_else(|| format!("({})\n", Grid::too_large()), |grid| grid.text())
+        )?;
     }
-    let Totals { references, loads, evictions, write_backs } = player.totals();
+    let Totals {
+        references,
+        loads,
+        evictions,
+        write_backs,
+    } = player.totals();
     Ok(writeln!(
         out,
         "\nAccesses: {references}. Page loads: {loads}. Evictions: {evictions}. Write-backs: {write_backs}."

@@ -62,7 +62,12 @@ fn up_to(text: &str, most: f64) -> Result<f64, String> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let &Args { pages, references, format, .. } = args;
+    let &Args {
+        pages,
+        references,
+        format,
+        ..
+    } = args;
     let random = Random(args.seed);
     let mut hostile = None;
     let numbers: Box<dyn Iterator<Item = u64>> = match args.pattern {
@@ -73,20 +78,36 @@ pub fn run(args: &Args) -> Result<()> {
         Pattern::Phases => Box::new(generate::phases(random, pages).take(references)),
         Pattern::Belady => {
             let frames = args.frames.unwrap_or(3);
-            ensure!(frames >= 3, "--frames is {frames}; this anomaly needs at least 3");
+            ensure!(
+                frames >= 3,
+                "--frames is {frames}; this anomaly needs at least 3"
+            );
             Box::new(generate::belady(frames.into()))
         }
         Pattern::Worst => {
-            let policy = args.policy.context("worst needs --policy, the policy to aim at")?;
-            ensure!(policy.needs() != Needs::Future, "--policy opt sees what is coming, so it has no bad case");
-            hostile = Some(hostile_pages(policy, Options::default(), args.frames.unwrap_or(4))?);
+            let policy = args
+                .policy
+                .context("worst needs --policy, the policy to aim at")?;
+            ensure!(
+                policy.needs() != Needs::Future,
+                "--policy opt sees what is coming, so it has no bad case"
+            );
+            hostile = Some(hostile_pages(
+                policy,
+                Options::default(),
+                args.frames.unwrap_or(4),
+            )?);
             Box::new(std::iter::repeat_n(0, references))
         }
     };
 
     // Offsets and writes have their own stream, so that every format gets the same pages.
     let mut details = Random(!args.seed);
-    let writes = if matches!(format, Format::Pages | Format::Refs) { 0.0 } else { args.writes };
+    let writes = if matches!(format, Format::Pages | Format::Refs) {
+        0.0
+    } else {
+        args.writes
+    };
     output::print(|out| {
         for page in numbers {
             let mut entry = details.entry(page, writes);

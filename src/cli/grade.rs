@@ -19,12 +19,18 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  pagelab grade path/to/folder\n  pagelab grade class/* --course starter --report \
+#[command(
+    after_help = "Examples:\n  pagelab grade path/to/folder\n  pagelab grade class/* --course starter --report \
                         report\n  pagelab grade -- ./out {policy} {trace}\n\nThis is no sandbox: each solution and its \
-                        Makefile run with your rights.")]
+                        Makefile run with your rights."
+)]
 pub struct Args {
     /// Folders with a solution, each built in a copy. Several are a class
-    #[arg(value_name = "DIR", required_unless_present = "command", conflicts_with = "command")]
+    #[arg(
+        value_name = "DIR",
+        required_unless_present = "command",
+        conflicts_with = "command"
+    )]
     pub dirs: Vec<PathBuf>,
     /// The course's own folder: it supplies a missing driver or samples, and changes are reported
     #[arg(long, value_name = "STARTER", conflicts_with = "command")]
@@ -87,38 +93,69 @@ fn course_policy(text: &str) -> Result<Kind, String> {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..=3600.0).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("it must be a number from 0.001 to 3600".into())
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.001..=3600.0).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("it must be a number from 0.001 to 3600".into())
 }
 
 impl Args {
     fn exam(&self, edition: Edition, vary_frames: bool) -> Exam<'_> {
         let rows = self.rows.map_or(edition.year().rows, |rows| rows as usize);
-        let plan = Plan { edition, policy: self.policy, seed: self.seed, vary_frames, rows, thorough: self.thorough };
+        let plan = Plan {
+            edition,
+            policy: self.policy,
+            seed: self.seed,
+            vary_frames,
+            rows,
+            thorough: self.thorough,
+        };
         Exam {
             plan,
             limit: self.timeout,
             allow: &self.judging.allow,
-            cores: if self.member.is_some() { 1 } else { self.cores() },
+            cores: if self.member.is_some() {
+                1
+            } else {
+                self.cores()
+            },
         }
     }
 
     pub fn cores(&self) -> usize {
-        self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
+        self.jobs
+            .or(std::thread::available_parallelism().ok())
+            .map_or(1, usize::from)
     }
 
     pub fn starter(&self) -> Result<Option<Folder>> {
-        let Some(starter) = self.course.as_deref().map(Folder::find).transpose().context("--course")? else {
+        let Some(starter) = self
+            .course
+            .as_deref()
+            .map(Folder::find)
+            .transpose()
+            .context("--course")?
+        else {
             return Ok(None);
         };
-        ensure!(starter.edition.is_some(), "--course: '{}' is no CSE 473 folder", starter.root.display());
+        ensure!(
+            starter.edition.is_some(),
+            "--course: '{}' is no CSE 473 folder",
+            starter.root.display()
+        );
         Ok(Some(starter))
     }
 }
 
 pub fn run(args: &Args) -> Result<bool> {
     ensure!(
-        !args.dirs.iter().any(|word| word.to_string_lossy().contains("{trace}")),
+        !args
+            .dirs
+            .iter()
+            .any(|word| word.to_string_lossy().contains("{trace}")),
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
     );
     let as_class = args.dirs.len() > 1 || args.report.is_some() || args.output == Style::Csv;
@@ -131,11 +168,20 @@ pub fn run(args: &Args) -> Result<bool> {
     let mut json = report::results::json(&results);
     if let (Some(member), Some(pages)) = (args.member, &args.report) {
         for (index, finding) in results.findings.iter().enumerate() {
-            let (run, notes) = (&finding.verdict.run, finding.mistake.map(report::narrate::mistake));
+            let (run, notes) = (
+                &finding.verdict.run,
+                finding.mistake.map(report::narrate::mistake),
+            );
             // A trace or a dial that is too large for the page has only its explanation.
-            if let Ok(page) = html::page(&run.setup, &run.trace, Some((&finding.verdict, notes.into_iter().collect())))
-            {
-                output::save(&pages.join(report::class::page_name(member, Some(index + 1))), page)?;
+            if let Ok(page) = html::page(
+                &run.setup,
+                &run.trace,
+                Some((&finding.verdict, notes.into_iter().collect())),
+            ) {
+                output::save(
+                    &pages.join(report::class::page_name(member, Some(index + 1))),
+                    page,
+                )?;
                 json["failure"]["findings"][index]["has_view"] = true.into();
             }
         }
@@ -154,7 +200,10 @@ pub fn run(args: &Args) -> Result<bool> {
 
 fn of_folder(args: &Args, dir: &Path) -> Result<Results> {
     let (folder, starter) = (Folder::find(dir)?, args.starter()?);
-    let edition = args.edition.or(starter.as_ref().and_then(|starter| starter.edition)).or(folder.edition);
+    let edition = args
+        .edition
+        .or(starter.as_ref().and_then(|starter| starter.edition))
+        .or(folder.edition);
     let edition = edition.ok_or_else(|| {
         let hint =
             "found no CSE 473 solution there or below it; if there is one, give its year with --course or --edition";
@@ -168,14 +217,29 @@ fn of_folder(args: &Args, dir: &Path) -> Result<Results> {
         ));
     }
     let exam = args.exam(edition, edition.year().driver == Driver::Filing);
-    Submission { folder: &folder, starter: starter.as_ref(), year: edition.year() }.grade(&exam)
+    Submission {
+        folder: &folder,
+        starter: starter.as_ref(),
+        year: edition.year(),
+    }
+    .grade(&exam)
 }
 
 fn of_command(args: &Args) -> Result<Results> {
-    let template = Template { words: args.command.clone(), log_file: args.log_file.clone(), folder: None };
+    let template = Template {
+        words: args.command.clone(),
+        log_file: args.log_file.clone(),
+        folder: None,
+    };
     let edition = args.edition.unwrap_or(Edition::Y2020);
-    ensure!(edition.has_log(), "--edition: the editions up to 2016 have no log; grade the folder instead");
-    ensure!(args.output != Style::Csv, "--output csv has a row for each folder, and is not for a command");
+    ensure!(
+        edition.has_log(),
+        "--edition: the editions up to 2016 have no log; grade the folder instead"
+    );
+    ensure!(
+        args.output != Style::Csv,
+        "--output csv has a row for each folder, and is not for a command"
+    );
     ensure!(
         template.takes("{trace}"),
         "the command needs {{trace}}, as in: pagelab grade -- ./out {{policy}} {{trace}}"
@@ -184,7 +248,8 @@ fn of_command(args: &Args) -> Result<Results> {
         args.policy.is_some() || template.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
-    args.exam(edition, template.takes("{frames}")).hold(&template, Vec::new(), true)
+    args.exam(edition, template.takes("{frames}"))
+        .hold(&template, Vec::new(), true)
 }
 
 /// A folder's traces are saved only on request, as we may be working inside it.
@@ -214,7 +279,11 @@ fn save(chosen: Option<&Path>, text: &str) -> Result<PathBuf> {
         let path = format!("pagelab-failure-{number}.trace");
         match File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-            result => return result.with_context(|| format!("cannot write {path}")).map(|()| path.into()),
+            result => {
+                return result
+                    .with_context(|| format!("cannot write {path}"))
+                    .map(|()| path.into());
+            }
         }
     }
 }

@@ -24,7 +24,9 @@ pub fn run(args: &Args) -> Result<()> {
     let setup = args.course.setup(None)?;
     let mut reader = args.course.input.open(&ProgressBar::hidden())?;
     let name = reader.lines().name().to_owned();
-    let pages = args.pages.or(counts_per_page(setup.edition).then_some(DRIVER_PAGES));
+    let pages = args
+        .pages
+        .or(counts_per_page(setup.edition).then_some(DRIVER_PAGES));
     let mut evictions = vec![0; pages.unwrap_or(0) as usize];
     let mut player = Player::new(&setup)?;
     let (mut rows, mut highest_page) = (0, 0);
@@ -47,9 +49,14 @@ pub fn run(args: &Args) -> Result<()> {
             rows += turn.rows.len();
             highest_page = highest_page.max(page);
             if setup.edition.has_log() {
-                turn.rows.iter().try_for_each(|row| writeln!(out, "{row}"))?;
+                turn.rows
+                    .iter()
+                    .try_for_each(|row| writeln!(out, "{row}"))?;
             } else {
-                if let Some(count) = turn.victim.and_then(|victim| evictions.get_mut(victim as usize)) {
+                if let Some(count) = turn
+                    .victim
+                    .and_then(|victim| evictions.get_mut(victim as usize))
+                {
                     *count += 1;
                 }
                 write_counters(out, setup.edition, player.totals(), &evictions, rows)?;
@@ -57,7 +64,12 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     })?;
-    warn_of_driver(&reader, setup.edition, rows, if pages.is_some() { 0 } else { highest_page });
+    warn_of_driver(
+        &reader,
+        setup.edition,
+        rows,
+        if pages.is_some() { 0 } else { highest_page },
+    );
     Ok(())
 }
 
@@ -66,16 +78,26 @@ fn counts_per_page(edition: Edition) -> bool {
 }
 
 /// The line that the 2014 and 2016 tests print after `mm_init` and after each access.
-fn write_counters(out: &mut Out, edition: Edition, totals: Totals, evictions: &[u64], rows: usize) -> io::Result<()> {
+fn write_counters(
+    out: &mut Out,
+    edition: Edition,
+    totals: Totals,
+    evictions: &[u64],
+    rows: usize,
+) -> io::Result<()> {
     write!(out, "{} {}", totals.loads, totals.write_backs)?;
     if counts_per_page(edition) {
         write!(out, " ")?;
-        evictions.iter().try_for_each(|count| write!(out, "{count},"))?;
+        evictions
+            .iter()
+            .try_for_each(|count| write!(out, "{count},"))?;
         write!(out, "{rows}")?;
     }
     writeln!(out)
 }
 
 pub fn warn_of_driver(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) {
-    warnings(reader, edition, rows, highest_page).iter().for_each(output::warn);
+    warnings(reader, edition, rows, highest_page)
+        .iter()
+        .for_each(output::warn);
 }

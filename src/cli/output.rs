@@ -13,7 +13,9 @@ pub fn stdout() -> Out {
 
 /// Whether the only trouble is that the reader has had enough, as `head` does.
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }
 
 /// Runs `write` on standard output. If it fails, what is still buffered is dropped, so that bad input
@@ -22,7 +24,13 @@ pub fn print(write: impl FnOnce(&mut Out) -> Result<()>) -> Result<()> {
     let mut out = stdout();
     let result = write(&mut out).and_then(|()| out.flush().context("cannot write the output"));
     drop(out.into_parts());
-    result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+    result.or_else(|error| {
+        if is_closed_pipe(&error) {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
 }
 
 pub fn complain(text: impl Display) {
@@ -39,7 +47,9 @@ pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>
     for input in inputs {
         // Opening a pipe to compare it would block.
         ensure!(
-            !(output.is_file() && input.is_file() && same_file::is_same_file(output, input).unwrap_or(false)),
+            !(output.is_file()
+                && input.is_file()
+                && same_file::is_same_file(output, input).unwrap_or(false)),
             "{}: this would overwrite the input",
             output.display()
         );

@@ -59,18 +59,33 @@ pub fn run(args: &Args) -> Result<()> {
 
     // It draws only on a terminal.
     let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}% {elapsed}")?;
-    let progress =
-        ProgressBar::no_length().with_style(style).with_message("reading").with_finish(ProgressFinish::AndClear);
+    let progress = ProgressBar::no_length()
+        .with_style(style)
+        .with_message("reading")
+        .with_finish(ProgressFinish::AndClear);
     let mut reader = args.refs.or_open(&args.input, &progress)?;
-    let summaries = simulate(&mut reader, &policies, &args.frames, args::seeded(args.seed), &progress)?;
+    let summaries = simulate(
+        &mut reader,
+        &policies,
+        &args.frames,
+        args::seeded(args.seed),
+        &progress,
+    )?;
     progress.finish_and_clear();
 
     reader.warning().inspect(|warning| output::warn(warning));
     if summaries[0].references == 0 {
-        output::warn(format_args!("{}: the trace is empty", reader.lines().name()));
+        output::warn(format_args!(
+            "{}: the trace is empty",
+            reader.lines().name()
+        ));
     }
     let wants_grids = matches!(args.output, Style::Table) && reader.notation() != Notation::Trace;
-    let grids = if wants_grids { grids(&reader, &summaries, args.seed)? } else { String::new() };
+    let grids = if wants_grids {
+        grids(&reader, &summaries, args.seed)?
+    } else {
+        String::new()
+    };
     output::print(|out| {
         Ok(match args.output {
             Style::Table => table::aligned(out, &summaries).and_then(|()| write!(out, "{grids}")),
@@ -78,25 +93,45 @@ pub fn run(args: &Args) -> Result<()> {
             Style::Json => table::json(out, &summaries),
         }?)
     })?;
-    let name =
-        args.input.path().file_name().filter(|&name| name != "-").map_or("stdin".into(), |name| name.to_string_lossy());
-    args.plot.as_ref().map_or(Ok(()), |path| output::save(path, plot::svg(&name, &summaries)?))
+    let name = args
+        .input
+        .path()
+        .file_name()
+        .filter(|&name| name != "-")
+        .map_or("stdin".into(), |name| name.to_string_lossy());
+    args.plot.as_ref().map_or(Ok(()), |path| {
+        output::save(path, plot::svg(&name, &summaries)?)
+    })
 }
 
 /// A grid for each run over a reference string, or the reason why there is none.
 fn grids(reader: &Reader, summaries: &[Summary], seed: u32) -> Result<String> {
     if summaries.len() > MAX_GRIDS {
-        return Ok(format!("\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"));
+        return Ok(format!(
+            "\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"
+        ));
     }
     let trace = reader.reference_string().map(Trace::unwritten);
     let (mut text, mut skipped) = (String::new(), false);
     for &Summary { policy, frames, .. } in summaries {
         let course = Setup::course(policy, Edition::Y2020);
-        let setup = Setup { frames, options: args::seeded(seed), notation: reader.notation(), ..course };
-        match trace.as_ref().map_or(Ok(None), |trace| Grid::new(&setup, trace))? {
+        let setup = Setup {
+            frames,
+            options: args::seeded(seed),
+            notation: reader.notation(),
+            ..course
+        };
+        match trace
+            .as_ref()
+            .map_or(Ok(None), |trace| Grid::new(&setup, trace))?
+        {
             Some(grid) => text += &format!("\n{}", grid.text()),
             None => skipped = true,
         }
     }
-    Ok(if skipped { format!("{text}\n({})\n", Grid::too_large()) } else { text })
+    Ok(if skipped {
+        format!("{text}\n({})\n", Grid::too_large())
+    } else {
+        text
+    })
 }

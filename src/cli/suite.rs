@@ -35,20 +35,33 @@ pub fn run(args: &Args) -> Result<()> {
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
         let trace = Trace::of("", entries.iter().copied());
         for setup in DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
-            let [input, expected] = samples::paths(args.edition, number, setup.policy_number(), setup.frames);
+            let [input, expected] =
+                samples::paths(args.edition, number, setup.policy_number(), setup.frames);
             files.insert(args.dir.join(input), trace.text().to_owned());
             files.insert(args.dir.join(expected), log::text(&setup, &trace)?);
         }
     }
-    if let Some(path) = files.keys().find(|path| !args.force && path.symlink_metadata().is_ok()) {
-        bail!("{} exists, so nothing was written; number the new files with --first, or use --force", path.display());
+    if let Some(path) = files
+        .keys()
+        .find(|path| !args.force && path.symlink_metadata().is_ok())
+    {
+        bail!(
+            "{} exists, so nothing was written; number the new files with --first, or use --force",
+            path.display()
+        );
     }
     for (path, text) in &files {
         let folder = path.parent().unwrap_or(&args.dir);
-        std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make {}", folder.display()))?;
         output::save(path, text)?;
     }
     output::print(|out| {
-        Ok(writeln!(out, "Wrote {} inputs and their logs for both policies to {}", traces.len(), args.dir.display())?)
+        Ok(writeln!(
+            out,
+            "Wrote {} inputs and their logs for both policies to {}",
+            traces.len(),
+            args.dir.display()
+        )?)
     })
 }

@@ -39,24 +39,61 @@ fn say(text: String) -> Result<()> {
 
 pub fn run(args: &Args) -> Result<bool> {
     let folder = Folder::find(&args.dir)?;
-    let starter = args.course.as_deref().map(Folder::find).transpose().context("--course")?;
-    let sampled = folder.samples_or(starter.as_ref()).ok_or_else(|| folder.no_samples())?;
+    let starter = args
+        .course
+        .as_deref()
+        .map(Folder::find)
+        .transpose()
+        .context("--course")?;
+    let sampled = folder
+        .samples_or(starter.as_ref())
+        .ok_or_else(|| folder.no_samples())?;
     let official = starter.as_ref().unwrap_or(&folder);
-    let edition = args.edition.or(official.edition).or(sampled.edition).ok_or_else(|| folder.no_samples())?;
+    let edition = args
+        .edition
+        .or(official.edition)
+        .or(sampled.edition)
+        .ok_or_else(|| folder.no_samples())?;
     let year = edition.year();
-    let library = format!("{}.{}", year.library, if matches!(args.link, Link::Static) { "a" } else { "so" });
+    let library = format!(
+        "{}.{}",
+        year.library,
+        if matches!(args.link, Link::Static) {
+            "a"
+        } else {
+            "so"
+        }
+    );
 
     let workshop = Workshop::new()?;
     let mut verifier = Verifier::new(&workshop, edition, &official.root, link::library(&library)?)?;
     let driver = match year.driver_sources.first() {
-        _ if sampled.samples.iter().all(|sample| sample.settings.is_none()) => "the folder's own test programs".into(),
-        Some(name) if verifier.uses_own_driver() && starter.is_some() => format!("the course's own {name}"),
+        _ if sampled
+            .samples
+            .iter()
+            .all(|sample| sample.settings.is_none()) =>
+        {
+            "the folder's own test programs".into()
+        }
+        Some(name) if verifier.uses_own_driver() && starter.is_some() => {
+            format!("the course's own {name}")
+        }
         Some(name) if verifier.uses_own_driver() => format!("the folder's own {name}"),
-        name => format!("ours, as the folder has no {}", name.unwrap_or(&"test programs")),
+        name => format!(
+            "ours, as the folder has no {}",
+            name.unwrap_or(&"test programs")
+        ),
     };
-    let how = if args.edition.is_some() { "as given" } else { "recognised" };
+    let how = if args.edition.is_some() {
+        "as given"
+    } else {
+        "recognised"
+    };
     let root = folder.root.display();
-    say(format!("Folder: {root}\nEdition {} ({how}), linked with {library}\nDriver: {driver}\n", year.name))?;
+    say(format!(
+        "Folder: {root}\nEdition {} ({how}), linked with {library}\nDriver: {driver}\n",
+        year.name
+    ))?;
 
     let (mut passed, mut failed) = (0, 0);
     for sample in &sampled.samples {
@@ -71,7 +108,10 @@ pub fn run(args: &Args) -> Result<bool> {
         })?;
     }
     for (destination, (name, program)) in args.keep.iter().cycle().zip(&verifier.programs) {
-        say(format!("Kept {}\n", keep(program, destination, name.as_deref())?.display()))?;
+        say(format!(
+            "Kept {}\n",
+            keep(program, destination, name.as_deref())?.display()
+        ))?;
     }
     say(format!("{passed} passed, {failed} failed\n"))?;
     Ok(failed == 0)
@@ -79,9 +119,21 @@ pub fn run(args: &Args) -> Result<bool> {
 
 fn keep(program: &Path, destination: &Path, name: Option<&str>) -> Result<PathBuf> {
     let mut path = destination.to_owned();
-    path.as_mut_os_string().extend(name.into_iter().flat_map(|name| ["-", name]).map(std::ffi::OsStr::new));
-    let replaceable = is_program(&path) || path.metadata().map_or(true, |about| about.is_file() && about.len() == 0);
-    ensure!(replaceable, "--keep: {} exists and is not a program, so it was left alone", path.display());
-    std::fs::copy(program, &path).with_context(|| format!("--keep: cannot write {}", path.display()))?;
+    path.as_mut_os_string().extend(
+        name.into_iter()
+            .flat_map(|name| ["-", name])
+            .map(std::ffi::OsStr::new),
+    );
+    let replaceable = is_program(&path)
+        || path
+            .metadata()
+            .map_or(true, |about| about.is_file() && about.len() == 0);
+    ensure!(
+        replaceable,
+        "--keep: {} exists and is not a program, so it was left alone",
+        path.display()
+    );
+    std::fs::copy(program, &path)
+        .with_context(|| format!("--keep: cannot write {}", path.display()))?;
     Ok(path)
 }

@@ -118,19 +118,30 @@ const Y2022: Year = Year {
     defines: &["-D_GNU_SOURCE"],
     program: "proj3",
     rows: 100_000,
-    sample: ["sample_input/input_{n}", "sample_output/result-{policy}-{frames}-input_{n}"],
+    sample: [
+        "sample_input/input_{n}",
+        "sample_output/result-{policy}-{frames}-input_{n}",
+    ],
     ..Y2020
 };
 
 pub static YEARS: [Year; 7] = [
-    Year { edition: Edition::Y2013, name: "2013", sample: ["tests/test-code{n}.c", "tests/output_{n}"], ..Y2014 },
+    Year {
+        edition: Edition::Y2013,
+        name: "2013",
+        sample: ["tests/test-code{n}.c", "tests/output_{n}"],
+        ..Y2014
+    },
     Y2014,
     Year {
         edition: Edition::Y2016,
         name: "2016",
         driver: Driver::TestPrograms { per_page: true },
         handed_out: &[],
-        sample: ["TestFiles/TestInputs/test{n}.c", "TestFiles/TestOutputs/test{n}.txt"],
+        sample: [
+            "TestFiles/TestInputs/test{n}.c",
+            "TestFiles/TestOutputs/test{n}.txt",
+        ],
         ..Y2014
     },
     Year {
@@ -140,7 +151,10 @@ pub static YEARS: [Year; 7] = [
         interface: "2019",
         frees_protected_region: false,
         logs_causes: true,
-        sample: ["TestFiles/TestInputs/input{n}", "TestFiles/TestOutputs/{policy}/output{n}"],
+        sample: [
+            "TestFiles/TestInputs/input{n}",
+            "TestFiles/TestOutputs/{policy}/output{n}",
+        ],
         ..Y2020
     },
     Y2020,
@@ -166,7 +180,10 @@ impl Edition {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        YEARS.iter().find(|year| year.name == name).map(|year| year.edition)
+        YEARS
+            .iter()
+            .find(|year| year.name == name)
+            .map(|year| year.edition)
     }
 
     /// The policy that this edition means by a number.

@@ -31,7 +31,13 @@ impl Edition {
     }
 
     /// The rows for an access to `offset` in `page`. Only the first reports an eviction.
-    pub fn rows(self, page: Page, offset: Offset, page_size: usize, outcome: Outcome) -> impl Iterator<Item = Row> {
+    pub fn rows(
+        self,
+        page: Page,
+        offset: Offset,
+        page_size: usize,
+        outcome: Outcome,
+    ) -> impl Iterator<Item = Row> {
         let codes = outcome.fault.map_or(&[][..], |fault| self.codes(fault));
         codes.iter().enumerate().map(move |(index, &code)| {
             let eviction = outcome.evicted.filter(|_| index == 0);

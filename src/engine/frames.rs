@@ -64,7 +64,11 @@ impl Frames {
     /// The next frame on the circle.
     #[inline]
     pub fn after(&self, frame: Frame) -> Frame {
-        Frame(if frame.0 + 1 == self.count() { 0 } else { frame.0 + 1 })
+        Frame(if frame.0 + 1 == self.count() {
+            0
+        } else {
+            frame.0 + 1
+        })
     }
 
     #[inline]
@@ -144,7 +148,10 @@ impl Frames {
         if !noted {
             self.set_note(page, None);
         }
-        Eviction { page, write_back: self.has(frame, Bit::Modified) }
+        Eviction {
+            page,
+            write_back: self.has(frame, Bit::Modified),
+        }
     }
 
     /// Frees a frame from `vacate`.

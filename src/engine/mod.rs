@@ -32,7 +32,11 @@ pub struct Engine {
 impl Engine {
     /// `frames` is at least 1, and neither count is above [`MAX_PAGES`].
     pub fn new(kind: Kind, options: Options, pages: u32, frames: u32) -> Result<Self, NoMemory> {
-        Ok(Self { frames: Frames::new(pages, frames)?, policy: Policy::new(kind, frames, options)?, pinned: 0 })
+        Ok(Self {
+            frames: Frames::new(pages, frames)?,
+            policy: Policy::new(kind, frames, options)?,
+            pinned: 0,
+        })
     }
 
     /// Makes room for pages up to `pages`, for a caller that meets them as it goes.
@@ -64,8 +68,18 @@ impl Engine {
     }
 
     #[inline]
-    pub fn access(&mut self, reference: Reference, observer: &mut impl Observer) -> Result<Outcome, AllPinned> {
-        access(&mut self.frames, &mut self.policy, self.pinned, reference, observer)
+    pub fn access(
+        &mut self,
+        reference: Reference,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, AllPinned> {
+        access(
+            &mut self.frames,
+            &mut self.policy,
+            self.pinned,
+            reference,
+            observer,
+        )
     }
 
     /// As [`Self::access`] for each reference, but picks the policy's code once for them all.
@@ -74,7 +88,8 @@ impl Engine {
         references: impl Iterator<Item = Reference> + Clone,
         totals: &mut Totals,
     ) -> Result<(), AllPinned> {
-        self.policy.run(&mut self.frames, self.pinned, references, totals)
+        self.policy
+            .run(&mut self.frames, self.pinned, references, totals)
     }
 
     /// A timer interrupt, for the policies that age pages by the clock.
@@ -98,8 +113,18 @@ impl Engine {
 
     /// Gives an absent page a frame that is pinned from the start, as a page table's is. It is no
     /// access, and the policy never hears of the page.
-    pub fn claim(&mut self, page: Page, observer: &mut impl Observer) -> Result<(Frame, Option<Eviction>), AllPinned> {
-        let (frame, evicted) = make_way(&mut self.frames, &mut self.policy, self.pinned, page, observer)?;
+    pub fn claim(
+        &mut self,
+        page: Page,
+        observer: &mut impl Observer,
+    ) -> Result<(Frame, Option<Eviction>), AllPinned> {
+        let (frame, evicted) = make_way(
+            &mut self.frames,
+            &mut self.policy,
+            self.pinned,
+            page,
+            observer,
+        )?;
         self.frames.occupy(frame, page);
         self.frames.set(frame, Bit::Pinned, true);
         self.pinned += 1;
@@ -111,7 +136,8 @@ impl Engine {
         if self.frames.has(frame, Bit::Pinned) {
             self.frames.set(frame, Bit::Pinned, false);
             self.pinned -= 1;
-            self.policy.loaded(&mut self.frames, frame, Default::default(), observer);
+            self.policy
+                .loaded(&mut self.frames, frame, Default::default(), observer);
         }
     }
 
@@ -146,7 +172,12 @@ impl Engine {
         self.policy = Policy::new(kind, self.frames.count(), Options::default())?;
         for (frame, rank) in residents {
             self.frames.touch(frame, false);
-            self.policy.loaded(&mut self.frames, frame, policy::Arrival { rank, note: None }, observer);
+            self.policy.loaded(
+                &mut self.frames,
+                frame,
+                policy::Arrival { rank, note: None },
+                observer,
+            );
         }
         Ok(())
     }
@@ -166,11 +197,18 @@ fn access(
     }
 
     let (frame, evicted) = make_way(frames, policy, pinned, page, observer)?;
-    let arrival = policy::Arrival { rank, note: frames.note(page) };
+    let arrival = policy::Arrival {
+        rank,
+        note: frames.note(page),
+    };
     frames.occupy(frame, page);
     frames.touch(frame, access == Access::Write);
     policy.loaded(frames, frame, arrival, observer);
-    Ok(Outcome { fault: Some(Fault::Load(access)), frame, evicted })
+    Ok(Outcome {
+        fault: Some(Fault::Load(access)),
+        frame,
+        evicted,
+    })
 }
 
 /// An access to the page in `frame`.
@@ -182,7 +220,10 @@ fn hit(
     reference: Reference,
     observer: &mut impl Observer,
 ) -> Outcome {
-    let (write, referenced) = (reference.access == Access::Write, frames.has(frame, Bit::Referenced));
+    let (write, referenced) = (
+        reference.access == Access::Write,
+        frames.has(frame, Bit::Referenced),
+    );
     let fault = if write && !frames.has(frame, Bit::Modified) {
         Some(Fault::FirstWrite { referenced })
     } else {
@@ -192,7 +233,11 @@ fn hit(
     if !frames.has(frame, Bit::Pinned) {
         policy.touched(frames, frame, reference.rank, observer);
     }
-    Outcome { fault, frame, evicted: None }
+    Outcome {
+        fault,
+        frame,
+        evicted: None,
+    }
 }
 
 /// Finds a frame for an absent page: the lowest free one, or else a victim's.

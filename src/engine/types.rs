@@ -54,7 +54,11 @@ pub enum Protection {
 
 impl Protection {
     pub fn allows(self, access: Access) -> bool {
-        self >= if access == Access::Write { Self::ReadWrite } else { Self::Read }
+        self >= if access == Access::Write {
+            Self::ReadWrite
+        } else {
+            Self::Read
+        }
     }
 }
 
@@ -71,7 +75,11 @@ pub struct Reference {
 impl Reference {
     #[inline]
     pub fn new(page: Page, access: Access) -> Self {
-        Self { page, access, rank: 0 }
+        Self {
+            page,
+            access,
+            rank: 0,
+        }
     }
 }
 

@@ -44,16 +44,40 @@ pub struct Scene {
 impl Verdict {
     /// Shows `slip`, which is one of `comparison`'s.
     pub fn new(run: Run, comparison: &Comparison, slip: Option<Slip>) -> Result<Self> {
-        let difference = slip.map(|Slip { symptom, access, row, nth }| {
-            let scene = (access < run.trace.len()).then(|| scene(&run.setup, &run.trace, access)).transpose()?;
-            let expected =
-                scene.as_ref().zip(nth).and_then(|(scene, nth)| scene.turn.rows.get(usize::from(nth)).copied());
-            let has_row = !matches!(symptom, Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Mishap);
-            let found = run.log.rows.get(row).filter(|_| has_row);
-            let first = comparison.slips.iter().all(|other| other.row >= row);
-            anyhow::Ok(Difference { symptom, row, first, expected, found, scene })
-        });
-        Ok(Self { difference: difference.transpose()?, run })
+        let difference = slip.map(
+            |Slip {
+                 symptom,
+                 access,
+                 row,
+                 nth,
+             }| {
+                let scene = (access < run.trace.len())
+                    .then(|| scene(&run.setup, &run.trace, access))
+                    .transpose()?;
+                let expected = scene
+                    .as_ref()
+                    .zip(nth)
+                    .and_then(|(scene, nth)| scene.turn.rows.get(usize::from(nth)).copied());
+                let has_row = !matches!(
+                    symptom,
+                    Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Mishap
+                );
+                let found = run.log.rows.get(row).filter(|_| has_row);
+                let first = comparison.slips.iter().all(|other| other.row >= row);
+                anyhow::Ok(Difference {
+                    symptom,
+                    row,
+                    first,
+                    expected,
+                    found,
+                    scene,
+                })
+            },
+        );
+        Ok(Self {
+            difference: difference.transpose()?,
+            run,
+        })
     }
 }
 
@@ -72,16 +96,30 @@ impl Checked {
         note_header(&mut run);
         let (runs, comparison) = (std::slice::from_ref(&run), run.against_rules()?);
         let diagnosis = Diagnosis::new(runs, std::slice::from_ref(&comparison), allow);
-        let only_wrong_fields = |slip: &Slip| !matches!(slip.symptom, Symptom::ExtraRow | Symptom::MissingRow);
-        let expected_rows = match comparison.reach == run.trace.len() && comparison.slips.iter().all(only_wrong_fields)
+        let only_wrong_fields =
+            |slip: &Slip| !matches!(slip.symptom, Symptom::ExtraRow | Symptom::MissingRow);
+        let expected_rows = match comparison.reach == run.trace.len()
+            && comparison.slips.iter().all(only_wrong_fields)
         {
             true => run.log.rows.len(),
             false => run.setup.count_rows(&run.trace)?,
         };
-        let frames = if run.setup.frames as usize <= FRAMES_SHOWN / 2 { run.setup.frames } else { DRIVER_FRAMES };
+        let frames = if run.setup.frames as usize <= FRAMES_SHOWN / 2 {
+            run.setup.frames
+        } else {
+            DRIVER_FRAMES
+        };
         let mut examples = Vec::new();
         for named in &diagnosis.named {
-            let entries = traces::witness(&Setup { frames, ..run.setup }, &diagnosis.forms, named.form, named.symptom)?;
+            let entries = traces::witness(
+                &Setup {
+                    frames,
+                    ..run.setup
+                },
+                &diagnosis.forms,
+                named.form,
+                named.symptom,
+            )?;
             examples.push(entries.map(|entries| (frames, Trace::of("example", entries))));
         }
         let allowed = diagnosis.allowed_forms();
@@ -89,7 +127,12 @@ impl Checked {
             true => comparison.slips.first().copied(),
             false => run.against(&allowed, usize::MAX).slips.first().copied(),
         };
-        Ok(Self { verdict: Verdict::new(run, &comparison, first)?, diagnosis, examples, expected_rows })
+        Ok(Self {
+            verdict: Verdict::new(run, &comparison, first)?,
+            diagnosis,
+            examples,
+            expected_rows,
+        })
     }
 
     /// Whether the log says the right thing, however untidily.
@@ -100,7 +143,11 @@ impl Checked {
 
 /// What is doubtful in a trace that has been read, or would upset the course's own driver.
 pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) -> Vec<String> {
-    let (name, year, mut warnings) = (reader.lines().name(), edition.year(), Vec::from_iter(reader.warning()));
+    let (name, year, mut warnings) = (
+        reader.lines().name(),
+        edition.year(),
+        Vec::from_iter(reader.warning()),
+    );
     let for_driver = reader.format() == Some(Format::Cse473);
     if for_driver && rows > year.rows {
         warnings.push(format!(
@@ -109,7 +156,9 @@ pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u6
         ));
     }
     if for_driver && highest_page >= DRIVER_PAGES {
-        warnings.push(format!("{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"));
+        warnings.push(format!(
+            "{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"
+        ));
     }
     warnings
 }
@@ -123,7 +172,11 @@ pub fn note_header(run: &mut Run) {
 
 fn scene(setup: &Setup, trace: &Trace, index: usize) -> Result<Scene> {
     let mut player = Player::ready_for(setup, trace)?;
-    trace.entries.iter().take(index).try_for_each(|entry| player.play(&entry).map(drop))?;
+    trace
+        .entries
+        .iter()
+        .take(index)
+        .try_for_each(|entry| player.play(&entry).map(drop))?;
     let used = (0..setup.frames).map_while(|frame| player.slot(Frame(frame)));
     let (slots, hand): (Vec<Slot>, _) = (used.collect(), player.hand());
     let turn = player.play(&trace.entries.at(index))?;
@@ -131,10 +184,25 @@ fn scene(setup: &Setup, trace: &Trace, index: usize) -> Result<Scene> {
         (0..setup.frames).collect()
     } else {
         let passed = turn.moves.iter().map(|step| step.frame);
-        [turn.outcome.frame].into_iter().chain(hand).chain(passed).take(FRAMES_SHOWN).map(|frame| frame.0).collect()
+        [turn.outcome.frame]
+            .into_iter()
+            .chain(hand)
+            .chain(passed)
+            .take(FRAMES_SHOWN)
+            .map(|frame| frame.0)
+            .collect()
     };
     shown.sort_unstable();
     shown.dedup();
-    let frames = shown.into_iter().map(Frame).map(|frame| (frame, slots.get(frame.index()).copied())).collect();
-    Ok(Scene { index, frames, hand, turn })
+    let frames = shown
+        .into_iter()
+        .map(Frame)
+        .map(|frame| (frame, slots.get(frame.index()).copied()))
+        .collect();
+    Ok(Scene {
+        index,
+        frames,
+        hand,
+        turn,
+    })
 }

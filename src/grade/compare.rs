@@ -89,7 +89,10 @@ pub fn compare(run: &Run, horizon: usize, expect: impl FnMut(Entry) -> Expected)
         reach += comparer.ending();
     }
     comparer.slips.sort_by_key(|slip| slip.access);
-    Comparison { slips: comparer.slips, reach }
+    Comparison {
+        slips: comparer.slips,
+        reach,
+    }
 }
 
 struct Comparer<'a, F> {
@@ -113,16 +116,26 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
         while self.ahead.len() <= skip && self.played < self.end {
             let expected = (self.expect)(self.run.trace.entries.at(self.played));
             if self.run.signals.is_some() {
-                self.allowances.push((expected.rows.len() as u8, expected.needless_signals));
+                self.allowances
+                    .push((expected.rows.len() as u8, expected.needless_signals));
             }
-            self.ahead.extend((0..).zip(expected.rows).map(|(nth, row)| (self.played, nth, row)));
+            self.ahead.extend(
+                (0..)
+                    .zip(expected.rows)
+                    .map(|(nth, row)| (self.played, nth, row)),
+            );
             self.played += 1;
         }
         self.ahead.get(skip).copied()
     }
 
     fn note(&mut self, symptom: Symptom, access: usize, nth: Option<u8>) {
-        self.slips.push(Slip { symptom, access, row: self.row, nth });
+        self.slips.push(Slip {
+            symptom,
+            access,
+            row: self.row,
+            nth,
+        });
     }
 
     /// Returns how many accesses it judged.
@@ -130,7 +143,9 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
         loop {
             let (ours, theirs) = (self.ours(0), self.run.log.rows.get(self.row));
             let (access, goes_on) = match (ours, theirs) {
-                (Some((access, _, ours)), Some(theirs)) if ours == theirs => (self.advance(access), true),
+                (Some((access, _, ours)), Some(theirs)) if ours == theirs => {
+                    (self.advance(access), true)
+                }
                 (None, None) => return self.end,
                 (None, Some(_)) if self.end < self.run.logged => return self.end,
                 (Some((access, nth, _)), None) => self.missing(access, nth),
@@ -159,54 +174,94 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
     /// Decides whether the log's row is one too many, stands in for a missing one, or is wrong. Returns the
     /// access, and whether both sides still hold the same pages.
     fn difference(&mut self, ours: Option<(usize, u8, Row)>, theirs: Row) -> (usize, bool) {
-        let ours_comes_next = ours.is_some_and(|(.., ours)| self.run.log.rows.get(self.row + 1) == Some(ours));
+        let ours_comes_next =
+            ours.is_some_and(|(.., ours)| self.run.log.rows.get(self.row + 1) == Some(ours));
         let ours = ours.filter(|_| !ours_comes_next);
         let run = self.run;
-        let signalled = |access: &usize| run.signals.as_ref().is_none_or(|signals| signals[*access] > 0);
+        let signalled = |access: &usize| {
+            run.signals
+                .as_ref()
+                .is_none_or(|signals| signals[*access] > 0)
+        };
         let candidate = ours.map(|(access, ..)| access).filter(signalled);
         let to_beat = candidate.map_or(0, |access| self.fit(access, theirs));
         let next = self.ours(0).map_or(self.end, |(access, ..)| access);
         let silent = (self.previous.map_or(0, |access| access + 1)..next).filter(signalled);
         // Among equals: a write, which is what needless signals come from, and then the earliest.
         let rank = |&access: &usize| {
-            (self.fit(access, theirs), self.run.trace.entries.at(access).touch.access as u8, std::cmp::Reverse(access))
+            (
+                self.fit(access, theirs),
+                self.run.trace.entries.at(access).touch.access as u8,
+                std::cmp::Reverse(access),
+            )
         };
         let fits_later = ours.is_some() && to_beat == 0 && self.fits_later(next, theirs);
-        let culprit =
-            silent.max_by_key(rank).filter(|&access| self.fit(access, theirs) > to_beat.max(fits_later.into()));
-        let culprit = culprit.or(self.previous.filter(|&access| to_beat < 2 && self.fit(access, theirs) == 2));
+        let culprit = silent
+            .max_by_key(rank)
+            .filter(|&access| self.fit(access, theirs) > to_beat.max(fits_later.into()));
+        let culprit = culprit.or(self
+            .previous
+            .filter(|&access| to_beat < 2 && self.fit(access, theirs) == 2));
         let skipped = (culprit.is_none() && (candidate.is_none() || fits_later))
             || self.ours(1).is_some_and(|(.., next)| next == theirs);
         match (ours, culprit) {
             (Some((access, nth, _)), _) if skipped => self.missing(access, nth),
             (Some((access, nth, ours)), None) => self.wrong(access, nth, ours, theirs),
-            _ => self.extra(culprit.or(self.ahead.front().map(|&(access, ..)| access)), theirs),
+            _ => self.extra(
+                culprit.or(self.ahead.front().map(|&(access, ..)| access)),
+                theirs,
+            ),
         }
     }
 
     fn fits_later(&self, access: usize, theirs: Row) -> bool {
-        (access + 1..self.run.logged).take(LOOKAHEAD).any(|later| self.fit(later, theirs) == 2)
+        (access + 1..self.run.logged)
+            .take(LOOKAHEAD)
+            .any(|later| self.fit(later, theirs) == 2)
     }
 
     /// If the signal came all the same, only the logging is at fault.
     fn missing(&mut self, access: usize, nth: u8) -> (usize, bool) {
         self.note(Symptom::MissingRow, access, Some(nth));
-        let evicts = self.ahead.pop_front().is_some_and(|(.., row)| row.evicted >= 0);
-        (access, !evicts && self.run.signals.as_ref().is_some_and(|signals| signals[access] > nth))
+        let evicts = self
+            .ahead
+            .pop_front()
+            .is_some_and(|(.., row)| row.evicted >= 0);
+        (
+            access,
+            !evicts
+                && self
+                    .run
+                    .signals
+                    .as_ref()
+                    .is_some_and(|signals| signals[access] > nth),
+        )
     }
 
     fn wrong(&mut self, access: usize, nth: u8, ours: Row, theirs: Row) -> (usize, bool) {
         let same_victim = ours.evicted == theirs.evicted;
         let symptoms = [
             (Symptom::WrongVictim, !same_victim),
-            (Symptom::WrongWriteBack, same_victim && ours.write_back != theirs.write_back),
-            (Symptom::WrongAddress, ours.page != theirs.page || (same_victim && ours.address != theirs.address)),
-            (Symptom::WrongType, ours.code != theirs.code && (same_victim || ours.evicted.min(theirs.evicted) >= 0)),
+            (
+                Symptom::WrongWriteBack,
+                same_victim && ours.write_back != theirs.write_back,
+            ),
+            (
+                Symptom::WrongAddress,
+                ours.page != theirs.page || (same_victim && ours.address != theirs.address),
+            ),
+            (
+                Symptom::WrongType,
+                ours.code != theirs.code && (same_victim || ours.evicted.min(theirs.evicted) >= 0),
+            ),
         ];
         for (symptom, _) in symptoms.into_iter().filter(|(_, shows)| *shows) {
             self.note(symptom, access, Some(nth));
         }
-        (self.advance(access), same_victim && ours.page == theirs.page)
+        (
+            self.advance(access),
+            same_victim && ours.page == theirs.page,
+        )
     }
 
     fn extra(&mut self, access: Option<usize>, theirs: Row) -> (usize, bool) {
@@ -220,8 +275,14 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
     }
 
     fn signals(&mut self, reach: usize) {
-        let Some(signals) = &self.run.signals else { return };
-        for (access, &taken) in signals.iter().enumerate().take(reach.min(self.allowances.len())) {
+        let Some(signals) = &self.run.signals else {
+            return;
+        };
+        for (access, &taken) in signals
+            .iter()
+            .enumerate()
+            .take(reach.min(self.allowances.len()))
+        {
             let (rows, needless) = self.allowances[access];
             match taken.saturating_sub(rows).cmp(&needless) {
                 std::cmp::Ordering::Greater => self.note(Symptom::ExtraSignal, access, None),
@@ -233,8 +294,14 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
 
     /// Judges a crash or a hang that came after all that was logged. Returns how many accesses that adds.
     fn ending(&mut self) -> usize {
-        let Some(mishap) = &self.run.mishap else { return 0 };
-        self.note(Symptom::Mishap, mishap.access.unwrap_or(self.run.trace.len()), None);
+        let Some(mishap) = &self.run.mishap else {
+            return 0;
+        };
+        self.note(
+            Symptom::Mishap,
+            mishap.access.unwrap_or(self.run.trace.len()),
+            None,
+        );
         usize::from(mishap.access == Some(self.run.logged))
     }
 }

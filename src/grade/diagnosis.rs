@@ -51,7 +51,11 @@ pub struct Diagnosis {
 }
 
 pub fn without(forms: &[Form], form: Form) -> Vec<Form> {
-    forms.iter().copied().filter(|&other| other != form).collect()
+    forms
+        .iter()
+        .copied()
+        .filter(|&other| other != form)
+        .collect()
 }
 
 impl Diagnosis {
@@ -59,9 +63,13 @@ impl Diagnosis {
     pub fn new(runs: &[Run], comparisons: &[Comparison], allow: &[&'static Mistake]) -> Self {
         let is_allowed = |form: &Form| allow.iter().any(|mistake| mistake.id == form.mistake().id);
         let mut diagnosis = Self::default();
-        let wrong = comparisons.iter().any(|comparison| !comparison.slips.is_empty());
+        let wrong = comparisons
+            .iter()
+            .any(|comparison| !comparison.slips.is_empty());
         if !wrong || !runs.iter().all(|run| Model::knows(run.setup.policy)) {
-            comparisons.iter().for_each(|comparison| diagnosis.tally(comparison));
+            comparisons
+                .iter()
+                .for_each(|comparison| diagnosis.tally(comparison));
             return diagnosis;
         }
 
@@ -72,16 +80,24 @@ impl Diagnosis {
             fit_sample
                 && set.iter().all(|form| form.has_name())
                 && ROWS_PER_MISTAKE * set.len().saturating_sub(1) <= rows
-                && runs.iter().all(|run| run.against(set, usize::MAX).slips.is_empty())
+                && runs
+                    .iter()
+                    .all(|run| run.against(set, usize::MAX).slips.is_empty())
         };
         // Other forms of the same mistakes are no alternative, and need no replay once one fits.
         let mut whole: Vec<&Vec<Form>> = Vec::new();
         for set in &sets {
-            if !whole.iter().any(|known| known.iter().zip(set).all(|(a, b)| a.rivals(*b))) && explains(set) {
+            if !whole
+                .iter()
+                .any(|known| known.iter().zip(set).all(|(a, b)| a.rivals(*b)))
+                && explains(set)
+            {
                 whole.push(set);
             }
         }
-        let forms = whole.first().map_or_else(|| certain(runs, comparisons, &sets[0]), |&set| set.clone());
+        let forms = whole
+            .first()
+            .map_or_else(|| certain(runs, comparisons, &sets[0]), |&set| set.clone());
 
         let allowed: Vec<Form> = forms.iter().copied().filter(is_allowed).collect();
         for (run, comparison) in runs.iter().zip(comparisons) {
@@ -92,15 +108,22 @@ impl Diagnosis {
         }
         for &form in forms.iter().filter(|form| !is_allowed(form)) {
             let near = || sightings(runs, comparisons, &forms, form).gravest;
-            diagnosis.named.extend(near().or_else(|| sightings(runs, &[], &forms, form).gravest));
+            diagnosis
+                .named
+                .extend(near().or_else(|| sightings(runs, &[], &forms, form).gravest));
         }
         diagnosis.named.sort_by_key(|named| named.symptom);
         if whole.is_empty() {
-            let left: Vec<_> = runs.iter().map(|run| run.against(&forms, usize::MAX)).collect();
+            let left: Vec<_> = runs
+                .iter()
+                .map(|run| run.against(&forms, usize::MAX))
+                .collect();
             diagnosis.patterns = pattern::find(runs, &left, &forms);
         }
         let others = whole.iter().skip(1).flat_map(|set| set.iter());
-        let others: BTreeSet<_> = others.filter(|other| !forms.iter().any(|form| form.rivals(**other))).collect();
+        let others: BTreeSet<_> = others
+            .filter(|other| !forms.iter().any(|form| form.rivals(**other)))
+            .collect();
         if !diagnosis.named.is_empty() {
             diagnosis.alternatives = others.into_iter().map(|form| form.mistake()).collect();
             diagnosis.alternatives.dedup_by_key(|mistake| mistake.id);
@@ -112,39 +135,69 @@ impl Diagnosis {
     }
 
     fn tally(&mut self, comparison: &Comparison) {
-        let symptoms = comparison.slips.iter().map(|slip| slip.symptom).filter(|&seen| seen != Symptom::Unfulfilled);
+        let symptoms = comparison
+            .slips
+            .iter()
+            .map(|slip| slip.symptom)
+            .filter(|&seen| seen != Symptom::Unfulfilled);
         self.failed.push(symptoms.clone().next().is_some());
         self.symptoms.extend(symptoms);
     }
 
     /// Drops the allowed mistakes that are known by what runs show, and adds what only the named ones uncover.
     fn set_aside(&mut self, allow: &[&'static Mistake], comparisons: &[Comparison]) {
-        self.symptoms.extend(self.named.iter().map(|named| named.symptom));
-        self.symptoms.extend(self.patterns.iter().map(|pattern| pattern.symptom));
-        let Some(&needless) = allow.iter().find(|mistake| mistake.id == mistakes::NEEDLESS_SIGNAL) else { return };
+        self.symptoms
+            .extend(self.named.iter().map(|named| named.symptom));
+        self.symptoms
+            .extend(self.patterns.iter().map(|pattern| pattern.symptom));
+        let Some(&needless) = allow
+            .iter()
+            .find(|mistake| mistake.id == mistakes::NEEDLESS_SIGNAL)
+        else {
+            return;
+        };
         let before = self.patterns.len() + self.named.len();
-        self.patterns.retain(|pattern| pattern.symptom != Symptom::ExtraSignal);
-        self.named.retain(|named| named.symptom != Symptom::ExtraSignal);
+        self.patterns
+            .retain(|pattern| pattern.symptom != Symptom::ExtraSignal);
+        self.named
+            .retain(|named| named.symptom != Symptom::ExtraSignal);
         self.symptoms.remove(&Symptom::ExtraSignal);
-        self.allowed.extend((self.patterns.len() + self.named.len() < before).then_some(needless));
+        self.allowed
+            .extend((self.patterns.len() + self.named.len() < before).then_some(needless));
         for (failed, comparison) in self.failed.iter_mut().zip(comparisons) {
-            *failed &= comparison.slips.iter().any(|slip| slip.symptom != Symptom::ExtraSignal);
+            *failed &= comparison
+                .slips
+                .iter()
+                .any(|slip| slip.symptom != Symptom::ExtraSignal);
         }
     }
 
     pub fn allowed_forms(&self) -> Vec<Form> {
-        let allowed = |form: &Form| self.allowed.iter().any(|mistake| mistake.id == form.mistake().id);
+        let allowed = |form: &Form| {
+            self.allowed
+                .iter()
+                .any(|mistake| mistake.id == form.mistake().id)
+        };
         self.forms.iter().copied().filter(allowed).collect()
     }
 
     /// Every mistake that has a name, the gravest first.
     pub fn mistakes(&self) -> Vec<&'static Mistake> {
-        let named = self.named.iter().map(|named| (named.symptom, named.form.mistake()));
-        let seen = self.patterns.iter().filter_map(|pattern| Some((pattern.symptom, pattern.mistake?)));
+        let named = self
+            .named
+            .iter()
+            .map(|named| (named.symptom, named.form.mistake()));
+        let seen = self
+            .patterns
+            .iter()
+            .filter_map(|pattern| Some((pattern.symptom, pattern.mistake?)));
         let mut all: Vec<_> = named.chain(seen).collect();
         all.sort_by_key(|&(symptom, mistake)| (symptom, mistake.id));
         all.dedup_by_key(|(_, mistake)| mistake.id);
-        all.into_iter().map(|(_, mistake)| mistake).chain(self.alternatives.iter().copied()).collect()
+        all.into_iter()
+            .map(|(_, mistake)| mistake)
+            .chain(self.alternatives.iter().copied())
+            .collect()
     }
 }
 
@@ -158,25 +211,42 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(runs: &'a [Run], comparisons: &[Comparison]) -> Self {
-        let firsts =
-            runs.iter().zip(comparisons).map(|(run, found)| (run, found.slips.first().map(|slip| slip.access)));
+        let firsts = runs
+            .iter()
+            .zip(comparisons)
+            .map(|(run, found)| (run, found.slips.first().map(|slip| slip.access)));
         let (wrong, right): (Vec<_>, Vec<_>) = firsts.partition(|(_, first)| first.is_some());
         let spread = |runs: Vec<(&'a Run, Option<usize>)>, most: usize| {
             let step = runs.len().div_ceil(most).max(1);
             runs.into_iter().step_by(step)
         };
-        let chosen: Vec<_> = spread(wrong, SAMPLE_RUNS).chain(spread(right, SAMPLE_RUNS / 4)).collect();
+        let chosen: Vec<_> = spread(wrong, SAMPLE_RUNS)
+            .chain(spread(right, SAMPLE_RUNS / 4))
+            .collect();
         let share = SAMPLE / chosen.len();
-        let sample = chosen.into_iter().map(|(run, first)| (run, first.unwrap_or(0) + share, first.unwrap_or(0)));
+        let sample = chosen
+            .into_iter()
+            .map(|(run, first)| (run, first.unwrap_or(0) + share, first.unwrap_or(0)));
         let counted = runs.iter().any(|run| run.signals.is_some());
-        let mut setups: Vec<Setup> = runs.iter().map(|run| Setup { frames: DRIVER_FRAMES, ..run.setup }).collect();
+        let mut setups: Vec<Setup> = runs
+            .iter()
+            .map(|run| Setup {
+                frames: DRIVER_FRAMES,
+                ..run.setup
+            })
+            .collect();
         setups.sort_by_key(Setup::policy_number);
         setups.dedup_by_key(|setup| setup.policy);
         let shows = |form: Form| {
-            let mut symptoms = setups.iter().flat_map(|setup| traces::symptoms(setup, form));
+            let mut symptoms = setups
+                .iter()
+                .flat_map(|setup| traces::symptoms(setup, form));
             symptoms.any(|symptom| counted || symptom != Symptom::ExtraSignal)
         };
-        Self { sample: sample.collect(), forms: Form::all().filter(|&form| shows(form)).collect() }
+        Self {
+            sample: sample.collect(),
+            forms: Form::all().filter(|&form| shows(form)).collect(),
+        }
     }
 
     /// How many accesses the set gets wrong, or never gets to.
@@ -201,18 +271,29 @@ impl<'a> Search<'a> {
             let mut tried = BTreeSet::new();
             let mut larger = Vec::new();
             for (before, set) in &beam {
-                for form in self.forms.iter().copied().filter(|form| !set.iter().any(|other| other.rivals(*form))) {
+                for form in self
+                    .forms
+                    .iter()
+                    .copied()
+                    .filter(|form| !set.iter().any(|other| other.rivals(*form)))
+                {
                     let mut grown: Vec<Form> = set.iter().copied().chain([form]).collect();
                     grown.sort_unstable();
                     if tried.insert(grown.clone()) {
-                        larger.extend(Some((self.misses(&grown), grown)).filter(|(after, _)| after < before));
+                        larger.extend(
+                            Some((self.misses(&grown), grown)).filter(|(after, _)| after < before),
+                        );
                     }
                 }
             }
             larger.sort();
             if let Some(&(misses, _)) = larger.first().filter(|(misses, _)| *misses < fewest) {
                 fewest = misses;
-                best = larger.iter().take_while(|(other, _)| *other == misses).map(|(_, set)| set.clone()).collect();
+                best = larger
+                    .iter()
+                    .take_while(|(other, _)| *other == misses)
+                    .map(|(_, set)| set.clone())
+                    .collect();
             }
             if fewest == 0 || larger.is_empty() {
                 break;
@@ -241,28 +322,52 @@ struct Sightings {
 fn sightings(runs: &[Run], comparisons: &[Comparison], forms: &[Form], form: Form) -> Sightings {
     let (rest, mut found) = (without(forms, form), Sightings::default());
     // Through another mistake it can have graver effects than its own, but those do not show what it is.
-    let alone = |policy: Kind| traces::symptoms(&Setup { policy, frames: DRIVER_FRAMES, ..runs[0].setup }, form);
+    let alone = |policy: Kind| {
+        traces::symptoms(
+            &Setup {
+                policy,
+                frames: DRIVER_FRAMES,
+                ..runs[0].setup
+            },
+            form,
+        )
+    };
     let typical: BTreeSet<Symptom> = DRIVER_POLICIES.into_iter().flat_map(alone).collect();
     let (mut by_policy, mut judged, mut write_backs) = ([(0, 0); 2], 0, 0);
     for (index, run) in runs.iter().enumerate() {
-        let first = comparisons.get(index).map(|it| it.slips.first().map_or(0, |slip| slip.access));
+        let first = comparisons
+            .get(index)
+            .map(|it| it.slips.first().map_or(0, |slip| slip.access));
         let comparison = run.against(forms, first.map_or(usize::MAX, |first| first + 2 * SAMPLE));
         let at = |access: usize| {
-            let later = &comparison.slips[comparison.slips.partition_point(|slip| slip.access < access)..];
-            later.iter().take_while(move |slip| slip.access == access).map(|slip| slip.symptom)
+            let later = &comparison.slips[comparison
+                .slips
+                .partition_point(|slip| slip.access < access)..];
+            later
+                .iter()
+                .take_while(move |slip| slip.access == access)
+                .map(|slip| slip.symptom)
         };
         // A column that this mistake does not touch says nothing about it.
         let belies = |symptom: Symptom| {
-            typical.contains(&symptom) || !matches!(symptom, Symptom::WrongAddress | Symptom::WrongWriteBack)
+            typical.contains(&symptom)
+                || !matches!(symptom, Symptom::WrongAddress | Symptom::WrongWriteBack)
         };
-        let (mut with, mut lacking) = (mistakes::model(&run.setup, forms), mistakes::model(&run.setup, &rest));
+        let (mut with, mut lacking) = (
+            mistakes::model(&run.setup, forms),
+            mistakes::model(&run.setup, &rest),
+        );
         let (seen, strayed) = &mut by_policy[usize::from(run.setup.policy_number() - 1)];
         let mut count = 0;
         for (access, entry) in run.trace.entries.iter().enumerate().take(comparison.reach) {
             if with.play(entry).expected == lacking.play(entry).expected {
                 continue;
             }
-            *(if at(access).any(belies) { &mut found.belied } else { &mut *seen }) += 1;
+            *(if at(access).any(belies) {
+                &mut found.belied
+            } else {
+                &mut *seen
+            }) += 1;
             count += 1;
             if count == ENOUGH {
                 break;
@@ -271,20 +376,40 @@ fn sightings(runs: &[Run], comparisons: &[Comparison], forms: &[Form], form: For
             let Model { setup, twists, .. } = std::mem::replace(&mut lacking, with.clone());
             (lacking.setup, lacking.twists) = (setup, twists);
         }
-        *strayed += usize::from(comparison.slips.iter().any(|slip| slip.symptom == Symptom::WrongVictim));
+        *strayed += usize::from(
+            comparison
+                .slips
+                .iter()
+                .any(|slip| slip.symptom == Symptom::WrongVictim),
+        );
         judged += if count > 0 { comparison.reach } else { 0 };
-        write_backs +=
-            comparison.slips.iter().filter(|slip| count > 0 && slip.symptom == Symptom::WrongWriteBack).count();
-        let effects = if count > 0 { run.against(&rest, comparison.reach).slips } else { Vec::new() };
+        write_backs += comparison
+            .slips
+            .iter()
+            .filter(|slip| count > 0 && slip.symptom == Symptom::WrongWriteBack)
+            .count();
+        let effects = if count > 0 {
+            run.against(&rest, comparison.reach).slips
+        } else {
+            Vec::new()
+        };
         let own = effects.iter().filter(|slip| {
-            !at(slip.access).any(|left| left == slip.symptom || belies(left)) && slip.symptom != Symptom::Unfulfilled
+            !at(slip.access).any(|left| left == slip.symptom || belies(left))
+                && slip.symptom != Symptom::Unfulfilled
         });
-        let named = own.map(|slip| Named { form, symptom: slip.symptom, run: index, access: slip.access });
-        found.gravest = found
-            .gravest
-            .into_iter()
-            .chain(named)
-            .min_by_key(|named| (!typical.contains(&named.symptom), named.symptom, named.access));
+        let named = own.map(|slip| Named {
+            form,
+            symptom: slip.symptom,
+            run: index,
+            access: slip.access,
+        });
+        found.gravest = found.gravest.into_iter().chain(named).min_by_key(|named| {
+            (
+                !typical.contains(&named.symptom),
+                named.symptom,
+                named.access,
+            )
+        });
     }
     found.misjudges_m = write_backs * 25 > judged;
     for (seen, strayed) in by_policy.into_iter().filter(|&(seen, _)| seen > 0) {
@@ -297,14 +422,28 @@ fn sightings(runs: &[Run], comparisons: &[Comparison], forms: &[Form], form: For
 /// Of a set that does not explain everything, the mistakes that are there beyond doubt.
 fn certain(runs: &[Run], comparisons: &[Comparison], forms: &[Form]) -> Vec<Form> {
     let sure = |forms: &[Form], form: Form| {
-        let Sightings { seen, belied, strayed, misjudges_m, gravest } = sightings(runs, comparisons, forms, form);
+        let Sightings {
+            seen,
+            belied,
+            strayed,
+            misjudges_m,
+            gravest,
+        } = sightings(runs, comparisons, forms, form);
         // An unknown way of choosing victims often agrees with a known one for a while, and the right
         // way looks wrong when M is: with every page dirty, third chance picks what second chance does.
-        let chooses = gravest.as_ref().is_some_and(|named| named.symptom == Symptom::WrongVictim);
+        let chooses = gravest
+            .as_ref()
+            .is_some_and(|named| named.symptom == Symptom::WrongVictim);
         let usual = seen >= MIN_SIGHTINGS.max(ODDS * belied + if chooses { strayed } else { 0 });
-        gravest.is_some() && !(chooses && misjudges_m) && (usual || seen >= CERTAINTY * (belied + 1))
+        gravest.is_some()
+            && !(chooses && misjudges_m)
+            && (usual || seen >= CERTAINTY * (belied + 1))
     };
-    forms.iter().copied().filter(|&form| form.has_name() && sure(forms, form)).collect()
+    forms
+        .iter()
+        .copied()
+        .filter(|&form| form.has_name() && sure(forms, form))
+        .collect()
 }
 
 #[cfg(test)]

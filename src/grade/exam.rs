@@ -47,19 +47,38 @@ struct Sitting {
 
 impl Exam<'_> {
     /// Takes up to `most` cases, one after another.
-    fn sit(&self, solution: &Solution, sitting: &Mutex<Sitting>, lanes: u32, most: usize) -> Result<()> {
+    fn sit(
+        &self,
+        solution: &Solution,
+        sitting: &Mutex<Sitting>,
+        lanes: u32,
+        most: usize,
+    ) -> Result<()> {
         let lock = || sitting.lock().unwrap_or_else(PoisonError::into_inner);
         for _ in 0..most {
             let mut now = lock();
-            let Sitting { cases, dropped, rows_per_access, .. } = &mut *now;
-            let Some((number, Case { setup, entries })) = cases.find(|(_, case)| !dropped.contains(&case.setup.policy))
+            let Sitting {
+                cases,
+                dropped,
+                rows_per_access,
+                ..
+            } = &mut *now;
+            let Some((number, Case { setup, entries })) =
+                cases.find(|(_, case)| !dropped.contains(&case.setup.policy))
             else {
                 break;
             };
             // A solution that logs too much must not be made to overflow the driver, and then blamed for that.
-            let room = if *rows_per_access > 1 { self.plan.rows / *rows_per_access } else { usize::MAX };
+            let room = if *rows_per_access > 1 {
+                self.plan.rows / *rows_per_access
+            } else {
+                usize::MAX
+            };
             drop(now);
-            let (trace, start) = (Trace::of("trace", entries.into_iter().take(room)), Instant::now());
+            let (trace, start) = (
+                Trace::of("trace", entries.into_iter().take(room)),
+                Instant::now(),
+            );
             let run = solution.run(&setup, trace, self.limit)?;
 
             let (spent, mut now) = (start.elapsed(), lock());
@@ -70,15 +89,23 @@ impl Exam<'_> {
             } else if run.trace.len() <= 1000 {
                 now.slowest = now.slowest.max(spent);
             }
-            now.rows_per_access = now.rows_per_access.max(run.log.rows.len().div_ceil(run.trace.len().max(1)));
+            now.rows_per_access = now
+                .rows_per_access
+                .max(run.log.rows.len().div_ceil(run.trace.len().max(1)));
             now.runs.push((number, run));
         }
         Ok(())
     }
 
     /// Runs the samples and then our own cases. A command that a user typed may be at fault itself.
-    pub fn hold(&self, template: &Template, mut samples: Vec<Case>, typed: bool) -> Result<Results> {
-        let (lanes, (cases, coverage)) = (Solution::lanes(template, self.cores)?, self.plan.cases()?);
+    pub fn hold(
+        &self,
+        template: &Template,
+        mut samples: Vec<Case>,
+        typed: bool,
+    ) -> Result<Results> {
+        let (lanes, (cases, coverage)) =
+            (Solution::lanes(template, self.cores)?, self.plan.cases()?);
         let (solution, sample_count) = (&lanes[0], samples.len());
         samples.extend(cases);
         let (runs, slowest, lost, dropped) = Default::default();
@@ -92,21 +119,36 @@ impl Exam<'_> {
         });
         if typed {
             self.sit(solution, &sitting, 1, FIRST_RUNS)?;
-            blame_command(solution, &sitting.get_mut().unwrap_or_else(PoisonError::into_inner).runs)?;
+            blame_command(
+                solution,
+                &sitting
+                    .get_mut()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .runs,
+            )?;
         }
         std::thread::scope(|scope| {
             let workers: Vec<_> = lanes
                 .iter()
-                .map(|lane| scope.spawn(|| self.sit(lane, &sitting, lanes.len() as u32, usize::MAX)))
+                .map(|lane| {
+                    scope.spawn(|| self.sit(lane, &sitting, lanes.len() as u32, usize::MAX))
+                })
                 .collect();
-            workers.into_iter().try_for_each(|worker| worker.join().expect("Exam::hold: a lane panicked"))
+            workers
+                .into_iter()
+                .try_for_each(|worker| worker.join().expect("Exam::hold: a lane panicked"))
         })?;
-        let Sitting { mut runs, slowest, .. } = sitting.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let Sitting {
+            mut runs, slowest, ..
+        } = sitting.into_inner().unwrap_or_else(PoisonError::into_inner);
         runs.sort_by_key(|&(number, _)| number);
         let samples_run = runs.partition_point(|&(number, _)| number < sample_count);
         let mut runs: Vec<Run> = runs.into_iter().map(|(_, run)| run).collect();
 
-        let mut comparisons = runs.iter().map(Run::against_rules).collect::<Result<Vec<Comparison>>>()?;
+        let mut comparisons = runs
+            .iter()
+            .map(Run::against_rules)
+            .collect::<Result<Vec<Comparison>>>()?;
         let second = self.repeat(solution, &runs, &comparisons)?;
         let differing = second.as_ref().map(|run| run.setup);
         comparisons.extend(second.as_ref().map(Run::against_rules).transpose()?);
@@ -114,10 +156,19 @@ impl Exam<'_> {
 
         let diagnosis = Diagnosis::new(&runs, &comparisons, self.allow);
         let failed = |range: std::ops::Range<usize>| {
-            range.filter(|&index| diagnosis.failed[index] || runs[index].wrong_sizes().next().is_some()).count()
+            range
+                .filter(|&index| {
+                    diagnosis.failed[index] || runs[index].wrong_sizes().next().is_some()
+                })
+                .count()
         };
-        let uncounted = runs.iter().filter(|run| run.signals.is_none() && !run.log.rows.is_empty()).count();
-        let blemished = runs.iter().find(|run| run.mishap.is_none() && !run.log.remarks.is_empty());
+        let uncounted = runs
+            .iter()
+            .filter(|run| run.signals.is_none() && !run.log.rows.is_empty())
+            .count();
+        let blemished = runs
+            .iter()
+            .find(|run| run.mishap.is_none() && !run.log.remarks.is_empty());
         let mut results = Results {
             runs: runs.len(),
             failed_runs: failed(0..runs.len()),
@@ -125,9 +176,17 @@ impl Exam<'_> {
             samples: (samples_run, failed(0..samples_run)),
             coverage: Some(coverage),
             signals_counted: uncounted == 0 && runs.iter().any(|run| run.signals.is_some()),
-            findings: Examiner { solution, limit: self.limit, slowest, runs: &runs, diagnosis: &diagnosis }
-                .findings()?,
-            blemishes: blemished.map(|run| run.log.remarks.clone()).unwrap_or_default(),
+            findings: Examiner {
+                solution,
+                limit: self.limit,
+                slowest,
+                runs: &runs,
+                diagnosis: &diagnosis,
+            }
+            .findings()?,
+            blemishes: blemished
+                .map(|run| run.log.remarks.clone())
+                .unwrap_or_default(),
             diagnosis,
             ..Results::default()
         };
@@ -151,10 +210,20 @@ impl Exam<'_> {
     }
 
     /// Runs a few cases again, wrong ones among them, and returns the first run that comes out differently.
-    fn repeat(&self, solution: &Solution, runs: &[Run], comparisons: &[Comparison]) -> Result<Option<Run>> {
-        let quick = |run: &Run| run.trace.len() <= 1000 && run.mishap.as_ref().is_none_or(|mishap| mishap.id != "hang");
-        let (right, wrong): (Vec<_>, Vec<_>) =
-            runs.iter().zip(comparisons).filter(|(run, _)| quick(run)).partition(|(_, found)| found.slips.is_empty());
+    fn repeat(
+        &self,
+        solution: &Solution,
+        runs: &[Run],
+        comparisons: &[Comparison],
+    ) -> Result<Option<Run>> {
+        let quick = |run: &Run| {
+            run.trace.len() <= 1000 && run.mishap.as_ref().is_none_or(|mishap| mishap.id != "hang")
+        };
+        let (right, wrong): (Vec<_>, Vec<_>) = runs
+            .iter()
+            .zip(comparisons)
+            .filter(|(run, _)| quick(run))
+            .partition(|(_, found)| found.slips.is_empty());
         for group in [wrong, right] {
             for (first, _) in group.iter().step_by(group.len().div_ceil(REPEATS).max(1)) {
                 let second = solution.run(&first.setup, first.trace.clone(), self.limit)?;
@@ -179,10 +248,19 @@ fn blame_command(solution: &Solution, runs: &[(usize, Run)]) -> Result<()> {
     if !runs.iter().all(|(_, run)| !run.log.exists() && unused(run)) {
         return Ok(());
     }
-    let (what, stderr) =
-        runs[0].1.mishap.as_ref().map_or(("printed no log", &[][..]), |it| (&it.description, &it.stderr));
+    let (what, stderr) = runs[0]
+        .1
+        .mishap
+        .as_ref()
+        .map_or(("printed no log", &[][..]), |it| {
+            (&it.description, &it.stderr)
+        });
     let stderr: String = stderr.iter().map(|line| format!("\n  | {line}")).collect();
-    let place = if solution.template.log_file.is_some() { "--log-file" } else { "where it leaves its log" };
+    let place = if solution.template.log_file.is_some() {
+        "--log-file"
+    } else {
+        "where it leaves its log"
+    };
     bail!(
         "the command {what} on every run, so there is no verdict on its paging.{stderr}\n\
          Check its arguments and {place}. The course's drivers are run like this:\n  \

@@ -28,12 +28,20 @@ pub struct Examiner<'a> {
 
 /// Where a run has the symptom although a solution with these mistakes would not.
 fn shows(run: &Run, forms: &[Form], symptom: Symptom) -> Option<Slip> {
-    run.against(forms, usize::MAX).slips.into_iter().find(|slip| slip.symptom == symptom)
+    run.against(forms, usize::MAX)
+        .slips
+        .into_iter()
+        .find(|slip| slip.symptom == symptom)
 }
 
 impl Examiner<'_> {
     pub fn findings(&self) -> Result<Vec<Finding>> {
-        let Diagnosis { named, patterns, forms, .. } = self.diagnosis;
+        let Diagnosis {
+            named,
+            patterns,
+            forms,
+            ..
+        } = self.diagnosis;
         let (deadline, mut findings) = (Instant::now() + SHRINKING_TIME, Vec::new());
         let share = |done: usize| {
             let left = deadline.saturating_duration_since(Instant::now());
@@ -43,44 +51,92 @@ impl Examiner<'_> {
             let rest = without(forms, named.form);
             let run = match self.imagined_witness(named, &rest)? {
                 Some(run) => run,
-                None => {
-                    self.shrunk(&self.runs[named.run], named.access, &rest, named.symptom, share(findings.len()))?
-                }
+                None => self.shrunk(
+                    &self.runs[named.run],
+                    named.access,
+                    &rest,
+                    named.symptom,
+                    share(findings.len()),
+                )?,
             };
-            findings.push(Finding { mistake: Some(named.form.mistake()), ..finding(run, &rest, named.symptom)? });
+            findings.push(Finding {
+                mistake: Some(named.form.mistake()),
+                ..finding(run, &rest, named.symptom)?
+            });
         }
         for pattern in patterns {
-            let run =
-                self.shrunk(&self.runs[pattern.run], pattern.access, forms, pattern.symptom, share(findings.len()))?;
+            let run = self.shrunk(
+                &self.runs[pattern.run],
+                pattern.access,
+                forms,
+                pattern.symptom,
+                share(findings.len()),
+            )?;
             let found = finding(run, forms, pattern.symptom)?;
-            findings.push(Finding { mistake: pattern.mistake, pattern: Some(pattern.clone()), ..found });
+            findings.push(Finding {
+                mistake: pattern.mistake,
+                pattern: Some(pattern.clone()),
+                ..found
+            });
         }
         findings.sort_by_key(|finding| finding.symptom);
-        if let Some(run) = self.runs.iter().find(|run| run.wrong_sizes().next().is_some()) {
+        if let Some(run) = self
+            .runs
+            .iter()
+            .find(|run| run.wrong_sizes().next().is_some())
+        {
             let short = self.run(&run.setup, &[run.trace.entries.at(0)], self.limit)?;
-            let run = if short.wrong_sizes().next().is_some() { short } else { run.clone() };
-            let verdict = Verdict { run, difference: None };
-            findings.push(Finding { symptom: None, mistake: None, pattern: None, verdict, saved: false });
+            let run = if short.wrong_sizes().next().is_some() {
+                short
+            } else {
+                run.clone()
+            };
+            let verdict = Verdict {
+                run,
+                difference: None,
+            };
+            findings.push(Finding {
+                symptom: None,
+                mistake: None,
+                pattern: None,
+                verdict,
+                saved: false,
+            });
         }
         Ok(findings)
     }
 
     fn run(&self, setup: &Setup, entries: &[Entry], limit: Duration) -> Result<Run> {
-        self.solution.run(setup, Trace::of("trace", entries.iter().copied()), limit)
+        self.solution
+            .run(setup, Trace::of("trace", entries.iter().copied()), limit)
     }
 
     /// Shrinking against the model costs no runs, and one run then shows whether the solution agrees.
     fn imagined_witness(&self, named: &Named, rest: &[Form]) -> Result<Option<Run>> {
         let seen = self.runs[named.run].setup;
-        let setup = Setup { frames: DRIVER_FRAMES, ..seen };
+        let setup = Setup {
+            frames: DRIVER_FRAMES,
+            ..seen
+        };
         // The samples' frame count is the familiar one, but fewer frames may be the only way to show it briefly.
-        for setup in [setup, Setup { frames: seen.frames.min(DRIVER_FRAMES), ..seen }] {
-            let Some(entries) = traces::witness(&setup, &self.diagnosis.forms, named.form, named.symptom)? else {
+        for setup in [
+            setup,
+            Setup {
+                frames: seen.frames.min(DRIVER_FRAMES),
+                ..seen
+            },
+        ] {
+            let Some(entries) =
+                traces::witness(&setup, &self.diagnosis.forms, named.form, named.symptom)?
+            else {
                 continue;
             };
             let run = self.run(&setup, &entries, self.limit)?;
             if shows(&run, rest, named.symptom).is_some()
-                && run.against(&self.diagnosis.forms, usize::MAX).slips.is_empty()
+                && run
+                    .against(&self.diagnosis.forms, usize::MAX)
+                    .slips
+                    .is_empty()
             {
                 return Ok(Some(run));
             }
@@ -89,9 +145,21 @@ impl Examiner<'_> {
     }
 
     /// Shrinks a run, keeping to its symptom. A solution that does not fail the same way twice keeps the run.
-    fn shrunk(&self, first: &Run, access: usize, forms: &[Form], symptom: Symptom, deadline: Instant) -> Result<Run> {
+    fn shrunk(
+        &self,
+        first: &Run,
+        access: usize,
+        forms: &[Form],
+        symptom: Symptom,
+        deadline: Instant,
+    ) -> Result<Run> {
         let quick = self.limit.min(PATIENCE + 10 * self.slowest);
-        let ending = |run: &Run| run.mishap.as_ref().map(|mishap| mishap.id).filter(|_| symptom == Symptom::Mishap);
+        let ending = |run: &Run| {
+            run.mishap
+                .as_ref()
+                .map(|mishap| mishap.id)
+                .filter(|_| symptom == Symptom::Mishap)
+        };
         let mut smallest = None;
         let mut fails = |entries: &[Entry]| {
             let run = self.run(&first.setup, entries, quick)?;
@@ -109,7 +177,11 @@ impl Examiner<'_> {
         }
         let mut run = smallest.unwrap_or_else(|| first.clone());
         // With no record of signals: it went through without its last line, and stopped before it had a log.
-        if let Some(mishap) = run.mishap.as_mut().filter(|_| repeats && !out_of_time() && run.signals.is_none()) {
+        if let Some(mishap) = run
+            .mishap
+            .as_mut()
+            .filter(|_| repeats && !out_of_time() && run.signals.is_none())
+        {
             mishap.access = run.trace.len().checked_sub(1);
         }
         Ok(run)
@@ -119,13 +191,28 @@ impl Examiner<'_> {
 /// Shows the difference from the rules that is this finding's, or else the one that leads to it.
 fn finding(run: Run, others: &[Form], symptom: Symptom) -> Result<Finding> {
     let (own, comparison) = (shows(&run, others, symptom), run.against_rules()?);
-    let same = |slip: &&Slip| slip.symptom == symptom && own.is_some_and(|own| own.access == slip.access);
+    let same =
+        |slip: &&Slip| slip.symptom == symptom && own.is_some_and(|own| own.access == slip.access);
     let slip = match (symptom, &run.mishap) {
-        (Symptom::Mishap, Some(mishap)) => {
-            Some(Slip { symptom, access: mishap.access.unwrap_or(run.trace.len()), row: 0, nth: None })
-        }
-        _ => comparison.slips.iter().find(same).or(comparison.slips.last()).copied(),
+        (Symptom::Mishap, Some(mishap)) => Some(Slip {
+            symptom,
+            access: mishap.access.unwrap_or(run.trace.len()),
+            row: 0,
+            nth: None,
+        }),
+        _ => comparison
+            .slips
+            .iter()
+            .find(same)
+            .or(comparison.slips.last())
+            .copied(),
     };
     let verdict = Verdict::new(run, &comparison, slip)?;
-    Ok(Finding { symptom: Some(symptom), mistake: None, pattern: None, verdict, saved: false })
+    Ok(Finding {
+        symptom: Some(symptom),
+        mistake: None,
+        pattern: None,
+        verdict,
+        saved: false,
+    })
 }

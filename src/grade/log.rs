@@ -11,7 +11,9 @@ const FRAMES: &str = "Num Frames:";
 const COLUMNS: &str = "virt-page\tevicted-virt-page\twrite-back\tphy-addr";
 
 pub fn header(setup: &Setup) -> String {
-    let Setup { page_size, frames, .. } = setup;
+    let Setup {
+        page_size, frames, ..
+    } = setup;
     match setup.edition.logs_causes() {
         true => format!("{PAGE_SIZE} {page_size}\nCause\t{COLUMNS}\n"),
         false => format!("{PAGE_SIZE} {page_size}\n{FRAMES} {frames}\ntype\t{COLUMNS}\n"),
@@ -21,7 +23,9 @@ pub fn header(setup: &Setup) -> String {
 /// The right log of a trace.
 pub fn text(setup: &Setup, trace: &Trace) -> Result<String> {
     let mut text = header(setup);
-    setup.each_row(trace, |row| text += &format!("{row}\n")).map(|()| text)
+    setup
+        .each_row(trace, |row| text += &format!("{row}\n"))
+        .map(|()| text)
 }
 
 impl Pack for Row {
@@ -29,15 +33,36 @@ impl Pack for Row {
     type Short = (u8, u32, i32, u32, bool);
 
     fn pack(self) -> Option<Self::Short> {
-        let Self { code, page, evicted, write_back: write_back @ (0 | 1), address } = self else { return None };
+        let Self {
+            code,
+            page,
+            evicted,
+            write_back: write_back @ (0 | 1),
+            address,
+        } = self
+        else {
+            return None;
+        };
         let (page, evicted) = (page.try_into().ok()?, evicted.try_into().ok()?);
-        Some((code.try_into().ok()?, page, evicted, address.try_into().ok()?, write_back == 1))
+        Some((
+            code.try_into().ok()?,
+            page,
+            evicted,
+            address.try_into().ok()?,
+            write_back == 1,
+        ))
     }
 
     #[inline]
     fn unpack((code, page, evicted, address, write_back): Self::Short) -> Self {
         let (page, evicted, address) = (page.into(), evicted.into(), address.into());
-        Self { code: code.into(), page, evicted, write_back: write_back.into(), address }
+        Self {
+            code: code.into(),
+            page,
+            evicted,
+            write_back: write_back.into(),
+            address,
+        }
     }
 }
 
@@ -53,15 +78,34 @@ fn exact_row(mut line: &[u8]) -> Option<Row> {
         }
     };
     let (code, page, evicted, write_back) = (field()?, field()?.into(), field()?.into(), field()?);
-    let digits =
-        line.strip_prefix(b"0x").filter(|digits| matches!(digits, [_, _, _, _] | [b'1'..=b'f', _, _, _, _, ..]))?;
+    let digits = line
+        .strip_prefix(b"0x")
+        .filter(|digits| matches!(digits, [_, _, _, _] | [b'1'..=b'f', _, _, _, _, ..]))?;
     let address = number(line, 16).filter(|_| !digits.iter().any(u8::is_ascii_uppercase))?;
-    Some(Row { code, page, evicted, write_back, address })
+    Some(Row {
+        code,
+        page,
+        evicted,
+        write_back,
+        address,
+    })
 }
 
 pub fn cells(row: &Row) -> [String; 5] {
-    let Row { code, page, evicted, write_back, address } = row;
-    [code.to_string(), page.to_string(), evicted.to_string(), write_back.to_string(), format!("0x{address:04x}")]
+    let Row {
+        code,
+        page,
+        evicted,
+        write_back,
+        address,
+    } = row;
+    [
+        code.to_string(),
+        page.to_string(),
+        evicted.to_string(),
+        write_back.to_string(),
+        format!("0x{address:04x}"),
+    ]
 }
 
 impl fmt::Display for Row {
@@ -138,7 +182,9 @@ impl Content {
 
     /// What ends a line on which a debug message had no newline of its own. Only the exact form counts.
     fn glued_to(line: &[u8]) -> Option<Self> {
-        let row = memchr::memmem::rfind_iter(line, b"\t\t").nth(3).and_then(|tabs| tabs.checked_sub(1));
+        let row = memchr::memmem::rfind_iter(line, b"\t\t")
+            .nth(3)
+            .and_then(|tabs| tabs.checked_sub(1));
         let tail = &line[memchr::memmem::rfind(line, PAGE_SIZE.as_bytes()).or(row)?..];
         Self::of(tail).filter(|content| content.tidy().as_bytes() == tail)
     }
@@ -156,10 +202,15 @@ impl Content {
 impl Log {
     /// Reads at most `most` lines.
     pub fn read(mut lines: Lines, most: usize) -> Result<Self> {
-        let mut log = Self { name: lines.name().into(), ..Self::default() };
+        let mut log = Self {
+            name: lines.name().into(),
+            ..Self::default()
+        };
         while let Some((number, line)) = lines.next()? {
             if number > most as u64 {
-                return Err(lines.error(format_args!("the log has more than {most} lines, the limit here")));
+                return Err(lines.error(format_args!(
+                    "the log has more than {most} lines, the limit here"
+                )));
             }
             log.take(number, line);
         }
@@ -182,10 +233,14 @@ impl Log {
         match &content {
             Some(content) if content.tidy().as_bytes() == line => {}
             Some(_) => self.remark(Blemish::Spacing, Some((number, line))),
-            None if line.trim_ascii().is_empty() => self.remark(Blemish::BlankLines, Some((number, b""))),
+            None if line.trim_ascii().is_empty() => {
+                self.remark(Blemish::BlankLines, Some((number, b"")))
+            }
             None => self.remark(Blemish::Stray, Some((number, line))),
         }
-        let Some(content) = content.or_else(|| Content::glued_to(line)) else { return };
+        let Some(content) = content.or_else(|| Content::glued_to(line)) else {
+            return;
+        };
         match content {
             Content::Row(row) => return self.add(number, row),
             Content::PageSize(size) => self.page_size = Some(size),
@@ -202,12 +257,18 @@ impl Log {
 
     /// The header's number of frames, if a setup can have it.
     pub fn frame_count(&self) -> Option<u32> {
-        self.frames.and_then(|frames| u32::try_from(frames).ok()).filter(|&frames| frames > 0)
+        self.frames
+            .and_then(|frames| u32::try_from(frames).ok())
+            .filter(|&frames| frames > 0)
     }
 
     /// Whether it has the heading that a driver prints with its rows, and does not break off in a line.
     pub fn is_finished(&self) -> bool {
-        self.header.contains(COLUMNS) && self.remarks.iter().all(|remark| remark.blemish != Blemish::LastNewline)
+        self.header.contains(COLUMNS)
+            && self
+                .remarks
+                .iter()
+                .all(|remark| remark.blemish != Blemish::LastNewline)
     }
 
     /// Whether there is anything of a log in it at all.
@@ -216,11 +277,17 @@ impl Log {
     }
 
     pub(super) fn remark(&mut self, blemish: Blemish, line: Option<(u64, &[u8])>) {
-        match self.remarks.iter_mut().find(|remark| remark.blemish == blemish) {
+        match self
+            .remarks
+            .iter_mut()
+            .find(|remark| remark.blemish == blemish)
+        {
             Some(remark) => remark.count += 1,
-            None => {
-                self.remarks.push(Remark { blemish, count: 1, first: line.map(|(number, text)| (number, shown(text))) })
-            }
+            None => self.remarks.push(Remark {
+                blemish,
+                count: 1,
+                first: line.map(|(number, text)| (number, shown(text))),
+            }),
         }
     }
 }

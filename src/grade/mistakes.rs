@@ -24,8 +24,9 @@ pub struct Form {
 
 impl Form {
     pub fn all() -> impl Iterator<Item = Self> {
-        let ways =
-            |(mistake, entry): (u8, &Mistake)| (0..entry.forms.len() as u8).map(move |way| Self { mistake, way });
+        let ways = |(mistake, entry): (u8, &Mistake)| {
+            (0..entry.forms.len() as u8).map(move |way| Self { mistake, way })
+        };
         (0..).zip(ALL.iter().chain([&LOOKALIKES])).flat_map(ways)
     }
 
@@ -46,7 +47,11 @@ impl Form {
     }
 
     pub fn twists(forms: &[Self]) -> Vec<Twist> {
-        forms.iter().flat_map(|form| form.mistake().forms[usize::from(form.way)]).copied().collect()
+        forms
+            .iter()
+            .flat_map(|form| form.mistake().forms[usize::from(form.way)])
+            .copied()
+            .collect()
     }
 }
 
@@ -88,7 +93,10 @@ fn is_needless_write(hit: &Hit) -> bool {
 
 /// A 2019 solution need not tell reads from writes, and can open a closed page in two steps.
 fn opens_in_two_steps(hit: &Hit) -> bool {
-    hit.setup.edition.logs_causes() && hit.write && hit.before.modified && hit.before.open == Protection::None
+    hit.setup.edition.logs_causes()
+        && hit.write
+        && hit.before.modified
+        && hit.before.open == Protection::None
 }
 
 fn log_first_write_as_4(hit: &mut Hit, always: bool) {
@@ -114,24 +122,42 @@ fn take_offset_as_bytes(entry: &mut Entry, page_size: u64, skipped: u32) {
 
 /// Leaves the cursor just past the victim's page.
 fn sweep_in_first_touch_order(model: &mut Model) -> Option<usize> {
-    let (later, earlier) = (&model.first_loads[model.cursor..], &model.first_loads[..model.cursor]);
-    let lap: Vec<usize> = later.iter().chain(earlier).filter_map(|&page| model.frame_of(page)).collect();
+    let (later, earlier) = (
+        &model.first_loads[model.cursor..],
+        &model.first_loads[..model.cursor],
+    );
+    let lap: Vec<usize> = later
+        .iter()
+        .chain(earlier)
+        .filter_map(|&page| model.frame_of(page))
+        .collect();
     let frame = model.sweep(&lap.into_iter())?;
-    model.cursor = 1 + model.first_loads.iter().position(|&page| page == model.frames[frame].page)?;
+    model.cursor = 1 + model
+        .first_loads
+        .iter()
+        .position(|&page| page == model.frames[frame].page)?;
     Some(frame)
 }
 
 fn sweep_from_oldest(model: &mut Model) -> Option<usize> {
     let mut lap: Vec<usize> = (0..model.frames.len()).collect();
     lap.sort_unstable_by_key(|&frame| model.frames[frame].arrival);
-    if model.frames[lap[0]].referenced { model.sweep(&lap.into_iter()) } else { Some(lap[0]) }
+    if model.frames[lap[0]].referenced {
+        model.sweep(&lap.into_iter())
+    } else {
+        Some(lap[0])
+    }
 }
 
 fn enhanced_second_chance(model: &mut Model) -> Option<usize> {
     (0..2).find_map(|_| {
         let unused = |page: &Resident| !page.referenced && !page.modified;
         let clean = model.lap().find(|&frame| unused(&model.frames[frame]));
-        clean.or_else(|| model.lap().find(|&frame| !model.frames[frame].referenced || !model.passes(frame)))
+        clean.or_else(|| {
+            model
+                .lap()
+                .find(|&frame| !model.frames[frame].referenced || !model.passes(frame))
+        })
     })
 }
 
@@ -159,7 +185,9 @@ static LOOKALIKES: Mistake = Mistake {
     forms: &[
         &[Twist::Load(|page, _| page.referenced = false)],
         &[Twist::Load(|page, _| page.spared = true)],
-        &[Twist::Load(|page, load| page.modified &= load.victim.is_none())],
+        &[Twist::Load(|page, load| {
+            page.modified &= load.victim.is_none()
+        })],
         &[Twist::Load(|page, _| page.modified = false)],
         &[Twist::Hit(|_, hit| log_4_as_2(hit))],
     ],
@@ -193,8 +221,12 @@ pub static ALL: &[Mistake] = &[
         name: "M cleared in the sweep",
         remedy: "Leave M set until the page is evicted, or its write-back is lost. Record the third chance in a bit of its own.",
         forms: &[
-            &[Twist::Pass(|page, before, stays| page.modified &= before.referenced || !*stays)],
-            &[Twist::Pass(|page, before, _| page.modified &= !before.referenced)],
+            &[Twist::Pass(|page, before, stays| {
+                page.modified &= before.referenced || !*stays
+            })],
+            &[Twist::Pass(|page, before, _| {
+                page.modified &= !before.referenced
+            })],
         ],
     },
     Mistake {
@@ -235,8 +267,12 @@ pub static ALL: &[Mistake] = &[
         name: "offsets taken as bytes",
         remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address as it is, in bytes.",
         forms: &[
-            &[Twist::Address(|entry, page_size| take_offset_as_bytes(entry, page_size, 0))],
-            &[Twist::Address(|entry, page_size| take_offset_as_bytes(entry, page_size, entry.pages_skipped))],
+            &[Twist::Address(|entry, page_size| {
+                take_offset_as_bytes(entry, page_size, 0)
+            })],
+            &[Twist::Address(|entry, page_size| {
+                take_offset_as_bytes(entry, page_size, entry.pages_skipped)
+            })],
         ],
     },
     Mistake {
@@ -244,7 +280,11 @@ pub static ALL: &[Mistake] = &[
         name: "another edition's codes",
         remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log one type from 0 to 4 (see --edition).",
         forms: &[&[Twist::Setup(|setup| {
-            setup.edition = if setup.edition.logs_causes() { Edition::Y2020 } else { Edition::Y2019 };
+            setup.edition = if setup.edition.logs_causes() {
+                Edition::Y2020
+            } else {
+                Edition::Y2019
+            };
         })]],
     },
     Mistake {
@@ -253,7 +293,11 @@ pub static ALL: &[Mistake] = &[
         remedy: "Policy 1 is FIFO and policy 2 is third chance.",
         forms: &[
             &[Twist::Setup(|setup| {
-                setup.policy = if setup.policy == Kind::Fifo { Kind::ThirdChance } else { Kind::Fifo }
+                setup.policy = if setup.policy == Kind::Fifo {
+                    Kind::ThirdChance
+                } else {
+                    Kind::Fifo
+                }
             })],
             &[Twist::Setup(|setup| setup.policy = Kind::Fifo)],
             &[Twist::Setup(|setup| setup.policy = Kind::ThirdChance)],
@@ -275,7 +319,9 @@ pub static ALL: &[Mistake] = &[
         id: "read-keeps-sparing",
         name: "a read that does not give a spared page its third chance back",
         remedy: "Any use of a page earns it all its chances again. Reset the spared mark on a type 3 read, as on a write.",
-        forms: &[&[Twist::Hit(|page, hit| page.spared |= hit.before.spared && !hit.write)]],
+        forms: &[&[Twist::Hit(|page, hit| {
+            page.spared |= hit.before.spared && !hit.write
+        })]],
     },
     Mistake {
         id: "read-only-mark-survives-eviction",
@@ -284,12 +330,16 @@ pub static ALL: &[Mistake] = &[
                  not 2. Reset all that you keep about a page when it is loaded.",
         forms: &[
             &[
-                Twist::Load(|page, load| page.thought_read_only = load.formerly.is_some_and(|then| !then.modified)),
+                Twist::Load(|page, load| {
+                    page.thought_read_only = load.formerly.is_some_and(|then| !then.modified)
+                }),
                 FOLLOWS_READ_ONLY_MARK,
             ],
             &[
                 Twist::Load(|page, load| {
-                    page.thought_read_only = load.formerly.is_some_and(|then| !then.modified || then.thought_read_only);
+                    page.thought_read_only = load
+                        .formerly
+                        .is_some_and(|then| !then.modified || then.thought_read_only);
                 }),
                 FOLLOWS_READ_ONLY_MARK,
             ],
@@ -318,8 +368,12 @@ pub static ALL: &[Mistake] = &[
         name: "a new page that inherits its victim's count of passes",
         remedy: "Reset a frame's count of passes when a new page moves in, or a dirty page goes without its third chance.",
         forms: &[
-            &[Twist::Load(|page, load| page.spared = load.victim.is_some())],
-            &[Twist::Load(|page, load| page.spared = load.victim.is_some_and(|victim| victim.spared))],
+            &[Twist::Load(|page, load| {
+                page.spared = load.victim.is_some()
+            })],
+            &[Twist::Load(|page, load| {
+                page.spared = load.victim.is_some_and(|victim| victim.spared)
+            })],
         ],
     },
     Mistake {
@@ -333,7 +387,9 @@ pub static ALL: &[Mistake] = &[
         id: "read-load-leaves-r-clear",
         name: "a read that loads a page leaves R clear",
         remedy: "Every access sets R, also the one that loads the page.",
-        forms: &[&[Twist::Load(|page, _| page.referenced = page.loaded_by == Access::Write)]],
+        forms: &[&[Twist::Load(|page, _| {
+            page.referenced = page.loaded_by == Access::Write
+        })]],
     },
     Mistake {
         id: "sweep-restarts-at-oldest",
@@ -347,7 +403,10 @@ pub static ALL: &[Mistake] = &[
         name: "a dirty page that is used before its sparing is never evicted",
         remedy: "A dirty page can be used after its R bit is cleared and before it is spared. The hand must then clear R \
                  again, and start counting its passes afresh.",
-        forms: &[&[Twist::Hit(|page, hit| page.immortal |= awaits_sparing(&hit.before)), IMMORTAL_PAGE_STAYS]],
+        forms: &[&[
+            Twist::Hit(|page, hit| page.immortal |= awaits_sparing(&hit.before)),
+            IMMORTAL_PAGE_STAYS,
+        ]],
     },
     Mistake {
         id: NEVER_REOPENED,

@@ -109,11 +109,25 @@ impl Model {
     pub fn new(mut setup: Setup, twists: Vec<Twist>) -> Self {
         twist!(twists, Setup(hook) => hook(&mut setup));
         let (frames, first_loads, pages) = Default::default();
-        Self { setup, twists, frames, hand: 0, first_loads, cursor: 0, loads: 0, passed: 0, pages }
+        Self {
+            setup,
+            twists,
+            frames,
+            hand: 0,
+            first_loads,
+            cursor: 0,
+            loads: 0,
+            passed: 0,
+            pages,
+        }
     }
 
     pub fn frame_of(&self, page: u64) -> Option<usize> {
-        if let Some(&Whereabouts::In(frame)) = self.pages.get(&page) { Some(frame) } else { None }
+        if let Some(&Whereabouts::In(frame)) = self.pages.get(&page) {
+            Some(frame)
+        } else {
+            None
+        }
     }
 
     pub fn play(&mut self, mut entry: Entry) -> Step {
@@ -132,25 +146,51 @@ impl Model {
         if !before.open.allows(access) {
             let write = access == Access::Write;
             let logged = Some(match write && !before.modified {
-                true => Fault::FirstWrite { referenced: before.open != Protection::None },
+                true => Fault::FirstWrite {
+                    referenced: before.open != Protection::None,
+                },
                 false => Fault::Reference(access),
             });
             let modified = before.modified || write;
             let open = opening(modified);
-            let mut page =
-                Resident { referenced: true, modified, spared: false, open, last_hit: Some(access), ..before };
-            let mut hit = Hit { setup: self.setup, before, write, logged, needless_signals: 0 };
+            let mut page = Resident {
+                referenced: true,
+                modified,
+                spared: false,
+                open,
+                last_hit: Some(access),
+                ..before
+            };
+            let mut hit = Hit {
+                setup: self.setup,
+                before,
+                write,
+                logged,
+                needless_signals: 0,
+            };
             twist!(self.twists, Hit(hook) => hook(&mut page, &mut hit));
             self.frames[frame] = page;
-            expected = Expected { needless_signals: hit.needless_signals, ..self.rows(entry, hit.logged, frame, None) };
+            expected = Expected {
+                needless_signals: hit.needless_signals,
+                ..self.rows(entry, hit.logged, frame, None)
+            };
         }
-        Step { expected, frame, found: Some(before), victim: None, returning: false }
+        Step {
+            expected,
+            frame,
+            found: Some(before),
+            victim: None,
+            returning: false,
+        }
     }
 
     fn load(&mut self, entry: &Entry, formerly: Option<Resident>) -> Step {
         let (page, access, returning) = (entry.touch.page, entry.touch.access, formerly.is_some());
-        let frame =
-            if self.frames.len() < self.setup.frames as usize { self.frames.len() } else { self.choose_victim() };
+        let frame = if self.frames.len() < self.setup.frames as usize {
+            self.frames.len()
+        } else {
+            self.choose_victim()
+        };
         let victim = self.frames.get(frame).copied();
         let modified = access == Access::Write;
         let mut arrival = Resident {
@@ -166,7 +206,11 @@ impl Model {
             thought_read_only: false,
             immortal: false,
         };
-        let load = Load { setup: self.setup, victim, formerly };
+        let load = Load {
+            setup: self.setup,
+            victim,
+            formerly,
+        };
         twist!(self.twists, Load(hook) => hook(&mut arrival, &load));
         match victim {
             Some(victim) => {
@@ -179,13 +223,37 @@ impl Model {
         self.first_loads.extend((!returning).then_some(page));
         self.loads += 1;
         let expected = self.rows(entry, Some(Fault::Load(access)), frame, victim);
-        Step { expected, frame, found: None, victim, returning }
+        Step {
+            expected,
+            frame,
+            found: None,
+            victim,
+            returning,
+        }
     }
 
-    fn rows(&self, entry: &Entry, fault: Option<Fault>, frame: usize, victim: Option<Resident>) -> Expected {
-        let evicted = victim.map(|victim| Eviction { page: Page(0), write_back: victim.modified });
-        let outcome = Outcome { fault, frame: Frame(frame as u32), evicted };
-        Expected { rows: self.setup.rows_of(entry, outcome, victim.map(|victim| victim.page)), ..Expected::default() }
+    fn rows(
+        &self,
+        entry: &Entry,
+        fault: Option<Fault>,
+        frame: usize,
+        victim: Option<Resident>,
+    ) -> Expected {
+        let evicted = victim.map(|victim| Eviction {
+            page: Page(0),
+            write_back: victim.modified,
+        });
+        let outcome = Outcome {
+            fault,
+            frame: Frame(frame as u32),
+            evicted,
+        };
+        Expected {
+            rows: self
+                .setup
+                .rows_of(entry, outcome, victim.map(|victim| victim.page)),
+            ..Expected::default()
+        }
     }
 
     fn choose_victim(&mut self) -> usize {
@@ -209,16 +277,25 @@ impl Model {
 
     /// Goes round the frames in this order until one's page does not stay, which the rules find in three laps.
     pub fn sweep(&mut self, lap: &(impl Iterator<Item = usize> + Clone)) -> Option<usize> {
-        (0..4).flat_map(|_| lap.clone()).find(|&frame| !self.passes(frame))
+        (0..4)
+            .flat_map(|_| lap.clone())
+            .find(|&frame| !self.passes(frame))
     }
 
     /// Shows the hand one frame. Returns whether its page stays.
     pub fn passes(&mut self, frame: usize) -> bool {
         let before = self.frames[frame];
-        let spares = self.setup.policy == Kind::ThirdChance && !before.referenced && before.modified && !before.spared;
+        let spares = self.setup.policy == Kind::ThirdChance
+            && !before.referenced
+            && before.modified
+            && !before.spared;
         let mut stays = before.referenced || spares;
-        let mut page =
-            Resident { referenced: false, spared: before.spared || spares, open: Protection::None, ..before };
+        let mut page = Resident {
+            referenced: false,
+            spared: before.spared || spares,
+            open: Protection::None,
+            ..before
+        };
         twist!(self.twists, Pass(hook) => hook(&mut page, &before, &mut stays));
         self.frames[frame] = page;
         self.passed += usize::from(stays);
@@ -227,5 +304,9 @@ impl Model {
 }
 
 fn opening(modified: bool) -> Protection {
-    if modified { Protection::ReadWrite } else { Protection::Read }
+    if modified {
+        Protection::ReadWrite
+    } else {
+        Protection::Read
+    }
 }

@@ -41,22 +41,31 @@ impl Setup {
 
     /// The rows of one access. The outcome's page numbers are not used, as a trace has its own.
     #[inline]
-    pub fn rows_of(&self, entry: &Entry, outcome: Outcome, victim: Option<u64>) -> ArrayVec<Row, 2> {
+    pub fn rows_of(
+        &self,
+        entry: &Entry,
+        outcome: Outcome,
+        victim: Option<u64>,
+    ) -> ArrayVec<Row, 2> {
         let renumbered = |row: Row| Row {
             page: entry.touch.page.into(),
             evicted: victim.filter(|_| row.evicted >= 0).map_or(-1, i128::from),
             ..row
         };
-        self.edition.rows(Page(0), entry.offset, self.page_size as usize, outcome).map(renumbered).collect()
+        self.edition
+            .rows(Page(0), entry.offset, self.page_size as usize, outcome)
+            .map(renumbered)
+            .collect()
     }
 
     /// Shows `visit` each row of a trace's log.
     pub fn each_row(&self, trace: &Trace, mut visit: impl FnMut(Row)) -> Result<()> {
         let mut player = Player::ready_for(self, trace)?;
-        trace
-            .entries
-            .iter()
-            .try_for_each(|entry| player.play(&entry).map(|turn| turn.rows.into_iter().for_each(&mut visit)))
+        trace.entries.iter().try_for_each(|entry| {
+            player
+                .play(&entry)
+                .map(|turn| turn.rows.into_iter().for_each(&mut visit))
+        })
     }
 
     pub fn count_rows(&self, trace: &Trace) -> Result<usize> {
@@ -100,7 +109,10 @@ pub struct Player {
 
 impl Player {
     pub fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { setup: *setup, machine: Machine::new(setup.policy, setup.options, setup.frames)? })
+        Ok(Self {
+            setup: *setup,
+            machine: Machine::new(setup.policy, setup.options, setup.frames)?,
+        })
     }
 
     /// A player for exactly this trace.
@@ -138,15 +150,31 @@ impl Player {
 
     pub fn play(&mut self, entry: &Entry) -> Result<Turn> {
         let mut steps = Vec::new();
-        let outcome = self.machine.access(&entry.touch, &mut |step| steps.push(step))?;
-        let dirty = self.machine.engine.frames().has(outcome.frame, Bit::Modified);
+        let outcome = self
+            .machine
+            .access(&entry.touch, &mut |step| steps.push(step))?;
+        let dirty = self
+            .machine
+            .engine
+            .frames()
+            .has(outcome.frame, Bit::Modified);
 
         let name = |page: Page| self.machine.name(page).page;
         let moves = steps.into_iter().map(|step| {
             let (Step::Cleared(frame, page) | Step::Spared(frame, page)) = step;
-            Move { frame, page: name(page), spared: matches!(step, Step::Spared(..)) }
+            Move {
+                frame,
+                page: name(page),
+                spared: matches!(step, Step::Spared(..)),
+            }
         });
         let victim = outcome.evicted.map(|eviction| name(eviction.page));
-        Ok(Turn { outcome, moves: moves.collect(), victim, dirty, rows: self.setup.rows_of(entry, outcome, victim) })
+        Ok(Turn {
+            outcome,
+            moves: moves.collect(),
+            victim,
+            dirty,
+            rows: self.setup.rows_of(entry, outcome, victim),
+        })
     }
 }

@@ -73,11 +73,17 @@ impl Results {
     }
 
     pub fn note(&mut self, text: impl Into<String>) {
-        self.notes.push(Note { text: text.into(), objection: false });
+        self.notes.push(Note {
+            text: text.into(),
+            objection: false,
+        });
     }
 
     pub fn object(&mut self, text: impl Into<String>) {
-        self.notes.push(Note { text: text.into(), objection: true });
+        self.notes.push(Note {
+            text: text.into(),
+            objection: true,
+        });
     }
 
     pub fn note_teardown(&mut self) {

@@ -35,24 +35,38 @@ pub struct Run {
 
 impl Run {
     pub fn new(setup: Setup, trace: Trace, log: Log) -> Self {
-        Self { setup, logged: trace.len(), trace, log, signals: None, mishap: None }
+        Self {
+            setup,
+            logged: trace.len(),
+            trace,
+            log,
+            signals: None,
+            mishap: None,
+        }
     }
 
     /// What a solution with these mistakes would do.
     pub fn imagined(setup: &Setup, forms: &[Form], entries: &[Entry]) -> Self {
-        let (mut model, mut log, mut signals) = (mistakes::model(setup, forms), Log::default(), Vec::new());
+        let (mut model, mut log, mut signals) =
+            (mistakes::model(setup, forms), Log::default(), Vec::new());
         for expected in entries.iter().map(|&entry| model.play(entry).expected) {
             signals.push(expected.rows.len() as u8 + expected.needless_signals);
             expected.rows.into_iter().for_each(|row| log.rows.push(row));
         }
-        Self { signals: Some(signals), ..Self::new(*setup, Trace::unwritten(entries), log) }
+        Self {
+            signals: Some(signals),
+            ..Self::new(*setup, Trace::unwritten(entries), log)
+        }
     }
 
     /// How it differs from the engine, which alone says what is right.
     pub fn against_rules(&self) -> Result<Comparison> {
         let (mut player, mut trouble) = (Player::ready_for(&self.setup, &self.trace)?, Ok(()));
         let comparison = compare(self, usize::MAX, |entry| match player.play(&entry) {
-            Ok(turn) => Expected { rows: turn.rows, ..Expected::default() },
+            Ok(turn) => Expected {
+                rows: turn.rows,
+                ..Expected::default()
+            },
             Err(error) => {
                 trouble = Err(error);
                 Expected::default()
@@ -70,10 +84,12 @@ impl Run {
     /// The numbers in the header that are not the setup's: what each is, the log's value and ours.
     pub fn wrong_sizes(&self) -> impl Iterator<Item = (&'static str, u64, u64)> + use<> {
         let (setup, log) = (&self.setup, &self.log);
-        let sizes =
-            [("page size", log.page_size, setup.page_size), ("number of frames", log.frames, setup.frames.into())];
-        sizes
-            .into_iter()
-            .filter_map(|(what, theirs, ours)| Some((what, theirs.filter(|&theirs| theirs != ours)?, ours)))
+        let sizes = [
+            ("page size", log.page_size, setup.page_size),
+            ("number of frames", log.frames, setup.frames.into()),
+        ];
+        sizes.into_iter().filter_map(|(what, theirs, ours)| {
+            Some((what, theirs.filter(|&theirs| theirs != ours)?, ours))
+        })
     }
 }

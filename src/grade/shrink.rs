@@ -16,7 +16,11 @@ pub fn shrink(
     fails: impl FnMut(&[Entry]) -> Result<bool>,
     out_of_time: impl Fn() -> bool,
 ) -> Result<Vec<Entry>> {
-    let mut shrinker = Shrinker { trace, fails, out_of_time };
+    let mut shrinker = Shrinker {
+        trace,
+        fails,
+        out_of_time,
+    };
     loop {
         shrinker.drop_runs()?;
         if !((SHORT + 1..=THOROUGH).contains(&shrinker.trace.len()) && shrinker.escape()?) {
@@ -55,11 +59,18 @@ impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
         let mut len = self.trace.len().div_ceil(2);
         while len > 0 {
             let before = self.trace.len();
-            for start in (0..before).step_by(if before <= THOROUGH { 1 } else { len }).rev() {
+            for start in (0..before)
+                .step_by(if before <= THOROUGH { 1 } else { len })
+                .rev()
+            {
                 let end = self.trace.len().min(start + len);
                 self.attempt(|trace| drop(trace.drain(start.min(end)..end)))?;
             }
-            len = if self.trace.len() == before { len / 2 } else { len.min(self.trace.len()) };
+            len = if self.trace.len() == before {
+                len / 2
+            } else {
+                len.min(self.trace.len())
+            };
         }
         Ok(())
     }
@@ -67,7 +78,9 @@ impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
     /// Tries to get out of a trace from which no run can be dropped. Returns whether it did.
     fn escape(&mut self) -> Result<bool> {
         let len = self.trace.len();
-        for (first, second) in (0..len).flat_map(|second| (0..second).map(move |first| (first, second))) {
+        for (first, second) in
+            (0..len).flat_map(|second| (0..second).map(move |first| (first, second)))
+        {
             let page = self.trace[first].touch.page;
             let both = |trace: &mut Vec<Entry>| {
                 trace.remove(second);
@@ -75,7 +88,10 @@ impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
             };
             let merged = |trace: &mut Vec<Entry>| {
                 let gone = trace.remove(second).touch.page;
-                trace.iter_mut().filter(|entry| entry.touch.page == gone).for_each(|entry| entry.touch.page = page);
+                trace
+                    .iter_mut()
+                    .filter(|entry| entry.touch.page == gone)
+                    .for_each(|entry| entry.touch.page = page);
             };
             if self.attempt(both)? || self.attempt(merged)? {
                 return Ok(true);
@@ -93,7 +109,10 @@ impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
                 if !seen.contains(&entry.touch.page) {
                     seen.push(entry.touch.page);
                 }
-                entry.touch.page = seen.iter().take_while(|&&page| page != entry.touch.page).count() as u64;
+                entry.touch.page = seen
+                    .iter()
+                    .take_while(|&&page| page != entry.touch.page)
+                    .count() as u64;
             }
         })?;
         self.attempt(|trace| trace.iter_mut().for_each(|entry| entry.offset = Offset(0)))?;

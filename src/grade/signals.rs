@@ -22,13 +22,25 @@ pub struct Attribution {
 pub fn attribute(setup: &Setup, trace: &Trace, signals: &[Signal]) -> Result<Attribution> {
     let (size, len) = (setup.page_size, trace.len());
     let mut player = Player::new(setup)?;
-    let due =
-        trace.entries.iter().map(|entry| Ok(player.play(&entry)?.rows.len() as u8)).collect::<Result<Vec<u8>>>()?;
+    let due = trace
+        .entries
+        .iter()
+        .map(|entry| Ok(player.play(&entry)?.rows.len() as u8))
+        .collect::<Result<Vec<u8>>>()?;
     // The region is aligned, and the first access that faults has the first signal's offset.
-    let first = trace.entries.iter().find(|entry| u64::from(entry.offset.0) == signals[0].address % size);
-    let region = signals[0].address.wrapping_sub(first.map_or(0, |entry| entry.byte(size)));
+    let first = trace
+        .entries
+        .iter()
+        .find(|entry| u64::from(entry.offset.0) == signals[0].address % size);
+    let region = signals[0]
+        .address
+        .wrapping_sub(first.map_or(0, |entry| entry.byte(size)));
 
-    let mut found = Attribution { per_access: vec![0; len], last: None, after_trace: false };
+    let mut found = Attribution {
+        per_access: vec![0; len],
+        last: None,
+        after_trace: false,
+    };
     let (mut current, mut strays) = (None::<usize>, 0);
     for signal in signals {
         let byte = signal.address.wrapping_sub(region);
@@ -40,11 +52,20 @@ pub fn attribute(setup: &Setup, trace: &Trace, signals: &[Signal]) -> Result<Att
         let later = current.map_or(0, |index| index + 1)..len;
         let unfinished = current.filter(|&index| found.per_access[index] < due[index]);
         let next_due = later.clone().take(MAX_SKIP).find(|&index| due[index] > 0);
-        let others = current.into_iter().chain(later.take(if strays < MAX_STRAYS { MAX_SKIP } else { 0 }));
-        found.last = unfinished.into_iter().chain(next_due).chain(others).find(fits);
+        let others = current
+            .into_iter()
+            .chain(later.take(if strays < MAX_STRAYS { MAX_SKIP } else { 0 }));
+        found.last = unfinished
+            .into_iter()
+            .chain(next_due)
+            .chain(others)
+            .find(fits);
         found.after_trace = found.last.is_none() && byte < DRIVER_PAGES * size;
         match found.last {
-            Some(index) => (current, found.per_access[index]) = (found.last, found.per_access[index].saturating_add(1)),
+            Some(index) => {
+                (current, found.per_access[index]) =
+                    (found.last, found.per_access[index].saturating_add(1))
+            }
             None => strays += 1,
         }
     }

@@ -11,7 +11,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-const COLUMNS: [&str; 3] = ["page faults", "write-backs", "evictions of each page, or signals"];
+const COLUMNS: [&str; 3] = [
+    "page faults",
+    "write-backs",
+    "evictions of each page, or signals",
+];
 /// The tests' first access is to page 0, and none has a larger region or more accesses.
 const PAGES: u64 = 64;
 const ACCESSES: usize = 100_000;
@@ -19,29 +23,61 @@ const ACCESSES: usize = 100_000;
 /// Students' Makefiles build one test, or all, under any name. So each test is built here, from the sources in
 /// `copy` and with the options of its Makefile.
 pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) -> Result<Results> {
-    let samples: Vec<&Sample> =
-        tests.samples.iter().filter(|it| it.settings.is_none() && it.expected.is_file()).collect();
-    ensure!(!samples.is_empty(), "'{}' has no test programs, which are the exam for its year", tests.root.display());
-    let sources: Vec<PathBuf> = entries(copy).into_iter().filter(|path| is_solution_source(path)).collect();
+    let samples: Vec<&Sample> = tests
+        .samples
+        .iter()
+        .filter(|it| it.settings.is_none() && it.expected.is_file())
+        .collect();
+    ensure!(
+        !samples.is_empty(),
+        "'{}' has no test programs, which are the exam for its year",
+        tests.root.display()
+    );
+    let sources: Vec<PathBuf> = entries(copy)
+        .into_iter()
+        .filter(|path| is_solution_source(path))
+        .collect();
     let (flags, probe) = (make::own_flags(workshop, copy)?, Probe::new(workshop)?);
-    let (mut results, mut teardown) = (Results { signals_counted: true, ..Results::default() }, false);
+    let (mut results, mut teardown) = (
+        Results {
+            signals_counted: true,
+            ..Results::default()
+        },
+        false,
+    );
     for sample in samples {
         let test = copy.join(sample.input.strip_prefix(&tests.root)?);
         for header in entries(sample.input.parent().unwrap_or(&tests.root)) {
             let place = test.with_file_name(file_name(&header));
-            if header == sample.input || (header.extension().is_some_and(|end| end == "h") && !place.exists()) {
+            if header == sample.input
+                || (header.extension().is_some_and(|end| end == "h") && !place.exists())
+            {
                 make::copy_file(&header, &place)?;
             }
         }
         let (name, program) = (file_name(&test), workshop.path("test"));
         let mut cc = Workshop::compiler();
-        cc.current_dir(copy).arg("-I.").arg("-I").arg(test.with_file_name("")).arg(test.strip_prefix(copy)?);
+        cc.current_dir(copy)
+            .arg("-I.")
+            .arg("-I")
+            .arg(test.with_file_name(""))
+            .arg(test.strip_prefix(copy)?);
         let built = workshop.build(
-            cc.args(sources.iter().filter_map(|it| it.file_name())).args(&flags).args(["-lm", "-o"]).arg(&program),
+            cc.args(sources.iter().filter_map(|it| it.file_name()))
+                .args(&flags)
+                .args(["-lm", "-o"])
+                .arg(&program),
         )?;
         if !built.succeeded() {
             let summary = format!("It does not build with {name}.");
-            results.setbacks.insert(0, Setback { kind: "build", summary, details: built.first_errors() });
+            results.setbacks.insert(
+                0,
+                Setback {
+                    kind: "build",
+                    summary,
+                    details: built.first_errors(),
+                },
+            );
             break;
         }
 
@@ -51,18 +87,30 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
             probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
             let ran = workshop.run(&mut command, Limits::of(limit))?;
             let record = probe.read();
-            teardown |= record.as_ref().is_some_and(|record| record.freed_while_protected);
-            let found = closest(&expected, &ran.outputs).map(|(_, lines)| lines).unwrap_or_default();
-            let (taken, due) = (record.as_ref().map(|record| record.signals.len()), signals_due(&expected));
+            teardown |= record
+                .as_ref()
+                .is_some_and(|record| record.freed_while_protected);
+            let found = closest(&expected, &ran.outputs)
+                .map(|(_, lines)| lines)
+                .unwrap_or_default();
+            let (taken, due) = (
+                record.as_ref().map(|record| record.signals.len()),
+                signals_due(&expected),
+            );
             results.signals_counted &= taken.is_some() && due.is_some();
             let setback = match ending(ran.status, record.as_ref()) {
                 Some((kind, what)) => {
-                    let at = taken.map_or(String::new(), |count| format!(", at or after its SIGSEGV number {count}"));
-                    Some(Setback { kind, summary: format!("With {name} it {what}{at}."), details: ran.last_errors() })
+                    let at = taken.map_or(String::new(), |count| {
+                        format!(", at or after its SIGSEGV number {count}")
+                    });
+                    Some(Setback {
+                        kind,
+                        summary: format!("With {name} it {what}{at}."),
+                        details: ran.last_errors(),
+                    })
                 }
-                None => {
-                    difference(&name, &expected, &found).or(taken.zip(due).and_then(|counts| too_many(&name, counts)))
-                }
+                None => difference(&name, &expected, &found)
+                    .or(taken.zip(due).and_then(|counts| too_many(&name, counts))),
             };
             let hung = ran.status.is_none();
             outcomes.push((found, setback));
@@ -71,10 +119,15 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
             }
         }
         if outcomes.iter().any(|(found, _)| *found != outcomes[0].0) {
-            results.object(format!("Its runs differ when repeated: {name} gave two results."));
+            results.object(format!(
+                "Its runs differ when repeated: {name} gave two results."
+            ));
         }
         let setback = outcomes.into_iter().find_map(|(_, setback)| setback);
-        (results.runs, results.failed_runs) = (results.runs + 1, results.failed_runs + usize::from(setback.is_some()));
+        (results.runs, results.failed_runs) = (
+            results.runs + 1,
+            results.failed_runs + usize::from(setback.is_some()),
+        );
         results.setbacks.extend(setback);
     }
     results.samples = (results.runs, results.failed_runs);
@@ -87,12 +140,15 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
 /// A C file with no `main`.
 fn is_solution_source(path: &Path) -> bool {
     let starts_main = |line: &String| {
-        let rest = line.trim_start_matches("int\t").trim_start_matches("void\t");
+        let rest = line
+            .trim_start_matches("int\t")
+            .trim_start_matches("void\t");
         rest.starts_with("main(") || rest.starts_with("main\t(")
     };
     path.extension().is_some_and(|ending| ending == "c")
         && path.is_file()
-        && (path.ends_with("473_mm.c") || !tidy_lines(path).unwrap_or_default().iter().any(starts_main))
+        && (path.ends_with("473_mm.c")
+            || !tidy_lines(path).unwrap_or_default().iter().any(starts_main))
 }
 
 /// The last number of a 2016 line.
@@ -101,23 +157,46 @@ fn signals_due(expected: &[String]) -> Option<usize> {
 }
 
 fn too_many(name: &str, (taken, due): (usize, usize)) -> Option<Setback> {
-    let summary = format!("With {name} it takes {taken} SIGSEGVs, and reports the {due} that are due.");
-    (taken > due).then_some(Setback { kind: "extra-signal", summary, details: Vec::new() })
+    let summary =
+        format!("With {name} it takes {taken} SIGSEGVs, and reports the {due} that are due.");
+    (taken > due).then_some(Setback {
+        kind: "extra-signal",
+        summary,
+        details: Vec::new(),
+    })
 }
 
 fn difference(name: &str, expected: &[String], found: &[String]) -> Option<Setback> {
     // Debug output may come between the counters.
-    let found: Vec<_> =
-        found.iter().filter(|line| line.chars().all(|it| it.is_ascii_digit() || "\t,-".contains(it))).collect();
-    let line = (0..expected.len().max(found.len())).find(|&line| expected.get(line) != found.get(line).copied())?;
-    let [ours, theirs] =
-        [expected.get(line), found.get(line).copied()].map(|text| text.map_or("(no line)", String::as_str));
-    let column = ours.split('\t').zip(theirs.split('\t')).position(|(a, b)| a != b).filter(|_| line < found.len());
+    let found: Vec<_> = found
+        .iter()
+        .filter(|line| {
+            line.chars()
+                .all(|it| it.is_ascii_digit() || "\t,-".contains(it))
+        })
+        .collect();
+    let line = (0..expected.len().max(found.len()))
+        .find(|&line| expected.get(line) != found.get(line).copied())?;
+    let [ours, theirs] = [expected.get(line), found.get(line).copied()]
+        .map(|text| text.map_or("(no line)", String::as_str));
+    let column = ours
+        .split('\t')
+        .zip(theirs.split('\t'))
+        .position(|(a, b)| a != b)
+        .filter(|_| line < found.len());
     let what = column
         .and_then(|column| COLUMNS.get(column))
         .map_or("the output is".into(), |it| format!("the count of {it} is"));
-    let when = if line == 0 { "after mm_init".into() } else { format!("after access {line}") };
-    let details =
-        [("expected", ours), ("found   ", theirs)].map(|(label, text)| format!("{label}  {}", text.replace('\t', " ")));
-    Some(Setback { kind: "wrong-log", summary: format!("With {name}, {what} wrong {when}."), details: details.into() })
+    let when = if line == 0 {
+        "after mm_init".into()
+    } else {
+        format!("after access {line}")
+    };
+    let details = [("expected", ours), ("found   ", theirs)]
+        .map(|(label, text)| format!("{label}  {}", text.replace('\t', " ")));
+    Some(Setback {
+        kind: "wrong-log",
+        summary: format!("With {name}, {what} wrong {when}."),
+        details: details.into(),
+    })
 }

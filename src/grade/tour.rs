@@ -39,7 +39,16 @@ type Shown = Option<(u8, bool)>;
 
 impl State {
     fn empty(frames: u8) -> Self {
-        Self { frames, used: 0, hand: 0, referenced: 0, modified: 0, spared: 0, readable: 0, writable: 0 }
+        Self {
+            frames,
+            used: 0,
+            hand: 0,
+            referenced: 0,
+            modified: 0,
+            spared: 0,
+            readable: 0,
+            writable: 0,
+        }
     }
 
     fn actions(self) -> impl Iterator<Item = Action> {
@@ -49,7 +58,9 @@ impl State {
 
     fn after(mut self, policy: Kind, Action { frame, write }: Action) -> (Self, Shown) {
         let place = match frame {
-            Some(frame) if (if write { self.writable } else { self.readable }) >> frame & 1 == 1 => {
+            Some(frame)
+                if (if write { self.writable } else { self.readable }) >> frame & 1 == 1 =>
+            {
                 return (self, None);
             }
             Some(frame) => frame,
@@ -60,7 +71,10 @@ impl State {
             None => self.sweep(policy),
         };
         let bit = 1 << place;
-        let shown = (place, self.modified & bit != 0 && (write || frame.is_none()));
+        let shown = (
+            place,
+            self.modified & bit != 0 && (write || frame.is_none()),
+        );
         if frame.is_none() {
             (self.modified, self.spared) = (self.modified & !bit, self.spared & !bit);
         }
@@ -72,7 +86,11 @@ impl State {
     /// With these frames' protections as their bits ask.
     fn protected(self, frames: u8) -> Self {
         let readable = self.readable & !frames | self.referenced & frames;
-        Self { readable, writable: self.writable & !frames | self.referenced & self.modified & frames, ..self }
+        Self {
+            readable,
+            writable: self.writable & !frames | self.referenced & self.modified & frames,
+            ..self
+        }
     }
 
     fn sweep(&mut self, policy: Kind) -> u8 {
@@ -83,7 +101,12 @@ impl State {
                 return frame;
             }
             if self.referenced & bit != 0 {
-                *self = Self { referenced: self.referenced & !bit, spared: self.spared & !bit, ..*self }.protected(bit);
+                *self = Self {
+                    referenced: self.referenced & !bit,
+                    spared: self.spared & !bit,
+                    ..*self
+                }
+                .protected(bit);
             } else {
                 self.spared |= bit;
             }
@@ -94,11 +117,20 @@ impl State {
     fn neighbours(self, policy: Kind) -> Vec<Self> {
         let mut near: Vec<_> = (0..self.frames).map(|hand| Self { hand, ..self }).collect();
         for bit in (0..self.used).map(|frame| 1 << frame) {
-            let referenced = (policy != Kind::Fifo).then_some(Self { referenced: self.referenced ^ bit, ..self });
-            let flipped = referenced.into_iter().chain([Self { modified: self.modified ^ bit, ..self }]);
+            let referenced = (policy != Kind::Fifo).then_some(Self {
+                referenced: self.referenced ^ bit,
+                ..self
+            });
+            let flipped = referenced.into_iter().chain([Self {
+                modified: self.modified ^ bit,
+                ..self
+            }]);
             near.extend(flipped.flat_map(|state| [state, state.protected(bit)]));
             near.extend(
-                (self.modified & !self.referenced & bit != 0).then_some(Self { spared: self.spared ^ bit, ..self }),
+                (self.modified & !self.referenced & bit != 0).then_some(Self {
+                    spared: self.spared ^ bit,
+                    ..self
+                }),
             );
             let (readable, writable) = (self.readable & !bit, self.writable & !bit);
             let levels = [(0, 0), (bit, 0), (bit, bit)];
@@ -115,10 +147,24 @@ impl State {
     /// The same state with the frames numbered from the hand. The spared bit of a used page has no effect.
     fn turned(self, by: u8) -> Self {
         let turn = |bits: u8| (bits >> by | bits << (self.frames - by)) & ((1 << self.frames) - 1);
-        let [referenced, modified, spared, readable, writable] =
-            [self.referenced, self.modified, self.spared, self.readable, self.writable].map(turn);
+        let [referenced, modified, spared, readable, writable] = [
+            self.referenced,
+            self.modified,
+            self.spared,
+            self.readable,
+            self.writable,
+        ]
+        .map(turn);
         let hand = (self.hand + self.frames - by) % self.frames;
-        Self { hand, referenced, modified, spared, readable, writable, ..self }
+        Self {
+            hand,
+            referenced,
+            modified,
+            spared,
+            readable,
+            writable,
+            ..self
+        }
     }
 }
 
@@ -134,10 +180,14 @@ impl Prover {
     fn separation(&mut self, right: State, wrong: State) -> Option<Vec<Action>> {
         let policy = self.policy;
         let search = || {
-            let (mut seen, mut queue) = (HashSet::default(), VecDeque::from([(right, wrong, Vec::new())]));
+            let (mut seen, mut queue) = (
+                HashSet::default(),
+                VecDeque::from([(right, wrong, Vec::new())]),
+            );
             while let Some((right, wrong, path)) = queue.pop_front() {
                 for action in right.actions() {
-                    let ((right, shown), (wrong, other)) = (right.after(policy, action), wrong.after(policy, action));
+                    let ((right, shown), (wrong, other)) =
+                        (right.after(policy, action), wrong.after(policy, action));
                     if shown != other {
                         return Some([&path[..], &[action]].concat());
                     }
@@ -148,7 +198,10 @@ impl Prover {
             }
             None
         };
-        self.separations.entry((right, wrong)).or_insert_with(search).clone()
+        self.separations
+            .entry((right, wrong))
+            .or_insert_with(search)
+            .clone()
     }
 
     /// Plays actions on a state and its rivals, each with the neighbour that it began as. Returns the state,
@@ -180,14 +233,22 @@ impl Prover {
         open.retain(|&neighbour| self.separation(start, neighbour).is_some());
         while !open.is_empty() {
             let (mut right, mut sequence) = (start, Vec::new());
-            let mut rivals: Vec<_> = open.drain(..).map(|neighbour| (neighbour, neighbour)).collect();
+            let mut rivals: Vec<_> = open
+                .drain(..)
+                .map(|neighbour| (neighbour, neighbour))
+                .collect();
             loop {
-                let tries: Vec<_> = rivals.iter().filter_map(|&(rival, _)| self.separation(right, rival)).collect();
+                let tries: Vec<_> = rivals
+                    .iter()
+                    .filter_map(|&(rival, _)| self.separation(right, rival))
+                    .collect();
                 let cost = |actions: &Vec<Action>| {
                     let (_, left, lost) = self.play(right, &rivals, actions);
                     (lost.len(), actions.len(), left.len())
                 };
-                let Some(best) = tries.into_iter().min_by_key(cost) else { break };
+                let Some(best) = tries.into_iter().min_by_key(cost) else {
+                    break;
+                };
                 let lost;
                 (right, rivals, lost) = self.play(right, &rivals, &best);
                 open.extend(lost);
@@ -201,16 +262,25 @@ impl Prover {
 
     /// As `prove`, with one search for all the states that are turns of each other.
     fn proof(&mut self, state: State) -> Vec<Vec<Action>> {
-        let plain = State { spared: state.spared & !state.referenced, ..state.turned(0) }.turned(state.hand);
+        let plain = State {
+            spared: state.spared & !state.referenced,
+            ..state.turned(0)
+        }
+        .turned(state.hand);
         if !self.proofs.contains_key(&plain) {
             let sequences = self.prove(plain);
             self.proofs.insert(plain, sequences);
         }
         let back = |action: &Action| Action {
-            frame: action.frame.map(|frame| (frame + state.hand) % state.frames),
+            frame: action
+                .frame
+                .map(|frame| (frame + state.hand) % state.frames),
             ..*action
         };
-        self.proofs[&plain].iter().map(|sequence| sequence.iter().map(back).collect()).collect()
+        self.proofs[&plain]
+            .iter()
+            .map(|sequence| sequence.iter().map(back).collect())
+            .collect()
     }
 }
 
@@ -223,7 +293,11 @@ struct Node {
 }
 
 fn chart(policy: Kind, frames: u8) -> Vec<Node> {
-    let mut prover = Prover { policy, separations: HashMap::default(), proofs: HashMap::default() };
+    let mut prover = Prover {
+        policy,
+        separations: HashMap::default(),
+        proofs: HashMap::default(),
+    };
     let (mut states, mut nodes) = (vec![State::empty(frames)], Vec::new());
     let mut places: HashMap<State, usize> = [(states[0], 0)].into_iter().collect();
     while let Some(&state) = states.get(nodes.len()) {
@@ -236,12 +310,24 @@ fn chart(policy: Kind, frames: u8) -> Vec<Node> {
             });
             next.push((action, place));
             // Without a signal the solution's code does not run, so its state cannot change.
-            let proof = if shown.is_some() { prover.proof(after) } else { vec![Vec::new()] };
-            duties.extend(proof.into_iter().map(|sequence| [vec![action], sequence].concat()));
+            let proof = if shown.is_some() {
+                prover.proof(after)
+            } else {
+                vec![Vec::new()]
+            };
+            duties.extend(
+                proof
+                    .into_iter()
+                    .map(|sequence| [vec![action], sequence].concat()),
+            );
         }
         // They are taken from the end, and the silent ones cost nothing.
         duties.sort_by_key(|duty| duty.len() == 1);
-        nodes.push(Node { state, next, duties });
+        nodes.push(Node {
+            state,
+            next,
+            duties,
+        });
     }
     nodes
 }
@@ -291,12 +377,21 @@ impl Walk<'_> {
         };
         // Neighbouring lines have different offsets, so a row or a signal shows which one it is from.
         let offset = Offset((self.entries.len() as u32 * 389 + 8) % 1024 * 4);
-        self.entries.push(Entry::new(page, offset, Access::write_if(action.write)));
+        self.entries
+            .push(Entry::new(page, offset, Access::write_if(action.write)));
 
         let node = &self.nodes[self.place];
-        self.begun
-            .extend(node.duties.iter().filter(|duty| duty[0] == action).map(|duty| (self.place, duty.clone(), 0)));
-        self.place = node.next.iter().find(|(other, _)| *other == action).map_or(self.place, |&(_, next)| next);
+        self.begun.extend(
+            node.duties
+                .iter()
+                .filter(|duty| duty[0] == action)
+                .map(|duty| (self.place, duty.clone(), 0)),
+        );
+        self.place = node
+            .next
+            .iter()
+            .find(|(other, _)| *other == action)
+            .map_or(self.place, |&(_, next)| next);
         self.begun.retain_mut(|(place, duty, done)| {
             let follows = duty[*done] == action;
             *done += 1;
@@ -322,16 +417,38 @@ impl Walk<'_> {
 }
 
 /// How many states there are, and traces of at most `room` accesses that cover them.
-pub fn tour(policy: Kind, frames: u32, room: usize, random: &mut Random) -> (usize, Vec<Vec<Entry>>) {
+pub fn tour(
+    policy: Kind,
+    frames: u32,
+    room: usize,
+    random: &mut Random,
+) -> (usize, Vec<Vec<Entry>>) {
     let (mut nodes, mut traces) = (chart(policy, frames as u8), Vec::new());
     loop {
         let (pages, entries, begun) = Default::default();
-        let mut walk = Walk { nodes: &mut nodes, random, policy, place: 0, pages, last_victim: None, entries, begun };
+        let mut walk = Walk {
+            nodes: &mut nodes,
+            random,
+            policy,
+            place: 0,
+            pages,
+            last_victim: None,
+            entries,
+            begun,
+        };
         loop {
             // Finishing a duty that has begun by chance saves coming back for it.
-            let begun = walk.begun.iter().map(|(_, duty, done)| &duty[*done..]).min_by_key(|rest| rest.len());
-            let plan = begun.map(<[Action]>::to_vec).or_else(|| next_duty(walk.nodes, walk.place));
-            let Some(plan) = plan.filter(|plan| walk.entries.len() + plan.len() <= room) else { break };
+            let begun = walk
+                .begun
+                .iter()
+                .map(|(_, duty, done)| &duty[*done..])
+                .min_by_key(|rest| rest.len());
+            let plan = begun
+                .map(<[Action]>::to_vec)
+                .or_else(|| next_duty(walk.nodes, walk.place));
+            let Some(plan) = plan.filter(|plan| walk.entries.len() + plan.len() <= room) else {
+                break;
+            };
             plan.into_iter().for_each(|action| walk.take(action));
         }
         if walk.entries.is_empty() {

@@ -37,13 +37,31 @@ pub struct Verifier<'a> {
 
 impl<'a> Verifier<'a> {
     /// The driver and its headers are taken from `root`.
-    pub fn new(workshop: &'a Workshop, edition: Edition, root: &'a Path, library: PathBuf) -> Result<Self> {
-        let mut sources: Vec<_> = edition.year().driver_sources.iter().map(|name| root.join(name)).collect();
+    pub fn new(
+        workshop: &'a Workshop,
+        edition: Edition,
+        root: &'a Path,
+        library: PathBuf,
+    ) -> Result<Self> {
+        let mut sources: Vec<_> = edition
+            .year()
+            .driver_sources
+            .iter()
+            .map(|name| root.join(name))
+            .collect();
         if !sources.iter().all(|source| source.is_file()) {
             sources.clear();
         }
         let linker = Linker::new(workshop, edition, library)?;
-        Ok(Self { workshop, linker, edition, root, sources, driver: None, programs: Vec::new() })
+        Ok(Self {
+            workshop,
+            linker,
+            edition,
+            root,
+            sources,
+            driver: None,
+            programs: Vec::new(),
+        })
     }
 
     pub fn uses_own_driver(&self) -> bool {
@@ -52,7 +70,10 @@ impl<'a> Verifier<'a> {
 
     pub fn check(&mut self, sample: &Sample) -> Result<Outcome> {
         if !sample.expected.is_file() {
-            return Ok(Outcome::Skip(format!("there is no {}", file_name(&sample.expected))));
+            return Ok(Outcome::Skip(format!(
+                "there is no {}",
+                file_name(&sample.expected)
+            )));
         }
         if !sample.input.is_file() {
             return Ok(Outcome::Fail("the trace is missing".into(), String::new()));
@@ -60,9 +81,16 @@ impl<'a> Verifier<'a> {
         let Some(settings) = sample.settings else {
             let name = file_name(&sample.input.with_extension(""));
             let sources = std::slice::from_ref(&sample.input);
-            let program = self.linker.link(&format!("test-{}", self.programs.len()), sources, self.root)?;
+            let program =
+                self.linker
+                    .link(&format!("test-{}", self.programs.len()), sources, self.root)?;
             self.programs.push((Some(name), program.clone()));
-            return self.compare(sample, &self.workshop.run(&mut Command::new(program), Limits::of(TIME))?);
+            return self.compare(
+                sample,
+                &self
+                    .workshop
+                    .run(&mut Command::new(program), Limits::of(TIME))?,
+            );
         };
         let raw = fs::read(&sample.input).with_context(|| sample.input.display().to_string())?;
         let outcome = self.drive(sample, settings, &raw)?;
@@ -71,7 +99,9 @@ impl<'a> Verifier<'a> {
             && let Ok(trace) = Lines::open(&sample.input).and_then(Trace::for_driver)
             && let Outcome::Pass(_) = self.drive(sample, settings, trace.text().as_bytes())?
         {
-            return Ok(Outcome::Pass(Some("on a tidied copy of the trace, which the driver misreads as it is saved")));
+            return Ok(Outcome::Pass(Some(
+                "on a tidied copy of the trace, which the driver misreads as it is saved",
+            )));
         }
         Ok(outcome)
     }
@@ -80,7 +110,11 @@ impl<'a> Verifier<'a> {
         let program = match &self.driver {
             Some(program) => program,
             None => {
-                let sources = if self.uses_own_driver() { self.sources.clone() } else { self.linker.our_driver() };
+                let sources = if self.uses_own_driver() {
+                    self.sources.clone()
+                } else {
+                    self.linker.our_driver()
+                };
                 let program = self.linker.link("driver", &sources, self.root)?;
                 self.programs.push((None, program.clone()));
                 self.driver.insert(program)
@@ -88,7 +122,9 @@ impl<'a> Verifier<'a> {
         };
         let driver = (!self.sources.is_empty()).then_some(self.edition.year().driver);
         let limits = Limits::of(TIME).grown_for(memchr::memchr_iter(b'\n', trace).count());
-        let ran = self.workshop.drive(program, driver, settings, trace, limits)?;
+        let ran = self
+            .workshop
+            .drive(program, driver, settings, trace, limits)?;
         self.compare(sample, &ran)
     }
 
@@ -98,10 +134,17 @@ impl<'a> Verifier<'a> {
             Some(status) => (!status.success()).then(|| format!("the driver ended with {status}")),
         };
         if let Some(trouble) = trouble {
-            return Ok(Outcome::Fail(trouble, ran.last_errors().iter().map(|line| format!("  {line}\n")).collect()));
+            return Ok(Outcome::Fail(
+                trouble,
+                ran.last_errors()
+                    .iter()
+                    .map(|line| format!("  {line}\n"))
+                    .collect(),
+            ));
         }
         let expected = tidy_lines(&sample.expected)?;
-        let (path, mut found) = closest(&expected, &ran.outputs).context("cannot read the driver's output")?;
+        let (path, mut found) =
+            closest(&expected, &ran.outputs).context("cannot read the driver's output")?;
         // Our driver prints all four counters, and the tests before 2016 only the first two.
         let two_counters = matches!(self.edition.year().driver, Driver::TestPrograms { .. })
             && sample.settings.is_some()
@@ -110,10 +153,20 @@ impl<'a> Verifier<'a> {
             line.truncate(line.rfind('\t').unwrap_or(line.len()));
         }
         if found != expected {
-            let name = sample.expected.strip_prefix(self.root).unwrap_or(&sample.expected).display().to_string();
-            return Ok(Outcome::Fail("the logs differ".into(), diff([&name, "pagelab"], [&expected, &found])));
+            let name = sample
+                .expected
+                .strip_prefix(self.root)
+                .unwrap_or(&sample.expected)
+                .display()
+                .to_string();
+            return Ok(Outcome::Fail(
+                "the logs differ".into(),
+                diff([&name, "pagelab"], [&expected, &found]),
+            ));
         }
         let exact = two_counters || fs::read(path)? == fs::read(&sample.expected)?;
-        Ok(Outcome::Pass((!exact).then_some("apart from the expected file's line ends or spacing")))
+        Ok(Outcome::Pass((!exact).then_some(
+            "apart from the expected file's line ends or spacing",
+        )))
     }
 }

@@ -28,7 +28,10 @@ impl Share {
         if USED.load(Relaxed) == 0 {
             LIMIT.store(kernel_limit().unwrap_or(LINUX_DEFAULT) / 2, Relaxed);
         }
-        let mut share = Self { mappings: 0, cap: usize::MAX };
+        let mut share = Self {
+            mappings: 0,
+            cap: usize::MAX,
+        };
         share.set(1);
         share
     }
@@ -83,10 +86,17 @@ impl Spare {
     const COUNT: usize = 73;
 
     pub fn new() -> Result<Self, Errno> {
-        let spare = Self(sys::map_anywhere(Self::COUNT * SYSTEM_PAGE, libc::PROT_NONE)?);
-        let mut odd_pages = (1..Self::COUNT).step_by(2).map(|page| spare.0 + page * SYSTEM_PAGE);
+        let spare = Self(sys::map_anywhere(
+            Self::COUNT * SYSTEM_PAGE,
+            libc::PROT_NONE,
+        )?);
+        let mut odd_pages = (1..Self::COUNT)
+            .step_by(2)
+            .map(|page| spare.0 + page * SYSTEM_PAGE);
         // SAFETY: the mapping is ours, and nothing uses it.
-        odd_pages.try_for_each(|page| unsafe { sys::protect(page, SYSTEM_PAGE, libc::PROT_READ) }).map(|()| spare)
+        odd_pages
+            .try_for_each(|page| unsafe { sys::protect(page, SYSTEM_PAGE, libc::PROT_READ) })
+            .map(|()| spare)
     }
 }
 
@@ -98,6 +108,13 @@ impl Drop for Spare {
 }
 
 fn kernel_limit() -> Option<usize> {
-    let (file, mut text) = (Fd::open(c"/proc/sys/vm/max_map_count", libc::O_RDONLY).ok()?, [0; 24]);
-    core::str::from_utf8(file.read(&mut text).ok()?).ok()?.trim_ascii().parse().ok()
+    let (file, mut text) = (
+        Fd::open(c"/proc/sys/vm/max_map_count", libc::O_RDONLY).ok()?,
+        [0; 24],
+    );
+    core::str::from_utf8(file.read(&mut text).ok()?)
+        .ok()?
+        .trim_ascii()
+        .parse()
+        .ok()
 }

@@ -66,8 +66,13 @@ impl Cache {
     /// # Safety
     /// Faults in the span are served until the cache is dropped.
     pub unsafe fn new(span: Span, original: Option<Original>) -> Result<Self, Errno> {
-        let (levels, holds) = (Table::new(span.pages as usize)?, Table::new(span.pages as usize)?);
-        let stripes = Stripes::After { changes: span.pages / PAGES_PER_CHANGE };
+        let (levels, holds) = (
+            Table::new(span.pages as usize)?,
+            Table::new(span.pages as usize)?,
+        );
+        let stripes = Stripes::After {
+            changes: span.pages / PAGES_PER_CHANGE,
+        };
         let (batch, mappings) = ([0; BATCH], Share::new());
         let cache = Self {
             span,
@@ -84,7 +89,11 @@ impl Cache {
         };
         // Pieces that are first written after a split each get their own reverse map in the kernel, and never
         // merge again. Written now, they share one. Opening more than a page would count against `ulimit -d`.
-        let starts = cache.original.iter().flat_map(Original::runs).map(|(run, _)| run.start);
+        let starts = cache
+            .original
+            .iter()
+            .flat_map(Original::runs)
+            .map(|(run, _)| run.start);
         for start in starts.chain(cache.original.is_none().then_some(span.start)) {
             // SAFETY: the page is in the span, and is written only once it is writable.
             unsafe {
@@ -185,28 +194,40 @@ impl Cache {
     /// Flushes, and notes whether the pages that were open had been worth their mappings.
     fn shed(&mut self) {
         let open = |page: &Page| self.get(*page) != Protection::None && !self.held(*page);
-        let (reused, sampled) =
-            (self.sample.iter().flatten().copied().filter(open).count(), self.sample.iter().flatten().count());
-        let mut spread = (0..self.span.pages).map(Page).filter(open).step_by(self.mappings.get() / (2 * SAMPLE) + 1);
+        let (reused, sampled) = (
+            self.sample.iter().flatten().copied().filter(open).count(),
+            self.sample.iter().flatten().count(),
+        );
+        let mut spread = (0..self.span.pages)
+            .map(Page)
+            .filter(open)
+            .step_by(self.mappings.get() / (2 * SAMPLE) + 1);
         self.sample = core::array::from_fn(|_| spread.next());
         self.mappings.learn(reused, sampled);
         self.flush();
     }
 
     fn all_closed(&self, gap: Range<u32>) -> bool {
-        gap.len() <= MAX_GAP as usize && gap.map(Page).all(|page| self.get(page) == Protection::None)
+        gap.len() <= MAX_GAP as usize
+            && gap.map(Page).all(|page| self.get(page) == Protection::None)
     }
 
     /// Notes a new protection, and how it changes the number of mappings.
     fn record(&mut self, page: Page, protection: Protection) {
         let edges = |levels: &[u8]| {
-            let differs = |other: usize| levels.get(other).is_some_and(|&level| level != levels[page.index()]);
-            usize::from(differs(page.index().wrapping_sub(1))) + usize::from(differs(page.index() + 1))
+            let differs = |other: usize| {
+                levels
+                    .get(other)
+                    .is_some_and(|&level| level != levels[page.index()])
+            };
+            usize::from(differs(page.index().wrapping_sub(1)))
+                + usize::from(differs(page.index() + 1))
         };
         let before = edges(&self.levels);
         self.levels[page.index()] = protection as u8;
         if self.stripes != Stripes::On {
-            self.mappings.set(self.mappings.get() + edges(&self.levels) - before);
+            self.mappings
+                .set(self.mappings.get() + edges(&self.levels) - before);
         }
     }
 
@@ -257,7 +278,10 @@ impl Cache {
         for end in 0..=self.span.pages {
             if end == self.span.pages || self.held(Page(end)) {
                 let run = first as usize..end as usize;
-                if self.levels[run.clone()].iter().any(|&level| level != Protection::None as u8) {
+                if self.levels[run.clone()]
+                    .iter()
+                    .any(|&level| level != Protection::None as u8)
+                {
                     self.insist(first..end, Protection::None);
                     self.levels[run].fill(Protection::None as u8);
                 }
@@ -265,7 +289,13 @@ impl Cache {
             }
         }
         if self.stripes != Stripes::On {
-            self.mappings.set(1 + self.levels.windows(2).filter(|pair| pair[0] != pair[1]).count());
+            self.mappings.set(
+                1 + self
+                    .levels
+                    .windows(2)
+                    .filter(|pair| pair[0] != pair[1])
+                    .count(),
+            );
             self.needed = self.mappings.get();
         }
     }
@@ -274,7 +304,10 @@ impl Cache {
         let pages = self.span.pages;
         match &mut self.stripes {
             Stripes::After { changes: 0 } if self.mappings.can_settle(pages as usize) => {
-                if (1..pages).step_by(2).all(|page| self.advise(page..page + 1, libc::MADV_SEQUENTIAL).is_ok()) {
+                if (1..pages)
+                    .step_by(2)
+                    .all(|page| self.advise(page..page + 1, libc::MADV_SEQUENTIAL).is_ok())
+                {
                     self.stripes = Stripes::On;
                     self.mappings.set(pages as usize);
                 } else {
@@ -302,21 +335,32 @@ impl Cache {
     }
 
     fn protect(&self, pages: Range<u32>, protection: Protection) -> Result<(), Errno> {
-        let (start, len) = (self.span.address(Page(pages.start)), pages.len() * self.span.page_size);
+        let (start, len) = (
+            self.span.address(Page(pages.start)),
+            pages.len() * self.span.page_size,
+        );
         // SAFETY: the promise of `new`.
         unsafe { sys::protect(start, len, prot_bits(protection)) }
     }
 
     fn advise(&self, pages: Range<u32>, advice: i32) -> Result<(), Errno> {
         // SAFETY: read-ahead advice discards nothing.
-        unsafe { sys::advise(self.span.address(Page(pages.start)), pages.len() * self.span.page_size, advice) }
+        unsafe {
+            sys::advise(
+                self.span.address(Page(pages.start)),
+                pages.len() * self.span.page_size,
+                advice,
+            )
+        }
     }
 }
 
 /// Gives the host's memory back as it was found.
 impl Drop for Cache {
     fn drop(&mut self) {
-        let Some(original) = &self.original else { return };
+        let Some(original) = &self.original else {
+            return;
+        };
         // These fail only for memory that the host has already unmapped, which needs nothing more.
         for (run, protection) in original.runs() {
             // SAFETY: the promise of `new`.

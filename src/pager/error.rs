@@ -38,7 +38,10 @@ impl fmt::Display for Error {
             Self::Protect(errno) => write!(out, "the region cannot be protected: {errno}"),
             Self::Swap(errno) => write!(out, "the swap file cannot be created: {errno}"),
             Self::Handler(Errno(libc::EMLINK)) => {
-                write!(out, "{SLOTS} different SIGSEGV handlers have been put in front of ours, which is the limit")
+                write!(
+                    out,
+                    "{SLOTS} different SIGSEGV handlers have been put in front of ours, which is the limit"
+                )
             }
             Self::Handler(errno) => write!(out, "the fault handler cannot be installed: {errno}"),
             Self::Overlap => write!(out, "the region overlaps one that is already managed"),
@@ -46,7 +49,10 @@ impl fmt::Display for Error {
             Self::NoSuchRegion => write!(out, "the region is null or has been destroyed"),
             Self::OutsideRegion => write!(out, "the range is not inside the region"),
             Self::TooManyPins { total, most } => {
-                write!(out, "that would pin {total} pages, and at most {most} can be pinned with this many frames")
+                write!(
+                    out,
+                    "that would pin {total} pages, and at most {most} can be pinned with this many frames"
+                )
             }
             Self::NoMappings => write!(
                 out,

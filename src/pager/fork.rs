@@ -72,9 +72,14 @@ extern "C" fn after() {
 fn finish(lock: &Lock, in_child: bool) {
     FORKER.store(0, Relaxed);
     let finish = |state: &mut State| {
-        state.regions.iter().for_each(|region| region.after_fork(in_child));
+        state
+            .regions
+            .iter()
+            .for_each(|region| region.after_fork(in_child));
         if in_child {
-            state.instructions.keep_only(this_thread(), &mut state.regions);
+            state
+                .instructions
+                .keep_only(this_thread(), &mut state.regions);
         }
     };
     if !lock.state_in_use() {
@@ -115,8 +120,15 @@ pub fn wait_at_gate() {
 }
 
 fn forker_sleeps() -> Option<bool> {
-    let path = Message::new(format_args!("/proc/self/task/{}/stat\0", FORKER_ID.load(Relaxed)));
-    let file = Fd::open(CStr::from_bytes_until_nul(path.as_str().as_bytes()).ok()?, libc::O_RDONLY).ok()?;
+    let path = Message::new(format_args!(
+        "/proc/self/task/{}/stat\0",
+        FORKER_ID.load(Relaxed)
+    ));
+    let file = Fd::open(
+        CStr::from_bytes_until_nul(path.as_str().as_bytes()).ok()?,
+        libc::O_RDONLY,
+    )
+    .ok()?;
     // It starts "ID (NAME) STATE", and the name is at most 15 bytes of anything.
     let mut text = [0; 40];
     let text = file.read(&mut text).ok()?;

@@ -25,11 +25,18 @@ pub(super) fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) ->
     Lock::in_handler(masked, &mut |lock| {
         lock.check_whole();
         if !lock.state_in_use() {
-            ours = context.forbidden(info) && !context.is_fetch(address) && claim(lock, address, context);
-            catcher = if ours { None } else { lock.state(|state| state.disown(context)) };
+            ours = context.forbidden(info)
+                && !context.is_fetch(address)
+                && claim(lock, address, context);
+            catcher = if ours {
+                None
+            } else {
+                lock.state(|state| state.disown(context))
+            };
         }
     });
-    ours || catcher.is_some_and(|catcher| strays::offer(catcher, stray(info, address, context), context))
+    ours || catcher
+        .is_some_and(|catcher| strays::offer(catcher, stray(info, address, context), context))
 }
 
 fn claim(lock: &Lock, address: usize, context: &mut Context) -> bool {
@@ -41,8 +48,18 @@ fn claim(lock: &Lock, address: usize, context: &mut Context) -> bool {
 }
 
 fn stray(info: &siginfo_t, address: usize, context: &Context) -> Stray {
-    let access = || if context.forbidden(info) { access_of(context) } else { Access::Read };
-    Stray { address, access: (!context.is_fetch(address)).then(access), fingerprint: context.fingerprint() }
+    let access = || {
+        if context.forbidden(info) {
+            access_of(context)
+        } else {
+            Access::Read
+        }
+    };
+    Stray {
+        address,
+        access: (!context.is_fetch(address)).then(access),
+        fingerprint: context.fingerprint(),
+    }
 }
 
 /// Deals with a trap if it ends a step of ours.
@@ -52,7 +69,9 @@ pub(super) fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> 
     if matches!(info.si_code, libc::TRAP_TRACE | libc::TRAP_BRKPT) {
         Lock::in_handler(masked, &mut |lock| {
             lock.state(|state| {
-                let Some(instruction) = state.instructions.stepping(this_thread()) else { return };
+                let Some(instruction) = state.instructions.stepping(this_thread()) else {
+                    return;
+                };
                 instruction.stepped(context, &mut state.regions);
                 state.instructions.return_trap_if_idle();
                 ours = true;
@@ -86,7 +105,9 @@ fn serve(lock: &Lock, address: usize, context: &mut Context) {
         let _shield = Shield::new(context);
         make_room();
     }
-    if let Some((event, hooks)) = lock.state(|state| state.finish(address, access, context, repeated)) {
+    if let Some((event, hooks)) =
+        lock.state(|state| state.finish(address, access, context, repeated))
+    {
         let _shield = hooks.event.map(|_| Shield::new(context));
         hooks.announce(&event);
     }
@@ -102,11 +123,17 @@ impl State {
             instruction.hold_needs(context, &mut self.regions);
             repeated
         });
-        let Some((region, page)) = self.regions.page_at(address) else { return (repeated, None) };
+        let Some((region, page)) = self.regions.page_at(address) else {
+            return (repeated, None);
+        };
         region.signals += 1;
         let futile = repeated && region.cache.get(page).allows(access);
         if let Some(instruction) = instruction {
-            instruction.futile_faults = if futile { instruction.futile_faults + 1 } else { 0 };
+            instruction.futile_faults = if futile {
+                instruction.futile_faults + 1
+            } else {
+                0
+            };
             if instruction.futile_faults > MAX_FUTILE_FAULTS {
                 stop(format_args!(
                     "page {} keeps faulting although it is open: this kernel seems to report a write as a read \
@@ -119,7 +146,13 @@ impl State {
             // The host may have changed the protection behind our back.
             region.cache.force(page, region.cache.get(page));
         }
-        (repeated, region.hooks.make_room.filter(|_| region.must_evict_for(page)))
+        (
+            repeated,
+            region
+                .hooks
+                .make_room
+                .filter(|_| region.must_evict_for(page)),
+        )
     }
 
     fn finish(
@@ -130,7 +163,9 @@ impl State {
         repeated: bool,
     ) -> Option<(Event, Hooks)> {
         let (region, _) = self.regions.page_at(address)?;
-        let event = region.access(address, access).map(|event| (event, region.hooks));
+        let event = region
+            .access(address, access)
+            .map(|event| (event, region.hooks));
         if let Some(instruction) = self.instructions.of(this_thread()) {
             instruction.resume(context, &mut self.regions, repeated && !single_threaded());
         }
@@ -139,9 +174,11 @@ impl State {
 
     /// Whether to retry once, because another thread may have destroyed the region since the fault.
     fn raced_with_destroy(&mut self, address: usize, context: &Context) -> bool {
-        self.last_destroyed.is_some_and(|span| span.contains(address))
-            && (self.instructions.of(this_thread()))
-                .is_some_and(|instruction| !instruction.faults_on(address, context, &mut self.regions))
+        self.last_destroyed
+            .is_some_and(|span| span.contains(address))
+            && (self.instructions.of(this_thread())).is_some_and(|instruction| {
+                !instruction.faults_on(address, context, &mut self.regions)
+            })
     }
 
     /// Ends any step of a thread whose fault is not a region's, and says who else wants the fault.

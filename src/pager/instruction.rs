@@ -24,7 +24,10 @@ struct Pages {
 }
 
 impl Pages {
-    const NONE: Self = Self { addresses: [0; MAX_NEEDS], len: 0 };
+    const NONE: Self = Self {
+        addresses: [0; MAX_NEEDS],
+        len: 0,
+    };
 
     fn all(&self) -> &[usize] {
         &self.addresses[..self.len]
@@ -64,8 +67,14 @@ pub struct Instruction {
 }
 
 impl Instruction {
-    const NONE: Self =
-        Self { thread: 0, fingerprint: 0, faulted: Pages::NONE, held: Pages::NONE, step: None, futile_faults: 0 };
+    const NONE: Self = Self {
+        thread: 0,
+        fingerprint: 0,
+        faulted: Pages::NONE,
+        held: Pages::NONE,
+        step: None,
+        futile_faults: 0,
+    };
 
     /// Notes a fault. Returns whether this very instruction has faulted on this page before.
     pub fn faults_on(&mut self, address: usize, context: &Context, regions: &mut Regions) -> bool {
@@ -83,7 +92,9 @@ impl Instruction {
     /// Holds every open page that the instruction is known to need.
     pub fn hold_needs(&mut self, context: &Context, regions: &mut Regions) {
         for address in self.faulted.all().iter().copied().chain(operands(context)) {
-            let Some((region, page)) = regions.page_at(address) else { continue };
+            let Some((region, page)) = regions.page_at(address) else {
+                continue;
+            };
             if region.cache.get(page) != Protection::None && self.held.add(address) {
                 region.cache.hold(page);
             }
@@ -112,9 +123,13 @@ impl Instruction {
     /// The step is done. Goes on with a repeated instruction for as long as its holds matter.
     pub fn stepped(&mut self, context: &mut Context, regions: &mut Regions) {
         self.forget();
-        let same_instruction = self.step.is_some_and(|(address, _)| address == context.instruction());
+        let same_instruction = self
+            .step
+            .is_some_and(|(address, _)| address == context.instruction());
         if let Some(op) = same_instruction.then(|| context.string_op()).flatten() {
-            self.release_unless(regions, |page| operands(context).any(|need| need / SYSTEM_PAGE == page / SYSTEM_PAGE));
+            self.release_unless(regions, |page| {
+                operands(context).any(|need| need / SYSTEM_PAGE == page / SYSTEM_PAGE)
+            });
             if self.holds_matter(regions) {
                 let mut open = |address: Option<usize>, access| {
                     let place = address.and_then(|address| regions.page_at(address));
@@ -144,10 +159,11 @@ impl Instruction {
     }
 
     fn holds_matter(&self, regions: &mut Regions) -> bool {
-        self.held
-            .all()
-            .iter()
-            .any(|&held| regions.page_at(held).is_some_and(|(region, page)| region.ahead_of_table(page)))
+        self.held.all().iter().any(|&held| {
+            regions
+                .page_at(held)
+                .is_some_and(|(region, page)| region.ahead_of_table(page))
+        })
     }
 
     fn release(&mut self, regions: &mut Regions) {
@@ -188,12 +204,19 @@ pub struct Instructions {
 
 impl Instructions {
     pub const fn new() -> Self {
-        Self { records: [Instruction::NONE; MAX_THREADS], used: 0, hand: 0 }
+        Self {
+            records: [Instruction::NONE; MAX_THREADS],
+            used: 0,
+            hand: 0,
+        }
     }
 
     /// The thread's record. `None` if it has none and every other thread is in the middle of a step.
     pub fn of(&mut self, thread: usize) -> Option<&mut Instruction> {
-        if let Some(index) = self.records[..self.used].iter().position(|record| record.thread == thread) {
+        if let Some(index) = self.records[..self.used]
+            .iter()
+            .position(|record| record.thread == thread)
+        {
             return Some(&mut self.records[index]);
         }
         let mut lap = (0..MAX_THREADS).map(|ahead| (self.hand + ahead) % MAX_THREADS);
@@ -207,12 +230,16 @@ impl Instructions {
 
     /// The thread's record, if it is in the middle of a step.
     pub fn stepping(&mut self, thread: usize) -> Option<&mut Instruction> {
-        self.records[..self.used].iter_mut().find(|record| record.thread == thread && record.step.is_some())
+        self.records[..self.used]
+            .iter_mut()
+            .find(|record| record.thread == thread && record.step.is_some())
     }
 
     /// Gives SIGTRAP back to the host unless some thread still expects one.
     pub fn return_trap_if_idle(&self) {
-        if self.records[..self.used].iter().all(|record| record.step.is_none())
+        if self.records[..self.used]
+            .iter()
+            .all(|record| record.step.is_none())
             && let Err(errno) = TRAP.restore()
         {
             stop(format_args!("sigaction for SIGTRAP: {errno}"));
@@ -221,7 +248,10 @@ impl Instructions {
 
     /// Ends the holds of every thread but one, as a forked child has no others.
     pub fn keep_only(&mut self, thread: usize, regions: &mut Regions) {
-        for record in self.records[..self.used].iter_mut().filter(|record| record.thread != thread) {
+        for record in self.records[..self.used]
+            .iter_mut()
+            .filter(|record| record.thread != thread)
+        {
             record.release(regions);
         }
         self.return_trap_if_idle();

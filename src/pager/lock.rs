@@ -57,7 +57,9 @@ impl Lock {
     /// unannounced, so this thread, and those that it goes on to start, have it unblocked from now on.
     pub fn take_to_create() -> Self {
         if !host::stay_loaded() {
-            complain(format_args!("pagelab: cannot keep this library loaded; do not unload it while a region exists"));
+            complain(format_args!(
+                "pagelab: cannot keep this library loaded; do not unload it while a region exists"
+            ));
         }
         let mut lock = Self::take();
         lock.earlier_mask = lock.earlier_mask.map(|mask| mask.without(libc::SIGSEGV));
@@ -68,13 +70,20 @@ impl Lock {
     pub(super) fn in_handler(masked: bool, work: &mut dyn FnMut(&Self)) {
         let lock = Self::new(masked);
         // SAFETY: we have just taken the lock, unless we held it before.
-        if lock.nested { work(&lock) } else { unsafe { stack::run(&mut || work(&lock)) } }
+        if lock.nested {
+            work(&lock)
+        } else {
+            unsafe { stack::run(&mut || work(&lock)) }
+        }
     }
 
     fn new(masked: bool) -> Self {
         // A callback has signals blocked already, and a policy's tick calls in for every resident page.
-        let mut lock =
-            Self { nested: OWNER.load(Relaxed) == this_thread(), earlier_mask: None, earlier_cancel_state: 0 };
+        let mut lock = Self {
+            nested: OWNER.load(Relaxed) == this_thread(),
+            earlier_mask: None,
+            earlier_cancel_state: 0,
+        };
         if !lock.nested {
             lock.earlier_mask = (!masked).then(|| signals::swap_mask(Mask::ALL_BUT_FAULTS));
             set_cancel_state(CANCEL_DISABLE, &mut lock.earlier_cancel_state);
@@ -158,7 +167,9 @@ pub(super) fn briefly(work: impl FnOnce()) {
 
 fn set_cancel_state(state: c_int, earlier: &mut c_int) {
     if pthread_setcancelstate(state, earlier) != 0 {
-        stop(format_args!("pthread_setcancelstate: state {state} is refused"));
+        stop(format_args!(
+            "pthread_setcancelstate: state {state} is refused"
+        ));
     }
 }
 
@@ -182,7 +193,13 @@ fn futex(operation: i32, value: u32) {
     let no_timeout = core::ptr::null::<libc::timespec>();
     // SAFETY: `WORD` is a live, aligned 32-bit word.
     let result = unsafe {
-        libc::syscall(libc::SYS_futex, WORD.as_ptr(), operation | libc::FUTEX_PRIVATE_FLAG, value, no_timeout)
+        libc::syscall(
+            libc::SYS_futex,
+            WORD.as_ptr(),
+            operation | libc::FUTEX_PRIVATE_FLAG,
+            value,
+            no_timeout,
+        )
     };
     if result == -1 && !matches!(Errno::last().0, libc::EAGAIN | libc::EINTR) {
         stop(format_args!("futex: {}", Errno::last()));

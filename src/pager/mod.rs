@@ -59,11 +59,17 @@ impl Regions {
     }
 
     fn in_host_memory(&self) -> Option<Handle> {
-        self.0.iter().flatten().find(|(_, region)| region.swap.is_none()).map(|(handle, _)| *handle)
+        self.0
+            .iter()
+            .flatten()
+            .find(|(_, region)| region.swap.is_none())
+            .map(|(handle, _)| *handle)
     }
 
     fn slot_of(&mut self, handle: Option<Handle>) -> Option<&mut Option<(Handle, Region)>> {
-        self.0.iter_mut().find(|slot| slot.as_ref().map(|(handle, _)| *handle) == handle)
+        self.0
+            .iter_mut()
+            .find(|slot| slot.as_ref().map(|(handle, _)| *handle) == handle)
     }
 }
 
@@ -96,11 +102,20 @@ impl State {
     /// As for [`Lock::create`].
     unsafe fn create(&mut self, spec: &Spec) -> Result<Handle, Error> {
         if let Backing::Host { start, page_size } = spec.backing
-            && self.regions.iter().any(|region| region.span.overlaps(&Span { start, pages: spec.pages, page_size }))
+            && self.regions.iter().any(|region| {
+                region.span.overlaps(&Span {
+                    start,
+                    pages: spec.pages,
+                    page_size,
+                })
+            })
         {
             return Err(Error::Overlap);
         }
-        fork::watch().and_then(|()| stack::prepare()).and_then(|()| SEGV.install(0)).map_err(Error::Handler)?;
+        fork::watch()
+            .and_then(|()| stack::prepare())
+            .and_then(|()| SEGV.install(0))
+            .map_err(Error::Handler)?;
         let slot = self.regions.slot_of(None).ok_or(Error::TooManyRegions)?;
         self.last_handle += 1;
         // SAFETY: the handler is installed, and finds the region once we release the lock.
@@ -112,7 +127,9 @@ impl State {
         if self.idle()
             && let Err(errno) = SEGV.restore()
         {
-            crate::sys::complain(format_args!("pagelab: cannot restore the earlier SIGSEGV handler: {errno}"));
+            crate::sys::complain(format_args!(
+                "pagelab: cannot restore the earlier SIGSEGV handler: {errno}"
+            ));
         }
     }
 }
@@ -124,7 +141,9 @@ impl Lock {
     /// Host memory is the caller's to have protected, and stays mapped while it is touched.
     pub unsafe fn create(&self, spec: &Spec) -> Result<Handle, Error> {
         // SAFETY: the caller's promise.
-        self.state(|state| unsafe { state.create(spec) }.inspect_err(|_| state.return_signal_if_idle()))
+        self.state(|state| {
+            unsafe { state.create(spec) }.inspect_err(|_| state.return_signal_if_idle())
+        })
     }
 
     /// Gives host memory back as it was, or unmaps our own. The last region takes the handler with it.
@@ -140,7 +159,11 @@ impl Lock {
     }
 
     /// Lends out a region. `work` must not run host code or touch managed memory.
-    pub fn region<T>(&self, handle: Handle, work: impl FnOnce(&mut Region) -> T) -> Result<T, Error> {
+    pub fn region<T>(
+        &self,
+        handle: Handle,
+        work: impl FnOnce(&mut Region) -> T,
+    ) -> Result<T, Error> {
         self.state(|state| match state.regions.slot_of(Some(handle)) {
             Some(Some((_, region))) => Ok(work(region)),
             _ => Err(Error::NoSuchRegion),

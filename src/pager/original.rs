@@ -18,7 +18,10 @@ impl Original {
     /// Without /proc, all of it is taken to be ordinary memory.
     pub fn of(span: Span) -> Result<Self, Errno> {
         let whole = span.start..span.start + span.len();
-        let mut original = Self { runs: Table::new(1)?, count: 0 };
+        let mut original = Self {
+            runs: Table::new(1)?,
+            count: 0,
+        };
         if original.read_maps(&whole).is_err() || original.count == 0 {
             original.count = 0;
             original.add(whole, ORDINARY)?;
@@ -51,12 +54,16 @@ impl Original {
                     len += 1;
                     continue;
                 }
-                let (run, protection) = parse(&line[..len.min(line.len())]).ok_or(Errno(libc::EINVAL))?;
+                let (run, protection) =
+                    parse(&line[..len.min(line.len())]).ok_or(Errno(libc::EINVAL))?;
                 if run.start >= whole.end {
                     return Ok(());
                 }
                 if run.end > whole.start {
-                    self.add(run.start.max(whole.start)..run.end.min(whole.end), protection)?;
+                    self.add(
+                        run.start.max(whole.start)..run.end.min(whole.end),
+                        protection,
+                    )?;
                 }
                 len = 0;
             }
@@ -71,6 +78,14 @@ fn parse(line: &[u8]) -> Option<(Range<usize>, c_int)> {
     let mut fields = line.splitn(3, |byte| b"- ".contains(byte));
     let mut address = || usize::from_str_radix(core::str::from_utf8(fields.next()?).ok()?, 16).ok();
     let run = address()?..address()?;
-    let bits = fields.next()?.iter().zip([libc::PROT_READ, libc::PROT_WRITE, libc::PROT_EXEC]);
-    Some((run, bits.filter(|(letter, _)| **letter != b'-').map(|(_, bit)| bit).sum()))
+    let bits = fields
+        .next()?
+        .iter()
+        .zip([libc::PROT_READ, libc::PROT_WRITE, libc::PROT_EXEC]);
+    Some((
+        run,
+        bits.filter(|(letter, _)| **letter != b'-')
+            .map(|(_, bit)| bit)
+            .sum(),
+    ))
 }

@@ -5,7 +5,8 @@ use super::original::Original;
 use super::swap::Swap;
 use super::{Error, Span};
 use crate::engine::{
-    Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step, Totals,
+    Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step,
+    Totals,
 };
 use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
 use crate::table::Table;
@@ -35,7 +36,10 @@ pub enum Backing<'a> {
     /// The host's memory. Eviction is bookkeeping, and the contents never move.
     Host { start: usize, page_size: usize },
     /// Memory of our own, at `address` if one is given, with evicted pages in a file.
-    Swap { address: Option<usize>, directory: &'a CStr },
+    Swap {
+        address: Option<usize>,
+        directory: &'a CStr,
+    },
 }
 
 pub struct Spec<'a> {
@@ -78,22 +82,48 @@ impl Region {
     pub(super) unsafe fn new(spec: &Spec) -> Result<Self, Error> {
         let pages = spec.pages;
         let frames = spec.frames.min(pages as usize) as u32;
-        let engine =
-            Engine::new(spec.policy, Options::default(), pages, frames).map_err(|cause| Error::Tables(cause.into()))?;
+        let engine = Engine::new(spec.policy, Options::default(), pages, frames)
+            .map_err(|cause| Error::Tables(cause.into()))?;
         let pins = Table::new(frames as usize).map_err(|cause| Error::Tables(cause.into()))?;
         let (span, reservation, swap) = match spec.backing {
-            Backing::Host { start, page_size } => (Span { start, pages, page_size }, None, None),
+            Backing::Host { start, page_size } => (
+                Span {
+                    start,
+                    pages,
+                    page_size,
+                },
+                None,
+                None,
+            ),
             Backing::Swap { address, directory } => {
                 let reservation = reserve(address, pages).map_err(Error::Map)?;
                 let swap = Swap::new(reservation.0, directory);
-                (reservation.0, Some(reservation), Some(swap.map_err(Error::Swap)?))
+                (
+                    reservation.0,
+                    Some(reservation),
+                    Some(swap.map_err(Error::Swap)?),
+                )
             }
         };
-        let original = swap.is_none().then(|| Original::of(span)).transpose().map_err(Error::Tables)?;
+        let original = swap
+            .is_none()
+            .then(|| Original::of(span))
+            .transpose()
+            .map_err(Error::Tables)?;
         // SAFETY: the caller's promise.
         let cache = unsafe { Cache::new(span, original) }.map_err(Error::Protect)?;
         let (hooks, totals) = (spec.hooks, Totals::default());
-        Ok(Self { span, hooks, totals, signals: 0, engine, cache, swap, pins, _reservation: reservation })
+        Ok(Self {
+            span,
+            hooks,
+            totals,
+            signals: 0,
+            engine,
+            cache,
+            swap,
+            pins,
+            _reservation: reservation,
+        })
     }
 
     /// Whether an access to `page` would make the engine evict another.
@@ -106,14 +136,23 @@ impl Region {
         let (page, offset) = self.span.locate(address);
         let mut event = None;
         if !self.engine.protection(page).allows(access) {
-            let Ok(outcome) = self.engine.access(Reference::new(page, access), &mut closing(&mut self.cache)) else {
+            let Ok(outcome) = self
+                .engine
+                .access(Reference::new(page, access), &mut closing(&mut self.cache))
+            else {
                 stop(format_args!("Region::access: every frame is pinned"));
             };
             self.totals.count(&outcome);
             if let Some(eviction) = outcome.evicted {
                 self.evicted(eviction);
             }
-            event = Some(Event { page, offset, page_size: self.span.page_size, access, outcome });
+            event = Some(Event {
+                page,
+                offset,
+                page_size: self.span.page_size,
+                access,
+                outcome,
+            });
         }
         self.set_protection(page, self.engine.protection(page));
         event
@@ -122,7 +161,11 @@ impl Region {
     /// Sets a resident page's hardware protection, fetching its contents first if they are away.
     /// A held page stays at least as open as it is.
     pub fn set_protection(&mut self, page: Page, protection: Protection) {
-        let protection = if self.cache.held(page) { protection.max(self.cache.get(page)) } else { protection };
+        let protection = if self.cache.held(page) {
+            protection.max(self.cache.get(page))
+        } else {
+            protection
+        };
         if let Some(swap) = &mut self.swap {
             if !swap.present(page) {
                 swap.load(page, &mut self.cache);
@@ -140,7 +183,10 @@ impl Region {
 
     /// Evicts a page of the host's choosing. Returns whether it was resident.
     pub fn evict(&mut self, page: Page) -> bool {
-        let eviction = self.engine.release(page).inspect(|&eviction| self.evicted(eviction));
+        let eviction = self
+            .engine
+            .release(page)
+            .inspect(|&eviction| self.evicted(eviction));
         self.cache.commit();
         eviction.is_some()
     }
@@ -164,7 +210,11 @@ impl Region {
     }
 
     pub(super) fn after_fork(&mut self, in_child: bool) {
-        if self.swap.as_mut().is_some_and(|swap| swap.after_fork(in_child)) {
+        if self
+            .swap
+            .as_mut()
+            .is_some_and(|swap| swap.after_fork(in_child))
+        {
             (0..self.span.pages).for_each(|page| self.settle(Page(page)));
             self.cache.commit();
         }
@@ -184,7 +234,9 @@ impl Region {
         }
         let resident = self.engine.frames().frame_of(page).is_some();
         match (&mut self.swap, self.engine.protection(page)) {
-            (Some(swap), _) if !resident && swap.present(page) => swap.unload(page, &mut self.cache),
+            (Some(swap), _) if !resident && swap.present(page) => {
+                swap.unload(page, &mut self.cache)
+            }
             (_, Protection::None) => self.cache.close(page),
             (_, allowed) => self.cache.set(page, allowed.min(self.cache.get(page))),
         }
@@ -209,5 +261,9 @@ fn reserve(address: Option<usize>, pages: u32) -> Result<Reservation, Errno> {
     // A huge page would keep 511 absent pages in memory. A kernel without them refuses the advice.
     // SAFETY: this advice discards nothing.
     let _ = unsafe { sys::advise(start, len, libc::MADV_NOHUGEPAGE) };
-    Ok(Reservation(Span { start, pages, page_size: SYSTEM_PAGE }))
+    Ok(Reservation(Span {
+        start,
+        pages,
+        page_size: SYSTEM_PAGE,
+    }))
 }

@@ -18,7 +18,13 @@ pub const SLOTS: usize = 16;
 
 /// Every signal of ours comes here, by way of its slot's entry. The stack may be small, and `masked` says
 /// whether the kernel has blocked other signals for us, which a handler in front need not have done.
-pub extern "C" fn dispatch(signal: c_int, info: *mut siginfo_t, context: *mut c_void, slot: usize, masked: bool) {
+pub extern "C" fn dispatch(
+    signal: c_int,
+    info: *mut siginfo_t,
+    context: *mut c_void,
+    slot: usize,
+    masked: bool,
+) {
     let errno = Errno::last();
     // SAFETY: these are the arguments of an SA_SIGINFO handler.
     let (info, mut context) = unsafe { (&mut *info, Context::new(context)) };
@@ -42,8 +48,13 @@ pub struct Mask(pub u64);
 
 impl Mask {
     /// Blocking a signal that an instruction raises does not delay it: the kernel kills the process.
-    pub const ALL_BUT_FAULTS: Self =
-        Self(!(bit(libc::SIGSEGV) | bit(libc::SIGTRAP) | bit(libc::SIGBUS) | bit(libc::SIGFPE) | bit(libc::SIGILL)));
+    pub const ALL_BUT_FAULTS: Self = Self(
+        !(bit(libc::SIGSEGV)
+            | bit(libc::SIGTRAP)
+            | bit(libc::SIGBUS)
+            | bit(libc::SIGFPE)
+            | bit(libc::SIGILL)),
+    );
 
     fn of(set: &sigset_t) -> Self {
         // SAFETY: a `sigset_t` is an array of words.
@@ -102,17 +113,26 @@ pub struct Borrowed {
 unsafe impl Sync for Borrowed {}
 
 fn slot_of(action: &sigaction) -> Option<usize> {
-    arch::ENTRIES.iter().position(|&entry| entry as usize == action.sa_sigaction)
+    arch::ENTRIES
+        .iter()
+        .position(|&entry| entry as usize == action.sa_sigaction)
 }
 
 impl Borrowed {
     pub const fn new(signal: c_int) -> Self {
         // SAFETY: zeros are SIG_DFL with no flags.
-        Self { signal, earlier: UnsafeCell::new(unsafe { zeroed() }), used: AtomicU32::new(0) }
+        Self {
+            signal,
+            earlier: UnsafeCell::new(unsafe { zeroed() }),
+            used: AtomicU32::new(0),
+        }
     }
 
     fn earlier(&self, slot: usize) -> *mut sigaction {
-        self.earlier.get().cast::<sigaction>().wrapping_add(slot % SLOTS)
+        self.earlier
+            .get()
+            .cast::<sigaction>()
+            .wrapping_add(slot % SLOTS)
     }
 
     fn current(&self) -> Result<sigaction, Errno> {
@@ -132,8 +152,12 @@ impl Borrowed {
     fn displace(&self, action: &sigaction) -> Result<usize, Errno> {
         let used = |slot: &usize| self.used.load(Relaxed) >> slot & 1 == 1;
         // SAFETY: see `impl Sync`.
-        let same = |slot: &usize| unsafe { (*self.earlier(*slot)).sa_sigaction } == action.sa_sigaction;
-        let slot = (0..SLOTS).filter(used).find(same).or((0..SLOTS).find(|slot| !used(slot)));
+        let same =
+            |slot: &usize| unsafe { (*self.earlier(*slot)).sa_sigaction } == action.sa_sigaction;
+        let slot = (0..SLOTS)
+            .filter(used)
+            .find(same)
+            .or((0..SLOTS).find(|slot| !used(slot)));
         let slot = slot.ok_or(Errno(libc::EMLINK))?;
         // SAFETY: see `impl Sync`.
         unsafe { *self.earlier(slot) = *action };
@@ -153,12 +177,15 @@ impl Borrowed {
             // A host that catches stack overflows needs its alternate stack. SA_RESTART matters for signals from `kill`.
             | action.sa_flags & (libc::SA_ONSTACK | libc::SA_RESTART)
             | extra_flags;
-        self.set(&action).and_then(|()| arch::sign(self.signal, action.sa_sigaction))
+        self.set(&action)
+            .and_then(|()| arch::sign(self.signal, action.sa_sigaction))
     }
 
     /// Puts back the earlier action, unless the host has replaced ours since.
     pub fn restore(&self) -> Result<(), Errno> {
-        let Some(slot) = slot_of(&self.current()?) else { return Ok(()) };
+        let Some(slot) = slot_of(&self.current()?) else {
+            return Ok(());
+        };
         self.used.fetch_and(!(1 << slot), Relaxed);
         // SAFETY: see `impl Sync`.
         self.set(unsafe { &*self.earlier(slot) })
@@ -167,7 +194,10 @@ impl Borrowed {
     /// Throws away an instance that is pending, which ignoring a signal does, and then restores.
     pub fn discard_and_restore(&self) -> Result<(), Errno> {
         let current = self.current()?;
-        self.set(&sigaction { sa_sigaction: libc::SIG_IGN, ..current })?;
+        self.set(&sigaction {
+            sa_sigaction: libc::SIG_IGN,
+            ..current
+        })?;
         self.set(&current)?;
         self.restore()
     }
@@ -177,7 +207,11 @@ impl Borrowed {
         // SAFETY: see `impl Sync`.
         let (address, flags, mask) = unsafe {
             let earlier = &*self.earlier(slot);
-            (earlier.sa_sigaction, earlier.sa_flags, Mask::of(&earlier.sa_mask))
+            (
+                earlier.sa_sigaction,
+                earlier.sa_flags,
+                Mask::of(&earlier.sa_mask),
+            )
         };
         match address {
             libc::SIG_IGN if info.si_code <= 0 => {}
@@ -187,7 +221,11 @@ impl Borrowed {
                     // SAFETY: one aligned word changes, as it would in the kernel.
                     unsafe { (*self.earlier(slot)).sa_sigaction = libc::SIG_DFL };
                 }
-                let deferred = if flags & libc::SA_NODEFER == 0 { bit(self.signal) } else { 0 };
+                let deferred = if flags & libc::SA_NODEFER == 0 {
+                    bit(self.signal)
+                } else {
+                    0
+                };
                 let ours = swap_mask(Mask(context.mask().0 | mask.0 | deferred));
                 // SAFETY: the host gave this address as a handler. On x86-64 one that takes only the
                 // signal's number ignores the other two registers.
@@ -210,7 +248,10 @@ impl Borrowed {
             result = result.and_then(|()| check(unsafe { libc::raise(self.signal) }).map(drop));
         }
         if let Err(errno) = result {
-            stop(format_args!("cannot pass on signal {}: {errno}", self.signal));
+            stop(format_args!(
+                "cannot pass on signal {}: {errno}",
+                self.signal
+            ));
         }
     }
 }

@@ -30,6 +30,9 @@ impl Span {
     /// Splits an address that the span contains.
     pub fn locate(&self, address: usize) -> (Page, Offset) {
         let distance = address - self.start;
-        (Page((distance / self.page_size) as u32), Offset((distance % self.page_size) as u32))
+        (
+            Page((distance / self.page_size) as u32),
+            Offset((distance % self.page_size) as u32),
+        )
     }
 }

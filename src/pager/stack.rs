@@ -21,19 +21,35 @@ static TOP: AtomicUsize = AtomicUsize::new(0);
 
 /// Sets address space aside as the program starts, so that making a region costs no more of it than its tables.
 pub fn reserve() {
-    RESERVED.store(sys::map_anywhere(GUARD + SIZE, libc::PROT_NONE).map_or(0, |start| start + GUARD + SIZE), Relaxed);
+    RESERVED.store(
+        sys::map_anywhere(GUARD + SIZE, libc::PROT_NONE).map_or(0, |start| start + GUARD + SIZE),
+        Relaxed,
+    );
 }
 
 pub fn prepare() -> Result<(), Errno> {
     if TOP.load(Relaxed) != 0 {
         return Ok(());
     }
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    let mut limit = libc::rlimit {
+        rlim_cur: 0,
+        rlim_max: 0,
+    };
     // SAFETY: the limit is a valid place to write.
     check(unsafe { libc::getrlimit(libc::RLIMIT_DATA, &mut limit) })?;
     let (top, size) = match RESERVED.load(Relaxed) {
-        0 => (sys::map_anywhere(GUARD + SMALL, libc::PROT_NONE)? + GUARD + SMALL, SMALL),
-        top => (top, if limit.rlim_cur == libc::RLIM_INFINITY { SIZE } else { SMALL }),
+        0 => (
+            sys::map_anywhere(GUARD + SMALL, libc::PROT_NONE)? + GUARD + SMALL,
+            SMALL,
+        ),
+        top => (
+            top,
+            if limit.rlim_cur == libc::RLIM_INFINITY {
+                SIZE
+            } else {
+                SMALL
+            },
+        ),
     };
     // SAFETY: the range is ours, and not in use.
     unsafe { sys::protect(top - size, size, libc::PROT_READ | libc::PROT_WRITE) }?;
@@ -59,8 +75,16 @@ pub struct Shield(Option<libc::stack_t>);
 
 impl Shield {
     pub fn new(context: &Context) -> Self {
-        let off = libc::stack_t { ss_sp: null_mut(), ss_flags: libc::SS_DISABLE, ss_size: 0 };
-        Self(context.on_alternate_stack().then(|| swap_alternate_stack(off)))
+        let off = libc::stack_t {
+            ss_sp: null_mut(),
+            ss_flags: libc::SS_DISABLE,
+            ss_size: 0,
+        };
+        Self(
+            context
+                .on_alternate_stack()
+                .then(|| swap_alternate_stack(off)),
+        )
     }
 }
 

@@ -40,10 +40,20 @@ impl Lock {
     /// Offers every fault outside the regions to `catcher` from now on. The addresses below `end` are at `alias`.
     pub fn catch_strays(&self, catcher: Catcher, end: usize, alias: usize) -> Result<(), Error> {
         let install = |detour: Detour| {
-            self.state(|state| state.strays = Some(Strays { catcher, detour, stepping: false }));
-            stack::prepare().and_then(|()| SEGV.install(libc::SA_ONSTACK)).and_then(|()| TRAP.install(libc::SA_ONSTACK))
+            self.state(|state| {
+                state.strays = Some(Strays {
+                    catcher,
+                    detour,
+                    stepping: false,
+                })
+            });
+            stack::prepare()
+                .and_then(|()| SEGV.install(libc::SA_ONSTACK))
+                .and_then(|()| TRAP.install(libc::SA_ONSTACK))
         };
-        Detour::new(end, alias).and_then(install).map_err(Error::Handler)
+        Detour::new(end, alias)
+            .and_then(install)
+            .map_err(Error::Handler)
     }
 }
 
@@ -53,7 +63,9 @@ fn with_strays<T>(work: impl FnOnce(&mut Strays) -> T) -> Option<T> {
 
 /// Returns whether the catcher took the fault.
 pub(super) fn offer(catcher: Catcher, stray: Stray, context: &mut Context) -> bool {
-    let Some(remedy) = (catcher.fault)(stray) else { return false };
+    let Some(remedy) = (catcher.fault)(stray) else {
+        return false;
+    };
     if matches!(remedy, Remedy::Retry) {
         return true;
     }
@@ -66,7 +78,12 @@ pub(super) fn offer(catcher: Catcher, stray: Stray, context: &mut Context) -> bo
         strays.stepping
     });
     context.set_single_step(begun == Some(true));
-    begun == Some(true) || (catcher.fault)(Stray { access: None, ..stray }).is_some()
+    begun == Some(true)
+        || (catcher.fault)(Stray {
+            access: None,
+            ..stray
+        })
+        .is_some()
 }
 
 /// Returns whether the trap ends a step that the catcher asked for.

@@ -38,7 +38,9 @@ pub struct Swap {
 pub fn default_directory() -> &'static CStr {
     // SAFETY: the path is a C string.
     let writable = |path: &&CStr| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0;
-    sys::setting(c"TMPDIR").or(Some(c"/var/tmp").filter(writable)).unwrap_or(c"/tmp")
+    sys::setting(c"TMPDIR")
+        .or(Some(c"/var/tmp").filter(writable))
+        .unwrap_or(c"/tmp")
 }
 
 impl Swap {
@@ -85,8 +87,15 @@ impl Swap {
     fn load_while_closed(&mut self, page: Page) {
         let buffer = self.buffer.as_mut_ptr() as usize;
         self.read(page, buffer);
-        let (memory, address) = (self.memory.as_ref().ok_or(Errno(libc::EBADF)), self.span.address(page));
-        if memory.and_then(KeptFd::get).and_then(|memory| memory.write_at(buffer, SYSTEM_PAGE, address)).is_ok() {
+        let (memory, address) = (
+            self.memory.as_ref().ok_or(Errno(libc::EBADF)),
+            self.span.address(page),
+        );
+        if memory
+            .and_then(KeptFd::get)
+            .and_then(|memory| memory.write_at(buffer, SYSTEM_PAGE, address))
+            .is_ok()
+        {
             return;
         }
         self.memory = None;
@@ -107,7 +116,14 @@ impl Swap {
             core::ptr::copy_nonoverlapping(self.buffer.as_ptr(), fresh as *mut u8, SYSTEM_PAGE);
             sys::protect(fresh, SYSTEM_PAGE, libc::PROT_NONE)?;
             let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
-            sys::mapped(libc::mremap(fresh as *mut _, SYSTEM_PAGE, SYSTEM_PAGE, flags, address)).map(drop)
+            sys::mapped(libc::mremap(
+                fresh as *mut _,
+                SYSTEM_PAGE,
+                SYSTEM_PAGE,
+                flags,
+                address,
+            ))
+            .map(drop)
         }
     }
 
@@ -125,7 +141,10 @@ impl Swap {
                 cache.set(page, Protection::Read);
             }
             if let Err(errno) = self.file().write_at(address, SYSTEM_PAGE, slot(page)) {
-                stop(format_args!("cannot write page {} to the swap file: {errno}", page.0));
+                stop(format_args!(
+                    "cannot write page {} to the swap file: {errno}",
+                    page.0
+                ));
             }
             state |= SAVED;
         }
@@ -139,7 +158,10 @@ impl Swap {
             }
         };
         if let Err(errno) = discarded {
-            stop(format_args!("cannot give page {} back to the kernel (is it locked by mlock?): {errno}", page.0));
+            stop(format_args!(
+                "cannot give page {} back to the kernel (is it locked by mlock?): {errno}",
+                page.0
+            ));
         }
         self.states[page.index()] = state & SAVED;
     }
@@ -163,7 +185,10 @@ impl Swap {
         let kept = nameless_file(&self.directory)?;
         let copy = kept.get()?;
         let buffer = self.buffer.as_mut_ptr() as usize;
-        for page in (0..self.span.pages).map(Page).filter(|page| self.states[page.index()] & SAVED != 0) {
+        for page in (0..self.span.pages)
+            .map(Page)
+            .filter(|page| self.states[page.index()] & SAVED != 0)
+        {
             // SAFETY: the buffer is ours and one page long.
             unsafe { original.read_at(buffer, SYSTEM_PAGE, slot(page)) }?;
             copy.write_at(buffer, SYSTEM_PAGE, slot(page))?;
@@ -175,7 +200,10 @@ impl Swap {
     fn read(&self, page: Page, to: usize) {
         // SAFETY: both are one page long, and hold nothing that is still needed.
         if let Err(errno) = unsafe { self.file().read_at(to, SYSTEM_PAGE, slot(page)) } {
-            stop(format_args!("cannot read page {} from the swap file: {errno}", page.0));
+            stop(format_args!(
+                "cannot read page {} from the swap file: {errno}",
+                page.0
+            ));
         }
     }
 
@@ -208,7 +236,8 @@ unsafe fn map_afresh(address: usize) -> Result<(), Errno> {
     // SAFETY: the caller's promise. The advice is the region's own; without it the page only stays apart.
     unsafe {
         sys::map_over(address, SYSTEM_PAGE)?;
-        let _ = [libc::MADV_NOHUGEPAGE, libc::MADV_RANDOM].map(|advice| sys::advise(address, SYSTEM_PAGE, advice));
+        let _ = [libc::MADV_NOHUGEPAGE, libc::MADV_RANDOM]
+            .map(|advice| sys::advise(address, SYSTEM_PAGE, advice));
     }
     Ok(())
 }
@@ -228,13 +257,15 @@ fn nameless_file(directory: &KeptFd) -> Result<KeptFd, Errno> {
     }
     for attempt in 0..100 {
         let name = sys::Message::new(format_args!(".pagelab-{}-{attempt}\0", sys::process_id()));
-        let name = CStr::from_bytes_until_nul(name.as_str().as_bytes()).map_err(|_| Errno(libc::EINVAL))?;
+        let name = CStr::from_bytes_until_nul(name.as_str().as_bytes())
+            .map_err(|_| Errno(libc::EINVAL))?;
         let file = match open(name, libc::O_CREAT) {
             Err(Errno(libc::EEXIST)) => continue,
             opened => opened?,
         };
         // SAFETY: the name is a C string.
-        return check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) }).and_then(|_| KeptFd::file(file));
+        return check(unsafe { libc::unlinkat(directory.0, name.as_ptr(), 0) })
+            .and_then(|_| KeptFd::file(file));
     }
     Err(Errno(libc::EEXIST))
 }

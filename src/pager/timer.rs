@@ -44,8 +44,12 @@ impl Lock {
 }
 
 fn arm(first: i64, period: i64) -> Result<(), Errno> {
-    let [it_value, it_interval] = [first, period].map(|tv_usec| libc::timeval { tv_sec: 0, tv_usec });
-    let timer = libc::itimerval { it_interval, it_value };
+    let [it_value, it_interval] =
+        [first, period].map(|tv_usec| libc::timeval { tv_sec: 0, tv_usec });
+    let timer = libc::itimerval {
+        it_interval,
+        it_value,
+    };
     // SAFETY: the new value is valid, and the old one is not asked for.
     check(unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, core::ptr::null_mut()) }).map(drop)
 }
@@ -53,7 +57,12 @@ fn arm(first: i64, period: i64) -> Result<(), Errno> {
 pub(super) fn on_alarm(context: &Context, masked: bool) {
     Lock::in_handler(masked, &mut |lock| {
         // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
-        let Some(timer) = (!lock.nested()).then(|| lock.state(|state| state.timer.clone())).flatten() else { return };
+        let Some(timer) = (!lock.nested())
+            .then(|| lock.state(|state| state.timer.clone()))
+            .flatten()
+        else {
+            return;
+        };
         let retries = RETRIES.swap(0, Relaxed);
         if !timer.avoid.contains(&context.instruction()) || context.was_waiting() {
             let _shield = Shield::new(context);
@@ -68,7 +77,11 @@ pub(super) fn on_alarm(context: &Context, masked: bool) {
 
 /// The segment that holds `malloc`, or nothing if libc is linked into the same one as we are.
 fn libc_code() -> Range<usize> {
-    unsafe extern "C" fn visit(object: *mut libc::dl_phdr_info, _: usize, found: *mut c_void) -> c_int {
+    unsafe extern "C" fn visit(
+        object: *mut libc::dl_phdr_info,
+        _: usize,
+        found: *mut c_void,
+    ) -> c_int {
         // SAFETY: the loader describes one object, with that many headers; `found` is the range below.
         let (object, headers, found) = unsafe {
             let object = &*object;
@@ -78,7 +91,10 @@ fn libc_code() -> Range<usize> {
                 &mut *found.cast::<Range<usize>>(),
             )
         };
-        for header in headers.iter().filter(|header| header.p_type == libc::PT_LOAD) {
+        for header in headers
+            .iter()
+            .filter(|header| header.p_type == libc::PT_LOAD)
+        {
             let start = (object.dlpi_addr + header.p_vaddr) as usize;
             let segment = start..start + header.p_memsz as usize;
             if segment.contains(&(libc::malloc as *const () as usize))

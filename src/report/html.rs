@@ -31,27 +31,54 @@ fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
     let (mut beats, mut rows) = (Vec::new(), Vec::new());
     for (access, entry) in trace.entries.iter().enumerate() {
         let entry = &entry;
-        let mut slots: Vec<Option<Slot>> = (0..setup.frames).map(|frame| player.slot(Frame(frame))).collect();
+        let mut slots: Vec<Option<Slot>> = (0..setup.frames)
+            .map(|frame| player.slot(Frame(frame)))
+            .collect();
         let hand = player.hand();
         let turn = player.play(entry)?;
         let frame = turn.outcome.frame;
         let mut beat = |text: String, hand: Option<Frame>, change: Value| {
             beats.push(json!({ "access": access, "text": text, "hand": hand.map(|hand| hand.0), "change": change }));
         };
-        let (finding, mut effect) = (narrate::finding(setup, entry, &turn), narrate::effect(setup, entry, &turn));
+        let (finding, mut effect) = (
+            narrate::finding(setup, entry, &turn),
+            narrate::effect(setup, entry, &turn),
+        );
         if let Some(eviction) = narrate::eviction(setup, &turn) {
             beat(finding, hand, Value::Null);
             for step in narrate::hand_moves(setup, &turn) {
                 let slot = &mut slots[step.frame.index()];
-                *slot = slot.map(|slot| Slot { referenced: false, spared: step.spared, ..slot });
-                beat(narrate::hand_move(setup, step), Some(step.frame), change(setup, step.frame, *slot));
+                *slot = slot.map(|slot| Slot {
+                    referenced: false,
+                    spared: step.spared,
+                    ..slot
+                });
+                beat(
+                    narrate::hand_move(setup, step),
+                    Some(step.frame),
+                    change(setup, step.frame, *slot),
+                );
             }
             beat(eviction, hand.and(Some(frame)), change(setup, frame, None));
         } else {
-            effect = Some([finding].into_iter().chain(effect).collect::<Vec<_>>().join(" "));
+            effect = Some(
+                [finding]
+                    .into_iter()
+                    .chain(effect)
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            );
         }
-        beat(effect.unwrap_or_default(), player.hand(), change(setup, frame, player.slot(frame)));
-        rows.extend(turn.rows.iter().map(|row| json!({ "access": access, "cells": cells(row) })));
+        beat(
+            effect.unwrap_or_default(),
+            player.hand(),
+            change(setup, frame, player.slot(frame)),
+        );
+        rows.extend(
+            turn.rows
+                .iter()
+                .map(|row| json!({ "access": access, "cells": cells(row) })),
+        );
     }
     Ok((beats, rows))
 }
@@ -79,9 +106,20 @@ fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
 }
 
 /// `verdict` comes with a sentence for each mistake.
-pub fn page(setup: &Setup, trace: &Trace, verdict: Option<(&Verdict, Vec<String>)>) -> Result<String> {
-    ensure!(trace.len() <= MAX_ACCESSES, "the page can show at most {MAX_ACCESSES} accesses");
-    ensure!(setup.frames <= MAX_FRAMES, "--frames is {}; the page can draw at most {MAX_FRAMES}", setup.frames);
+pub fn page(
+    setup: &Setup,
+    trace: &Trace,
+    verdict: Option<(&Verdict, Vec<String>)>,
+) -> Result<String> {
+    ensure!(
+        trace.len() <= MAX_ACCESSES,
+        "the page can show at most {MAX_ACCESSES} accesses"
+    );
+    ensure!(
+        setup.frames <= MAX_FRAMES,
+        "--frames is {}; the page can draw at most {MAX_FRAMES}",
+        setup.frames
+    );
     let (beats, rows) = play(setup, trace)?;
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
     if trace.highest_page() < DRIVER_PAGES && setup.notation == Notation::Trace {

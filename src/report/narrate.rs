@@ -11,7 +11,11 @@ use crate::trace::{Entry, Notation};
 /// Whether R bits mean anything to a reader under this policy.
 pub fn shows_bits(setup: &Setup) -> bool {
     let course_fifo = setup.policy == Kind::Fifo && setup.notation == Notation::Trace;
-    course_fifo || matches!(setup.policy, Kind::ThirdChance | Kind::Clock | Kind::CleanClock)
+    course_fifo
+        || matches!(
+            setup.policy,
+            Kind::ThirdChance | Kind::Clock | Kind::CleanClock
+        )
 }
 
 pub fn count(number: usize, thing: &str) -> String {
@@ -19,7 +23,11 @@ pub fn count(number: usize, thing: &str) -> String {
 }
 
 pub fn setup(setup: &Setup) -> String {
-    format!("{}, {}", setup.policy.name(), count(setup.frames as usize, "frame"))
+    format!(
+        "{}, {}",
+        setup.policy.name(),
+        count(setup.frames as usize, "frame")
+    )
 }
 
 /// What the access finds.
@@ -29,15 +37,27 @@ pub fn finding(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
         Some(Fault::Load(_)) if turn.victim.is_some() => {
             return format!("Page {page} is not resident, and no frame is free.");
         }
-        Some(Fault::Load(_)) => return format!("Page {page} is not resident. The lowest free frame is {frame}."),
-        _ if setup.notation != Notation::Trace => return format!("Page {page} is in frame {frame}: a hit."),
+        Some(Fault::Load(_)) => {
+            return format!("Page {page} is not resident. The lowest free frame is {frame}.");
+        }
+        _ if setup.notation != Notation::Trace => {
+            return format!("Page {page} is in frame {frame}: a hit.");
+        }
         Some(Fault::FirstWrite { .. }) => "clean, so this first write must be seen",
-        Some(Fault::Reference(_)) if shows_bits(setup) => "its R bit is clear, so the access must be seen",
+        Some(Fault::Reference(_)) if shows_bits(setup) => {
+            "its R bit is clear, so the access must be seen"
+        }
         Some(Fault::Reference(_)) => "is not the latest page used, so the access must be seen",
-        None if entry.touch.access == Access::Write => "R and M are already set, so there is no signal and no row",
+        None if entry.touch.access == Access::Write => {
+            "R and M are already set, so there is no signal and no row"
+        }
         None => "R is already set, so there is no signal and no row",
     };
-    let link = if matches!(turn.outcome.fault, Some(Fault::FirstWrite { .. })) { "and is" } else { "and" };
+    let link = if matches!(turn.outcome.fault, Some(Fault::FirstWrite { .. })) {
+        "and is"
+    } else {
+        "and"
+    };
     format!("Page {page} is in frame {frame}, {link} {state}.")
 }
 
@@ -51,17 +71,27 @@ pub fn hand_move(setup: &Setup, step: &Move) -> String {
         true => "R is clear, but it is dirty and not yet spared: spare it",
         false => "R is set: clear it and move on",
     };
-    format!("Hand at frame {} (page {}). {what}.", step.frame.0, setup.notation.name(step.page))
+    format!(
+        "Hand at frame {} (page {}). {what}.",
+        step.frame.0,
+        setup.notation.name(step.page)
+    )
 }
 
 pub fn eviction(setup: &Setup, turn: &Turn) -> Option<String> {
-    let (page, frame, dirty) = (setup.notation.name(turn.victim?), turn.outcome.frame.0, turn.outcome.wrote_back());
+    let (page, frame, dirty) = (
+        setup.notation.name(turn.victim?),
+        turn.outcome.frame.0,
+        turn.outcome.wrote_back(),
+    );
     let choice = match setup.policy {
         Kind::Fifo => format!("Page {page}, in frame {frame}, was loaded longest ago"),
         Kind::ThirdChance if dirty => {
             format!("Hand at frame {frame} (page {page}). R is clear and the page has been spared")
         }
-        Kind::ThirdChance | Kind::Clock => format!("Hand at frame {frame} (page {page}). R is clear"),
+        Kind::ThirdChance | Kind::Clock => {
+            format!("Hand at frame {frame} (page {page}). R is clear")
+        }
         Kind::Lru => format!("Page {page}, in frame {frame}, was used longest ago"),
         Kind::Mru => format!("Page {page}, in frame {frame}, was used last"),
         Kind::Opt => format!("Page {page}, in frame {frame}, will not be needed for longest"),
@@ -77,7 +107,11 @@ pub fn eviction(setup: &Setup, turn: &Turn) -> Option<String> {
 
 /// What the access leaves behind, if it changes anything.
 pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
-    let bits = if entry.touch.access == Access::Write { "R and M" } else { "R" };
+    let bits = if entry.touch.access == Access::Write {
+        "R and M"
+    } else {
+        "R"
+    };
     let (page, frame) = (setup.notation.name(entry.touch.page), turn.outcome.frame.0);
     let (textbook, has_bits) = (setup.notation != Notation::Trace, shows_bits(setup));
     Some(match turn.outcome.fault? {
@@ -86,14 +120,18 @@ pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
         _ if textbook => return has_bits.then(|| "Set R.".into()),
         Fault::FirstWrite { referenced: true } => "Set M.".into(),
         Fault::FirstWrite { referenced: false } => "Set R and M.".into(),
-        Fault::Reference(_) if turn.dirty => "Set R. The page is dirty, so it becomes writable again.".into(),
+        Fault::Reference(_) if turn.dirty => {
+            "Set R. The page is dirty, so it becomes writable again.".into()
+        }
         Fault::Reference(_) => "Set R. The page is clean, so it becomes read-only.".into(),
     })
 }
 
 /// Every sentence about one access, in order.
 pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
-    let moves = hand_moves(setup, turn).iter().map(|step| hand_move(setup, step));
+    let moves = hand_moves(setup, turn)
+        .iter()
+        .map(|step| hand_move(setup, step));
     [finding(setup, entry, turn)]
         .into_iter()
         .chain(moves)
@@ -104,11 +142,18 @@ pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
 
 pub fn row(setup: &Setup, row: &Row) -> String {
     let [code, page, evicted, write_back, address] = crate::grade::log::cells(row);
-    format!("{} {code}, page {page}, evicted {evicted}, write-back {write_back}, address {address}", code_name(setup))
+    format!(
+        "{} {code}, page {page}, evicted {evicted}, write-back {write_back}, address {address}",
+        code_name(setup)
+    )
 }
 
 fn code_name(setup: &Setup) -> &'static str {
-    if setup.edition.logs_causes() { "cause" } else { "type" }
+    if setup.edition.logs_causes() {
+        "cause"
+    } else {
+        "type"
+    }
 }
 
 pub fn field_names(setup: &Setup) -> [&'static str; 5] {
@@ -121,7 +166,12 @@ pub fn mistake(mistake: &Mistake) -> String {
 
 pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
     match symptom {
-        Symptom::Mishap => return format!("the solution {}", mishap.map_or("stopped", |mishap| &mishap.description)),
+        Symptom::Mishap => {
+            return format!(
+                "the solution {}",
+                mishap.map_or("stopped", |mishap| &mishap.description)
+            );
+        }
         Symptom::WrongWriteBack => "the write-back column is wrong",
         Symptom::WrongVictim => "the victim (the evicted column) is wrong",
         Symptom::MissingRow => "a row is missing",
@@ -135,17 +185,22 @@ pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
 
 /// What the runs show of a mistake, whether or not it has a name.
 pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
-    let policy = pattern
-        .policy
-        .map_or("both policies".into(), |policy| format!("policy {} ({})", Setup::number_of(policy), policy.name()));
+    let policy = pattern.policy.map_or("both policies".into(), |policy| {
+        format!("policy {} ({})", Setup::number_of(policy), policy.name())
+    });
     let what = format!("Under {policy}, {}", symptom(pattern.symptom, mishap));
     let Pattern { wrong, meeting, .. } = pattern;
     match &pattern.conditions[..] {
         _ if *wrong == 0 => format!("{what}, but not at an access that can be told."),
-        [] if *meeting == 0 => format!("{what} at {}, too few to tell what causes it.", count(*wrong, "step")),
+        [] if *meeting == 0 => format!(
+            "{what} at {}, too few to tell what causes it.",
+            count(*wrong, "step")
+        ),
         [late] if *meeting == 0 => format!("{what} at {}, when {late}.", count(*wrong, "step")),
         [] if wrong == meeting => format!("{what} at every step where it can be ({wrong})."),
-        [] => format!("{what} at {wrong} of the {meeting} steps where it can be, with no simple condition in common."),
+        [] => format!(
+            "{what} at {wrong} of the {meeting} steps where it can be, with no simple condition in common."
+        ),
         all => format!(
             "{what} only when {}: at {wrong} of {}, and at no other.",
             all.join(", and "),
@@ -155,10 +210,18 @@ pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
 }
 
 /// The frames as a table, with the hand marked.
-pub fn frame_table(setup: &Setup, frames: &[(Frame, Option<Slot>)], hand: Option<Frame>) -> Vec<String> {
+pub fn frame_table(
+    setup: &Setup,
+    frames: &[(Frame, Option<Slot>)],
+    hand: Option<Frame>,
+) -> Vec<String> {
     let line = |&(frame, slot): &(Frame, Option<Slot>)| {
         let contents = slot.map_or("  free      ".into(), |slot| {
-            let referenced = if shows_bits(setup) { u8::from(slot.referenced).to_string() } else { "-".into() };
+            let referenced = if shows_bits(setup) {
+                u8::from(slot.referenced).to_string()
+            } else {
+                "-".into()
+            };
             format!(
                 "{:>6}  {referenced}  {}{}",
                 setup.notation.name(slot.page),
@@ -166,9 +229,18 @@ pub fn frame_table(setup: &Setup, frames: &[(Frame, Option<Slot>)], hand: Option
                 if slot.spared { "  spared" } else { "" }
             )
         });
-        format!("{:>5}{contents}{}", frame.0, if hand == Some(frame) { "  <- hand" } else { "" }).trim_end().to_owned()
+        format!(
+            "{:>5}{contents}{}",
+            frame.0,
+            if hand == Some(frame) { "  <- hand" } else { "" }
+        )
+        .trim_end()
+        .to_owned()
     };
-    ["frame  page  R  M".to_owned()].into_iter().chain(frames.iter().map(line)).collect()
+    ["frame  page  R  M".to_owned()]
+        .into_iter()
+        .chain(frames.iter().map(line))
+        .collect()
 }
 
 /// Why an access has the code that it has, or no row at all.
@@ -193,7 +265,9 @@ pub fn code_rule(setup: &Setup, entry: &Entry, turn: &Turn) -> &'static str {
         (Some(Fault::FirstWrite { .. }), true) => {
             "A write to a resident clean page is cause 1, after a row with cause 2 if R was clear."
         }
-        (Some(Fault::Reference(_)), true) => "Once R is cleared the page is protected, and its next access is cause 2.",
+        (Some(Fault::Reference(_)), true) => {
+            "Once R is cleared the page is protected, and its next access is cause 2."
+        }
     }
 }
 
@@ -216,8 +290,7 @@ pub fn victim_rule(setup: &Setup, turn: &Turn) -> String {
     }
 }
 
-pub const WRITE_BACK_RULE: &str =
-    "Write-back is 1 exactly when the evicted page was written since it was loaded. Only eviction clears M.";
+pub const WRITE_BACK_RULE: &str = "Write-back is 1 exactly when the evicted page was written since it was loaded. Only eviction clears M.";
 
 pub fn address_rule(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
     let (frame, offset) = (turn.outcome.frame.0, entry.offset.0);

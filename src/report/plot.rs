@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 const WIDTH: f64 = 380.0;
 const HEIGHT: f64 = 300.0;
 /// The Okabe-Ito colours, without yellow. Policies past the sixth are dashed.
-const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const COLOURS: [&str; 6] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
+];
 /// Curves with more points than this get no markers.
 const MOST_MARKERS: usize = 24;
 
@@ -24,30 +26,61 @@ impl Axis {
     /// From 0 to a round number.
     fn linear(most: f64) -> Self {
         let unit = 10_f64.powf((most / 6.0).max(1.0).log10().floor());
-        let step = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * unit).into_iter().find(|step| most / step <= 6.0);
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .map(|factor| factor * unit)
+            .into_iter()
+            .find(|step| most / step <= 6.0);
         let step = step.unwrap_or(unit);
-        let ticks: Vec<f64> = (0..=(most / step).ceil().max(1.0) as u32).map(|index| f64::from(index) * step).collect();
-        Self { low: 0.0, high: ticks[ticks.len() - 1], logarithmic: false, ticks }
+        let ticks: Vec<f64> = (0..=(most / step).ceil().max(1.0) as u32)
+            .map(|index| f64::from(index) * step)
+            .collect();
+        Self {
+            low: 0.0,
+            high: ticks[ticks.len() - 1],
+            logarithmic: false,
+            ticks,
+        }
     }
 
     /// Logarithmic if the values are positive and span more than a factor of `span`.
     fn fitting(values: impl Iterator<Item = f64> + Clone, span: f64, base: f64) -> Self {
-        let (least, most) = (values.clone().fold(f64::MAX, f64::min), values.fold(0.0, f64::max));
+        let (least, most) = (
+            values.clone().fold(f64::MAX, f64::min),
+            values.fold(0.0, f64::max),
+        );
         if least <= 0.0 || most / least <= span {
             return Self::linear(most);
         }
-        let (first, last) = ((least.log(base) + 1e-9).floor() as i32, (most.log(base) - 1e-9).ceil() as i32);
-        let ticks = (first..=last).step_by((last - first) as usize / 8 + 1).map(|power| base.powi(power)).collect();
-        Self { low: base.powi(first), high: base.powi(last), logarithmic: true, ticks }
+        let (first, last) = (
+            (least.log(base) + 1e-9).floor() as i32,
+            (most.log(base) - 1e-9).ceil() as i32,
+        );
+        let ticks = (first..=last)
+            .step_by((last - first) as usize / 8 + 1)
+            .map(|power| base.powi(power))
+            .collect();
+        Self {
+            low: base.powi(first),
+            high: base.powi(last),
+            logarithmic: true,
+            ticks,
+        }
     }
 
     fn place(&self, value: f64) -> f64 {
-        if self.logarithmic { (value / self.low).ln() / (self.high / self.low).ln() } else { value / self.high }
+        if self.logarithmic {
+            (value / self.low).ln() / (self.high / self.low).ln()
+        } else {
+            value / self.high
+        }
     }
 
     fn describe(&self, name: &str, position: impl Fn(f64) -> f64) -> Value {
         let tick = |&value: &f64| json!({ "at": position(value), "label": label(value) });
-        let name = format!("{name}{}", if self.logarithmic { " (log scale)" } else { "" });
+        let name = format!(
+            "{name}{}",
+            if self.logarithmic { " (log scale)" } else { "" }
+        );
         json!({ "name": name, "ticks": self.ticks.iter().map(tick).collect::<Value>() })
     }
 }
@@ -56,7 +89,9 @@ fn label(value: f64) -> String {
     let short = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
         .into_iter()
         .find(|&(unit, _)| value >= unit && value % (unit / 10.0) == 0.0);
-    short.map_or(value.to_string(), |(unit, suffix)| format!("{}{suffix}", value / unit))
+    short.map_or(value.to_string(), |(unit, suffix)| {
+        format!("{}{suffix}", value / unit)
+    })
 }
 
 fn style(index: usize, name: &str) -> Value {

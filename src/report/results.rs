@@ -22,25 +22,50 @@ pub fn title(finding: &Finding) -> String {
 fn finding_text(finding: &Finding) -> String {
     let run = &finding.verdict.run;
     let remedy = finding.mistake.map(|mistake| mistake.remedy.to_owned());
-    let pattern = finding.pattern.as_ref().map(|pattern| narrate::pattern(pattern, run.mishap.as_ref()));
+    let pattern = finding
+        .pattern
+        .as_ref()
+        .map(|pattern| narrate::pattern(pattern, run.mishap.as_ref()));
     let hidden = run.trace.len().saturating_sub(LINES_SHOWN);
     let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
     format!(
         "{}\nThe smallest failing trace has {}, for policy {} with {}{}:\n\n{}\n{}",
-        pattern.into_iter().chain(remedy).map(|line| line + "\n").collect::<String>(),
+        pattern
+            .into_iter()
+            .chain(remedy)
+            .map(|line| line + "\n")
+            .collect::<String>(),
         count(run.trace.len(), "line"),
         run.setup.policy_number(),
         count(run.setup.frames as usize, "frame"),
-        if finding.saved { format!(", and is saved as {}", run.trace.name) } else { String::new() },
-        indented(gap.into_iter().chain(run.trace.text().lines().skip(hidden).map(String::from))),
+        if finding.saved {
+            format!(", and is saved as {}", run.trace.name)
+        } else {
+            String::new()
+        },
+        indented(
+            gap.into_iter()
+                .chain(run.trace.text().lines().skip(hidden).map(String::from))
+        ),
         verdict::difference_text(&finding.verdict),
     )
 }
 
 fn covered(results: &Results, coverage: Option<&Coverage>) -> String {
-    let signals = results.signals_counted.then(|| "the SIGSEGVs really taken: none is needless".to_owned());
-    let Some(Coverage { toured, states, most_frames, long }) = coverage else {
-        let tests = format!("the course's {}, each run twice", count(results.runs, "test program"));
+    let signals = results
+        .signals_counted
+        .then(|| "the SIGSEGVs really taken: none is needless".to_owned());
+    let Some(Coverage {
+        toured,
+        states,
+        most_frames,
+        long,
+    }) = coverage
+    else {
+        let tests = format!(
+            "the course's {}, each run twice",
+            count(results.runs, "test program")
+        );
         return format!(
             "Covered:\n{}These make only a few accesses each, so a solution can pass them and still page wrongly.\n",
             indented([tests].into_iter().chain(signals))
@@ -51,12 +76,15 @@ fn covered(results: &Results, coverage: Option<&Coverage>) -> String {
         _ => toured.iter().map(u32::to_string).collect(),
     };
     let lines = [
-        (results.samples.0 > 0).then(|| format!("the folder's {}", count(results.samples.0, "sample"))),
+        (results.samples.0 > 0)
+            .then(|| format!("the folder's {}", count(results.samples.0, "sample"))),
         Some(format!(
             "every kind of access in each of the {states} states that {frames} frames can reach, and what follows it"
         )),
         (toured.len() > 1).then(|| format!("random traces with up to {most_frames} frames")),
-        long.map(|(evictions, frames)| format!("a run of {evictions} evictions with {frames} frames")),
+        long.map(|(evictions, frames)| {
+            format!("a run of {evictions} evictions with {frames} frames")
+        }),
         signals,
     ];
     format!(
@@ -64,20 +92,33 @@ fn covered(results: &Results, coverage: Option<&Coverage>) -> String {
          pages, {}, or a history that the hand and the R, M and spared bits do not record.\n",
         results.accesses,
         indented(lines.into_iter().flatten()),
-        if long.is_some() { "a still longer run" } else { "a longer run than this driver has room for" },
+        if long.is_some() {
+            "a still longer run"
+        } else {
+            "a longer run than this driver has room for"
+        },
     )
 }
 
 fn notes(results: &Results) -> Vec<String> {
-    verdict::allowed(&results.diagnosis).chain(results.notes.iter().map(|note| note.text.clone())).collect()
+    verdict::allowed(&results.diagnosis)
+        .chain(results.notes.iter().map(|note| note.text.clone()))
+        .collect()
 }
 
 pub fn text(results: &Results) -> String {
     let (runs, (samples, failed_samples)) = (count(results.runs, "run"), results.samples);
     let mut text = match results.setbacks.first() {
         _ if results.right() => {
-            let proviso = if results.diagnosis.allowed.is_empty() { "" } else { ", apart from what is allowed" };
-            format!("PASS: the logs of all {runs} are right{proviso}.\n{}", covered(results, results.coverage.as_ref()))
+            let proviso = if results.diagnosis.allowed.is_empty() {
+                ""
+            } else {
+                ", apart from what is allowed"
+            };
+            format!(
+                "PASS: the logs of all {runs} are right{proviso}.\n{}",
+                covered(results, results.coverage.as_ref())
+            )
         }
         Some(setback) if setback.kind == "build" => "FAIL: there is no program to run.\n".into(),
         _ if samples > 0 && results.coverage.is_some() => {
@@ -89,14 +130,28 @@ pub fn text(results: &Results) -> String {
         _ => format!("FAIL: {} of {runs}.\n", results.failed_runs),
     };
     for setback in &results.setbacks {
-        text += &format!("\n{}\n{}", setback.summary, indented(setback.details.clone()));
+        text += &format!(
+            "\n{}\n{}",
+            setback.summary,
+            indented(setback.details.clone())
+        );
     }
-    let numbered =
-        || results.findings.iter().zip(1..).map(|(finding, number)| (finding, format!("{number}. {}", title(finding))));
+    let numbered = || {
+        results
+            .findings
+            .iter()
+            .zip(1..)
+            .map(|(finding, number)| (finding, format!("{number}. {}", title(finding))))
+    };
     if results.findings.len() > 1 {
-        text += &format!("\nFindings, the gravest first:\n{}", indented(numbered().map(|(_, title)| title)));
+        text += &format!(
+            "\nFindings, the gravest first:\n{}",
+            indented(numbered().map(|(_, title)| title))
+        );
     }
-    text.extend(numbered().map(|(finding, title)| format!("\n== {title}\n{}", finding_text(finding))));
+    text.extend(
+        numbered().map(|(finding, title)| format!("\n== {title}\n{}", finding_text(finding))),
+    );
     text += &verdict::alternatives(&results.diagnosis);
     let notes = notes(results);
     if !notes.is_empty() {

@@ -3,10 +3,23 @@
 use crate::sim::Summary;
 use std::io::{self, Write};
 
-const COLUMNS: [&str; 6] = ["policy", "frames", "references", "faults", "write_backs", "fault_rate"];
+const COLUMNS: [&str; 6] = [
+    "policy",
+    "frames",
+    "references",
+    "faults",
+    "write_backs",
+    "fault_rate",
+];
 
 fn cells(summary: &Summary) -> [String; 6] {
-    let Summary { policy, frames, references, faults, write_backs } = summary;
+    let Summary {
+        policy,
+        frames,
+        references,
+        faults,
+        write_backs,
+    } = summary;
     let rate = format!("{:.6}", summary.fault_rate());
     [
         policy.name().into(),
@@ -19,11 +32,15 @@ fn cells(summary: &Summary) -> [String; 6] {
 }
 
 fn rows(summaries: &[Summary]) -> impl Iterator<Item = [String; 6]> {
-    [COLUMNS.map(String::from)].into_iter().chain(summaries.iter().map(cells))
+    [COLUMNS.map(String::from)]
+        .into_iter()
+        .chain(summaries.iter().map(cells))
 }
 
 pub fn aligned(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
-    let widths = rows(summaries).fold([0; 6], |widths, row| std::array::from_fn(|i| widths[i].max(row[i].len())));
+    let widths = rows(summaries).fold([0; 6], |widths, row| {
+        std::array::from_fn(|i| widths[i].max(row[i].len()))
+    });
     for row in rows(summaries) {
         write!(out, "{:<1$}", row[0], widths[0])?;
         for (cell, width) in row.iter().zip(widths).skip(1) {

@@ -18,8 +18,13 @@ pub fn library(name: &str) -> Result<PathBuf> {
     let beside = std::env::current_exe()?.with_file_name("");
     let near = ["", "../lib", "../../build"].map(|folder| beside.join(folder));
     // Cargo's own folders hold a library of the 2020 name that has the whole command line in it.
-    let ours = near.into_iter().filter(|folder| !folder.join(".cargo-lock").exists());
-    let mut folders = std::env::var_os("PAGELAB_LIB").map(PathBuf::from).into_iter().chain(ours);
+    let ours = near
+        .into_iter()
+        .filter(|folder| !folder.join(".cargo-lock").exists());
+    let mut folders = std::env::var_os("PAGELAB_LIB")
+        .map(PathBuf::from)
+        .into_iter()
+        .chain(ours);
     folders.find_map(|folder| folder.join(name).canonicalize().ok()).ok_or_else(|| {
         anyhow!(
             "cannot find {name}: run 'make libraries' in pagelab's source, or unpack a release, and set PAGELAB_LIB \
@@ -39,26 +44,43 @@ impl<'a> Linker<'a> {
         for (name, text) in OUR_SOURCES {
             workshop.write(Path::new("ours").join(name), text)?;
         }
-        Ok(Self { workshop, edition, library })
+        Ok(Self {
+            workshop,
+            edition,
+            library,
+        })
     }
 
     pub fn our_driver(&self) -> Vec<PathBuf> {
-        ["ours/driver.c", "ours/trace.c"].map(|name| self.workshop.path(name)).into()
+        ["ours/driver.c", "ours/trace.c"]
+            .map(|name| self.workshop.path(name))
+            .into()
     }
 
     /// Builds the program `name`. Headers are sought beside the sources, in `root` and then among ours.
     pub fn link(&self, name: &str, sources: &[PathBuf], root: &Path) -> Result<PathBuf> {
         let (program, ours) = (self.workshop.path(name), self.workshop.path("ours"));
         let mut cc = Workshop::compiler();
-        cc.args(self.edition.year().defines).arg(format!("-DEDITION={}", self.edition.year().interface));
-        for folder in sources.iter().filter_map(|source| source.parent()).chain([root, &ours]) {
+        cc.args(self.edition.year().defines)
+            .arg(format!("-DEDITION={}", self.edition.year().interface));
+        for folder in sources
+            .iter()
+            .filter_map(|source| source.parent())
+            .chain([root, &ours])
+        {
             cc.arg("-I").arg(std::path::absolute(folder)?);
         }
         for source in sources {
             cc.arg(std::path::absolute(source)?);
         }
-        cc.arg(ours.join("teardown.c")).arg("-Wl,--wrap=mm_init,--wrap=free").arg(&self.library).arg("-lm");
-        cc.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(self.library.with_file_name("")).arg("-o").arg(&program);
+        cc.arg(ours.join("teardown.c"))
+            .arg("-Wl,--wrap=mm_init,--wrap=free")
+            .arg(&self.library)
+            .arg("-lm");
+        cc.args(["-Xlinker", "-rpath", "-Xlinker"])
+            .arg(self.library.with_file_name(""))
+            .arg("-o")
+            .arg(&program);
         let built = self.workshop.build(cc.current_dir(&ours))?;
         ensure!(
             built.succeeded(),

@@ -47,7 +47,10 @@ const CONCESSIONS: [Concession; 3] = [
 ];
 
 pub fn makefile(folder: &Path) -> Option<PathBuf> {
-    MAKEFILES.iter().map(|name| folder.join(name)).find(|path| path.is_file())
+    MAKEFILES
+        .iter()
+        .map(|name| folder.join(name))
+        .find(|path| path.is_file())
 }
 
 /// Every ordinary file below a folder, apart from those in hidden folders.
@@ -56,7 +59,11 @@ pub fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
     while let Some(next) = pending.pop() {
         for path in entries(&next) {
             seen += 1;
-            ensure!(seen <= MAX_FILES, "'{}' has over {MAX_FILES} files, the limit for a solution", folder.display());
+            ensure!(
+                seen <= MAX_FILES,
+                "'{}' has over {MAX_FILES} files, the limit for a solution",
+                folder.display()
+            );
             if path.is_file() {
                 files.push(path);
             } else if path.is_dir() && !path.is_symlink() && !file_name(&path).starts_with('.') {
@@ -74,7 +81,9 @@ pub fn copy_sources(from: &Path, to: &Path) -> Result<()> {
         let name = path.strip_prefix(from)?;
         let copy = to.join(name);
         fs::create_dir_all(copy.parent().unwrap_or(to))?;
-        let product = path.extension().is_some_and(|ending| PRODUCTS.iter().any(|known| ending == *known));
+        let product = path
+            .extension()
+            .is_some_and(|ending| PRODUCTS.iter().any(|known| ending == *known));
         if !product && !is_program(&path) && !name.starts_with("output") {
             let about = path.metadata()?;
             bytes += about.len();
@@ -94,14 +103,20 @@ pub fn copy_file(from: &Path, to: &Path) -> Result<()> {
     let copy = || {
         to.parent().map_or(Ok(()), fs::create_dir_all)?;
         fs::copy(from, to)?;
-        fs::set_permissions(to, Permissions::from_mode(from.metadata()?.permissions().mode() & 0o777 | 0o600))
+        fs::set_permissions(
+            to,
+            Permissions::from_mode(from.metadata()?.permissions().mode() & 0o777 | 0o600),
+        )
     };
     copy().with_context(|| format!("cannot copy {}", from.display()))
 }
 
 /// Runs make in the folder that `lay_out` makes afresh for each try. Returns the remarks on what it needed,
 /// too. A build that still fails is given as it first failed, unless a concession got it further.
-pub fn make(workshop: &Workshop, lay_out: impl Fn() -> Result<PathBuf>) -> Result<(Built, Vec<&'static str>)> {
+pub fn make(
+    workshop: &Workshop,
+    lay_out: impl Fn() -> Result<PathBuf>,
+) -> Result<(Built, Vec<&'static str>)> {
     let mut granted: Vec<&Concession> = Vec::new();
     loop {
         let mut make = Command::new("make");
@@ -121,30 +136,65 @@ pub fn make(workshop: &Workshop, lay_out: impl Fn() -> Result<PathBuf>) -> Resul
                     .any(|line| concession.signs.iter().any(|sign| line.contains(sign)))
         };
         match CONCESSIONS.iter().find(asked) {
-            Some(concession) if !built.succeeded() && built.status.is_some() => granted.push(concession),
-            _ => return Ok((built, granted.iter().map(|concession| concession.remark).collect())),
+            Some(concession) if !built.succeeded() && built.status.is_some() => {
+                granted.push(concession)
+            }
+            _ => {
+                return Ok((
+                    built,
+                    granted.iter().map(|concession| concession.remark).collect(),
+                ));
+            }
         }
     }
 }
 
 /// A search path on which the compilers add these flags. A Makefile may ignore every variable, but not this.
 fn compilers_with(workshop: &Workshop, flags: &str) -> Result<std::ffi::OsString> {
-    let path: Vec<PathBuf> = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
+    let path: Vec<PathBuf> =
+        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
     for name in COMPILERS {
-        if let Some(real) = path.iter().map(|folder| folder.join(name)).find(|real| real.is_file()) {
-            let script = format!("#!/bin/sh\nexec {} \"$@\" {flags}\n", quoted(&std::path::absolute(real)?));
-            fs::set_permissions(workshop.write(Path::new("bin").join(name), script)?, Permissions::from_mode(0o700))?;
+        if let Some(real) = path
+            .iter()
+            .map(|folder| folder.join(name))
+            .find(|real| real.is_file())
+        {
+            let script = format!(
+                "#!/bin/sh\nexec {} \"$@\" {flags}\n",
+                quoted(&std::path::absolute(real)?)
+            );
+            fs::set_permissions(
+                workshop.write(Path::new("bin").join(name), script)?,
+                Permissions::from_mode(0o700),
+            )?;
         }
     }
-    Ok(std::env::join_paths([workshop.path("bin")].into_iter().chain(path))?)
+    Ok(std::env::join_paths(
+        [workshop.path("bin")].into_iter().chain(path),
+    )?)
 }
 
 /// The options with which a folder's Makefile compiles, for building what it has no rule for.
 pub fn own_flags(workshop: &Workshop, folder: &Path) -> Result<Vec<String>> {
-    let planned = workshop.build(Command::new("make").arg("-n").current_dir(folder))?.output;
-    let compiles = |line: &&str| line.split_whitespace().next().is_some_and(|word| COMPILERS.contains(&word));
-    let wanted = |word: &&str| {
-        word.len() > 2 && ["-D", "-I", "-std=", "-l", "-pthread"].iter().any(|start| word.starts_with(start))
+    let planned = workshop
+        .build(Command::new("make").arg("-n").current_dir(folder))?
+        .output;
+    let compiles = |line: &&str| {
+        line.split_whitespace()
+            .next()
+            .is_some_and(|word| COMPILERS.contains(&word))
     };
-    Ok(planned.lines().filter(compiles).flat_map(str::split_whitespace).filter(wanted).map(String::from).collect())
+    let wanted = |word: &&str| {
+        word.len() > 2
+            && ["-D", "-I", "-std=", "-l", "-pthread"]
+                .iter()
+                .any(|start| word.starts_with(start))
+    };
+    Ok(planned
+        .lines()
+        .filter(compiles)
+        .flat_map(str::split_whitespace)
+        .filter(wanted)
+        .map(String::from)
+        .collect())
 }

@@ -24,12 +24,18 @@ pub struct Limits {
 
 impl Limits {
     pub fn of(time: Duration) -> Self {
-        Self { time, output: MAX_OUTPUT }
+        Self {
+            time,
+            output: MAX_OUTPUT,
+        }
     }
 
     /// The time again for every 20,000 accesses, and room for a few lines of debug output at each.
     pub fn grown_for(self, accesses: usize) -> Self {
-        Self { time: self.time.mul_f64(1.0 + accesses as f64 / 20_000.0), output: self.output + 512 * accesses as u64 }
+        Self {
+            time: self.time.mul_f64(1.0 + accesses as f64 / 20_000.0),
+            output: self.output + 512 * accesses as u64,
+        }
     }
 }
 
@@ -51,11 +57,17 @@ impl Supervisor {
         for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
             // SAFETY: the handler only stores to an atomic.
             let earlier = unsafe { libc::signal(signal, note as extern "C" fn(i32) as usize) };
-            ensure!(earlier != libc::SIG_ERR, "signal: {}", io::Error::last_os_error());
+            ensure!(
+                earlier != libc::SIG_ERR,
+                "signal: {}",
+                io::Error::last_os_error()
+            );
         }
         // SAFETY: this option takes one integer. Orphans now become our children, where we can find them.
         check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) }).context("prctl")?;
-        Ok(Self { bystanders: children() })
+        Ok(Self {
+            bystanders: children(),
+        })
     }
 
     /// Returns `None` if the time ran out, or `hopeless` said that there is no use in waiting.
@@ -67,7 +79,8 @@ impl Supervisor {
     ) -> Result<Option<ExitStatus>> {
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
         let spawned = command.process_group(0).spawn();
-        let mut child = spawned.with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
+        let mut child =
+            spawned.with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
         *running += 1;
         drop(running);
         let restrained = restrain(&child, limits);
@@ -75,7 +88,11 @@ impl Supervisor {
         let status = loop {
             pause(exit.as_ref(), start.elapsed());
             let status = restrained.map_err(os_error).and_then(|()| child.try_wait());
-            if !matches!(status, Ok(None)) || start.elapsed() > limits.time || INTERRUPTED.load(Relaxed) || hopeless() {
+            if !matches!(status, Ok(None))
+                || start.elapsed() > limits.time
+                || INTERRUPTED.load(Relaxed)
+                || hopeless()
+            {
                 break status;
             }
         };
@@ -102,7 +119,9 @@ impl Supervisor {
             }
             loop {
                 let mut left = children();
-                left.retain(|&child| !self.bystanders.contains(&child) && libc::kill(child, libc::SIGKILL) == 0);
+                left.retain(|&child| {
+                    !self.bystanders.contains(&child) && libc::kill(child, libc::SIGKILL) == 0
+                });
                 if left.is_empty() {
                     return;
                 }
@@ -122,8 +141,14 @@ fn exit_notice(child: &Child) -> Option<Fd> {
 }
 
 fn pause(exit: Option<&Fd>, elapsed: Duration) {
-    let Some(exit) = exit else { return std::thread::sleep((elapsed / 8).clamp(PATROL / 50, PATROL)) };
-    let mut wanted = libc::pollfd { fd: exit.0, events: libc::POLLIN, revents: 0 };
+    let Some(exit) = exit else {
+        return std::thread::sleep((elapsed / 8).clamp(PATROL / 50, PATROL));
+    };
+    let mut wanted = libc::pollfd {
+        fd: exit.0,
+        events: libc::POLLIN,
+        revents: 0,
+    };
     // SAFETY: there is one valid entry. However the wait ends, the caller looks at the child next.
     unsafe { libc::poll(&mut wanted, 1, PATROL.as_millis() as i32) };
 }
@@ -132,17 +157,28 @@ fn pause(exit: Option<&Fd>, elapsed: Duration) {
 pub fn tether(command: &mut Command) -> &mut Command {
     // SAFETY: between `fork` and `exec` there is only this system call, whose option takes one integer.
     unsafe {
-        command
-            .pre_exec(|| check(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as usize)).map(drop).map_err(os_error))
+        command.pre_exec(|| {
+            check(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as usize))
+                .map(drop)
+                .map_err(os_error)
+        })
     }
 }
 
 /// The processor time that a process has used.
 pub fn processor_time(pid: libc::pid_t) -> Option<Duration> {
-    let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
+    let (mut clock, mut time) = (
+        0,
+        libc::timespec {
+            tv_sec: 0,
+            tv_nsec: 0,
+        },
+    );
     // SAFETY: both are valid places to write.
-    let known =
-        unsafe { libc::clock_getcpuclockid(pid, &mut clock) == 0 && libc::clock_gettime(clock, &mut time) == 0 };
+    let known = unsafe {
+        libc::clock_getcpuclockid(pid, &mut clock) == 0
+            && libc::clock_gettime(clock, &mut time) == 0
+    };
     known.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
@@ -154,13 +190,25 @@ fn os_error(errno: Errno) -> io::Error {
 /// as much as a short run. The one on processor time ends a spinning program even if we are killed.
 fn restrain(child: &Child, limits: Limits) -> Result<(), Errno> {
     let seconds = 8 * (limits.time.as_secs() + 1);
-    for (resource, most) in [(libc::RLIMIT_FSIZE, limits.output), (libc::RLIMIT_CORE, 0), (libc::RLIMIT_CPU, seconds)] {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    for (resource, most) in [
+        (libc::RLIMIT_FSIZE, limits.output),
+        (libc::RLIMIT_CORE, 0),
+        (libc::RLIMIT_CPU, seconds),
+    ] {
+        let mut limit = libc::rlimit {
+            rlim_cur: 0,
+            rlim_max: 0,
+        };
         // SAFETY: the limit is a valid place to read and write.
         let set = unsafe {
             check(libc::getrlimit(resource, &mut limit))?;
             limit.rlim_cur = limit.rlim_cur.min(most);
-            check(libc::prlimit(child.id() as libc::pid_t, resource, &limit, std::ptr::null_mut()))
+            check(libc::prlimit(
+                child.id() as libc::pid_t,
+                resource,
+                &limit,
+                std::ptr::null_mut(),
+            ))
         };
         // It may have ended already, or be set-user-ID.
         if let Err(errno) = set
@@ -177,8 +225,19 @@ fn children() -> Vec<libc::pid_t> {
         let pid = entry.file_name().to_str()?.parse().ok()?;
         let stat = std::fs::read(entry.path().join("stat")).ok()?;
         // The line is "PID (NAME) STATE PARENT ...", and the name may hold anything.
-        let parent = String::from_utf8_lossy(&stat).rsplit_once(") ")?.1.split(' ').nth(1)?.parse::<u32>().ok()?;
+        let parent = String::from_utf8_lossy(&stat)
+            .rsplit_once(") ")?
+            .1
+            .split(' ')
+            .nth(1)?
+            .parse::<u32>()
+            .ok()?;
         (parent == std::process::id()).then_some(pid)
     };
-    std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(child).collect()
+    std::fs::read_dir("/proc")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(child)
+        .collect()
 }

@@ -17,11 +17,18 @@ pub struct Template {
 
 impl Template {
     pub fn takes(&self, placeholder: &str) -> bool {
-        self.words.iter().any(|word| word.to_string_lossy().contains(placeholder))
+        self.words
+            .iter()
+            .any(|word| word.to_string_lossy().contains(placeholder))
     }
 
     /// The command for one run, and its log file.
-    pub fn command(&self, policy: u8, frames: u32, trace: &Path) -> Result<(Command, Option<Vacated>)> {
+    pub fn command(
+        &self,
+        policy: u8,
+        frames: u32,
+        trace: &Path,
+    ) -> Result<(Command, Option<Vacated>)> {
         let values: [(&str, OsString); 4] = [
             ("{policy}", policy.to_string().into()),
             ("{frames}", frames.to_string().into()),
@@ -33,8 +40,20 @@ impl Template {
         if let Some(folder) = &self.folder {
             command.current_dir(folder);
         }
-        let place = |name: &OsString| self.folder.clone().unwrap_or_default().join(fill(name, &values));
-        Ok((command, self.log_file.as_ref().map(place).map(Vacated::new).transpose()?))
+        let place = |name: &OsString| {
+            self.folder
+                .clone()
+                .unwrap_or_default()
+                .join(fill(name, &values))
+        };
+        Ok((
+            command,
+            self.log_file
+                .as_ref()
+                .map(place)
+                .map(Vacated::new)
+                .transpose()?,
+        ))
     }
 }
 
@@ -42,8 +61,12 @@ impl Template {
 fn fill(word: &OsStr, values: &[(&str, OsString)]) -> OsString {
     let (mut rest, mut filled) = (word.as_bytes(), Vec::new());
     while !rest.is_empty() {
-        let found = values.iter().find(|(name, _)| rest.starts_with(name.as_bytes()));
-        let (len, value) = found.map_or((1, &rest[..1]), |(name, value)| (name.len(), value.as_bytes()));
+        let found = values
+            .iter()
+            .find(|(name, _)| rest.starts_with(name.as_bytes()));
+        let (len, value) = found.map_or((1, &rest[..1]), |(name, value)| {
+            (name.len(), value.as_bytes())
+        });
         filled.extend(value);
         rest = &rest[len..];
     }
@@ -61,10 +84,15 @@ impl Vacated {
     fn new(path: PathBuf) -> Result<Self> {
         let mut earlier = None;
         if let Ok(about) = path.symlink_metadata() {
-            ensure!(about.is_file(), "--log-file: {} is not an ordinary file", path.display());
+            ensure!(
+                about.is_file(),
+                "--log-file: {} is not an ordinary file",
+                path.display()
+            );
             let mut aside = path.clone().into_os_string();
             aside.push(format!(".before-pagelab-{}", std::process::id()));
-            fs::rename(&path, &aside).with_context(|| format!("cannot move {} aside", path.display()))?;
+            fs::rename(&path, &aside)
+                .with_context(|| format!("cannot move {} aside", path.display()))?;
             earlier = Some(aside.into());
         }
         Ok(Self { path, earlier })

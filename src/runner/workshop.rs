@@ -12,7 +12,10 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 use tempfile::TempDir;
 
-const BUILD_LIMITS: Limits = Limits { time: Duration::from_secs(60), output: 256 << 20 };
+const BUILD_LIMITS: Limits = Limits {
+    time: Duration::from_secs(60),
+    output: 256 << 20,
+};
 /// How much of a build's output is searched, and how many of its lines are shown.
 const BUILD_OUTPUT: u64 = 4 << 20;
 const ERRORS_SHOWN: usize = 12;
@@ -39,11 +42,29 @@ impl Built {
 
     /// The output from the first error on.
     pub fn first_errors(&self) -> Vec<String> {
-        let signs = ["error:", "undefined reference", "multiple definition", "***"];
-        let first = self.output.lines().position(|line| signs.iter().any(|sign| line.contains(sign)));
-        let lines = self.output.lines().skip(first.unwrap_or(0)).take(ERRORS_SHOWN);
-        let late = self.status.is_none().then(|| format!("(stopped after {} s)", BUILD_LIMITS.time.as_secs()));
-        lines.map(|line| visible(line.as_bytes(), 300)).chain(late).collect()
+        let signs = [
+            "error:",
+            "undefined reference",
+            "multiple definition",
+            "***",
+        ];
+        let first = self
+            .output
+            .lines()
+            .position(|line| signs.iter().any(|sign| line.contains(sign)));
+        let lines = self
+            .output
+            .lines()
+            .skip(first.unwrap_or(0))
+            .take(ERRORS_SHOWN);
+        let late = self
+            .status
+            .is_none()
+            .then(|| format!("(stopped after {} s)", BUILD_LIMITS.time.as_secs()));
+        lines
+            .map(|line| visible(line.as_bytes(), 300))
+            .chain(late)
+            .collect()
     }
 }
 
@@ -64,16 +85,28 @@ impl Ran {
 /// The end of what a program wrote to a file.
 pub fn last_lines(path: &Path) -> Vec<String> {
     let text = fs::read(path).unwrap_or_default();
-    let lines = text.rsplit(|&byte| byte == b'\n').filter(|line| !line.is_empty());
-    lines.take(5).map(shown).collect::<Vec<_>>().into_iter().rev().collect()
+    let lines = text
+        .rsplit(|&byte| byte == b'\n')
+        .filter(|line| !line.is_empty());
+    lines
+        .take(5)
+        .map(shown)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+        .collect()
 }
 
 impl Workshop {
     pub fn new() -> Result<Self> {
         // The path must hold in a child that works in another folder.
         let base = std::path::absolute(std::env::temp_dir())?;
-        let folder = TempDir::with_prefix_in("pagelab", base).context("cannot make a temporary folder")?;
-        Ok(Self { folder, supervisor: Supervisor::new()? })
+        let folder =
+            TempDir::with_prefix_in("pagelab", base).context("cannot make a temporary folder")?;
+        Ok(Self {
+            folder,
+            supervisor: Supervisor::new()?,
+        })
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -82,15 +115,26 @@ impl Workshop {
 
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
         let path = self.path(name);
-        let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, contents));
-        written.with_context(|| format!("cannot write {}", path.display())).map(|()| path)
+        let written = path
+            .parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::write(&path, contents));
+        written
+            .with_context(|| format!("cannot write {}", path.display()))
+            .map(|()| path)
     }
 
     /// Makes an empty folder, in place of any that has the name.
     pub fn fresh(&self, name: &str) -> Result<PathBuf> {
         let path = self.path(name);
-        let emptied = if path.exists() { fs::remove_dir_all(&path) } else { Ok(()) };
-        emptied.and_then(|()| fs::create_dir(&path)).with_context(|| format!("cannot make {}", path.display()))?;
+        let emptied = if path.exists() {
+            fs::remove_dir_all(&path)
+        } else {
+            Ok(())
+        };
+        emptied
+            .and_then(|()| fs::create_dir(&path))
+            .with_context(|| format!("cannot make {}", path.display()))?;
         Ok(path)
     }
 
@@ -100,7 +144,10 @@ impl Workshop {
         let setting = std::env::var("CC").unwrap_or_default();
         let mut words = setting.split_whitespace();
         let mut command = Command::new(words.next().unwrap_or("cc"));
-        command.args(words).args(["-std=gnu11", "-O0", "-fcommon", "-w"]).args(LENIENT.split_whitespace());
+        command
+            .args(words)
+            .args(["-std=gnu11", "-O0", "-fcommon", "-w"])
+            .args(LENIENT.split_whitespace());
         command
     }
 
@@ -108,22 +155,48 @@ impl Workshop {
         let path = self.path("build-output");
         let file = File::create(&path)?;
         // Errors are recognised by their English words, and an outer make's variables are not the folder's.
-        command.env("LC_ALL", "C").env_remove("MAKEFLAGS").env_remove("MFLAGS").env_remove("MAKELEVEL");
-        command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file);
+        command
+            .env("LC_ALL", "C")
+            .env_remove("MAKEFLAGS")
+            .env_remove("MFLAGS")
+            .env_remove("MAKELEVEL");
+        command
+            .stdin(Stdio::null())
+            .stdout(file.try_clone()?)
+            .stderr(file);
         let status = self.supervisor.run(command, BUILD_LIMITS, || false)?;
         let mut output = Vec::new();
-        File::open(path)?.take(BUILD_OUTPUT).read_to_end(&mut output)?;
-        Ok(Built { status, output: String::from_utf8_lossy(&output).into_owned() })
+        File::open(path)?
+            .take(BUILD_OUTPUT)
+            .read_to_end(&mut output)?;
+        Ok(Built {
+            status,
+            output: String::from_utf8_lossy(&output).into_owned(),
+        })
     }
 
     /// Runs a program in an empty folder.
     pub fn run(&self, command: &mut Command, limits: Limits) -> Result<Ran> {
-        let (folder, stdout, stderr) = (self.fresh("run")?, self.path("stdout"), self.path("stderr"));
+        let (folder, stdout, stderr) =
+            (self.fresh("run")?, self.path("stdout"), self.path("stderr"));
         let filed = self.fresh("run/output")?;
-        command.current_dir(&folder).stdin(Stdio::null()).stdout(File::create(&stdout)?).stderr(File::create(&stderr)?);
+        command
+            .current_dir(&folder)
+            .stdin(Stdio::null())
+            .stdout(File::create(&stdout)?)
+            .stderr(File::create(&stderr)?);
         let status = self.supervisor.run(command, limits, || false)?;
-        let written = [folder, filed].into_iter().flat_map(|folder| crate::course::folder::entries(&folder));
-        Ok(Ran { status, stderr, outputs: [stdout].into_iter().chain(written.filter(|path| path.is_file())).collect() })
+        let written = [folder, filed]
+            .into_iter()
+            .flat_map(|folder| crate::course::folder::entries(&folder));
+        Ok(Ran {
+            status,
+            stderr,
+            outputs: [stdout]
+                .into_iter()
+                .chain(written.filter(|path| path.is_file()))
+                .collect(),
+        })
     }
 
     /// Runs the course's driver, or ours if `driver` is `None`, on a trace.
@@ -131,7 +204,11 @@ impl Workshop {
         &self,
         program: &Path,
         driver: Option<Driver>,
-        Settings { policy, frames, pages }: Settings,
+        Settings {
+            policy,
+            frames,
+            pages,
+        }: Settings,
         trace: &[u8],
         limits: Limits,
     ) -> Result<Ran> {
@@ -151,6 +228,11 @@ impl Workshop {
 pub fn is_program(path: &Path) -> bool {
     let mut start = [0; 4];
     path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && matches!(&start, b"\x7fELF" | b"\xcf\xfa\xed\xfe" | b"\xca\xfe\xba\xbe")
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
+        && matches!(
+            &start,
+            b"\x7fELF" | b"\xcf\xfa\xed\xfe" | b"\xca\xfe\xba\xbe"
+        )
 }

@@ -30,7 +30,13 @@ pub struct LruCurve {
 
 impl LruCurve {
     pub fn run(&mut self, references: impl Iterator<Item = Reference>, pages: u32) {
-        self.pages.resize(pages as usize, PageState { time: 0, dirty_from: CLEAN });
+        self.pages.resize(
+            pages as usize,
+            PageState {
+                time: 0,
+                dirty_from: CLEAN,
+            },
+        );
         self.hits.resize(pages as usize + 1, 0);
         self.write_back_steps.resize(pages as usize + 1, 0);
         for Reference { page, access, .. } in references {
@@ -48,8 +54,15 @@ impl LruCurve {
             }
             self.now += 1;
             self.mark(self.now, 1);
-            let dirty_from = if access == Access::Write { 1 } else { state.dirty_from };
-            self.pages[page.index()] = PageState { time: self.now, dirty_from };
+            let dirty_from = if access == Access::Write {
+                1
+            } else {
+                state.dirty_from
+            };
+            self.pages[page.index()] = PageState {
+                time: self.now,
+                dirty_from,
+            };
         }
     }
 
@@ -101,6 +114,7 @@ impl LruCurve {
         self.now = self.seen;
         let marked = |time: u32| time.min(self.seen) - (time & time.wrapping_sub(1)).min(self.seen);
         self.marks.clear();
-        self.marks.extend((0..3 * self.pages.len() as u32 + 1024).map(marked));
+        self.marks
+            .extend((0..3 * self.pages.len() as u32 + 1024).map(marked));
     }
 }

@@ -2,7 +2,9 @@
 
 use super::numbering::Numbering;
 use super::{MAX_FRAMES, check_future, next_uses};
-use crate::engine::{Access, Engine, Kind, Needs, Observer, Options, Outcome, Page, Reference, Totals, unobserved};
+use crate::engine::{
+    Access, Engine, Kind, Needs, Observer, Options, Outcome, Page, Reference, Totals, unobserved,
+};
 use crate::trace::Touch;
 use anyhow::{Context, Result, anyhow};
 
@@ -74,9 +76,17 @@ impl Machine {
 
     pub fn access(&mut self, touch: &Touch, observer: &mut impl Observer) -> Result<Outcome> {
         let rank = self.future.next().unwrap_or(0).into();
-        let reference = Reference { page: self.page(touch)?, access: touch.access, rank };
-        let outcome = (self.engine.access(reference, observer))
-            .map_err(|_| anyhow!("every frame is locked, so page {} cannot be loaded", touch.page))?;
+        let reference = Reference {
+            page: self.page(touch)?,
+            access: touch.access,
+            rank,
+        };
+        let outcome = (self.engine.access(reference, observer)).map_err(|_| {
+            anyhow!(
+                "every frame is locked, so page {} cannot be loaded",
+                touch.page
+            )
+        })?;
         self.totals.count(&outcome);
         Ok(outcome)
     }
@@ -84,13 +94,26 @@ impl Machine {
 
 /// A source of pages that all fault under this policy: of one more page than there are frames, it
 /// always names the one that was just evicted. The caller says how each is accessed.
-pub fn hostile_pages(kind: Kind, options: Options, frames: u32) -> Result<impl FnMut(Access) -> Result<u64>> {
+pub fn hostile_pages(
+    kind: Kind,
+    options: Options,
+    frames: u32,
+) -> Result<impl FnMut(Access) -> Result<u64>> {
     let mut machine = Machine::new(kind, options, frames)?;
     let mut next = 0;
     Ok(move |access| {
         let page = next;
-        let outcome = machine.access(&Touch { page, process: 0, access }, &mut unobserved)?;
-        next = outcome.evicted.map_or(page + 1, |victim| machine.name(victim.page).page);
+        let outcome = machine.access(
+            &Touch {
+                page,
+                process: 0,
+                access,
+            },
+            &mut unobserved,
+        )?;
+        next = outcome
+            .evicted
+            .map_or(page + 1, |victim| machine.name(victim.page).page);
         Ok(page)
     })
 }

@@ -21,7 +21,10 @@ const MAX_FUTURE: usize = 500_000_000;
 const NEVER: u32 = u32::MAX;
 
 /// For each reference, the position of the next one to the same page, or `NEVER`.
-fn next_uses(trace: impl DoubleEndedIterator<Item = crate::engine::Page> + ExactSizeIterator, pages: u32) -> Vec<u32> {
+fn next_uses(
+    trace: impl DoubleEndedIterator<Item = crate::engine::Page> + ExactSizeIterator,
+    pages: u32,
+) -> Vec<u32> {
     let mut upcoming = vec![NEVER; pages as usize];
     let mut uses = vec![NEVER; trace.len()];
     for (position, page) in trace.enumerate().rev() {

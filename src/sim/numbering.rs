@@ -8,7 +8,11 @@ use anyhow::{Context, Result, ensure};
 
 /// Pages below this are looked up directly. Only the touched parts of that table take memory.
 /// A browser has no untouched memory, and no long traces.
-const DIRECT: usize = if cfg!(target_family = "wasm") { 1 << 10 } else { 1 << 22 };
+const DIRECT: usize = if cfg!(target_family = "wasm") {
+    1 << 10
+} else {
+    1 << 22
+};
 
 /// Numbers pages in order of first appearance, apart from those below `kept`. Both tables hold the number plus one.
 pub struct Numbering {
@@ -31,7 +35,10 @@ impl Numbering {
 
     /// Leaves gaps in the numbers. That saves a look-up for each reference, and costs each engine up to 16 MiB.
     pub fn sparse() -> Result<Self> {
-        Ok(Self { kept: DIRECT as u32, ..Self::new()? })
+        Ok(Self {
+            kept: DIRECT as u32,
+            ..Self::new()?
+        })
     }
 
     /// One more than the highest number so far.

@@ -60,19 +60,44 @@ struct Run {
 
 impl Run {
     fn new(policy: Kind, frames: u32, options: Options) -> Result<Self> {
-        let engine =
-            Engine::new(policy, options, 0, frames).with_context(|| format!("no memory for {frames} frames"))?;
-        Ok(Self { policy, frames, engine, totals: Totals::default() })
+        let engine = Engine::new(policy, options, 0, frames)
+            .with_context(|| format!("no memory for {frames} frames"))?;
+        Ok(Self {
+            policy,
+            frames,
+            engine,
+            totals: Totals::default(),
+        })
     }
 
-    fn take(&mut self, references: impl Iterator<Item = Reference> + Clone, pages: u32) -> Result<()> {
-        self.engine.reserve(pages.next_power_of_two()).context("no memory for a page table")?;
-        self.engine.run(references, &mut self.totals).ok().context("Run::take: a frame is pinned")
+    fn take(
+        &mut self,
+        references: impl Iterator<Item = Reference> + Clone,
+        pages: u32,
+    ) -> Result<()> {
+        self.engine
+            .reserve(pages.next_power_of_two())
+            .context("no memory for a page table")?;
+        self.engine
+            .run(references, &mut self.totals)
+            .ok()
+            .context("Run::take: a frame is pinned")
     }
 
     fn summary(&self) -> Summary {
-        let Totals { references, loads, write_backs, .. } = self.totals;
-        Summary { policy: self.policy, frames: self.frames, references, faults: loads, write_backs }
+        let Totals {
+            references,
+            loads,
+            write_backs,
+            ..
+        } = self.totals;
+        Summary {
+            policy: self.policy,
+            frames: self.frames,
+            references,
+            faults: loads,
+            write_backs,
+        }
     }
 }
 
@@ -85,9 +110,14 @@ pub fn simulate(
     progress: &ProgressBar,
 ) -> Result<Vec<Summary>> {
     let (listed, use_curve) = match counts {
-        FrameCounts::These(counts) => (&counts[..], counts.len() >= CURVE_FROM && policies.contains(&Kind::Lru)),
+        FrameCounts::These(counts) => (
+            &counts[..],
+            counts.len() >= CURVE_FROM && policies.contains(&Kind::Lru),
+        ),
         FrameCounts::All if policies == [Kind::Lru] => (&[][..], true),
-        FrameCounts::All => bail!("--frames all works with --policy lru alone; give the other policies a range"),
+        FrameCounts::All => {
+            bail!("--frames all works with --policy lru alone; give the other policies a range")
+        }
     };
     let engines = (policies.len() - usize::from(use_curve)) * listed.len();
     ensure!(
@@ -95,8 +125,14 @@ pub fn simulate(
         "--policy and --frames make {engines} runs; the limit is {MAX_ENGINES}, besides lru's"
     );
 
-    let streaming = policies.iter().filter(|&&kind| kind.needs() != Needs::Future && !(use_curve && kind == Kind::Lru));
-    let runs = streaming.flat_map(|&kind| listed.iter().map(move |&frames| Run::new(kind, frames, options)));
+    let streaming = policies
+        .iter()
+        .filter(|&&kind| kind.needs() != Needs::Future && !(use_curve && kind == Kind::Lru));
+    let runs = streaming.flat_map(|&kind| {
+        listed
+            .iter()
+            .map(move |&frames| Run::new(kind, frames, options))
+    });
     let mut pass = Pass {
         runs: runs.collect::<Result<_>>()?,
         curve: use_curve.then(LruCurve::default),
@@ -108,10 +144,23 @@ pub fn simulate(
     let mut summaries: Vec<Summary> = pass.runs.drain(..).map(|run| run.summary()).collect();
     if let Some(curve) = pass.curve {
         let (points, references) = (curve.finish(), pass.references);
-        let counts = if listed.is_empty() { (1..=pages.max(1)).collect() } else { listed.to_vec() };
+        let counts = if listed.is_empty() {
+            (1..=pages.max(1)).collect()
+        } else {
+            listed.to_vec()
+        };
         summaries.extend(counts.into_iter().map(|frames| {
-            let (hits, write_backs) = points.get(frames.min(pages) as usize).copied().unwrap_or_default();
-            Summary { policy: Kind::Lru, frames, references, faults: references - hits, write_backs }
+            let (hits, write_backs) = points
+                .get(frames.min(pages) as usize)
+                .copied()
+                .unwrap_or_default();
+            Summary {
+                policy: Kind::Lru,
+                frames,
+                references,
+                faults: references - hits,
+                write_backs,
+            }
         }));
     }
     if let Some(whole) = pass.whole {
@@ -135,13 +184,19 @@ impl Pass {
     /// curve or `opt` needs it.
     fn read(&mut self, reader: &mut Reader) -> Result<u32> {
         let few = self.runs.len() <= FEW_RUNS && self.curve.is_none() && self.whole.is_none();
-        let mut numbering = if few { Numbering::sparse() } else { Numbering::new() }?;
+        let mut numbering = if few {
+            Numbering::sparse()
+        } else {
+            Numbering::new()
+        }?;
         numbering.expect_many();
         let (mut batch, mut next) = (Vec::new(), Vec::new());
         loop {
             let pages = numbering.count();
-            let (read, ran) =
-                rayon::join(|| read_batch(reader, &mut numbering, &mut next), || self.take(&batch, pages));
+            let (read, ran) = rayon::join(
+                || read_batch(reader, &mut numbering, &mut next),
+                || self.take(&batch, pages),
+            );
             read.and(ran)?;
             if next.is_empty() {
                 return Ok(pages);
@@ -162,20 +217,40 @@ impl Pass {
             whole.extend(batch);
         }
         let references = || batch.iter().map(Packed::unpack);
-        let run_curve = || self.curve.iter_mut().for_each(|curve| curve.run(references(), pages));
-        rayon::join(run_curve, || self.runs.par_iter_mut().try_for_each(|run| run.take(references(), pages))).1
+        let run_curve = || {
+            self.curve
+                .iter_mut()
+                .for_each(|curve| curve.run(references(), pages))
+        };
+        rayon::join(run_curve, || {
+            self.runs
+                .par_iter_mut()
+                .try_for_each(|run| run.take(references(), pages))
+        })
+        .1
     }
 }
 
-fn read_batch(reader: &mut Reader, numbering: &mut Numbering, batch: &mut Vec<Packed>) -> Result<()> {
+fn read_batch(
+    reader: &mut Reader,
+    numbering: &mut Numbering,
+    batch: &mut Vec<Packed>,
+) -> Result<()> {
     batch.resize(BATCH, Packed(0));
-    let pack = |touch: Touch| Packed(numbering.number(&touch).0 << 1 | u32::from(touch.access == Access::Write));
+    let pack = |touch: Touch| {
+        Packed(numbering.number(&touch).0 << 1 | u32::from(touch.access == Access::Write))
+    };
     let len = reader.fill(batch, pack)?;
     batch.truncate(len);
     numbering.check()
 }
 
-fn optimum(trace: &[Packed], pages: u32, counts: &[u32], progress: &ProgressBar) -> Result<Vec<Summary>> {
+fn optimum(
+    trace: &[Packed],
+    pages: u32,
+    counts: &[u32],
+    progress: &ProgressBar,
+) -> Result<Vec<Summary>> {
     progress.set_message("opt");
     progress.set_position(0);
     progress.set_length((trace.len() * counts.len()) as u64);
@@ -184,7 +259,10 @@ fn optimum(trace: &[Packed], pages: u32, counts: &[u32], progress: &ProgressBar)
         let mut run = Run::new(Kind::Opt, frames, Options::default())?;
         for (batch, uses) in trace.chunks(BATCH).zip(uses.chunks(BATCH)) {
             run.take(
-                batch.iter().zip(uses).map(|(packed, &next)| Reference { rank: next.into(), ..packed.unpack() }),
+                batch.iter().zip(uses).map(|(packed, &next)| Reference {
+                    rank: next.into(),
+                    ..packed.unpack()
+                }),
                 pages,
             )?;
             progress.inc(batch.len() as u64);

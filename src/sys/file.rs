@@ -29,7 +29,9 @@ impl Fd {
     pub fn read<'a>(&self, buffer: &'a mut [u8]) -> Result<&'a [u8], Errno> {
         // SAFETY: the buffer is as long as we say.
         let len = unsafe { libc::read(self.0, buffer.as_mut_ptr().cast(), buffer.len()) };
-        usize::try_from(len).map(|len| &buffer[..len]).map_err(|_| Errno::last())
+        usize::try_from(len)
+            .map(|len| &buffer[..len])
+            .map_err(|_| Errno::last())
     }
 
     /// # Safety
@@ -37,20 +39,32 @@ impl Fd {
     pub unsafe fn read_at(&self, to: usize, len: usize, position: usize) -> Result<(), Errno> {
         // SAFETY: the caller's promise; the kernel checks that the range is mapped.
         transfer(len, |done| unsafe {
-            libc::pread(self.0, (to + done) as *mut c_void, len - done, (position + done) as i64)
+            libc::pread(
+                self.0,
+                (to + done) as *mut c_void,
+                len - done,
+                (position + done) as i64,
+            )
         })
     }
 
     pub fn write_at(&self, from: usize, len: usize, position: usize) -> Result<(), Errno> {
         // SAFETY: the kernel only reads the range, and checks that it may.
         transfer(len, |done| unsafe {
-            libc::pwrite(self.0, (from + done) as *const c_void, len - done, (position + done) as i64)
+            libc::pwrite(
+                self.0,
+                (from + done) as *const c_void,
+                len - done,
+                (position + done) as i64,
+            )
         })
     }
 
     fn moved_up(self) -> Result<Self, Errno> {
         // SAFETY: this command takes one integer.
-        let copy = |least: c_int| Self::opened(unsafe { libc::fcntl(self.0, libc::F_DUPFD_CLOEXEC, least) });
+        let copy = |least: c_int| {
+            Self::opened(unsafe { libc::fcntl(self.0, libc::F_DUPFD_CLOEXEC, least) })
+        };
         match copy(FAR) {
             Err(_) if self.0 >= NEAR => Ok(self),
             Err(_) => copy(NEAR),
@@ -90,23 +104,35 @@ impl KeptFd {
         // SAFETY: `lseek` takes only integers.
         match unsafe { libc::lseek(fd.0, position, libc::SEEK_SET) } {
             -1 => Err(Errno::last()),
-            _ => Ok(Self { fd: core::mem::ManuallyDrop::new(fd), mark: Mark::Position(position) }),
+            _ => Ok(Self {
+                fd: core::mem::ManuallyDrop::new(fd),
+                mark: Mark::Position(position),
+            }),
         }
     }
 
     pub fn directory(fd: Fd) -> Result<Self, Errno> {
         let fd = fd.moved_up()?;
-        Ok(Self { mark: inode(&fd)?, fd: core::mem::ManuallyDrop::new(fd) })
+        Ok(Self {
+            mark: inode(&fd)?,
+            fd: core::mem::ManuallyDrop::new(fd),
+        })
     }
 
     /// Fails with EBADF if the descriptor is no longer ours.
     pub fn get(&self) -> Result<&Fd, Errno> {
         let now = match self.mark {
             // SAFETY: `lseek` takes only integers, and this one moves nothing. It fails with -1, which is no mark.
-            Mark::Position(_) => Ok(Mark::Position(unsafe { libc::lseek(self.fd.0, 0, libc::SEEK_CUR) })),
+            Mark::Position(_) => Ok(Mark::Position(unsafe {
+                libc::lseek(self.fd.0, 0, libc::SEEK_CUR)
+            })),
             Mark::Inode(..) => inode(&self.fd),
         };
-        if now == Ok(self.mark) { Ok(&self.fd) } else { Err(Errno(libc::EBADF)) }
+        if now == Ok(self.mark) {
+            Ok(&self.fd)
+        } else {
+            Err(Errno(libc::EBADF))
+        }
     }
 }
 

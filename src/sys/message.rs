@@ -17,7 +17,10 @@ impl Message {
     pub const CAPACITY: usize = 511;
 
     pub fn new(text: fmt::Arguments) -> Self {
-        let mut message = Self { bytes: [0; Self::CAPACITY], len: 0 };
+        let mut message = Self {
+            bytes: [0; Self::CAPACITY],
+            len: 0,
+        };
         // The only error is a full buffer, which leaves the part that fitted.
         let _ = message.write_fmt(text);
         message

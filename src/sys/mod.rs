@@ -82,12 +82,20 @@ pub fn printable(text: &CStr) -> &str {
 
 /// Checks the result of a call that fails with -1.
 pub fn check(result: c_int) -> Result<c_int, Errno> {
-    if result == -1 { Err(Errno::last()) } else { Ok(result) }
+    if result == -1 {
+        Err(Errno::last())
+    } else {
+        Ok(result)
+    }
 }
 
 /// Checks the result of `mmap` or `mremap`.
 pub fn mapped(result: *mut c_void) -> Result<usize, Errno> {
-    if result == libc::MAP_FAILED { Err(Errno::last()) } else { Ok(result as usize) }
+    if result == libc::MAP_FAILED {
+        Err(Errno::last())
+    } else {
+        Ok(result as usize)
+    }
 }
 
 /// Repeats a read or write, which is told how much is done, until `len` bytes have moved.
@@ -118,15 +126,25 @@ pub fn map_anywhere(len: usize, protection: c_int) -> Result<usize, Errno> {
 /// The caller owns the range, and nobody needs its contents.
 pub unsafe fn map_over(start: usize, len: usize) -> Result<(), Errno> {
     // SAFETY: the caller's promise.
-    mapped(unsafe { libc::mmap(start as *mut c_void, len, libc::PROT_NONE, PRIVATE | libc::MAP_FIXED, -1, 0) })
-        .map(drop)
+    mapped(unsafe {
+        libc::mmap(
+            start as *mut c_void,
+            len,
+            libc::PROT_NONE,
+            PRIVATE | libc::MAP_FIXED,
+            -1,
+            0,
+        )
+    })
+    .map(drop)
 }
 
 /// Maps private zeros at `address`, or fails with EEXIST if anything is in the way.
 pub fn map_at(address: usize, len: usize, protection: c_int) -> Result<usize, Errno> {
     let flags = PRIVATE | libc::MAP_FIXED_NOREPLACE;
     // SAFETY: MAP_FIXED_NOREPLACE replaces nothing.
-    let start = mapped(unsafe { libc::mmap(address as *mut c_void, len, protection, flags, -1, 0) })?;
+    let start =
+        mapped(unsafe { libc::mmap(address as *mut c_void, len, protection, flags, -1, 0) })?;
     if start != address {
         // Before Linux 4.17 the flag is unknown and the address is only a hint.
         // SAFETY: we have just made this mapping.
@@ -141,7 +159,9 @@ pub fn map_at(address: usize, len: usize, protection: c_int) -> Result<usize, Er
 pub unsafe fn unmap(start: usize, len: usize) {
     // SAFETY: the caller's promise.
     if let Err(errno) = check(unsafe { libc::munmap(start as *mut c_void, len) }) {
-        complain(format_args!("pagelab: munmap of {len} bytes at {start:#x}: {errno}"));
+        complain(format_args!(
+            "pagelab: munmap of {len} bytes at {start:#x}: {errno}"
+        ));
     }
 }
 
@@ -171,7 +191,10 @@ pub fn thread_id() -> libc::pid_t {
 
 /// Sleeps for less than a second, or until a signal comes. It is no cancellation point.
 pub fn nap(microseconds: i64) {
-    let time = libc::timespec { tv_sec: 0, tv_nsec: 1000 * microseconds };
+    let time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 1000 * microseconds,
+    };
     // SAFETY: the time is valid, and the rest is not asked for. A nap that is cut short harms no caller.
     unsafe { libc::syscall(libc::SYS_nanosleep, &raw const time, 0_usize) };
 }

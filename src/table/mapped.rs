@@ -23,9 +23,20 @@ impl<T: Plain> Table<T> {
     pub fn new(len: usize) -> Result<Self, NoMemory> {
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new mapping at an address of the kernel's choosing disturbs nothing.
-        let start =
-            unsafe { libc::mmap(ptr::null_mut(), Self::bytes(len), libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        Ok(Self { start: Self::checked(start)?, len })
+        let start = unsafe {
+            libc::mmap(
+                ptr::null_mut(),
+                Self::bytes(len),
+                libc::PROT_READ | libc::PROT_WRITE,
+                flags,
+                -1,
+                0,
+            )
+        };
+        Ok(Self {
+            start: Self::checked(start)?,
+            len,
+        })
     }
 
     /// Makes the table at least `len` long. The new elements are zero.
@@ -35,7 +46,8 @@ impl<T: Plain> Table<T> {
         }
         let (old, new) = (Self::bytes(self.len), Self::bytes(len));
         // SAFETY: the mapping is ours, and `&mut self` says that nothing points into it.
-        let moved = unsafe { libc::mremap(self.start.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) };
+        let moved =
+            unsafe { libc::mremap(self.start.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) };
         self.start = Self::checked(moved)?;
         self.len = len;
         Ok(())
@@ -53,11 +65,19 @@ impl<T: Plain> Table<T> {
     pub fn prefer_huge_pages(&self) {
         // Only a hint, and refused by a kernel without them.
         // SAFETY: this advice discards nothing.
-        let _ = unsafe { libc::madvise(self.start.as_ptr().cast(), Self::bytes(self.len), libc::MADV_HUGEPAGE) };
+        let _ = unsafe {
+            libc::madvise(
+                self.start.as_ptr().cast(),
+                Self::bytes(self.len),
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 
     fn checked(start: *mut libc::c_void) -> Result<NonNull<T>, NoMemory> {
-        NonNull::new(start.cast()).filter(|_| start != libc::MAP_FAILED).ok_or(NoMemory)
+        NonNull::new(start.cast())
+            .filter(|_| start != libc::MAP_FAILED)
+            .ok_or(NoMemory)
     }
 
     /// `mmap` refuses a length of zero, and answers an overflowing one with ENOMEM.

@@ -39,7 +39,13 @@ struct Splitter {
 impl Splitter {
     fn new(delimiter: u8) -> Self {
         let csv = ReaderBuilder::new().delimiter(delimiter).build();
-        Self { csv, text: vec![0; MAX_ROW], ends: vec![0; MAX_ROW], used: (0, 0), inside_row: false }
+        Self {
+            csv,
+            text: vec![0; MAX_ROW],
+            ends: vec![0; MAX_ROW],
+            used: (0, 0),
+            inside_row: false,
+        }
     }
 
     /// Returns false if the row is too long.
@@ -49,8 +55,11 @@ impl Splitter {
         }
         // No input at all would mean the end of the file.
         for part in [line, b"\n"].into_iter().filter(|part| !part.is_empty()) {
-            let (result, _, text, ends) =
-                self.csv.read_record(part, &mut self.text[self.used.0..], &mut self.ends[self.used.1..]);
+            let (result, _, text, ends) = self.csv.read_record(
+                part,
+                &mut self.text[self.used.0..],
+                &mut self.ends[self.used.1..],
+            );
             self.used = (self.used.0 + text, self.used.1 + ends);
             match result {
                 ReadRecordResult::InputEmpty | ReadRecordResult::Record => {
@@ -64,13 +73,17 @@ impl Splitter {
 
     fn field(&self, index: usize) -> Option<&[u8]> {
         let end = *self.ends[..self.used.1].get(index)?;
-        Some(self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end].trim_ascii())
+        Some(
+            self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end].trim_ascii(),
+        )
     }
 
     fn split(delimiter: u8, line: &[u8]) -> Vec<Vec<u8>> {
         let mut splitter = Self::new(delimiter);
         splitter.feed(line);
-        (0..).map_while(|index| splitter.field(index).map(<[u8]>::to_vec)).collect()
+        (0..)
+            .map_while(|index| splitter.field(index).map(<[u8]>::to_vec))
+            .collect()
     }
 }
 
@@ -96,20 +109,34 @@ impl Columns {
     pub fn new(lines: &mut Lines, column: &Column, page_size: Option<u64>) -> Result<Self> {
         let (mut ahead, mut comment, mut declared) = (VecDeque::new(), None, None);
         while ahead.len() < 2 {
-            let Some((number, line)) = lines.next()? else { break };
+            let Some((number, line)) = lines.next()? else {
+                break;
+            };
             match line.trim_ascii() {
                 [] => {}
-                [b's', b'e', b'p', b'=', delimiter] if ahead.is_empty() => declared = Some(*delimiter),
+                [b's', b'e', b'p', b'=', delimiter] if ahead.is_empty() => {
+                    declared = Some(*delimiter)
+                }
                 [b'#', rest @ ..] if ahead.is_empty() => comment = Some(rest.to_vec()),
                 line if is_remark(line) => {}
                 _ => ahead.push_back((number, line.to_vec())),
             }
         }
-        let rows = |delimiter| ahead.iter().map(|(_, line)| Splitter::split(delimiter, line)).collect::<Vec<_>>();
+        let rows = |delimiter| {
+            ahead
+                .iter()
+                .map(|(_, line)| Splitter::split(delimiter, line))
+                .collect::<Vec<_>>()
+        };
         // Where semicolons separate, commas are often decimal marks; so a comma wins no tie.
         let fit = |&delimiter: &u8| rows(delimiter).iter().filter(|row| row.len() > 1).count();
-        let delimiter =
-            declared.or(b" ,;\t".iter().copied().filter(|mark| fit(mark) > 0).max_by_key(fit)).unwrap_or(b',');
+        let delimiter = declared
+            .or(b" ,;\t"
+                .iter()
+                .copied()
+                .filter(|mark| fit(mark) > 0)
+                .max_by_key(fit))
+            .unwrap_or(b',');
         let rows = rows(delimiter);
         let (mut doubt, first) = (None, rows.first().map_or(&[][..], Vec::as_slice));
         let (index, has_header) = match column {
@@ -117,31 +144,50 @@ impl Columns {
             Column::Named(name) => {
                 let find = |row: &[Vec<u8>]| {
                     let exact = row.iter().position(|field| field == name.as_bytes());
-                    exact.or_else(|| row.iter().position(|field| field.eq_ignore_ascii_case(name.as_bytes())))
+                    exact.or_else(|| {
+                        row.iter()
+                            .position(|field| field.eq_ignore_ascii_case(name.as_bytes()))
+                    })
                 };
                 let in_comment = || Some((find(&Splitter::split(delimiter, &comment?))?, false));
-                find(first).map(|index| (index, true)).or_else(in_comment).ok_or_else(|| {
-                    let (name, columns) = (shown(name.as_bytes()), shown(&first.join(&b", "[..])));
-                    anyhow!(
-                        "{}:{}: no column is called '{name}'; the first row has {columns}",
-                        lines.name(),
-                        ahead[0].0
-                    )
-                })?
+                find(first)
+                    .map(|index| (index, true))
+                    .or_else(in_comment)
+                    .ok_or_else(|| {
+                        let (name, columns) =
+                            (shown(name.as_bytes()), shown(&first.join(&b", "[..])));
+                        anyhow!(
+                            "{}:{}: no column is called '{name}'; the first row has {columns}",
+                            lines.name(),
+                            ahead[0].0
+                        )
+                    })?
             }
             &Column::At(index) => {
                 let numeric = |field: &Vec<u8>| field.first().is_some_and(u8::is_ascii_digit);
                 let words_alone = !first.iter().any(numeric);
-                let has_header = words_alone && rows.get(1).is_some_and(|second| second.iter().any(numeric));
+                let has_header =
+                    words_alone && rows.get(1).is_some_and(|second| second.iter().any(numeric));
                 if words_alone && !has_header && !first.is_empty() {
-                    doubt = Some("the first row was read as data; if it is a header, give --column its name".into());
+                    doubt = Some(
+                        "the first row was read as data; if it is a header, give --column its name"
+                            .into(),
+                    );
                 }
                 (index, has_header)
             }
         };
         ahead.drain(..usize::from(has_header));
         let splitter = Splitter::new(delimiter);
-        Ok(Self { splitter, index, page_size, ahead, pages: Default::default(), starts_with_number: None, doubt })
+        Ok(Self {
+            splitter,
+            index,
+            page_size,
+            ahead,
+            pages: Default::default(),
+            starts_with_number: None,
+            doubt,
+        })
     }
 
     /// The key of the entry last returned.
@@ -150,8 +196,12 @@ impl Columns {
     }
 
     pub fn next(&mut self, lines: &mut Lines) -> Result<Option<Entry>> {
-        let Some(line) = self.read_row(lines)? else { return Ok(None) };
-        let entry = self.entry().map_err(|cause| anyhow!("{}:{line}: {cause}", lines.name()))?;
+        let Some(line) = self.read_row(lines)? else {
+            return Ok(None);
+        };
+        let entry = self
+            .entry()
+            .map_err(|cause| anyhow!("{}:{line}: {cause}", lines.name()))?;
         Ok(Some(Entry { line, ..entry }))
     }
 
@@ -174,7 +224,11 @@ impl Columns {
                 None => false,
             };
             if !fits {
-                return Err(anyhow!("{}:{}: a quoted field is never closed", lines.name(), start.unwrap_or(0)));
+                return Err(anyhow!(
+                    "{}:{}: a quoted field is never closed",
+                    lines.name(),
+                    start.unwrap_or(0)
+                ));
             }
             // Spreadsheets end with rows of nothing but delimiters.
             match (self.splitter.inside_row, self.splitter.used.0) {
@@ -196,15 +250,23 @@ impl Columns {
             let address = number(key, 10).ok_or_else(|| {
                 format!("'{}' is no address; with --page-size, the column must be decimal or start with 0x", shown(key))
             })?;
-            return Ok(Entry::new(address / size, Offset((address % size) as u32), Access::Read));
+            return Ok(Entry::new(
+                address / size,
+                Offset((address % size) as u32),
+                Access::Read,
+            ));
         }
-        let plain = number(key, 10).filter(|&page| page < NAMED_PAGES && !matches!(key, [b'0', _, ..]));
+        let plain =
+            number(key, 10).filter(|&page| page < NAMED_PAGES && !matches!(key, [b'0', _, ..]));
         let keeps_numbers = *self.starts_with_number.get_or_insert(plain.is_some());
-        let page = plain.filter(|_| keeps_numbers).or_else(|| self.pages.get(key).copied()).unwrap_or_else(|| {
-            let page = self.pages.len() as u64 + if keeps_numbers { NAMED_PAGES } else { 0 };
-            self.pages.insert(key.into(), page);
-            page
-        });
+        let page = plain
+            .filter(|_| keeps_numbers)
+            .or_else(|| self.pages.get(key).copied())
+            .unwrap_or_else(|| {
+                let page = self.pages.len() as u64 + if keeps_numbers { NAMED_PAGES } else { 0 };
+                self.pages.insert(key.into(), page);
+                page
+            });
         Ok(Entry::new(page, Offset(0), Access::Read))
     }
 }

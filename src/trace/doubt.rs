@@ -30,8 +30,12 @@ impl Doubt {
             Format::Vmsim if entry.touch.page == 0 => fields(line).nth(1),
             _ => None,
         };
-        let plain = |digits: &&[u8]| digits.iter().all(u8::is_ascii_digit) && !matches!(digits, [b'0', _, ..]);
-        let Some(digits) = address.filter(plain) else { return self.dispel() };
+        let plain = |digits: &&[u8]| {
+            digits.iter().all(u8::is_ascii_digit) && !matches!(digits, [b'0', _, ..])
+        };
+        let Some(digits) = address.filter(plain) else {
+            return self.dispel();
+        };
         self.lines += 1;
         self.round += u64::from(digits.ends_with(b"0"));
         self.past_first_page |= entry.touch.page > 0;
@@ -46,6 +50,8 @@ impl Doubt {
             }
             _ => return None,
         };
-        self.lingers().then(|| format!("{sign}, so these look like page numbers; if they are, say --format pages"))
+        self.lingers().then(|| {
+            format!("{sign}, so these look like page numbers; if they are, say --format pages")
+        })
     }
 }

@@ -38,12 +38,17 @@ pub struct Parsed {
 #[inline]
 pub fn significant(line: &[u8]) -> &[u8] {
     let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-    line[..line.iter().position(|&byte| byte == b'#').unwrap_or(line.len())].trim_ascii()
+    line[..line
+        .iter()
+        .position(|&byte| byte == b'#')
+        .unwrap_or(line.len())]
+        .trim_ascii()
 }
 
 #[inline]
 pub fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty())
+    line.split(u8::is_ascii_whitespace)
+        .filter(|field| !field.is_empty())
 }
 
 /// An unsigned number in `radix`, or in hexadecimal after `0x`.
@@ -54,20 +59,24 @@ pub fn number(field: &[u8], radix: u32) -> Option<u64> {
         _ => (field, radix),
     };
     let value = digits.iter().try_fold(0_u64, |value, &digit| {
-        value.checked_mul(radix.into())?.checked_add(char::from(digit).to_digit(radix)?.into())
+        value
+            .checked_mul(radix.into())?
+            .checked_add(char::from(digit).to_digit(radix)?.into())
     });
     value.filter(|_| !digits.is_empty())
 }
 
 #[inline]
 fn field(name: &str, text: &[u8], radix: u32, most: u64) -> Result<u64, String> {
-    number(text, radix).filter(|&value| value <= most).ok_or_else(|| {
-        let range = match radix {
-            16 => format!("hexadecimal number from 0 to {most:#x}"),
-            _ => format!("decimal number from 0 to {most}"),
-        };
-        format!("{name} is '{}'; it must be a {range}", shown(text))
-    })
+    number(text, radix)
+        .filter(|&value| value <= most)
+        .ok_or_else(|| {
+            let range = match radix {
+                16 => format!("hexadecimal number from 0 to {most:#x}"),
+                _ => format!("decimal number from 0 to {most}"),
+            };
+            format!("{name} is '{}'; it must be a {range}", shown(text))
+        })
 }
 
 #[inline]
@@ -76,14 +85,20 @@ fn access(text: &[u8], read: &str, write: &str) -> Result<Access, String> {
     if is_write || text.eq_ignore_ascii_case(read.as_bytes()) {
         Ok(Access::write_if(is_write))
     } else {
-        Err(format!("the operation is '{}'; it must be {read} or {write}", shown(text)))
+        Err(format!(
+            "the operation is '{}'; it must be {read} or {write}",
+            shown(text)
+        ))
     }
 }
 
 /// The length of an access of `size` bytes.
 fn span(address: u64, size: &[u8]) -> Result<u64, String> {
     let len = field("the size", size, 10, MAX_ACCESS)?.max(1);
-    address.checked_add(len - 1).map(|_| len).ok_or_else(|| "the access runs past the end of the address space".into())
+    address
+        .checked_add(len - 1)
+        .map(|_| len)
+        .ok_or_else(|| "the access runs past the end of the address space".into())
 }
 
 impl Format {
@@ -113,7 +128,10 @@ impl Format {
 
     /// The format that a significant line is meant to be in, even if it has a mistake further on.
     pub fn of(line: &[u8]) -> Option<Self> {
-        let words: Vec<Vec<u8>> = fields(line).take(3).map(<[u8]>::to_ascii_lowercase).collect();
+        let words: Vec<Vec<u8>> = fields(line)
+            .take(3)
+            .map(<[u8]>::to_ascii_lowercase)
+            .collect();
         let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
         match words[..] {
             [b"read" | b"write", ..] => Some(Self::Cse473),
@@ -124,7 +142,9 @@ impl Format {
             [_, b"r" | b"w"] => Some(Self::Memsim),
             [b"i" | b"l" | b"s" | b"m", _] => Some(Self::Lackey),
             _ if is_valgrind_remark(line) => Some(Self::Lackey),
-            [word] if word.iter().all(u8::is_ascii_hexdigit) || word.starts_with(b"0x") => Some(Self::Pages),
+            [word] if word.iter().all(u8::is_ascii_hexdigit) || word.starts_with(b"0x") => {
+                Some(Self::Pages)
+            }
             _ => None,
         }
     }
@@ -134,48 +154,90 @@ impl Format {
     #[inline]
     pub fn parse(self, line: &[u8], page_size: u64) -> Result<Option<Parsed>, String> {
         let at = |address: u64, access: Access| {
-            Entry::new(address >> page_size.trailing_zeros(), Offset((address & (page_size - 1)) as u32), access)
+            Entry::new(
+                address >> page_size.trailing_zeros(),
+                Offset((address & (page_size - 1)) as u32),
+                access,
+            )
         };
         let mut words: [&[u8]; 5] = [&[]; 5];
-        let count = words.iter_mut().zip(fields(line)).map(|(word, field)| *word = field).count();
+        let count = words
+            .iter_mut()
+            .zip(fields(line))
+            .map(|(word, field)| *word = field)
+            .count();
         let mut len = 1;
         let first = match (self, &words[..count]) {
             (Self::Cse473, [operation, page, offset, value]) => {
                 let access = access(operation, "read", "write")?;
                 let page = field("PAGE", page, 10, u64::MAX / 2)?;
                 let mut entry = at(field("OFFSET", offset, 10, i32::MAX as u64)? * INT, access);
-                field("VALUE", value.strip_prefix(b"-").unwrap_or(value), 10, u32::MAX.into())?;
+                field(
+                    "VALUE",
+                    value.strip_prefix(b"-").unwrap_or(value),
+                    10,
+                    u32::MAX.into(),
+                )?;
                 entry.pages_skipped = entry.touch.page as u32;
                 entry.touch.page += page;
                 entry
             }
-            (Self::Memsim, [address, operation]) => {
-                at(field("the address", address, 16, u64::MAX)?, access(operation, "R", "W")?)
-            }
+            (Self::Memsim, [address, operation]) => at(
+                field("the address", address, 16, u64::MAX)?,
+                access(operation, "R", "W")?,
+            ),
             (Self::Vmsim, [operation, address, process @ ..]) if process.len() <= 1 => {
-                let mut entry = at(field("the address", address, 10, u64::MAX)?, access(operation, "R", "W")?);
+                let mut entry = at(
+                    field("the address", address, 10, u64::MAX)?,
+                    access(operation, "R", "W")?,
+                );
                 if let [process] = process {
                     entry.touch.process = field("PID", process, 10, u32::MAX.into())? as u32;
                 }
                 entry
             }
-            (Self::Pages, [page]) => Entry::new(field("the page", page, 10, u64::MAX)?, Offset(0), Access::Read),
+            (Self::Pages, [page]) => Entry::new(
+                field("the page", page, 10, u64::MAX)?,
+                Offset(0),
+                Access::Read,
+            ),
             (Self::Pages, [operation @ [b'R' | b'r' | b'W' | b'w'], page] | [page, operation]) => {
-                Entry::new(field("the page", page, 10, u64::MAX)?, Offset(0), access(operation, "R", "W")?)
+                Entry::new(
+                    field("the page", page, 10, u64::MAX)?,
+                    Offset(0),
+                    access(operation, "R", "W")?,
+                )
             }
             (Self::Pinatrace, [[.., b':'], operation, address, more @ ..]) => {
-                let address = if address == b"(nil)" { 0 } else { field("the address", address, 16, u64::MAX)? };
+                let address = if address == b"(nil)" {
+                    0
+                } else {
+                    field("the address", address, 16, u64::MAX)?
+                };
                 len = more.first().map_or(Ok(1), |size| span(address, size))?;
                 at(address, access(operation, "R", "W")?)
             }
             (Self::Lackey, _) if is_valgrind_remark(line) => return Ok(None),
-            (Self::Lackey, [[kind], place]) if b"ILSMilsm".contains(kind) && place.contains(&b',') => {
+            (Self::Lackey, [[kind], place])
+                if b"ILSMilsm".contains(kind) && place.contains(&b',') =>
+            {
                 let mut parts = place.splitn(2, |&byte| byte == b',');
-                let address = field("the address", parts.next().unwrap_or_default(), 16, u64::MAX)?;
+                let address = field(
+                    "the address",
+                    parts.next().unwrap_or_default(),
+                    16,
+                    u64::MAX,
+                )?;
                 len = span(address, parts.next().unwrap_or_default())?;
                 at(address, Access::write_if(b"SMsm".contains(kind)))
             }
-            _ => return Err(format!("expected '{}', found '{}'", self.shape(), shown(line))),
+            _ => {
+                return Err(format!(
+                    "expected '{}', found '{}'",
+                    self.shape(),
+                    shown(line)
+                ));
+            }
         };
         Ok(Some(Parsed { first, len }))
     }
@@ -184,11 +246,18 @@ impl Format {
     pub fn write(self, out: &mut impl Write, entry: &Entry, page_size: u64) -> io::Result<()> {
         let Touch { page, access, .. } = entry.touch;
         let address = entry.byte(page_size);
-        let pick = |read: &'static str, write: &'static str| if access == Access::Write { write } else { read };
+        let pick = |read: &'static str, write: &'static str| {
+            if access == Access::Write { write } else { read }
+        };
         match self {
             Self::Cse473 => {
                 let offset = u64::from(entry.offset.0) / INT;
-                writeln!(out, "{} {page} {offset} {}", pick("read", "write"), pick("0", "1"))
+                writeln!(
+                    out,
+                    "{} {page} {offset} {}",
+                    pick("read", "write"),
+                    pick("0", "1")
+                )
             }
             Self::Memsim => writeln!(out, "{address:08x} {}", pick("R", "W")),
             Self::Vmsim => writeln!(out, "{} {address}", pick("R", "W")),
@@ -202,5 +271,8 @@ impl Format {
 
 /// A line such as `==123== Command: ls`.
 fn is_valgrind_remark(line: &[u8]) -> bool {
-    matches!(line, [b'=', b'=', b'0'..=b'9', ..] | [b'-', b'-', b'0'..=b'9', ..])
+    matches!(
+        line,
+        [b'=', b'=', b'0'..=b'9', ..] | [b'-', b'-', b'0'..=b'9', ..]
+    )
 }

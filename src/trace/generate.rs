@@ -40,10 +40,24 @@ pub fn uniform(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
 /// in a slice of that rank's interval whose area is the rank's weight.
 pub fn zipf(mut random: Random, pages: u64, alpha: f64) -> impl Iterator<Item = u64> {
     let power = 1.0 - alpha;
-    let area = move |x: f64| if power == 0.0 { x.ln() } else { (power * x.ln()).exp_m1() / power };
-    let inverse = move |area: f64| if power == 0.0 { area.exp() } else { ((power * area).ln_1p() / power).exp() };
+    let area = move |x: f64| {
+        if power == 0.0 {
+            x.ln()
+        } else {
+            (power * x.ln()).exp_m1() / power
+        }
+    };
+    let inverse = move |area: f64| {
+        if power == 0.0 {
+            area.exp()
+        } else {
+            ((power * area).ln_1p() / power).exp()
+        }
+    };
     let (low, high) = (area(1.5) - 1.0, area(pages as f64 + 0.5));
-    let stride = (pages / 8 * 5..).find(|&stride| coprime(stride, pages)).unwrap_or(1);
+    let stride = (pages / 8 * 5..)
+        .find(|&stride| coprime(stride, pages))
+        .unwrap_or(1);
     std::iter::repeat_with(move || {
         loop {
             let draw = low + random.fraction() * (high - low);
@@ -67,7 +81,13 @@ fn working_set(pages: u64) -> u64 {
 /// Random references to a hot eighth of the pages, then one pass over all the others, in turn.
 pub fn scan(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
     let hot = working_set(pages);
-    (0..2 * pages - hot).cycle().map(move |step| if step < pages { random.below(hot) } else { step - pages + hot })
+    (0..2 * pages - hot).cycle().map(move |step| {
+        if step < pages {
+            random.below(hot)
+        } else {
+            step - pages + hot
+        }
+    })
 }
 
 /// Random references within a window of an eighth of the pages, which jumps after 20 for each of its pages.
@@ -83,5 +103,8 @@ pub fn phases(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
 
 /// A sequence on which FIFO faults once more with `frames + 1` frames than with `frames`, from 3 up.
 pub fn belady(frames: u64) -> impl Iterator<Item = u64> {
-    (1..=frames + 1).chain(1..frames).chain([frames + 2]).chain(1..=frames + 2)
+    (1..=frames + 1)
+        .chain(1..frames)
+        .chain([frames + 2])
+        .chain(1..=frames + 2)
 }

@@ -42,7 +42,11 @@ impl Lines {
         }
         let name = path.display().to_string();
         let file = File::open(path).context(name.clone())?;
-        let len = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        let len = file
+            .metadata()
+            .ok()
+            .filter(|about| about.is_file())
+            .map(|about| about.len());
         Self::new(&name, watch(Box::new(file), len))
     }
 
@@ -51,7 +55,8 @@ impl Lines {
     }
 
     pub fn new(name: &str, source: Source) -> Result<Self> {
-        let (source, recoded) = source::decode(source).map_err(|error| anyhow!("{name}: {}", describe(&error)))?;
+        let (source, recoded) =
+            source::decode(source).map_err(|error| anyhow!("{name}: {}", describe(&error)))?;
         Ok(Self {
             name: name.into(),
             source,
@@ -98,7 +103,9 @@ impl Lines {
             if found.unwrap_or(pending) > MAX_LINE {
                 self.broken = true;
                 let place = (self.break_in)(&rest[..MAX_LINE]);
-                break place.ok_or_else(|| self.error(format_args!("the line is longer than {MAX_LINE} bytes")))?;
+                break place.ok_or_else(|| {
+                    self.error(format_args!("the line is longer than {MAX_LINE} bytes"))
+                })?;
             }
             match found {
                 Some(len) => break len,
@@ -124,7 +131,11 @@ impl Lines {
     #[inline]
     pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) -> usize {
         self.finish_crlf();
-        let (bytes, lines) = if self.after_cr { (0, 0) } else { take(&self.buffer[self.start..self.end]) };
+        let (bytes, lines) = if self.after_cr {
+            (0, 0)
+        } else {
+            take(&self.buffer[self.start..self.end])
+        };
         self.start += bytes;
         self.number += lines as u64;
         lines
@@ -133,7 +144,10 @@ impl Lines {
     /// Skips the LF after a CR, once the byte that follows the CR has been read.
     #[inline]
     fn finish_crlf(&mut self) {
-        if self.start < self.end && std::mem::take(&mut self.after_cr) && self.buffer[self.start] == b'\n' {
+        if self.start < self.end
+            && std::mem::take(&mut self.after_cr)
+            && self.buffer[self.start] == b'\n'
+        {
             self.start += 1;
         }
     }
@@ -163,7 +177,9 @@ impl Lines {
 fn describe(error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::UnexpectedEof => "the compressed data is cut off".into(),
-        ErrorKind::InvalidInput | ErrorKind::InvalidData => format!("the compressed data is damaged ({error})"),
+        ErrorKind::InvalidInput | ErrorKind::InvalidData => {
+            format!("the compressed data is damaged ({error})")
+        }
         _ => error.to_string(),
     }
 }
@@ -179,7 +195,13 @@ pub fn visible(text: &[u8], most: usize) -> String {
     if text.len() <= most && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return text.into_owned();
     }
-    let visible = |letter: char| if letter.is_control() && letter != '\t' { '\u{fffd}' } else { letter };
+    let visible = |letter: char| {
+        if letter.is_control() && letter != '\t' {
+            '\u{fffd}'
+        } else {
+            letter
+        }
+    };
     let mut shown: String = text.chars().take(most).map(visible).collect();
     if text.chars().nth(most).is_some() {
         shown.push_str("...");

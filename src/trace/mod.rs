@@ -50,7 +50,16 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(page: u64, offset: Offset, access: Access) -> Self {
-        Self { touch: Touch { page, process: 0, access }, offset, pages_skipped: 0, line: 0 }
+        Self {
+            touch: Touch {
+                page,
+                process: 0,
+                access,
+            },
+            offset,
+            pages_skipped: 0,
+            line: 0,
+        }
     }
 
     /// Its distance from the start of the region.

@@ -25,16 +25,20 @@ pub struct Packed<T: Pack> {
 
 impl<T: Pack> Default for Packed<T> {
     fn default() -> Self {
-        Self { cells: Vec::new(), whole: Vec::new() }
+        Self {
+            cells: Vec::new(),
+            whole: Vec::new(),
+        }
     }
 }
 
 impl<T: Pack> Packed<T> {
     pub fn push(&mut self, value: T) {
-        self.cells.push(value.pack().map(Cell::Short).unwrap_or_else(|| {
-            self.whole.push(value);
-            Cell::Whole(self.whole.len() as u32 - 1)
-        }));
+        self.cells
+            .push(value.pack().map(Cell::Short).unwrap_or_else(|| {
+                self.whole.push(value);
+                Cell::Whole(self.whole.len() as u32 - 1)
+            }));
     }
 
     pub fn len(&self) -> usize {
@@ -86,7 +90,10 @@ impl LineNumbers {
     }
 
     pub fn of(&self, index: usize) -> u64 {
-        Self::counted_from(self.jumps[..self.jumps.partition_point(|jump| jump.0 as usize <= index)].last(), index)
+        Self::counted_from(
+            self.jumps[..self.jumps.partition_point(|jump| jump.0 as usize <= index)].last(),
+            index,
+        )
     }
 
     fn counted_from(jump: Option<&(u32, u32)>, index: usize) -> u64 {

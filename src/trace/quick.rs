@@ -35,8 +35,14 @@ fn take_with<T>(
 ) -> (usize, usize) {
     let (mut rest, mut taken) = (text, 0);
     for place in out {
-        let Some((page, write, after)) = line(rest) else { break };
-        *place = keep(Touch { page, process: 0, access: Access::write_if(write) });
+        let Some((page, write, after)) = line(rest) else {
+            break;
+        };
+        *place = keep(Touch {
+            page,
+            process: 0,
+            access: Access::write_if(write),
+        });
         (rest, taken) = (after, taken + 1);
     }
     (text.len() - rest.len(), taken)
@@ -44,7 +50,8 @@ fn take_with<T>(
 
 #[inline(always)]
 fn end_of_line(text: &[u8]) -> Option<&[u8]> {
-    text.strip_prefix(b"\n").or_else(|| text.strip_prefix(b"\r\n"))
+    text.strip_prefix(b"\n")
+        .or_else(|| text.strip_prefix(b"\r\n"))
 }
 
 #[inline(always)]
@@ -55,20 +62,34 @@ fn page_line(text: &[u8]) -> Line<'_> {
 
 #[inline(always)]
 fn memsim_line(text: &[u8], shift: u32) -> Line<'_> {
-    let (address, [b' ', operation, rest @ ..]) = hexadecimal(text)? else { return None };
+    let (address, [b' ', operation, rest @ ..]) = hexadecimal(text)? else {
+        return None;
+    };
     let write = *operation == b'W';
-    Some((address >> shift, write, end_of_line(rest).filter(|_| write | (*operation == b'R'))?))
+    Some((
+        address >> shift,
+        write,
+        end_of_line(rest).filter(|_| write | (*operation == b'R'))?,
+    ))
 }
 
 #[inline(always)]
 fn lackey_line(text: &[u8], shift: u32) -> Line<'_> {
-    let ([b'I', kind @ b' ', b' ', rest @ ..] | [b' ', kind @ (b'L' | b'S' | b'M'), b' ', rest @ ..]) = text else {
+    let ([b'I', kind @ b' ', b' ', rest @ ..]
+    | [b' ', kind @ (b'L' | b'S' | b'M'), b' ', rest @ ..]) = text
+    else {
         return None;
     };
-    let (address, [b',', rest @ ..]) = hexadecimal(rest)? else { return None };
+    let (address, [b',', rest @ ..]) = hexadecimal(rest)? else {
+        return None;
+    };
     let (len, rest) = decimal(rest).filter(|(len, _)| (1..=1024).contains(len))?;
     let in_one_page = address.checked_add(len - 1)? >> shift == address >> shift;
-    Some((address >> shift, matches!(kind, b'S' | b'M'), end_of_line(rest).filter(|_| in_one_page)?))
+    Some((
+        address >> shift,
+        matches!(kind, b'S' | b'M'),
+        end_of_line(rest).filter(|_| in_one_page)?,
+    ))
 }
 
 /// Up to eight digits, all at once, and the text after them.
@@ -82,7 +103,10 @@ fn decimal(text: &[u8]) -> Option<(u64, &[u8])> {
     let ones = digits.checked_shl(64 - 8 * len)?;
     let hundreds = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let myriads = (hundreds.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    Some((myriads.wrapping_mul(10_000 << 32 | 1) >> 32, &text[len as usize..]))
+    Some((
+        myriads.wrapping_mul(10_000 << 32 | 1) >> 32,
+        &text[len as usize..],
+    ))
 }
 
 /// Up to sixteen digits, and the text after them.
@@ -93,13 +117,21 @@ fn hexadecimal(text: &[u8]) -> Option<(u64, &[u8])> {
         let (mut values, mut value) = ([NO_DIGIT; 256], 0);
         while value < NO_DIGIT {
             let digit = b"0123456789abcdef"[value as usize];
-            (values[digit as usize], values[digit.to_ascii_uppercase() as usize]) = (value, value);
+            (
+                values[digit as usize],
+                values[digit.to_ascii_uppercase() as usize],
+            ) = (value, value);
             value += 1;
         }
         values
     };
-    let digits =
-        text.first_chunk::<16>()?.iter().map(|&byte| VALUES[usize::from(byte)]).take_while(|&value| value != NO_DIGIT);
-    let (number, len) = digits.fold((0, 0), |(number, len), value| (number << 4 | u64::from(value), len + 1));
+    let digits = text
+        .first_chunk::<16>()?
+        .iter()
+        .map(|&byte| VALUES[usize::from(byte)])
+        .take_while(|&value| value != NO_DIGIT);
+    let (number, len) = digits.fold((0, 0), |(number, len), value| {
+        (number << 4 | u64::from(value), len + 1)
+    });
     (len > 0).then(|| (number, &text[len..]))
 }

@@ -28,8 +28,10 @@ pub struct Reader {
 impl Reader {
     /// `page_size` is a power of two.
     pub fn new(mut lines: Lines, format: Option<Format>, page_size: u64) -> Self {
-        let stumble =
-            lines.recoded.then_some((1, "would misread this file (a byte-order mark, UTF-16 or compression)"));
+        let stumble = lines.recoded.then_some((
+            1,
+            "would misread this file (a byte-order mark, UTF-16 or compression)",
+        ));
         let (mut doubt, references) = (Doubt::default(), References::default());
         if format.is_some() {
             doubt.dispel();
@@ -54,7 +56,10 @@ impl Reader {
     /// Reads one column of a CSV file. With a page size it holds addresses, and without one keys.
     pub fn of_column(mut lines: Lines, column: &Column, page_size: Option<u64>) -> Result<Self> {
         let columns = Some(Box::new(Columns::new(&mut lines, column, page_size)?));
-        let mut reader = Self { columns, ..Self::new(lines, None, page_size.unwrap_or(super::DEFAULT_PAGE_SIZE)) };
+        let mut reader = Self {
+            columns,
+            ..Self::new(lines, None, page_size.unwrap_or(super::DEFAULT_PAGE_SIZE))
+        };
         reader.lines.break_in = |_| None;
         Ok(reader)
     }
@@ -91,8 +96,12 @@ impl Reader {
         if let Some((line, trouble)) = self.stumble.filter(|_| self.stumble_matters) {
             return Some(format!("{name}:{line}: the course's driver {trouble}"));
         }
-        let guessed = self.detected_at.and_then(|_| self.doubt.warning().or_else(|| self.references.doubt()));
-        guessed.or_else(|| self.columns.as_ref()?.doubt.clone()).map(|doubt| format!("{name}: {doubt}"))
+        let guessed = self
+            .detected_at
+            .and_then(|_| self.doubt.warning().or_else(|| self.references.doubt()));
+        guessed
+            .or_else(|| self.columns.as_ref()?.doubt.clone())
+            .map(|doubt| format!("{name}: {doubt}"))
     }
 
     /// Fills `batch` with what `keep` makes of each touch. Returns how many there were: 0 at the end of the trace.
@@ -103,7 +112,9 @@ impl Reader {
             batch[len] = keep(entry.touch);
             len += 1;
             if let (Some(format), None, false) = (self.format, &self.rest, self.doubt.lingers()) {
-                len += self.lines.bulk(|text| quick::take(format, self.page_size, text, &mut batch[len..], &mut keep));
+                len += self.lines.bulk(|text| {
+                    quick::take(format, self.page_size, text, &mut batch[len..], &mut keep)
+                });
             }
         }
         Ok(len)
@@ -117,14 +128,27 @@ impl Reader {
         if let Some(entry) = self.references.next() {
             return Ok(Some(entry));
         }
-        let Some(Parsed { first, len }) = self.rest.take().map_or_else(|| self.parse_line(), |rest| Ok(Some(rest)))?
+        let Some(Parsed { first, len }) = self
+            .rest
+            .take()
+            .map_or_else(|| self.parse_line(), |rest| Ok(Some(rest)))?
         else {
             return Ok(None);
         };
         let room = self.page_size - u64::from(first.offset.0);
         if len > room {
-            let touch = Touch { page: first.touch.page + 1, ..first.touch };
-            self.rest = Some(Parsed { first: Entry { touch, offset: Offset(0), ..first }, len: len - room });
+            let touch = Touch {
+                page: first.touch.page + 1,
+                ..first.touch
+            };
+            self.rest = Some(Parsed {
+                first: Entry {
+                    touch,
+                    offset: Offset(0),
+                    ..first
+                },
+                len: len - room,
+            });
         }
         Ok(Some(first))
     }
@@ -141,7 +165,9 @@ impl Reader {
             }
             if self.format.is_none() {
                 (self.format, self.detected_at) = (Format::of(line), Some(number));
-                if self.format == Some(Format::Pages) && matches!(line, [b'0', b'0'..=b'9', _, _, _, _, _, _, ..]) {
+                if self.format == Some(Format::Pages)
+                    && matches!(line, [b'0', b'0'..=b'9', _, _, _, _, _, _, ..])
+                {
                     let cause = format!(
                         "the format is ambiguous: '{}' may be a hexadecimal address; if it is a decimal page, say --format pages",
                         shown(line)
@@ -166,7 +192,8 @@ impl Reader {
                     if let Some(format) = self.format.filter(|_| self.doubt.lingers()) {
                         self.doubt.see(format, line, &parsed.first);
                     }
-                    self.stumble_matters |= self.stumble.is_some() && self.format == Some(Format::Cse473);
+                    self.stumble_matters |=
+                        self.stumble.is_some() && self.format == Some(Format::Cse473);
                     return Ok(Some(parsed));
                 }
                 Some(Ok(None)) => continue,
@@ -179,7 +206,10 @@ impl Reader {
                     ),
                     _ => cause,
                 },
-                None => format!("cannot tell the format of '{}'; see --format, or for CSV give --column", shown(line)),
+                None => format!(
+                    "cannot tell the format of '{}'; see --format, or for CSV give --column",
+                    shown(line)
+                ),
             };
             return Err(self.lines.error(cause));
         }
@@ -197,9 +227,13 @@ impl Iterator for Reader {
 
 /// The course's driver splits on spaces alone, and knows only lower-case operations and decimal numbers.
 fn driver_trouble(line: &[u8]) -> Option<&'static str> {
-    let mut fields = line.split(|&byte| byte == b' ').filter(|field| !field.is_empty());
+    let mut fields = line
+        .split(|&byte| byte == b' ')
+        .filter(|field| !field.is_empty());
     if fields.clone().count() < 4 {
-        Some("would stop reading here, silently: it needs four fields separated by spaces on every line")
+        Some(
+            "would stop reading here, silently: it needs four fields separated by spaces on every line",
+        )
     } else if !matches!(fields.next(), Some(b"read" | b"write"))
         || fields.take(2).any(|n| !n.iter().all(u8::is_ascii_digit))
     {

@@ -32,14 +32,18 @@ impl Notation {
 /// Text that was copied from a book or a program may have brackets, odd spaces and a full stop.
 fn words(line: &str) -> impl Iterator<Item = &str> {
     let separates = |letter: char| letter.is_whitespace() || ",;[](){}\"'，、".contains(letter);
-    line.strip_suffix('.').unwrap_or(line).split(separates).filter(|word| !word.is_empty())
+    line.strip_suffix('.')
+        .unwrap_or(line)
+        .split(separates)
+        .filter(|word| !word.is_empty())
 }
 
 fn page(word: &str) -> Option<(Notation, u64)> {
     match word.as_bytes() {
-        [letter] if letter.is_ascii_alphabetic() => {
-            Some((Notation::Letters, (letter.to_ascii_uppercase() - b'A').into()))
-        }
+        [letter] if letter.is_ascii_alphabetic() => Some((
+            Notation::Letters,
+            (letter.to_ascii_uppercase() - b'A').into(),
+        )),
         [b'0', b'x' | b'X', ..] => None,
         digits => Some((Notation::Numbers, number(digits, 10)?)),
     }
@@ -48,7 +52,10 @@ fn page(word: &str) -> Option<(Notation, u64)> {
 /// Whether a line is meant as one, even if it has a mistake further on.
 pub fn starts(line: &[u8]) -> bool {
     let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
-    let kinds: Vec<_> = words(&line).take(2).map(|word| page(word).map(|(kind, _)| kind)).collect();
+    let kinds: Vec<_> = words(&line)
+        .take(2)
+        .map(|word| page(word).map(|(kind, _)| kind))
+        .collect();
     match kinds[..] {
         [Some(first), Some(second)] => first == second,
         [Some(Notation::Numbers)] => !line.bytes().all(|byte| byte.is_ascii_digit()),
@@ -59,7 +66,9 @@ pub fn starts(line: &[u8]) -> bool {
 
 /// Where a reference string that is too long for one line may be broken.
 pub fn break_in(text: &[u8]) -> Option<usize> {
-    text.iter().rposition(|byte| b", ;\t".contains(byte)).filter(|_| starts(text) && !text.contains(&b'#'))
+    text.iter()
+        .rposition(|byte| b", ;\t".contains(byte))
+        .filter(|_| starts(text) && !text.contains(&b'#'))
 }
 
 #[derive(Default)]
@@ -77,14 +86,21 @@ impl References {
     pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
         for word in words(&String::from_utf8_lossy(line)) {
             let refusal = |why: &str| format!("the reference '{}' {why}", shown(word.as_bytes()));
-            let (kind, page) = page(word)
-                .ok_or_else(|| refusal("is neither a decimal page number nor one letter (for CSV, give --column)"))?;
+            let (kind, page) = page(word).ok_or_else(|| {
+                refusal("is neither a decimal page number nor one letter (for CSV, give --column)")
+            })?;
             if *self.notation.get_or_insert(kind) != kind {
-                return Err(refusal("mixes letters with numbers (for CSV, give --column)"));
+                return Err(refusal(
+                    "mixes letters with numbers (for CSV, give --column)",
+                ));
             }
-            self.waiting.push_back(Entry { line: number, ..Entry::new(page, Offset(0), Access::Read) });
+            self.waiting.push_back(Entry {
+                line: number,
+                ..Entry::new(page, Offset(0), Access::Read)
+            });
         }
-        self.first.extend(self.waiting.iter().take(MAX_GRID + 1 - self.first.len()));
+        self.first
+            .extend(self.waiting.iter().take(MAX_GRID + 1 - self.first.len()));
         let width = Some(self.waiting.len());
         self.width = width.filter(|_| self.lines == 0 || self.width == width);
         self.lines += 1;
@@ -106,7 +122,9 @@ impl References {
     }
 
     pub fn doubt(&self) -> Option<String> {
-        let width = self.width.filter(|width| self.lines >= TABLE_LINES && (2..=TABLE_WIDTH).contains(width))?;
+        let width = self
+            .width
+            .filter(|width| self.lines >= TABLE_LINES && (2..=TABLE_WIDTH).contains(width))?;
         Some(format!(
             "every line has {width} fields, and all were read as one reference string; for a table, give --column \
              (or --format refs, if this is right)"

@@ -22,7 +22,15 @@ pub fn decode(source: Source) -> io::Result<(Source, bool)> {
         [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UTF_16BE,
         _ => return Ok((source, zipped)),
     };
-    Ok((Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source)), true))
+    Ok((
+        Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .strip_bom(true)
+                .build(source),
+        ),
+        true,
+    ))
 }
 
 /// Returns the first four bytes, and a source that still has them.

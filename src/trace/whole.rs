@@ -18,19 +18,35 @@ impl Pack for Entry {
     type Short = (u32, u16, u8, Access);
 
     fn pack(self) -> Option<Self::Short> {
-        let page = self.touch.page.try_into().ok().filter(|_| self.touch.process == 0)?;
-        Some((page, self.offset.0.try_into().ok()?, self.pages_skipped.try_into().ok()?, self.touch.access))
+        let page = self
+            .touch
+            .page
+            .try_into()
+            .ok()
+            .filter(|_| self.touch.process == 0)?;
+        Some((
+            page,
+            self.offset.0.try_into().ok()?,
+            self.pages_skipped.try_into().ok()?,
+            self.touch.access,
+        ))
     }
 
     #[inline]
     fn unpack((page, offset, skipped, access): Self::Short) -> Self {
-        Self { pages_skipped: skipped.into(), ..Self::new(page.into(), Offset(offset.into()), access) }
+        Self {
+            pages_skipped: skipped.into(),
+            ..Self::new(page.into(), Offset(offset.into()), access)
+        }
     }
 }
 
 impl Trace {
     pub fn read(reader: &mut Reader, most: usize) -> Result<Self> {
-        let mut trace = Self { name: reader.lines().name().into(), ..Self::default() };
+        let mut trace = Self {
+            name: reader.lines().name().into(),
+            ..Self::default()
+        };
         while let Some(entry) = reader.next().transpose()? {
             if trace.len() == most {
                 let cause = format_args!("the trace has more than {most} accesses, the limit here");
@@ -46,7 +62,10 @@ impl Trace {
 
     /// A CSE 473 trace, as the course's driver needs it to be written.
     pub fn for_driver(lines: Lines) -> Result<Self> {
-        let read = Self::read(&mut Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE), usize::MAX)?;
+        let read = Self::read(
+            &mut Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE),
+            usize::MAX,
+        )?;
         Ok(Self::of(&read.name, read.entries.iter()))
     }
 
@@ -54,14 +73,24 @@ impl Trace {
     pub fn of(name: &str, entries: impl IntoIterator<Item = Entry>) -> Self {
         let (entries, mut text): (Packed<Entry>, _) = (entries.into_iter().collect(), Vec::new());
         for entry in entries.iter() {
-            Format::Cse473.write(&mut text, &entry, DEFAULT_PAGE_SIZE).expect("Trace::of: a Vec refused a write");
+            Format::Cse473
+                .write(&mut text, &entry, DEFAULT_PAGE_SIZE)
+                .expect("Trace::of: a Vec refused a write");
         }
-        Self { name: name.into(), entries, lines: LineNumbers::default(), text: String::from_utf8_lossy(&text).into() }
+        Self {
+            name: name.into(),
+            entries,
+            lines: LineNumbers::default(),
+            text: String::from_utf8_lossy(&text).into(),
+        }
     }
 
     /// Entries that will never be quoted.
     pub fn unwritten(entries: &[Entry]) -> Self {
-        Self { entries: entries.iter().copied().collect(), ..Self::default() }
+        Self {
+            entries: entries.iter().copied().collect(),
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -74,15 +103,27 @@ impl Trace {
 
     /// Each entry with its line's number and text.
     pub fn quoted(&self) -> impl Iterator<Item = (Entry, u64, &str)> {
-        self.text.lines().enumerate().map(|(index, text)| (self.entries.at(index), self.lines.of(index), text))
+        self.text
+            .lines()
+            .enumerate()
+            .map(|(index, text)| (self.entries.at(index), self.lines.of(index), text))
     }
 
     /// One entry's place and text, as `FILE:LINE: TEXT`.
     pub fn quote(&self, index: usize) -> String {
-        format!("{}:{}: {}", self.name, self.lines.of(index), self.text.lines().nth(index).unwrap_or_default())
+        format!(
+            "{}:{}: {}",
+            self.name,
+            self.lines.of(index),
+            self.text.lines().nth(index).unwrap_or_default()
+        )
     }
 
     pub fn highest_page(&self) -> u64 {
-        self.entries.iter().map(|entry| entry.touch.page).max().unwrap_or(0)
+        self.entries
+            .iter()
+            .map(|entry| entry.touch.page)
+            .max()
+            .unwrap_or(0)
     }
 }

@@ -7,7 +7,10 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 /// A frame of data, or a skippable one such as `pzstd` starts with.
 pub fn starts(start: &[u8]) -> bool {
-    matches!(start, [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18])
+    matches!(
+        start,
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18]
+    )
 }
 
 pub struct Decoder {
@@ -18,7 +21,11 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(source: Source) -> Self {
-        Self { source: BufReader::with_capacity(1 << 16, source), frame: FrameDecoder::new(), in_frame: false }
+        Self {
+            source: BufReader::with_capacity(1 << 16, source),
+            frame: FrameDecoder::new(),
+            in_frame: false,
+        }
     }
 
     fn blame(&mut self, error: FrameDecoderError) -> io::Error {
@@ -31,8 +38,15 @@ impl Decoder {
     fn start_frame(&mut self) -> io::Result<()> {
         match self.frame.reset(&mut self.source) {
             Ok(()) => self.in_frame = true,
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
-                if io::copy(&mut self.source.by_ref().take(length.into()), &mut io::sink())? < length.into() {
+            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                length,
+                ..
+            })) => {
+                if io::copy(
+                    &mut self.source.by_ref().take(length.into()),
+                    &mut io::sink(),
+                )? < length.into()
+                {
                     return Err(ErrorKind::UnexpectedEof.into());
                 }
             }
@@ -53,7 +67,9 @@ impl Read for Decoder {
             } else if self.frame.can_collect() > 0 {
                 return self.frame.read(out);
             } else if !self.frame.is_finished() {
-                let decoded = self.frame.decode_blocks(&mut self.source, BlockDecodingStrategy::UptoBlocks(1));
+                let decoded = self
+                    .frame
+                    .decode_blocks(&mut self.source, BlockDecodingStrategy::UptoBlocks(1));
                 decoded.map_err(|error| self.blame(error))?;
             } else if self
                 .frame
@@ -62,7 +78,10 @@ impl Read for Decoder {
             {
                 self.in_frame = false;
             } else {
-                return Err(io::Error::new(ErrorKind::InvalidData, "its checksum is wrong"));
+                return Err(io::Error::new(
+                    ErrorKind::InvalidData,
+                    "its checksum is wrong",
+                ));
             }
         }
     }

@@ -41,7 +41,8 @@ pub fn choices() -> Value {
 pub fn preview(file: &[u8]) -> Value {
     let mut bytes = Vec::new();
     let source = decode(Box::new(Cursor::new(file.to_vec())));
-    let read = source.and_then(|(source, _)| source.take(MAX_PREVIEW as u64 + 1).read_to_end(&mut bytes));
+    let read =
+        source.and_then(|(source, _)| source.take(MAX_PREVIEW as u64 + 1).read_to_end(&mut bytes));
     json!({ "text": String::from_utf8_lossy(&bytes), "whole": read.is_ok() && bytes.len() <= MAX_PREVIEW })
 }
 
@@ -55,41 +56,85 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     let setting = |name: &str| settings[name].as_str().unwrap_or_default().trim();
     let policy = Kind::from_name(setting("policy")).context("choose a policy")?;
     let edition = Edition::named(setting("year")).context("choose a year")?;
-    let frames = setting("frames").parse().ok().filter(|frames| (1..=1_000_000).contains(frames));
+    let frames = setting("frames")
+        .parse()
+        .ok()
+        .filter(|frames| (1..=1_000_000).contains(frames));
     let frames = frames.context("Frames must be a whole number from 1 to 1,000,000")?;
 
     let lines = Lines::of_bytes("trace", trace)?;
     let mut reader = match setting("column") {
-        "" => Reader::new(lines, Format::from_str(setting("format"), true).ok(), DEFAULT_PAGE_SIZE),
-        column => Reader::of_column(lines, &Column::parse(column).map_err(|cause| anyhow!(cause))?, None)?,
+        "" => Reader::new(
+            lines,
+            Format::from_str(setting("format"), true).ok(),
+            DEFAULT_PAGE_SIZE,
+        ),
+        column => Reader::of_column(
+            lines,
+            &Column::parse(column).map_err(|cause| anyhow!(cause))?,
+            None,
+        )?,
     };
     let trace = Trace::read(&mut reader, MAX_LINES)?;
-    let setup = Setup { frames, ..Setup::course(policy, edition) };
-    let warnings = warnings(&reader, edition, setup.count_rows(&trace)?, trace.highest_page());
+    let setup = Setup {
+        frames,
+        ..Setup::course(policy, edition)
+    };
+    let warnings = warnings(
+        &reader,
+        edition,
+        setup.count_rows(&trace)?,
+        trace.highest_page(),
+    );
     let too_large = trace.len() > html::MAX_ACCESSES || frames > html::MAX_FRAMES;
     let mut reply = json!({ "warnings": warnings });
     if too_large {
         let (accesses, frames) = (html::MAX_ACCESSES, html::MAX_FRAMES);
-        reply["note"] = format!("There is no step-through view past {accesses} accesses or {frames} frames.").into();
+        reply["note"] =
+            format!("There is no step-through view past {accesses} accesses or {frames} frames.")
+                .into();
     }
 
     if log.trim_ascii().is_empty() {
-        let setup = Setup { notation: reader.notation(), ..setup };
+        let setup = Setup {
+            notation: reader.notation(),
+            ..setup
+        };
         (reply["title"], reply["text"]) = match Grid::new(&setup, &trace)? {
             Some(grid) => (grid.title().into(), grid.text().into()),
             None => ("The right log".into(), log::text(&setup, &trace)?.into()),
         };
-        reply["view"] = (!too_large).then(|| html::page(&setup, &trace, None)).transpose()?.into();
+        reply["view"] = (!too_large)
+            .then(|| html::page(&setup, &trace, None))
+            .transpose()?
+            .into();
         return Ok(reply);
     }
-    let found =
-        Checked::new(Run::new(setup, trace, Log::read(Lines::of_bytes("log", log)?, 2 * MAX_LINES + 10)?), &[])?;
+    let found = Checked::new(
+        Run::new(
+            setup,
+            trace,
+            Log::read(Lines::of_bytes("log", log)?, 2 * MAX_LINES + 10)?,
+        ),
+        &[],
+    )?;
     let mistakes = verdict::mistakes(&found.diagnosis);
     reply["right"] = found.right().into();
-    reply["title"] = if found.right() { "Your log is right" } else { "Your log differs" }.into();
+    reply["title"] = if found.right() {
+        "Your log is right"
+    } else {
+        "Your log differs"
+    }
+    .into();
     reply["mistakes"] = mistakes.clone().into();
     reply["text"] = verdict::text(&found).into();
-    let view = || html::page(&setup, &found.verdict.run.trace, Some((&found.verdict, mistakes)));
+    let view = || {
+        html::page(
+            &setup,
+            &found.verdict.run.trace,
+            Some((&found.verdict, mistakes)),
+        )
+    };
     reply["view"] = (!too_large).then(view).transpose()?.into();
     Ok(reply)
 }
@@ -99,24 +144,46 @@ mod tests {
     use super::*;
 
     fn ask(trace: &str, log: &str) -> Value {
-        answer(br#"{"policy": "third-chance", "year": "2020", "frames": "4"}"#, trace.as_bytes(), log.as_bytes())
+        answer(
+            br#"{"policy": "third-chance", "year": "2020", "frames": "4"}"#,
+            trace.as_bytes(),
+            log.as_bytes(),
+        )
     }
 
     #[test]
     fn the_example_has_a_named_mistake() {
         let reply = ask(EXAMPLE, choices()["log"].as_str().unwrap());
         assert_eq!(reply["right"], false);
-        assert!(reply["mistakes"][0].as_str().unwrap().contains("no third chance"), "{}", reply["mistakes"]);
+        assert!(
+            reply["mistakes"][0]
+                .as_str()
+                .unwrap()
+                .contains("no third chance"),
+            "{}",
+            reply["mistakes"]
+        );
     }
 
     #[test]
     fn errors_say_where() {
-        assert!(ask("read 1 0 0\nread x 0 0\n", "")["error"].as_str().unwrap().starts_with("trace:2: PAGE is 'x'"));
+        assert!(
+            ask("read 1 0 0\nread x 0 0\n", "")["error"]
+                .as_str()
+                .unwrap()
+                .starts_with("trace:2: PAGE is 'x'")
+        );
     }
 
     #[test]
     fn a_preview_is_decoded_and_bounded() {
-        assert_eq!(preview(b"\xff\xfe1\0\r\0\n\0"), json!({ "text": "1\r\n", "whole": true }));
-        assert_eq!(preview("1\n".repeat(MAX_PREVIEW).as_bytes())["whole"], false);
+        assert_eq!(
+            preview(b"\xff\xfe1\0\r\0\n\0"),
+            json!({ "text": "1\r\n", "whole": true })
+        );
+        assert_eq!(
+            preview("1\n".repeat(MAX_PREVIEW).as_bytes())["whole"],
+            false
+        );
     }
 }

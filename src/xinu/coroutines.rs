@@ -24,7 +24,10 @@ impl Entry {
     /// # Safety
     /// `function` is a C function that takes some leading part of `arguments`, as ints or pointers.
     pub unsafe fn new(function: usize, arguments: [c_long; MAX_ARGUMENTS]) -> Self {
-        Self { function, arguments }
+        Self {
+            function,
+            arguments,
+        }
     }
 }
 
@@ -57,7 +60,11 @@ fn map_stack(len: usize) -> Result<usize, Errno> {
 
 /// A process that overflows its stack has no room left for the handler that kills it.
 pub fn give_handlers_a_stack() -> Result<(), Errno> {
-    let stack = libc::stack_t { ss_sp: map_stack(HANDLER_STACK)? as *mut c_void, ss_flags: 0, ss_size: HANDLER_STACK };
+    let stack = libc::stack_t {
+        ss_sp: map_stack(HANDLER_STACK)? as *mut c_void,
+        ss_flags: 0,
+        ss_size: HANDLER_STACK,
+    };
     // SAFETY: the memory is ours for good.
     check(unsafe { libc::sigaltstack(&stack, core::ptr::null_mut()) }).map(drop)
 }
@@ -65,7 +72,9 @@ pub fn give_handlers_a_stack() -> Result<(), Errno> {
 /// Faults now if the stack does not have `len` bytes left.
 pub fn probe_stack(len: usize) {
     // SAFETY: this only reads, either our own stack or its guard, whose fault is handled.
-    unsafe { core::arch::asm!("cmp byte ptr [rsp + {}], 0", in(reg) len.wrapping_neg(), options(readonly)) };
+    unsafe {
+        core::arch::asm!("cmp byte ptr [rsp + {}], 0", in(reg) len.wrapping_neg(), options(readonly))
+    };
 }
 
 /// Readies a pid that no living process has to start at `entry`.
@@ -80,8 +89,11 @@ pub fn prepare(pid: Pid, entry: Entry) -> Result<(), Errno> {
     // place that `getcontext` saved, so that call returns only once.
     unsafe {
         check(libc::getcontext(&mut coroutine.registers))?;
-        coroutine.registers.uc_stack =
-            libc::stack_t { ss_sp: coroutine.stack as *mut c_void, ss_flags: 0, ss_size: STACK };
+        coroutine.registers.uc_stack = libc::stack_t {
+            ss_sp: coroutine.stack as *mut c_void,
+            ss_flags: 0,
+            ss_size: STACK,
+        };
         libc::makecontext(&mut coroutine.registers, start, 0);
     }
     Ok(())
@@ -92,7 +104,10 @@ extern "C" fn start() {
     let pid = super::kernel(|kernel| kernel.scheduler.current());
     // SAFETY: the promise of `Entry::new`. On x86-64 a function ignores arguments that it does not take.
     unsafe {
-        let Entry { function, arguments: [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] } = (*of(pid)).entry;
+        let Entry {
+            function,
+            arguments: [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p],
+        } = (*of(pid)).entry;
         transmute::<usize, Function>(function)(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p);
     }
     super::exit_process()
@@ -101,7 +116,12 @@ extern "C" fn start() {
 fn switch(from: Pid, to: Pid) {
     // SAFETY: `from` is running, and `to` was prepared or has switched away. The kernel is not borrowed.
     // The signal mask goes with the context, so a process may also leave from the fault handler, for good.
-    let result = unsafe { libc::swapcontext(&raw mut (*of(from)).registers, &raw const (*of(to)).registers) };
+    let result = unsafe {
+        libc::swapcontext(
+            &raw mut (*of(from)).registers,
+            &raw const (*of(to)).registers,
+        )
+    };
     if let Err(errno) = check(result) {
         stop(format_args!("swapcontext: {errno}"));
     }

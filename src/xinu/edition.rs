@@ -8,8 +8,13 @@ use crate::engine::Kind;
 pub const STORED_PAGES: u32 = 2048;
 
 /// In the order in which `include/xinu/edition.h` numbers them, from 1.
-const POLICIES: [Kind; 5] =
-    [Kind::Fifo, Kind::LruEstimate, Kind::SecondChanceQueue, Kind::ReplacementAging, Kind::RankedLfu];
+const POLICIES: [Kind; 5] = [
+    Kind::Fifo,
+    Kind::LruEstimate,
+    Kind::SecondChanceQueue,
+    Kind::ReplacementAging,
+    Kind::RankedLfu,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Edition {
@@ -19,11 +24,18 @@ pub struct Edition {
 }
 
 impl Edition {
-    pub const DEFAULT: Self = Self { policies: [Kind::Fifo, Kind::LruEstimate], stores: 16 };
+    pub const DEFAULT: Self = Self {
+        policies: [Kind::Fifo, Kind::LruEstimate],
+        stores: 16,
+    };
 
     /// From the numbers that the headers leave in a program.
     pub fn from_numbers([first, second, stores]: [i32; 3]) -> Option<Self> {
-        let policy = |number: i32| POLICIES.get(usize::try_from(number).ok()?.checked_sub(1)?).copied();
+        let policy = |number: i32| {
+            POLICIES
+                .get(usize::try_from(number).ok()?.checked_sub(1)?)
+                .copied()
+        };
         Some(Self {
             policies: [policy(first)?, policy(second)?],
             stores: matches!(stores, 8 | 16).then_some(stores as u32)?,

@@ -35,7 +35,10 @@ fn address(page: u32) -> usize {
 }
 
 fn frame_address(frame: Frame) -> usize {
-    assert!(frame.0 < FRAMES, "xinu: a page table names a frame that does not exist");
+    assert!(
+        frame.0 < FRAMES,
+        "xinu: a page table names a frame that does not exist"
+    );
     address(FRAME0 + frame.0)
 }
 
@@ -43,21 +46,47 @@ impl Hardware {
     pub fn new() -> Result<Self, Errno> {
         // glibc has no wrapper before 2.27.
         // SAFETY: the name is a C string.
-        let frames = unsafe { libc::syscall(libc::SYS_memfd_create, c"xinu-frames".as_ptr(), libc::MFD_CLOEXEC) };
+        let frames = unsafe {
+            libc::syscall(
+                libc::SYS_memfd_create,
+                c"xinu-frames".as_ptr(),
+                libc::MFD_CLOEXEC,
+            )
+        };
         let frames = Fd::opened(frames as i32)?;
         // SAFETY: the file is ours.
         check(unsafe { libc::ftruncate(frames.0, address(FRAME0 + FRAMES) as i64) })?;
-        sys::map_at(address(FRAME0), address(VIRTUAL.end - FRAME0), libc::PROT_NONE)?;
+        sys::map_at(
+            address(FRAME0),
+            address(VIRTUAL.end - FRAME0),
+            libc::PROT_NONE,
+        )?;
         // Root could map even page 0, but is treated as everyone is. The next ones serve a raised vm.mmap_min_addr.
-        let reserve = |first: &u32| sys::map_at(address(*first), address(FRAME0 - first), libc::PROT_NONE).is_ok();
-        let first = [16, 32, 64, 256].into_iter().find(reserve).unwrap_or(FRAME0);
+        let reserve = |first: &u32| {
+            sys::map_at(address(*first), address(FRAME0 - first), libc::PROT_NONE).is_ok()
+        };
+        let first = [16, 32, 64, 256]
+            .into_iter()
+            .find(reserve)
+            .unwrap_or(FRAME0);
         let protection = prot_bits(Protection::ReadWrite);
         // SAFETY: without MAP_FIXED, `mmap` replaces nothing.
         let alias = unsafe {
-            libc::mmap(core::ptr::null_mut(), address(FRAME0 + 1), protection, libc::MAP_SHARED, frames.0, 0)
+            libc::mmap(
+                core::ptr::null_mut(),
+                address(FRAME0 + 1),
+                protection,
+                libc::MAP_SHARED,
+                frames.0,
+                0,
+            )
         };
-        let hardware =
-            Self { frames: KeptFd::file(frames)?, lowest: address(first), alias: sys::mapped(alias)?, entries: 0 };
+        let hardware = Self {
+            frames: KeptFd::file(frames)?,
+            lowest: address(first),
+            alias: sys::mapped(alias)?,
+            entries: 0,
+        };
         hardware.map(first..STORES.start, Protection::ReadWrite, Some(first));
         hardware.map(STORES, Protection::ReadWrite, None);
         Ok(hardware)
@@ -68,14 +97,31 @@ impl Hardware {
         let (kind, file, offset): (c_int, c_int, usize) = match first {
             Some(first) => match self.frames.get() {
                 Ok(frames) => (libc::MAP_SHARED, frames.0, address(first)),
-                Err(_) => stop(format_args!("the program has closed the descriptor that holds Xinu's memory")),
+                Err(_) => stop(format_args!(
+                    "the program has closed the descriptor that holds Xinu's memory"
+                )),
             },
-            None => (libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE, -1, 0),
+            None => (
+                libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE,
+                -1,
+                0,
+            ),
         };
-        let (start, len) = (address(pages.start) as *mut c_void, address(pages.end - pages.start));
+        let (start, len) = (
+            address(pages.start) as *mut c_void,
+            address(pages.end - pages.start),
+        );
         // SAFETY: every caller stays within what `new` reserved.
-        let mapped =
-            unsafe { libc::mmap(start, len, prot_bits(protection), kind | libc::MAP_FIXED, file, offset as i64) };
+        let mapped = unsafe {
+            libc::mmap(
+                start,
+                len,
+                prot_bits(protection),
+                kind | libc::MAP_FIXED,
+                file,
+                offset as i64,
+            )
+        };
         if let Err(errno) = sys::mapped(mapped) {
             stop(format_args!("mmap at {start:p}: {errno}"));
         }
@@ -116,7 +162,10 @@ impl Hardware {
 
     /// A page of the backing stores, counted from the first page of store 0.
     pub fn stored(&mut self, page: Page) -> &mut PageBytes {
-        assert!(STORES.contains(&(STORES.start + page.0)), "Hardware::stored: no such page");
+        assert!(
+            STORES.contains(&(STORES.start + page.0)),
+            "Hardware::stored: no such page"
+        );
         // SAFETY: as in `frame`.
         unsafe { &mut *(address(STORES.start + page.0) as *mut PageBytes) }
     }

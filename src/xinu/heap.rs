@@ -24,7 +24,11 @@ impl Heap {
         let len = pages as usize * SYSTEM_PAGE / GRANULE;
         let mut runs = Table::new(len)?;
         runs[0] = len as u32;
-        Ok(Self { runs, len, lowest_free: 0 })
+        Ok(Self {
+            runs,
+            len,
+            lowest_free: 0,
+        })
     }
 
     /// Returns the block's offset.

@@ -21,11 +21,18 @@ pub struct Mapping {
 impl Mapping {
     /// Each virtual page, with the store's page behind it.
     pub fn each(self) -> impl Iterator<Item = (VirtualPage, Page)> {
-        (0..self.pages).map(move |offset| (VirtualPage(self.first.0 + offset), Page(self.base.0 + offset)))
+        (0..self.pages).map(move |offset| {
+            (
+                VirtualPage(self.first.0 + offset),
+                Page(self.base.0 + offset),
+            )
+        })
     }
 
     fn offset_of(&self, pid: Pid, page: VirtualPage) -> Option<u32> {
-        page.0.checked_sub(self.first.0).filter(|&offset| self.pid == pid && offset < self.pages)
+        page.0
+            .checked_sub(self.first.0)
+            .filter(|&offset| self.pid == pid && offset < self.pages)
     }
 }
 
@@ -37,7 +44,10 @@ pub struct Mappings {
 
 impl Mappings {
     pub fn new() -> Self {
-        Self { slots: [None; MAX_MAPPINGS], len: 0 }
+        Self {
+            slots: [None; MAX_MAPPINGS],
+            len: 0,
+        }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Mapping> {
@@ -49,8 +59,11 @@ impl Mappings {
     }
 
     pub fn add(&mut self, new: Mapping) -> Sys {
-        let overlaps =
-            |old: &Mapping| old.offset_of(new.pid, new.first).or(new.offset_of(old.pid, old.first)).is_some();
+        let overlaps = |old: &Mapping| {
+            old.offset_of(new.pid, new.first)
+                .or(new.offset_of(old.pid, old.first))
+                .is_some()
+        };
         require(VIRTUAL.contains(&new.first.0) && new.first.0 + new.pages <= VIRTUAL.end)?;
         require(!self.full() && !self.all().any(overlaps))?;
         self.slots[self.len] = Some(new);
@@ -67,13 +80,17 @@ impl Mappings {
     }
 
     pub fn behind(&self, pid: Pid, page: VirtualPage) -> Option<Page> {
-        self.all().find_map(|mapping| Some(Page(mapping.base.0 + mapping.offset_of(pid, page)?)))
+        self.all()
+            .find_map(|mapping| Some(Page(mapping.base.0 + mapping.offset_of(pid, page)?)))
     }
 
     /// Every place where a store's page appears.
     pub fn places_of(&self, page: Page) -> impl Iterator<Item = (Pid, VirtualPage)> {
         self.all().filter_map(move |mapping| {
-            let offset = page.0.checked_sub(mapping.base.0).filter(|&offset| offset < mapping.pages)?;
+            let offset = page
+                .0
+                .checked_sub(mapping.base.0)
+                .filter(|&offset| offset < mapping.pages)?;
             Some((mapping.pid, VirtualPage(mapping.first.0 + offset)))
         })
     }

@@ -59,7 +59,10 @@ impl Memory {
 
     /// Fails if the running process has not mapped the page. Returns whether the page is open for one instruction only.
     pub(super) fn fault(&mut self, place: VirtualPage, access: Access) -> Sys<bool> {
-        let page = self.mappings.behind(self.paging.current, place).ok_or(SysErr)?;
+        let page = self
+            .mappings
+            .behind(self.paging.current, place)
+            .ok_or(SysErr)?;
         Ok(self.paging.fault(place, page, access, &self.mappings))
     }
 
@@ -68,8 +71,17 @@ impl Memory {
         require(self.paging.has_room_for_directory())?;
         if let Some(pages) = heap_pages {
             self.check_size(pages)?;
-            let (store, heap) = (self.stores.lowest_free()?, Heap::new(pages).map_err(|_| SysErr)?);
-            self.mappings.add(Mapping { pid, first: HEAP, pages, store, base: self.stores.page(store, 0) })?;
+            let (store, heap) = (
+                self.stores.lowest_free()?,
+                Heap::new(pages).map_err(|_| SysErr)?,
+            );
+            self.mappings.add(Mapping {
+                pid,
+                first: HEAP,
+                pages,
+                store,
+                base: self.stores.page(store, 0),
+            })?;
             self.allocate(store, pages, Some(pid))?;
             self.heaps[pid.0] = Some(heap);
         }
@@ -84,9 +96,16 @@ impl Memory {
         }
         while let Ok(store) = self.unmap_where(|mapping| mapping.pid == pid) {
             let abandoned = self.edition.is_later() && !self.is_mapped(store);
-            self.stores.shared(store).into_iter().for_each(|allocation| allocation.abandoned = abandoned);
+            self.stores
+                .shared(store)
+                .into_iter()
+                .for_each(|allocation| allocation.abandoned = abandoned);
         }
-        if let Some(Ok(slot)) = self.stores.heap_of(pid).map(|store| self.stores.slot(store)) {
+        if let Some(Ok(slot)) = self
+            .stores
+            .heap_of(pid)
+            .map(|store| self.stores.slot(store))
+        {
             *slot = None;
         }
         self.heaps[pid.0] = None;
@@ -94,9 +113,18 @@ impl Memory {
     }
 
     fn allocate(&mut self, store: Store, pages: u32, heap_of: Option<Pid>) -> Sys {
-        *self.stores.slot(store)? = Some(Allocation { pages, heap_of, abandoned: false });
+        *self.stores.slot(store)? = Some(Allocation {
+            pages,
+            heap_of,
+            abandoned: false,
+        });
         if !self.edition.is_later() {
-            (0..pages).for_each(|offset| self.paging.hardware.stored(self.stores.page(store, offset)).fill(0));
+            (0..pages).for_each(|offset| {
+                self.paging
+                    .hardware
+                    .stored(self.stores.page(store, offset))
+                    .fill(0)
+            });
         }
         Ok(())
     }
@@ -108,7 +136,11 @@ impl Memory {
     /// Makes a store unless it exists. Returns its size.
     pub fn get_store(&mut self, store: Store, pages: u32) -> Sys<u32> {
         self.check_size(pages)?;
-        if self.stores.slot(store)?.is_none_or(|allocation| allocation.abandoned) {
+        if self
+            .stores
+            .slot(store)?
+            .is_none_or(|allocation| allocation.abandoned)
+        {
             self.allocate(store, pages, None)?;
         }
         Ok(self.stores.shared(store)?.pages)
@@ -123,7 +155,12 @@ impl Memory {
     /// A page of a shared store, or of the running process's own heap.
     fn page_of(&mut self, store: Store, offset: u32) -> Sys<Page> {
         let allocation = self.stores.slot(store)?.ok_or(SysErr)?;
-        require(offset < allocation.pages && allocation.heap_of.is_none_or(|owner| owner == self.paging.current))?;
+        require(
+            offset < allocation.pages
+                && allocation
+                    .heap_of
+                    .is_none_or(|owner| owner == self.paging.current),
+        )?;
         Ok(self.stores.page(store, offset))
     }
 
@@ -140,7 +177,9 @@ impl Memory {
     pub fn write_store(&mut self, store: Store, offset: u32, contents: &PageBytes) -> Sys {
         let page = self.page_of(store, offset)?;
         *self.paging.hardware.stored(page) = *contents;
-        self.paging.frame_of(page).inspect(|&frame| self.paging.hardware.load(page, frame));
+        self.paging
+            .frame_of(page)
+            .inspect(|&frame| self.paging.hardware.load(page, frame));
         Ok(())
     }
 
@@ -153,19 +192,24 @@ impl Memory {
             store,
             base: self.stores.page(store, 0),
         })?;
-        self.stores.shared(store).map(|allocation| allocation.abandoned = false)
+        self.stores
+            .shared(store)
+            .map(|allocation| allocation.abandoned = false)
     }
 
     /// `first` is where one of the running process's mappings starts, other than its heap.
     pub fn unmap(&mut self, first: VirtualPage) -> Sys {
         let pid = self.paging.current;
         require(first != HEAP || self.heaps[pid.0].is_none())?;
-        self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first).map(drop)
+        self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first)
+            .map(drop)
     }
 
     fn unmap_where(&mut self, wanted: impl Fn(&Mapping) -> bool) -> Sys<Store> {
         let mapping = self.mappings.remove(wanted)?;
-        mapping.each().for_each(|(place, page)| self.paging.unmap(mapping.pid, place, page, &self.mappings));
+        mapping
+            .each()
+            .for_each(|(place, page)| self.paging.unmap(mapping.pid, place, page, &self.mappings));
         Ok(mapping.store)
     }
 
@@ -179,7 +223,8 @@ impl Memory {
     }
 
     pub fn free_block(&mut self, address: usize, bytes: u32) -> Sys {
-        self.heap()?.free(address.checked_sub(HEAP_ADDRESS).ok_or(SysErr)?, bytes)
+        self.heap()?
+            .free(address.checked_sub(HEAP_ADDRESS).ok_or(SysErr)?, bytes)
     }
 
     pub fn get_global_block(&mut self, bytes: u32) -> Sys<usize> {
@@ -187,7 +232,10 @@ impl Memory {
     }
 
     pub fn free_global_block(&mut self, address: usize, bytes: u32) -> Sys {
-        self.global_heap.free(address.checked_sub(GLOBAL_HEAP_ADDRESS).ok_or(SysErr)?, bytes)
+        self.global_heap.free(
+            address.checked_sub(GLOBAL_HEAP_ADDRESS).ok_or(SysErr)?,
+            bytes,
+        )
     }
 
     pub fn policy(&self) -> u32 {
@@ -195,7 +243,11 @@ impl Memory {
     }
 
     pub fn set_policy(&mut self, number: u32) -> Sys {
-        let policy = *self.edition.policies.get(number.wrapping_sub(FIRST_POLICY) as usize).ok_or(SysErr)?;
+        let policy = *self
+            .edition
+            .policies
+            .get(number.wrapping_sub(FIRST_POLICY) as usize)
+            .ok_or(SysErr)?;
         self.paging.announces = self.edition.is_later();
         self.paging.set_policy(policy).map_err(|_| SysErr)
     }

@@ -77,7 +77,13 @@ pub fn kernel<T>(work: impl FnOnce(&mut Kernel) -> T) -> T {
     coroutines::probe_stack(KERNEL_STACK);
     // The fences keep the caller's own accesses, which may fault, outside the borrow.
     compiler_fence(SeqCst);
-    let result = work(KERNEL.0.borrow_mut().as_mut().expect("xinu::kernel: called before main"));
+    let result = work(
+        KERNEL
+            .0
+            .borrow_mut()
+            .as_mut()
+            .expect("xinu::kernel: called before main"),
+    );
     compiler_fence(SeqCst);
     result
 }
@@ -117,7 +123,11 @@ impl Kernel {
 
     /// Serves a fault of the running process, or says why it must die.
     fn fault(&mut self, stray: Stray) -> Result<Remedy, &'static str> {
-        let repeats = if self.retries.0 == stray.fingerprint { self.retries.1 + 1 } else { 0 };
+        let repeats = if self.retries.0 == stray.fingerprint {
+            self.retries.1 + 1
+        } else {
+            0
+        };
         self.retries = (stray.fingerprint, repeats);
         if repeats > MAX_RETRIES {
             return Err("too few frames for the instruction that touches");
@@ -129,7 +139,13 @@ impl Kernel {
         let page = u32::try_from(stray.address / SYSTEM_PAGE).map_err(|_| SysErr);
         page.and_then(|page| self.memory.fault(VirtualPage(page), access))
             .map(|once| if once { Remedy::Step } else { Remedy::Retry })
-            .map_err(|_| if access == Access::Write { "illegal write to" } else { "illegal access to" })
+            .map_err(|_| {
+                if access == Access::Write {
+                    "illegal write to"
+                } else {
+                    "illegal access to"
+                }
+            })
     }
 }
 
@@ -142,7 +158,9 @@ fn stepped() {
 
 fn on_fault(stray: Stray) -> Option<Remedy> {
     let mut borrowed = KERNEL.0.try_borrow_mut().ok()?;
-    let kernel = borrowed.as_mut().filter(|kernel| kernel.scheduler.current() != NULL_PROCESS)?;
+    let kernel = borrowed
+        .as_mut()
+        .filter(|kernel| kernel.scheduler.current() != NULL_PROCESS)?;
     let offence = match kernel.fault(stray) {
         Ok(remedy) => return Some(remedy),
         Err(offence) => offence,
@@ -164,16 +182,18 @@ fn exit_process() -> ! {
 }
 
 fn boot(main: Entry, edition: Edition) -> Kernel {
-    let frames = sys::setting(c"PAGELAB_XINU_FRAMES").map(sys::printable).map_or(*FRAMES.end(), |text| {
-        let frames = text.parse().ok().filter(|frames| FRAMES.contains(frames));
-        frames.unwrap_or_else(|| {
-            refuse(format_args!(
-                "xinu: PAGELAB_XINU_FRAMES is '{text:.60}'; it must be from {} to {}",
-                FRAMES.start(),
-                FRAMES.end()
-            ))
-        })
-    });
+    let frames = sys::setting(c"PAGELAB_XINU_FRAMES")
+        .map(sys::printable)
+        .map_or(*FRAMES.end(), |text| {
+            let frames = text.parse().ok().filter(|frames| FRAMES.contains(frames));
+            frames.unwrap_or_else(|| {
+                refuse(format_args!(
+                    "xinu: PAGELAB_XINU_FRAMES is '{text:.60}'; it must be from {} to {}",
+                    FRAMES.start(),
+                    FRAMES.end()
+                ))
+            })
+        });
     let tracing = sys::setting(c"PAGELAB_XINU_TRACE").is_some_and(|value| value != c"0");
     let memory = Memory::new(edition, frames, tracing).unwrap_or_else(|errno| {
         refuse(format_args!(
@@ -183,13 +203,24 @@ fn boot(main: Entry, edition: Edition) -> Kernel {
     if let Err(errno) = coroutines::give_handlers_a_stack() {
         refuse(format_args!("xinu: sigaltstack: {errno}"));
     }
-    let (catcher, hardware) = (Catcher { fault: on_fault, stepped }, &memory.paging.hardware);
+    let (catcher, hardware) = (
+        Catcher {
+            fault: on_fault,
+            stepped,
+        },
+        &memory.paging.hardware,
+    );
     let catching = Lock::take_to_create().catch_strays(catcher, hardware.lowest, hardware.alias);
     catching.unwrap_or_else(|error| refuse(format_args!("xinu: {error}")));
 
-    let mut kernel = Kernel { scheduler: Scheduler::new(), memory, retries: (0, 0) };
-    let started =
-        kernel.create(main, 0, None, INITPRIO, Name::new(b"main")).and_then(|pid| kernel.scheduler.resume(pid));
+    let mut kernel = Kernel {
+        scheduler: Scheduler::new(),
+        memory,
+        retries: (0, 0),
+    };
+    let started = kernel
+        .create(main, 0, None, INITPRIO, Name::new(b"main"))
+        .and_then(|pid| kernel.scheduler.resume(pid));
     started.unwrap_or_else(|_| refuse(format_args!("xinu: no memory for the stack of main")));
     kernel
 }
@@ -201,7 +232,9 @@ pub fn run(main: Entry, edition: Edition, currpid: &AtomicI32) -> bool {
     let switch = |kernel: &mut Kernel| {
         let before = kernel.scheduler.now;
         let pid = kernel.scheduler.choose()?;
-        kernel.memory.time_passes(kernel.scheduler.now / TICK - before / TICK);
+        kernel
+            .memory
+            .time_passes(kernel.scheduler.now / TICK - before / TICK);
         kernel.memory.switch_to(pid);
         kernel.retries = (0, 0);
         Some(pid)

@@ -9,7 +9,9 @@ use super::edition::STORED_PAGES;
 use super::hardware::{ENTRIES, FRAME0, FRAMES, Hardware, VIRTUAL};
 use super::mappings::Mappings;
 use super::{Edition, NPROC, NULL_PROCESS, Pid, VirtualPage};
-use crate::engine::{Access, Bit, Engine, Eviction, Frame, Kind, Options, Page, Reference, Step, unobserved};
+use crate::engine::{
+    Access, Bit, Engine, Eviction, Frame, Kind, Options, Page, Reference, Step, unobserved,
+};
 use crate::sys::{Errno, announce, complain};
 
 /// The engine's pages are those of the stores, then the directories, then each process's tables. The
@@ -79,7 +81,10 @@ fn target(entry: u32) -> Option<Frame> {
 
 /// Closes a store's page wherever the running process has it.
 fn close(hardware: &mut Hardware, mappings: &Mappings, current: Pid, page: Page) {
-    mappings.places_of(page).filter(|&(pid, _)| pid == current).for_each(|(_, place)| hardware.close(place));
+    mappings
+        .places_of(page)
+        .filter(|&(pid, _)| pid == current)
+        .for_each(|(_, place)| hardware.close(place));
 }
 
 /// The observer that closes each page whose accessed bit is cleared.
@@ -93,11 +98,21 @@ fn closing(hardware: &mut Hardware, mappings: &Mappings, current: Pid) -> impl F
 
 impl Paging {
     /// Makes the global tables and the null process's directory.
-    pub fn new(edition: Edition, frames: u32, tracing: bool, mappings: &Mappings) -> Result<Self, Errno> {
+    pub fn new(
+        edition: Edition,
+        frames: u32,
+        tracing: bool,
+        mappings: &Mappings,
+    ) -> Result<Self, Errno> {
         let mut paging = Self {
             hardware: Hardware::new()?,
             current: NULL_PROCESS,
-            engine: Engine::new(edition.policies[0], Options::default(), table_page(Pid(NPROC), 0).0, frames)?,
+            engine: Engine::new(
+                edition.policies[0],
+                Options::default(),
+                table_page(Pid(NPROC), 0).0,
+                frames,
+            )?,
             policy: edition.policies[0],
             inverted: [Tenancy::default(); FRAMES as usize],
             loads: 0,
@@ -109,7 +124,8 @@ impl Paging {
         };
         for index in 0..GLOBAL_TABLES {
             let frame = paging.claim(table_page(NULL_PROCESS, index), mappings);
-            *paging.hardware.table(frame) = core::array::from_fn(|slot| entry((index * ENTRIES + slot) as u32));
+            *paging.hardware.table(frame) =
+                core::array::from_fn(|slot| entry((index * ENTRIES + slot) as u32));
         }
         paging.create_directory(NULL_PROCESS, mappings);
         Ok(paging)
@@ -120,7 +136,8 @@ impl Paging {
     }
 
     fn directory(&self, pid: Pid) -> Frame {
-        self.frame_of(directory_page(pid)).expect("Paging::directory: the process has none")
+        self.frame_of(directory_page(pid))
+            .expect("Paging::directory: the process has none")
     }
 
     pub fn has_room_for_directory(&self) -> bool {
@@ -130,7 +147,10 @@ impl Paging {
     pub fn create_directory(&mut self, pid: Pid, mappings: &Mappings) {
         let frame = self.claim(directory_page(pid), mappings);
         self.directories += 1;
-        for (index, slot) in self.hardware.table(frame)[..GLOBAL_TABLES].iter_mut().enumerate() {
+        for (index, slot) in self.hardware.table(frame)[..GLOBAL_TABLES]
+            .iter_mut()
+            .enumerate()
+        {
             *slot = entry(FRAME0 + index as u32);
         }
     }
@@ -143,7 +163,10 @@ impl Paging {
 
     /// Takes a frame for an empty directory or table.
     fn claim(&mut self, page: Page, mappings: &Mappings) -> Frame {
-        let claimed = self.engine.claim(page, &mut closing(&mut self.hardware, mappings, self.current));
+        let claimed = self.engine.claim(
+            page,
+            &mut closing(&mut self.hardware, mappings, self.current),
+        );
         let (frame, evicted) = claimed.expect("Paging::claim: no working frame is left");
         evicted.inspect(|&eviction| self.evicted(frame, eviction, mappings));
         self.hardware.table(frame).fill(0);
@@ -152,7 +175,13 @@ impl Paging {
 
     /// Makes an access possible to a virtual page of the running process, behind which lies `page`. Returns whether
     /// `stepped` must follow the instruction, because the policy counts every access.
-    pub fn fault(&mut self, place: VirtualPage, page: Page, access: Access, mappings: &Mappings) -> bool {
+    pub fn fault(
+        &mut self,
+        place: VirtualPage,
+        page: Page,
+        access: Access,
+        mappings: &Mappings,
+    ) -> bool {
         let (pid, (upper, lower)) = (self.current, split(place));
         let directory = self.directory(pid);
         let table = target(self.hardware.table(directory)[upper])
@@ -162,11 +191,19 @@ impl Paging {
         // Counted first, so that evicting the table's last other page does not free it under us.
         self.inverted[table.index()].references += u32::from(absent);
 
-        let reference = Reference { page, access, rank: place.0.into() };
-        let outcome = self.engine.access(reference, &mut closing(&mut self.hardware, mappings, pid));
+        let reference = Reference {
+            page,
+            access,
+            rank: place.0.into(),
+        };
+        let outcome = self
+            .engine
+            .access(reference, &mut closing(&mut self.hardware, mappings, pid));
         let outcome = outcome.expect("Paging::fault: no working frame is left");
         let frame = outcome.frame;
-        outcome.evicted.inspect(|&eviction| self.evicted(frame, eviction, mappings));
+        outcome
+            .evicted
+            .inspect(|&eviction| self.evicted(frame, eviction, mappings));
         if outcome.loaded() {
             self.hardware.load(page, frame);
             self.loads += 1;
@@ -176,9 +213,17 @@ impl Paging {
         self.inverted[frame.index()].references += u32::from(absent);
         self.inverted[frame.index()].virtual_page = place.0;
         self.hardware.table(table)[lower] = entry(FRAME0 + frame.0);
-        self.hardware.open(place, frame, self.engine.protection(page));
+        self.hardware
+            .open(place, frame, self.engine.protection(page));
         if absent && self.tracing {
-            let (verb, (store, offset)) = (if access == Access::Write { "write" } else { "read" }, self.in_store(page));
+            let (verb, (store, offset)) = (
+                if access == Access::Write {
+                    "write"
+                } else {
+                    "read"
+                },
+                self.in_store(page),
+            );
             complain(format_args!(
                 "xinu: fault: process {} {verb} page {:#x} (store {} page {offset}) -> frame {}",
                 pid.0,
@@ -198,13 +243,17 @@ impl Paging {
     }
 
     pub fn stepped(&mut self) {
-        core::mem::take(&mut self.counted).into_iter().flatten().for_each(|place| self.hardware.close(place));
+        core::mem::take(&mut self.counted)
+            .into_iter()
+            .flatten()
+            .for_each(|place| self.hardware.close(place));
     }
 
     /// Lets pages age while no process runs.
     pub fn time_passes(&mut self, ticks: u64, mappings: &Mappings) {
         for _ in 0..ticks.min(MAX_TICKS) {
-            self.engine.tick(&mut closing(&mut self.hardware, mappings, self.current));
+            self.engine
+                .tick(&mut closing(&mut self.hardware, mappings, self.current));
         }
     }
 
@@ -219,9 +268,19 @@ impl Paging {
             announce(format_args!("{}", FRAME0 + frame.0));
         }
         if self.tracing {
-            let ((store, offset), fate) =
-                (self.in_store(eviction.page), if eviction.write_back { "written back" } else { "clean" });
-            complain(format_args!("xinu: replaced frame {} (store {} page {offset}, {fate})", FRAME0 + frame.0, store));
+            let ((store, offset), fate) = (
+                self.in_store(eviction.page),
+                if eviction.write_back {
+                    "written back"
+                } else {
+                    "clean"
+                },
+            );
+            complain(format_args!(
+                "xinu: replaced frame {} (store {} page {offset}, {fate})",
+                FRAME0 + frame.0,
+                store
+            ));
         }
         if eviction.write_back {
             self.hardware.save(frame, eviction.page);
@@ -251,7 +310,9 @@ impl Paging {
     /// Takes away one page of a mapping that has been removed: writes it back if it is dirty, and frees
     /// its frame unless it is shared.
     pub fn unmap(&mut self, pid: Pid, place: VirtualPage, page: Page, mappings: &Mappings) {
-        let Some(frame) = self.clear_entry(pid, place) else { return };
+        let Some(frame) = self.clear_entry(pid, place) else {
+            return;
+        };
         if self.engine.frames().has(frame, Bit::Modified) {
             self.hardware.save(frame, page);
             self.engine.set_modified(frame, false);
@@ -273,14 +334,22 @@ impl Paging {
         }
         let mut order: [Option<Frame>; FRAMES as usize] = core::array::from_fn(|index| {
             let (frames, frame) = (self.engine.frames(), Frame(index as u32));
-            (frame.0 < frames.count() && frames.has(frame, Bit::Used) && !frames.has(frame, Bit::Pinned))
-                .then_some(frame)
+            (frame.0 < frames.count()
+                && frames.has(frame, Bit::Used)
+                && !frames.has(frame, Bit::Pinned))
+            .then_some(frame)
         });
         order.sort_unstable_by_key(|frame| frame.map(|frame| self.inverted[frame.index()].arrival));
-        let residents = order.iter().flatten().map(|&frame| (frame, self.inverted[frame.index()].virtual_page.into()));
-        self.engine.switch_policy(policy, residents, &mut unobserved)?;
+        let residents = order
+            .iter()
+            .flatten()
+            .map(|&frame| (frame, self.inverted[frame.index()].virtual_page.into()));
+        self.engine
+            .switch_policy(policy, residents, &mut unobserved)?;
         self.hardware.flush();
-        self.inverted.iter_mut().for_each(|tenancy| tenancy.uses = 0);
+        self.inverted
+            .iter_mut()
+            .for_each(|tenancy| tenancy.uses = 0);
         self.policy = policy;
         Ok(())
     }

@@ -15,8 +15,16 @@ impl Name {
     const LEN: usize = 24;
 
     pub fn new(text: &[u8]) -> Self {
-        let printable = |byte: &u8| if (b' '..=b'~').contains(byte) { *byte } else { b'?' };
-        Self(core::array::from_fn(|index| text.get(index).map_or(b' ', printable)))
+        let printable = |byte: &u8| {
+            if (b' '..=b'~').contains(byte) {
+                *byte
+            } else {
+                b'?'
+            }
+        };
+        Self(core::array::from_fn(|index| {
+            text.get(index).map_or(b' ', printable)
+        }))
     }
 }
 
@@ -56,7 +64,13 @@ pub struct Scheduler {
 
 impl Scheduler {
     pub fn new() -> Self {
-        let free = Process { state: State::Free, priority: 0, ticket: 0, name: Name::new(b""), message: None };
+        let free = Process {
+            state: State::Free,
+            priority: 0,
+            ticket: 0,
+            name: Name::new(b""),
+            message: None,
+        };
         Self {
             processes: [free; NPROC],
             current: NULL_PROCESS,
@@ -74,15 +88,26 @@ impl Scheduler {
 
     pub fn describe(&self, pid: Pid) -> Message {
         let name = core::str::from_utf8(&self.processes[pid.0].name.0).unwrap_or_default();
-        Message::new(format_args!("process {} ({})", pid.0, name.trim_ascii_end()))
+        Message::new(format_args!(
+            "process {} ({})",
+            pid.0,
+            name.trim_ascii_end()
+        ))
     }
 
     fn all(&self) -> impl Iterator<Item = (Pid, &Process)> {
-        self.processes.iter().enumerate().map(|(pid, process)| (Pid(pid), process))
+        self.processes
+            .iter()
+            .enumerate()
+            .map(|(pid, process)| (Pid(pid), process))
     }
 
     fn living(&self, pid: Pid) -> Sys<Process> {
-        self.processes.get(pid.0).copied().filter(|process| process.state != State::Free).ok_or(SysErr)
+        self.processes
+            .get(pid.0)
+            .copied()
+            .filter(|process| process.state != State::Free)
+            .ok_or(SysErr)
     }
 
     fn set(&mut self, pid: Pid, state: State) {
@@ -92,11 +117,19 @@ impl Scheduler {
 
     pub(super) fn unused_pid(&self) -> Option<Pid> {
         let downward = (1..=NPROC).map(|step| Pid((self.last_pid + NPROC - step) % NPROC));
-        downward.filter(|&pid| pid != NULL_PROCESS).find(|&pid| self.living(pid).is_err())
+        downward
+            .filter(|&pid| pid != NULL_PROCESS)
+            .find(|&pid| self.living(pid).is_err())
     }
 
     pub(super) fn admit(&mut self, pid: Pid, priority: i32, name: Name) {
-        self.processes[pid.0] = Process { state: State::Suspended, priority, ticket: 0, name, message: None };
+        self.processes[pid.0] = Process {
+            state: State::Suspended,
+            priority,
+            ticket: 0,
+            name,
+            message: None,
+        };
         self.last_pid = pid.0;
     }
 
@@ -110,7 +143,8 @@ impl Scheduler {
 
     /// Returns the process's priority.
     pub fn resume(&mut self, pid: Pid) -> Sys<i32> {
-        self.change(pid, &[State::Suspended], State::Ready).inspect(|_| self.give_way())
+        self.change(pid, &[State::Suspended], State::Ready)
+            .inspect(|_| self.give_way())
     }
 
     /// Returns the process's priority.
@@ -127,7 +161,14 @@ impl Scheduler {
 
     pub fn sleep(&mut self, milliseconds: u64) {
         let until = self.now + milliseconds;
-        self.set(self.current, if milliseconds == 0 { State::Ready } else { State::Sleeping { until } });
+        self.set(
+            self.current,
+            if milliseconds == 0 {
+                State::Ready
+            } else {
+                State::Sleeping { until }
+            },
+        );
     }
 
     pub fn priority(&self, pid: Pid) -> Sys<i32> {
@@ -137,7 +178,8 @@ impl Scheduler {
     /// Returns the earlier one. As in Xinu, it takes effect at the next switch.
     pub fn set_priority(&mut self, pid: Pid, priority: i32) -> Sys<i32> {
         require(priority >= 1)?;
-        self.priority(pid).inspect(|_| self.processes[pid.0].priority = priority)
+        self.priority(pid)
+            .inspect(|_| self.processes[pid.0].priority = priority)
     }
 
     pub fn send(&mut self, pid: Pid, message: i32) -> Sys {
@@ -165,13 +207,18 @@ impl Scheduler {
 
     pub fn create_semaphore(&mut self, count: i32) -> Sys<usize> {
         require(count >= 0)?;
-        *self.semaphores.get_mut(self.semaphores_made).ok_or(SysErr)? = count;
+        *self
+            .semaphores
+            .get_mut(self.semaphores_made)
+            .ok_or(SysErr)? = count;
         self.semaphores_made += 1;
         Ok(self.semaphores_made - 1)
     }
 
     fn add_to(&mut self, semaphore: usize, change: i32) -> Sys<i32> {
-        let count = self.semaphores[..self.semaphores_made].get_mut(semaphore).ok_or(SysErr)?;
+        let count = self.semaphores[..self.semaphores_made]
+            .get_mut(semaphore)
+            .ok_or(SysErr)?;
         *count = count.checked_add(change).ok_or(SysErr)?;
         Ok(*count)
     }
@@ -200,14 +247,22 @@ impl Scheduler {
     }
 
     fn best_ready(&self) -> Option<(Pid, &Process)> {
-        let ready = self.all().filter(|(_, process)| process.state == State::Ready);
+        let ready = self
+            .all()
+            .filter(|(_, process)| process.state == State::Ready);
         ready.min_by_key(|(_, process)| (Reverse(process.priority), process.ticket))
     }
 
     /// A process has become ready. As in Xinu's `resched`, the caller goes on only if it outranks them all.
     fn give_way(&mut self) {
-        let Process { state, priority, .. } = self.processes[self.current.0];
-        if state == State::Running && self.best_ready().is_some_and(|(_, rival)| rival.priority >= priority) {
+        let Process {
+            state, priority, ..
+        } = self.processes[self.current.0];
+        if state == State::Running
+            && self
+                .best_ready()
+                .is_some_and(|(_, rival)| rival.priority >= priority)
+        {
             self.set(self.current, State::Ready);
         }
     }
@@ -222,7 +277,11 @@ impl Scheduler {
         self.current = NULL_PROCESS;
         if self.best_ready().is_none() {
             let alarm = |(_, process): (Pid, &Process)| {
-                if let State::Sleeping { until } = process.state { Some(until) } else { None }
+                if let State::Sleeping { until } = process.state {
+                    Some(until)
+                } else {
+                    None
+                }
             };
             self.now = self.all().filter_map(alarm).min()?;
             while let Some(pid) = self.first_in(State::Sleeping { until: self.now }) {
@@ -236,17 +295,23 @@ impl Scheduler {
 
     /// Once nothing can run: says who is left, and returns how many they are.
     pub(super) fn report_blocked(&self) -> usize {
-        let left = || self.all().filter(|(_, process)| process.state != State::Free);
+        let left = || {
+            self.all()
+                .filter(|(_, process)| process.state != State::Free)
+        };
         if left().next().is_some() {
             complain(format_args!("xinu: every process is blocked for good"));
         }
         for (pid, process) in left() {
             let who = self.describe(pid);
             match process.state {
-                State::Waiting { semaphore } => {
-                    complain(format_args!("  {} waits on semaphore {semaphore}", who.as_str()))
+                State::Waiting { semaphore } => complain(format_args!(
+                    "  {} waits on semaphore {semaphore}",
+                    who.as_str()
+                )),
+                State::Receiving => {
+                    complain(format_args!("  {} waits for a message", who.as_str()))
                 }
-                State::Receiving => complain(format_args!("  {} waits for a message", who.as_str())),
                 _ => complain(format_args!("  {} is suspended", who.as_str())),
             }
         }

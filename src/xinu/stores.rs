@@ -27,16 +27,24 @@ pub struct Stores {
 
 impl Stores {
     pub fn new(edition: Edition) -> Self {
-        Self { slots: [None; MAX_STORES], edition }
+        Self {
+            slots: [None; MAX_STORES],
+            edition,
+        }
     }
 
     pub fn slot(&mut self, store: Store) -> Sys<&mut Option<Allocation>> {
-        self.slots[..self.edition.stores as usize].get_mut(store.0 as usize).ok_or(SysErr)
+        self.slots[..self.edition.stores as usize]
+            .get_mut(store.0 as usize)
+            .ok_or(SysErr)
     }
 
     /// A store that exists and is nobody's heap.
     pub fn shared(&mut self, store: Store) -> Sys<&mut Allocation> {
-        self.slot(store)?.as_mut().filter(|allocation| allocation.heap_of.is_none()).ok_or(SysErr)
+        self.slot(store)?
+            .as_mut()
+            .filter(|allocation| allocation.heap_of.is_none())
+            .ok_or(SysErr)
     }
 
     /// The engine pages a store's contents, not a process's addresses, so sharers use one frame.
@@ -45,13 +53,17 @@ impl Stores {
     }
 
     fn find(&self, wanted: impl Fn(Option<Allocation>) -> bool) -> Option<Store> {
-        (0..self.edition.stores).map(Store).find(|store| wanted(self.slots[store.0 as usize]))
+        (0..self.edition.stores)
+            .map(Store)
+            .find(|store| wanted(self.slots[store.0 as usize]))
     }
 
     /// An abandoned store may hold data that is still wanted, so it comes last.
     pub fn lowest_free(&self) -> Sys<Store> {
         let abandoned = || self.find(|slot| slot.is_some_and(|allocation| allocation.abandoned));
-        self.find(|slot| slot.is_none()).or_else(abandoned).ok_or(SysErr)
+        self.find(|slot| slot.is_none())
+            .or_else(abandoned)
+            .ok_or(SysErr)
     }
 
     pub fn heap_of(&self, pid: Pid) -> Option<Store> {

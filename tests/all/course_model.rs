@@ -14,17 +14,30 @@ pub struct Line {
 pub fn random_trace(seed: u64, len: usize, pages: usize) -> Vec<Line> {
     let mut random = Random(seed);
     (0..len)
-        .map(|_| Line { write: random.below(10) < 3, page: random.below(pages), offset: random.below(1024) })
+        .map(|_| Line {
+            write: random.below(10) < 3,
+            page: random.below(pages),
+            offset: random.below(1024),
+        })
         .collect()
 }
 
 pub fn text(trace: &[Line]) -> String {
-    let line = |line: &Line| format!("{} {} {} 7\n", if line.write { "write" } else { "read" }, line.page, line.offset);
+    let line = |line: &Line| {
+        format!(
+            "{} {} {} 7\n",
+            if line.write { "write" } else { "read" },
+            line.page,
+            line.offset
+        )
+    };
     trace.iter().map(line).collect()
 }
 
 pub fn header(frames: usize) -> String {
-    format!("Page Size: 4096\nNum Frames: {frames}\ntype\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n")
+    format!(
+        "Page Size: 4096\nNum Frames: {frames}\ntype\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n"
+    )
 }
 
 struct Slot {
@@ -39,7 +52,12 @@ pub fn log(trace: &[Line], policy: usize, frames: usize) -> String {
     let mut slots: Vec<Slot> = Vec::new();
     let mut resident = HashMap::new();
     let mut hand = 0;
-    for &Line { write, page, offset } in trace {
+    for &Line {
+        write,
+        page,
+        offset,
+    } in trace
+    {
         let (mut evicted, mut write_back) = (-1, 0);
         let code;
         if let Some(&frame) = resident.get(&page) {
@@ -54,7 +72,12 @@ pub fn log(trace: &[Line], policy: usize, frames: usize) -> String {
             slot.modified |= write;
         } else {
             code = i32::from(write);
-            let arrival = Slot { page, referenced: true, modified: write, spared: false };
+            let arrival = Slot {
+                page,
+                referenced: true,
+                modified: write,
+                spared: false,
+            };
             if slots.len() < frames {
                 resident.insert(page, slots.len());
                 slots.push(arrival);
@@ -70,7 +93,11 @@ pub fn log(trace: &[Line], policy: usize, frames: usize) -> String {
             }
         }
         let address = resident[&page] * 4096 + offset * 4;
-        writeln!(log, "{code}\t\t{page}\t\t{evicted}\t\t{write_back}\t\t0x{address:04x}").unwrap();
+        writeln!(
+            log,
+            "{code}\t\t{page}\t\t{evicted}\t\t{write_back}\t\t0x{address:04x}"
+        )
+        .unwrap();
     }
     log
 }

@@ -4,20 +4,31 @@ use crate::support::*;
 use std::path::Path;
 
 /// Resident pages, matrix size and page loads, as public solutions report them for FIFO.
-const FIFO_LOADS: [(u32, u32, u32); 4] = [(64, 100, 30), (16, 100, 103), (64, 200, 395), (128, 300, 966)];
+const FIFO_LOADS: [(u32, u32, u32); 4] = [
+    (64, 100, 30),
+    (16, 100, 103),
+    (64, 200, 395),
+    (128, 300, 966),
+];
 
 fn program(words: &str) -> Program {
     Program::new(&format!("{words} build/libpagelab-cs24.a"))
 }
 
 fn under(policy: &str, program: impl AsRef<Path>, arguments: &str) -> Ran {
-    command(program.as_ref()).words(arguments).env("PAGELAB_POLICY", policy).run()
+    command(program.as_ref())
+        .words(arguments)
+        .env("PAGELAB_POLICY", policy)
+        .run()
 }
 
 fn assert_fifo(policy: &str, program: impl AsRef<Path>) {
     for (resident, size, loads) in FIFO_LOADS {
         let report = under(policy, &program, &format!("-s 1 -m {resident} {size}")).ok();
-        assert!(report.ends_with(&format!("right.\nTotal page loads:  {loads}\n")), "-m {resident} {size}: {report}");
+        assert!(
+            report.ends_with(&format!("right.\nTotal page loads:  {loads}\n")),
+            "-m {resident} {size}: {report}"
+        );
     }
 }
 
@@ -30,7 +41,10 @@ fn fifo_gives_the_known_page_loads() {
 fn every_built_in_policy_multiplies_correctly() {
     for policy in ["", "random", "clock-lru", "aging"] {
         for arguments in ["--max_resident 1 20", "--seed 3 -m 16 100"] {
-            assert_has(&under(policy, built("build/matrix"), arguments).ok(), "are right");
+            assert_has(
+                &under(policy, built("build/matrix"), arguments).ok(),
+                "are right",
+            );
         }
     }
     under("mru", built("build/matrix"), "9").fails(2, &["PAGELAB_POLICY is 'mru'"]);
@@ -48,24 +62,37 @@ fn ticking_policies_keep_a_hot_page() {
 
 #[test]
 fn a_users_policy_is_called_in_either_form() {
-    assert_fifo("aging", program("c_harness/matrix.c tests/c/cs24/policy.c").path());
+    assert_fifo(
+        "aging",
+        program("c_harness/matrix.c tests/c/cs24/policy.c").path(),
+    );
     let later = program("-DLATER -DTICKING c_harness/matrix.c tests/c/cs24/policy.c");
     assert_fifo("aging", later.path());
     later.run("-m 5 90").fails(0, &["cleanup with 5 pages"]);
-    later.run("-m 13 90").fails(2, &["policy_init reported a failure"]);
-    command(later.path()).words("-m 5 90").env("BAD_VICTIM", "1").run().fails(2, &["page 4000", "not resident"]);
+    later
+        .run("-m 13 90")
+        .fails(2, &["policy_init reported a failure"]);
+    command(later.path())
+        .words("-m 5 90")
+        .env("BAD_VICTIM", "1")
+        .run()
+        .fails(2, &["page 4000", "not resident"]);
 }
 
 #[test]
 fn a_ticking_policy_may_use_malloc_and_rand() {
-    program("-DTICKING tests/c/cs24/busy_libc.c tests/c/cs24/policy.c").run("").ok();
+    program("-DTICKING tests/c/cs24/busy_libc.c tests/c/cs24/policy.c")
+        .run("")
+        .ok();
 }
 
 #[test]
 fn the_interface_works_and_the_pool_replaces_nothing() {
     let program = program("tests/c/cs24/interface.c");
     under("fifo", program.path(), "").ok();
-    program.run("occupied").fails(2, &["0x20000000", "already mapped"]);
+    program
+        .run("occupied")
+        .fails(2, &["0x20000000", "already mapped"]);
 }
 
 #[test]
@@ -80,16 +107,28 @@ fn make_builds_a_course_folder() {
         ("vmpolicy_mine.c", "tests/c/cs24/policy.c"),
         ("expect.h", "tests/c/expect.h"),
     ] {
-        folder.write(name, read(root().join(ours)).replace("../expect.h", "expect.h"));
+        folder.write(
+            name,
+            read(root().join(ours)).replace("../expect.h", "expect.h"),
+        );
     }
     make(&["cs24", &setting]).ok();
     assert_fifo("fifo", built("build/cs24/test_matrix"));
     assert_fifo("random", built("build/cs24/test_matrix_mine"));
-    assert_has(&under("", built("build/cs24/test_matrix"), "5").ok(), "own allocator");
+    assert_has(
+        &under("", built("build/cs24/test_matrix"), "5").ok(),
+        "own allocator",
+    );
 
-    folder.write("matrix.c", "#ifndef __OPTIMIZE__\n#error not as the Makefile builds it\n#endif\n");
+    folder.write(
+        "matrix.c",
+        "#ifndef __OPTIMIZE__\n#error not as the Makefile builds it\n#endif\n",
+    );
     make(&["cs24", &setting]).fails(2, &["matrix.c does not build"]);
-    folder.write("Makefile", "CFLAGS = -O0\nall: test_matrix.o matrix.o\nmatrix.o: CFLAGS += -O2\n");
+    folder.write(
+        "Makefile",
+        "CFLAGS = -O0\nall: test_matrix.o matrix.o\nmatrix.o: CFLAGS += -O2\n",
+    );
     make(&["cs24", &setting]).ok();
     assert!(!folder.path("matrix.o").exists());
 }

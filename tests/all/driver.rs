@@ -29,7 +29,10 @@ fn random_traces_agree_with_the_model() {
             for pages in [frames + 1, frames + 4, 40] {
                 let trace = random_trace((frames * 100 + pages) as u64, 1500, pages);
                 let ours = out(&format!("{policy} - {frames} {pages}"), text(&trace)).ok();
-                assert!(ours == log(&trace, policy, frames), "policy {policy}, {frames} frames, {pages} pages");
+                assert!(
+                    ours == log(&trace, policy, frames),
+                    "policy {policy}, {frames} frames, {pages} pages"
+                );
             }
         }
     }
@@ -37,7 +40,10 @@ fn random_traces_agree_with_the_model() {
 
 fn agrees_at_scale(policy: usize, pages: usize, frames: usize, len: usize) {
     let trace = random_trace(9, len, pages);
-    assert!(out(&format!("{policy} - {frames} {pages}"), text(&trace)).ok() == log(&trace, policy, frames));
+    assert!(
+        out(&format!("{policy} - {frames} {pages}"), text(&trace)).ok()
+            == log(&trace, policy, frames)
+    );
 }
 
 #[test]
@@ -67,7 +73,14 @@ fn untidy_files_read_as_clean_ones() {
         assert_eq!(out("2 -", untidy).ok(), clean, "{untidy:?}");
         let marked = format!("\u{feff}{}", untidy.trim_start_matches('\u{feff}'));
         for bytes_of in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_eq!(out("2 -", marked.encode_utf16().flat_map(bytes_of).collect::<Vec<_>>()).ok(), clean);
+            assert_eq!(
+                out(
+                    "2 -",
+                    marked.encode_utf16().flat_map(bytes_of).collect::<Vec<_>>()
+                )
+                .ok(),
+                clean
+            );
         }
     }
 }
@@ -89,7 +102,15 @@ fn bad_lines_are_refused_by_file_and_line() {
         (&long, "longer"),
     ] {
         let path = scratch.write("bad", format!("read 0 0 0\r\n\r\n{line}\n"));
-        assert_eq!(command(built("out")).arg("1").arg(path).run().fails(2, &["bad:3:", cause]).out, "");
+        assert_eq!(
+            command(built("out"))
+                .arg("1")
+                .arg(path)
+                .run()
+                .fails(2, &["bad:3:", cause])
+                .out,
+            ""
+        );
     }
     out("3 -", "").fails(2, &["POLICY is '3'"]);
     out("1 - 0", "").fails(2, &["FRAMES is '0'"]);

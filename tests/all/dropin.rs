@@ -15,11 +15,23 @@ macro_rules! self_checking {
     )*};
 }
 
-self_checking!(no_logger, shapes, transparent, straddle, string_copy, threads, forked, timer, finish);
+self_checking!(
+    no_logger,
+    shapes,
+    transparent,
+    straddle,
+    string_copy,
+    threads,
+    forked,
+    timer,
+    finish
+);
 
 #[test]
 fn the_shared_library_needs_no_logger_either() {
-    Program::new("tests/c/dropin/no_logger.c build/libpagelab.so").run("").ok();
+    Program::new("tests/c/dropin/no_logger.c build/libpagelab.so")
+        .run("")
+        .ok();
 }
 
 #[test]
@@ -41,7 +53,15 @@ fn bad_arguments_get_one_line_and_status_2() {
         ("read-only 65536 4 4096 1", "cannot be protected"),
         ("hole 65536 4 4096 1", "cannot be protected"),
     ] {
-        assert_eq!(program.run(arguments).fails(2, &["mm_init: ", cause]).err.lines().count(), 1);
+        assert_eq!(
+            program
+                .run(arguments)
+                .fails(2, &["mm_init: ", cause])
+                .err
+                .lines()
+                .count(),
+            1
+        );
     }
 }
 
@@ -49,7 +69,9 @@ fn bad_arguments_get_one_line_and_status_2() {
 fn foreign_faults_go_where_they_would_have_gone() {
     let program = program("foreign");
     for cause in ["outside", "jump", "raise", "kill", "freed"] {
-        program.run(&format!("{cause} default")).exits(-libc::SIGSEGV);
+        program
+            .run(&format!("{cause} default"))
+            .exits(-libc::SIGSEGV);
         program.run(&format!("{cause} plain")).exits(42);
         program.run(&format!("{cause} info")).exits(42);
     }
@@ -64,13 +86,17 @@ fn every_signal_is_a_row() {
 #[test]
 fn a_kernel_that_hides_writes_is_refused() {
     let program = program("in_front");
-    program.run("silent").fails(2, &["read or a write", "gVisor"]);
+    program
+        .run("silent")
+        .fails(2, &["read or a write", "gVisor"]);
     program.run("no-write").fails(2, &["write as a read"]);
 }
 
 #[test]
 fn a_logger_that_touches_the_region_is_told_so() {
-    program("logger_touches").run("").fails(2, &["mm_logger", "touched the protected address"]);
+    program("logger_touches")
+        .run("")
+        .fails(2, &["mm_logger", "touched the protected address"]);
 }
 
 #[test]
@@ -85,7 +111,11 @@ fn a_host_with_most_of_the_mappings_is_served_too() {
 
 #[test]
 fn the_header_serves_two_units_and_cpp() {
-    let link = |second: &str| Program::new(&format!("tests/c/dropin/no_logger.c {second} build/libpagelab.a"));
+    let link = |second: &str| {
+        Program::new(&format!(
+            "tests/c/dropin/no_logger.c {second} build/libpagelab.a"
+        ))
+    };
     link("tests/c/dropin/two_units.c").run("").ok();
     if command("c++").arg("--version").run().status == 0 {
         link("-xc++ tests/c/dropin/two_units.c -xnone").run("").ok();

@@ -6,31 +6,49 @@ use serde_json::{Value, json};
 use std::path::Path;
 
 fn check(folder: &Path, settings: &[&str]) -> Ran {
-    make(&[&["check", &format!("COURSE={}", folder.display())], settings].concat())
+    make(
+        &[
+            &["check", &format!("COURSE={}", folder.display())],
+            settings,
+        ]
+        .concat(),
+    )
 }
 
 fn listing(folder: &Path) -> String {
-    command("find").arg(folder).args(["-printf", "%p %s %T@\n"]).run().ok()
+    command("find")
+        .arg(folder)
+        .args(["-printf", "%p %s %T@\n"])
+        .run()
+        .ok()
 }
 
 /// Writes a year's driver, Makefile and two samples below `place`, and a solution with these mistakes.
 fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
-    let write = |name: &str, contents: &str| drop(scratch.write(&format!("{place}/{name}"), contents));
+    let write =
+        |name: &str, contents: &str| drop(scratch.write(&format!("{place}/{name}"), contents));
     let copy = |name: &str| write(name, &read(root().join("tests/course").join(name)));
-    let solution =
-        format!("#define EDITION {year}\n#define MISTAKE \"{mistakes}\"\n{}", read(root().join("tests/c/planted.c")));
+    let solution = format!(
+        "#define EDITION {year}\n#define MISTAKE \"{mistakes}\"\n{}",
+        read(root().join("tests/c/planted.c"))
+    );
     let trace = random_trace(3, 200, 7);
     let (sources, program) = match year {
         2020 => ("project3.c 473_mm.c", "out"),
         2022 => ("main.c vmm.c", "proj3"),
-        _ => ("main.c libmemmanager/logger.c libmemmanager/vmm.c", "tester"),
+        _ => (
+            "main.c libmemmanager/logger.c libmemmanager/vmm.c",
+            "tester",
+        ),
     };
     let (drivers, own) = sources.rsplit_once(' ').unwrap();
     drivers.split(' ').for_each(copy);
     write(own, &solution);
     write(
         "Makefile",
-        &format!("SOURCES = {sources}\n{program}:\n\tgcc -Ilibmemmanager $(SOURCES) $(LIBS) -o {program}\n"),
+        &format!(
+            "SOURCES = {sources}\n{program}:\n\tgcc -Ilibmemmanager $(SOURCES) $(LIBS) -o {program}\n"
+        ),
     );
     match year {
         2020 => write("473_mm.h", &read(root().join("include/473_mm.h"))),
@@ -40,10 +58,16 @@ fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
     for policy in 1..=2 {
         if year == 2020 {
             write("TestInputs/input1", &text(&trace));
-            write(&format!("TestOutputs/{policy}/input1.out"), &log(&trace, policy, 4));
+            write(
+                &format!("TestOutputs/{policy}/input1.out"),
+                &log(&trace, policy, 4),
+            );
         } else {
             write("sample_input/input_1", &text(&trace));
-            write(&format!("sample_output/result-{policy}-5-input_1"), &log(&trace, policy, 5));
+            write(
+                &format!("sample_output/result-{policy}-5-input_1"),
+                &log(&trace, policy, 5),
+            );
         }
     }
 }
@@ -64,17 +88,37 @@ fn parse(report: String) -> Value {
 
 #[test]
 fn public_logs_match_through_each_edition_and_both_libraries() {
-    for (folder, edition, logs) in
-        [("2020", "2020", 14), ("2022", "2022", 108), ("2022", "2025", 108), ("2019", "2019", 10), ("2016", "2016", 12)]
-    {
-        let Some(path) = data(&format!("cse473/{folder}")) else { return };
+    for (folder, edition, logs) in [
+        ("2020", "2020", 14),
+        ("2022", "2022", 108),
+        ("2022", "2025", 108),
+        ("2019", "2019", 10),
+        ("2016", "2016", 12),
+    ] {
+        let Some(path) = data(&format!("cse473/{folder}")) else {
+            return;
+        };
         for link in ["LINK=static", "LINK=shared"] {
-            let report = check(&path, &[link, if folder == edition { "EDITION=" } else { "EDITION=2025" }]).ok();
+            let report = check(
+                &path,
+                &[
+                    link,
+                    if folder == edition {
+                        "EDITION="
+                    } else {
+                        "EDITION=2025"
+                    },
+                ],
+            )
+            .ok();
             assert_has(&report, &format!("Edition {edition}"));
             assert_has(&report, "Driver: ours");
             assert_has(&report, &format!("\n{logs} passed, 0 failed"));
             // One 2019 file ends with a blank line. Every other log is the same to the byte.
-            assert_eq!(report.matches("apart from").count(), usize::from(edition == "2019"));
+            assert_eq!(
+                report.matches("apart from").count(),
+                usize::from(edition == "2019")
+            );
         }
     }
 }
@@ -88,23 +132,42 @@ fn verify_finds_the_folder_links_its_driver_and_leaves_it_alone() {
         let before = listing(&scratch.path("repo"));
         for link in ["LINK=static", "LINK=shared"] {
             let report = check(&scratch.path("repo"), &[link]).ok();
-            for part in [&format!("Edition {year} (recognised)"), &format!("own {driver}"), "2 passed, 0 failed"] {
+            for part in [
+                &format!("Edition {year} (recognised)"),
+                &format!("own {driver}"),
+                "2 passed, 0 failed",
+            ] {
                 assert_has(&report, part);
             }
         }
         run(&scratch, "verify repo --keep kept").ok();
         assert_eq!(listing(&scratch.path("repo")), before);
-        assert_has(&command("nm").arg(scratch.path("kept")).run().ok(), " T mm_finish");
-        run(&scratch, "verify repo --keep repo/projects/p2/sample_input/input_1").fails(2, &["not a program"]);
+        assert_has(
+            &command("nm").arg(scratch.path("kept")).run().ok(),
+            " T mm_finish",
+        );
+        run(
+            &scratch,
+            "verify repo --keep repo/projects/p2/sample_input/input_1",
+        )
+        .fails(2, &["not a program"]);
     }
 }
 
 #[test]
 fn verify_fails_on_a_mismatch_and_says_why_it_cannot_start() {
     let folder = one(2020, "");
-    folder.write("TestOutputs/2/input1.out", read(folder.path("TestOutputs/2/input1.out")) + "extra\n");
+    folder.write(
+        "TestOutputs/2/input1.out",
+        read(folder.path("TestOutputs/2/input1.out")) + "extra\n",
+    );
     let report = run(&folder, "verify .").exits(1);
-    for part in ["PASS policy 1", "FAIL policy 2", "\n-extra\n", "1 passed, 1 failed"] {
+    for part in [
+        "PASS policy 1",
+        "FAIL policy 2",
+        "\n-extra\n",
+        "1 passed, 1 failed",
+    ] {
         assert_has(&report, part);
     }
     check(&folder.path(""), &[]).exits(2);
@@ -124,9 +187,24 @@ fn verify_fails_on_a_mismatch_and_says_why_it_cannot_start() {
 #[test]
 fn samples_as_people_save_them_verify() {
     let folder = one(2020, "");
-    folder.write("TestInputs/input1", format!("\u{feff}{}", read(folder.path("TestInputs/input1")).replace(' ', "\t")));
-    let expected = format!("\u{feff}{}", read(folder.path("TestOutputs/1/input1.out")).replace('\n', "\r\n"));
-    folder.write("TestOutputs/1/input1.out", expected.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    folder.write(
+        "TestInputs/input1",
+        format!(
+            "\u{feff}{}",
+            read(folder.path("TestInputs/input1")).replace(' ', "\t")
+        ),
+    );
+    let expected = format!(
+        "\u{feff}{}",
+        read(folder.path("TestOutputs/1/input1.out")).replace('\n', "\r\n")
+    );
+    folder.write(
+        "TestOutputs/1/input1.out",
+        expected
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     folder.write("TestInputs/mine", "read 0 0 0\n");
     let report = run(&folder, "verify .").ok();
     assert_has(&report, "SKIP policy 1, 4 frames, mine");
@@ -140,23 +218,57 @@ fn the_manuals_link_lines_build_our_library_and_not_the_students() {
         ("2013 to 2016", 2014, "./test-out && cat results.txt"),
         ("2019", 2020, "./out 2 TestInputs/input1"),
         ("2020", 2020, "./out 2 TestInputs/input1"),
-        ("2022", 2022, "./proj3 2 5 sample_input/input_1; cat output/*"),
-        ("2025", 2025, "./tester 2 5 sample_input/input_1 && cat output/*"),
+        (
+            "2022",
+            2022,
+            "./proj3 2 5 sample_input/input_1; cat output/*",
+        ),
+        (
+            "2025",
+            2025,
+            "./tester 2 5 sample_input/input_1 && cat output/*",
+        ),
     ] {
         let folder = one(year.max(2020), "hand-stays-on-victim");
-        folder.write("test-code1.c", read(root().join("tests/course/test-code1.c")));
-        let row = manual.lines().find(|line| line.starts_with(&format!("| {label} | `"))).unwrap();
+        folder.write(
+            "test-code1.c",
+            read(root().join("tests/course/test-code1.c")),
+        );
+        let row = manual
+            .lines()
+            .find(|line| line.starts_with(&format!("| {label} | `")))
+            .unwrap();
         std::os::unix::fs::symlink(built("build"), folder.path("lib")).unwrap();
-        let script = format!("mkdir output && {} >&2 && {program}", row.split('`').nth(1).unwrap());
-        let found = command("sh").args(["-c", &script]).env("LIB", "lib").current_dir(folder.path("")).run().ok();
-        let rows = |log: &str| log.lines().filter(|line| line.contains("0x")).map(String::from).collect::<Vec<_>>();
+        let script = format!(
+            "mkdir output && {} >&2 && {program}",
+            row.split('`').nth(1).unwrap()
+        );
+        let found = command("sh")
+            .args(["-c", &script])
+            .env("LIB", "lib")
+            .current_dir(folder.path(""))
+            .run()
+            .ok();
+        let rows = |log: &str| {
+            log.lines()
+                .filter(|line| line.contains("0x"))
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
         match label {
             "2013 to 2016" => assert_eq!(found, "1 0\n2 0\n3 1\n"),
             "2019" => {
                 let causes = run(&folder, "log TestInputs/input1 -p 2 --edition 2019").ok();
                 assert_eq!(rows(&found), rows(&causes));
             }
-            _ => assert_eq!(found, log(&random_trace(3, 200, 7), 2, if year == 2020 { 4 } else { 5 })),
+            _ => assert_eq!(
+                found,
+                log(
+                    &random_trace(3, 200, 7),
+                    2,
+                    if year == 2020 { 4 } else { 5 }
+                )
+            ),
         }
     }
 }
@@ -173,20 +285,34 @@ fn test_programs_are_verified_and_are_the_exam() {
     for (year, test, expected) in [
         (2013, "tests/test-code1.c", "tests/output_1"),
         (2014, "test-code1.c", "output_1.txt"),
-        (2016, "TestFiles/TestInputs/test1.c", "TestFiles/TestOutputs/test1.txt"),
+        (
+            2016,
+            "TestFiles/TestInputs/test1.c",
+            "TestFiles/TestOutputs/test1.txt",
+        ),
     ] {
         let folder = Scratch::new();
-        let mark = if year == 2016 { "unsigned long mm_nsigsegvs(void);\n" } else { "" };
+        let mark = if year == 2016 {
+            "unsigned long mm_nsigsegvs(void);\n"
+        } else {
+            ""
+        };
         folder.write(test, read(root().join("tests/course/test-code1.c")) + mark);
         folder.write(expected, "1 0\n2 0\n3 1\n");
-        folder.write("Makefile", "all:\n\tgcc -DCOUNTS=1 473_mm.c test-code$(N).c\n");
+        folder.write(
+            "Makefile",
+            "all:\n\tgcc -DCOUNTS=1 473_mm.c test-code$(N).c\n",
+        );
         folder.write("473_mm.c", solution("COUNTS"));
         let report = run(&folder, "verify .").ok();
         assert_has(&report, &format!("Edition {year} (recognised)"));
         assert_has(&report, "1 passed, 0 failed");
         assert_has(&run(&folder, "grade .").ok(), "1 test program");
         folder.write("473_mm.c", solution("0"));
-        assert_has(&run(&folder, "grade .").exits(1), "the count of write-backs is wrong");
+        assert_has(
+            &run(&folder, "grade .").exits(1),
+            "the count of write-backs is wrong",
+        );
     }
 }
 
@@ -195,7 +321,13 @@ fn a_right_solution_passes_despite_its_drivers_teardown() {
     let folder = one(2022, "");
     let before = listing(&folder.path(""));
     let report = run(&folder, "grade . --strict").ok();
-    for part in ["the folder's 2 samples", "1 to 4 frames", "70500 evictions", "does not prove", "driver's error"] {
+    for part in [
+        "the folder's 2 samples",
+        "1 to 4 frames",
+        "70500 evictions",
+        "does not prove",
+        "driver's error",
+    ] {
         assert_has(&report, part);
     }
     assert_eq!(listing(&folder.path("")), before);
@@ -203,9 +335,16 @@ fn a_right_solution_passes_despite_its_drivers_teardown() {
 
 #[test]
 fn a_counter_that_wraps_is_found_in_the_long_run() {
-    let failure = parse(run(&one(2022, "counter-wraps"), "grade . -p 1 -o json").exits(1))["failure"].take();
-    assert_eq!((&failure["symptoms"], &failure["misreadings"]), (&json!(["wrong-victim"]), &json!([])));
-    assert_has(failure["description"].as_str().unwrap(), "at least 65531 evictions");
+    let failure =
+        parse(run(&one(2022, "counter-wraps"), "grade . -p 1 -o json").exits(1))["failure"].take();
+    assert_eq!(
+        (&failure["symptoms"], &failure["misreadings"]),
+        (&json!(["wrong-victim"]), &json!([]))
+    );
+    assert_has(
+        failure["description"].as_str().unwrap(),
+        "at least 65531 evictions",
+    );
 }
 
 #[test]
@@ -215,29 +354,55 @@ fn the_staffs_other_checks_are_remarks() {
     course(&scratch, "student", 2025, "");
     std::fs::remove_file(scratch.path("student/libmemmanager/logger.c")).unwrap();
     run(&scratch, "grade student").fails(2, &["no libmemmanager/logger.c", "--course"]);
-    scratch.write("student/main.c", read(scratch.path("student/main.c")) + "int extra;\n");
-    scratch.write("student/Makefile", read(scratch.path("student/Makefile")).replace("gcc", "gcc -DUSES_TIME"));
+    scratch.write(
+        "student/main.c",
+        read(scratch.path("student/main.c")) + "int extra;\n",
+    );
+    scratch.write(
+        "student/Makefile",
+        read(scratch.path("student/Makefile")).replace("gcc", "gcc -DUSES_TIME"),
+    );
     let report = run(&scratch, "grade student --course starter -p 1 --strict").exits(1);
-    for part in
-        ["PASS", "-fcommon", "has no libmemmanager/logger.c", "main.c is changed", "Makefile is changed", ": time."]
-    {
+    for part in [
+        "PASS",
+        "-fcommon",
+        "has no libmemmanager/logger.c",
+        "main.c is changed",
+        "Makefile is changed",
+        ": time.",
+    ] {
         assert_has(&report, part);
     }
-    assert_has(&run(&one(2020, "random"), "grade . -p 1").exits(1), "differ when repeated");
+    assert_has(
+        &run(&one(2020, "random"), "grade . -p 1").exits(1),
+        "differ when repeated",
+    );
 }
 
 #[test]
 fn a_class_is_graded_folder_by_folder() {
     let scratch = Scratch::new();
     let names = ["right", "=1+<b>,\"x\"", "hangs", "stale", "missing"];
-    for (name, mistakes) in names.into_iter().zip(["", "fifo-evicting-write-left-clean", "hang", ""]) {
+    for (name, mistakes) in
+        names
+            .into_iter()
+            .zip(["", "fifo-evicting-write-left-clean", "hang", ""])
+    {
         course(&scratch, name, 2020, mistakes);
     }
     std::fs::copy(built("out"), scratch.path("stale/out")).unwrap();
     scratch.write("stale/473_mm.c", "#error <script>\n");
-    let grade = |options: &str| pagelab("grade -p 1").words(options).args(names).current_dir(scratch.path("")).run();
+    let grade = |options: &str| {
+        pagelab("grade -p 1")
+            .words(options)
+            .args(names)
+            .current_dir(scratch.path(""))
+            .run()
+    };
 
-    let csv = grade("--output csv --report pages").fails(1, &["no sandbox"]).out;
+    let csv = grade("--output csv --report pages")
+        .fails(1, &["no sandbox"])
+        .out;
     let starts = [
         "folder,passed,",
         "right,true,",
@@ -245,15 +410,47 @@ fn a_class_is_graded_folder_by_folder() {
         "hangs,false,hang,",
         "stale,false,build,",
     ];
-    assert!(csv.lines().zip(starts).all(|(line, start)| line.starts_with(start)), "{csv}");
-    assert!(csv.lines().nth(5).unwrap().starts_with("missing,false,not-graded,"));
+    assert!(
+        csv.lines()
+            .zip(starts)
+            .all(|(line, start)| line.starts_with(start)),
+        "{csv}"
+    );
+    assert!(
+        csv.lines()
+            .nth(5)
+            .unwrap()
+            .starts_with("missing,false,not-graded,")
+    );
     let index = read(scratch.path("pages/index.html"));
     assert_has(&index, "1 of 5 folders passed");
-    let links: Vec<_> = index.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
-    assert_eq!(links, ["1.html", "2.html", "2-1.html", "3.html", "3-1.html", "4.html", "5.html"]);
-    assert!(links.iter().all(|link| scratch.path("pages").join(link).is_file()) && !index.contains("<b>"));
+    let links: Vec<_> = index
+        .split("href=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap())
+        .collect();
+    assert_eq!(
+        links,
+        [
+            "1.html", "2.html", "2-1.html", "3.html", "3-1.html", "4.html", "5.html"
+        ]
+    );
+    assert!(
+        links
+            .iter()
+            .all(|link| scratch.path("pages").join(link).is_file())
+            && !index.contains("<b>")
+    );
     assert_has(&read(scratch.path("pages/4.html")), "#error &lt;script&gt;");
 
     let class = parse(grade("--output json").exits(1));
-    assert_eq!(class.as_array().unwrap().iter().map(|it| it["folder"].as_str().unwrap()).collect::<Vec<_>>(), names);
+    assert_eq!(
+        class
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["folder"].as_str().unwrap())
+            .collect::<Vec<_>>(),
+        names
+    );
 }

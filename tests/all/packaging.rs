@@ -5,21 +5,45 @@ use crate::support::*;
 #[test]
 fn an_installed_copy_serves_a_program_elsewhere() {
     let stage = Scratch::new();
-    make(&["install", "PREFIX=/opt/lab", &format!("DESTDIR={}", stage.path("").display())]).ok();
+    make(&[
+        "install",
+        "PREFIX=/opt/lab",
+        &format!("DESTDIR={}", stage.path("").display()),
+    ])
+    .ok();
     let description = read(stage.path("opt/lab/lib/pkgconfig/pagelab.pc"));
     assert!(description.starts_with("prefix=/opt/lab\n"));
-    let flags = description.lines().filter_map(|line| line.strip_prefix("Cflags:").or(line.strip_prefix("Libs:")));
-    let flags =
-        flags.collect::<String>().replace("${includedir}", "opt/lab/include").replace("${libdir}", "opt/lab/lib");
+    let flags = description
+        .lines()
+        .filter_map(|line| line.strip_prefix("Cflags:").or(line.strip_prefix("Libs:")));
+    let flags = flags
+        .collect::<String>()
+        .replace("${includedir}", "opt/lab/include")
+        .replace("${libdir}", "opt/lab/lib");
     let mut cc = command("cc");
-    cc.arg(root().join("tests/c/dropin/shapes.c")).words(&flags).current_dir(stage.path("")).run().ok();
-    command(stage.path("a.out")).env("LD_LIBRARY_PATH", stage.path("opt/lab/lib")).run().ok();
+    cc.arg(root().join("tests/c/dropin/shapes.c"))
+        .words(&flags)
+        .current_dir(stage.path(""))
+        .run()
+        .ok();
+    command(stage.path("a.out"))
+        .env("LD_LIBRARY_PATH", stage.path("opt/lab/lib"))
+        .run()
+        .ok();
 }
 
 pub fn exports(library: &str) -> Vec<String> {
     let table = if library.ends_with(".so") { "-D" } else { "-g" };
-    let symbols = command("nm").args([table, "--defined-only"]).arg(built("build").join(library)).run().ok();
-    symbols.lines().filter_map(|line| line.split(' ').nth(2)).map(String::from).collect()
+    let symbols = command("nm")
+        .args([table, "--defined-only"])
+        .arg(built("build").join(library))
+        .run()
+        .ok();
+    symbols
+        .lines()
+        .filter_map(|line| line.split(' ').nth(2))
+        .map(String::from)
+        .collect()
 }
 
 #[test]
@@ -28,10 +52,22 @@ fn the_libraries_export_our_names_and_need_only_libc() {
         for kind in ["a", "so"] {
             let names = exports(&format!("libpagelab{edition}.{kind}"));
             assert!(names.iter().any(|name| name == "mm_init"));
-            let ours = |name: &String| name.starts_with("mm_") || (edition.is_empty() && name.starts_with("pagelab_"));
+            let ours = |name: &String| {
+                name.starts_with("mm_") || (edition.is_empty() && name.starts_with("pagelab_"))
+            };
             assert!(names.iter().all(ours), "{names:?}");
         }
     }
-    let dynamic = command("readelf").arg("-d").arg(built("build/libpagelab.so")).run().ok();
-    assert!(dynamic.lines().filter(|line| line.contains("NEEDED")).all(|line| line.contains("libc.so")), "{dynamic}");
+    let dynamic = command("readelf")
+        .arg("-d")
+        .arg(built("build/libpagelab.so"))
+        .run()
+        .ok();
+    assert!(
+        dynamic
+            .lines()
+            .filter(|line| line.contains("NEEDED"))
+            .all(|line| line.contains("libc.so")),
+        "{dynamic}"
+    );
 }

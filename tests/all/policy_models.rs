@@ -34,22 +34,42 @@ pub fn count(policy: &str, frames: usize, trace: &[Access]) -> (usize, usize) {
     let (mut model, mut faults, mut write_backs) = (Model::default(), 0, 0);
     for (position, &(page, write)) in trace.iter().enumerate() {
         let now = model.tick();
-        if let Some(hit) = model.frames.iter_mut().find(|resident| resident.page == page) {
-            (hit.dirty, hit.referenced, hit.used, hit.hits) = (hit.dirty | write, true, now, hit.hits + 1);
+        if let Some(hit) = model
+            .frames
+            .iter_mut()
+            .find(|resident| resident.page == page)
+        {
+            (hit.dirty, hit.referenced, hit.used, hit.hits) =
+                (hit.dirty | write, true, now, hit.hits + 1);
             hit.promoted |= policy == "arc";
             continue;
         }
         faults += 1;
         let promoted = model.ghosts.iter().any(|ghosts| ghosts.contains(&page));
-        let victim = (model.frames.len() == frames).then(|| model.victim(policy, page, &trace[position..]));
-        model.ghosts.iter_mut().for_each(|ghosts| ghosts.retain(|&ghost| ghost != page));
+        let victim =
+            (model.frames.len() == frames).then(|| model.victim(policy, page, &trace[position..]));
+        model
+            .ghosts
+            .iter_mut()
+            .for_each(|ghosts| ghosts.retain(|&ghost| ghost != page));
         if policy == "s3-fifo" && model.ghosts[0].len() > frames - (frames / 10).max(1) {
             model.ghosts[0].remove(0);
         }
         let now = model.tick();
-        let arrival = Resident { page, dirty: write, referenced: true, loaded: now, used: now, hits: 0, promoted };
+        let arrival = Resident {
+            page,
+            dirty: write,
+            referenced: true,
+            loaded: now,
+            used: now,
+            hits: 0,
+            promoted,
+        };
         match victim {
-            Some(frame) => write_backs += usize::from(std::mem::replace(&mut model.frames[frame], arrival).dirty),
+            Some(frame) => {
+                write_backs +=
+                    usize::from(std::mem::replace(&mut model.frames[frame], arrival).dirty)
+            }
             None => model.frames.push(arrival),
         }
     }
@@ -63,7 +83,9 @@ impl Model {
     }
 
     fn least<K: Ord>(&self, key: impl Fn(&Resident) -> K) -> usize {
-        (0..self.frames.len()).min_by_key(|&frame| key(&self.frames[frame])).unwrap()
+        (0..self.frames.len())
+            .min_by_key(|&frame| key(&self.frames[frame]))
+            .unwrap()
     }
 
     fn victim(&mut self, policy: &str, incoming: usize, future: &[Access]) -> usize {
@@ -74,9 +96,15 @@ impl Model {
             "mru" => self.least(|page| std::cmp::Reverse(page.used)),
             "clean-lru" => self.least(|it| (it.dirty, it.used)),
             "lfu" => self.least(|it| (it.hits, it.used)),
-            "opt" => {
-                self.least(|it| (!future.iter().position(|next| next.0 == it.page).unwrap_or(usize::MAX), it.dirty))
-            }
+            "opt" => self.least(|it| {
+                (
+                    !future
+                        .iter()
+                        .position(|next| next.0 == it.page)
+                        .unwrap_or(usize::MAX),
+                    it.dirty,
+                )
+            }),
             "rand" => {
                 // SAFETY: no preconditions.
                 std::iter::repeat_with(|| unsafe { libc::rand() } as usize)
@@ -97,8 +125,15 @@ impl Model {
             "sieve" => loop {
                 // The hand is a time of loading.
                 let frame = self.least(|it| (it.loaded < self.hand, it.loaded));
-                let newest = self.frames.iter().all(|it| it.loaded <= self.frames[frame].loaded);
-                self.hand = if newest { 0 } else { self.frames[frame].loaded + 1 };
+                let newest = self
+                    .frames
+                    .iter()
+                    .all(|it| it.loaded <= self.frames[frame].loaded);
+                self.hand = if newest {
+                    0
+                } else {
+                    self.frames[frame].loaded + 1
+                };
                 if std::mem::take(&mut self.frames[frame].hits) == 0 {
                     break frame;
                 }
@@ -113,18 +148,25 @@ impl Model {
         loop {
             let small = self.frames.iter().filter(|it| !it.promoted).count();
             let main = small < (self.frames.len() / 10).max(1);
-            let (frame, now) = (self.least(|it| (it.promoted != main, it.loaded)), self.tick());
+            let (frame, now) = (
+                self.least(|it| (it.promoted != main, it.loaded)),
+                self.tick(),
+            );
             let it = &mut self.frames[frame];
             if it.hits < if main { 1 } else { 2 } {
                 self.ghosts[0].extend((!main).then_some(it.page));
                 return frame;
             }
-            (it.hits, it.promoted, it.loaded) = (if main { it.hits.min(3) - 1 } else { 0 }, true, now);
+            (it.hits, it.promoted, it.loaded) =
+                (if main { it.hits.min(3) - 1 } else { 0 }, true, now);
         }
     }
 
     fn arc(&mut self, incoming: usize) -> usize {
-        let (c, t1) = (self.frames.len(), self.frames.iter().filter(|it| !it.promoted).count());
+        let (c, t1) = (
+            self.frames.len(),
+            self.frames.iter().filter(|it| !it.promoted).count(),
+        );
         let [b1, b2] = [0, 1].map(|side| self.ghosts[side].len());
         let [in_b1, in_b2] = [0, 1].map(|side| self.ghosts[side].contains(&incoming));
         if in_b1 {

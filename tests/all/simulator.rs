@@ -4,15 +4,24 @@ use crate::course_model::{log, random_trace, text};
 use crate::policy_models::{self, Access};
 use crate::support::*;
 
-pub const POLICIES: &str = "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,s3-fifo,opt,mru";
+pub const POLICIES: &str =
+    "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,s3-fifo,opt,mru";
 
 /// Each row's policy, frames, faults and write-backs.
 pub fn sim(arguments: &str, trace: impl AsRef<[u8]>) -> Vec<(String, usize, usize, usize)> {
-    let csv = pagelab("sim - --output csv").words(arguments).feed(trace).ok();
+    let csv = pagelab("sim - --output csv")
+        .words(arguments)
+        .feed(trace)
+        .ok();
     assert!(csv.starts_with("policy,frames,references,faults,write_backs,fault_rate\n"));
     let row = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
-        (cells[0].to_owned(), cells[1].parse().unwrap(), cells[3].parse().unwrap(), cells[4].parse().unwrap())
+        (
+            cells[0].to_owned(),
+            cells[1].parse().unwrap(),
+            cells[3].parse().unwrap(),
+            cells[4].parse().unwrap(),
+        )
     };
     csv.lines().skip(1).map(row).collect()
 }
@@ -20,10 +29,20 @@ pub fn sim(arguments: &str, trace: impl AsRef<[u8]>) -> Vec<(String, usize, usiz
 /// Low pages are hotter.
 fn skewed(seed: u64, len: usize, pages: usize, writes: usize) -> (Vec<Access>, String) {
     let mut random = Random(seed);
-    let trace: Vec<Access> =
-        (0..len).map(|_| (random.below(pages) * random.below(pages) / pages, random.below(10) < writes)).collect();
+    let trace: Vec<Access> = (0..len)
+        .map(|_| {
+            (
+                random.below(pages) * random.below(pages) / pages,
+                random.below(10) < writes,
+            )
+        })
+        .collect();
     let line = |&(page, write): &Access| {
-        format!("{:x} {}\n", (page as u64) << (12 + page % 2 * 30), if write { 'W' } else { 'R' })
+        format!(
+            "{:x} {}\n",
+            (page as u64) << (12 + page % 2 * 30),
+            if write { 'W' } else { 'R' }
+        )
     };
     let text = trace.iter().map(line).collect();
     (trace, text)
@@ -31,14 +50,18 @@ fn skewed(seed: u64, len: usize, pages: usize, writes: usize) -> (Vec<Access>, S
 
 #[test]
 fn every_policy_follows_its_model() {
-    for (seed, pages, writes, frames) in
-        [(1, 12, 3, "1-11"), (2, 60, 5, "1-40:3"), (3, 400, 9, "63-65,130"), (4, 300, 1, "20,129")]
-    {
+    for (seed, pages, writes, frames) in [
+        (1, 12, 3, "1-11"),
+        (2, 60, 5, "1-40:3"),
+        (3, 400, 9, "63-65,130"),
+        (4, 300, 1, "20,129"),
+    ] {
         let (trace, text) = skewed(seed, 3000, pages, writes);
         let policies = POLICIES.replace("third-chance,", "");
-        for (policy, frames, faults, write_backs) in
-            sim(&format!("--policy {policies} --frames {frames} --seed 77"), text)
-        {
+        for (policy, frames, faults, write_backs) in sim(
+            &format!("--policy {policies} --frames {frames} --seed 77"),
+            text,
+        ) {
             assert_eq!(
                 (faults, write_backs),
                 policy_models::count(&policy, frames, &trace),
@@ -50,22 +73,37 @@ fn every_policy_follows_its_model() {
 
 #[test]
 fn clean_clock_finds_the_one_clean_page_among_thousands() {
-    let trace: Vec<Access> = (0..15_000).map(|page| (page, page % 4999 != 4500)).collect();
-    let text: String =
-        trace.iter().map(|&(page, write)| format!("{} {}\n", if write { 'W' } else { 'R' }, page * 4096)).collect();
+    let trace: Vec<Access> = (0..15_000)
+        .map(|page| (page, page % 4999 != 4500))
+        .collect();
+    let text: String = trace
+        .iter()
+        .map(|&(page, write)| format!("{} {}\n", if write { 'W' } else { 'R' }, page * 4096))
+        .collect();
     let (_, _, faults, write_backs) = sim("--policy clean-clock --frames 4700", text).remove(0);
-    assert_eq!((faults, write_backs), policy_models::count("clean-clock", 4700, &trace));
+    assert_eq!(
+        (faults, write_backs),
+        policy_models::count("clean-clock", 4700, &trace)
+    );
 }
 
 #[test]
 fn nothing_beats_opt_and_lru_has_no_anomaly() {
     for pattern in ["uniform", "zipf", "loop", "scan", "phases"] {
-        let trace = pagelab(&format!("gen {pattern} -n 5000 --pages 48 --format lackey")).run().ok();
+        let trace = pagelab(&format!("gen {pattern} -n 5000 --pages 48 --format lackey"))
+            .run()
+            .ok();
         let rows = sim(&format!("--policy {POLICIES} --frames 1-50"), &trace);
         assert_eq!(rows.len(), 13 * 50);
         let (lru, opt) = (&rows[4 * 50..5 * 50], &rows[11 * 50..12 * 50]);
-        assert!(rows.iter().all(|row| row.2 >= opt[row.1 - 1].2), "{pattern}");
-        assert!(lru.is_sorted_by(|fewer, more| fewer.2 >= more.2), "{pattern}");
+        assert!(
+            rows.iter().all(|row| row.2 >= opt[row.1 - 1].2),
+            "{pattern}"
+        );
+        assert!(
+            lru.is_sorted_by(|fewer, more| fewer.2 >= more.2),
+            "{pattern}"
+        );
         let all = sim("--policy lru --frames all", &trace);
         assert_eq!(all, lru[..all.len()]);
         assert_eq!(all.last().unwrap().2, all.len());
@@ -79,12 +117,23 @@ fn public_counts_match() {
     let mut checked = 0;
     for name in ["bzip", "gcc"] {
         let zipped = std::fs::read(folder.join(format!("{name}.trace.gz"))).unwrap();
-        let mut rows = sim("--policy lru,fifo,clock,clean-clock,rand,arc,sieve,opt --frames 4-1024:x4", &zipped);
+        let mut rows = sim(
+            "--policy lru,fifo,clock,clean-clock,rand,arc,sieve,opt --frames 4-1024:x4",
+            &zipped,
+        );
         rows.extend(sim("--policy lru --frames 1-1024", &zipped));
-        for cells in counts.lines().map(|line| line.split(',').collect::<Vec<_>>()).filter(|cells| cells[0] == name) {
-            for row in rows.iter().filter(|row| row.0 == cells[1] && row.1.to_string() == cells[2]) {
+        for cells in counts
+            .lines()
+            .map(|line| line.split(',').collect::<Vec<_>>())
+            .filter(|cells| cells[0] == name)
+        {
+            for row in rows
+                .iter()
+                .filter(|row| row.0 == cells[1] && row.1.to_string() == cells[2])
+            {
                 assert!(
-                    row.2.to_string() == cells[4] && (cells[5].is_empty() || row.3.to_string() == cells[5]),
+                    row.2.to_string() == cells[4]
+                        && (cells[5].is_empty() || row.3.to_string() == cells[5]),
                     "{row:?}: {cells:?}"
                 );
                 checked += 1;
@@ -92,16 +141,29 @@ fn public_counts_match() {
         }
     }
     // The lru rows are checked twice: by an engine each, and by the one-pass curve.
-    assert_eq!(checked, counts.lines().count() - 1 + counts.matches(",lru,").count());
+    assert_eq!(
+        checked,
+        counts.lines().count() - 1 + counts.matches(",lru,").count()
+    );
 }
 
 #[test]
 fn log_agrees_with_the_model_and_the_live_pager() {
     for (policy, frames) in [(1, 3), (2, 1), (2, 4), (2, 9), (2, i32::MAX as usize)] {
         let trace = random_trace(frames as u64, 900, 16);
-        let simulated = pagelab(&format!("log - --policy {policy} --frames {frames}")).feed(text(&trace));
-        assert_eq!((&simulated.out, &*simulated.err), (&log(&trace, policy, frames), ""));
-        assert_eq!(simulated.out, command(built("out")).words(&format!("{policy} - {frames}")).feed(text(&trace)).ok());
+        let simulated =
+            pagelab(&format!("log - --policy {policy} --frames {frames}")).feed(text(&trace));
+        assert_eq!(
+            (&simulated.out, &*simulated.err),
+            (&log(&trace, policy, frames), "")
+        );
+        assert_eq!(
+            simulated.out,
+            command(built("out"))
+                .words(&format!("{policy} - {frames}"))
+                .feed(text(&trace))
+                .ok()
+        );
     }
 }
 
@@ -109,28 +171,50 @@ fn log_agrees_with_the_model_and_the_live_pager() {
 fn log_prints_the_public_logs_of_every_edition() {
     let Some(folder) = data("cse473") else { return };
     let same = |options: String, trace: String, expected: String| {
-        let ours = pagelab("log").arg(folder.join(trace)).words(&options).run().ok();
-        assert_eq!(ours, read(folder.join(&expected)).replace("\n\n", "\n"), "{expected}");
+        let ours = pagelab("log")
+            .arg(folder.join(trace))
+            .words(&options)
+            .run()
+            .ok();
+        assert_eq!(
+            ours,
+            read(folder.join(&expected)).replace("\n\n", "\n"),
+            "{expected}"
+        );
     };
     for (p, n) in (1..=2).flat_map(|policy| (1..=9).map(move |input| (policy, input))) {
         if n <= 7 {
-            same(format!("-p {p}"), format!("2020/TestInputs/input{n}"), format!("2020/TestOutputs/{p}/input{n}.out"));
+            same(
+                format!("-p {p}"),
+                format!("2020/TestInputs/input{n}"),
+                format!("2020/TestOutputs/{p}/input{n}.out"),
+            );
         }
         if n <= 5 {
-            let (input, output) =
-                (format!("2019/TestFiles/TestInputs/input{n}"), format!("2019/TestFiles/TestOutputs/{p}/output{n}"));
+            let (input, output) = (
+                format!("2019/TestFiles/TestInputs/input{n}"),
+                format!("2019/TestFiles/TestOutputs/{p}/output{n}"),
+            );
             same(format!("-p {p} --edition 2019"), input, output);
         }
         for f in [1, 4, 5, 8, 12, 16] {
             let expected = format!("2022/sample_output/result-{p}-{f}-input_{n}");
-            same(format!("-p {p} -f {f} --edition 2025"), format!("2022/sample_input/input_{n}"), expected);
+            same(
+                format!("-p {p} -f {f} --edition 2025"),
+                format!("2022/sample_input/input_{n}"),
+                expected,
+            );
         }
     }
     for case in read(folder.join("2016/cases.tsv")).lines().skip(1) {
-        let [trace, policy, pages, frames, expected] = case.split('\t').collect::<Vec<_>>()[..] else {
+        let [trace, policy, pages, frames, expected] = case.split('\t').collect::<Vec<_>>()[..]
+        else {
             panic!("{case}")
         };
-        let options = format!("-p {policy} -f {frames} --pages {pages} --edition {}", &trace[..4]);
+        let options = format!(
+            "-p {policy} -f {frames} --pages {pages} --edition {}",
+            &trace[..4]
+        );
         same(options, format!("2016/{trace}"), format!("2016/{expected}"));
     }
 }
@@ -139,37 +223,76 @@ fn log_prints_the_public_logs_of_every_edition() {
 fn log_warns_of_what_would_upset_the_courses_driver() {
     let warning = |trace: &str| pagelab("log - -p 1").feed(trace).fails(0, &[]).err;
     assert_eq!(warning("read 0 0 0\r\nread 1 0 0\n\n"), "");
-    assert_has(&warning("read 0 0 0\n\nread 1 0 0\n"), "stdin:2: the course's driver would stop reading");
-    assert_has(&warning("read\t0\t0\t0\n"), "stdin:1: the course's driver would stop reading");
+    assert_has(
+        &warning("read 0 0 0\n\nread 1 0 0\n"),
+        "stdin:2: the course's driver would stop reading",
+    );
+    assert_has(
+        &warning("read\t0\t0\t0\n"),
+        "stdin:1: the course's driver would stop reading",
+    );
     assert_has(&warning("READ 0 0 0\n"), "would misread");
     assert_has(&warning("read 15 1024 0\n"), "page 16 is outside");
-    assert_has(&warning(&pagelab("gen loop -n 1001").run().ok()), "1001 rows");
+    assert_has(
+        &warning(&pagelab("gen loop -n 1001").run().ok()),
+        "1001 rows",
+    );
 }
 
 #[test]
 fn generated_traces_have_their_shapes() {
     let generate = |arguments: &str| pagelab("gen").words(arguments).run().ok();
-    let faults = |arguments: &str, trace: &str| sim(arguments, trace).iter().map(|row| row.2).collect::<Vec<_>>();
-    assert_eq!(generate("belady --format pages").replace('\n', ""), "123412512345");
-    assert_eq!(faults("-p fifo -f 7,8", &generate("belady --frames 7")), [17, 18]);
+    let faults = |arguments: &str, trace: &str| {
+        sim(arguments, trace)
+            .iter()
+            .map(|row| row.2)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        generate("belady --format pages").replace('\n', ""),
+        "123412512345"
+    );
+    assert_eq!(
+        faults("-p fifo -f 7,8", &generate("belady --frames 7")),
+        [17, 18]
+    );
     for policy in POLICIES.split(',').filter(|&policy| policy != "opt") {
-        let counts = faults(&format!("-p {policy},opt -f 6"), &generate(&format!("worst -p {policy} -f 6 -n 600")));
+        let counts = faults(
+            &format!("-p {policy},opt -f 6"),
+            &generate(&format!("worst -p {policy} -f 6 -n 600")),
+        );
         assert!(counts[0] == 600 && counts[1] <= 106, "{policy}: {counts:?}");
     }
     assert_eq!(generate("zipf --seed 5"), generate("zipf --seed 5"));
     assert_ne!(generate("zipf --seed 5"), generate("zipf --seed 6"));
-    let in_format = |format: &str| sim("-p arc -f 5", generate(&format!("phases --pages 64 --format {format}")));
-    assert!(["memsim", "vmsim", "lackey"].iter().all(|format| in_format(format) == in_format("cse473")));
+    let in_format = |format: &str| {
+        sim(
+            "-p arc -f 5",
+            generate(&format!("phases --pages 64 --format {format}")),
+        )
+    };
+    assert!(
+        ["memsim", "vmsim", "lackey"]
+            .iter()
+            .all(|format| in_format(format) == in_format("cse473"))
+    );
 
     for alpha in [0.0, 0.8, 1.0, 2.0_f64] {
         let mut counts = [0.0_f64; 10];
-        let trace = generate(&format!("zipf --pages 10 -n 100000 --alpha {alpha} --format pages"));
-        trace.lines().for_each(|page| counts[page.parse::<usize>().unwrap()] += 1e-5);
+        let trace = generate(&format!(
+            "zipf --pages 10 -n 100000 --alpha {alpha} --format pages"
+        ));
+        trace
+            .lines()
+            .for_each(|page| counts[page.parse::<usize>().unwrap()] += 1e-5);
         counts.sort_by(|a, b| b.total_cmp(a));
         let weights = (1..=10).map(|rank| f64::from(rank).powf(-alpha));
         let total: f64 = weights.clone().sum();
         assert!(
-            counts.iter().zip(weights).all(|(share, weight)| (share - weight / total).abs() < 0.005),
+            counts
+                .iter()
+                .zip(weights)
+                .all(|(share, weight)| (share - weight / total).abs() < 0.005),
             "{alpha}: {counts:?}"
         );
     }
@@ -178,7 +301,14 @@ fn generated_traces_have_their_shapes() {
 #[test]
 fn page_size_and_processes_change_what_a_page_is() {
     assert_eq!(sim("-p lru -f 9", "R 0\nR 4096\nR 0 7\nR 16384\n")[0].2, 4);
-    assert_eq!(sim("-p lru -f 9 --page-size 16k", "R 0\nR 4096\nR 0 7\nR 16384\n")[0].2, 3);
+    assert_eq!(
+        sim(
+            "-p lru -f 9 --page-size 16k",
+            "R 0\nR 4096\nR 0 7\nR 16384\n"
+        )[0]
+        .2,
+        3
+    );
 }
 
 #[test]
@@ -191,8 +321,16 @@ fn json_and_svg_carry_the_results() {
     let expected = r#"{"policy":"lru","frames":2,"references":4,"faults":3,"write_backs":0,"fault_rate":0.75}"#;
     assert_eq!(rows[1].to_string(), expected);
     let svg = read(scratch.path("plot.svg"));
-    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains('\x01') && svg.matches("<polyline").count() == 4);
-    pagelab("sim -p lru -f 1 --plot").arg(&trace).arg(&trace).run().fails(2, &["overwrite the input"]);
+    assert!(
+        svg.contains("&lt;b&gt;&amp;")
+            && !svg.contains('\x01')
+            && svg.matches("<polyline").count() == 4
+    );
+    pagelab("sim -p lru -f 1 --plot")
+        .arg(&trace)
+        .arg(&trace)
+        .run()
+        .fails(2, &["overwrite the input"]);
 }
 
 #[test]
@@ -200,15 +338,47 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     let refuses = |arguments: &str, trace: &str, cause: &str| {
         assert_eq!(pagelab(arguments).feed(trace).fails(2, &[cause]).out, "");
     };
-    refuses("sim - -p lru -f 4", "1000 R\n\n2000 X\n", "stdin:3: the operation is 'X'");
-    refuses("sim - -p lru -f 4", "1000 R\nR 2000\n", "stdin:2: the format is ambiguous");
-    refuses("sim - -p lru -f 4", "00401000\n", "stdin:1: the format is ambiguous");
-    refuses("sim - -p lru -f 4", "hello there you\n", "stdin:1: cannot tell the format");
-    refuses("sim - -p lru -f 4 --format pages", "R 1 2\n", "stdin:1: expected 'PAGE [R|W]'");
-    refuses("sim - -p lru -f 4", "10000000000000000 R\n", "the address is");
+    refuses(
+        "sim - -p lru -f 4",
+        "1000 R\n\n2000 X\n",
+        "stdin:3: the operation is 'X'",
+    );
+    refuses(
+        "sim - -p lru -f 4",
+        "1000 R\nR 2000\n",
+        "stdin:2: the format is ambiguous",
+    );
+    refuses(
+        "sim - -p lru -f 4",
+        "00401000\n",
+        "stdin:1: the format is ambiguous",
+    );
+    refuses(
+        "sim - -p lru -f 4",
+        "hello there you\n",
+        "stdin:1: cannot tell the format",
+    );
+    refuses(
+        "sim - -p lru -f 4 --format pages",
+        "R 1 2\n",
+        "stdin:1: expected 'PAGE [R|W]'",
+    );
+    refuses(
+        "sim - -p lru -f 4",
+        "10000000000000000 R\n",
+        "the address is",
+    );
     refuses("log - -p 2", "read 1 1 1\nread 1 1\n", "stdin:2: expected");
-    refuses("log - -p 2 --pages 4", "read 4 1 1\n", "stdin:1: page 4 is outside");
-    refuses("sim /dev/zero -p lru -f 4", "", "/dev/zero:1: the line is longer");
+    refuses(
+        "log - -p 2 --pages 4",
+        "read 4 1 1\n",
+        "stdin:1: page 4 is outside",
+    );
+    refuses(
+        "sim /dev/zero -p lru -f 4",
+        "",
+        "/dev/zero:1: the line is longer",
+    );
     refuses("sim / -p lru -f 4", "", "Is a directory");
     refuses("sim - -p best -f 4", "", "unknown policy 'best'");
     refuses("sim - -p lru -f 4 --page-size 1000", "", "power of two");
@@ -218,9 +388,16 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     refuses("sim - -p fifo -f 1-100000", "", "100000 runs");
     assert_eq!(sim(&format!("-p {POLICIES} -f 268435456"), "").len(), 13);
 
-    let shell = |script: &str| command("sh").args(["-c", script]).arg(built("build/pagelab")).run();
-    shell(r#""$0" gen uniform -n 99999 | gzip | head -c 50000 | "$0" sim - -p lru -f 4"#).fails(2, &["cut off"]);
-    let closed = shell(r#""$0" gen loop -n 99999999999 --format pages | "$0" log - -p 1 | head -n 1"#);
+    let shell = |script: &str| {
+        command("sh")
+            .args(["-c", script])
+            .arg(built("build/pagelab"))
+            .run()
+    };
+    shell(r#""$0" gen uniform -n 99999 | gzip | head -c 50000 | "$0" sim - -p lru -f 4"#)
+        .fails(2, &["cut off"]);
+    let closed =
+        shell(r#""$0" gen loop -n 99999999999 --format pages | "$0" log - -p 1 | head -n 1"#);
     assert_eq!((&*closed.out, &*closed.err), ("Page Size: 4096\n", ""));
     shell(r#""$0" gen loop >/dev/full"#).fails(2, &["No space left"]);
 }

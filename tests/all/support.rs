@@ -19,7 +19,10 @@ pub fn built(path: &str) -> PathBuf {
     static BUILD: Once = Once::new();
     BUILD.call_once(|| {
         let mut make = Command::new("flock");
-        make.arg(root().join("Makefile")).args(["make", "-s", "all"]).current_dir(root()).env_remove("MAKEFLAGS");
+        make.arg(root().join("Makefile"))
+            .args(["make", "-s", "all"])
+            .current_dir(root())
+            .env_remove("MAKEFLAGS");
         assert!(make.status().unwrap().success());
     });
     root().join(path)
@@ -27,12 +30,15 @@ pub fn built(path: &str) -> PathBuf {
 
 /// Writes past the test runner's capture, so that it is seen.
 pub fn skipped(why: &str) {
-    std::io::stderr().write_all(format!("SKIPPED: {why}\n").as_bytes()).unwrap();
+    std::io::stderr()
+        .write_all(format!("SKIPPED: {why}\n").as_bytes())
+        .unwrap();
 }
 
 /// A folder of the public data, or `None` after saying that the test is skipped.
 pub fn data(folder: &str) -> Option<PathBuf> {
-    let base = std::env::var_os("PAGELAB_DATA").map_or(root().join("../shared/data"), PathBuf::from);
+    let base =
+        std::env::var_os("PAGELAB_DATA").map_or(root().join("../shared/data"), PathBuf::from);
     let path = base.join(folder);
     if !path.is_dir() {
         skipped(&format!("no public data for {folder}; set PAGELAB_DATA"));
@@ -53,7 +59,11 @@ impl Ran {
     #[track_caller]
     pub fn exits(self, status: i32) -> String {
         let start: String = self.out.chars().take(4000).collect();
-        assert_eq!(self.status, status, "stdout:\n{start}\nstderr:\n{}", self.err);
+        assert_eq!(
+            self.status, status,
+            "stdout:\n{start}\nstderr:\n{}",
+            self.err
+        );
         self.out
     }
 
@@ -65,7 +75,10 @@ impl Ran {
     /// Expects this status, and each of the words on stderr.
     #[track_caller]
     pub fn fails(self, status: i32, words: &[&str]) -> Self {
-        assert!(self.status == status && words.iter().all(|word| self.err.contains(word)), "want {words:?}: {self:?}");
+        assert!(
+            self.status == status && words.iter().all(|word| self.err.contains(word)),
+            "want {words:?}: {self:?}"
+        );
         self
     }
 }
@@ -77,12 +90,20 @@ pub fn assert_has(text: &str, part: &str) {
 
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
-    command.args(["-s", "KILL", TIME_LIMIT]).arg(program).env_remove("MAKEFLAGS").env_remove("LD_LIBRARY_PATH");
+    command
+        .args(["-s", "KILL", TIME_LIMIT])
+        .arg(program)
+        .env_remove("MAKEFLAGS")
+        .env_remove("LD_LIBRARY_PATH");
     command
 }
 
 pub fn make(arguments: &[&str]) -> Ran {
-    command("make").arg("-s").args(arguments).current_dir(built("")).run()
+    command("make")
+        .arg("-s")
+        .args(arguments)
+        .current_dir(built(""))
+        .run()
 }
 
 /// `build/pagelab` with these arguments.
@@ -105,16 +126,28 @@ pub trait Run {
 
 impl Run for Command {
     fn feed(&mut self, input: impl AsRef<[u8]>) -> Ran {
-        let mut child = self.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
         let output = std::thread::scope(|scope| {
             // The program may rightly stop reading early.
             scope.spawn(move || drop(stdin.write_all(input)));
             child.wait_with_output().unwrap()
         });
-        let status = output.status.code().unwrap_or_else(|| -output.status.signal().unwrap());
+        let status = output
+            .status
+            .code()
+            .unwrap_or_else(|| -output.status.signal().unwrap());
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Ran { status, out: text(&output.stdout), err: text(&output.stderr) }
+        Ran {
+            status,
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     fn words(&mut self, words: &str) -> &mut Self {
@@ -154,8 +187,14 @@ impl Program {
     pub fn new(words: &str) -> Self {
         let scratch = Scratch::new();
         let mut cc = command("cc");
-        cc.current_dir(built("")).words("-O1 -D_GNU_SOURCE -Wall -Wextra -Werror -Iinclude -pthread").words(words);
-        cc.arg(format!("-Wl,-rpath,{}", built("build").display())).arg("-o").arg(scratch.path("program")).run().ok();
+        cc.current_dir(built(""))
+            .words("-O1 -D_GNU_SOURCE -Wall -Wextra -Werror -Iinclude -pthread")
+            .words(words);
+        cc.arg(format!("-Wl,-rpath,{}", built("build").display()))
+            .arg("-o")
+            .arg(scratch.path("program"))
+            .run()
+            .ok();
         Self(scratch)
     }
 

@@ -4,7 +4,9 @@ use crate::packaging::exports;
 use crate::support::*;
 
 fn program(name: &str) -> Program {
-    Program::new(&format!("-O0 -fPIE -pie -Iinclude/xinu tests/c/xinu/{name}.c build/libpagelab-xinu.a"))
+    Program::new(&format!(
+        "-O0 -fPIE -pie -Iinclude/xinu tests/c/xinu/{name}.c build/libpagelab-xinu.a"
+    ))
 }
 
 fn with(program: &Program, settings: &[(&str, &str)]) -> Ran {
@@ -15,7 +17,10 @@ fn with(program: &Program, settings: &[(&str, &str)]) -> Ran {
 fn the_eight_scenarios() {
     let ran = program("scenarios").run("");
     assert_eq!(ran.err, "");
-    assert_eq!(ran.ok(), "FIFO replaces 1032 1033\nLRU replaces 1540\nLRU replaces 1370\n");
+    assert_eq!(
+        ran.ok(),
+        "FIFO replaces 1032 1033\nLRU replaces 1540\nLRU replaces 1370\n"
+    );
 }
 
 #[test]
@@ -34,14 +39,20 @@ fn processes_run_in_order_and_die_alone() {
             "every process is blocked for good\n  process 35 (third) waits on semaphore 0\n",
         ],
     );
-    assert_eq!(ran.out, "main:49 high:46 1b3456g-8 low:48 soon:45 main:49 woken:36 late:47 ");
+    assert_eq!(
+        ran.out,
+        "main:49 high:46 1b3456g-8 low:48 soon:45 main:49 woken:36 late:47 "
+    );
     assert_eq!(ran.err.matches("is killed").count(), 6);
 }
 
 #[test]
 fn replacement_follows_the_rules_and_can_be_traced() {
     let program = program("replacement");
-    let traced = with(&program, &[("PAGELAB_XINU_FRAMES", "10"), ("PAGELAB_XINU_TRACE", "1")]);
+    let traced = with(
+        &program,
+        &[("PAGELAB_XINU_FRAMES", "10"), ("PAGELAB_XINU_TRACE", "1")],
+    );
     let lines = "xinu: replaced frame 1032 (store 0 page 2, written back)\n\
                  xinu: fault: process 49 write page 0x40003 (store 0 page 3) -> frame 1032\n";
     assert_eq!(traced.fails(0, &[lines]).out, "done\n");
@@ -53,24 +64,40 @@ fn random_sharing_in_24_frames_loses_and_leaks_nothing() {
     let program = program("random");
     for seed in ["1", "2", "3", "4"] {
         let ran = with(&program, &[("PAGELAB_XINU_FRAMES", "24"), ("SEED", seed)]);
-        assert_eq!((ran.status, &*ran.out, &*ran.err), (0, "done\n", ""), "seed {seed}");
+        assert_eq!(
+            (ran.status, &*ran.out, &*ran.err),
+            (0, "done\n", ""),
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn make_builds_and_runs_a_main() {
     let scratch = Scratch::new();
-    let main = scratch.write("main.c", "#include <stdio.h>\nint main() { kprintf(\"%d\", getpid()); }\n");
-    assert_eq!(make(&["xinu", &format!("MAIN={}", main.display())]).ok(), "49");
-    assert_has(&make(&["xinu"]).ok(), "frame 1031 holds \"written by process 49");
+    let main = scratch.write(
+        "main.c",
+        "#include <stdio.h>\nint main() { kprintf(\"%d\", getpid()); }\n",
+    );
+    assert_eq!(
+        make(&["xinu", &format!("MAIN={}", main.display())]).ok(),
+        "49"
+    );
+    assert_has(
+        &make(&["xinu"]).ok(),
+        "frame 1031 holds \"written by process 49",
+    );
     make(&["xinu", "MAIN=nowhere.c"]).fails(2, &["'nowhere.c' is not a file"]);
-    let fixed = Program::new("-no-pie -Iinclude/xinu c_harness/xinu_example.c build/libpagelab-xinu.a");
+    let fixed =
+        Program::new("-no-pie -Iinclude/xinu c_harness/xinu_example.c build/libpagelab-xinu.a");
     fixed.run("").fails(2, &["-fPIE -pie"]);
     make_finds_the_edition_and_refuses_what_is_out_of_scope();
 }
 
 fn in_edition(name: &str, edition: &str) -> Program {
-    Program::new(&format!("-O0 -fPIE -pie -Iinclude/xinu {edition} tests/c/xinu/{name}.c build/libpagelab-xinu.a"))
+    Program::new(&format!(
+        "-O0 -fPIE -pie -Iinclude/xinu {edition} tests/c/xinu/{name}.c build/libpagelab-xinu.a"
+    ))
 }
 
 #[test]
@@ -88,22 +115,36 @@ fn each_policy_replaces_what_its_rule_says() {
         ("SC,LFU", "1032 1032 1032 1032"),
         ("AGING,LRU", "1032 1033 1031 1032"),
     ] {
-        let ran = with(&in_edition("policies", &format!("-DXINU_POLICIES={pair}")), &[("PAGELAB_XINU_FRAMES", "10")]);
+        let ran = with(
+            &in_edition("policies", &format!("-DXINU_POLICIES={pair}")),
+            &[("PAGELAB_XINU_FRAMES", "10")],
+        );
         assert_eq!(ran.ok().trim().replace('\n', " "), frames, "{pair}");
     }
-    assert_eq!(with(&program("policies"), &[("PAGELAB_XINU_FRAMES", "10")]).ok(), "");
+    assert_eq!(
+        with(&program("policies"), &[("PAGELAB_XINU_FRAMES", "10")]).ok(),
+        ""
+    );
 }
 
 #[test]
 fn big_stores_keep_their_contents_and_outlive_a_killed_user() {
-    assert_eq!(in_edition("big_stores", "-DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256").run("").ok(), "done\n");
+    assert_eq!(
+        in_edition("big_stores", "-DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256")
+            .run("")
+            .ok(),
+        "done\n"
+    );
 }
 
 /// Not a test of its own, as two at once would both write `build/xinu`.
 fn make_finds_the_edition_and_refuses_what_is_out_of_scope() {
     let scratch = Scratch::new();
     let run = |text: &str, settings: &[&str]| {
-        let main = format!("MAIN={}", scratch.write("my tree/sys/main.c", text).display());
+        let main = format!(
+            "MAIN={}",
+            scratch.write("my tree/sys/main.c", text).display()
+        );
         make(&[&["xinu", &main], settings].concat())
     };
     let header = "#include <mine.h>\n/* #define LRU 4 */\n#define SC 3\n#define GCM 4\n#define LFU (4)\n\
@@ -111,27 +152,62 @@ fn make_finds_the_edition_and_refuses_what_is_out_of_scope() {
     scratch.write("my tree/h/paging.h", header);
     let main = |body: &str| format!("#include <paging.h>\nint main() {{ {body}; }}\n");
     let sizes = main("kprintf(\"%d %d\", LFU, get_bs(0, 200))");
-    assert_eq!(run(&sizes, &[]).fails(0, &["so POLICIES=SC,LFU STORES=8x256"]).out, "4 200");
-    assert_eq!(run(&sizes, &["POLICIES=lfu,fifo", "STORES=16x128"]).ok(), "3 -1");
+    assert_eq!(
+        run(&sizes, &[])
+            .fails(0, &["so POLICIES=SC,LFU STORES=8x256"])
+            .out,
+        "4 200"
+    );
+    assert_eq!(
+        run(&sizes, &["POLICIES=lfu,fifo", "STORES=16x128"]).ok(),
+        "3 -1"
+    );
     run(&sizes, &["POLICIES=SC,SC"]).fails(2, &["POLICIES is 'SC,SC'"]);
     run(&sizes, &["STORES=4x512"]).fails(2, &["STORES is '4x512'"]);
     for (text, reason) in [
         (main("srpolicy(NRU)"), "NRU is not offered"),
-        (main("srpolicy(AGING)"), "uses AGING, which POLICIES=SC,LFU lacks"),
+        (
+            main("srpolicy(AGING)"),
+            "uses AGING, which POLICIES=SC,LFU lacks",
+        ),
         (main("return proctab[0].pstate"), "its own kernel's tables"),
-        (main("return my_frames"), "needs my_frames from inside its own kernel"),
+        (
+            main("return my_frames"),
+            "needs my_frames from inside its own kernel",
+        ),
         (main("open(1, 0, 0)"), "open is not offered"),
         ("#include <xinu.h>\n".into(), "Purdue's Xinu"),
     ] {
         let ran = run(&text, &["POLICIES=SC,LFU", "STORES=8x256"]).fails(2, &[reason]);
-        assert_eq!(ran.err.lines().filter(|line| !line.contains("***")).count(), 1, "{}", ran.err);
+        assert_eq!(
+            ran.err.lines().filter(|line| !line.contains("***")).count(),
+            1,
+            "{}",
+            ran.err
+        );
     }
 }
 
 #[test]
 fn xinus_names_stay_in_its_own_library() {
-    assert!(exports("libpagelab-xinu.a").iter().all(|name| name == "main" || name.starts_with("xinu_")));
-    for library in ["libpagelab.a", "libpagelab.so", "libpagelab-2025.a", "libpagelab-cs24.a"] {
-        assert!(!command("nm").arg(built("build").join(library)).run().ok().contains("xinu"), "{library}");
+    assert!(
+        exports("libpagelab-xinu.a")
+            .iter()
+            .all(|name| name == "main" || name.starts_with("xinu_"))
+    );
+    for library in [
+        "libpagelab.a",
+        "libpagelab.so",
+        "libpagelab-2025.a",
+        "libpagelab-cs24.a",
+    ] {
+        assert!(
+            !command("nm")
+                .arg(built("build").join(library))
+                .run()
+                .ok()
+                .contains("xinu"),
+            "{library}"
+        );
     }
 }

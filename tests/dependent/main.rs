@@ -11,6 +11,14 @@ fn main() -> Result<(), pagelab::Error> {
         }
     });
     region.copy_within(..9000, 20 * 4096 - 3);
-    assert_eq!([region[0], region[20 * 4096], region[24 * 4096], region[63 * 4096]], [1, 1, 2, 4]);
+    assert_eq!(
+        [
+            region[0],
+            region[20 * 4096],
+            region[24 * 4096],
+            region[63 * 4096]
+        ],
+        [1, 1, 2, 4]
+    );
     Ok(())
 }

@@ -69,13 +69,26 @@ pub extern "C" fn get_num_loads() -> c_uint {
 }
 
 /// Runs `work` on the page's frame, if it has one.
-fn with_frame<T>(caller: &str, page: page_t, work: impl FnOnce(&mut Engine, Frame) -> T) -> Option<T> {
+fn with_frame<T>(
+    caller: &str,
+    page: page_t,
+    work: impl FnOnce(&mut Engine, Frame) -> T,
+) -> Option<T> {
     let page = page_number(caller, page);
-    try_pool(|pool| pool.engine.frames().frame_of(page).map(|frame| work(&mut pool.engine, frame))).flatten()
+    try_pool(|pool| {
+        pool.engine
+            .frames()
+            .frame_of(page)
+            .map(|frame| work(&mut pool.engine, frame))
+    })
+    .flatten()
 }
 
 fn test_bit(caller: &str, page: page_t, bit: Bit, value: c_int) -> c_int {
-    with_frame(caller, page, |engine, frame| c_int::from(engine.frames().has(frame, bit)) * value).unwrap_or(0)
+    with_frame(caller, page, |engine, frame| {
+        c_int::from(engine.frames().has(frame, bit)) * value
+    })
+    .unwrap_or(0)
 }
 
 /// 1 or 0.
@@ -102,7 +115,10 @@ pub extern "C" fn set_page_resident(page: page_t) {
     let page = page_number("set_page_resident", page);
     with_pool("set_page_resident", |pool| {
         if pool.must_evict_for(page) {
-            stop(format_args!("set_page_resident: no frame is free for page {}", page.0));
+            stop(format_args!(
+                "set_page_resident: no frame is free for page {}",
+                page.0
+            ));
         }
         if pool.engine.frames().frame_of(page).is_none()
             && let Some(event) = pool.access(POOL.address(page), Access::Read)
@@ -116,23 +132,31 @@ pub extern "C" fn set_page_resident(page: page_t) {
 /// This and the next three leave the protection alone, and do nothing to an absent page.
 #[unsafe(no_mangle)]
 pub extern "C" fn set_page_accessed(page: page_t) {
-    with_frame("set_page_accessed", page, |engine, frame| engine.set_referenced(frame, true));
+    with_frame("set_page_accessed", page, |engine, frame| {
+        engine.set_referenced(frame, true)
+    });
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn clear_page_accessed(page: page_t) {
-    with_frame("clear_page_accessed", page, |engine, frame| engine.set_referenced(frame, false));
+    with_frame("clear_page_accessed", page, |engine, frame| {
+        engine.set_referenced(frame, false)
+    });
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn set_page_dirty(page: page_t) {
-    with_frame("set_page_dirty", page, |engine, frame| engine.set_modified(frame, true));
+    with_frame("set_page_dirty", page, |engine, frame| {
+        engine.set_modified(frame, true)
+    });
 }
 
 /// A page that has been written is still saved when it is evicted.
 #[unsafe(no_mangle)]
 pub extern "C" fn clear_page_dirty(page: page_t) {
-    with_frame("clear_page_dirty", page, |engine, frame| engine.set_modified(frame, false));
+    with_frame("clear_page_dirty", page, |engine, frame| {
+        engine.set_modified(frame, false)
+    });
 }
 
 /// Evicts the page, saving it first if need be. A user's policy is not told.
@@ -155,7 +179,14 @@ fn protection(caller: &str, perm: c_int) -> Protection {
 #[unsafe(no_mangle)]
 pub extern "C" fn get_page_permission(page: page_t) -> c_int {
     let page = page_number("get_page_permission", page);
-    match try_pool(|pool| pool.engine.frames().frame_of(page).map(|_| pool.protection(page))).flatten() {
+    match try_pool(|pool| {
+        pool.engine
+            .frames()
+            .frame_of(page)
+            .map(|_| pool.protection(page))
+    })
+    .flatten()
+    {
         None => 0,
         Some(Protection::None) => PAGEPERM_NONE,
         Some(Protection::Read) => PAGEPERM_READ,
@@ -166,11 +197,19 @@ pub extern "C" fn get_page_permission(page: page_t) -> c_int {
 /// An absent page cannot be opened.
 #[unsafe(no_mangle)]
 pub extern "C" fn set_page_permission(page: page_t, perm: c_int) {
-    let (page, wanted) = (page_number("set_page_permission", page), protection("set_page_permission", perm));
-    with_pool("set_page_permission", |pool| match pool.engine.frames().frame_of(page) {
-        Some(_) => pool.set_protection(page, wanted),
-        None if wanted == Protection::None => {}
-        None => stop(format_args!("set_page_permission: page {} is not resident", page.0)),
+    let (page, wanted) = (
+        page_number("set_page_permission", page),
+        protection("set_page_permission", perm),
+    );
+    with_pool("set_page_permission", |pool| {
+        match pool.engine.frames().frame_of(page) {
+            Some(_) => pool.set_protection(page, wanted),
+            None if wanted == Protection::None => {}
+            None => stop(format_args!(
+                "set_page_permission: page {} is not resident",
+                page.0
+            )),
+        }
     });
 }
 
@@ -188,7 +227,10 @@ pub extern "C" fn vmem_alloc_init() {
 /// The next `size` bytes of the pool, or NULL if there are not that many left.
 #[unsafe(no_mangle)]
 pub extern "C" fn vmem_alloc(size: c_uint) -> *mut c_void {
-    let taken =
-        ALLOCATED.fetch_update(Relaxed, Relaxed, |used| Some(used + size as usize).filter(|&end| end <= POOL.len()));
-    taken.map_or(core::ptr::null_mut(), |used| (POOL.start + used) as *mut c_void)
+    let taken = ALLOCATED.fetch_update(Relaxed, Relaxed, |used| {
+        Some(used + size as usize).filter(|&end| end <= POOL.len())
+    });
+    taken.map_or(core::ptr::null_mut(), |used| {
+        (POOL.start + used) as *mut c_void
+    })
 }

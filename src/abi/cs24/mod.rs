@@ -10,7 +10,11 @@ use core::ffi::c_uint;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicU32, AtomicUsize};
 
-const POOL: Span = Span { start: 0x2000_0000, pages: 4096, page_size: SYSTEM_PAGE };
+const POOL: Span = Span {
+    start: 0x2000_0000,
+    pages: 4096,
+    page_size: SYSTEM_PAGE,
+};
 
 /// The handle of the pool, or 0.
 static CURRENT: AtomicUsize = AtomicUsize::new(0);
@@ -18,18 +22,27 @@ static CURRENT: AtomicUsize = AtomicUsize::new(0);
 static FINAL_COUNTS: [AtomicU32; 2] = [const { AtomicU32::new(0) }; 2];
 
 fn try_pool<T>(work: impl FnOnce(&mut Region) -> T) -> Option<T> {
-    Lock::take().region(Handle(CURRENT.load(Relaxed)), work).ok()
+    Lock::take()
+        .region(Handle(CURRENT.load(Relaxed)), work)
+        .ok()
 }
 
 fn with_pool<T>(caller: &str, work: impl FnOnce(&mut Region) -> T) -> T {
-    try_pool(work).unwrap_or_else(|| stop(format_args!("{caller}: there is no pool; call vmem_init first")))
+    try_pool(work).unwrap_or_else(|| {
+        stop(format_args!(
+            "{caller}: there is no pool; call vmem_init first"
+        ))
+    })
 }
 
 /// From 2016 on `page_t` has 16 bits, and the rest of its register holds anything.
 fn page_number(caller: &str, page: c_uint) -> Page {
     let page = page & 0xffff;
     if page >= POOL.pages {
-        stop(format_args!("{caller}: page {page} is outside the pool's {} pages", POOL.pages));
+        stop(format_args!(
+            "{caller}: page {page} is outside the pool's {} pages",
+            POOL.pages
+        ));
     }
     Page(page)
 }
@@ -42,25 +55,42 @@ fn counts() -> [c_uint; 2] {
 
 fn init(max_resident: c_uint) {
     if max_resident == 0 {
-        refuse(format_args!("vmem_init: max_resident is 0; it must be at least 1"));
+        refuse(format_args!(
+            "vmem_init: max_resident is 0; it must be at least 1"
+        ));
     }
     cleanup();
     let (policy, hooks) = policy::choose();
     let directory = pager::default_directory();
-    let backing = Backing::Swap { address: Some(POOL.start), directory };
-    let spec = Spec { backing, pages: POOL.pages, frames: max_resident as usize, policy, hooks };
+    let backing = Backing::Swap {
+        address: Some(POOL.start),
+        directory,
+    };
+    let spec = Spec {
+        backing,
+        pages: POOL.pages,
+        frames: max_resident as usize,
+        policy,
+        hooks,
+    };
     // SAFETY: the pager maps this memory itself.
     let created = unsafe { Lock::take_to_create().create(&spec) };
     match created {
         Ok(handle) => CURRENT.store(handle.0, Relaxed),
-        Err(error @ pager::Error::Swap(_)) => refuse(format_args!("vmem_init: {error}, in {directory:?} (see TMPDIR)")),
-        Err(error) => refuse(format_args!("vmem_init: cannot make the pool at {:#x}: {error}", POOL.start)),
+        Err(error @ pager::Error::Swap(_)) => refuse(format_args!(
+            "vmem_init: {error}, in {directory:?} (see TMPDIR)"
+        )),
+        Err(error) => refuse(format_args!(
+            "vmem_init: cannot make the pool at {:#x}: {error}",
+            POOL.start
+        )),
     }
     if !policy::start(max_resident.min(POOL.pages)) {
         refuse(format_args!("vmem_init: policy_init reported a failure"));
     }
     let started = Lock::take().start_timer(policy::tick, policy::is_users());
-    started.unwrap_or_else(|errno| refuse(format_args!("vmem_init: cannot start the timer: {errno}")));
+    started
+        .unwrap_or_else(|errno| refuse(format_args!("vmem_init: cannot start the timer: {errno}")));
 }
 
 fn cleanup() {
@@ -68,9 +98,14 @@ fn cleanup() {
         return;
     }
     let stopped = Lock::take().stop_timer();
-    stopped.unwrap_or_else(|errno| refuse(format_args!("vmem_cleanup: cannot stop the timer: {errno}")));
+    stopped.unwrap_or_else(|errno| {
+        refuse(format_args!("vmem_cleanup: cannot stop the timer: {errno}"))
+    });
     policy::cleanup();
     let lock = Lock::take();
-    FINAL_COUNTS.iter().zip(counts()).for_each(|(kept, count)| kept.store(count, Relaxed));
+    FINAL_COUNTS
+        .iter()
+        .zip(counts())
+        .for_each(|(kept, count)| kept.store(count, Relaxed));
     lock.destroy(Handle(CURRENT.swap(0, Relaxed)));
 }

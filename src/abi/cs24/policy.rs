@@ -26,13 +26,22 @@ unsafe extern "C" {
 }
 
 pub fn is_users() -> bool {
-    USER.choose_and_evict_victim.or(USER.choose_victim).is_some()
+    USER.choose_and_evict_victim
+        .or(USER.choose_victim)
+        .is_some()
 }
 
 /// The engine's policy and our hooks. Under a user's policy the engine never has to pick a victim.
 pub fn choose() -> (Kind, Hooks) {
     if is_users() {
-        return (Kind::Fifo, Hooks { event: Some(mapped), make_room: Some(make_room), data: [0; 2] });
+        return (
+            Kind::Fifo,
+            Hooks {
+                event: Some(mapped),
+                make_room: Some(make_room),
+                data: [0; 2],
+            },
+        );
     }
     if USER.page_mapped.is_some() {
         refuse(format_args!(
@@ -49,7 +58,10 @@ pub fn choose() -> (Kind, Hooks) {
         ("clru", Kind::ClockLru),
         ("aging", Kind::Aging),
     ];
-    match known.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+    match known
+        .into_iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))
+    {
         Some((_, kind)) => (kind, Hooks::default()),
         None => refuse(format_args!(
             "vmem_init: PAGELAB_POLICY is '{name:.60}'; it must be random, fifo, clock-lru or aging"
@@ -60,11 +72,15 @@ pub fn choose() -> (Kind, Hooks) {
 /// Returns whether it succeeded, which 2015 says with zero and later years with anything else.
 pub fn start(max_resident: c_uint) -> bool {
     let init = USER.init.filter(|_| is_users());
-    init.is_none_or(|init| (init(max_resident as c_int) != 0) == USER.choose_and_evict_victim.is_some())
+    init.is_none_or(|init| {
+        (init(max_resident as c_int) != 0) == USER.choose_and_evict_victim.is_some()
+    })
 }
 
 pub fn cleanup() {
-    USER.cleanup.filter(|_| is_users()).inspect(|cleanup| cleanup());
+    USER.cleanup
+        .filter(|_| is_users())
+        .inspect(|cleanup| cleanup());
 }
 
 pub fn tick() {
@@ -76,14 +92,23 @@ pub fn tick() {
 }
 
 fn make_room() {
-    let Some(choose) = USER.choose_and_evict_victim.or(USER.choose_victim) else { return };
+    let Some(choose) = USER.choose_and_evict_victim.or(USER.choose_victim) else {
+        return;
+    };
     let victim = page_number("the policy's victim", choose());
     if !with_pool("the policy", |pool| pool.evict(victim)) {
-        stop(format_args!("the policy chose page {} as its victim, but that page is not resident", victim.0));
+        stop(format_args!(
+            "the policy chose page {} as its victim, but that page is not resident",
+            victim.0
+        ));
     }
-    USER.page_unmapped.filter(|_| USER.choose_and_evict_victim.is_none()).inspect(|unmapped| unmapped(victim.0));
+    USER.page_unmapped
+        .filter(|_| USER.choose_and_evict_victim.is_none())
+        .inspect(|unmapped| unmapped(victim.0));
 }
 
 fn mapped(event: &Event, _: [usize; 2]) {
-    USER.page_mapped.filter(|_| event.outcome.loaded()).inspect(|mapped| mapped(event.page.0));
+    USER.page_mapped
+        .filter(|_| event.outcome.loaded())
+        .inspect(|mapped| mapped(event.page.0));
 }

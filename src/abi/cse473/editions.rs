@@ -18,20 +18,45 @@ unsafe extern "C" fn pagelab_2025_mm_init(
     page_size: c_int,
     stats: *mut c_void,
 ) {
-    let hooks = Hooks { event: Some(log_2025), data: [stats as usize, 0], make_room: None };
+    let hooks = Hooks {
+        event: Some(log_2025),
+        data: [stats as usize, 0],
+        make_room: None,
+    };
     // SAFETY: the caller's promise.
-    unsafe { init(Edition::Y2025, Arguments { vm, vm_size, n_frames, page_size, policy }, hooks) };
+    unsafe {
+        init(
+            Edition::Y2025,
+            Arguments {
+                vm,
+                vm_size,
+                n_frames,
+                page_size,
+                policy,
+            },
+            hooks,
+        )
+    };
 }
 
 fn log_2025(event: &Event, [stats, _]: [usize; 2]) {
     type Logger = unsafe extern "C" fn(*mut c_void, c_int, c_int, c_int, c_int, u64);
-    let Some(logger) = pagelab_host_logger() else { return };
+    let Some(logger) = pagelab_host_logger() else {
+        return;
+    };
     for row in rows(Edition::Y2025, event) {
         let [page, code, evicted, write_back] = int_fields(&row);
         // SAFETY: this is `mm_logger`'s type in this edition, and `stats` is the host's own pointer.
         unsafe {
             let logger = core::mem::transmute::<unsafe extern "C" fn(), Logger>(logger);
-            logger(stats as *mut c_void, page, code, evicted, write_back, row.address);
+            logger(
+                stats as *mut c_void,
+                page,
+                code,
+                evicted,
+                write_back,
+                row.address,
+            );
         }
     }
 }
@@ -45,7 +70,19 @@ unsafe extern "C" fn pagelab_2022_mm_init(
     page_size: c_int,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { init(Edition::Y2022, Arguments { vm, vm_size, n_frames, page_size, policy }, logging(Edition::Y2022)) };
+    unsafe {
+        init(
+            Edition::Y2022,
+            Arguments {
+                vm,
+                vm_size,
+                n_frames,
+                page_size,
+                policy,
+            },
+            logging(Edition::Y2022),
+        )
+    };
 }
 
 #[unsafe(no_mangle)]
@@ -57,7 +94,19 @@ unsafe extern "C" fn pagelab_2019_mm_init(
     policy: c_int,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { init(Edition::Y2019, Arguments { vm, vm_size, n_frames, page_size, policy }, logging(Edition::Y2019)) };
+    unsafe {
+        init(
+            Edition::Y2019,
+            Arguments {
+                vm,
+                vm_size,
+                n_frames,
+                page_size,
+                policy,
+            },
+            logging(Edition::Y2019),
+        )
+    };
 }
 
 /// What a 2016 program polls. The counts outlive `mm_finish`.
@@ -90,7 +139,10 @@ fn count(event: &Event, _: [usize; 2]) {
         counts.faults += c_ulong::from(event.outcome.loaded());
         counts.write_backs += c_ulong::from(event.outcome.wrote_back());
         counts.rows += rows(Edition::Y2016, event).count() as c_ulong;
-        if let Some(evictions) = event.outcome.evicted.and_then(|victim| counts.evictions.get_mut(victim.page.index()))
+        if let Some(evictions) = event
+            .outcome
+            .evicted
+            .and_then(|victim| counts.evictions.get_mut(victim.page.index()))
         {
             *evictions = evictions.saturating_add(1);
         }
@@ -105,13 +157,32 @@ unsafe extern "C" fn pagelab_2016_mm_init(
     page_size: c_int,
     policy: c_int,
 ) {
-    let arguments = Arguments { vm, vm_size, n_frames, page_size, policy };
-    let hooks = Hooks { event: Some(count), ..Hooks::default() };
-    let evictions = Table::new(arguments.check(Edition::Y2016, hooks).pages as usize).unwrap_or_else(|errno| {
-        refuse(format_args!("mm_init: vm_size is {vm_size}; no memory for the tables: {errno}"))
-    });
+    let arguments = Arguments {
+        vm,
+        vm_size,
+        n_frames,
+        page_size,
+        policy,
+    };
+    let hooks = Hooks {
+        event: Some(count),
+        ..Hooks::default()
+    };
+    let evictions = Table::new(arguments.check(Edition::Y2016, hooks).pages as usize)
+        .unwrap_or_else(|errno| {
+            refuse(format_args!(
+                "mm_init: vm_size is {vm_size}; no memory for the tables: {errno}"
+            ))
+        });
     super::finish();
-    with_counts(|counts| *counts = Some(Counts { faults: 0, write_backs: 0, rows: 0, evictions }));
+    with_counts(|counts| {
+        *counts = Some(Counts {
+            faults: 0,
+            write_backs: 0,
+            rows: 0,
+            evictions,
+        })
+    });
     // SAFETY: the caller's promise.
     unsafe { init(Edition::Y2016, arguments, hooks) };
 }
@@ -129,7 +200,12 @@ extern "C" fn mm_report_nwrite_backs() -> c_ulong {
 /// A page outside the region has never been evicted.
 #[unsafe(no_mangle)]
 extern "C" fn mm_report_npage_evicts(page: c_int) -> c_ulong {
-    report(|counts| counts.evictions.get(page as usize).map_or(0, |&evictions| evictions.into()))
+    report(|counts| {
+        counts
+            .evictions
+            .get(page as usize)
+            .map_or(0, |&evictions| evictions.into())
+    })
 }
 
 #[unsafe(no_mangle)]

@@ -31,15 +31,27 @@ struct Arguments {
 impl Arguments {
     /// Exits at the first argument that is wrong.
     fn check(self, edition: Edition, hooks: Hooks) -> Spec<'static> {
-        let Self { vm, vm_size, n_frames, page_size, policy } = self;
+        let Self {
+            vm,
+            vm_size,
+            n_frames,
+            page_size,
+            policy,
+        } = self;
         if vm.is_null() {
-            refuse(format_args!("mm_init: vm is NULL (0x0); it must point to the region"));
+            refuse(format_args!(
+                "mm_init: vm is NULL (0x0); it must point to the region"
+            ));
         }
         if !(vm as usize).is_multiple_of(SYSTEM_PAGE) {
-            refuse(format_args!("mm_init: vm is {vm:p}; it must be aligned to {SYSTEM_PAGE} bytes"));
+            refuse(format_args!(
+                "mm_init: vm is {vm:p}; it must be aligned to {SYSTEM_PAGE} bytes"
+            ));
         }
         if page_size <= 0 || !(page_size as usize).is_multiple_of(SYSTEM_PAGE) {
-            refuse(format_args!("mm_init: page_size is {page_size}; it must be a positive multiple of {SYSTEM_PAGE}"));
+            refuse(format_args!(
+                "mm_init: page_size is {page_size}; it must be a positive multiple of {SYSTEM_PAGE}"
+            ));
         }
         if vm_size <= 0 || vm_size % page_size != 0 {
             refuse(format_args!(
@@ -47,15 +59,36 @@ impl Arguments {
             ));
         }
         if n_frames < 1 {
-            let name = if matches!(edition, Edition::Y2022 | Edition::Y2025) { "num_frames" } else { "n_frames" };
-            refuse(format_args!("mm_init: {name} is {n_frames}; it must be at least 1"));
+            let name = if matches!(edition, Edition::Y2022 | Edition::Y2025) {
+                "num_frames"
+            } else {
+                "n_frames"
+            };
+            refuse(format_args!(
+                "mm_init: {name} is {n_frames}; it must be at least 1"
+            ));
         }
         let Some(policy) = edition.policy(policy) else {
-            let second = if edition == Edition::Y2016 { "clock" } else { "third chance" };
-            refuse(format_args!("mm_init: policy is {policy}; it must be 1 (FIFO) or 2 ({second})"));
+            let second = if edition == Edition::Y2016 {
+                "clock"
+            } else {
+                "third chance"
+            };
+            refuse(format_args!(
+                "mm_init: policy is {policy}; it must be 1 (FIFO) or 2 ({second})"
+            ));
         };
-        let backing = Backing::Host { start: vm as usize, page_size: page_size as usize };
-        Spec { backing, pages: (vm_size / page_size) as u32, frames: n_frames as usize, policy, hooks }
+        let backing = Backing::Host {
+            start: vm as usize,
+            page_size: page_size as usize,
+        };
+        Spec {
+            backing,
+            pages: (vm_size / page_size) as u32,
+            frames: n_frames as usize,
+            policy,
+            hooks,
+        }
     }
 }
 
@@ -75,7 +108,10 @@ unsafe fn init(edition: Edition, arguments: Arguments, hooks: Hooks) {
     let created = unsafe { lock.create(&spec) }.map(|handle| CURRENT.store(handle.0, Relaxed));
     drop(lock);
     if let Err(error) = created {
-        refuse(format_args!("mm_init: vm is {:p} and vm_size is {}; {error}", arguments.vm, arguments.vm_size));
+        refuse(format_args!(
+            "mm_init: vm is {:p} and vm_size is {}; {error}",
+            arguments.vm, arguments.vm_size
+        ));
     }
 }
 
@@ -95,12 +131,17 @@ fn logging(edition: Edition) -> Hooks {
     } else {
         |event, _| log(Edition::Y2020, event)
     };
-    Hooks { event: Some(event), ..Hooks::default() }
+    Hooks {
+        event: Some(event),
+        ..Hooks::default()
+    }
 }
 
 fn log(edition: Edition, event: &Event) {
     type Logger = unsafe extern "C" fn(c_int, c_int, c_int, c_int, c_uint);
-    let Some(logger) = pagelab_host_logger() else { return };
+    let Some(logger) = pagelab_host_logger() else {
+        return;
+    };
     for row in rows(edition, event) {
         let [page, code, evicted, write_back] = int_fields(&row);
         // SAFETY: this is `mm_logger`'s type in these editions.
@@ -113,5 +154,10 @@ fn log(edition: Edition, event: &Event) {
 
 /// In `mm_logger`'s order. A region whose size is an int keeps every field in range.
 fn int_fields(row: &Row) -> [c_int; 4] {
-    [row.page as c_int, row.code as c_int, row.evicted as c_int, row.write_back as c_int]
+    [
+        row.page as c_int,
+        row.code as c_int,
+        row.evicted as c_int,
+        row.write_back as c_int,
+    ]
 }

@@ -13,8 +13,20 @@ use core::ffi::{c_int, c_void};
 /// # Safety
 /// The region is the caller's own memory. Call `mm_finish` before freeing it.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mm_init(vm: *mut c_void, vm_size: c_int, n_frames: c_int, page_size: c_int, policy: c_int) {
-    let arguments = Arguments { vm, vm_size, n_frames, page_size, policy };
+pub unsafe extern "C" fn mm_init(
+    vm: *mut c_void,
+    vm_size: c_int,
+    n_frames: c_int,
+    page_size: c_int,
+    policy: c_int,
+) {
+    let arguments = Arguments {
+        vm,
+        vm_size,
+        n_frames,
+        page_size,
+        policy,
+    };
     // SAFETY: the caller's promise.
     unsafe { super::init(Edition::Y2020, arguments, super::logging(Edition::Y2020)) };
 }

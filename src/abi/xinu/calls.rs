@@ -12,19 +12,29 @@ pub type bsd_t = c_uint;
 /// Maps the first `npages` of a store at `virtpage`, which is 4096 or above.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_xmmap(virtpage: c_int, store: bsd_t, npages: c_int) -> c_int {
-    status(kernel(|kernel| kernel.memory.map(VirtualPage(unsigned(virtpage)?), Store(store), unsigned(npages)?)))
+    status(kernel(|kernel| {
+        kernel.memory.map(
+            VirtualPage(unsigned(virtpage)?),
+            Store(store),
+            unsigned(npages)?,
+        )
+    }))
 }
 
 /// Removes the mapping that starts at `virtpage`, and writes back its dirty pages.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_xmunmap(virtpage: c_int) -> c_int {
-    status(kernel(|kernel| kernel.memory.unmap(VirtualPage(unsigned(virtpage)?))))
+    status(kernel(|kernel| {
+        kernel.memory.unmap(VirtualPage(unsigned(virtpage)?))
+    }))
 }
 
 /// Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and returns its size.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_get_bs(store: bsd_t, npages: c_uint) -> c_int {
-    value(kernel(|kernel| kernel.memory.get_store(Store(store), npages)))
+    value(kernel(|kernel| {
+        kernel.memory.get_store(Store(store), npages)
+    }))
 }
 
 /// Frees a store that no process has mapped.
@@ -36,7 +46,9 @@ pub extern "C" fn xinu_release_bs(store: bsd_t) -> c_int {
 /// Copies one page of a store to the 4096 bytes at `dst`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn xinu_read_bs(dst: *mut c_void, store: bsd_t, page: c_int) -> c_int {
-    let read = require(!dst.is_null()).and(kernel(|kernel| kernel.memory.read_store(Store(store), unsigned(page)?)));
+    let read = require(!dst.is_null()).and(kernel(|kernel| {
+        kernel.memory.read_store(Store(store), unsigned(page)?)
+    }));
     // SAFETY: the kernel is not borrowed, so a fault here is served, or kills the caller.
     status(read.map(|contents| unsafe { dst.cast::<PageBytes>().write(contents) }))
 }
@@ -49,7 +61,11 @@ pub unsafe extern "C" fn xinu_write_bs(src: *const c_void, store: bsd_t, page: c
     }
     // SAFETY: as in `xinu_read_bs`.
     let contents = unsafe { src.cast::<PageBytes>().read() };
-    status(kernel(|kernel| kernel.memory.write_store(Store(store), unsigned(page)?, &contents)))
+    status(kernel(|kernel| {
+        kernel
+            .memory
+            .write_store(Store(store), unsigned(page)?, &contents)
+    }))
 }
 
 /// Takes a block from the caller's private heap, or returns `(WORD *)SYSERR`.
@@ -61,7 +77,9 @@ pub extern "C" fn xinu_vgetmem(nbytes: c_uint) -> *mut c_int {
 /// Gives back a whole block from `vgetmem`, with the size that it was asked for.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_vfreemem(block: *mut c_void, nbytes: c_uint) -> c_int {
-    status(kernel(|kernel| kernel.memory.free_block(block as usize, nbytes)))
+    status(kernel(|kernel| {
+        kernel.memory.free_block(block as usize, nbytes)
+    }))
 }
 
 /// Chooses the edition's policy 3 or 4, at any time.
@@ -78,13 +96,17 @@ pub extern "C" fn xinu_grpolicy() -> c_int {
 /// Makes a suspended process ready, and returns its priority. It runs at once unless that is below the caller's.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_resume(pid: c_int) -> c_int {
-    value(rescheduling(|kernel| kernel.scheduler.resume(process(pid)?)))
+    value(rescheduling(|kernel| {
+        kernel.scheduler.resume(process(pid)?)
+    }))
 }
 
 /// Suspends a running or ready process, and returns its priority.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_suspend(pid: c_int) -> c_int {
-    value(rescheduling(|kernel| kernel.scheduler.suspend(process(pid)?)))
+    value(rescheduling(|kernel| {
+        kernel.scheduler.suspend(process(pid)?)
+    }))
 }
 
 #[unsafe(no_mangle)]
@@ -111,10 +133,14 @@ pub extern "C" fn xinu_screate(count: c_int) -> c_int {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_wait(semaphore: c_int) -> c_int {
-    status(rescheduling(|kernel| kernel.scheduler.wait(unsigned(semaphore)? as usize)))
+    status(rescheduling(|kernel| {
+        kernel.scheduler.wait(unsigned(semaphore)? as usize)
+    }))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_signal(semaphore: c_int) -> c_int {
-    status(rescheduling(|kernel| kernel.scheduler.signal(unsigned(semaphore)? as usize)))
+    status(rescheduling(|kernel| {
+        kernel.scheduler.signal(unsigned(semaphore)? as usize)
+    }))
 }

@@ -4,7 +4,9 @@ mod calls;
 mod skeleton;
 
 use crate::sys;
-use crate::xinu::{self, Edition, Entry, MAX_ARGUMENTS, Name, Pid, Sys, SysErr, kernel, require, rescheduling};
+use crate::xinu::{
+    self, Edition, Entry, MAX_ARGUMENTS, Name, Pid, Sys, SysErr, kernel, require, rescheduling,
+};
 use core::ffi::{c_char, c_int, c_long, c_void};
 use core::sync::atomic::AtomicI32;
 
@@ -15,7 +17,10 @@ const SYSERR: c_int = -1;
 static CURRPID: AtomicI32 = AtomicI32::new(0);
 
 fn value(result: Sys<impl TryInto<c_int>>) -> c_int {
-    result.ok().and_then(|value| value.try_into().ok()).unwrap_or(SYSERR)
+    result
+        .ok()
+        .and_then(|value| value.try_into().ok())
+        .unwrap_or(SYSERR)
 }
 
 fn status<T>(result: Sys<T>) -> c_int {
@@ -39,11 +44,20 @@ fn sleep(count: c_int, milliseconds_each: u64) -> c_int {
 /// Called by the real `main`, in `variadic.c`, with the program's. Returns the exit status.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pagelab_xinu_run(main: *const c_void, edition: Option<&[c_int; 3]>) -> c_int {
-    let edition = edition.map_or(Some(Edition::DEFAULT), |&numbers| Edition::from_numbers(numbers));
-    let edition = edition
-        .unwrap_or_else(|| sys::refuse(format_args!("xinu: the headers name an edition that this library lacks")));
+    let edition = edition.map_or(Some(Edition::DEFAULT), |&numbers| {
+        Edition::from_numbers(numbers)
+    });
+    let edition = edition.unwrap_or_else(|| {
+        sys::refuse(format_args!(
+            "xinu: the headers name an edition that this library lacks"
+        ))
+    });
     // SAFETY: the caller passes a function that takes no arguments.
-    c_int::from(!xinu::run(unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) }, edition, &CURRPID))
+    c_int::from(!xinu::run(
+        unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) },
+        edition,
+        &CURRPID,
+    ))
 }
 
 /// `create`, or `vcreate` if `hsize` is not null, once `variadic.c` has collected the arguments.
@@ -58,11 +72,18 @@ unsafe extern "C" fn pagelab_xinu_create(
     arguments: &[c_long; MAX_ARGUMENTS],
 ) -> c_int {
     // SAFETY: the program passes a C string or null, and a function with its arguments.
-    let (name, entry) = unsafe { (sys::text(name).unwrap_or_default(), Entry::new(function as usize, *arguments)) };
+    let (name, entry) = unsafe {
+        (
+            sys::text(name).unwrap_or_default(),
+            Entry::new(function as usize, *arguments),
+        )
+    };
     let name = Name::new(name.to_bytes());
     value(kernel(|kernel| {
         require(!function.is_null() && unsigned(nargs)? as usize <= MAX_ARGUMENTS)?;
         let heap_pages = hsize.copied().map(unsigned).transpose()?;
-        Ok(kernel.create(entry, unsigned(ssize)? as usize, heap_pages, priority, name)?.0)
+        Ok(kernel
+            .create(entry, unsigned(ssize)? as usize, heap_pages, priority, name)?
+            .0)
     }))
 }

@@ -12,7 +12,9 @@ pub extern "C" fn xinu_getmem(nbytes: c_uint) -> *mut c_int {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_freemem(block: *mut c_void, nbytes: c_uint) -> c_int {
-    status(kernel(|kernel| kernel.memory.free_global_block(block as usize, nbytes)))
+    status(kernel(|kernel| {
+        kernel.memory.free_global_block(block as usize, nbytes)
+    }))
 }
 
 #[unsafe(no_mangle)]
@@ -38,13 +40,17 @@ pub extern "C" fn xinu_getprio(pid: c_int) -> c_int {
 /// Returns the earlier priority.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_chprio(pid: c_int, priority: c_int) -> c_int {
-    value(kernel(|kernel| kernel.scheduler.set_priority(process(pid)?, priority)))
+    value(kernel(|kernel| {
+        kernel.scheduler.set_priority(process(pid)?, priority)
+    }))
 }
 
 /// A semaphore's count; below zero, how many wait.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_scount(semaphore: c_int) -> c_int {
-    value(kernel(|kernel| kernel.scheduler.count(unsigned(semaphore)? as usize)))
+    value(kernel(|kernel| {
+        kernel.scheduler.count(unsigned(semaphore)? as usize)
+    }))
 }
 
 #[unsafe(no_mangle)]
@@ -58,7 +64,9 @@ pub extern "C" fn xinu_signaln(semaphore: c_int, count: c_int) -> c_int {
 /// Leaves a word for a process, unless it has one that it has not taken.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_send(pid: c_int, message: c_int) -> c_int {
-    status(rescheduling(|kernel| kernel.scheduler.send(process(pid)?, message)))
+    status(rescheduling(|kernel| {
+        kernel.scheduler.send(process(pid)?, message)
+    }))
 }
 
 /// Waits for a message, and takes it.

@@ -67,17 +67,29 @@ impl std::fmt::Display for InvalidAddress {
 }
 
 fn lock(text: &str) -> Result<Lock, String> {
-    let (pages, process) = text.split_once('@').map_or((text, None), |(pages, process)| (pages, Some(process)));
-    let process = process.map(|text| text.parse().map_err(|_| format!("'{text}' is not a PID"))).transpose()?;
+    let (pages, process) = text
+        .split_once('@')
+        .map_or((text, None), |(pages, process)| (pages, Some(process)));
+    let process = process
+        .map(|text| text.parse().map_err(|_| format!("'{text}' is not a PID")))
+        .transpose()?;
     let (first, last) = args::range(pages, 0, MAX_COUNT - 1)?;
-    Ok(Lock { pages: first.into()..=last.into(), process })
+    Ok(Lock {
+        pages: first.into()..=last.into(),
+        process,
+    })
 }
 
 pub fn main(arguments: Vec<OsString>) -> ExitCode {
     let args = match Args::try_parse_from(["vmsim".into()].into_iter().chain(arguments)) {
         Ok(args) => args,
         Err(error) if !error.use_stderr() => error.exit(),
-        Err(error) => return fail(&error.to_string().trim_end().replacen("error: ", "", 1), EXIT_USAGE),
+        Err(error) => {
+            return fail(
+                &error.to_string().trim_end().replacen("error: ", "", 1),
+                EXIT_USAGE,
+            );
+        }
     };
     let (pages, frames) = match sizes(&args) {
         Ok(sizes) => sizes,
@@ -92,7 +104,8 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
     };
     let mut out = output::stdout();
     let result = run(&args, pages, frames, &mut out);
-    if let Some(InvalidAddress(address)) = result.as_ref().err().and_then(|error| error.downcast_ref())
+    if let Some(InvalidAddress(address)) =
+        result.as_ref().err().and_then(|error| error.downcast_ref())
         && args.edition == Edition::Y2018
     {
         let written = writeln!(out, "\nInvalid address {address}").and_then(|()| out.flush());
@@ -111,8 +124,18 @@ fn fail(message: &str, status: u8) -> ExitCode {
 }
 
 fn program() -> String {
-    let subcommand = if std::env::args_os().nth(1).is_some_and(|word| word == "vmsim") { " vmsim" } else { "" };
-    format!("{}{subcommand}", std::env::args_os().next().unwrap_or_default().display())
+    let subcommand = if std::env::args_os()
+        .nth(1)
+        .is_some_and(|word| word == "vmsim")
+    {
+        " vmsim"
+    } else {
+        ""
+    };
+    format!(
+        "{}{subcommand}",
+        std::env::args_os().next().unwrap_or_default().display()
+    )
 }
 
 fn sizes(args: &Args) -> Result<(u32, u32)> {
@@ -126,8 +149,15 @@ fn sizes(args: &Args) -> Result<(u32, u32)> {
             .with_context(|| format!("invalid {name} '{text}'"))
     };
     let sizes = (count("n-pages", pages)?, count("n-frames", frames)?);
-    if let Some(lock) = args.lock.iter().find(|lock| *lock.pages.end() >= u64::from(sizes.0)) {
-        bail!("--lock names page {}, but there are only {pages} pages", lock.pages.end());
+    if let Some(lock) = args
+        .lock
+        .iter()
+        .find(|lock| *lock.pages.end() >= u64::from(sizes.0))
+    {
+        bail!(
+            "--lock names page {}, but there are only {pages} pages",
+            lock.pages.end()
+        );
     }
     Ok(sizes)
 }
@@ -144,14 +174,23 @@ fn next_line(lines: &mut Lines, pages: u32) -> Result<Option<Line>> {
         let words: Vec<&[u8]> = fields(line).collect();
         let is_integer = |word: &[u8]| {
             word.last().is_some_and(u8::is_ascii_digit)
-                && word.strip_prefix(b"-").unwrap_or(word).iter().all(u8::is_ascii_digit)
+                && word
+                    .strip_prefix(b"-")
+                    .unwrap_or(word)
+                    .iter()
+                    .all(u8::is_ascii_digit)
         };
         return match (Format::Vmsim.parse(line, DEFAULT_PAGE_SIZE), &words[..]) {
             (_, []) => continue,
             (Ok(Some(parsed)), _) if parsed.first.touch.page < pages.into() => {
-                Ok(Some(Line::Access { entry: parsed.first, names_process: words.len() == 3 }))
+                Ok(Some(Line::Access {
+                    entry: parsed.first,
+                    names_process: words.len() == 3,
+                }))
             }
-            (Ok(Some(parsed)), _) => bail!(InvalidAddress(state::virtual_address(&parsed.first).to_string())),
+            (Ok(Some(parsed)), _) => bail!(InvalidAddress(
+                state::virtual_address(&parsed.first).to_string()
+            )),
             // A number that is negative, or too long for 64 bits.
             (_, [b"R" | b"W" | b"r" | b"w", address, ..])
                 if is_integer(address) && crate::trace::number(address, 10).is_none() =>
@@ -168,11 +207,13 @@ fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
     let interactive = std::io::stdin().is_terminal();
     let mut input = Lines::open(Path::new("-"))?;
     let mut machine = Machine::new(args.policy, seeded(args.seed), frames)?;
-    let lines =
-        machine.foresee(std::iter::from_fn(|| next_line(&mut input, pages).transpose()), |line| match line {
+    let lines = machine.foresee(
+        std::iter::from_fn(|| next_line(&mut input, pages).transpose()),
+        |line| match line {
             Line::Access { entry, .. } => Some(entry.touch),
             Line::Unreadable(_) => None,
-        })?;
+        },
+    )?;
     let mut state = State::new(machine, pages, args.swap, &args.lock);
     for line in lines {
         match line? {
@@ -184,14 +225,21 @@ fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
                 out.flush()?;
                 output::complain(format_args!("vmsim: invalid input '{text}', ignoring..."));
             }
-            Line::Access { entry, names_process } => {
+            Line::Access {
+                entry,
+                names_process,
+            } => {
                 let frame = state.access(&entry, names_process)?;
                 if !args.quiet {
                     state.show(
                         out,
                         &entry,
                         frame,
-                        if args.edition == Edition::Y2018 { [" -", " L", " M"] } else { ["--", "L-", "LM"] },
+                        if args.edition == Edition::Y2018 {
+                            [" -", " L", " M"]
+                        } else {
+                            ["--", "L-", "LM"]
+                        },
                     )?;
                 }
             }

@@ -61,7 +61,14 @@ impl<'a> State<'a> {
             free: (0..slots).collect(),
         });
         let last_access = vec![0; machine.engine.frames().count() as usize];
-        Self { machine, pages, locks, swap, last_access, show_processes: false }
+        Self {
+            machine,
+            pages,
+            locks,
+            swap,
+            last_access,
+            show_processes: false,
+        }
     }
 
     pub fn access(&mut self, entry: &Entry, names_process: bool) -> Result<Frame> {
@@ -70,11 +77,9 @@ impl<'a> State<'a> {
         let outcome = self.machine.access(&touch, &mut unobserved)?;
         self.show_processes |= names_process;
         self.last_access[outcome.frame.index()] = now;
-        if self
-            .locks
-            .iter()
-            .any(|lock| lock.pages.contains(&touch.page) && lock.process.is_none_or(|pid| pid == touch.process))
-        {
+        if self.locks.iter().any(|lock| {
+            lock.pages.contains(&touch.page) && lock.process.is_none_or(|pid| pid == touch.process)
+        }) {
             self.machine.engine.pin(outcome.frame);
         }
         if let Some(swap) = &mut self.swap {
@@ -82,7 +87,9 @@ impl<'a> State<'a> {
             if let Some(victim) = outcome.evicted.filter(|victim| victim.write_back) {
                 let (slots, page) = (swap.slots.len(), self.machine.name(victim.page).page);
                 swap.save(victim.page).with_context(|| {
-                    format!("swap is full ({slots} slots), so page {page} cannot be saved at t={now}")
+                    format!(
+                        "swap is full ({slots} slots), so page {page} cannot be saved at t={now}"
+                    )
                 })?;
             }
             if touch.access == Access::Write {
@@ -101,19 +108,32 @@ impl<'a> State<'a> {
         frame: Frame,
         [absent, clean, dirty]: [&str; 3],
     ) -> io::Result<()> {
-        let verb = if entry.touch.access == Access::Write { "write to" } else { "read from" };
+        let verb = if entry.touch.access == Access::Write {
+            "write to"
+        } else {
+            "read from"
+        };
         let physical = frame.address(entry.offset, DEFAULT_PAGE_SIZE as usize);
         let (now, owner) = (self.last_access[frame.index()], self.owner(&entry.touch));
-        writeln!(out, "\n@ t={now}, {verb} pA={physical} (vA={}){owner}", virtual_address(entry))?;
+        writeln!(
+            out,
+            "\n@ t={now}, {verb} pA={physical} (vA={}){owner}",
+            virtual_address(entry)
+        )?;
         writeln!(out, "\nPageTable (Stat,Acc,Frame){owner}")?;
 
         let frames = self.machine.engine.frames();
         let all = || (0..frames.count()).map(Frame);
-        let tenant = |frame: Frame| frames.has(frame, Bit::Used).then(|| self.machine.name(frames.page_in(frame)));
+        let tenant = |frame: Frame| {
+            frames
+                .has(frame, Bit::Used)
+                .then(|| self.machine.name(frames.page_in(frame)))
+        };
         let base = |frame: Frame| u64::from(frame.0) * DEFAULT_PAGE_SIZE;
         let mut table = vec![None; self.pages as usize];
         for frame in all() {
-            if let Some(touch) = tenant(frame).filter(|touch| touch.process == entry.touch.process) {
+            if let Some(touch) = tenant(frame).filter(|touch| touch.process == entry.touch.process)
+            {
                 table[touch.page as usize] = Some(frame);
             }
         }
@@ -122,8 +142,16 @@ impl<'a> State<'a> {
                 writeln!(out, "[{page:2}] {absent}, -1, -1")?;
                 continue;
             };
-            let status = if frames.has(frame, Bit::Modified) { dirty } else { clean };
-            let locked = if frames.has(frame, Bit::Pinned) { " locked" } else { "" };
+            let status = if frames.has(frame, Bit::Modified) {
+                dirty
+            } else {
+                clean
+            };
+            let locked = if frames.has(frame, Bit::Pinned) {
+                " locked"
+            } else {
+                ""
+            };
             writeln!(
                 out,
                 "[{page:2}] {status}, {:2}, {:2} @ {}{locked}",
@@ -149,15 +177,29 @@ impl<'a> State<'a> {
     }
 
     pub fn show_counters(&self, out: &mut impl Write) -> io::Result<()> {
-        let Totals { loads, write_backs, evictions, .. } = self.machine.totals;
-        writeln!(out, "\n#loads = {loads}, #saves = {write_backs}, #replacements = {evictions}")
+        let Totals {
+            loads,
+            write_backs,
+            evictions,
+            ..
+        } = self.machine.totals;
+        writeln!(
+            out,
+            "\n#loads = {loads}, #saves = {write_backs}, #replacements = {evictions}"
+        )
     }
 
     fn describe(&self, tenant: Option<&Touch>) -> (i64, String) {
-        tenant.map_or((-1, String::new()), |touch| (touch.page as i64, self.owner(touch)))
+        tenant.map_or((-1, String::new()), |touch| {
+            (touch.page as i64, self.owner(touch))
+        })
     }
 
     fn owner(&self, touch: &Touch) -> String {
-        if self.show_processes { format!(" pid={}", touch.process) } else { String::new() }
+        if self.show_processes {
+            format!(" pid={}", touch.process)
+        } else {
+            String::new()
+        }
     }
 }

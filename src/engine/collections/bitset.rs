@@ -22,7 +22,10 @@ impl BitSet {
             *start = total;
             total += len + 1;
         }
-        Ok(Self { words: Table::new(total)?, starts })
+        Ok(Self {
+            words: Table::new(total)?,
+            starts,
+        })
     }
 
     #[inline]

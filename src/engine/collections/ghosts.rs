@@ -18,7 +18,12 @@ pub struct Ghosts<const N: usize> {
 impl<const N: usize> Ghosts<N> {
     /// The caller never keeps more than `capacity` ghosts.
     pub fn new(capacity: u32) -> Result<Self, NoMemory> {
-        Ok(Self { queues: Queues::new(capacity)?, pages: Table::new(capacity as usize)?, free: 0, fresh: 0 })
+        Ok(Self {
+            queues: Queues::new(capacity)?,
+            pages: Table::new(capacity as usize)?,
+            free: 0,
+            fresh: 0,
+        })
     }
 
     #[inline(always)]
@@ -56,7 +61,10 @@ impl<const N: usize> Ghosts<N> {
     pub fn forget_oldest(&mut self, queue: usize, frames: &mut Frames) {
         if self.len(queue) > 0 {
             let slot = self.queues.pop(queue);
-            let page = core::mem::replace(&mut self.pages[slot.index()], core::mem::replace(&mut self.free, slot.0));
+            let page = core::mem::replace(
+                &mut self.pages[slot.index()],
+                core::mem::replace(&mut self.free, slot.0),
+            );
             frames.set_note(Page(page), None);
         }
     }

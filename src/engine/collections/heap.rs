@@ -16,7 +16,12 @@ pub struct Heap {
 impl Heap {
     pub fn new(frames: u32) -> Result<Self, NoMemory> {
         let frames = frames as usize;
-        Ok(Self { order: Table::new(frames)?, places: Table::new(frames)?, keys: Table::new(frames)?, len: 0 })
+        Ok(Self {
+            order: Table::new(frames)?,
+            places: Table::new(frames)?,
+            keys: Table::new(frames)?,
+            len: 0,
+        })
     }
 
     pub fn key(&self, frame: Frame) -> Key {
@@ -59,7 +64,8 @@ impl Heap {
         }
         while 2 * place + 1 < self.len {
             let left = 2 * place + 1;
-            let child = left + usize::from(left + 1 < self.len && self.key_at(left + 1) < self.key_at(left));
+            let child = left
+                + usize::from(left + 1 < self.len && self.key_at(left + 1) < self.key_at(left));
             if key <= self.key_at(child) {
                 break;
             }

@@ -20,7 +20,11 @@ impl<const N: usize> Queues<N> {
         for queue in 0..N {
             links[queue] = [queue as u32; 2];
         }
-        Ok(Self { links, homes: Table::new(if N > 1 { frames as usize } else { 0 })?, lens: [0; N] })
+        Ok(Self {
+            links,
+            homes: Table::new(if N > 1 { frames as usize } else { 0 })?,
+            lens: [0; N],
+        })
     }
 
     #[inline(always)]
@@ -31,7 +35,11 @@ impl<const N: usize> Queues<N> {
     /// The queue that a queued frame is in.
     #[inline(always)]
     pub fn home(&self, frame: Frame) -> usize {
-        if N > 1 { usize::from(self.homes[frame.index()]) % N } else { 0 }
+        if N > 1 {
+            usize::from(self.homes[frame.index()]) % N
+        } else {
+            0
+        }
     }
 
     #[inline(always)]
@@ -47,7 +55,9 @@ impl<const N: usize> Queues<N> {
     /// The frame that joined the same queue just after this one.
     #[inline(always)]
     pub fn newer(&self, frame: Frame) -> Option<Frame> {
-        self.links[N + frame.index()][NEWER].checked_sub(N as u32).map(Frame)
+        self.links[N + frame.index()][NEWER]
+            .checked_sub(N as u32)
+            .map(Frame)
     }
 
     /// Adds a frame that is in no queue, as the newest.

@@ -19,7 +19,10 @@ impl<const BITS: u32, const AT_REPLACEMENT: bool> History<BITS, AT_REPLACEMENT> 
     const TOP: u64 = 1 << (BITS - 1);
 
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { heap: Heap::new(frames)?, loads: 0 })
+        Ok(Self {
+            heap: Heap::new(frames)?,
+            loads: 0,
+        })
     }
 }
 
@@ -27,7 +30,10 @@ impl<const BITS: u32, const AT_REPLACEMENT: bool> Replacement for History<BITS, 
     /// A new page counts as used at the last tick, or it would be the next victim, unless a tick comes first.
     fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
         self.loads += 1;
-        self.heap.push(frame, [if AT_REPLACEMENT { 0 } else { Self::TOP }, self.loads]);
+        self.heap.push(
+            frame,
+            [if AT_REPLACEMENT { 0 } else { Self::TOP }, self.loads],
+        );
     }
 
     fn tick(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
@@ -35,7 +41,10 @@ impl<const BITS: u32, const AT_REPLACEMENT: bool> Replacement for History<BITS, 
             if frames.has(frame, Bit::Used) && !frames.has(frame, Bit::Pinned) {
                 let [history, order] = self.heap.key(frame);
                 let used = frames.clear_referenced(frame, observer);
-                self.heap.update(frame, [history >> 1 | if used { Self::TOP } else { 0 }, order]);
+                self.heap.update(
+                    frame,
+                    [history >> 1 | if used { Self::TOP } else { 0 }, order],
+                );
             }
         }
     }

@@ -20,7 +20,11 @@ pub struct Arc {
 impl Arc {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
         // The incoming page's ghost outlives the making of the victim's.
-        Ok(Self { resident: Queues::new(frames)?, ghosts: Ghosts::new(frames + 1)?, target: 0.0 })
+        Ok(Self {
+            resident: Queues::new(frames)?,
+            ghosts: Ghosts::new(frames + 1)?,
+            target: 0.0,
+        })
     }
 
     /// Makes a ghost of a side's oldest page. Each caller names a constant side, which makes for quicker code.
@@ -34,16 +38,22 @@ impl Arc {
     /// A ghost was hit, so its side deserved more room.
     #[inline(always)]
     fn adapt(&mut self, side: usize, capacity: u32) {
-        let step = (f64::from(self.ghosts.len(1 - side)) / f64::from(self.ghosts.len(side))).max(1.0);
-        self.target =
-            if side == RECENT { (self.target + step).min(f64::from(capacity)) } else { (self.target - step).max(0.0) };
+        let step =
+            (f64::from(self.ghosts.len(1 - side)) / f64::from(self.ghosts.len(side))).max(1.0);
+        self.target = if side == RECENT {
+            (self.target + step).min(f64::from(capacity))
+        } else {
+            (self.target - step).max(0.0)
+        };
     }
 }
 
 impl Replacement for Arc {
     #[inline(always)]
     fn loaded(&mut self, _: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
-        let Some(note) = arrival.note else { return self.resident.push(RECENT, frame) };
+        let Some(note) = arrival.note else {
+            return self.resident.push(RECENT, frame);
+        };
         self.ghosts.remove(note);
         self.resident.push(FREQUENT, frame);
     }
@@ -65,7 +75,9 @@ impl Replacement for Arc {
                 frames.set_note(frames.page_in(frame), None);
                 return frame;
             }
-            None if recent + self.ghosts.len(RECENT) >= capacity => self.ghosts.forget_oldest(RECENT, frames),
+            None if recent + self.ghosts.len(RECENT) >= capacity => {
+                self.ghosts.forget_oldest(RECENT, frames)
+            }
             None if self.ghosts.len(RECENT) + self.ghosts.len(FREQUENT) >= capacity => {
                 self.ghosts.forget_oldest(FREQUENT, frames);
             }

@@ -15,11 +15,20 @@ pub struct CleanClock {
 
 impl CleanClock {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { hand: Frame(0), stops: BitSet::new(frames)? })
+        Ok(Self {
+            hand: Frame(0),
+            stops: BitSet::new(frames)?,
+        })
     }
 
     /// Sweeps the frames from `from` up to `end`.
-    fn sweep(&mut self, frames: &mut Frames, mut from: Frame, end: u32, observer: &mut impl Observer) -> Option<Frame> {
+    fn sweep(
+        &mut self,
+        frames: &mut Frames,
+        mut from: Frame,
+        end: u32,
+        observer: &mut impl Observer,
+    ) -> Option<Frame> {
         while let Some(frame) = self.stops.next(from).filter(|frame| frame.0 < end) {
             if !frames.clear_referenced(frame, observer) {
                 return Some(frame);

@@ -15,7 +15,10 @@ pub struct Frequency<const BY_RANK: bool> {
 
 impl<const BY_RANK: bool> Frequency<BY_RANK> {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { heap: Heap::new(frames)?, now: 0 })
+        Ok(Self {
+            heap: Heap::new(frames)?,
+            now: 0,
+        })
     }
 
     fn tie_break(&mut self, rank: u64) -> u64 {

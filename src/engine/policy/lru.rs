@@ -18,13 +18,23 @@ pub type Lru = Recency<1>;
 
 impl<const QUEUES: usize> Recency<QUEUES> {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { queues: Queues::new(frames)?, latest: None })
+        Ok(Self {
+            queues: Queues::new(frames)?,
+            latest: None,
+        })
     }
 
     #[inline(always)]
     fn make_latest(&mut self, frames: &mut Frames, frame: Frame, observer: &mut impl Observer) {
-        self.queues.push(usize::from(QUEUES > 1 && frames.has(frame, Bit::Modified)), frame);
-        if let Some(earlier) = self.latest.replace(frame).filter(|&earlier| earlier != frame) {
+        self.queues.push(
+            usize::from(QUEUES > 1 && frames.has(frame, Bit::Modified)),
+            frame,
+        );
+        if let Some(earlier) = self
+            .latest
+            .replace(frame)
+            .filter(|&earlier| earlier != frame)
+        {
             frames.clear_referenced(earlier, observer);
         }
     }
@@ -32,7 +42,13 @@ impl<const QUEUES: usize> Recency<QUEUES> {
 
 impl<const QUEUES: usize> Replacement for Recency<QUEUES> {
     #[inline(always)]
-    fn loaded(&mut self, frames: &mut Frames, frame: Frame, _: Arrival, observer: &mut impl Observer) {
+    fn loaded(
+        &mut self,
+        frames: &mut Frames,
+        frame: Frame,
+        _: Arrival,
+        observer: &mut impl Observer,
+    ) {
         self.make_latest(frames, frame, observer);
     }
 
@@ -44,7 +60,8 @@ impl<const QUEUES: usize> Replacement for Recency<QUEUES> {
 
     #[inline(always)]
     fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
-        self.queues.pop(usize::from(QUEUES > 1 && self.queues.len(0) == 0))
+        self.queues
+            .pop(usize::from(QUEUES > 1 && self.queues.len(0) == 0))
     }
 
     fn withdraw(&mut self, frame: Frame) {

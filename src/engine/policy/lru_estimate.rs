@@ -19,7 +19,11 @@ pub struct LruEstimate {
 
 impl LruEstimate {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { heap: Heap::new(frames)?, groups: Queues::new(frames)?, now: 0 })
+        Ok(Self {
+            heap: Heap::new(frames)?,
+            groups: Queues::new(frames)?,
+            now: 0,
+        })
     }
 
     fn stamp(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
@@ -33,7 +37,13 @@ impl LruEstimate {
 }
 
 impl Replacement for LruEstimate {
-    fn loaded(&mut self, frames: &mut Frames, frame: Frame, arrival: Arrival, observer: &mut impl Observer) {
+    fn loaded(
+        &mut self,
+        frames: &mut Frames,
+        frame: Frame,
+        arrival: Arrival,
+        observer: &mut impl Observer,
+    ) {
         self.stamp(frames, observer);
         self.heap.push(frame, [self.now, !arrival.rank]);
         self.groups.push(REFERENCED, frame);

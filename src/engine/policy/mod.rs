@@ -64,7 +64,12 @@ pub trait Replacement {
 
     /// Picks the member that makes way for `incoming`, and drops it. No frame is free, and there is
     /// at least one member.
-    fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame;
+    fn victim(
+        &mut self,
+        frames: &mut Frames,
+        incoming: Page,
+        observer: &mut impl Observer,
+    ) -> Frame;
 
     /// Whether `victim` always sets its page's note, if only to `None`.
     fn leaves_notes(&self) -> bool {
@@ -168,9 +173,21 @@ fn run(
         let looks_resident = next_looks_resident;
         next_looks_resident = next.is_some_and(|next| frames.frame_of(next.page).is_some());
         if looks_resident && let Some(frame) = frames.frame_of(reference.page) {
-            sum.count(&super::hit(frames, policy, frame, reference, &mut unobserved));
+            sum.count(&super::hit(
+                frames,
+                policy,
+                frame,
+                reference,
+                &mut unobserved,
+            ));
         } else {
-            sum.count(&super::access(frames, policy, pinned, reference, &mut unobserved)?);
+            sum.count(&super::access(
+                frames,
+                policy,
+                pinned,
+                reference,
+                &mut unobserved,
+            )?);
         }
     }
     *totals = sum;
@@ -180,13 +197,22 @@ fn run(
 impl Kind {
     /// The policies that users pick by name.
     pub fn named() -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(|kind| kind.needs() != Needs::Host)
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(|kind| kind.needs() != Needs::Host)
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        let aliases = [("second-chance", Self::Clock), ("clock-clean", Self::CleanClock), ("random", Self::Rand)];
+        let aliases = [
+            ("second-chance", Self::Clock),
+            ("clock-clean", Self::CleanClock),
+            ("random", Self::Rand),
+        ];
         let mut names = Self::named().map(|kind| (kind.name(), kind)).chain(aliases);
-        names.find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, kind)| kind)
+        names
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, kind)| kind)
     }
 }
 

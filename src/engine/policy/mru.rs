@@ -12,7 +12,9 @@ pub struct Mru {
 
 impl Mru {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { queue: Queues::new(frames)? })
+        Ok(Self {
+            queue: Queues::new(frames)?,
+        })
     }
 }
 

@@ -12,16 +12,27 @@ pub struct Opt {
 
 impl Opt {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { heap: Heap::new(frames)? })
+        Ok(Self {
+            heap: Heap::new(frames)?,
+        })
     }
 }
 
 fn key(frames: &Frames, frame: Frame, next_use: u64) -> [u64; 2] {
-    [!next_use, u64::from(frames.has(frame, Bit::Modified)) << 32 | u64::from(frame.0)]
+    [
+        !next_use,
+        u64::from(frames.has(frame, Bit::Modified)) << 32 | u64::from(frame.0),
+    ]
 }
 
 impl Replacement for Opt {
-    fn loaded(&mut self, frames: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
+    fn loaded(
+        &mut self,
+        frames: &mut Frames,
+        frame: Frame,
+        arrival: Arrival,
+        _: &mut impl Observer,
+    ) {
         self.heap.push(frame, key(frames, frame, arrival.rank));
     }
 

@@ -25,7 +25,11 @@ impl Rand {
             *slot = word as u32;
             word = (word * 16807).rem_euclid(i64::from(i32::MAX));
         }
-        let mut policy = Self { history, next: SHORT_LAG, limit: RANGE - RANGE % frames };
+        let mut policy = Self {
+            history,
+            next: SHORT_LAG,
+            limit: RANGE - RANGE % frames,
+        };
         for _ in 0..10 * LONG_LAG {
             policy.draw();
         }

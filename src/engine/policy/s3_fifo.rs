@@ -32,12 +32,21 @@ impl S3Fifo {
 
 impl Replacement for S3Fifo {
     #[inline]
-    fn loaded(&mut self, frames: &mut Frames, frame: Frame, arrival: Arrival, _: &mut impl Observer) {
+    fn loaded(
+        &mut self,
+        frames: &mut Frames,
+        frame: Frame,
+        arrival: Arrival,
+        _: &mut impl Observer,
+    ) {
         self.hits[frame.index()] = 0;
-        self.resident.push(if arrival.note.is_some() { MAIN } else { SMALL }, frame);
+        self.resident
+            .push(if arrival.note.is_some() { MAIN } else { SMALL }, frame);
         match arrival.note {
             Some(note) => self.ghosts.remove(note),
-            None if self.ghosts.len(0) > frames.count() - self.small_share => self.ghosts.forget_oldest(0, frames),
+            None if self.ghosts.len(0) > frames.count() - self.small_share => {
+                self.ghosts.forget_oldest(0, frames)
+            }
             None => {}
         }
     }
@@ -51,7 +60,8 @@ impl Replacement for S3Fifo {
     #[inline]
     fn victim(&mut self, frames: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
         loop {
-            let from_small = self.resident.len(SMALL) >= self.small_share || self.resident.len(MAIN) == 0;
+            let from_small =
+                self.resident.len(SMALL) >= self.small_share || self.resident.len(MAIN) == 0;
             let frame = self.resident.pop(if from_small { SMALL } else { MAIN });
             let hits = &mut self.hits[frame.index()];
             match (from_small, *hits) {

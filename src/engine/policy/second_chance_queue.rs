@@ -11,7 +11,9 @@ pub struct SecondChanceQueue {
 
 impl SecondChanceQueue {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { queue: Queues::new(frames)? })
+        Ok(Self {
+            queue: Queues::new(frames)?,
+        })
     }
 }
 

@@ -16,7 +16,11 @@ pub struct Sieve {
 
 impl Sieve {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        Ok(Self { queue: Queues::new(frames)?, visited: Table::new(frames as usize)?, hand: None })
+        Ok(Self {
+            queue: Queues::new(frames)?,
+            visited: Table::new(frames as usize)?,
+            hand: None,
+        })
     }
 }
 
@@ -35,7 +39,10 @@ impl Replacement for Sieve {
     #[inline]
     fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
         loop {
-            let frame = self.hand.or(self.queue.oldest(0)).expect("Sieve::victim: no members");
+            let frame = self
+                .hand
+                .or(self.queue.oldest(0))
+                .expect("Sieve::victim: no members");
             self.hand = self.queue.newer(frame);
             if core::mem::take(&mut self.visited[frame.index()]) == 0 {
                 self.queue.remove(frame);

@@ -32,7 +32,12 @@ type Transition = (usize, Vec<Bits>, Option<usize>, bool);
 impl Pager {
     fn transition(&self, entry: &Entry) -> Transition {
         let frame = self.pages.iter().position(|&page| page == entry.touch.page);
-        (self.hand, self.bits.clone(), frame, entry.touch.access == Access::Write)
+        (
+            self.hand,
+            self.bits.clone(),
+            frame,
+            entry.touch.access == Access::Write,
+        )
     }
 
     /// The row, if there is a fault: its type, frame and write-back.
@@ -40,7 +45,15 @@ impl Pager {
         let (page, write) = (entry.touch.page, entry.touch.access == Access::Write);
         let row = match self.pages.iter().position(|&other| other == page) {
             Some(frame) if self.bits[frame].open > u8::from(write) => return None,
-            Some(frame) => (if !write { 3 } else { 2 + 2 * u8::from(self.bits[frame].modified) }, frame, false),
+            Some(frame) => (
+                if !write {
+                    3
+                } else {
+                    2 + 2 * u8::from(self.bits[frame].modified)
+                },
+                frame,
+                false,
+            ),
             None if self.pages.len() < self.frames => {
                 self.pages.push(page);
                 self.bits.push(Bits::default());
@@ -49,7 +62,11 @@ impl Pager {
             None => {
                 let frame = self.victim();
                 self.pages[frame] = page;
-                (write.into(), frame, std::mem::take(&mut self.bits[frame]).modified)
+                (
+                    write.into(),
+                    frame,
+                    std::mem::take(&mut self.bits[frame]).modified,
+                )
             }
         };
         let bits = &mut self.bits[row.1];
@@ -65,8 +82,19 @@ impl Pager {
             let bits = &mut self.bits[frame];
             match *bits {
                 _ if !self.clock => return frame,
-                Bits { referenced: true, .. } => *bits = Bits { modified: bits.modified, ..Bits::default() },
-                Bits { modified: true, spared: false, .. } => bits.spared = true,
+                Bits {
+                    referenced: true, ..
+                } => {
+                    *bits = Bits {
+                        modified: bits.modified,
+                        ..Bits::default()
+                    }
+                }
+                Bits {
+                    modified: true,
+                    spared: false,
+                    ..
+                } => bits.spared = true,
                 _ => return frame,
             }
         }
@@ -74,7 +102,12 @@ impl Pager {
 
     /// Each way of getting one thing wrong.
     fn mutants(&self) -> Vec<Self> {
-        let mut mutants: Vec<_> = (0..self.frames).map(|hand| Self { hand, ..self.clone() }).collect();
+        let mut mutants: Vec<_> = (0..self.frames)
+            .map(|hand| Self {
+                hand,
+                ..self.clone()
+            })
+            .collect();
         for frame in 0..self.bits.len() {
             for change in 0..8 {
                 let mut mutant = self.clone();
@@ -113,7 +146,13 @@ impl Pager {
 /// may survive only if random traces cannot tell it from the right state either.
 fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
     let (states, traces) = tour(policy, frames as u32, 996, &mut Random(1));
-    let empty = Pager { clock: policy != Kind::Fifo, frames, hand: 0, pages: Vec::new(), bits: Vec::new() };
+    let empty = Pager {
+        clock: policy != Kind::Fifo,
+        frames,
+        hand: 0,
+        pages: Vec::new(),
+        bits: Vec::new(),
+    };
     let mut alive: HashMap<Transition, (Pager, Vec<usize>)> = HashMap::default();
     for entries in &traces {
         assert!(entries.len() <= 996);
@@ -121,20 +160,39 @@ fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
         for (index, entry) in entries.iter().enumerate() {
             let transition = pager.transition(entry);
             let faulted = pager.access(entry).is_some();
-            let all = || (pager.clone(), (0..if faulted { pager.mutants().len() } else { 0 }).collect());
+            let all = || {
+                (
+                    pager.clone(),
+                    (0..if faulted { pager.mutants().len() } else { 0 }).collect(),
+                )
+            };
             let (_, left) = alive.entry(transition).or_insert_with(all);
             if !left.is_empty() {
                 let mutants = pager.mutants();
-                left.retain(|&which| !pager.clone().exposed(mutants[which].clone(), &entries[index + 1..]));
+                left.retain(|&which| {
+                    !pager
+                        .clone()
+                        .exposed(mutants[which].clone(), &entries[index + 1..])
+                });
             }
         }
     }
 
     // Every state that is reached has all its accesses taken, so no state is left out.
     let mut taken: HashMap<(usize, Vec<Bits>), usize> = HashMap::default();
-    alive.keys().for_each(|(hand, bits, ..)| *taken.entry((*hand, bits.clone())).or_default() += 1);
-    assert!(taken.iter().all(|((_, bits), &count)| count == 2 * bits.len() + 2));
-    assert!(alive.values().all(|(next, _)| taken.contains_key(&(next.hand, next.bits.clone()))));
+    alive
+        .keys()
+        .for_each(|(hand, bits, ..)| *taken.entry((*hand, bits.clone())).or_default() += 1);
+    assert!(
+        taken
+            .iter()
+            .all(|((_, bits), &count)| count == 2 * bits.len() + 2)
+    );
+    assert!(
+        alive
+            .values()
+            .all(|(next, _)| taken.contains_key(&(next.hand, next.bits.clone())))
+    );
     assert_eq!(taken.len(), states);
 
     let mut random = Random(7);
@@ -143,7 +201,11 @@ fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
         for &which in left {
             for _ in 0..4 {
                 let page = |random: &mut Random| {
-                    pager.pages.get(random.below(8) as usize).copied().unwrap_or(random.below(16))
+                    pager
+                        .pages
+                        .get(random.below(8) as usize)
+                        .copied()
+                        .unwrap_or(random.below(16))
                 };
                 let entries: Vec<_> = (0..16)
                     .map(|_| (page(&mut random), random.entry(0, 0.4)))
@@ -164,7 +226,10 @@ fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
 fn every_single_state_mutant_is_caught() {
     for frames in 1..=4 {
         // Under FIFO: each fill level's M bits, and then each place of the hand.
-        assert_eq!(survivors_are_equivalent(Kind::Fifo, frames), (1 << frames) - 1 + frames * (1 << frames));
+        assert_eq!(
+            survivors_are_equivalent(Kind::Fifo, frames),
+            (1 << frames) - 1 + frames * (1 << frames)
+        );
         survivors_are_equivalent(Kind::ThirdChance, frames);
     }
 }

@@ -28,13 +28,20 @@ impl Detour {
         // SAFETY: the call takes two integers, and nothing else in the process relies on GS.
         check(unsafe { libc::syscall(libc::SYS_arch_prctl, ARCH_SET_GS, alias) } as i32)?;
         let code = sys::map_anywhere(SYSTEM_PAGE, libc::PROT_NONE)?;
-        Ok(Self { end, alias, code, origin: None, moved: [false; 2] })
+        Ok(Self {
+            end,
+            alias,
+            code,
+            origin: None,
+            moved: [false; 2],
+        })
     }
 
     /// Readies the faulting instruction, which must then be single-stepped. Fails for one that cannot be moved.
     pub fn begin(&mut self, context: &mut Context) -> Result<(), Errno> {
         if let Some(op) = context.string_op() {
-            let low = [op.source, op.destination].map(|address| address.is_some_and(|address| address < self.end));
+            let low = [op.source, op.destination]
+                .map(|address| address.is_some_and(|address| address < self.end));
             self.moved = [0, 1].map(|index| self.moved[index] || low[index]);
             self.shift(context, low, self.alias);
             return Ok(());
@@ -46,7 +53,11 @@ impl Detour {
         unsafe {
             sys::protect(self.code, SYSTEM_PAGE, libc::PROT_READ | libc::PROT_WRITE)?;
             (self.code as *mut u8).write(GS_PREFIX);
-            core::ptr::copy_nonoverlapping(context.instruction() as *const u8, (self.code + 1) as *mut u8, MAX_LEN - 1);
+            core::ptr::copy_nonoverlapping(
+                context.instruction() as *const u8,
+                (self.code + 1) as *mut u8,
+                MAX_LEN - 1,
+            );
             sys::protect(self.code, SYSTEM_PAGE, libc::PROT_READ | libc::PROT_EXEC)?;
         }
         self.origin = Some(context.instruction());
@@ -57,7 +68,10 @@ impl Detour {
     /// After the step, whose end shows how long the instruction was.
     pub fn end(&mut self, context: &mut Context) {
         if let Some(origin) = self.origin {
-            context.set(REG_RIP, origin + context.instruction().wrapping_sub(self.code + 1));
+            context.set(
+                REG_RIP,
+                origin + context.instruction().wrapping_sub(self.code + 1),
+            );
         }
         self.shift(context, self.moved, self.alias.wrapping_neg());
         self.forget();
@@ -68,7 +82,11 @@ impl Detour {
     }
 
     fn shift(&self, context: &mut Context, which: [bool; 2], by: usize) {
-        for (register, _) in [REG_RSI, REG_RDI].into_iter().zip(which).filter(|(_, moves)| *moves) {
+        for (register, _) in [REG_RSI, REG_RDI]
+            .into_iter()
+            .zip(which)
+            .filter(|(_, moves)| *moves)
+        {
             context.set(register, context.get(register).wrapping_add(by));
         }
     }

@@ -53,11 +53,19 @@ pub fn sign(signal: c_int, entry: usize) -> Result<(), Errno> {
     let mut action = [0_usize; 4];
     let call = |new: *const usize, old: *mut usize| {
         // SAFETY: each pointer is null or has room for the kernel's structure.
-        check(unsafe { libc::syscall(libc::SYS_rt_sigaction, signal, new, old, size_of::<u64>()) } as c_int).map(drop)
+        check(
+            unsafe { libc::syscall(libc::SYS_rt_sigaction, signal, new, old, size_of::<u64>()) }
+                as c_int,
+        )
+        .map(drop)
     };
     call(core::ptr::null(), action.as_mut_ptr())?;
     action[2] = sigaction_return as *const () as usize;
-    if action[0] == entry { call(action.as_ptr(), core::ptr::null_mut()) } else { Ok(()) }
+    if action[0] == entry {
+        call(action.as_ptr(), core::ptr::null_mut())
+    } else {
+        Ok(())
+    }
 }
 
 /// Calls `function` with `data` on the stack that ends at `top`.
@@ -65,7 +73,11 @@ pub fn sign(signal: c_int, entry: usize) -> Result<(), Errno> {
 /// # Safety
 /// That stack is aligned to 16 bytes, large enough, and not in use.
 #[unsafe(naked)]
-pub unsafe extern "C" fn call_on_stack(data: *mut c_void, function: extern "C" fn(*mut c_void), top: usize) {
+pub unsafe extern "C" fn call_on_stack(
+    data: *mut c_void,
+    function: extern "C" fn(*mut c_void),
+    top: usize,
+) {
     naked_asm!(
         ".cfi_startproc",
         "push rbp",

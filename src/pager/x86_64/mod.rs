@@ -78,7 +78,8 @@ impl Context {
     /// `None` if the kernel left the error code empty: a real one always says "from user mode".
     pub fn access(&self) -> Option<Access> {
         let code = self.get(REG_ERR);
-        (code & FROM_USER != 0).then(|| Access::write_if(code & WAS_WRITE != 0 || self.modifies_memory()))
+        (code & FROM_USER != 0)
+            .then(|| Access::write_if(code & WAS_WRITE != 0 || self.modifies_memory()))
     }
 
     /// Whether the fault may be one that a protection caused. gVisor gives those the code of a missing
@@ -91,7 +92,9 @@ impl Context {
     pub fn will_fault_again(&self, info: &siginfo_t) -> bool {
         // SAFETY: with these codes it carries an address.
         let same_address = || unsafe { info.si_addr() } as usize == self.get(libc::REG_CR2);
-        matches!(info.si_code, SEGV_MAPERR | SEGV_ACCERR) && self.get(libc::REG_TRAPNO) == PAGE_FAULT && same_address()
+        matches!(info.si_code, SEGV_MAPERR | SEGV_ACCERR)
+            && self.get(libc::REG_TRAPNO) == PAGE_FAULT
+            && same_address()
     }
 
     pub fn on_alternate_stack(&self) -> bool {
@@ -104,13 +107,14 @@ impl Context {
     fn opcode(&self) -> (u16, impl FnOnce() -> u8) {
         // SAFETY: each byte that is asked for belongs to the instruction, which has been fetched.
         let mut bytes = (self.instruction()..).map(|at| unsafe { (at as *const u8).read() });
-        let is_prefix =
-            |byte: &u8| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x40..=0x4f | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3);
+        let is_prefix = |byte: &u8| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x40..=0x4f | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3);
         let opcode = match bytes.find(|byte| !is_prefix(byte)) {
             Some(0x0f) => bytes.next().map(|second| 0x0f00 | u16::from(second)),
             first => first.map(u16::from),
         };
-        (opcode.unwrap_or(0x90), move || bytes.next().map_or(0, |modrm| modrm >> 3 & 7))
+        (opcode.unwrap_or(0x90), move || {
+            bytes.next().map_or(0, |modrm| modrm >> 3 & 7)
+        })
     }
 
     fn jumps_through_memory(&self) -> bool {
@@ -123,16 +127,16 @@ impl Context {
     fn modifies_memory(&self) -> bool {
         let (opcode, variant) = self.opcode();
         match opcode {
-            code @ 0x00..=0x31 => code & 6 == 0,             // add to xor, into memory
-            0x80 | 0x81 | 0x83 => variant() != 7,            // the same with a constant, but not cmp
+            code @ 0x00..=0x31 => code & 6 == 0,  // add to xor, into memory
+            0x80 | 0x81 | 0x83 => variant() != 7, // the same with a constant, but not cmp
             0x86 | 0x87 | 0xc0 | 0xc1 | 0xd0..=0xd3 => true, // xchg, shifts
-            0xf6 | 0xf7 => matches!(variant(), 2 | 3),       // not, neg
-            0xfe | 0xff => variant() <= 1,                   // inc, dec
-            0x0fa4 | 0x0fa5 | 0x0fac | 0x0fad => true,       // shld, shrd
-            0x0fab | 0x0fb3 | 0x0fbb => true,                // bts, btr, btc
-            0x0fba => variant() >= 5,                        // the same with a constant
-            0x0fb0 | 0x0fb1 | 0x0fc0 | 0x0fc1 => true,       // cmpxchg, xadd
-            0x0fc7 => variant() == 1,                        // cmpxchg8b, cmpxchg16b
+            0xf6 | 0xf7 => matches!(variant(), 2 | 3), // not, neg
+            0xfe | 0xff => variant() <= 1,        // inc, dec
+            0x0fa4 | 0x0fa5 | 0x0fac | 0x0fad => true, // shld, shrd
+            0x0fab | 0x0fb3 | 0x0fbb => true,     // bts, btr, btc
+            0x0fba => variant() >= 5,             // the same with a constant
+            0x0fb0 | 0x0fb1 | 0x0fc0 | 0x0fc1 => true, // cmpxchg, xadd
+            0x0fc7 => variant() == 1,             // cmpxchg8b, cmpxchg16b
             _ => false,
         }
     }
@@ -149,7 +153,8 @@ impl Context {
         // `syscall` leaves the address after it in RCX.
         let return_address = self.get(REG_RCX);
         return_address == self.instruction() + SYSCALL_LEN
-            || (return_address == self.instruction() && self.get(libc::REG_RAX) as isize == -libc::EINTR as isize)
+            || (return_address == self.instruction()
+                && self.get(libc::REG_RAX) as isize == -libc::EINTR as isize)
     }
 
     /// A hash of the general registers and the instruction pointer. A retried instruction has the same.
@@ -165,7 +170,10 @@ impl Context {
 
     /// Asks for a SIGTRAP after the next instruction, or after the next element of a repeated one.
     pub fn set_single_step(&mut self, on: bool) {
-        self.set(REG_EFL, self.get(REG_EFL) & !TRAP_FLAG | if on { TRAP_FLAG } else { 0 });
+        self.set(
+            REG_EFL,
+            self.get(REG_EFL) & !TRAP_FLAG | if on { TRAP_FLAG } else { 0 },
+        );
     }
 
     /// Decodes the current instruction, which the processor has already fetched, if it is a string one.
@@ -205,16 +213,27 @@ impl Context {
     /// # Safety
     /// The instruction has just moved an element, and the pages of its last bytes are as they were.
     pub unsafe fn fast_forward(&mut self, op: StringOp) {
-        let (Some(source), Some(destination)) = (op.source, op.destination) else { return };
+        let (Some(source), Some(destination)) = (op.source, op.destination) else {
+            return;
+        };
         if !op.repeated_move || self.get(REG_EFL) & BACKWARDS != 0 {
             return;
         }
         let room = |address: usize| address.wrapping_neg() % SYSTEM_PAGE / op.element;
-        let count = room(source).min(room(destination)).min(self.get(REG_RCX)).saturating_sub(1);
+        let count = room(source)
+            .min(room(destination))
+            .min(self.get(REG_RCX))
+            .saturating_sub(1);
         let len = count * op.element;
         for done in (0..len).step_by(op.element) {
             // SAFETY: the caller's promise. Going by elements keeps the meaning of an overlap.
-            unsafe { core::ptr::copy((source + done) as *const u8, (destination + done) as *mut u8, op.element) };
+            unsafe {
+                core::ptr::copy(
+                    (source + done) as *const u8,
+                    (destination + done) as *mut u8,
+                    op.element,
+                )
+            };
         }
         self.set(REG_RSI, source + len);
         self.set(REG_RDI, destination + len);

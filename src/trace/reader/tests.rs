@@ -5,8 +5,15 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use std::io::Write;
 
-const FORMATS: [Format; 7] =
-    [Format::Refs, Format::Pinatrace, Format::Cse473, Format::Memsim, Format::Vmsim, Format::Pages, Format::Lackey];
+const FORMATS: [Format; 7] = [
+    Format::Refs,
+    Format::Pinatrace,
+    Format::Cse473,
+    Format::Memsim,
+    Format::Vmsim,
+    Format::Pages,
+    Format::Lackey,
+];
 
 fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
     Ok(Reader::new(Lines::of_bytes("t", bytes)?, format, 4096))
@@ -14,7 +21,8 @@ fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
 
 /// Reads by entries and by batches, which must agree.
 fn touches(bytes: &[u8], format: Option<Format>) -> Result<Vec<Touch>, String> {
-    let one_by_one = reader(bytes, format).and_then(|reader| reader.map(|entry| Ok(entry?.touch)).collect());
+    let one_by_one =
+        reader(bytes, format).and_then(|reader| reader.map(|entry| Ok(entry?.touch)).collect());
     let batched = reader(bytes, format).and_then(|mut reader| {
         let (mut all, mut batch) = (Vec::new(), [None; 7]);
         while let len @ 1.. = reader.fill(&mut batch, Some)? {
@@ -22,7 +30,8 @@ fn touches(bytes: &[u8], format: Option<Format>) -> Result<Vec<Touch>, String> {
         }
         Ok(all)
     });
-    let [one_by_one, batched] = [one_by_one, batched].map(|result| result.map_err(|error| error.to_string()));
+    let [one_by_one, batched] =
+        [one_by_one, batched].map(|result| result.map_err(|error| error.to_string()));
     assert_eq!(one_by_one, batched);
     batched
 }
@@ -128,7 +137,11 @@ proptest! {
 fn line_numbers_survive_the_fast_path_and_buffer_edges() {
     for end in ["\n", "\r\n"] {
         let text = format!("12345{end}").repeat(100_000) + "12x45\n";
-        assert!(touches(text.as_bytes(), None).unwrap_err().starts_with("t:100001: the page is '12x45'"));
+        assert!(
+            touches(text.as_bytes(), None)
+                .unwrap_err()
+                .starts_with("t:100001: the page is '12x45'")
+        );
     }
 }
 
@@ -136,6 +149,19 @@ fn line_numbers_survive_the_fast_path_and_buffer_edges() {
 fn a_lackey_access_touches_every_page_that_it_crosses() {
     let text = b"==7== Lackey\nI  0ffe,4\n M 2000,8\nI  2fff,2\n L ffffffffffffffff,1\n==7== Exit code: 0\n";
     let read = touches(text, None).unwrap();
-    let pages: Vec<_> = read.iter().map(|touch| (touch.page, touch.access == Access::Write)).collect();
-    assert_eq!(pages, [(0, false), (1, false), (2, true), (2, false), (3, false), (u64::MAX >> 12, false)]);
+    let pages: Vec<_> = read
+        .iter()
+        .map(|touch| (touch.page, touch.access == Access::Write))
+        .collect();
+    assert_eq!(
+        pages,
+        [
+            (0, false),
+            (1, false),
+            (2, true),
+            (2, false),
+            (3, false),
+            (u64::MAX >> 12, false)
+        ]
+    );
 }
