@@ -1,8 +1,7 @@
 //! Arguments that several commands share.
 
-use crate::course::{Edition, YEARS};
+use crate::course::{Edition, Setup, YEARS};
 use crate::engine::{Kind, Options};
-use crate::grade::Setup;
 use crate::sim::{FrameCounts, MAX_FRAMES};
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader};
 use anyhow::{Result, anyhow};

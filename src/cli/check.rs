@@ -3,10 +3,9 @@
 use super::args::CourseArgs;
 use super::log::warn_of_driver;
 use super::output;
-use crate::grade::check::Checked;
-use crate::grade::log::Log;
+use crate::course::log::Log;
 use crate::grade::mistakes::{self, Mistake};
-use crate::grade::{MAX_LINES, Run};
+use crate::grade::{Checked, MAX_LINES, Run};
 use crate::report::verdict;
 use crate::trace::{Lines, Trace};
 use anyhow::{Result, ensure};

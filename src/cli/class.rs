@@ -2,7 +2,7 @@
 
 use super::grade::{Args, Style};
 use super::output;
-use crate::grade::Setup;
+use crate::course::Setup;
 use crate::report::{class, results};
 use crate::runner::tether;
 use anyhow::{Context, Result, ensure};

@@ -170,7 +170,7 @@ pub fn run(args: &Args) -> Result<bool> {
         for (index, finding) in results.findings.iter().enumerate() {
             let (run, notes) = (
                 &finding.verdict.run,
-                finding.mistake.map(report::narrate::mistake),
+                finding.mistake.map(report::verdict::mistake),
             );
             // A trace or a dial that is too large for the page has only its explanation.
             if let Ok(page) = html::page(

@@ -2,10 +2,9 @@
 
 use super::args::CourseArgs;
 use super::output::{self, Out};
-use crate::course::{DRIVER_PAGES, Driver, Edition};
+use crate::course::{DRIVER_PAGES, Driver, Edition, Player, log};
 use crate::engine::Totals;
-use crate::grade::check::warnings;
-use crate::grade::{Player, log};
+use crate::grade::warnings;
 use crate::trace::Reader;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;

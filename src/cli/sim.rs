@@ -2,9 +2,8 @@
 
 use super::args::{self, RefsArg, TraceArgs};
 use super::output;
-use crate::course::Edition;
+use crate::course::{Edition, Setup};
 use crate::engine::Kind;
-use crate::grade::Setup;
 use crate::report::grid::Grid;
 use crate::report::{plot, table};
 use crate::sim::{FrameCounts, Summary, simulate};

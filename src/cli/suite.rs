@@ -1,8 +1,8 @@
 //! `pagelab suite`.
 
 use super::{args, output};
-use crate::course::{DRIVER_POLICIES, Edition, samples};
-use crate::grade::{Setup, log, traces};
+use crate::course::{DRIVER_POLICIES, Edition, Setup, log, samples};
+use crate::grade::traces;
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
 use std::io::Write;

@@ -6,10 +6,16 @@
 
 #[cfg(feature = "cli")]
 pub mod folder;
+#[cfg(feature = "cli")]
+pub mod log;
+#[cfg(feature = "cli")]
+mod player;
 mod rows;
 #[cfg(feature = "cli")]
 pub mod samples;
 
+#[cfg(feature = "cli")]
+pub use player::{Move, Player, Setup, Slot, Turn};
 pub use rows::Row;
 
 use crate::engine::Kind;

@@ -2,10 +2,10 @@
 
 use super::compare::{Comparison, Slip, Symptom};
 use super::diagnosis::Diagnosis;
-use super::log::{self, Blemish};
 use super::mistakes::Mistake;
-use super::{Player, Run, Setup, Slot, Turn, traces};
-use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row};
+use super::{Run, traces};
+use crate::course::log::{self, Blemish};
+use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Player, Row, Setup, Slot, Turn};
 use crate::engine::Frame;
 use crate::trace::{Format, Reader, Trace};
 use anyhow::Result;

@@ -4,8 +4,8 @@ use super::compare::{Comparison, Symptom};
 use super::mistakes::{self, Form, Mistake};
 use super::model::Model;
 use super::pattern::{self, Pattern};
-use super::{Run, Setup, traces};
-use crate::course::{DRIVER_FRAMES, DRIVER_POLICIES};
+use super::{Run, traces};
+use crate::course::{DRIVER_FRAMES, DRIVER_POLICIES, Setup};
 use crate::engine::Kind;
 use std::collections::BTreeSet;
 

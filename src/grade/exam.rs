@@ -1,5 +1,6 @@
 //! Running a solution on every case.
 
+use super::Run;
 use super::compare::Comparison;
 use super::diagnosis::Diagnosis;
 use super::findings::Examiner;
@@ -7,7 +8,7 @@ use super::mistakes::Mistake;
 use super::results::Results;
 use super::solution::Solution;
 use super::traces::{Case, Plan};
-use super::{Run, Setup};
+use crate::course::Setup;
 use crate::engine::Kind;
 use crate::runner::Template;
 use crate::trace::Trace;

@@ -1,8 +1,7 @@
 //! The known mistakes. Each is one entry: its words, and the twists of the [`Model`] that make it.
 
-use super::Setup;
 use super::model::{Hit, Model, Resident, Twist};
-use crate::course::Edition;
+use crate::course::{Edition, Setup};
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
 use crate::trace::Entry;
 

@@ -11,11 +11,9 @@ pub mod exam;
 mod expected;
 #[cfg(live)]
 mod findings;
-pub mod log;
 pub mod mistakes;
 mod model;
 pub mod pattern;
-mod player;
 pub mod results;
 mod run;
 mod shrink;
@@ -32,7 +30,8 @@ pub mod traces;
 #[cfg(live)]
 pub mod verify;
 
-pub use player::{Move, Player, Setup, Slot, Turn};
+pub use check::{Checked, Verdict, warnings};
+pub use mistakes::Mistake;
 pub use run::{Mishap, Run};
 
 /// The most accesses or log lines that are held in memory for a comparison.

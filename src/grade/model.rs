@@ -3,8 +3,8 @@
 //! With no twist it gives the engine's rows, which a test checks. It never decides whether a log is
 //! right, only which mistakes would give a wrong one.
 
-use super::Setup;
 use super::compare::Expected;
+use crate::course::Setup;
 use crate::engine::{Access, Eviction, Fault, Frame, Kind, Outcome, Page, Protection};
 use crate::trace::Entry;
 

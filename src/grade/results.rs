@@ -3,10 +3,10 @@
 use super::check::Verdict;
 use super::compare::Symptom;
 use super::diagnosis::Diagnosis;
-use super::log::Remark;
 use super::mistakes::Mistake;
 use super::pattern::Pattern;
 use super::traces::Coverage;
+use crate::course::log::Remark;
 
 /// One mistake, with a short trace on which the solution shows it.
 pub struct Finding {

@@ -1,9 +1,9 @@
 //! One trace, and what a solution made of it.
 
 use super::compare::{Comparison, Expected, compare};
-use super::log::Log;
 use super::mistakes::{self, Form};
-use super::{Player, Setup};
+use crate::course::log::Log;
+use crate::course::{Player, Setup};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;
 

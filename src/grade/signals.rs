@@ -1,7 +1,6 @@
 //! Telling which access each recorded SIGSEGV came from.
 
-use super::{Player, Setup};
-use crate::course::DRIVER_PAGES;
+use crate::course::{DRIVER_PAGES, Player, Setup};
 use crate::engine::Access;
 use crate::runner::Signal;
 use crate::trace::Trace;

@@ -1,9 +1,9 @@
 //! Running a student's program on one trace, and saying how it ended.
 
-use super::log::Log;
 use super::signals::{Attribution, attribute};
-use super::{MAX_LINES, Mishap, Run, Setup, check};
-use crate::course::DRIVER_PAGES;
+use super::{MAX_LINES, Mishap, Run, check};
+use crate::course::log::Log;
+use crate::course::{DRIVER_PAGES, Setup};
 use crate::runner::{Limits, Probe, Record, Template, Workshop, last_lines};
 use crate::trace::{Lines, Trace};
 use anyhow::Result;

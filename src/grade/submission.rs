@@ -2,13 +2,13 @@
 
 use super::exam::Exam;
 use super::expected::tidy_lines;
-use super::log::Log;
 use super::results::{Results, Setback};
 use super::traces::Case;
-use super::{MAX_LINES, Run, Setup, test_programs};
+use super::{MAX_LINES, Run, test_programs};
 use crate::course::folder::{Folder, file_name};
+use crate::course::log::Log;
 use crate::course::samples::Sample;
-use crate::course::{DRIVER_PAGES, Driver, Year};
+use crate::course::{DRIVER_PAGES, Driver, Setup, Year};
 use crate::runner::{Template, Workshop, is_program, make};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result, ensure};

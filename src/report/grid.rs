@@ -1,8 +1,8 @@
 //! The textbook's picture of a reference string: a column for each reference and a row for each frame.
 
 use super::narrate::{self, count};
+use crate::course::{Player, Setup};
 use crate::engine::Frame;
-use crate::grade::{Player, Setup};
 use crate::trace::{MAX_GRID, Notation, Trace};
 use anyhow::Result;
 use serde_json::{Value, json};

@@ -5,11 +5,10 @@
 
 use super::grid::Grid;
 use super::{narrate, verdict};
-use crate::course::{DRIVER_PAGES, folder};
+use crate::course::log::cells;
+use crate::course::{DRIVER_PAGES, Player, Setup, Slot, folder};
 use crate::engine::Frame;
-use crate::grade::check::Verdict;
-use crate::grade::log::cells;
-use crate::grade::{Player, Setup, Slot};
+use crate::grade::Verdict;
 use crate::trace::{Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};

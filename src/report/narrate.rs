@@ -1,11 +1,7 @@
 //! The engine's steps in plain words. Nothing here decides anything: it only reads a [`Turn`].
 
-use crate::course::Row;
+use crate::course::{Move, Row, Setup, Slot, Turn};
 use crate::engine::{Access, Fault, Frame, Kind};
-use crate::grade::compare::Symptom;
-use crate::grade::mistakes::Mistake;
-use crate::grade::pattern::Pattern;
-use crate::grade::{Mishap, Move, Setup, Slot, Turn};
 use crate::trace::{Entry, Notation};
 
 /// Whether R bits mean anything to a reader under this policy.
@@ -141,7 +137,7 @@ pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
 }
 
 pub fn row(setup: &Setup, row: &Row) -> String {
-    let [code, page, evicted, write_back, address] = crate::grade::log::cells(row);
+    let [code, page, evicted, write_back, address] = crate::course::log::cells(row);
     format!(
         "{} {code}, page {page}, evicted {evicted}, write-back {write_back}, address {address}",
         code_name(setup)
@@ -158,55 +154,6 @@ fn code_name(setup: &Setup) -> &'static str {
 
 pub fn field_names(setup: &Setup) -> [&'static str; 5] {
     [code_name(setup), "page", "evicted", "write-back", "address"]
-}
-
-pub fn mistake(mistake: &Mistake) -> String {
-    format!("{} [{}]. {}", mistake.name, mistake.id, mistake.remedy)
-}
-
-pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
-    match symptom {
-        Symptom::Mishap => {
-            return format!(
-                "the solution {}",
-                mishap.map_or("stopped", |mishap| &mishap.description)
-            );
-        }
-        Symptom::WrongWriteBack => "the write-back column is wrong",
-        Symptom::WrongVictim => "the victim (the evicted column) is wrong",
-        Symptom::MissingRow => "a row is missing",
-        Symptom::WrongAddress => "the address or page column is wrong",
-        Symptom::WrongType => "the type column is wrong",
-        Symptom::ExtraRow => "there is a row too many",
-        Symptom::ExtraSignal | Symptom::Unfulfilled => "there is a signal too many",
-    }
-    .into()
-}
-
-/// What the runs show of a mistake, whether or not it has a name.
-pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
-    let policy = pattern.policy.map_or("both policies".into(), |policy| {
-        format!("policy {} ({})", Setup::number_of(policy), policy.name())
-    });
-    let what = format!("Under {policy}, {}", symptom(pattern.symptom, mishap));
-    let Pattern { wrong, meeting, .. } = pattern;
-    match &pattern.conditions[..] {
-        _ if *wrong == 0 => format!("{what}, but not at an access that can be told."),
-        [] if *meeting == 0 => format!(
-            "{what} at {}, too few to tell what causes it.",
-            count(*wrong, "step")
-        ),
-        [late] if *meeting == 0 => format!("{what} at {}, when {late}.", count(*wrong, "step")),
-        [] if wrong == meeting => format!("{what} at every step where it can be ({wrong})."),
-        [] => format!(
-            "{what} at {wrong} of the {meeting} steps where it can be, with no simple condition in common."
-        ),
-        all => format!(
-            "{what} only when {}: at {wrong} of {}, and at no other.",
-            all.join(", and "),
-            count(*meeting, "such step")
-        ),
-    }
 }
 
 /// The frames as a table, with the hand marked.

@@ -1,13 +1,13 @@
 //! What `check` says of a log, as text and as JSON.
 
 use super::narrate::{self, count};
-use crate::course::Row;
-use crate::grade::Run;
+use crate::course::log::{Blemish, Remark, cells};
+use crate::course::{Row, Setup};
 use crate::grade::check::{Checked, Difference, Scene, Verdict};
 use crate::grade::compare::Symptom;
 use crate::grade::diagnosis::Diagnosis;
-use crate::grade::log::{Blemish, Remark, cells};
 use crate::grade::pattern::Pattern;
+use crate::grade::{Mishap, Mistake, Run};
 use serde_json::{Value, json};
 
 /// A sweep over thousands of frames is shown by its two ends.
@@ -229,7 +229,7 @@ pub fn alternatives(diagnosis: &Diagnosis) -> String {
         [] => String::new(),
         others => format!(
             "\nEach of these would explain the same rows, and a longer trace would tell them apart:\n{}",
-            indented(others.iter().copied().map(narrate::mistake))
+            indented(others.iter().copied().map(mistake))
         ),
     }
 }
@@ -246,20 +246,20 @@ pub fn mistakes(diagnosis: &Diagnosis) -> Vec<String> {
     let named = diagnosis
         .named
         .iter()
-        .map(|named| (named.symptom, narrate::mistake(named.form.mistake())));
+        .map(|named| (named.symptom, mistake(named.form.mistake())));
     let mut all: Vec<_> = named
         .chain(
             diagnosis
                 .patterns
                 .iter()
-                .map(|it| (it.symptom, narrate::pattern(it, None))),
+                .map(|it| (it.symptom, pattern(it, None))),
         )
         .collect();
     all.sort_by_key(|&(symptom, _)| symptom);
     let others = diagnosis
         .alternatives
         .iter()
-        .map(|mistake| format!("Or, just as well: {}", narrate::mistake(mistake)));
+        .map(|mistake| format!("Or, just as well: {}", self::mistake(mistake)));
     all.into_iter()
         .map(|(_, text)| text)
         .chain(others)
@@ -283,7 +283,7 @@ fn diagnosis_text(
         _ => "\nKnown misreadings that the log shows:\n".into(),
     };
     for (named, example) in diagnosis.named.iter().zip(examples) {
-        text += &indented([narrate::mistake(named.form.mistake())]);
+        text += &indented([mistake(named.form.mistake())]);
         if let Some((frames, trace)) = example {
             let lead = format!(
                 "  A short trace that shows it, with {}:",
@@ -304,7 +304,7 @@ fn diagnosis_text(
         let describe = |pattern: &Pattern| {
             let first = (pattern.access < verdict.run.trace.len())
                 .then(|| verdict.run.trace.quote(pattern.access));
-            narrate::pattern(pattern, None)
+            self::pattern(pattern, None)
                 + &first.map_or(String::new(), |quote| format!(" The first is {quote}"))
         };
         text += &format!(
@@ -410,4 +410,53 @@ pub fn json(checked: &Checked) -> Value {
         "remarks": allowed(diagnosis).chain(verdict.run.log.remarks.iter().map(remark)).collect::<Value>(),
         "explanation": text(checked),
     })
+}
+
+pub fn mistake(mistake: &Mistake) -> String {
+    format!("{} [{}]. {}", mistake.name, mistake.id, mistake.remedy)
+}
+
+pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
+    match symptom {
+        Symptom::Mishap => {
+            return format!(
+                "the solution {}",
+                mishap.map_or("stopped", |mishap| &mishap.description)
+            );
+        }
+        Symptom::WrongWriteBack => "the write-back column is wrong",
+        Symptom::WrongVictim => "the victim (the evicted column) is wrong",
+        Symptom::MissingRow => "a row is missing",
+        Symptom::WrongAddress => "the address or page column is wrong",
+        Symptom::WrongType => "the type column is wrong",
+        Symptom::ExtraRow => "there is a row too many",
+        Symptom::ExtraSignal | Symptom::Unfulfilled => "there is a signal too many",
+    }
+    .into()
+}
+
+/// What the runs show of a mistake, whether or not it has a name.
+pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
+    let policy = pattern.policy.map_or("both policies".into(), |policy| {
+        format!("policy {} ({})", Setup::number_of(policy), policy.name())
+    });
+    let what = format!("Under {policy}, {}", symptom(pattern.symptom, mishap));
+    let Pattern { wrong, meeting, .. } = pattern;
+    match &pattern.conditions[..] {
+        _ if *wrong == 0 => format!("{what}, but not at an access that can be told."),
+        [] if *meeting == 0 => format!(
+            "{what} at {}, too few to tell what causes it.",
+            count(*wrong, "step")
+        ),
+        [late] if *meeting == 0 => format!("{what} at {}, when {late}.", count(*wrong, "step")),
+        [] if wrong == meeting => format!("{what} at every step where it can be ({wrong})."),
+        [] => format!(
+            "{what} at {wrong} of the {meeting} steps where it can be, with no simple condition in common."
+        ),
+        all => format!(
+            "{what} only when {}: at {wrong} of {}, and at no other.",
+            all.join(", and "),
+            count(*meeting, "such step")
+        ),
+    }
 }

@@ -1,10 +1,9 @@
 //! From the form's values to what the page shows.
 
-use crate::course::{DRIVER_POLICIES, Edition, YEARS};
+use crate::course::log::{self, Log};
+use crate::course::{DRIVER_POLICIES, Edition, Setup, YEARS};
 use crate::engine::Kind;
-use crate::grade::check::{Checked, warnings};
-use crate::grade::log::{self, Log};
-use crate::grade::{Run, Setup};
+use crate::grade::{Checked, Run, warnings};
 use crate::report::grid::Grid;
 use crate::report::{html, verdict};
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace, decode};

@@ -1,7 +1,7 @@
 use super::*;
 use crate::course::Edition;
+use crate::course::log::Log;
 use crate::engine::{Access, Fault, Protection};
-use crate::grade::log::Log;
 use crate::grade::model::Twist;
 use crate::grade::traces::{Case, Plan};
 use crate::trace::Trace;

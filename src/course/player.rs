@@ -1,6 +1,6 @@
 //! Playing a trace as the course's pager would.
 
-use crate::course::{DRIVER_FRAMES, Edition, Row};
+use super::{DRIVER_FRAMES, Edition, Row};
 use crate::engine::{Bit, Frame, Kind, Options, Outcome, Page, Step, Totals};
 use crate::sim::Machine;
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Notation, Trace};

@@ -1,7 +1,6 @@
 //! The text of a log: writing it as the course's driver does, and reading one that may be untidy.
 
-use super::Setup;
-use crate::course::Row;
+use super::{Row, Setup};
 use crate::trace::{LineNumbers, Lines, Pack, Packed, Trace, fields, number, shown};
 use anyhow::Result;
 use std::fmt;
@@ -276,7 +275,7 @@ impl Log {
         !self.rows.is_empty() || !self.header.is_empty()
     }
 
-    pub(super) fn remark(&mut self, blemish: Blemish, line: Option<(u64, &[u8])>) {
+    pub fn remark(&mut self, blemish: Blemish, line: Option<(u64, &[u8])>) {
         match self
             .remarks
             .iter_mut()
