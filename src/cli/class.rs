@@ -19,7 +19,10 @@ pub fn run(args: &Args) -> Result<bool> {
         args.save.is_none(),
         "--save is for one solution; --report shows a class's traces"
     );
-    args.starter()?;
+    args.course
+        .as_deref()
+        .map(crate::grade::submission::starter)
+        .transpose()?;
     let report = args.report.as_deref().map(Report::prepare).transpose()?;
     output::complain(
         "pagelab: this is no sandbox: each solution and its Makefile run with your rights.",

@@ -2,16 +2,17 @@
 
 use super::check::Judging;
 use super::{args, class, output};
-use crate::course::folder::Folder;
 use crate::course::{DRIVER_POLICIES, Driver, Edition};
 use crate::engine::Kind;
 use crate::grade::exam::Exam;
-use crate::grade::results::Results;
-use crate::grade::submission::Submission;
-use crate::grade::traces::Plan;
+use crate::grade::remark::Remarks;
+use crate::grade::results::{Results, Setback};
+use crate::grade::submission::{BuildFailure, Prepared, Submission};
+use crate::grade::test_programs;
+use crate::grade::traces::{Case, Plan};
 use crate::report::{self, html};
-use crate::runner::Template;
-use anyhow::{Context, Result, anyhow, ensure};
+use crate::runner::{Template, Workshop};
+use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{ErrorKind, Write};
@@ -130,24 +131,6 @@ impl Args {
             .or(std::thread::available_parallelism().ok())
             .map_or(1, usize::from)
     }
-
-    pub fn starter(&self) -> Result<Option<Folder>> {
-        let Some(starter) = self
-            .course
-            .as_deref()
-            .map(Folder::find)
-            .transpose()
-            .context("--course")?
-        else {
-            return Ok(None);
-        };
-        ensure!(
-            starter.edition.is_some(),
-            "--course: '{}' is no CSE 473 folder",
-            starter.root.display()
-        );
-        Ok(Some(starter))
-    }
 }
 
 pub fn run(args: &Args) -> Result<bool> {
@@ -199,30 +182,39 @@ pub fn run(args: &Args) -> Result<bool> {
 }
 
 fn of_folder(args: &Args, dir: &Path) -> Result<Results> {
-    let (folder, starter) = (Folder::find(dir)?, args.starter()?);
-    let edition = args
-        .edition
-        .or(starter.as_ref().and_then(|starter| starter.edition))
-        .or(folder.edition);
-    let edition = edition.ok_or_else(|| {
-        let hint =
-            "found no CSE 473 solution there or below it; if there is one, give its year with --course or --edition";
-        anyhow!("'{}': {}", dir.display(), folder.packed_samples().unwrap_or(hint.into()))
-    })?;
+    let submission = Submission::open(dir, args.course.as_deref(), args.edition)?;
+    let year = submission.year;
     if args.member.is_none() {
-        let root = folder.root.display();
+        let (place, name) = (submission.place(), year.name);
         output::complain(format_args!(
-            "pagelab: grading {root} as edition {}. This is no sandbox.",
-            edition.year().name
+            "pagelab: grading {place} as edition {name}. This is no sandbox."
         ));
     }
-    let exam = args.exam(edition, edition.year().driver == Driver::Filing);
-    Submission {
-        folder: &folder,
-        starter: starter.as_ref(),
-        year: edition.year(),
-    }
-    .grade(&exam)
+    let exam = args.exam(year.edition, year.driver == Driver::Filing);
+    let (workshop, mut remarks) = (Workshop::new()?, Remarks::default());
+    let mut results = match submission.prepare(&workshop, &mut remarks)? {
+        Prepared::Driver { template, samples } => {
+            let wanted = samples
+                .into_iter()
+                .filter(|sample| exam.plan.policies().contains(&sample.setup.policy));
+            let cases = wanted.map(|sample| Case {
+                setup: sample.setup,
+                entries: sample.trace.entries.iter().collect(),
+            });
+            exam.hold(&template, cases.collect(), false)?
+        }
+        Prepared::TestPrograms(programs) => test_programs::grade(&workshop, &programs, exam.limit)?,
+        Prepared::DoesNotBuild(BuildFailure { summary, details }) => Results {
+            setbacks: vec![Setback {
+                kind: "build",
+                summary,
+                details,
+            }],
+            ..Results::default()
+        },
+    };
+    results.notes.0.splice(..0, remarks.0);
+    Ok(results)
 }
 
 fn of_command(args: &Args) -> Result<Results> {

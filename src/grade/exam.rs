@@ -192,13 +192,13 @@ impl Exam<'_> {
             ..Results::default()
         };
         if uncounted > 0 {
-            results.note(
+            results.notes.note(
                 "Its signals could not be counted, so a needless one would go unseen. That happens when the program is \
                  static or set-user-ID, the temporary folder forbids execution, or it takes no SIGSEGV through sigaction.",
             );
         }
         if let Some(Setup { policy, frames, .. }) = differing {
-            results.object(format!(
+            results.notes.object(format!(
                 "Its runs differ when repeated: the same trace gave two results ({}, {frames} frames). Look for a \
                  variable that is not initialised, or a use of time or random numbers.",
                 policy.name()

@@ -14,6 +14,7 @@ mod findings;
 pub mod mistakes;
 mod model;
 pub mod pattern;
+pub mod remark;
 pub mod results;
 mod run;
 mod shrink;
@@ -24,7 +25,7 @@ mod solution;
 #[cfg(live)]
 pub mod submission;
 #[cfg(live)]
-mod test_programs;
+pub mod test_programs;
 mod tour;
 pub mod traces;
 #[cfg(live)]

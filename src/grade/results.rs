@@ -5,6 +5,7 @@ use super::compare::Symptom;
 use super::diagnosis::Diagnosis;
 use super::mistakes::Mistake;
 use super::pattern::Pattern;
+use super::remark::Remarks;
 use super::traces::Coverage;
 use crate::course::log::Remark;
 
@@ -37,13 +38,6 @@ pub struct Setback {
     pub details: Vec<String>,
 }
 
-/// Something to know that is no paging mistake.
-pub struct Note {
-    pub text: String,
-    /// Whether the staff would object, so that `--strict` fails on it.
-    pub objection: bool,
-}
-
 #[derive(Default)]
 pub struct Results {
     pub runs: usize,
@@ -60,7 +54,7 @@ pub struct Results {
     pub diagnosis: Diagnosis,
     /// Those of the first log that had any.
     pub blemishes: Vec<Remark>,
-    pub notes: Vec<Note>,
+    pub notes: Remarks,
 }
 
 impl Results {
@@ -69,25 +63,11 @@ impl Results {
     }
 
     pub fn tidy(&self) -> bool {
-        self.blemishes.is_empty() && self.notes.iter().all(|note| !note.objection)
-    }
-
-    pub fn note(&mut self, text: impl Into<String>) {
-        self.notes.push(Note {
-            text: text.into(),
-            objection: false,
-        });
-    }
-
-    pub fn object(&mut self, text: impl Into<String>) {
-        self.notes.push(Note {
-            text: text.into(),
-            objection: true,
-        });
+        self.blemishes.is_empty() && self.notes.0.iter().all(|note| !note.objection)
     }
 
     pub fn note_teardown(&mut self) {
-        self.note(
+        self.notes.note(
             "The driver's teardown frees the region while it is still protected, which can crash the program after \
              its log is complete. That is the driver's error, and is not held against the solution.",
         );

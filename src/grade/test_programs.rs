@@ -3,11 +3,9 @@
 use super::expected::{closest, tidy_lines};
 use super::results::{Results, Setback};
 use super::solution::ending;
-use crate::course::folder::{Folder, entries, file_name};
-use crate::course::samples::Sample;
-use crate::runner::{Limits, Probe, Workshop, make};
-use anyhow::{Result, ensure};
-use std::path::{Path, PathBuf};
+use super::submission::TestPrograms;
+use crate::runner::{Limits, Probe, Workshop};
+use anyhow::Result;
 use std::process::Command;
 use std::time::Duration;
 
@@ -20,70 +18,18 @@ const COLUMNS: [&str; 3] = [
 const PAGES: u64 = 64;
 const ACCESSES: usize = 100_000;
 
-/// Students' Makefiles build one test, or all, under any name. So each test is built here, from the sources in
-/// `copy` and with the options of its Makefile.
-pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) -> Result<Results> {
-    let samples: Vec<&Sample> = tests
-        .samples
-        .iter()
-        .filter(|it| it.settings.is_none() && it.expected.is_file())
-        .collect();
-    ensure!(
-        !samples.is_empty(),
-        "'{}' has no test programs, which are the exam for its year",
-        tests.root.display()
-    );
-    let sources: Vec<PathBuf> = entries(copy)
-        .into_iter()
-        .filter(|path| is_solution_source(path))
-        .collect();
-    let (flags, probe) = (make::own_flags(workshop, copy)?, Probe::new(workshop)?);
-    let (mut results, mut teardown) = (
-        Results {
-            signals_counted: true,
-            ..Results::default()
-        },
-        false,
-    );
-    for sample in samples {
-        let test = copy.join(sample.input.strip_prefix(&tests.root)?);
-        for header in entries(sample.input.parent().unwrap_or(&tests.root)) {
-            let place = test.with_file_name(file_name(&header));
-            if header == sample.input
-                || (header.extension().is_some_and(|end| end == "h") && !place.exists())
-            {
-                make::copy_file(&header, &place)?;
-            }
-        }
-        let (name, program) = (file_name(&test), workshop.path("test"));
-        let mut cc = Workshop::compiler();
-        cc.current_dir(copy)
-            .arg("-I.")
-            .arg("-I")
-            .arg(test.with_file_name(""))
-            .arg(test.strip_prefix(copy)?);
-        let built = workshop.build(
-            cc.args(sources.iter().filter_map(|it| it.file_name()))
-                .args(&flags)
-                .args(["-lm", "-o"])
-                .arg(&program),
-        )?;
-        if !built.succeeded() {
-            let summary = format!("It does not build with {name}.");
-            results.setbacks.insert(
-                0,
-                Setback {
-                    kind: "build",
-                    summary,
-                    details: built.first_errors(),
-                },
-            );
-            break;
-        }
-
+pub fn grade(workshop: &Workshop, programs: &TestPrograms, limit: Duration) -> Result<Results> {
+    let probe = Probe::new(workshop)?;
+    let mut results = Results {
+        signals_counted: true,
+        ..Results::default()
+    };
+    let mut teardown = false;
+    for sample in &programs.tests {
+        let (name, program) = (&sample.name, &sample.program);
         let (expected, mut outcomes) = (tidy_lines(&sample.expected)?, Vec::new());
         for _ in 0..2 {
-            let mut command = Command::new(&program);
+            let mut command = Command::new(program);
             probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
             let ran = workshop.run(&mut command, Limits::of(limit))?;
             let record = probe.read();
@@ -109,8 +55,8 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
                         details: ran.last_errors(),
                     })
                 }
-                None => difference(&name, &expected, &found)
-                    .or(taken.zip(due).and_then(|counts| too_many(&name, counts))),
+                None => difference(name, &expected, &found)
+                    .or(taken.zip(due).and_then(|counts| too_many(name, counts))),
             };
             let hung = ran.status.is_none();
             outcomes.push((found, setback));
@@ -119,7 +65,7 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
             }
         }
         if outcomes.iter().any(|(found, _)| *found != outcomes[0].0) {
-            results.object(format!(
+            results.notes.object(format!(
                 "Its runs differ when repeated: {name} gave two results."
             ));
         }
@@ -135,20 +81,6 @@ pub fn grade(workshop: &Workshop, copy: &Path, tests: &Folder, limit: Duration) 
         results.note_teardown();
     }
     Ok(results)
-}
-
-/// A C file with no `main`.
-fn is_solution_source(path: &Path) -> bool {
-    let starts_main = |line: &String| {
-        let rest = line
-            .trim_start_matches("int\t")
-            .trim_start_matches("void\t");
-        rest.starts_with("main(") || rest.starts_with("main\t(")
-    };
-    path.extension().is_some_and(|ending| ending == "c")
-        && path.is_file()
-        && (path.ends_with("473_mm.c")
-            || !tidy_lines(path).unwrap_or_default().iter().any(starts_main))
 }
 
 /// The last number of a 2016 line.

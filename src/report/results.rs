@@ -102,7 +102,7 @@ fn covered(results: &Results, coverage: Option<&Coverage>) -> String {
 
 fn notes(results: &Results) -> Vec<String> {
     verdict::allowed(&results.diagnosis)
-        .chain(results.notes.iter().map(|note| note.text.clone()))
+        .chain(results.notes.0.iter().map(|note| note.text.clone()))
         .collect()
 }
 

@@ -1,14 +1,14 @@
-//! Grading a student's folder: building it, working out how to run it, and the checks beside paging.
+//! The first stage: from a student's folder to a program that can be run, and remarks.
 
-use super::exam::Exam;
+mod test_programs;
+
 use super::expected::tidy_lines;
-use super::results::{Results, Setback};
-use super::traces::Case;
-use super::{MAX_LINES, Run, test_programs};
+use super::remark::Remarks;
+use super::{MAX_LINES, Run};
 use crate::course::folder::{Folder, file_name};
 use crate::course::log::Log;
 use crate::course::samples::Sample;
-use crate::course::{DRIVER_PAGES, Driver, Setup, Year};
+use crate::course::{DRIVER_PAGES, Driver, Edition, Setup, Year};
 use crate::runner::{Template, Workshop, is_program, make};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result, ensure};
@@ -18,18 +18,87 @@ use std::process::Command;
 const TIME_FUNCTIONS: &str = "alarm clock clock_gettime clock_nanosleep ftime getitimer gettimeofday nanosleep setitimer \
                               sleep time timer_create timer_settime timerfd_create times timespec_get ualarm usleep";
 
-pub struct Submission<'a> {
-    pub folder: &'a Folder,
-    pub starter: Option<&'a Folder>,
+pub struct Submission {
+    folder: Folder,
+    starter: Option<Folder>,
     pub year: &'static Year,
 }
 
-impl Submission<'_> {
-    pub fn grade(&self, exam: &Exam) -> Result<Results> {
-        let workshop = Workshop::new()?;
-        let mut notes = Results::default();
-        let sampled = self.folder.samples_or(self.starter);
-        let mut results = if self.year.edition.has_log() {
+/// One of the course's samples, as its driver can run it.
+pub struct SampleTrace {
+    pub setup: Setup,
+    pub trace: Trace,
+}
+
+/// What building a submission gave.
+pub enum Prepared {
+    /// The course's driver, linked with the solution.
+    Driver {
+        template: Template,
+        samples: Vec<SampleTrace>,
+    },
+    /// For the years up to 2016.
+    TestPrograms(TestPrograms),
+    DoesNotBuild(BuildFailure),
+}
+
+/// The solution, linked with each of the course's tests.
+pub struct TestPrograms {
+    pub tests: Vec<TestProgram>,
+}
+
+pub struct TestProgram {
+    /// The name of its source.
+    pub name: String,
+    pub program: PathBuf,
+    pub expected: PathBuf,
+}
+
+pub struct BuildFailure {
+    pub summary: String,
+    /// What the compiler said.
+    pub details: Vec<String>,
+}
+
+/// The course's own folder, as `--course` names it.
+pub fn starter(path: &Path) -> Result<Folder> {
+    let starter = Folder::find(path).context("--course")?;
+    let root = starter.root.display();
+    ensure!(
+        starter.edition.is_some(),
+        "--course: '{root}' is no CSE 473 folder"
+    );
+    Ok(starter)
+}
+
+impl Submission {
+    /// Finds the solution at or below `path`, and its year unless that is given.
+    pub fn open(path: &Path, course: Option<&Path>, edition: Option<Edition>) -> Result<Self> {
+        let folder = Folder::find(path)?;
+        let starter = course.map(starter).transpose()?;
+        let official = starter.as_ref().and_then(|starter| starter.edition);
+        let Some(edition) = edition.or(official).or(folder.edition) else {
+            let hint = "found no CSE 473 solution there or below it; if there is one, give its \
+                        year with --course or --edition";
+            let why = folder.packed_samples().unwrap_or(hint.into());
+            anyhow::bail!("'{}': {why}", path.display());
+        };
+        Ok(Self {
+            folder,
+            starter,
+            year: edition.year(),
+        })
+    }
+
+    /// Where the solution was found, for people to read.
+    pub fn place(&self) -> String {
+        self.folder.root.display().to_string()
+    }
+
+    /// Builds it in the workshop.
+    pub fn prepare(&self, workshop: &Workshop, notes: &mut Remarks) -> Result<Prepared> {
+        let sampled = self.folder.samples_or(self.starter.as_ref());
+        let prepared = if self.year.edition.has_log() {
             if sampled.is_none() {
                 let packed = self
                     .folder
@@ -39,24 +108,22 @@ impl Submission<'_> {
                     "No samples were run, as the folder has none ready: {packed}"
                 ));
             }
-            self.build_and_examine(
-                &workshop,
-                exam,
+            self.build(
+                workshop,
                 sampled.map_or(&[], |folder| &folder.samples),
-                &mut notes,
+                notes,
             )?
         } else {
             let tests = sampled.ok_or_else(|| self.folder.no_samples())?;
-            test_programs::grade(&workshop, &self.lay_out(&workshop)?, tests, exam.limit)?
+            test_programs::build(workshop, &self.lay_out(workshop)?, tests)?
         };
-        self.compare_with_starter(&mut notes);
-        results.notes.splice(..0, notes.notes);
-        Ok(results)
+        self.compare_with_starter(notes);
+        Ok(prepared)
     }
 
     /// The course's files that the folder lacks and the starter has: each one's name, and where it is.
     fn supplied(&self) -> Vec<(PathBuf, PathBuf)> {
-        let Some(starter) = self.starter else {
+        let Some(starter) = &self.starter else {
             return Vec::new();
         };
         let names = self
@@ -84,8 +151,8 @@ impl Submission<'_> {
             .map(|()| copy)
     }
 
-    fn compare_with_starter(&self, notes: &mut Results) {
-        let Some(starter) = self.starter else { return };
+    fn compare_with_starter(&self, notes: &mut Remarks) {
+        let Some(starter) = &self.starter else { return };
         for (name, _) in self.supplied() {
             notes.note(format!(
                 "The folder has no {}, so the course's was used.",
@@ -113,13 +180,12 @@ impl Submission<'_> {
         }
     }
 
-    fn build_and_examine(
+    fn build(
         &self,
         workshop: &Workshop,
-        exam: &Exam,
         samples: &[Sample],
-        notes: &mut Results,
-    ) -> Result<Results> {
+        notes: &mut Remarks,
+    ) -> Result<Prepared> {
         let (root, copy) = (self.folder.root.display(), self.lay_out(workshop)?);
         let advice = "name the course's starter folder with --course, which supplies it";
         ensure!(
@@ -145,15 +211,10 @@ impl Submission<'_> {
             } else {
                 "It does not build."
             };
-            let setback = Setback {
-                kind: "build",
+            return Ok(Prepared::DoesNotBuild(BuildFailure {
                 summary: summary.into(),
                 details: built.first_errors(),
-            };
-            return Ok(Results {
-                setbacks: vec![setback],
-                ..Results::default()
-            });
+            }));
         };
         concessions
             .into_iter()
@@ -192,7 +253,10 @@ impl Submission<'_> {
         };
         std::fs::create_dir_all(copy.join("output"))
             .context("cannot make a folder for the logs")?;
-        exam.hold(&template, self.cases(samples, exam, notes)?, false)
+        Ok(Prepared::Driver {
+            template,
+            samples: self.traces(samples, notes)?,
+        })
     }
 
     /// The copy had no programs, so any that is there now is new.
@@ -210,7 +274,7 @@ impl Submission<'_> {
     }
 
     /// The samples are judged by the rules, as a folder's expected files may have been edited.
-    fn cases(&self, samples: &[Sample], exam: &Exam, notes: &mut Results) -> Result<Vec<Case>> {
+    fn traces(&self, samples: &[Sample], notes: &mut Remarks) -> Result<Vec<SampleTrace>> {
         let (mut cases, mut unfit, mut disputed) = (Vec::new(), Vec::new(), Vec::new());
         for sample in samples
             .iter()
@@ -220,7 +284,7 @@ impl Submission<'_> {
                 continue;
             };
             let policy = self.year.edition.policy(settings.policy.into());
-            let Some(policy) = policy.filter(|policy| exam.plan.policies().contains(policy)) else {
+            let Some(policy) = policy else {
                 continue;
             };
             let setup = Setup {
@@ -242,9 +306,9 @@ impl Submission<'_> {
                 unfit.push(file_name(&sample.input));
                 continue;
             };
-            cases.push(Case {
+            cases.push(SampleTrace {
                 setup,
-                entries: trace.entries.iter().collect(),
+                trace: trace.clone(),
             });
             let expected = Lines::open(&sample.expected)
                 .and_then(|lines| Log::read(lines, MAX_LINES))
@@ -273,7 +337,7 @@ impl Submission<'_> {
 }
 
 /// Goes by what the program takes from libc, so a comment or the student's own `clock` does not count.
-fn note_time_functions(workshop: &Workshop, program: &Path, notes: &mut Results) -> Result<()> {
+fn note_time_functions(workshop: &Workshop, program: &Path, notes: &mut Remarks) -> Result<()> {
     let listed = workshop
         .build(Command::new("nm").args(["-D", "-u"]).arg(program))
         .ok()
