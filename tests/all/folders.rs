@@ -1,8 +1,9 @@
 //! `verify`, `make check` and `grade DIR`, on stand-ins for each year's folder.
 
-use crate::course_model::{log, random_trace, text};
+use crate::course_model::{log, random_trace};
+use crate::stand_ins::*;
 use crate::support::*;
-use serde_json::{Value, json};
+
 use std::path::Path;
 
 fn check(folder: &Path, settings: &[&str]) -> Ran {
@@ -13,77 +14,6 @@ fn check(folder: &Path, settings: &[&str]) -> Ran {
         ]
         .concat(),
     )
-}
-
-fn listing(folder: &Path) -> String {
-    command("find")
-        .arg(folder)
-        .args(["-printf", "%p %s %T@\n"])
-        .run()
-        .ok()
-}
-
-/// Writes a year's driver, Makefile and two samples below `place`, and a solution with these mistakes.
-fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
-    let write =
-        |name: &str, contents: &str| drop(scratch.write(&format!("{place}/{name}"), contents));
-    let copy = |name: &str| write(name, &read(root().join("tests/course").join(name)));
-    let solution = format!(
-        "#define EDITION {year}\n#define MISTAKE \"{mistakes}\"\n{}",
-        read(root().join("tests/c/planted.c"))
-    );
-    let trace = random_trace(3, 200, 7);
-    let (sources, program) = match year {
-        2020 => ("project3.c 473_mm.c", "out"),
-        2022 => ("main.c vmm.c", "proj3"),
-        _ => (
-            "main.c libmemmanager/logger.c libmemmanager/vmm.c",
-            "tester",
-        ),
-    };
-    let (drivers, own) = sources.rsplit_once(' ').unwrap();
-    drivers.split(' ').for_each(copy);
-    write(own, &solution);
-    write(
-        "Makefile",
-        &format!(
-            "SOURCES = {sources}\n{program}:\n\tgcc -Ilibmemmanager $(SOURCES) $(LIBS) -o {program}\n"
-        ),
-    );
-    match year {
-        2020 => write("473_mm.h", &read(root().join("include/473_mm.h"))),
-        2025 => copy("libmemmanager/api.h"),
-        _ => {}
-    }
-    for policy in 1..=2 {
-        if year == 2020 {
-            write("TestInputs/input1", &text(&trace));
-            write(
-                &format!("TestOutputs/{policy}/input1.out"),
-                &log(&trace, policy, 4),
-            );
-        } else {
-            write("sample_input/input_1", &text(&trace));
-            write(
-                &format!("sample_output/result-{policy}-5-input_1"),
-                &log(&trace, policy, 5),
-            );
-        }
-    }
-}
-
-fn one(year: u32, mistakes: &str) -> Scratch {
-    let scratch = Scratch::new();
-    course(&scratch, ".", year, mistakes);
-    scratch
-}
-
-fn run(scratch: &Scratch, words: &str) -> Ran {
-    pagelab(words).current_dir(scratch.path("")).run()
-}
-
-fn parse(report: String) -> Value {
-    serde_json::from_str(&report).unwrap()
 }
 
 #[test]
@@ -317,37 +247,6 @@ fn test_programs_are_verified_and_are_the_exam() {
 }
 
 #[test]
-fn a_right_solution_passes_despite_its_drivers_teardown() {
-    let folder = one(2022, "");
-    let before = listing(&folder.path(""));
-    let report = run(&folder, "grade . --strict").ok();
-    for part in [
-        "the folder's 2 samples",
-        "1 to 4 frames",
-        "70500 evictions",
-        "does not prove",
-        "driver's error",
-    ] {
-        assert_has(&report, part);
-    }
-    assert_eq!(listing(&folder.path("")), before);
-}
-
-#[test]
-fn a_counter_that_wraps_is_found_in_the_long_run() {
-    let failure =
-        parse(run(&one(2022, "counter-wraps"), "grade . -p 1 -o json").exits(1))["failure"].take();
-    assert_eq!(
-        (&failure["symptoms"], &failure["misreadings"]),
-        (&json!(["wrong-victim"]), &json!([]))
-    );
-    assert_has(
-        failure["description"].as_str().unwrap(),
-        "at least 65531 evictions",
-    );
-}
-
-#[test]
 fn the_staffs_other_checks_are_remarks() {
     let scratch = Scratch::new();
     course(&scratch, "starter", 2025, "");
@@ -376,81 +275,5 @@ fn the_staffs_other_checks_are_remarks() {
     assert_has(
         &run(&one(2020, "random"), "grade . -p 1").exits(1),
         "differ when repeated",
-    );
-}
-
-#[test]
-fn a_class_is_graded_folder_by_folder() {
-    let scratch = Scratch::new();
-    let names = ["right", "=1+<b>,\"x\"", "hangs", "stale", "missing"];
-    for (name, mistakes) in
-        names
-            .into_iter()
-            .zip(["", "fifo-evicting-write-left-clean", "hang", ""])
-    {
-        course(&scratch, name, 2020, mistakes);
-    }
-    std::fs::copy(built("out"), scratch.path("stale/out")).unwrap();
-    scratch.write("stale/473_mm.c", "#error <script>\n");
-    let grade = |options: &str| {
-        pagelab("grade -p 1")
-            .words(options)
-            .args(names)
-            .current_dir(scratch.path(""))
-            .run()
-    };
-
-    let csv = grade("--output csv --report pages")
-        .fails(1, &["no sandbox"])
-        .out;
-    let starts = [
-        "folder,passed,",
-        "right,true,",
-        "\"'=1+<b>,\"\"x\"\"\",false,wrong-log,fifo-",
-        "hangs,false,hang,",
-        "stale,false,build,",
-    ];
-    assert!(
-        csv.lines()
-            .zip(starts)
-            .all(|(line, start)| line.starts_with(start)),
-        "{csv}"
-    );
-    assert!(
-        csv.lines()
-            .nth(5)
-            .unwrap()
-            .starts_with("missing,false,not-graded,")
-    );
-    let index = read(scratch.path("pages/index.html"));
-    assert_has(&index, "1 of 5 folders passed");
-    let links: Vec<_> = index
-        .split("href=\"")
-        .skip(1)
-        .map(|rest| rest.split('"').next().unwrap())
-        .collect();
-    assert_eq!(
-        links,
-        [
-            "1.html", "2.html", "2-1.html", "3.html", "3-1.html", "4.html", "5.html"
-        ]
-    );
-    assert!(
-        links
-            .iter()
-            .all(|link| scratch.path("pages").join(link).is_file())
-            && !index.contains("<b>")
-    );
-    assert_has(&read(scratch.path("pages/4.html")), "#error &lt;script&gt;");
-
-    let class = parse(grade("--output json").exits(1));
-    assert_eq!(
-        class
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|it| it["folder"].as_str().unwrap())
-            .collect::<Vec<_>>(),
-        names
     );
 }

@@ -143,7 +143,7 @@ fn the_manuals_valgrind_command_works_quietly() {
     let Some(mut valgrind) = under("valgrind") else {
         return;
     };
-    let manual = read(root().join("docs/cse473.md"));
+    let manual = read(root().join("docs/real-programs.md"));
     let arguments = manual
         .lines()
         .find_map(|line| line.strip_prefix("valgrind "))
