@@ -4,7 +4,7 @@ use super::args::CourseArgs;
 use super::log::warn_of_driver;
 use super::output;
 use crate::course::log::Log;
-use crate::grade::mistakes::{self, Mistake};
+use crate::grade::diagnose::mistakes::{self, Mistake};
 use crate::grade::{Checked, MAX_LINES, Run};
 use crate::report::verdict;
 use crate::trace::{Lines, Trace};

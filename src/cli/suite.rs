@@ -2,7 +2,7 @@
 
 use super::{args, output};
 use crate::course::{DRIVER_POLICIES, Edition, Setup, log, samples};
-use crate::grade::traces;
+use crate::grade::exam as traces;
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
 use std::io::Write;

@@ -1,12 +1,12 @@
 //! One run set beside the rules: the difference to show, and the state just before it.
 
-use super::compare::{Comparison, Slip, Symptom};
-use super::diagnosis::Diagnosis;
-use super::mistakes::Mistake;
-use super::{Run, traces};
 use crate::course::log::{self, Blemish};
 use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Player, Row, Setup, Slot, Turn};
 use crate::engine::Frame;
+use crate::grade::diagnose::Diagnosis;
+use crate::grade::diagnose::compare::{Comparison, Slip, Symptom};
+use crate::grade::diagnose::mistakes::Mistake;
+use crate::grade::{Run, exam as traces};
 use crate::trace::{Format, Reader, Trace};
 use anyhow::Result;
 
@@ -60,7 +60,7 @@ impl Verdict {
                     .and_then(|(scene, nth)| scene.turn.rows.get(usize::from(nth)).copied());
                 let has_row = !matches!(
                     symptom,
-                    Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Mishap
+                    Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Stopped
                 );
                 let found = run.log.rows.get(row).filter(|_| has_row);
                 let first = comparison.slips.iter().all(|other| other.row >= row);

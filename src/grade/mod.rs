@@ -1,39 +1,37 @@
-//! Judging a CSE 473 log or solution against the engine. Every wrong way to page is here, and none is there.
+//! Judging a log or a solution against the engine. Every wrong way to page is here.
+//!
+//! A solution passes through five stages, in one direction:
+//!
+//! 1. `submission` turns a folder or an archive into a program that can be run.
+//! 2. `exam` makes the traces.
+//! 3. `observe` runs the program on each, and records what happened at each access.
+//! 4. `diagnose` holds that against the rules, and gives findings.
+//! 5. `crate::report` puts them into words.
+//!
+//! `examine` takes a program through stages 2 to 4. `check` does stage 4 alone, for one log.
 
 #![forbid(unsafe_code)]
 
 pub mod check;
-pub mod compare;
-pub mod diagnosis;
-#[cfg(live)]
+pub mod diagnose;
 pub mod exam;
 #[cfg(live)]
-mod expected;
+pub mod examine;
 #[cfg(live)]
-mod findings;
-pub mod mistakes;
-mod model;
-pub mod pattern;
+mod expected;
+pub mod observe;
 pub mod remark;
 pub mod results;
-mod run;
-mod shrink;
-#[cfg(live)]
-mod signals;
-#[cfg(live)]
-mod solution;
 #[cfg(live)]
 pub mod submission;
 #[cfg(live)]
 pub mod test_programs;
-mod tour;
-pub mod traces;
 #[cfg(live)]
 pub mod verify;
 
 pub use check::{Checked, Verdict, warnings};
-pub use mistakes::Mistake;
-pub use run::{Mishap, Run};
+pub use diagnose::mistakes::Mistake;
+pub use observe::{Run, RunFailure};
 
 /// The most accesses or log lines that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;

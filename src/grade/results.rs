@@ -1,13 +1,13 @@
 //! What grading one solution found.
 
-use super::check::Verdict;
-use super::compare::Symptom;
-use super::diagnosis::Diagnosis;
-use super::mistakes::Mistake;
-use super::pattern::Pattern;
-use super::remark::Remarks;
-use super::traces::Coverage;
 use crate::course::log::Remark;
+use crate::grade::check::Verdict;
+use crate::grade::diagnose::Diagnosis;
+use crate::grade::diagnose::compare::Symptom;
+use crate::grade::diagnose::mistakes::Mistake;
+use crate::grade::diagnose::pattern::Pattern;
+use crate::grade::exam::Coverage;
+use crate::grade::remark::Remarks;
 
 /// One mistake, with a short trace on which the solution shows it.
 pub struct Finding {
@@ -22,8 +22,8 @@ pub struct Finding {
 impl Finding {
     /// Stable, for programs.
     pub fn kind(&self) -> &'static str {
-        match (self.symptom, &self.verdict.run.mishap) {
-            (Some(Symptom::Mishap), Some(mishap)) => mishap.id,
+        match (self.symptom, &self.verdict.run.failure) {
+            (Some(Symptom::Stopped), Some(failure)) => failure.id,
             (Some(Symptom::ExtraSignal), _) => "extra-signal",
             _ => "wrong-log",
         }

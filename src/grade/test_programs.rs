@@ -1,9 +1,9 @@
 //! Grading the years up to 2016, whose test programs are the exam.
 
-use super::expected::{closest, tidy_lines};
-use super::results::{Results, Setback};
-use super::solution::ending;
-use super::submission::TestPrograms;
+use crate::grade::expected::{closest, tidy_lines};
+use crate::grade::observe::solution::ending;
+use crate::grade::results::{Results, Setback};
+use crate::grade::submission::TestPrograms;
 use crate::runner::{Limits, Probe, Workshop};
 use anyhow::Result;
 use std::process::Command;

@@ -1,7 +1,7 @@
 //! A class's results, from each folder's JSON: as text, as CSV and as web pages.
 
 use super::narrate::count;
-use crate::grade::mistakes;
+use crate::grade::diagnose::mistakes;
 use crate::trace::visible;
 use anyhow::Result;
 use serde_json::{Value, json};

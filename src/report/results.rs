@@ -2,8 +2,8 @@
 
 use super::narrate::count;
 use super::verdict::{self, indented};
+use crate::grade::exam::Coverage;
 use crate::grade::results::{Finding, Results};
-use crate::grade::traces::Coverage;
 use serde_json::{Value, json};
 
 /// Of a longer trace, only this many last lines are printed.
@@ -14,7 +14,7 @@ pub fn title(finding: &Finding) -> String {
     let run = &finding.verdict.run;
     match (finding.mistake, &finding.pattern) {
         (Some(mistake), _) => format!("{} [{}]", mistake.name, mistake.id),
-        (None, Some(pattern)) => verdict::symptom(pattern.symptom, run.mishap.as_ref()),
+        (None, Some(pattern)) => verdict::symptom(pattern.symptom, run.failure.as_ref()),
         (None, None) => "a wrong header".into(),
     }
 }
@@ -25,7 +25,7 @@ fn finding_text(finding: &Finding) -> String {
     let pattern = finding
         .pattern
         .as_ref()
-        .map(|pattern| verdict::pattern(pattern, run.mishap.as_ref()));
+        .map(|pattern| verdict::pattern(pattern, run.failure.as_ref()));
     let hidden = run.trace.len().saturating_sub(LINES_SHOWN);
     let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
     format!(
@@ -172,7 +172,7 @@ fn finding_json(finding: &Finding) -> Value {
         "id": finding.mistake.map(|mistake| mistake.id),
         "symptom": finding.symptom.and_then(|symptom| symptom.id()),
         "title": title(finding),
-        "description": finding.pattern.as_ref().map(|pattern| verdict::pattern(pattern, run.mishap.as_ref())),
+        "description": finding.pattern.as_ref().map(|pattern| verdict::pattern(pattern, run.failure.as_ref())),
     })
 }
 

@@ -4,10 +4,10 @@ use super::narrate::{self, count};
 use crate::course::log::{Blemish, Remark, cells};
 use crate::course::{Row, Setup};
 use crate::grade::check::{Checked, Difference, Scene, Verdict};
-use crate::grade::compare::Symptom;
-use crate::grade::diagnosis::Diagnosis;
-use crate::grade::pattern::Pattern;
-use crate::grade::{Mishap, Mistake, Run};
+use crate::grade::diagnose::Diagnosis;
+use crate::grade::diagnose::compare::Symptom;
+use crate::grade::diagnose::pattern::Pattern;
+use crate::grade::{Mistake, Run, RunFailure};
 use serde_json::{Value, json};
 
 /// A sweep over thousands of frames is shown by its two ends.
@@ -90,7 +90,7 @@ pub fn headline(verdict: &Verdict) -> String {
     let Run {
         setup,
         log,
-        mishap,
+        failure,
         signals,
         ..
     } = &verdict.run;
@@ -107,8 +107,8 @@ pub fn headline(verdict: &Verdict) -> String {
         );
     };
     let index = difference.scene.as_ref().map(|scene| scene.index);
-    let problem = match (difference.symptom, mishap) {
-        (Symptom::Mishap, Some(mishap)) => {
+    let problem = match (difference.symptom, failure) {
+        (Symptom::Stopped, Some(failure)) => {
             let outside = if verdict.run.logged > 0 {
                 "after its log was complete"
             } else {
@@ -117,7 +117,7 @@ pub fn headline(verdict: &Verdict) -> String {
             let place = index.map_or(outside.into(), |index| format!("at access {}", index + 1));
             return format!(
                 "The solution {}, {place} ({}).",
-                mishap.description,
+                failure.description,
                 narrate::setup(setup)
             );
         }
@@ -158,7 +158,7 @@ pub fn difference_text(verdict: &Verdict) -> String {
     let Run {
         setup,
         trace,
-        mishap,
+        failure,
         ..
     } = &verdict.run;
     let wrong_size = |(what, theirs, ours)| {
@@ -174,11 +174,11 @@ pub fn difference_text(verdict: &Verdict) -> String {
     let Some(difference) = &verdict.difference else {
         return text;
     };
-    let stopped = mishap
+    let stopped = failure
         .as_ref()
-        .filter(|_| difference.symptom == Symptom::Mishap);
-    if let Some(mishap) = stopped.filter(|mishap| !mishap.stderr.is_empty()) {
-        text += &format!("Its stderr ends:\n{}", indented(mishap.stderr.clone()));
+        .filter(|_| difference.symptom == Symptom::Stopped);
+    if let Some(failure) = stopped.filter(|failure| !failure.stderr.is_empty()) {
+        text += &format!("Its stderr ends:\n{}", indented(failure.stderr.clone()));
     }
     if let Some(scene) = &difference.scene {
         text += &format!("\n{}\n", trace.quote(scene.index));
@@ -416,12 +416,12 @@ pub fn mistake(mistake: &Mistake) -> String {
     format!("{} [{}]. {}", mistake.name, mistake.id, mistake.remedy)
 }
 
-pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
+pub fn symptom(symptom: Symptom, failure: Option<&RunFailure>) -> String {
     match symptom {
-        Symptom::Mishap => {
+        Symptom::Stopped => {
             return format!(
                 "the solution {}",
-                mishap.map_or("stopped", |mishap| &mishap.description)
+                failure.map_or("stopped", |failure| &failure.description)
             );
         }
         Symptom::WrongWriteBack => "the write-back column is wrong",
@@ -436,11 +436,11 @@ pub fn symptom(symptom: Symptom, mishap: Option<&Mishap>) -> String {
 }
 
 /// What the runs show of a mistake, whether or not it has a name.
-pub fn pattern(pattern: &Pattern, mishap: Option<&Mishap>) -> String {
+pub fn pattern(pattern: &Pattern, failure: Option<&RunFailure>) -> String {
     let policy = pattern.policy.map_or("both policies".into(), |policy| {
         format!("policy {} ({})", Setup::number_of(policy), policy.name())
     });
-    let what = format!("Under {policy}, {}", symptom(pattern.symptom, mishap));
+    let what = format!("Under {policy}, {}", symptom(pattern.symptom, failure));
     let Pattern { wrong, meeting, .. } = pattern;
     match &pattern.conditions[..] {
         _ if *wrong == 0 => format!("{what}, but not at an access that can be told."),

@@ -1,10 +1,10 @@
 //! Describing a mistake that has no name: the narrowest condition that all its wrong steps meet.
 
-use super::Run;
-use super::compare::{Comparison, Symptom};
-use super::mistakes::{self, Form, Mistake};
-use super::model::{Model, Resident, Step};
 use crate::engine::{Access, Kind};
+use crate::grade::Run;
+use crate::grade::diagnose::compare::{Comparison, Symptom};
+use crate::grade::diagnose::mistakes::{self, Form, Mistake};
+use crate::grade::diagnose::model::{Model, Resident, Step};
 use crate::trace::Entry;
 use std::collections::BTreeMap;
 
@@ -354,7 +354,7 @@ pub fn find(runs: &[Run], left: &[Comparison], forms: &[Form]) -> Vec<Pattern> {
         let (conditions, wrong, meeting) = narrowest(&judged, forms, symptom);
         let id = match symptom {
             Symptom::ExtraSignal => mistakes::NEEDLESS_SIGNAL,
-            Symptom::Mishap if runs[run].mishap.as_ref().is_some_and(|it| it.repeating) => {
+            Symptom::Stopped if runs[run].failure.as_ref().is_some_and(|it| it.repeating) => {
                 mistakes::NEVER_REOPENED
             }
             _ => "",

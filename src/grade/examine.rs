@@ -1,15 +1,15 @@
 //! Running a solution on every case.
 
-use super::Run;
-use super::compare::Comparison;
-use super::diagnosis::Diagnosis;
-use super::findings::Examiner;
-use super::mistakes::Mistake;
-use super::results::Results;
-use super::solution::Solution;
-use super::traces::{Case, Plan};
 use crate::course::Setup;
 use crate::engine::Kind;
+use crate::grade::Run;
+use crate::grade::diagnose::Diagnosis;
+use crate::grade::diagnose::compare::Comparison;
+use crate::grade::diagnose::findings::Examiner;
+use crate::grade::diagnose::mistakes::Mistake;
+use crate::grade::exam::{Case, Plan};
+use crate::grade::observe::solution::Solution;
+use crate::grade::results::Results;
 use crate::runner::Template;
 use crate::trace::Trace;
 use anyhow::{Result, bail};
@@ -83,7 +83,7 @@ impl Exam<'_> {
             let run = solution.run(&setup, trace, self.limit)?;
 
             let (spent, mut now) = (start.elapsed(), lock());
-            if run.mishap.is_some() {
+            if run.failure.is_some() {
                 now.lost += spent / lanes;
                 let too_dear = now.lost > MISHAP_TIME + self.limit;
                 now.dropped.extend(too_dear.then_some(setup.policy));
@@ -169,7 +169,7 @@ impl Exam<'_> {
             .count();
         let blemished = runs
             .iter()
-            .find(|run| run.mishap.is_none() && !run.log.remarks.is_empty());
+            .find(|run| run.failure.is_none() && !run.log.remarks.is_empty());
         let mut results = Results {
             runs: runs.len(),
             failed_runs: failed(0..runs.len()),
@@ -218,7 +218,11 @@ impl Exam<'_> {
         comparisons: &[Comparison],
     ) -> Result<Option<Run>> {
         let quick = |run: &Run| {
-            run.trace.len() <= 1000 && run.mishap.as_ref().is_none_or(|mishap| mishap.id != "hang")
+            run.trace.len() <= 1000
+                && run
+                    .failure
+                    .as_ref()
+                    .is_none_or(|failure| failure.id != "hang")
         };
         let (right, wrong): (Vec<_>, Vec<_>) = runs
             .iter()
@@ -229,7 +233,7 @@ impl Exam<'_> {
             for (first, _) in group.iter().step_by(group.len().div_ceil(REPEATS).max(1)) {
                 let second = solution.run(&first.setup, first.trace.clone(), self.limit)?;
                 if !second.log.rows.iter().eq(first.log.rows.iter())
-                    || second.mishap.is_some() != first.mishap.is_some()
+                    || second.failure.is_some() != first.failure.is_some()
                 {
                     return Ok(Some(second));
                 }
@@ -241,9 +245,9 @@ impl Exam<'_> {
 
 /// Refuses to judge the paging of a command that has ended by itself every time with nothing like a log.
 fn blame_command(solution: &Solution, runs: &[(usize, Run)]) -> Result<()> {
-    let unused = |run: &Run| match &run.mishap {
-        Some(mishap) if mishap.id == "exit-status" => run.signals.is_none(),
-        Some(mishap) => mishap.id == "no-log",
+    let unused = |run: &Run| match &run.failure {
+        Some(failure) if failure.id == "exit-status" => run.signals.is_none(),
+        Some(failure) => failure.id == "no-log",
         None => true,
     };
     if !runs.iter().all(|(_, run)| !run.log.exists() && unused(run)) {
@@ -251,7 +255,7 @@ fn blame_command(solution: &Solution, runs: &[(usize, Run)]) -> Result<()> {
     }
     let (what, stderr) = runs[0]
         .1
-        .mishap
+        .failure
         .as_ref()
         .map_or(("printed no log", &[][..]), |it| {
             (&it.description, &it.stderr)

@@ -1,14 +1,14 @@
 //! Giving each mistake a short trace on which the solution itself shows it.
 
-use super::check::Verdict;
-use super::compare::{Slip, Symptom};
-use super::diagnosis::{Diagnosis, Named, without};
-use super::mistakes::Form;
-use super::results::Finding;
-use super::shrink::shrink;
-use super::solution::Solution;
-use super::{Run, traces};
 use crate::course::{DRIVER_FRAMES, Setup};
+use crate::grade::check::Verdict;
+use crate::grade::diagnose::compare::{Slip, Symptom};
+use crate::grade::diagnose::mistakes::Form;
+use crate::grade::diagnose::shrink::shrink;
+use crate::grade::diagnose::{Diagnosis, Named, without};
+use crate::grade::observe::solution::Solution;
+use crate::grade::results::Finding;
+use crate::grade::{Run, exam as traces};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;
 use std::time::{Duration, Instant};
@@ -155,10 +155,10 @@ impl Examiner<'_> {
     ) -> Result<Run> {
         let quick = self.limit.min(PATIENCE + 10 * self.slowest);
         let ending = |run: &Run| {
-            run.mishap
+            run.failure
                 .as_ref()
-                .map(|mishap| mishap.id)
-                .filter(|_| symptom == Symptom::Mishap)
+                .map(|failure| failure.id)
+                .filter(|_| symptom == Symptom::Stopped)
         };
         let mut smallest = None;
         let mut fails = |entries: &[Entry]| {
@@ -177,12 +177,12 @@ impl Examiner<'_> {
         }
         let mut run = smallest.unwrap_or_else(|| first.clone());
         // With no record of signals: it went through without its last line, and stopped before it had a log.
-        if let Some(mishap) = run
-            .mishap
+        if let Some(failure) = run
+            .failure
             .as_mut()
             .filter(|_| repeats && !out_of_time() && run.signals.is_none())
         {
-            mishap.access = run.trace.len().checked_sub(1);
+            failure.access = run.trace.len().checked_sub(1);
         }
         Ok(run)
     }
@@ -193,10 +193,10 @@ fn finding(run: Run, others: &[Form], symptom: Symptom) -> Result<Finding> {
     let (own, comparison) = (shows(&run, others, symptom), run.against_rules()?);
     let same =
         |slip: &&Slip| slip.symptom == symptom && own.is_some_and(|own| own.access == slip.access);
-    let slip = match (symptom, &run.mishap) {
-        (Symptom::Mishap, Some(mishap)) => Some(Slip {
+    let slip = match (symptom, &run.failure) {
+        (Symptom::Stopped, Some(failure)) => Some(Slip {
             symptom,
-            access: mishap.access.unwrap_or(run.trace.len()),
+            access: failure.access.unwrap_or(run.trace.len()),
             row: 0,
             nth: None,
         }),

@@ -2,8 +2,8 @@ use super::*;
 use crate::course::Edition;
 use crate::course::log::Log;
 use crate::engine::{Access, Fault, Protection};
-use crate::grade::model::Twist;
-use crate::grade::traces::{Case, Plan};
+use crate::grade::diagnose::model::Twist;
+use crate::grade::exam::{Case, Plan};
 use crate::trace::Trace;
 use crate::trace::generate::Random;
 

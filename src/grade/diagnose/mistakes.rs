@@ -1,8 +1,8 @@
 //! The known mistakes. Each is one entry: its words, and the twists of the [`Model`] that make it.
 
-use super::model::{Hit, Model, Resident, Twist};
 use crate::course::{Edition, Setup};
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
+use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
 use crate::trace::Entry;
 
 pub struct Mistake {

@@ -1,12 +1,20 @@
 //! Finding the smallest set of known mistakes that explains some runs, and what is left over.
 
-use super::compare::{Comparison, Symptom};
-use super::mistakes::{self, Form, Mistake};
-use super::model::Model;
-use super::pattern::{self, Pattern};
-use super::{Run, traces};
+pub mod compare;
+#[cfg(live)]
+pub mod findings;
+pub mod mistakes;
+pub mod model;
+pub mod pattern;
+pub mod shrink;
+
 use crate::course::{DRIVER_FRAMES, DRIVER_POLICIES, Setup};
 use crate::engine::Kind;
+use crate::grade::diagnose::compare::{Comparison, Symptom};
+use crate::grade::diagnose::mistakes::{Form, Mistake};
+use crate::grade::diagnose::model::Model;
+use crate::grade::diagnose::pattern::Pattern;
+use crate::grade::{Run, exam as traces};
 use std::collections::BTreeSet;
 
 /// How many sets of each size are followed further, and the largest size.

@@ -1,15 +1,20 @@
 //! One trace, and what a solution made of it.
 
-use super::compare::{Comparison, Expected, compare};
-use super::mistakes::{self, Form};
+#[cfg(live)]
+mod signals;
+#[cfg(live)]
+pub mod solution;
+
 use crate::course::log::Log;
 use crate::course::{Player, Setup};
+use crate::grade::diagnose::compare::{Comparison, Expected, compare};
+use crate::grade::diagnose::mistakes::{self, Form};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;
 
 /// A run that did not end well.
 #[derive(Clone)]
-pub struct Mishap {
+pub struct RunFailure {
     /// Stable, for programs.
     pub id: &'static str,
     pub description: String,
@@ -26,11 +31,11 @@ pub struct Run {
     pub setup: Setup,
     pub trace: Trace,
     pub log: Log,
-    /// How many of the accesses the log is for: all, unless there was a mishap.
+    /// How many of the accesses the log is for: all, unless there was a failure.
     pub logged: usize,
     /// How many SIGSEGVs each of those took, if they were counted.
     pub signals: Option<Vec<u8>>,
-    pub mishap: Option<Mishap>,
+    pub failure: Option<RunFailure>,
 }
 
 impl Run {
@@ -41,7 +46,7 @@ impl Run {
             trace,
             log,
             signals: None,
-            mishap: None,
+            failure: None,
         }
     }
 

@@ -1,12 +1,14 @@
 //! The traces on which solutions are judged. All stay within the course driver's limits.
 
-use super::compare::Symptom;
-use super::diagnosis::without;
-use super::mistakes::Form;
-use super::shrink::shrink;
-use super::{Run, tour};
+mod tour;
+
 use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, DRIVER_POLICIES, Edition, Player, Setup};
 use crate::engine::{Access, Frame, Kind, Offset};
+use crate::grade::Run;
+use crate::grade::diagnose::compare::Symptom;
+use crate::grade::diagnose::mistakes::Form;
+use crate::grade::diagnose::shrink::shrink;
+use crate::grade::diagnose::without;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
 use anyhow::Result;

@@ -3,9 +3,9 @@
 //! With no twist it gives the engine's rows, which a test checks. It never decides whether a log is
 //! right, only which mistakes would give a wrong one.
 
-use super::compare::Expected;
 use crate::course::Setup;
 use crate::engine::{Access, Eviction, Fault, Frame, Kind, Outcome, Page, Protection};
+use crate::grade::diagnose::compare::Expected;
 use crate::trace::Entry;
 
 /// A change to the rules. Each runs after the right thing has been done, and amends it.

@@ -1,7 +1,7 @@
 //! Setting a log beside what some rules expect, and saying at which accesses and how they differ.
 
-use super::Run;
 use crate::course::Row;
+use crate::grade::Run;
 use crate::trace::Entry;
 use arrayvec::ArrayVec;
 use std::collections::VecDeque;
@@ -23,7 +23,7 @@ pub struct Expected {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Symptom {
     /// The program crashed or hung.
-    Mishap,
+    Stopped,
     WrongWriteBack,
     WrongVictim,
     MissingRow,
@@ -46,7 +46,7 @@ impl Symptom {
             Self::WrongType => "wrong-type",
             Self::ExtraRow => "extra-row",
             Self::ExtraSignal => "extra-signal",
-            Self::Mishap | Self::Unfulfilled => return None,
+            Self::Stopped | Self::Unfulfilled => return None,
         })
     }
 }
@@ -294,14 +294,14 @@ impl<F: FnMut(Entry) -> Expected> Comparer<'_, F> {
 
     /// Judges a crash or a hang that came after all that was logged. Returns how many accesses that adds.
     fn ending(&mut self) -> usize {
-        let Some(mishap) = &self.run.mishap else {
+        let Some(failure) = &self.run.failure else {
             return 0;
         };
         self.note(
-            Symptom::Mishap,
-            mishap.access.unwrap_or(self.run.trace.len()),
+            Symptom::Stopped,
+            failure.access.unwrap_or(self.run.trace.len()),
             None,
         );
-        usize::from(mishap.access == Some(self.run.logged))
+        usize::from(failure.access == Some(self.run.logged))
     }
 }

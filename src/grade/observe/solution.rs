@@ -1,9 +1,9 @@
 //! Running a student's program on one trace, and saying how it ended.
 
-use super::signals::{Attribution, attribute};
-use super::{MAX_LINES, Mishap, Run, check};
 use crate::course::log::Log;
 use crate::course::{DRIVER_PAGES, Setup};
+use crate::grade::observe::signals::{Attribution, attribute};
+use crate::grade::{MAX_LINES, Run, RunFailure, check};
 use crate::runner::{Limits, Probe, Record, Template, Workshop, last_lines};
 use crate::trace::{Lines, Trace};
 use anyhow::Result;
@@ -80,14 +80,14 @@ impl<'a> Solution<'a> {
     /// drivers print nothing until the end, so that takes a second run.
     pub fn run(&self, setup: &Setup, trace: Trace, limit: Duration) -> Result<Run> {
         let run = self.once(setup, trace, limit)?;
-        let Some(access) = run.mishap.as_ref().and_then(|mishap| mishap.access) else {
+        let Some(access) = run.failure.as_ref().and_then(|failure| failure.access) else {
             return Ok(run);
         };
         let first = |count: usize| Trace::of(&run.trace.name, run.trace.entries.iter().take(count));
         let before = self.once(setup, first(access), limit)?;
         Ok(Run {
             trace: first(access + 1),
-            mishap: run.mishap.clone(),
+            failure: run.failure.clone(),
             ..before
         })
     }
@@ -160,7 +160,7 @@ impl<'a> Solution<'a> {
                 .and_then(|found| found.last)
                 .filter(|_| in_handler);
             let repeating = access.is_some() && record.is_some_and(|record| record.stuck);
-            run.mishap = Some(Mishap {
+            run.failure = Some(RunFailure {
                 id,
                 description,
                 stderr: last_lines(&stderr),
