@@ -5,7 +5,7 @@ use crate::course::folder::file_name;
 use crate::course::samples::{Sample, Settings};
 use crate::course::{Driver, Edition};
 use crate::runner::link::Linker;
-use crate::runner::{Limits, Ran, Workshop};
+use crate::runner::{Ended, Limits, Ran, Workshop};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result};
 use std::fs;
@@ -130,6 +130,7 @@ impl<'a> Verifier<'a> {
 
     fn compare(&self, sample: &Sample, ran: &Ran) -> Result<Outcome> {
         let trouble = match ran.status {
+            None if ran.ended == Ended::OutOfMemory => Some("the driver ran out of memory".into()),
             None => Some("the driver did not finish in time".into()),
             Some(status) => (!status.success()).then(|| format!("the driver ended with {status}")),
         };

@@ -1,6 +1,7 @@
 //! Building a student's folder with its own Makefile, in a copy that has no stale products.
 
-use super::workshop::{Built, LENIENT};
+use super::built::Built;
+use super::workshop::LENIENT;
 use super::{Workshop, is_program};
 use crate::course::folder::{entries, file_name, quoted};
 use anyhow::{Context, Result, ensure};
@@ -37,7 +38,7 @@ const CONCESSIONS: [Concession; 3] = [
             "[-Wincompatible-pointer-types]",
         ],
         flags: LENIENT,
-        remark: "It compiles only with the errors that GCC 14 brought turned back into warnings, which was done.",
+        remark: "It compiles only with the errors that GCC 14 brought turned off, which was done.",
     },
     Concession {
         signs: &["undefined reference to"],
@@ -136,7 +137,7 @@ pub fn make(
                     .any(|line| concession.signs.iter().any(|sign| line.contains(sign)))
         };
         match CONCESSIONS.iter().find(asked) {
-            Some(concession) if !built.succeeded() && built.status.is_some() => {
+            Some(concession) if !built.succeeded() && built.ended.status().is_some() => {
                 granted.push(concession)
             }
             _ => {

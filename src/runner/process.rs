@@ -1,143 +1,271 @@
-//! Running a program within bounds of time and output, and leaving none of its children behind.
+//! Running a program within its limits, and leaving none of its children behind.
 
+use super::interrupts::unblock_all;
+use super::usage::{self, Process};
+use super::{Ended, Limits, catch_interrupts, interrupted, machine};
 use crate::sys::{Errno, Fd, check};
-use anyhow::{Context, Result, ensure};
-use std::io;
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, ExitStatus};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use anyhow::{Context, Result, bail, ensure};
+use libc::pid_t;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
+use std::{io, mem, ptr};
 
-/// The most that a program may write to any one file, unless its trace is long.
-const MAX_OUTPUT: u64 = 8 << 20;
 /// How often a running program is looked at.
 const PATROL: Duration = Duration::from_millis(10);
-
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub time: Duration,
-    /// Bytes in any one file.
-    pub output: u64,
-}
-
-impl Limits {
-    pub fn of(time: Duration) -> Self {
-        Self {
-            time,
-            output: MAX_OUTPUT,
-        }
-    }
-
-    /// The time again for every 20,000 accesses, and room for a few lines of debug output at each.
-    pub fn grown_for(self, accesses: usize) -> Self {
-        Self {
-            time: self.time.mul_f64(1.0 + accesses as f64 / 20_000.0),
-            output: self.output + 512 * accesses as u64,
-        }
-    }
-}
+/// How often its descendants are. Finding them means reading all of `/proc`.
+const CENSUS: Duration = Duration::from_millis(100);
+/// A longer gap between two looks means that we were stopped or starved too, and saw nothing.
+const LONGEST_GAP: Duration = Duration::from_secs(1);
+/// After this many times its wall-clock limit, we stop waiting for a starved program.
+const PATIENCE: u32 = 100;
+/// A disk that cannot take this much after a run may have cut the program's output short.
+const SPARE_ROOM: usize = 16 << 10;
 
 /// How many programs are running, on all threads.
 static RUNNING: Mutex<usize> = Mutex::new(0);
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Supervisor {
     /// Children that we inherited, as from a shell's process substitution, and must leave alone.
-    bystanders: Vec<libc::pid_t>,
+    bystanders: Vec<pid_t>,
 }
 
 impl Supervisor {
     pub fn new() -> Result<Self> {
-        extern "C" fn note(_: i32) {
-            INTERRUPTED.store(true, Relaxed);
-        }
         // A solution has its own process group, so the terminal's signals reach only us.
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            // SAFETY: the handler only stores to an atomic.
-            let earlier = unsafe { libc::signal(signal, note as extern "C" fn(i32) as usize) };
-            ensure!(
-                earlier != libc::SIG_ERR,
-                "signal: {}",
-                io::Error::last_os_error()
-            );
-        }
-        // SAFETY: this option takes one integer. Orphans now become our children, where we can find them.
+        catch_interrupts()?;
+        // Orphans now become our children, where we can find them.
+        // SAFETY: this option takes one integer.
         check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) }).context("prctl")?;
         Ok(Self {
-            bystanders: children(),
+            bystanders: usage::children(),
         })
     }
 
-    /// Returns `None` if the time ran out, or `hopeless` said that there is no use in waiting.
+    /// As [`Self::watch`], with `None` for a program that did not end by itself within its limits.
     pub fn run(
         &self,
         command: &mut Command,
         limits: Limits,
-        mut hopeless: impl FnMut() -> bool,
+        hopeless: impl FnMut() -> bool,
     ) -> Result<Option<ExitStatus>> {
-        let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
-        let spawned = command.process_group(0).spawn();
-        let mut child =
-            spawned.with_context(|| format!("cannot run '{}'", command.get_program().display()))?;
-        *running += 1;
-        drop(running);
-        let restrained = restrain(&child, limits);
-        let (start, exit) = (Instant::now(), exit_notice(&child));
-        let status = loop {
-            pause(exit.as_ref(), start.elapsed());
-            let status = restrained.map_err(os_error).and_then(|()| child.try_wait());
-            if !matches!(status, Ok(None))
-                || start.elapsed() > limits.time
-                || INTERRUPTED.load(Relaxed)
-                || hopeless()
-            {
-                break status;
-            }
-        };
-        // SAFETY: `kill` takes only integers. It fails when nobody is left in the group, which is the aim.
-        unsafe { libc::kill(-(child.id() as libc::pid_t), libc::SIGKILL) };
-        let reaped = child.kill().and_then(|()| child.wait());
-        // Children that left the group cannot be told from another thread's program, so the last one out seeks them.
+        Ok(self.watch(command, limits, hopeless)?.status())
+    }
+
+    /// Runs a program until it ends, passes a limit, or `hopeless` says that there is no use in
+    /// waiting. An error is never the program's doing: it is an interrupt, or the machine's trouble.
+    pub fn watch(
+        &self,
+        command: &mut Command,
+        limits: Limits,
+        hopeless: impl FnMut() -> bool,
+    ) -> Result<Ended> {
+        let program = start(command)?;
+        let stopped = follow(program, limits, hopeless);
+        // SAFETY: `kill` takes only integers. The ids are still the program's, as we have not yet
+        // waited for it. A call fails when nobody is left to kill, which is the aim.
+        unsafe {
+            libc::kill(-program, libc::SIGKILL);
+            libc::kill(program, libc::SIGKILL);
+        }
+        let reaped = reap(program, limits);
+        // Children that left the group cannot be told from another thread's program, so they are
+        // sought only when no program is running.
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
         *running -= 1;
         if *running == 0 {
             self.stop_descendants();
         }
-        ensure!(!INTERRUPTED.load(Relaxed), "interrupted");
-        reaped.and(status).context("cannot supervise the program")
+        drop(running);
+        ensure!(!interrupted(), "interrupted");
+        machine::ensure_room(SPARE_ROOM)?;
+        let by_itself = reaped.context("cannot wait for the program")?;
+        Ok(stopped?.unwrap_or(by_itself))
     }
 
     fn stop_descendants(&self) {
-        // SAFETY: these calls take only integers and a null pointer. They fail when there is nobody left
-        // to kill or wait for, which is the aim.
-        unsafe {
-            // Usually the solution has been waited for and there is no child at all, so no need to search.
-            if libc::waitpid(-1, std::ptr::null_mut(), libc::WNOHANG) == -1 {
+        // Usually there is no child at all, which is quicker to ask than to search for.
+        while has_exited(libc::P_ALL, 0).is_ok() {
+            let mut left = usage::children();
+            left.retain(|child| !self.bystanders.contains(child));
+            // SAFETY: `kill` takes only integers.
+            left.retain(|&child| unsafe { libc::kill(child, libc::SIGKILL) } == 0);
+            if left.is_empty() {
                 return;
             }
-            loop {
-                let mut left = children();
-                left.retain(|&child| {
-                    !self.bystanders.contains(&child) && libc::kill(child, libc::SIGKILL) == 0
-                });
-                if left.is_empty() {
-                    return;
-                }
-                // Each one's own children come to us as it dies.
-                for child in left {
-                    libc::waitpid(child, std::ptr::null_mut(), 0);
-                }
+            // Each one's own children come to us as it dies.
+            for child in left {
+                // SAFETY: the status may be null. If the wait fails, the next round tries again.
+                unsafe { libc::waitpid(child, ptr::null_mut(), 0) };
             }
         }
     }
 }
 
-/// A descriptor that becomes readable when the child ends. Linux has them from 5.3 on.
-fn exit_notice(child: &Child) -> Option<Fd> {
+/// Starts a program in a process group of its own, and counts it as running.
+fn start(command: &mut Command) -> Result<pid_t> {
+    unblock_all()?;
+    command.process_group(0);
+    let name = command.get_program().display().to_string();
+    let mut pauses = machine::pauses();
+    let mut forks = false;
+    loop {
+        ensure!(!interrupted(), "interrupted");
+        let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
+        let error = match command.spawn() {
+            Ok(child) => {
+                *running += 1;
+                return Ok(child.id() as pid_t);
+            }
+            Err(error) => error,
+        };
+        drop(running);
+        match error.raw_os_error() {
+            // The quick way to start a program uses `clone3`, which an older Docker refuses.
+            // A command with a `pre_exec` step is started with plain `fork`.
+            Some(libc::EPERM) if !forks => {
+                forks = true;
+                // SAFETY: the step does nothing.
+                unsafe { command.pre_exec(|| Ok(())) };
+            }
+            Some(libc::EAGAIN | libc::ENOMEM) => match pauses.next() {
+                Some(pause) => std::thread::sleep(pause),
+                None => bail!("cannot run '{name}': {}", machine::SHORTAGE),
+            },
+            _ => return Err(error).context(format!("cannot run '{name}'")),
+        }
+    }
+}
+
+/// Waits for the program to exit, which gives `None`, or for a reason to stop it.
+fn follow(
+    program: pid_t,
+    limits: Limits,
+    mut hopeless: impl FnMut() -> bool,
+) -> Result<Option<Ended>> {
+    restrain(program, limits).context("cannot set the program's limits")?;
+    let exit = exit_notice(program);
+    let mut meter = Meter::new(program, limits);
+    let start = Instant::now();
+    loop {
+        pause(exit.as_ref(), start.elapsed());
+        let exited = has_exited(libc::P_PID, program).context("cannot wait for the program")?;
+        if exited || interrupted() {
+            return Ok(None);
+        }
+        if let Some(limit) = meter.limit_passed()? {
+            return Ok(Some(limit));
+        }
+        if hopeless() {
+            return Ok(Some(Ended::GivenUp));
+        }
+    }
+}
+
+/// Holds what a program and its descendants use against their limits.
+struct Meter {
+    program: pid_t,
+    limits: Limits,
+    last_census: Instant,
+    /// For how long we have watched, and for how much of that none of them was at work.
+    watched: Duration,
+    asleep: Duration,
+}
+
+impl Meter {
+    fn new(program: pid_t, limits: Limits) -> Self {
+        Self {
+            program,
+            limits,
+            last_census: Instant::now(),
+            watched: Duration::ZERO,
+            asleep: Duration::ZERO,
+        }
+    }
+
+    fn limit_passed(&mut self) -> Result<Option<Ended>> {
+        let processes = if self.last_census.elapsed() >= CENSUS {
+            self.take_census()
+        } else {
+            Vec::from_iter(Process::with_id(self.program))
+        };
+        let memory: u64 = processes.iter().map(|it| it.memory).sum();
+        let cpu_time: Duration = processes.iter().map(|it| it.cpu_time).sum();
+        // This one is known even where there is no `/proc`.
+        let own_time = processor_time(self.program).unwrap_or_default();
+        if memory > Limits::MEMORY {
+            return Ok(Some(Ended::OutOfMemory));
+        }
+        if cpu_time.max(own_time) > self.limits.time {
+            return Ok(Some(Ended::OutOfCpuTime));
+        }
+        if self.asleep > self.limits.wall_time() {
+            return Ok(Some(Ended::OutOfWallTime));
+        }
+        ensure!(
+            self.watched <= self.limits.wall_time() * PATIENCE,
+            "the machine is too busy: a program has waited {} minutes for a processor or a disk; \
+             try again later, or lower --jobs",
+            self.watched.as_secs() / 60
+        );
+        Ok(None)
+    }
+
+    fn take_census(&mut self) -> Vec<Process> {
+        let family = usage::family(self.program);
+        let gap = self.last_census.elapsed().min(LONGEST_GAP);
+        self.last_census = Instant::now();
+        self.watched += gap;
+        if !family.iter().any(Process::is_at_work) {
+            self.asleep += gap;
+        }
+        // A child that was started before the program got its limits has not inherited them. If
+        // this fails, the limits on time and memory still hold.
+        for process in &family {
+            let _ = restrain(process.id, self.limits);
+        }
+        family
+    }
+}
+
+/// Whether such a child has exited. It is left to be waited for. Fails if there is no such child.
+fn has_exited(kind: libc::idtype_t, id: pid_t) -> Result<bool, Errno> {
+    let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
+    // SAFETY: the structure is plain data and a valid place to write. Its process id stays 0
+    // unless a child has exited.
+    unsafe {
+        let mut about: libc::siginfo_t = mem::zeroed();
+        check(libc::waitid(kind, id as libc::id_t, &mut about, options))?;
+        Ok(about.si_pid() != 0)
+    }
+}
+
+/// Waits for a program that has ended. One that passed a limit just before its end is told so too,
+/// so that the result does not depend on when we happened to look.
+fn reap(program: pid_t, limits: Limits) -> Result<Ended, Errno> {
+    let mut status = 0;
+    // SAFETY: the structure is plain data.
+    let mut used: libc::rusage = unsafe { mem::zeroed() };
+    // SAFETY: both are valid places to write. Our handlers let the call restart.
+    check(unsafe { libc::wait4(program, &mut status, 0, &mut used) })?;
+    let duration = |time: libc::timeval| {
+        Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64)
+    };
+    let most_memory = used.ru_maxrss as u64 * 1024;
+    Ok(if most_memory > Limits::MEMORY {
+        Ended::OutOfMemory
+    } else if duration(used.ru_utime) + duration(used.ru_stime) > limits.time {
+        Ended::OutOfCpuTime
+    } else {
+        Ended::Exited(ExitStatus::from_raw(status))
+    })
+}
+
+/// A descriptor that becomes readable when the program ends. Linux has them from 5.3 on.
+fn exit_notice(program: pid_t) -> Option<Fd> {
     // SAFETY: the call takes two integers.
-    Fd::opened(unsafe { libc::syscall(libc::SYS_pidfd_open, child.id(), 0) } as i32).ok()
+    Fd::opened(unsafe { libc::syscall(libc::SYS_pidfd_open, program, 0) } as i32).ok()
 }
 
 fn pause(exit: Option<&Fd>, elapsed: Duration) {
@@ -149,31 +277,31 @@ fn pause(exit: Option<&Fd>, elapsed: Duration) {
         events: libc::POLLIN,
         revents: 0,
     };
-    // SAFETY: there is one valid entry. However the wait ends, the caller looks at the child next.
+    // SAFETY: there is one valid entry. However the wait ends, the caller looks again.
     unsafe { libc::poll(&mut wanted, 1, PATROL.as_millis() as i32) };
 }
 
 /// Has a command that is one of our own asked to stop when we end.
 pub fn tether(command: &mut Command) -> &mut Command {
-    // SAFETY: between `fork` and `exec` there is only this system call, whose option takes one integer.
-    unsafe {
-        command.pre_exec(|| {
-            check(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as usize))
-                .map(drop)
-                .map_err(os_error)
-        })
-    }
+    let ask = || {
+        // SAFETY: this option takes one integer.
+        let result = unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as usize) };
+        match check(result) {
+            Ok(_) => Ok(()),
+            Err(errno) => Err(io::Error::from_raw_os_error(errno.0)),
+        }
+    };
+    // SAFETY: between `fork` and `exec` there is only that one system call.
+    unsafe { command.pre_exec(ask) }
 }
 
 /// The processor time that a process has used.
-pub fn processor_time(pid: libc::pid_t) -> Option<Duration> {
-    let (mut clock, mut time) = (
-        0,
-        libc::timespec {
-            tv_sec: 0,
-            tv_nsec: 0,
-        },
-    );
+pub fn processor_time(pid: pid_t) -> Option<Duration> {
+    let mut clock = 0;
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: both are valid places to write.
     let known = unsafe {
         libc::clock_getcpuclockid(pid, &mut clock) == 0
@@ -182,13 +310,10 @@ pub fn processor_time(pid: libc::pid_t) -> Option<Duration> {
     known.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
-fn os_error(errno: Errno) -> io::Error {
-    io::Error::from_raw_os_error(errno.0)
-}
-
-/// Limits are set from outside, just after the start: to set them before it would take a `fork`, which costs
-/// as much as a short run. The one on processor time ends a spinning program even if we are killed.
-fn restrain(child: &Child, limits: Limits) -> Result<(), Errno> {
+/// Has the kernel limit a process. This is done from outside, just after the start: to do it before
+/// would take a `fork`, which costs as much as a short run.
+fn restrain(process: pid_t, limits: Limits) -> Result<(), Errno> {
+    // Far above our own limit. It ends a spinning program even if we are killed.
     let seconds = 8 * (limits.time.as_secs() + 1);
     for (resource, most) in [
         (libc::RLIMIT_FSIZE, limits.output),
@@ -203,12 +328,7 @@ fn restrain(child: &Child, limits: Limits) -> Result<(), Errno> {
         let set = unsafe {
             check(libc::getrlimit(resource, &mut limit))?;
             limit.rlim_cur = limit.rlim_cur.min(most);
-            check(libc::prlimit(
-                child.id() as libc::pid_t,
-                resource,
-                &limit,
-                std::ptr::null_mut(),
-            ))
+            check(libc::prlimit(process, resource, &limit, ptr::null_mut()))
         };
         // It may have ended already, or be set-user-ID.
         if let Err(errno) = set
@@ -218,26 +338,4 @@ fn restrain(child: &Child, limits: Limits) -> Result<(), Errno> {
         }
     }
     Ok(())
-}
-
-fn children() -> Vec<libc::pid_t> {
-    let child = |entry: std::fs::DirEntry| {
-        let pid = entry.file_name().to_str()?.parse().ok()?;
-        let stat = std::fs::read(entry.path().join("stat")).ok()?;
-        // The line is "PID (NAME) STATE PARENT ...", and the name may hold anything.
-        let parent = String::from_utf8_lossy(&stat)
-            .rsplit_once(") ")?
-            .1
-            .split(' ')
-            .nth(1)?
-            .parse::<u32>()
-            .ok()?;
-        (parent == std::process::id()).then_some(pid)
-    };
-    std::fs::read_dir("/proc")
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter_map(child)
-        .collect()
 }

@@ -1,75 +1,37 @@
 //! A scratch folder, and running compilers and drivers in it.
 
-use super::{Limits, Supervisor};
+use super::built::{BUILD_LIMITS, Built};
+use super::{Ended, Limits, Supervisor, machine};
 use crate::course::Driver;
 use crate::course::samples::Settings;
-use crate::trace::{shown, visible};
-use anyhow::{Context, Result};
+use crate::trace::shown;
+use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::time::Duration;
 use tempfile::TempDir;
 
-const BUILD_LIMITS: Limits = Limits {
-    time: Duration::from_secs(60),
-    output: 256 << 20,
-};
-/// How much of a build's output is searched, and how many of its lines are shown.
+/// How much of a build's output is searched.
 const BUILD_OUTPUT: u64 = 4 << 20;
-const ERRORS_SHOWN: usize = 12;
+/// A compiler removes its files when it fails, so a disk that was full may have this much room.
+const BUILD_ROOM: usize = 4 << 20;
 
 /// The course's code is not ours to fix, and GCC 14 refuses what earlier versions only warned of.
-pub const LENIENT: &str = "-Wno-error=implicit-function-declaration -Wno-error=implicit-int \
-                           -Wno-error=int-conversion -Wno-error=incompatible-pointer-types";
+/// An old GCC overlooks `-Wno-` for a warning that it lacks, though it refuses `-Wno-error=`.
+pub const LENIENT: &str = "-Wno-implicit-function-declaration -Wno-implicit-int \
+                           -Wno-int-conversion -Wno-incompatible-pointer-types \
+                           -Wno-return-mismatch";
 
 pub struct Workshop {
     folder: TempDir,
     pub supervisor: Supervisor,
 }
 
-/// How a compiler or make ended.
-pub struct Built {
-    pub status: Option<ExitStatus>,
-    pub output: String,
-}
-
-impl Built {
-    pub fn succeeded(&self) -> bool {
-        self.status.is_some_and(|status| status.success())
-    }
-
-    /// The output from the first error on.
-    pub fn first_errors(&self) -> Vec<String> {
-        let signs = [
-            "error:",
-            "undefined reference",
-            "multiple definition",
-            "***",
-        ];
-        let first = self
-            .output
-            .lines()
-            .position(|line| signs.iter().any(|sign| line.contains(sign)));
-        let lines = self
-            .output
-            .lines()
-            .skip(first.unwrap_or(0))
-            .take(ERRORS_SHOWN);
-        let late = self
-            .status
-            .is_none()
-            .then(|| format!("(stopped after {} s)", BUILD_LIMITS.time.as_secs()));
-        lines
-            .map(|line| visible(line.as_bytes(), 300))
-            .chain(late)
-            .collect()
-    }
-}
-
 /// What a test program or a driver left behind.
 pub struct Ran {
+    pub ended: Ended,
+    /// `None` unless it ended by itself.
     pub status: Option<ExitStatus>,
     pub stderr: PathBuf,
     /// Its standard output, and then each file that it wrote.
@@ -85,28 +47,19 @@ impl Ran {
 /// The end of what a program wrote to a file.
 pub fn last_lines(path: &Path) -> Vec<String> {
     let text = fs::read(path).unwrap_or_default();
-    let lines = text
+    let backwards = text
         .rsplit(|&byte| byte == b'\n')
         .filter(|line| !line.is_empty());
+    let mut lines: Vec<String> = backwards.take(5).map(shown).collect();
+    lines.reverse();
     lines
-        .take(5)
-        .map(shown)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .rev()
-        .collect()
 }
 
 impl Workshop {
     pub fn new() -> Result<Self> {
-        // The path must hold in a child that works in another folder.
-        let base = std::path::absolute(std::env::temp_dir())?;
-        let folder =
-            TempDir::with_prefix_in("pagelab", base).context("cannot make a temporary folder")?;
-        Ok(Self {
-            folder,
-            supervisor: Supervisor::new()?,
-        })
+        let supervisor = Supervisor::new()?;
+        let folder = machine::scratch_folder()?;
+        Ok(Self { folder, supervisor })
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -119,9 +72,8 @@ impl Workshop {
             .parent()
             .map_or(Ok(()), fs::create_dir_all)
             .and_then(|()| fs::write(&path, contents));
-        written
-            .with_context(|| format!("cannot write {}", path.display()))
-            .map(|()| path)
+        written.with_context(|| machine::bad_temporary_folder("cannot be written to"))?;
+        Ok(path)
     }
 
     /// Makes an empty folder, in place of any that has the name.
@@ -134,7 +86,7 @@ impl Workshop {
         };
         emptied
             .and_then(|()| fs::create_dir(&path))
-            .with_context(|| format!("cannot make {}", path.display()))?;
+            .with_context(|| machine::bad_temporary_folder("cannot be written to"))?;
         Ok(path)
     }
 
@@ -146,31 +98,57 @@ impl Workshop {
         let mut command = Command::new(words.next().unwrap_or("cc"));
         command
             .args(words)
-            .args(["-std=gnu11", "-O0", "-fcommon", "-w"])
+            .args(["-std=gnu11", "-O0", "-g", "-fcommon", "-w"])
             .args(LENIENT.split_whitespace());
         command
     }
 
+    /// Runs a compiler or make. A failure that is the machine's is tried again, or is an error.
     pub fn build(&self, command: &mut Command) -> Result<Built> {
-        let path = self.path("build-output");
+        // Errors are recognised by their English words.
+        command.env("LC_ALL", "C");
+        // A compiler that is stopped leaves its temporary files behind.
+        command.env("TMPDIR", self.fresh("tmp")?);
+        for of_outer_make in ["MAKEFLAGS", "MFLAGS", "MAKELEVEL"] {
+            command.env_remove(of_outer_make);
+        }
+        // A Makefile's `$(PWD)` comes from the environment.
+        if let Some(folder) = command.get_current_dir().map(Path::to_owned) {
+            command.env("PWD", folder);
+        }
+        let mut pauses = machine::pauses();
+        loop {
+            let built = self.build_once(command)?;
+            if built.met_full_disk() {
+                bail!(machine::bad_temporary_folder("has no room left"));
+            }
+            if !built.succeeded() {
+                machine::ensure_room(BUILD_ROOM)?;
+            }
+            if !built.met_shortage() {
+                return Ok(built);
+            }
+            match pauses.next() {
+                Some(pause) => std::thread::sleep(pause),
+                None => bail!("cannot build: {}", machine::SHORTAGE),
+            }
+        }
+    }
+
+    fn build_once(&self, command: &mut Command) -> Result<Built> {
+        let path = self.write("build-output", "")?;
         let file = File::create(&path)?;
-        // Errors are recognised by their English words, and an outer make's variables are not the folder's.
-        command
-            .env("LC_ALL", "C")
-            .env_remove("MAKEFLAGS")
-            .env_remove("MFLAGS")
-            .env_remove("MAKELEVEL");
         command
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file);
-        let status = self.supervisor.run(command, BUILD_LIMITS, || false)?;
+        let ended = self.supervisor.watch(command, BUILD_LIMITS, || false)?;
         let mut output = Vec::new();
         File::open(path)?
             .take(BUILD_OUTPUT)
             .read_to_end(&mut output)?;
         Ok(Built {
-            status,
+            ended,
             output: String::from_utf8_lossy(&output).into_owned(),
         })
     }
@@ -185,12 +163,13 @@ impl Workshop {
             .stdin(Stdio::null())
             .stdout(File::create(&stdout)?)
             .stderr(File::create(&stderr)?);
-        let status = self.supervisor.run(command, limits, || false)?;
+        let ended = self.supervisor.watch(command, limits, || false)?;
         let written = [folder, filed]
             .into_iter()
             .flat_map(|folder| crate::course::folder::entries(&folder));
         Ok(Ran {
-            status,
+            ended,
+            status: ended.status(),
             stderr,
             outputs: [stdout]
                 .into_iter()

@@ -1,0 +1,80 @@
+//! How a compiler or make ended, and what its output says.
+
+use super::{Ended, Limits};
+use crate::trace::visible;
+use std::time::Duration;
+
+pub const BUILD_LIMITS: Limits = Limits {
+    time: Duration::from_secs(60),
+    output: 256 << 20,
+};
+const ERRORS_SHOWN: usize = 12;
+const LONGEST_LINE: usize = 300;
+
+pub struct Built {
+    pub ended: Ended,
+    pub output: String,
+}
+
+impl Built {
+    pub fn succeeded(&self) -> bool {
+        self.ended.status().is_some_and(|status| status.success())
+    }
+
+    /// The output from the first error on, fit for a terminal.
+    pub fn first_errors(&self) -> Vec<String> {
+        let signs = [
+            "error:",
+            "undefined reference",
+            "multiple definition",
+            "***",
+        ];
+        let is_error = |line: &str| signs.iter().any(|sign| line.contains(sign));
+        let text = without_colours(&self.output);
+        let first = text.lines().position(is_error).unwrap_or(0);
+        let lines = text.lines().skip(first).take(ERRORS_SHOWN);
+        let mut shown: Vec<String> = lines
+            .map(|line| visible(line.as_bytes(), LONGEST_LINE))
+            .collect();
+        if let Some(limit) = self.ended.limit_passed(BUILD_LIMITS) {
+            shown.push(format!("(stopped, as it {limit})"));
+        }
+        shown
+    }
+
+    /// Whether make, a shell or the compiler could not get a process or memory.
+    pub fn met_shortage(&self) -> bool {
+        self.gives_cause(&[
+            "Resource temporarily unavailable",
+            "Cannot fork",
+            "Cannot allocate memory",
+        ])
+    }
+
+    pub fn met_full_disk(&self) -> bool {
+        self.gives_cause(&["No space left on device", "Disk quota exceeded"])
+    }
+
+    /// Whether a tool's message ends in one of these causes, as in "make: fork: CAUSE". A line of
+    /// the student's source that the compiler quotes is indented, and does not count.
+    pub fn gives_cause(&self, causes: &[&str]) -> bool {
+        // Bash says "retry" of a failure that it may yet overcome.
+        let is_message = |line: &&str| !line.starts_with(' ') && !line.contains(": retry: ");
+        self.output.lines().filter(is_message).any(|line| {
+            let message = line.trim_end_matches(['\'', '.']);
+            let before_cause = causes.iter().find_map(|cause| message.strip_suffix(cause));
+            before_cause.is_some_and(|start| start.ends_with(": ") || start.ends_with(": '"))
+        })
+    }
+}
+
+/// Drops the codes with which a compiler colours its output: ESC and `[`, up to the next letter.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let code_and_rest = piece.split_once(|letter: char| letter.is_ascii_alphabetic());
+        plain.push_str(code_and_rest.map_or(piece, |(_, rest)| rest));
+    }
+    plain
+}
