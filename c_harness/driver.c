@@ -2,8 +2,11 @@
  *
  *     ./out POLICY TRACE [FRAMES [PAGES]]
  *
- * It needs nothing but mm_init, so it links with any solution. -DEDITION=2025, 2022, 2019 or 2016
- * selects another year's interface. */
+ * It needs nothing but mm_init, so it links with any solution. -DEDITION=2025, 2022, 2019,
+ * 2016 or 2014 selects another year's interface. The last two have no log, so their counters are
+ * printed instead, after mm_init and after each access.
+ *
+ * An old GCC takes this file as C89, so no variable is declared inside a `for`. */
 #include "trace.h"
 
 #include <errno.h>
@@ -39,23 +42,37 @@ void mm_logger(void *stats, int virt_page, int fault_type, int evicted_page, int
 {
     fprintf(stats, ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
 }
-#elif EDITION != 2016
+#elif EDITION > 2016
 void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back, unsigned int phy_addr)
 {
     printf(ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
 }
 #endif
 
+#if EDITION <= 2016
+unsigned long mm_report_npage_faults(void), mm_report_nwrite_backs(void);
+
 #if EDITION == 2016
-unsigned long mm_report_npage_faults(void), mm_report_nwrite_backs(void), mm_nsigsegvs(void);
-unsigned long mm_report_npage_evicts(int page);
+unsigned long mm_nsigsegvs(void);
+/* The course's header leaves this one out, so its tests take the result as an int. */
+int mm_report_npage_evicts(int page);
+/* The course's tests define this, and a solution may read it. */
+int NUM_VM_PAGES;
+#endif
 
 static void print_counters(int pages)
 {
-    printf("%lu %lu ", mm_report_npage_faults(), mm_report_nwrite_backs());
-    for (int page = 0; page < pages; page++)
-        printf("%lu,", mm_report_npage_evicts(page));
-    printf("%lu\n", mm_nsigsegvs());
+    printf("%lu %lu", mm_report_npage_faults(), mm_report_nwrite_backs());
+#if EDITION == 2016
+    int page;
+    putchar(' ');
+    for (page = 0; page < pages; page++)
+        printf("%d,", mm_report_npage_evicts(page));
+    printf("%lu", mm_nsigsegvs());
+#else
+    (void)pages;
+#endif
+    putchar('\n');
 }
 #define print_header(page_size, frames) ((void)0)
 #else
@@ -77,6 +94,24 @@ static int argument(const char *program, const char *name, const char *text, int
     return (int)value;
 }
 
+/* The region is never freed: not every solution has a way to give it back. */
+static char *make_region(const char *program, int pages, int page_size)
+{
+    size_t size = (size_t)pages * page_size;
+    void *region;
+#if EDITION <= 2016
+    /* From the heap, as in the course's test programs. */
+    int error = posix_memalign(&region, (size_t)page_size, size);
+#else
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    region = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    int error = region == MAP_FAILED ? errno : 0;
+#endif
+    if (error != 0)
+        fail("%s: cannot map %d pages: %s", program, pages, strerror(error));
+    return region;
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 3 || argc > 5)
@@ -88,17 +123,16 @@ int main(int argc, char **argv)
     int frames = argc > 3 ? argument(argv[0], "FRAMES", argv[3], INT_MAX) : 4;
     int pages = argc > 4 ? argument(argv[0], "PAGES", argv[4], INT_MAX / page_size) : 16;
     struct trace trace = read_trace(argv[2], (size_t)pages, (size_t)page_size);
+    char *vm = make_region(argv[0], pages, page_size);
+    size_t i;
 
-    /* The region is never freed: not every solution has a way to give it back. */
-    char *vm = mmap(NULL, (size_t)pages * page_size, PROT_READ | PROT_WRITE,
-                    MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (vm == MAP_FAILED)
-        fail("%s: cannot map %d pages: %s", argv[0], pages, strerror(errno));
-
+#if EDITION == 2016
+    NUM_VM_PAGES = pages;
+#endif
     print_header(page_size, frames);
     START(vm, pages * page_size, frames, page_size, policy);
     print_counters(pages);
-    for (size_t i = 0; i < trace.count; i++) {
+    for (i = 0; i < trace.count; i++) {
         volatile int *cell = (volatile int *)(vm + trace.accesses[i].byte);
         if (trace.accesses[i].write)
             *cell = trace.accesses[i].value;
@@ -106,8 +140,11 @@ int main(int argc, char **argv)
             (void)*cell;
         print_counters(pages);
     }
-    free(trace.accesses);
     if (fflush(stdout) != 0 || ferror(stdout))
         fail("%s: cannot write the log: %s", argv[0], strerror(errno));
+#if EDITION <= 2016
+    /* At exit, a leak checker would read the heap, and with it the protected region. */
+    _exit(0);
+#endif
     return 0;
 }

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 
 enum { MAX_LINE = 4096, FIELDS = 4 };
 
@@ -86,7 +87,8 @@ static bool read_line(struct reader *reader, char line[MAX_LINE + 1])
 /* Hides bytes that a terminal would act on or not show. */
 static const char *shown(char *text)
 {
-    for (char *at = text; *at; at++)
+    char *at;
+    for (at = text; *at; at++)
         if (!isprint((unsigned char)*at))
             *at = '?';
     return text;
@@ -103,12 +105,12 @@ static long long number(const struct reader *reader, const char *name, char *tex
 /* Returns false for a line with nothing on it but a comment. */
 static bool parse_line(const struct reader *reader, char *line, size_t pages, size_t page_size, struct access *access)
 {
-    char *fields[FIELDS];
+    char *fields[FIELDS], *field;
     int count = 0;
     if (strncmp(line, "\xEF\xBB\xBF", 3) == 0)
         line += 3;
     line[strcspn(line, "#")] = '\0';
-    for (char *field = strtok(line, " \t"); field; field = strtok(NULL, " \t"))
+    for (field = strtok(line, " \t"); field; field = strtok(NULL, " \t"))
         if (count++ < FIELDS)
             fields[count - 1] = field;
     if (count == 0)
@@ -128,6 +130,22 @@ static bool parse_line(const struct reader *reader, char *line, size_t pages, si
     return true;
 }
 
+/* Moves the accesses to a mapping with room for `room` of them. */
+static void grow(const struct reader *reader, struct trace *trace, size_t room)
+{
+    size_t used = trace->count * sizeof(struct access);
+    void *larger = mmap(NULL, room * sizeof(struct access), PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (larger == MAP_FAILED)
+        FAIL_AT(reader, "%s", "out of memory");
+    if (used > 0) {
+        memcpy(larger, trace->accesses, used);
+        if (munmap(trace->accesses, used) != 0)
+            FAIL_AT(reader, "munmap: %s", strerror(errno));
+    }
+    trace->accesses = larger;
+}
+
 struct trace read_trace(const char *path, size_t pages, size_t page_size)
 {
     struct reader reader = {strcmp(path, "-") == 0 ? stdin : fopen(path, "r"), path, 0, false, 0};
@@ -143,12 +161,9 @@ struct trace read_trace(const char *path, size_t pages, size_t page_size)
             continue;
         if (trace.count == room) {
             room = room ? 2 * room : 1024;
-            trace.accesses = realloc(trace.accesses, room * sizeof access);
-            if (!trace.accesses)
-                FAIL_AT(&reader, "%s", "out of memory");
+            grow(&reader, &trace, room);
         }
         trace.accesses[trace.count++] = access;
     }
-    fclose(reader.file);
     return trace;
 }

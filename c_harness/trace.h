@@ -17,7 +17,10 @@ struct trace {
 };
 
 /* Reads the whole of `path` ("-" is stdin). Exits with the file, the line and the cause if a line
- * cannot be read or lies outside the region. */
+ * cannot be read or lies outside the region.
+ *
+ * Call it once. It gives nothing back to the heap, so a solution's malloc still returns fresh
+ * memory, full of zeros, as it does in the course's test programs. */
 struct trace read_trace(const char *path, size_t pages, size_t page_size);
 
 /* Whether `text` is a decimal number from `least` to `most`, which then goes in `*value`. */

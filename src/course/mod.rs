@@ -62,6 +62,8 @@ pub struct Year {
     pub driver: Driver,
     /// The staff's sources, which a student must not change. The first has `main`.
     pub driver_sources: &'static [&'static str],
+    /// The sources that a student writes. The first has `mm_init`.
+    pub solution: &'static [&'static str],
     /// The other files that a starter folder can supply, apart from the top Makefile and the samples.
     pub handed_out: &'static [&'static str],
     /// What its Makefile defines for the driver.
@@ -86,6 +88,7 @@ const Y2014: Year = Year {
     logs_causes: true,
     driver: Driver::TestPrograms { per_page: false },
     driver_sources: &[],
+    solution: &["473_mm.c"],
     handed_out: &["473_mm.h"],
     defines: &[],
     program: "",
@@ -104,6 +107,7 @@ const Y2020: Year = Year {
     logs_causes: false,
     driver: Driver::Printing,
     driver_sources: &["project3.c"],
+    solution: &["473_mm.c"],
     handed_out: &["473_mm.h"],
     defines: &[],
     program: "out",
@@ -120,6 +124,7 @@ const Y2022: Year = Year {
     interface: "2022",
     driver: Driver::Filing,
     driver_sources: &["main.c"],
+    solution: &["interface.c", "vmm.c"],
     handed_out: &["interface.h"],
     defines: &["-D_GNU_SOURCE"],
     program: "proj3",
@@ -143,7 +148,7 @@ pub static YEARS: [Year; 7] = [
         edition: Edition::Y2016,
         name: "2016",
         driver: Driver::TestPrograms { per_page: true },
-        handed_out: &[],
+        handed_out: &["TestFiles/TestInputs/473_mm.h"],
         sample: [
             "TestFiles/TestInputs/test{n}.c",
             "TestFiles/TestOutputs/test{n}.txt",
@@ -171,6 +176,7 @@ pub static YEARS: [Year; 7] = [
         library: "libpagelab-2025",
         interface: "2025",
         driver_sources: &["main.c", "libmemmanager/logger.c"],
+        solution: &["libmemmanager/init.c", "libmemmanager/vmm.c"],
         handed_out: &["libmemmanager/api.h", "libmemmanager/Makefile"],
         program: "tester",
         rows: 1_000_000,

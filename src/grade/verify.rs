@@ -113,7 +113,7 @@ impl<'a> Verifier<'a> {
                 let sources = if self.uses_own_driver() {
                     self.sources.clone()
                 } else {
-                    self.linker.our_driver()
+                    self.linker.our_driver.clone()
                 };
                 let program = self.linker.link("driver", &sources, self.root)?;
                 self.programs.push((None, program.clone()));

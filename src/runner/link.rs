@@ -33,28 +33,33 @@ pub fn library(name: &str) -> Result<PathBuf> {
     })
 }
 
+/// Puts the sources of our own driver in the workshop, and returns those to compile.
+pub fn our_driver(workshop: &Workshop) -> Result<Vec<PathBuf>> {
+    for (name, text) in OUR_SOURCES {
+        workshop.write(Path::new("ours").join(name), text)?;
+    }
+    Ok(vec![
+        workshop.path("ours/driver.c"),
+        workshop.path("ours/trace.c"),
+    ])
+}
+
 pub struct Linker<'a> {
     workshop: &'a Workshop,
     edition: Edition,
     library: PathBuf,
+    /// The sources of our own driver.
+    pub our_driver: Vec<PathBuf>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(workshop: &'a Workshop, edition: Edition, library: PathBuf) -> Result<Self> {
-        for (name, text) in OUR_SOURCES {
-            workshop.write(Path::new("ours").join(name), text)?;
-        }
         Ok(Self {
             workshop,
             edition,
             library,
+            our_driver: our_driver(workshop)?,
         })
-    }
-
-    pub fn our_driver(&self) -> Vec<PathBuf> {
-        ["ours/driver.c", "ours/trace.c"]
-            .map(|name| self.workshop.path(name))
-            .into()
     }
 
     /// Builds the program `name`. Headers are sought beside the sources, in `root` and then among ours.
@@ -84,8 +89,8 @@ impl<'a> Linker<'a> {
         let built = self.workshop.build(cc.current_dir(&ours))?;
         ensure!(
             built.succeeded(),
-            "{} does not build against our library; if it or its header was changed, name the course's own folder \
-             with --course:\n  {}",
+            "{} does not build against our library; if it or its header was changed, name the \
+             course's own folder with --course:\n  {}",
             sources[0].display(),
             built.first_errors().join("\n  ")
         );

@@ -3,6 +3,8 @@
 #![deny(unsafe_code)]
 
 mod built;
+mod compilers;
+pub mod copy;
 #[allow(unsafe_code)]
 mod interrupts;
 mod limits;
@@ -17,6 +19,8 @@ mod template;
 mod usage;
 mod workshop;
 
+pub use built::Built;
+pub use compilers::Call;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use limits::{Ended, Limits};
 pub use probe::{Probe, Record, Signal};

@@ -94,8 +94,8 @@ impl Workshop {
     /// headers define globals.
     pub fn compiler() -> Command {
         let setting = std::env::var("CC").unwrap_or_default();
-        let mut words = setting.split_whitespace();
-        let mut command = Command::new(words.next().unwrap_or("cc"));
+        let mut words = shlex::Shlex::new(&setting);
+        let mut command = Command::new(words.next().unwrap_or("cc".into()));
         command
             .args(words)
             .args(["-std=gnu11", "-O0", "-g", "-fcommon", "-w"])

@@ -1,5 +1,6 @@
 //! The first stage: from a student's folder to a program that can be run, and remarks.
 
+mod recipe;
 mod test_programs;
 
 use super::expected::tidy_lines;
@@ -9,7 +10,8 @@ use crate::course::folder::{Folder, file_name};
 use crate::course::log::Log;
 use crate::course::samples::Sample;
 use crate::course::{DRIVER_PAGES, Driver, Edition, Setup, Year};
-use crate::runner::{Template, Workshop, is_program, make};
+use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::{Built, Template, Workshop, is_program, make};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
@@ -44,7 +46,12 @@ pub enum Prepared {
 
 /// The solution, linked with each of the course's tests.
 pub struct TestPrograms {
+    /// There may be none.
     pub tests: Vec<TestProgram>,
+    /// Our driver, linked with the solution. It prints the year's counters on a line, after
+    /// `mm_init` and after each access.
+    #[allow(dead_code)]
+    pub driver: Template,
 }
 
 pub struct TestProgram {
@@ -52,6 +59,15 @@ pub struct TestProgram {
     pub name: String,
     pub program: PathBuf,
     pub expected: PathBuf,
+}
+
+impl Prepared {
+    fn failure(summary: &str, built: &Built) -> Self {
+        Self::DoesNotBuild(BuildFailure {
+            summary: summary.into(),
+            details: built.first_errors(),
+        })
+    }
 }
 
 pub struct BuildFailure {
@@ -114,8 +130,14 @@ impl Submission {
                 notes,
             )?
         } else {
-            let tests = sampled.ok_or_else(|| self.folder.no_samples())?;
-            test_programs::build(workshop, &self.lay_out(workshop)?, tests)?
+            let prepared =
+                test_programs::build(workshop, self.year, &self.lay_out(workshop)?, sampled)?;
+            if matches!(&prepared, Prepared::TestPrograms(programs) if programs.tests.is_empty()) {
+                notes.note(
+                    "No test programs were run, as the folder has none: --course can supply them.",
+                );
+            }
+            prepared
         };
         self.compare_with_starter(notes);
         Ok(prepared)
@@ -144,10 +166,10 @@ impl Submission {
 
     fn lay_out(&self, workshop: &Workshop) -> Result<PathBuf> {
         let copy = workshop.fresh("solution")?;
-        make::copy_sources(&self.folder.root, &copy)?;
+        copy_sources(&self.folder.root, &copy, &|name| name.starts_with("output"))?;
         self.supplied()
             .iter()
-            .try_for_each(|(name, path)| make::copy_file(path, &copy.join(name)))
+            .try_for_each(|(name, path)| copy_file(path, &copy.join(name)))
             .map(|()| copy)
     }
 
@@ -264,7 +286,12 @@ impl Submission {
         let runnable = |path: &PathBuf| {
             is_program(path) && path.extension().is_none_or(|end| end != "o" && end != "so")
         };
-        let programs = make::files_below(copy)?.into_iter().filter(runnable);
+        let programs = walkdir::WalkDir::new(copy)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.into_path())
+            .filter(runnable);
         Ok(programs.min_by_key(|path| {
             (
                 !path.ends_with(self.year.program),
