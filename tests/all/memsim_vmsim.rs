@@ -142,6 +142,18 @@ fn vmsim_skips_what_it_cannot_read_and_stops_at_a_bad_address() {
 }
 
 #[test]
+fn vmsim_takes_the_handouts_name_for_clock() {
+    // Pages 0 1 2 3 1 4. Loading 3 clears every reference bit, so 1 is then spared and 2 goes.
+    let trace = "R 0\nR 4096\nR 8192\nR 12288\nR 4096\nR 16384\n";
+    let shown = vmsim("5 3 --policy clock-sweep", trace).ok();
+    assert_has(&shown, "[ 0]  3 @ 0\n[ 1]  1 @ 4096\n[ 2]  4 @ 8192\n");
+    // With 2 and 1 both used again, the hand goes right round and takes 1, where LRU takes 3.
+    let trace = "R 0\nR 4096\nR 8192\nR 12288\nR 8192\nR 4096\nR 16384\n";
+    let shown = vmsim("5 3 --policy clock-sweep", trace).ok();
+    assert_has(&shown, "[ 0]  3 @ 0\n[ 1]  4 @ 4096\n[ 2]  2 @ 8192\n");
+}
+
+#[test]
 fn vmsim_swap_holds_each_dirty_page_once() {
     // Page 0 is saved, comes back and leaves clean with no second copy, and frees its slot when written.
     let trace = "W 0\nR 4096\nR 0\nR 4096\nW 0\nR 4096\n";

@@ -28,7 +28,7 @@ struct Args {
     n_pages: Option<String>,
     /// Frames, which the processes share
     n_frames: Option<String>,
-    #[arg(long, default_value = "lru", value_parser = args::policy, help = format!("One of {}", args::policy_names()))]
+    #[arg(long, default_value = "lru", value_parser = policy, help = policy_help())]
     policy: Kind,
     /// The seed of the rand policy
     #[arg(long, default_value_t = 1)]
@@ -64,6 +64,18 @@ impl std::fmt::Display for InvalidAddress {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "invalid address {}", self.0)
     }
+}
+
+/// The lab's handout has a name of its own for the clock policy.
+fn policy(text: &str) -> Result<Kind, String> {
+    if text.trim().eq_ignore_ascii_case("clock-sweep") {
+        return Ok(Kind::Clock);
+    }
+    args::policy(text)
+}
+
+fn policy_help() -> String {
+    format!("One of {}; clock-sweep is clock", args::policy_names())
 }
 
 fn lock(text: &str) -> Result<Lock, String> {
