@@ -153,7 +153,8 @@ struct trace read_trace(const char *path, size_t pages, size_t page_size)
     struct access access;
     size_t room = 0;
     char line[MAX_LINE + 1];
-    if (!reader.file)
+    static char buffer[BUFSIZ];
+    if (!reader.file || setvbuf(reader.file, buffer, _IOFBF, sizeof buffer) != 0)
         fail("%s: %s", path, strerror(errno));
     skip_utf16_mark(&reader);
     while (read_line(&reader, line)) {

@@ -19,8 +19,8 @@ struct trace {
 /* Reads the whole of `path` ("-" is stdin). Exits with the file, the line and the cause if a line
  * cannot be read or lies outside the region.
  *
- * Call it once. It gives nothing back to the heap, so a solution's malloc still returns fresh
- * memory, full of zeros, as it does in the course's test programs. */
+ * Call it once. It leaves the heap as the course's test programs do, with one open file and nothing
+ * freed, so that a solution which reads memory that it has not set finds the same in both. */
 struct trace read_trace(const char *path, size_t pages, size_t page_size);
 
 /* Whether `text` is a decimal number from `least` to `most`, which then goes in `*value`. */

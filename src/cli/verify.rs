@@ -3,20 +3,21 @@
 use super::{args, output};
 use crate::course::Edition;
 use crate::course::folder::Folder;
+use crate::grade::submission::Found;
 use crate::grade::verify::{Outcome, Verifier};
 use crate::runner::{Workshop, is_program, link};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A course folder, or a repository with one further down. It is only read
+    /// A course folder, or a repository, .zip or .tar.gz with one inside. It is only read
     dir: PathBuf,
     /// Leave the linked driver here; a test program NAME goes to PROGRAM-NAME
     #[arg(long, value_name = "PROGRAM")]
     keep: Option<PathBuf>,
-    /// The course's own folder, whose driver is then used, and its samples if DIR has none
+    /// The course's own folder, whose driver and samples are then used
     #[arg(long, value_name = "STARTER")]
     course: Option<PathBuf>,
     /// The course's year [default: recognised from the folder]
@@ -33,65 +34,61 @@ enum Link {
     Shared,
 }
 
-fn say(text: String) -> Result<()> {
-    output::print(|out| Ok(out.write_all(text.as_bytes())?))
+pub fn run(args: &Args) -> Result<bool> {
+    let open_starter = |path| Found::open(path, None).context("--course");
+    let starter = args.course.as_deref().map(open_starter).transpose()?;
+    let folder = Found::open(&args.dir, starter.as_deref())?;
+    // Every message names the user's files, not our unpacked copies of them.
+    let as_text = |message: &str| {
+        let text = folder.arrival.as_text(message);
+        match &starter {
+            Some(starter) => starter.arrival.as_text(&text),
+            None => text,
+        }
+    };
+    let say = |text: String| output::print(|out| Ok(out.write_all(as_text(&text).as_bytes())?));
+    verify(args, &folder, starter.as_deref(), &say)
+        .map_err(|error| anyhow!(as_text(&format!("{error:#}"))))
 }
 
-pub fn run(args: &Args) -> Result<bool> {
-    let folder = Folder::find(&args.dir)?;
-    let starter = args
-        .course
-        .as_deref()
-        .map(Folder::find)
-        .transpose()
-        .context("--course")?;
-    let sampled = folder
-        .samples_or(starter.as_ref())
-        .ok_or_else(|| folder.no_samples())?;
-    let official = starter.as_ref().unwrap_or(&folder);
-    let edition = args
-        .edition
-        .or(official.edition)
-        .or(sampled.edition)
-        .ok_or_else(|| folder.no_samples())?;
+fn verify(
+    args: &Args,
+    folder: &Found,
+    starter: Option<&Folder>,
+    say: &dyn Fn(String) -> Result<()>,
+) -> Result<bool> {
+    let sampled = folder.sampled(starter).ok_or_else(|| folder.no_samples())?;
+    let official = starter.unwrap_or(folder);
+    let edition = args.edition.or(official.edition).or(sampled.edition);
+    let edition = edition.ok_or_else(|| folder.no_samples())?;
     let year = edition.year();
-    let library = format!(
-        "{}.{}",
-        year.library,
-        if matches!(args.link, Link::Static) {
-            "a"
-        } else {
-            "so"
-        }
-    );
+    let library = match args.link {
+        Link::Static => format!("{}.a", year.library),
+        Link::Shared => format!("{}.so", year.library),
+    };
 
     let workshop = Workshop::new()?;
     let mut verifier = Verifier::new(&workshop, edition, &official.root, link::library(&library)?)?;
-    let driver = match year.driver_sources.first() {
-        _ if sampled
-            .samples
-            .iter()
-            .all(|sample| sample.settings.is_none()) =>
-        {
-            "the folder's own test programs".into()
-        }
-        Some(name) if verifier.uses_own_driver() && starter.is_some() => {
-            format!("the course's own {name}")
-        }
-        Some(name) if verifier.uses_own_driver() => format!("the folder's own {name}"),
-        name => format!(
-            "ours, as the folder has no {}",
-            name.unwrap_or(&"test programs")
-        ),
+    let only_programs = sampled.samples.iter().all(|it| it.settings.is_none());
+    let whose = match starter {
+        Some(starter) if !only_programs || starter.has_samples() => "the course's own",
+        _ => "the folder's own",
     };
-    let how = if args.edition.is_some() {
-        "as given"
+    let name = year.driver_sources.first().unwrap_or(&"test programs");
+    let driver = if only_programs {
+        format!("{whose} test programs")
+    } else if verifier.uses_own_driver() {
+        format!("{whose} {name}")
     } else {
-        "recognised"
+        format!("ours, as the folder has no {name}")
     };
-    let root = folder.root.display();
+    let how = match args.edition {
+        Some(_) => "as given",
+        None => "recognised",
+    };
     say(format!(
-        "Folder: {root}\nEdition {} ({how}), linked with {library}\nDriver: {driver}\n",
+        "Folder: {}\nEdition {} ({how}), linked with {library}\nDriver: {driver}\n",
+        folder.place(),
         year.name
     ))?;
 
@@ -107,11 +104,11 @@ pub fn run(args: &Args) -> Result<bool> {
             Outcome::Skip(reason) => format!("SKIP {label}: {reason}\n"),
         })?;
     }
-    for (destination, (name, program)) in args.keep.iter().cycle().zip(&verifier.programs) {
-        say(format!(
-            "Kept {}\n",
-            keep(program, destination, name.as_deref())?.display()
-        ))?;
+    if let Some(destination) = &args.keep {
+        for (name, program) in &verifier.programs {
+            let kept = keep(program, destination, name.as_deref())?;
+            say(format!("Kept {}\n", kept.display()))?;
+        }
     }
     say(format!("{passed} passed, {failed} failed\n"))?;
     Ok(failed == 0)
@@ -119,11 +116,9 @@ pub fn run(args: &Args) -> Result<bool> {
 
 fn keep(program: &Path, destination: &Path, name: Option<&str>) -> Result<PathBuf> {
     let mut path = destination.to_owned();
-    path.as_mut_os_string().extend(
-        name.into_iter()
-            .flat_map(|name| ["-", name])
-            .map(std::ffi::OsStr::new),
-    );
+    if let Some(name) = name {
+        path.as_mut_os_string().push(format!("-{name}"));
+    }
     let replaceable = is_program(&path)
         || path
             .metadata()

@@ -1,9 +1,12 @@
-//! What is known of each year of CSE 473: its rows, its folder, and how its driver is built and run.
+//! What is known of each year of CSE 473: its rows, its folder, and its driver.
 //!
-//! A new year is one variant of [`Edition`] and one entry in `YEARS`.
+//! To recognise and build a new year takes one variant of [`Edition`] and one entry in `YEARS`. A
+//! new layout of samples also takes a reader in `samples.rs`, and a new `mm_init` a library.
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "cli")]
+mod files;
 #[cfg(feature = "cli")]
 pub mod folder;
 #[cfg(feature = "cli")]
@@ -25,6 +28,10 @@ pub const DRIVER_PAGES: u64 = 16;
 pub const DRIVER_FRAMES: u32 = 4;
 /// Policies 1 and 2 of the years that have a log.
 pub const DRIVER_POLICIES: [Kind; 2] = [Kind::Fifo, Kind::ThirdChance];
+
+/// Lists traces for the years whose own tests are programs. Its columns are the trace, the policy,
+/// the pages, the frames and the expected output.
+pub const CASE_LIST: &str = "cases.tsv";
 
 /// In the order of `YEARS`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,9 +56,28 @@ pub enum Driver {
     Filing,
 }
 
+/// Something in a folder that points to a year.
+pub enum Clue {
+    /// A file or folder of this name.
+    Has(&'static str),
+    /// A file of this name, with this word in it.
+    FileSays(&'static str, &'static str),
+    /// This word in a sample's expected output.
+    ExpectedSays(&'static str),
+    /// This word in a test program.
+    TestSays(&'static str),
+    /// A test program in or below this folder.
+    TestBelow(&'static str),
+    /// A sample that is a trace.
+    Traces,
+}
+
 pub struct Year {
     pub edition: Edition,
     pub name: &'static str,
+    /// What shows that a folder is of this year, each with a weight. The weightiest clue that is
+    /// found decides. A year that adds to an earlier one's files gives its own a greater weight.
+    pub clues: &'static [(u8, Clue)],
     /// Ours, without its extension.
     pub library: &'static str,
     /// What our own driver wants as `-DEDITION`.
@@ -75,6 +101,8 @@ pub struct Year {
     /// Whether the driver frees the region while it is protected, after freeing its log.
     pub frees_protected_region: bool,
     pub forbids_time: bool,
+    /// Whether the staff's compiler is a current one, so that they too would need our extra flags.
+    pub wants_plain_make: bool,
     /// Where sample `{n}` and its expected output go.
     pub sample: [&'static str; 2],
 }
@@ -82,6 +110,10 @@ pub struct Year {
 const Y2014: Year = Year {
     edition: Edition::Y2014,
     name: "2014",
+    clues: &[
+        (30, Clue::TestBelow("")),
+        (20, Clue::FileSays("473_mm.c", "mm_report_npage_faults")),
+    ],
     library: "libpagelab-2016",
     interface: "2016",
     second_policy: Kind::Clock,
@@ -95,12 +127,18 @@ const Y2014: Year = Year {
     rows: usize::MAX,
     frees_protected_region: true,
     forbids_time: false,
+    wants_plain_make: false,
     sample: ["test-code{n}.c", "output_{n}.txt"],
 };
 
 const Y2020: Year = Year {
     edition: Edition::Y2020,
     name: "2020",
+    clues: &[
+        (50, Clue::Has("project3.c")),
+        (20, Clue::Traces),
+        (20, Clue::FileSays("473_mm.c", "mm_logger")),
+    ],
     library: "libpagelab",
     interface: "2020",
     second_policy: Kind::ThirdChance,
@@ -114,12 +152,18 @@ const Y2020: Year = Year {
     rows: 1000,
     frees_protected_region: true,
     forbids_time: false,
+    wants_plain_make: false,
     sample: ["TestInputs/input{n}", "TestOutputs/{policy}/input{n}.out"],
 };
 
 const Y2022: Year = Year {
     edition: Edition::Y2022,
     name: "2022",
+    clues: &[
+        (80, Clue::Has("sample_input")),
+        (80, Clue::Has("sample_output")),
+        (10, Clue::Has("interface.h")),
+    ],
     library: "libpagelab-2022",
     interface: "2022",
     driver: Driver::Filing,
@@ -140,6 +184,7 @@ pub static YEARS: [Year; 7] = [
     Year {
         edition: Edition::Y2013,
         name: "2013",
+        clues: &[(35, Clue::TestBelow("tests"))],
         sample: ["tests/test-code{n}.c", "tests/output_{n}"],
         ..Y2014
     },
@@ -147,6 +192,11 @@ pub static YEARS: [Year; 7] = [
     Year {
         edition: Edition::Y2016,
         name: "2016",
+        clues: &[
+            (70, Clue::Has(CASE_LIST)),
+            (40, Clue::TestSays("mm_nsigsegvs")),
+            (20, Clue::FileSays("473_mm.c", "mm_nsigsegvs")),
+        ],
         driver: Driver::TestPrograms { per_page: true },
         handed_out: &["TestFiles/TestInputs/473_mm.h"],
         sample: [
@@ -158,6 +208,11 @@ pub static YEARS: [Year; 7] = [
     Year {
         edition: Edition::Y2019,
         name: "2019",
+        clues: &[
+            (60, Clue::FileSays("project3.c", "Cause\\t")),
+            (60, Clue::FileSays("project3.c", "Cause\t")),
+            (60, Clue::ExpectedSays("Cause\t")),
+        ],
         library: "libpagelab-2019",
         interface: "2019",
         frees_protected_region: false,
@@ -173,6 +228,7 @@ pub static YEARS: [Year; 7] = [
     Year {
         edition: Edition::Y2025,
         name: "2025",
+        clues: &[(90, Clue::Has("libmemmanager"))],
         library: "libpagelab-2025",
         interface: "2025",
         driver_sources: &["main.c", "libmemmanager/logger.c"],
@@ -182,6 +238,7 @@ pub static YEARS: [Year; 7] = [
         rows: 1_000_000,
         frees_protected_region: false,
         forbids_time: true,
+        wants_plain_make: true,
         ..Y2022
     },
 ];

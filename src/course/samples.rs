@@ -1,13 +1,10 @@
 //! A course folder's samples: each an input and the output that the staff expect of it.
 
-use super::folder::{entries, file_name};
-use super::{DRIVER_FRAMES, DRIVER_PAGES, Edition};
+use super::files::{entries, file_name};
+use super::{CASE_LIST, DRIVER_FRAMES, DRIVER_PAGES, Edition};
 use crate::trace::{Lines, fields};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
-
-/// Lists traces for the years whose own tests are programs: trace, policy, pages, frames and expected output.
-pub const CASE_LIST: &str = "cases.tsv";
 
 pub struct Sample {
     /// A trace, or a test program's source. Either file may be missing.

@@ -18,8 +18,8 @@ const CLUTTER: [&str; 8] = [
 ];
 
 /// Counts a submission's entries and bytes, and refuses one that is too large.
+#[derive(Default)]
 pub struct Allowance {
-    name: String,
     entries: usize,
     bytes: u64,
 }
@@ -28,14 +28,6 @@ impl Allowance {
     /// The most that the entries can hold together.
     pub const BYTES: u64 = MAX_BYTES;
 
-    pub fn new(submission: &Path) -> Self {
-        Self {
-            name: submission.display().to_string(),
-            entries: 0,
-            bytes: 0,
-        }
-    }
-
     /// Counts one more file, folder or link, of this size.
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
         ensure!(!interrupted(), "interrupted");
@@ -43,13 +35,11 @@ impl Allowance {
         self.bytes = self.bytes.saturating_add(bytes);
         ensure!(
             self.entries <= MAX_ENTRIES,
-            "'{}' has over {MAX_ENTRIES} files and folders, the limit for a submission",
-            self.name
+            "it has over {MAX_ENTRIES} files and folders, the limit for a submission"
         );
         ensure!(
             self.bytes <= MAX_BYTES,
-            "'{}' holds over {} MiB, the limit for a submission",
-            self.name,
+            "it holds over {} MiB, the limit for a submission",
             MAX_BYTES >> 20
         );
         Ok(())
@@ -65,10 +55,11 @@ pub fn copy_sources(from: &Path, to: &Path, unwanted: &dyn Fn(&Path) -> bool) ->
     let mut copier = Copier {
         to,
         unwanted,
-        allowance: Allowance::new(from),
+        allowance: Allowance::default(),
         trees: Vec::new(),
     };
-    copier.copy_tree(&real, Path::new(""))
+    let copied = copier.copy_tree(&real, Path::new(""));
+    copied.with_context(|| format!("cannot make a copy of '{}'", from.display()))
 }
 
 struct Copier<'a> {

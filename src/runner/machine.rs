@@ -1,6 +1,7 @@
 //! Troubles of the machine that we run on. They are errors that say what to set, and never count
 //! against a solution.
 
+use super::interrupted;
 use crate::sys::check;
 use anyhow::{Context, Result, ensure};
 use std::ffi::CString;
@@ -8,6 +9,9 @@ use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 use tempfile::TempDir;
+
+/// A disk that cannot take this much more counts as full.
+const SPARE_ROOM: usize = 16 << 10;
 
 pub const SHORTAGE: &str = "the machine has no processes or memory to spare; try again later, \
                             lower --jobs, or raise the limit ('ulimit -u', 'ulimit -v')";
@@ -42,6 +46,12 @@ pub fn scratch_folder() -> Result<TempDir> {
         bad_temporary_folder("forbids running programs (it is mounted noexec)")
     );
     Ok(folder)
+}
+
+/// Fails if what has just been done may have been cut short, by Ctrl-C or a full disk.
+pub fn ensure_fit_to_go_on() -> Result<()> {
+    ensure!(!interrupted(), "interrupted");
+    ensure_room(SPARE_ROOM)
 }
 
 /// Fails unless the temporary folder can take this many more bytes. Only a real write tells, since

@@ -2,7 +2,10 @@
 
 #![deny(unsafe_code)]
 
+mod arrival;
 mod built;
+#[allow(unsafe_code)]
+mod clone3;
 mod compilers;
 pub mod copy;
 #[allow(unsafe_code)]
@@ -16,13 +19,16 @@ mod probe;
 #[allow(unsafe_code)]
 mod process;
 mod template;
+pub mod unpack;
 mod usage;
 mod workshop;
 
+pub use arrival::Arrival;
 pub use built::Built;
 pub use compilers::Call;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use limits::{Ended, Limits};
+pub use machine::ensure_fit_to_go_on;
 pub use probe::{Probe, Record, Signal};
 pub use process::{Supervisor, tether};
 pub use template::Template;

@@ -2,7 +2,7 @@
 
 use super::interrupts::unblock_all;
 use super::usage::{self, Process};
-use super::{Ended, Limits, catch_interrupts, interrupted, machine};
+use super::{Ended, Limits, catch_interrupts, clone3, interrupted, machine};
 use crate::sys::{Errno, Fd, check};
 use anyhow::{Context, Result, bail, ensure};
 use libc::pid_t;
@@ -20,8 +20,6 @@ const CENSUS: Duration = Duration::from_millis(100);
 const LONGEST_GAP: Duration = Duration::from_secs(1);
 /// After this many times its wall-clock limit, we stop waiting for a starved program.
 const PATIENCE: u32 = 100;
-/// A disk that cannot take this much after a run may have cut the program's output short.
-const SPARE_ROOM: usize = 16 << 10;
 
 /// How many programs are running, on all threads.
 static RUNNING: Mutex<usize> = Mutex::new(0);
@@ -78,8 +76,7 @@ impl Supervisor {
             self.stop_descendants();
         }
         drop(running);
-        ensure!(!interrupted(), "interrupted");
-        machine::ensure_room(SPARE_ROOM)?;
+        machine::ensure_fit_to_go_on()?;
         let by_itself = reaped.context("cannot wait for the program")?;
         Ok(stopped?.unwrap_or(by_itself))
     }
@@ -106,10 +103,10 @@ impl Supervisor {
 /// Starts a program in a process group of its own, and counts it as running.
 fn start(command: &mut Command) -> Result<pid_t> {
     unblock_all()?;
+    clone3::avoid_if_refused(command);
     command.process_group(0);
     let name = command.get_program().display().to_string();
     let mut pauses = machine::pauses();
-    let mut forks = false;
     loop {
         ensure!(!interrupted(), "interrupted");
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -122,13 +119,6 @@ fn start(command: &mut Command) -> Result<pid_t> {
         };
         drop(running);
         match error.raw_os_error() {
-            // The quick way to start a program uses `clone3`, which an older Docker refuses.
-            // A command with a `pre_exec` step is started with plain `fork`.
-            Some(libc::EPERM) if !forks => {
-                forks = true;
-                // SAFETY: the step does nothing.
-                unsafe { command.pre_exec(|| Ok(())) };
-            }
             Some(libc::EAGAIN | libc::ENOMEM) => match pauses.next() {
                 Some(pause) => std::thread::sleep(pause),
                 None => bail!("cannot run '{name}': {}", machine::SHORTAGE),

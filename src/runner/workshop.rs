@@ -56,6 +56,9 @@ pub fn last_lines(path: &Path) -> Vec<String> {
 }
 
 impl Workshop {
+    /// The name of the folder in which a submission is built.
+    pub const COPY: &str = "solution";
+
     pub fn new() -> Result<Self> {
         let supervisor = Supervisor::new()?;
         let folder = machine::scratch_folder()?;
@@ -147,10 +150,12 @@ impl Workshop {
         File::open(path)?
             .take(BUILD_OUTPUT)
             .read_to_end(&mut output)?;
-        Ok(Built {
-            ended,
-            output: String::from_utf8_lossy(&output).into_owned(),
-        })
+        // A user knows the files by their names within the submission.
+        let mut output = String::from_utf8_lossy(&output).into_owned();
+        for ours in [self.path(Self::COPY).as_path(), self.folder.path()] {
+            output = output.replace(&format!("{}/", ours.display()), "");
+        }
+        Ok(Built { ended, output })
     }
 
     /// Runs a program in an empty folder.

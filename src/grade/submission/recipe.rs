@@ -65,10 +65,16 @@ impl Recipe {
             wanted.retain(|option| !(own_libraries && option.starts_with("-l")));
             link_options.extend(wanted);
         }
-        if sources.is_empty() {
-            sources = without_makefile(copy, main_file);
-        }
         sources.sort_by_key(|source| !source.name.ends_with(main_file));
+        if sources.is_empty() {
+            sources = possible_sources(copy, main_file);
+            if let Some(first) = sources.first_mut() {
+                first.needed = true;
+            }
+        } else if !sources[0].name.ends_with(main_file) {
+            // Make may have stopped short of it, for lack of a test.
+            sources.extend(possible_sources(copy, main_file));
+        }
         Self {
             sources,
             link_options,
@@ -77,15 +83,15 @@ impl Recipe {
 }
 
 /// With no word from make, any C file in the folder may be a part. The linker takes those it needs.
-fn without_makefile(copy: &Path, main_file: &str) -> Vec<Source> {
+fn possible_sources(copy: &Path, main_file: &str) -> Vec<Source> {
     let mut paths = entries(copy);
     paths.retain(|path| is_solution_source(path, main_file));
-    let alone = paths.len() == 1;
+    paths.sort_by_key(|path| !path.ends_with(main_file));
     let source = |path: PathBuf| Source {
         folder: copy.into(),
         name: path.file_name().unwrap_or_default().into(),
         options: Vec::new(),
-        needed: alone || path.ends_with(main_file),
+        needed: false,
     };
     paths.into_iter().map(source).collect()
 }
@@ -117,7 +123,7 @@ fn is_solution_source(path: &Path, main_file: &str) -> bool {
     is_c && (path.ends_with(main_file) || !defines_main(path))
 }
 
-fn defines_main(path: &Path) -> bool {
+pub fn defines_main(path: &Path) -> bool {
     // A tidy line has one tab between its words.
     let starts_main = |line: &String| {
         let rest = line

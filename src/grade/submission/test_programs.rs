@@ -3,12 +3,13 @@
 //! Students' Makefiles build one test, or all, under any name. So we learn from the Makefile how it
 //! compiles the solution, and link that with each test and with our driver ourselves.
 
+use super::prepared::{BuildFailure, Prepared, TestProgram, TestPrograms};
 use super::recipe::Recipe;
-use super::{BuildFailure, Prepared, TestProgram, TestPrograms};
 use crate::course::folder::{Folder, entries, file_name};
 use crate::course::{Driver, Year};
 use crate::runner::copy::copy_file;
 use crate::runner::{Built, Template, Workshop, link, make};
+use crate::trace::shown;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -58,7 +59,7 @@ pub fn build(
 
     let mut programs = Vec::new();
     for (number, test) in tests.into_iter().enumerate() {
-        let name = file_name(&test.source);
+        let name = shown(file_name(&test.source).as_bytes());
         let program = workshop.path(format!("test-{number}"));
         let built = builder.link_test(&test.source, &program)?;
         if !built.succeeded() {

@@ -1,0 +1,219 @@
+//! Unpacking a `.zip`, `.tar.gz` or `.tar`, within limits and inside one folder.
+
+use super::copy::{Allowance, is_full};
+use super::machine;
+use anyhow::{Context, Result, bail, ensure};
+use flate2::read::MultiGzDecoder;
+use std::ffi::OsStr;
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufReader, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
+
+const ENDINGS: [&str; 4] = [".zip", ".tar.gz", ".tgz", ".tar"];
+/// Linux allows no longer path.
+const LONGEST_LINK: u64 = 4096;
+
+enum Format {
+    Zip,
+    TarGz,
+    Tar,
+}
+
+/// An archive's name without its ending, or `None` if it is not named as an archive is.
+pub fn archive_stem(path: &Path) -> Option<String> {
+    let name = path.file_name()?.to_string_lossy();
+    let lower = name.to_ascii_lowercase();
+    let stem = ENDINGS
+        .iter()
+        .find_map(|ending| lower.strip_suffix(ending))?;
+    Some(name[..stem.len()].to_owned())
+}
+
+/// Goes by the first bytes, since people rename one kind of archive to another.
+fn format_of(path: &Path) -> io::Result<Option<Format>> {
+    let mut start = Vec::new();
+    File::open(path)?.take(512).read_to_end(&mut start)?;
+    Ok(match start[..] {
+        [b'P', b'K', 3 | 5, ..] => Some(Format::Zip),
+        [0x1f, 0x8b, ..] => Some(Format::TarGz),
+        _ if start.get(257..262) == Some(b"ustar") => Some(Format::Tar),
+        _ => None,
+    })
+}
+
+pub fn is_archive(path: &Path) -> bool {
+    path.is_file() && (archive_stem(path).is_some() || matches!(format_of(path), Ok(Some(_))))
+}
+
+/// Unpacks into the empty folder `to`. A link that leads out of it is left out.
+pub fn unpack(archive: &Path, to: &Path) -> Result<()> {
+    let mut unpacker = Unpacker {
+        archive,
+        to,
+        allowance: Allowance::default(),
+        links: Vec::new(),
+        now: SystemTime::now(),
+    };
+    let result = unpacker.unpack();
+    if let Err(error) = &result
+        && error.downcast_ref().is_some_and(is_full)
+    {
+        bail!(machine::bad_temporary_folder("has no room left"));
+    }
+    result.with_context(|| format!("cannot unpack '{}'", archive.display()))
+}
+
+struct Unpacker<'a> {
+    archive: &'a Path,
+    to: &'a Path,
+    allowance: Allowance,
+    /// Each link's name and text. They are made last, so that nothing is written through one.
+    links: Vec<(PathBuf, PathBuf)>,
+    /// Every file gets this date, so that the order of unpacking means nothing to make.
+    now: SystemTime,
+}
+
+impl Unpacker<'_> {
+    fn unpack(&mut self) -> Result<()> {
+        let file = File::open(self.archive)?;
+        ensure!(
+            file.metadata()?.len() <= Allowance::BYTES,
+            "it is over {} MiB, the limit for a submission",
+            Allowance::BYTES >> 20
+        );
+        let file = BufReader::new(file);
+        match format_of(self.archive)? {
+            Some(Format::Zip) => self.unpack_zip(file)?,
+            Some(Format::TarGz) => self.unpack_tar(MultiGzDecoder::new(file))?,
+            Some(Format::Tar) => self.unpack_tar(file)?,
+            None => bail!("it is not a zip or tar archive, whatever its name says"),
+        }
+        self.make_links()
+    }
+
+    fn unpack_zip(&mut self, file: BufReader<File>) -> Result<()> {
+        let mut zip = zip::ZipArchive::new(file).context("it is damaged or cut short")?;
+        // A zip lists its sizes, so one that is too large is refused before anything is written.
+        for index in 0..zip.len() {
+            let entry = zip.by_index_raw(index)?;
+            ensure!(!entry.encrypted(), "it needs a password");
+            self.allowance.spend(entry.size())?;
+        }
+        for index in 0..zip.len() {
+            let mut entry = zip.by_index(index)?;
+            // Some Windows tools write their own kind of slash.
+            let written = entry.name()?.replace('\\', "/");
+            let Some(name) = checked_name(Path::new(&written))? else {
+                continue;
+            };
+            if written.ends_with('/') {
+                fs::create_dir_all(self.to.join(name))?;
+            } else if entry.is_symlink() {
+                let mut text = Vec::new();
+                entry.take(LONGEST_LINK).read_to_end(&mut text)?;
+                self.links.push((name, OsStr::from_bytes(&text).into()));
+            } else {
+                let (size, mode) = (entry.size(), entry.unix_mode().unwrap_or(0));
+                self.write_file(&name, &mut entry, size, mode)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn unpack_tar(&mut self, stream: impl Read) -> Result<()> {
+        // Headers are not counted with the files, and must not be endless either.
+        let mut tar = tar::Archive::new(stream.take(2 * Allowance::BYTES));
+        for entry in tar.entries()? {
+            let mut entry = entry.context("it is damaged, cut short, or not a tar archive")?;
+            let (size, kind) = (entry.size(), entry.header().entry_type());
+            self.allowance.spend(size)?;
+            let Some(name) = checked_name(&entry.path()?)? else {
+                continue;
+            };
+            let mode = entry.header().mode().unwrap_or(0);
+            let link = entry.link_name()?.unwrap_or_default().into_owned();
+            if kind.is_dir() {
+                fs::create_dir_all(self.to.join(name))?;
+            } else if kind.is_symlink() {
+                self.links.push((name, link));
+            } else if kind.is_hard_link() {
+                self.repeat_file(&name, &link, mode)?;
+            } else if kind.is_file() || kind.is_gnu_sparse() {
+                self.write_file(&name, &mut entry, size, mode)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A tar holds a file only once, however many names it has.
+    fn repeat_file(&mut self, name: &Path, earlier: &Path, mode: u32) -> Result<()> {
+        let Some(earlier) = checked_name(earlier)?.filter(|earlier| earlier != name) else {
+            return Ok(());
+        };
+        let mut file = File::open(self.to.join(earlier))?;
+        let size = file.metadata()?.len();
+        self.allowance.spend(size)?;
+        self.write_file(name, &mut file, size, mode)
+    }
+
+    fn write_file(&self, name: &Path, from: &mut dyn Read, size: u64, mode: u32) -> Result<()> {
+        let path = self.to.join(name);
+        let mut write = || -> Result<()> {
+            fs::create_dir_all(path.parent().unwrap_or(self.to))?;
+            let mut file = File::create(&path)?;
+            // Asking for one byte more shows an entry that is larger than it says.
+            let copied = io::copy(&mut from.take(size + 1), &mut file)?;
+            ensure!(copied == size, "it is damaged or cut short");
+            file.set_permissions(Permissions::from_mode(mode & 0o100 | 0o600))?;
+            Ok(file.set_modified(self.now)?)
+        };
+        write().with_context(|| name.display().to_string())
+    }
+
+    fn make_links(&self) -> Result<()> {
+        // With all their folders made first, no link can lie inside another.
+        for (name, _) in &self.links {
+            fs::create_dir_all(self.to.join(name).parent().unwrap_or(self.to))?;
+        }
+        for (name, text) in &self.links {
+            let path = self.to.join(name);
+            if stays_inside(name, text) && path.symlink_metadata().is_err() {
+                symlink(text, path).with_context(|| name.display().to_string())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An entry's path below the top, or `None` for the top itself and for what a Mac adds.
+fn checked_name(written: &Path) -> Result<Option<PathBuf>> {
+    let mut name = PathBuf::new();
+    for part in written.components() {
+        match part {
+            Component::Normal(part) if part == "__MACOSX" => return Ok(None),
+            Component::Normal(part) if part.as_bytes().starts_with(b"._") => return Ok(None),
+            Component::Normal(part) => name.push(part),
+            Component::ParentDir => bail!("its entry '{}' leads out of it", written.display()),
+            // A leading slash is dropped, as tar and unzip drop it.
+            _ => {}
+        }
+    }
+    Ok(name.file_name().is_some().then_some(name))
+}
+
+/// Whether a link goes up no further than the top, and after that only down.
+fn stays_inside(name: &Path, text: &Path) -> bool {
+    let mut parts: Vec<Component> = text.components().collect();
+    parts.retain(|part| *part != Component::CurDir);
+    let ups = parts
+        .iter()
+        .take_while(|part| **part == Component::ParentDir)
+        .count();
+    let then_down = parts[ups..]
+        .iter()
+        .all(|part| matches!(part, Component::Normal(_)));
+    !text.as_os_str().is_empty() && ups < name.components().count() && then_down
+}
