@@ -1,5 +1,10 @@
 //! `verify`, `make check` and `grade DIR`, on stand-ins for each year's folder.
 
+mod archives;
+mod builds;
+mod early_years;
+mod limits;
+
 use crate::course_model::{log, random_trace};
 use crate::stand_ins::*;
 use crate::support::*;
@@ -110,8 +115,8 @@ fn verify_fails_on_a_mismatch_and_says_why_it_cannot_start() {
     course(&scratch, "two/b", 2022, "");
     run(&scratch, "verify two").fails(2, &["2 course folders", "two/a", "two/b"]);
     scratch.write("packed/473_mm.c", "void mm_init();");
-    scratch.write("packed/TestFiles.tar.gz", "");
-    run(&scratch, "verify packed").fails(2, &["archive", "cd packed && tar -xf TestFiles.tar.gz"]);
+    scratch.write("packed/TestFiles.7z", "");
+    run(&scratch, "verify packed").fails(2, &["packed/TestFiles.7z", "unpack"]);
 }
 
 #[test]
@@ -204,49 +209,6 @@ fn the_manuals_link_lines_build_our_library_and_not_the_students() {
 }
 
 #[test]
-fn test_programs_are_verified_and_are_the_exam() {
-    let solution = |write_backs: &str| {
-        format!(
-            "static int calls;\nvoid mm_init(void *vm, int size, int frames, int page, int policy) {{}}\n\
-             unsigned long mm_report_npage_faults(void) {{ return calls++ / 2 + 1; }}\n\
-             unsigned long mm_report_nwrite_backs(void) {{ return calls++ / 2 == 2 && {write_backs}; }}\n"
-        )
-    };
-    for (year, test, expected) in [
-        (2013, "tests/test-code1.c", "tests/output_1"),
-        (2014, "test-code1.c", "output_1.txt"),
-        (
-            2016,
-            "TestFiles/TestInputs/test1.c",
-            "TestFiles/TestOutputs/test1.txt",
-        ),
-    ] {
-        let folder = Scratch::new();
-        let mark = if year == 2016 {
-            "unsigned long mm_nsigsegvs(void);\n"
-        } else {
-            ""
-        };
-        folder.write(test, read(root().join("tests/course/test-code1.c")) + mark);
-        folder.write(expected, "1 0\n2 0\n3 1\n");
-        folder.write(
-            "Makefile",
-            "all:\n\tgcc -DCOUNTS=1 473_mm.c test-code$(N).c\n",
-        );
-        folder.write("473_mm.c", solution("COUNTS"));
-        let report = run(&folder, "verify .").ok();
-        assert_has(&report, &format!("Edition {year} (recognised)"));
-        assert_has(&report, "1 passed, 0 failed");
-        assert_has(&run(&folder, "grade .").ok(), "1 test program");
-        folder.write("473_mm.c", solution("0"));
-        assert_has(
-            &run(&folder, "grade .").exits(1),
-            "the count of write-backs is wrong",
-        );
-    }
-}
-
-#[test]
 fn the_staffs_other_checks_are_remarks() {
     let scratch = Scratch::new();
     course(&scratch, "starter", 2025, "");
@@ -265,6 +227,7 @@ fn the_staffs_other_checks_are_remarks() {
     for part in [
         "PASS",
         "-fcommon",
+        "plain make",
         "has no libmemmanager/logger.c",
         "main.c is changed",
         "Makefile is changed",

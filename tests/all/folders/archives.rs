@@ -1,0 +1,157 @@
+//! Submissions as they arrive: archives, loose files, classes, and other courses' folders.
+
+use crate::stand_ins::*;
+use crate::support::*;
+use std::fs::{self, File};
+use std::io::Write;
+
+/// Packs everything below `folder` into a `.zip` or a `.tar.gz`.
+fn pack(scratch: &Scratch, folder: &str, archive: &str) {
+    let (folder, file) = (
+        scratch.path(folder),
+        File::create(scratch.path(archive)).unwrap(),
+    );
+    if archive.ends_with(".tar.gz") {
+        let mut tar = tar::Builder::new(flate2::write::GzEncoder::new(file, Default::default()));
+        tar.append_dir_all(".", folder).unwrap();
+        tar.into_inner().unwrap().finish().unwrap();
+        return;
+    }
+    let mut zip = zip::ZipWriter::new(file);
+    let entries = walkdir::WalkDir::new(&folder).into_iter().flatten();
+    for entry in entries.filter(|entry| entry.file_type().is_file()) {
+        let name = entry
+            .path()
+            .strip_prefix(&folder)
+            .unwrap()
+            .to_str()
+            .unwrap();
+        // As Windows PowerShell writes them.
+        let options = zip::write::SimpleFileOptions::default();
+        zip.start_file(name.replace('/', "\\"), options).unwrap();
+        zip.write_all(&fs::read(entry.path()).unwrap()).unwrap();
+    }
+    zip.finish().unwrap();
+}
+
+/// A tar of headers alone: each entry's name, its link if it is one, and the size that it claims.
+fn raw_tar(entries: &[(&str, &str, u64)]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for (name, link, size) in entries {
+        let mut header = tar::Header::new_gnu();
+        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+        if !link.is_empty() {
+            header.set_entry_type(tar::EntryType::Symlink);
+            header.set_link_name(link).unwrap();
+        }
+        header.set_size(*size);
+        header.set_cksum();
+        bytes.extend(header.as_bytes());
+    }
+    bytes
+}
+
+#[test]
+fn archives_stand_for_folders_under_their_own_names() {
+    let scratch = Scratch::new();
+    course(&scratch, "repo/p3", 2022, "");
+    pack(
+        &scratch,
+        "repo/p3/sample_output",
+        "repo/p3/sample_output.zip",
+    );
+    fs::remove_dir_all(scratch.path("repo/p3/sample_output")).unwrap();
+    scratch.write("repo/p3/vmm.c", "#error \x1b[2Jmine\x07\n");
+    pack(&scratch, "repo", "a.zip");
+    pack(&scratch, "repo", "a\x1b[1m.tar.gz");
+    let before = listing(&scratch.path(""));
+
+    let report = run(&scratch, "verify a.zip").ok();
+    assert_has(&report, "Folder: a.zip/p3\n");
+    assert_has(&report, "2 passed, 0 failed");
+    let graded = run(&scratch, "grade a\x1b[1m.tar.gz --course a.zip");
+    let graded = graded.fails(1, &["a\u{fffd}[1m.tar.gz/p3"]);
+    assert_has(&graded.out, "vmm.c:1:2: error");
+    assert!(!graded.out.contains(['\x1b', '\x07']), "{graded:?}");
+    assert_eq!(listing(&scratch.path("")), before);
+}
+
+#[test]
+fn bad_archives_are_refused_and_write_nothing_outside() {
+    let scratch = Scratch::new();
+    scratch.write("tmp/keep", "");
+    let refused = |bytes: &[u8], words: &[&str]| {
+        scratch.write("a.tar", bytes);
+        let mut verify = pagelab("verify a.tar");
+        verify
+            .current_dir(scratch.path(""))
+            .env("TMPDIR", scratch.path("tmp"));
+        verify.run().fails(2, words);
+        assert_eq!(fs::read_dir(scratch.path("tmp")).unwrap().count(), 1);
+    };
+    refused(
+        &raw_tar(&[("../escaped", "", 0)]),
+        &["'a.tar'", "leads out of it"],
+    );
+    refused(
+        &raw_tar(&[("up", "..", 0), ("up/escaped", "", 0)]),
+        &["no traces"],
+    );
+    refused(&raw_tar(&[("huge", "", 513 << 20)]), &["512 MiB"]);
+    refused(
+        &raw_tar(&[("._skipped", "", 0)]).repeat(50_001),
+        &["50000 files"],
+    );
+    refused(&raw_tar(&[("short", "", 9)]), &["cut short"]);
+    refused(b"PK\x03\x04 and no more", &["cut short"]);
+    refused(b"<html>", &["not a zip or tar"]);
+}
+
+#[test]
+fn a_lone_file_is_put_in_place_and_runs_the_starters_samples() {
+    let scratch = Scratch::new();
+    course(&scratch, "starter", 2020, "hang");
+    course(&scratch, "right", 2020, "");
+    fs::copy(scratch.path("right/473_mm.c"), scratch.path("mine.c")).unwrap();
+    let report = run(&scratch, "grade mine.c --course starter -p 1").ok();
+    assert_has(&report, "mine.c as 473_mm.c");
+
+    fs::remove_file(scratch.path("right/TestOutputs/2/input1.out")).unwrap();
+    assert_has(
+        &run(&scratch, "verify right --course starter").ok(),
+        "2 passed",
+    );
+}
+
+#[test]
+fn a_flat_folder_gets_the_years_layout() {
+    let scratch = Scratch::new();
+    course(&scratch, "starter", 2025, "");
+    scratch.write("flat/vmm.c", "#include \"mine.h\"\nvoid mm_init();\n");
+    scratch.write("flat/mine.h", "#error found\n");
+    let report = run(&scratch, "grade flat --course starter").exits(1);
+    assert_has(&report, "libmemmanager/mine.h:1:2: error");
+}
+
+#[test]
+fn a_class_or_another_course_is_told_what_to_run() {
+    let scratch = Scratch::new();
+    for (files, advice) in [
+        (
+            "class/a/473_mm.c class/b/p3/473_mm.c",
+            "pagelab grade class/*",
+        ),
+        ("zips/a.zip zips/b.tar.gz", "pagelab grade zips/*"),
+        ("os/h/paging.h", "pagelab xinu MAIN"),
+        ("cs/hw8/virtualmem.h", "pagelab cs24 cs/hw8"),
+        ("lab/vmsim.c", "pagelab vmsim"),
+    ] {
+        for file in files.split(' ') {
+            scratch.write(file, "void mm_init();");
+        }
+        let top = files.split('/').next().unwrap();
+        for verb in ["grade", "verify"] {
+            run(&scratch, &format!("{verb} {top}")).fails(2, &[advice]);
+        }
+    }
+}
