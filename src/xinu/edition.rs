@@ -46,7 +46,7 @@ impl Edition {
         STORED_PAGES / self.stores
     }
 
-    /// The later years print replaced frames, never clear a store, and let go of one whose user died.
+    /// The later years print replaced frames, and let go of one whose user died.
     pub fn is_later(self) -> bool {
         self != Self::DEFAULT
     }

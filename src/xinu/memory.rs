@@ -57,7 +57,8 @@ impl Memory {
         require((1..=self.edition.store_pages()).contains(&pages))
     }
 
-    /// Fails if the running process has not mapped the page. Returns whether the page is open for one instruction only.
+    /// Fails if the running process has not mapped the page.
+    /// Returns whether the page is open for one instruction only.
     pub(super) fn fault(&mut self, place: VirtualPage, access: Access) -> Sys<bool> {
         let page = self
             .mappings
@@ -71,10 +72,8 @@ impl Memory {
         require(self.paging.has_room_for_directory())?;
         if let Some(pages) = heap_pages {
             self.check_size(pages)?;
-            let (store, heap) = (
-                self.stores.lowest_free()?,
-                Heap::new(pages).map_err(|_| SysErr)?,
-            );
+            let store = self.stores.lowest_free()?;
+            let heap = Heap::new(pages).map_err(|_| SysErr)?;
             self.mappings.add(Mapping {
                 pid,
                 first: HEAP,
@@ -96,15 +95,12 @@ impl Memory {
         }
         while let Ok(store) = self.unmap_where(|mapping| mapping.pid == pid) {
             let abandoned = self.edition.is_later() && !self.is_mapped(store);
-            self.stores
-                .shared(store)
-                .into_iter()
-                .for_each(|allocation| allocation.abandoned = abandoned);
+            if let Ok(allocation) = self.stores.shared(store) {
+                allocation.abandoned = abandoned;
+            }
         }
-        if let Some(Ok(slot)) = self
-            .stores
-            .heap_of(pid)
-            .map(|store| self.stores.slot(store))
+        if let Some(store) = self.stores.heap_of(pid)
+            && let Ok(slot) = self.stores.slot(store)
         {
             *slot = None;
         }
@@ -112,20 +108,13 @@ impl Memory {
         self.paging.destroy_directory(pid);
     }
 
+    /// The store's pages keep whatever they held, as no Xinu kernel clears them.
     fn allocate(&mut self, store: Store, pages: u32, heap_of: Option<Pid>) -> Sys {
         *self.stores.slot(store)? = Some(Allocation {
             pages,
             heap_of,
             abandoned: false,
         });
-        if !self.edition.is_later() {
-            (0..pages).for_each(|offset| {
-                self.paging
-                    .hardware
-                    .stored(self.stores.page(store, offset))
-                    .fill(0)
-            });
-        }
         Ok(())
     }
 
@@ -177,9 +166,9 @@ impl Memory {
     pub fn write_store(&mut self, store: Store, offset: u32, contents: &PageBytes) -> Sys {
         let page = self.page_of(store, offset)?;
         *self.paging.hardware.stored(page) = *contents;
-        self.paging
-            .frame_of(page)
-            .inspect(|&frame| self.paging.hardware.load(page, frame));
+        if let Some(frame) = self.paging.frame_of(page) {
+            self.paging.hardware.load(page, frame);
+        }
         Ok(())
     }
 
@@ -207,9 +196,9 @@ impl Memory {
 
     fn unmap_where(&mut self, wanted: impl Fn(&Mapping) -> bool) -> Sys<Store> {
         let mapping = self.mappings.remove(wanted)?;
-        mapping
-            .each()
-            .for_each(|(place, page)| self.paging.unmap(mapping.pid, place, page, &self.mappings));
+        for (place, page) in mapping.each() {
+            self.paging.unmap(mapping.pid, place, page, &self.mappings);
+        }
         Ok(mapping.store)
     }
 

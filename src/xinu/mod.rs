@@ -137,15 +137,12 @@ impl Kernel {
             return Ok(Remedy::Detour);
         }
         let page = u32::try_from(stray.address / SYSTEM_PAGE).map_err(|_| SysErr);
-        page.and_then(|page| self.memory.fault(VirtualPage(page), access))
-            .map(|once| if once { Remedy::Step } else { Remedy::Retry })
-            .map_err(|_| {
-                if access == Access::Write {
-                    "illegal write to"
-                } else {
-                    "illegal access to"
-                }
-            })
+        match page.and_then(|page| self.memory.fault(VirtualPage(page), access)) {
+            Ok(true) => Ok(Remedy::Step),
+            Ok(false) => Ok(Remedy::Retry),
+            Err(SysErr) if access == Access::Write => Err("illegal write to"),
+            Err(SysErr) => Err("illegal access to"),
+        }
     }
 }
 
@@ -181,35 +178,49 @@ fn exit_process() -> ! {
     unreachable!("xinu::exit_process: a dead process ran")
 }
 
+/// How many frames there are to page with.
+fn frames_setting() -> u32 {
+    let Some(text) = sys::setting(c"PAGELAB_XINU_FRAMES").map(sys::printable) else {
+        return *FRAMES.end();
+    };
+    match text.parse() {
+        Ok(frames) if FRAMES.contains(&frames) => frames,
+        _ => refuse(format_args!(
+            "xinu: PAGELAB_XINU_FRAMES is '{text:.60}'; it must be from {} to {}",
+            FRAMES.start(),
+            FRAMES.end()
+        )),
+    }
+}
+
+/// Whether AGING also ages its pages as time passes. No other policy heeds the clock.
+fn aging_tick_setting() -> bool {
+    match sys::setting(c"PAGELAB_XINU_AGING_TICK").map(sys::printable) {
+        None | Some("1") => true,
+        Some("0") => false,
+        Some(text) => refuse(format_args!(
+            "xinu: PAGELAB_XINU_AGING_TICK is '{text:.60}'; it must be 0 or 1"
+        )),
+    }
+}
+
 fn boot(main: Entry, edition: Edition) -> Kernel {
-    let frames = sys::setting(c"PAGELAB_XINU_FRAMES")
-        .map(sys::printable)
-        .map_or(*FRAMES.end(), |text| {
-            let frames = text.parse().ok().filter(|frames| FRAMES.contains(frames));
-            frames.unwrap_or_else(|| {
-                refuse(format_args!(
-                    "xinu: PAGELAB_XINU_FRAMES is '{text:.60}'; it must be from {} to {}",
-                    FRAMES.start(),
-                    FRAMES.end()
-                ))
-            })
-        });
+    let frames = frames_setting();
     let tracing = sys::setting(c"PAGELAB_XINU_TRACE").is_some_and(|value| value != c"0");
     let memory = Memory::new(edition, frames, tracing).unwrap_or_else(|errno| {
         refuse(format_args!(
-            "xinu: cannot map memory from 0x400000 to 4 GiB: {errno}; the program must be built with -fPIE -pie"
+            "xinu: cannot map memory from 0x400000 to 4 GiB: {errno}; \
+             the program must be built with -fPIE -pie"
         ))
     });
     if let Err(errno) = coroutines::give_handlers_a_stack() {
         refuse(format_args!("xinu: sigaltstack: {errno}"));
     }
-    let (catcher, hardware) = (
-        Catcher {
-            fault: on_fault,
-            stepped,
-        },
-        &memory.paging.hardware,
-    );
+    let catcher = Catcher {
+        fault: on_fault,
+        stepped,
+    };
+    let hardware = &memory.paging.hardware;
     let catching = Lock::take_to_create().catch_strays(catcher, hardware.lowest, hardware.alias);
     catching.unwrap_or_else(|error| refuse(format_args!("xinu: {error}")));
 
@@ -228,13 +239,15 @@ fn boot(main: Entry, edition: Edition) -> Kernel {
 /// Is the null process: runs `main` and all that it starts, keeping `currpid` up to date. Returns whether
 /// they all ended, rather than being blocked for good.
 pub fn run(main: Entry, edition: Edition, currpid: &AtomicI32) -> bool {
+    let clock_ages_pages = aging_tick_setting();
     KERNEL.0.replace(Some(boot(main, edition)));
     let switch = |kernel: &mut Kernel| {
         let before = kernel.scheduler.now;
         let pid = kernel.scheduler.choose()?;
-        kernel
-            .memory
-            .time_passes(kernel.scheduler.now / TICK - before / TICK);
+        if clock_ages_pages {
+            let ticks = kernel.scheduler.now / TICK - before / TICK;
+            kernel.memory.time_passes(ticks);
+        }
         kernel.memory.switch_to(pid);
         kernel.retries = (0, 0);
         Some(pid)

@@ -32,7 +32,7 @@ const WRITABLE: u32 = 2;
 
 /// A frame's row in the inverted page table. Which page is in it, the engine knows.
 #[derive(Clone, Copy, Default)]
-struct Tenancy {
+struct FrameRow {
     /// For a table, its present entries. For a page, the entries that point to it.
     references: u32,
     /// For a page: where it was last faulted on, and its place in the order of loading.
@@ -47,7 +47,7 @@ pub struct Paging {
     pub current: Pid,
     engine: Engine,
     policy: Kind,
-    inverted: [Tenancy; FRAMES as usize],
+    inverted: [FrameRow; FRAMES as usize],
     loads: u64,
     directories: u32,
     tracing: bool,
@@ -114,7 +114,7 @@ impl Paging {
                 frames,
             )?,
             policy: edition.policies[0],
-            inverted: [Tenancy::default(); FRAMES as usize],
+            inverted: [FrameRow::default(); FRAMES as usize],
             loads: 0,
             directories: 0,
             tracing,
@@ -168,7 +168,9 @@ impl Paging {
             &mut closing(&mut self.hardware, mappings, self.current),
         );
         let (frame, evicted) = claimed.expect("Paging::claim: no working frame is left");
-        evicted.inspect(|&eviction| self.evicted(frame, eviction, mappings));
+        if let Some(eviction) = evicted {
+            self.evicted(frame, eviction, mappings);
+        }
         self.hardware.table(frame).fill(0);
         frame
     }
@@ -201,9 +203,9 @@ impl Paging {
             .access(reference, &mut closing(&mut self.hardware, mappings, pid));
         let outcome = outcome.expect("Paging::fault: no working frame is left");
         let frame = outcome.frame;
-        outcome
-            .evicted
-            .inspect(|&eviction| self.evicted(frame, eviction, mappings));
+        if let Some(eviction) = outcome.evicted {
+            self.evicted(frame, eviction, mappings);
+        }
         if outcome.loaded() {
             self.hardware.load(page, frame);
             self.loads += 1;
@@ -216,14 +218,11 @@ impl Paging {
         self.hardware
             .open(place, frame, self.engine.protection(page));
         if absent && self.tracing {
-            let (verb, (store, offset)) = (
-                if access == Access::Write {
-                    "write"
-                } else {
-                    "read"
-                },
-                self.in_store(page),
-            );
+            let verb = match access {
+                Access::Write => "write",
+                _ => "read",
+            };
+            let (store, offset) = self.in_store(page);
             complain(format_args!(
                 "xinu: fault: process {} {verb} page {:#x} (store {} page {offset}) -> frame {}",
                 pid.0,
@@ -268,14 +267,12 @@ impl Paging {
             announce(format_args!("{}", FRAME0 + frame.0));
         }
         if self.tracing {
-            let ((store, offset), fate) = (
-                self.in_store(eviction.page),
-                if eviction.write_back {
-                    "written back"
-                } else {
-                    "clean"
-                },
-            );
+            let (store, offset) = self.in_store(eviction.page);
+            let fate = if eviction.write_back {
+                "written back"
+            } else {
+                "clean"
+            };
             complain(format_args!(
                 "xinu: replaced frame {} (store {} page {offset}, {fate})",
                 FRAME0 + frame.0,
@@ -347,9 +344,7 @@ impl Paging {
         self.engine
             .switch_policy(policy, residents, &mut unobserved)?;
         self.hardware.flush();
-        self.inverted
-            .iter_mut()
-            .for_each(|tenancy| tenancy.uses = 0);
+        self.inverted.iter_mut().for_each(|row| row.uses = 0);
         self.policy = policy;
         Ok(())
     }

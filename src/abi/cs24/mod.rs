@@ -89,8 +89,9 @@ fn init(max_resident: c_uint) {
         refuse(format_args!("vmem_init: policy_init reported a failure"));
     }
     let started = Lock::take().start_timer(policy::tick, policy::is_users());
-    started
-        .unwrap_or_else(|errno| refuse(format_args!("vmem_init: cannot start the timer: {errno}")));
+    if let Err(errno) = started {
+        refuse(format_args!("vmem_init: cannot start the timer: {errno}"));
+    }
 }
 
 fn cleanup() {
@@ -98,14 +99,13 @@ fn cleanup() {
         return;
     }
     let stopped = Lock::take().stop_timer();
-    stopped.unwrap_or_else(|errno| {
-        refuse(format_args!("vmem_cleanup: cannot stop the timer: {errno}"))
-    });
+    if let Err(errno) = stopped {
+        refuse(format_args!("vmem_cleanup: cannot stop the timer: {errno}"));
+    }
     policy::cleanup();
     let lock = Lock::take();
-    FINAL_COUNTS
-        .iter()
-        .zip(counts())
-        .for_each(|(kept, count)| kept.store(count, Relaxed));
+    for (kept, count) in FINAL_COUNTS.iter().zip(counts()) {
+        kept.store(count, Relaxed);
+    }
     lock.destroy(Handle(CURRENT.swap(0, Relaxed)));
 }

@@ -44,20 +44,19 @@ fn sleep(count: c_int, milliseconds_each: u64) -> c_int {
 /// Called by the real `main`, in `variadic.c`, with the program's. Returns the exit status.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pagelab_xinu_run(main: *const c_void, edition: Option<&[c_int; 3]>) -> c_int {
-    let edition = edition.map_or(Some(Edition::DEFAULT), |&numbers| {
-        Edition::from_numbers(numbers)
-    });
+    let edition = match edition {
+        Some(&numbers) => Edition::from_numbers(numbers),
+        None => Some(Edition::DEFAULT),
+    };
     let edition = edition.unwrap_or_else(|| {
         sys::refuse(format_args!(
             "xinu: the headers name an edition that this library lacks"
         ))
     });
     // SAFETY: the caller passes a function that takes no arguments.
-    c_int::from(!xinu::run(
-        unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) },
-        edition,
-        &CURRPID,
-    ))
+    let main = unsafe { Entry::new(main as usize, [0; MAX_ARGUMENTS]) };
+    let all_ended = xinu::run(main, edition, &CURRPID);
+    c_int::from(!all_ended)
 }
 
 /// `create`, or `vcreate` if `hsize` is not null, once `variadic.c` has collected the arguments.
@@ -71,19 +70,16 @@ unsafe extern "C" fn pagelab_xinu_create(
     nargs: c_int,
     arguments: &[c_long; MAX_ARGUMENTS],
 ) -> c_int {
-    // SAFETY: the program passes a C string or null, and a function with its arguments.
-    let (name, entry) = unsafe {
-        (
-            sys::text(name).unwrap_or_default(),
-            Entry::new(function as usize, *arguments),
-        )
-    };
+    // SAFETY: the program passes a C string or null.
+    let name = unsafe { sys::text(name) }.unwrap_or_default();
+    // SAFETY: the program passes a function with its arguments.
+    let entry = unsafe { Entry::new(function as usize, *arguments) };
     let name = Name::new(name.to_bytes());
     value(kernel(|kernel| {
         require(!function.is_null() && unsigned(nargs)? as usize <= MAX_ARGUMENTS)?;
         let heap_pages = hsize.copied().map(unsigned).transpose()?;
-        Ok(kernel
-            .create(entry, unsigned(ssize)? as usize, heap_pages, priority, name)?
-            .0)
+        let stack = unsigned(ssize)? as usize;
+        let pid = kernel.create(entry, stack, heap_pages, priority, name)?;
+        Ok(pid.0)
     }))
 }

@@ -8,6 +8,9 @@ static long checks;
 static void work(void)
 {
     int base[STORES] = {0}, mine[HEAP_PAGES] = {0}, *heap = vgetmem(HEAP_PAGES * NBPG);
+    /* A heap starts with whatever its store last held. */
+    for (int page = 0; page < HEAP_PAGES; page++)
+        heap[page * 1024] = 0;
     for (int step = 0; step < STEPS; step++) {
         int store = rand() % STORES, page = rand() % PAGES, end = rand() % 2, choice = rand() % 100;
         if (!base[store]) { /* often across two tables */

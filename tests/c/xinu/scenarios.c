@@ -39,7 +39,7 @@ static void all_stores_in_use(void)
     int heap = vcreate(hold, 2000, 10, 20, "heap", 0, NULL);
     EXPECT(heap != SYSERR && get_bs(7, 3) == SYSERR && kill(heap) == OK && get_bs(7, 3) == 3);
     for (int store = 0; store < 16; store++)
-        EXPECT(xmmap(HIGH, store, 1) == OK && *at(HIGH) == (store == 7 ? 0 : 500 + store) && xmunmap(HIGH) == OK && release_bs(store) == OK);
+        EXPECT(xmmap(HIGH, store, 1) == OK && *at(HIGH) == 500 + store && xmunmap(HIGH) == OK && release_bs(store) == OK);
 }
 
 static void answer(int asked, int answered, int *seen)
