@@ -1,5 +1,7 @@
 /* The console, the power switch and the interrupt mask; and the calls that must not reach libc's of the same name. */
-#ifndef PAGELAB_XINU_CONSOLE_H
+#ifdef XINU_BASIC_NAMES
+#include_next <console.h> /* the program's own */
+#elif !defined PAGELAB_XINU_CONSOLE_H
 #define PAGELAB_XINU_CONSOLE_H
 
 #include <stdio.h>

@@ -2,9 +2,6 @@
 #ifndef PAGELAB_XINU_EDITION_H
 #define PAGELAB_XINU_EDITION_H
 
-#ifndef XINU_POLICIES
-#define XINU_POLICIES FIFO, LRU
-#endif
 #ifndef XINU_STORES
 #define XINU_STORES 16x128
 #endif
@@ -20,26 +17,28 @@
 #define XINU_FIRST(first, ...) XINU_IS_##first
 #define XINU_SECOND(first, second) XINU_IS_##second
 #define XINU_APPLY(macro, ...) macro(__VA_ARGS__)
+#ifdef XINU_POLICIES
 #define XINU_THREE XINU_APPLY(XINU_FIRST, XINU_POLICIES)
 #define XINU_FOUR XINU_APPLY(XINU_SECOND, XINU_POLICIES)
+#else
+#define XINU_THREE XINU_IS_FIFO
+#define XINU_FOUR XINU_IS_LRU
+#endif
 
 #if XINU_THREE < 1 || XINU_THREE > 5 || XINU_FOUR < 1 || XINU_FOUR > 5 || XINU_THREE == XINU_FOUR
 #error "xinu: XINU_POLICIES must be two of SC, AGING, LFU, FIFO and LRU; NRU and others are not offered"
 #elif XINU_APPLY(XINU_FIRST, XINU_STORES, ) == 8
 #define XINU_STORE_COUNT 8
-#define BACKING_STORE_UNIT_SIZE 0x00100000
 #elif XINU_APPLY(XINU_FIRST, XINU_STORES, ) == 16
 #define XINU_STORE_COUNT 16
-#define BACKING_STORE_UNIT_SIZE 0x00080000
 #else
 #error "xinu: XINU_STORES must be 16x128 or 8x256"
 #endif
-#define BACKING_STORE_BASE 0x00800000
 
 /* The library reads this. */
 __attribute__((weak)) int xinu_edition[3] = {XINU_THREE, XINU_FOUR, XINU_STORE_COUNT};
 
-/* The names are defined last, as that spoils the tests above. */
+/* Each policy's number. FIFO and the like come after these tests, which they would garble. */
 #if XINU_THREE == XINU_IS_FIFO
 #define XINU_FIFO 3
 #elif XINU_FOUR == XINU_IS_FIFO
@@ -66,20 +65,31 @@ __attribute__((weak)) int xinu_edition[3] = {XINU_THREE, XINU_FOUR, XINU_STORE_C
 #define XINU_LFU 4
 #endif
 
-#ifdef XINU_FIFO
-#define FIFO XINU_FIFO
+/* They are plain numbers, so that a program may define them again with the same values. */
+#if defined XINU_FIFO && XINU_FIFO == 3
+#define FIFO 3
+#elif defined XINU_FIFO
+#define FIFO 4
 #endif
-#ifdef XINU_LRU
-#define LRU XINU_LRU
+#if defined XINU_LRU && XINU_LRU == 3
+#define LRU 3
+#elif defined XINU_LRU
+#define LRU 4
 #endif
-#ifdef XINU_SC
-#define SC XINU_SC
+#if defined XINU_SC && XINU_SC == 3
+#define SC 3
+#elif defined XINU_SC
+#define SC 4
 #endif
-#ifdef XINU_AGING
-#define AGING XINU_AGING
+#if defined XINU_AGING && XINU_AGING == 3
+#define AGING 3
+#elif defined XINU_AGING
+#define AGING 4
 #endif
-#ifdef XINU_LFU
-#define LFU XINU_LFU
+#if defined XINU_LFU && XINU_LFU == 3
+#define LFU 3
+#elif defined XINU_LFU
+#define LFU 4
 #endif
 
 #endif

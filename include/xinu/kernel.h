@@ -1,12 +1,12 @@
-/* Xinu's constants and calls, for a program that is linked with libpagelab-xinu.a. */
+/* Xinu's constants and calls, for a program that is linked with libpagelab-xinu.a.
+ *
+ * With -DXINU_BASIC_NAMES, only the paging calls, the basic process calls and their constants are
+ * defined. Every other name is then the program's own to define, or is libc's. */
 #ifndef PAGELAB_XINU_KERNEL_H
 #define PAGELAB_XINU_KERNEL_H
 
 #include "calls.h"
-#include "console.h"
 #include "edition.h"
-#include "skeleton.h"
-#include "tables.h"
 #include <stddef.h>
 
 /* Xinu programs are old C, some of whose habits are errors from GCC 14 on. */
@@ -26,23 +26,10 @@
 #define PROCESS int
 #define WORD int
 #define LOCAL static
-#define EMPTY (-1)
-#define BADPID (-1)
-#define NULLPROC 0
-#define NULLCH '\0'
-#define MAXINT 0x7fffffff
-
-typedef char Bool;
-typedef short STATWORD[1];
-typedef unsigned char u_char;
-typedef unsigned short u_short;
-typedef unsigned int u_int;
-typedef unsigned long u_long;
 
 #define NPROC 50
 #define INITPRIO 20
 #define INITSTK 4096
-#define MINSTK 4096
 #define NBPG 4096
 #define FRAME0 1024
 #define NFRAMES 1024
@@ -79,6 +66,34 @@ int xinu_kprintf(const char *format, ...);
 #define write_bs xinu_write_bs
 #define xmmap xinu_xmmap
 #define xmunmap xinu_xmunmap
+
+/* The basic names end here. Adding one above would break the programs that have it themselves. */
+#ifndef XINU_BASIC_NAMES
+
+#include "console.h"
+#include "skeleton.h"
+#include "tables.h"
+
+#define MINSTK 4096
+#define BACKING_STORE_BASE 0x00800000
+#if XINU_STORE_COUNT == 8
+#define BACKING_STORE_UNIT_SIZE 0x00100000
+#else
+#define BACKING_STORE_UNIT_SIZE 0x00080000
+#endif
+#define EMPTY (-1)
+#define BADPID (-1)
+#define NULLPROC 0
+#define NULLCH '\0'
+#define MAXINT 0x7fffffff
+
+typedef char Bool;
+typedef short STATWORD[1];
+typedef unsigned char u_char;
+typedef unsigned short u_short;
+typedef unsigned int u_int;
+typedef unsigned long u_long;
+
 #define send xinu_send
 
 /* A program may have a variable of one of these names. */
@@ -100,4 +115,5 @@ int xinu_kprintf(const char *format, ...);
 #define bsm_tab XINU_OWN_TABLE
 #define NRU _Pragma("GCC error \"xinu: NRU is not offered: it needs a timer that clears accessed bits, and processes here are never interrupted\"") 0
 
+#endif /* XINU_BASIC_NAMES */
 #endif

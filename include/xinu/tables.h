@@ -1,5 +1,7 @@
 /* The entries of a page directory and a page table, and the parts of an address, as Intel lays them out. */
-#ifndef PAGELAB_XINU_TABLES_H
+#ifdef XINU_BASIC_NAMES
+#include_next <tables.h> /* the program's own */
+#elif !defined PAGELAB_XINU_TABLES_H
 #define PAGELAB_XINU_TABLES_H
 
 typedef struct {
