@@ -6,8 +6,10 @@ OBJCOPY ?= objcopy
 CFLAGS ?= -O2
 PREFIX ?= /usr/local
 WARNINGS := -Wall -Wextra
+# Before version 5, GCC takes C to be C89 unless it is told otherwise.
+STANDARD := -std=gnu11
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f) $(wildcard c_harness/driver.c c_harness/trace.[ch] include/473_mm.h)
+RUST_SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -type f) $(wildcard c_harness/driver.c c_harness/trace.[ch] include/473_mm.h include/xinu/*.h)
 
 EDITIONS := libpagelab libpagelab-2025 libpagelab-2022 libpagelab-2019 libpagelab-2016
 ARCHIVES := $(EDITIONS:%=build/%.a) build/libpagelab-cs24.a build/libpagelab-xinu.a
@@ -18,6 +20,10 @@ SHARED := $(EDITIONS:%=build/%.so)
 override COURSE := $(value COURSE)
 override MAIN := $(value MAIN)
 export COURSE MAIN POLICIES STORES EDITION LINK PREFIX DESTDIR CC LD OBJCOPY
+# Some shells leave the ~ in NAME=~/path as it is. This shell command replaces it in the variable $(1).
+expand_home = case $$$(1) in "~/"*) $(1)=$$HOME/$${$(1)\#"~/"} ;; esac
+# The command, with the libraries that were just built and not those that the user's PAGELAB_LIB names.
+OUR_PAGELAB := PAGELAB_LIB=build build/pagelab
 
 .PHONY: all libraries pagelab memsim vmsim run check cs24 xinu test bench headers web dist install clean
 .DELETE_ON_ERROR:
@@ -45,10 +51,10 @@ build/%.so: build/obj/%.o
 	$(CC) -shared -Wl,-soname,$(@F) -Wl,-z,now,-z,nodelete $(LDFLAGS) $< -o $@
 
 out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
-	$(CC) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
+	$(CC) $(STANDARD) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
 
 build/matrix: c_harness/matrix.c include/pagelab_cs24.h build/libpagelab-cs24.a
-	$(CC) $(WARNINGS) $(CFLAGS) -Iinclude $(filter-out %.h,$^) $(LDFLAGS) -o $@
+	$(CC) $(STANDARD) $(WARNINGS) $(CFLAGS) -Iinclude $(filter-out %.h,$^) $(LDFLAGS) -o $@
 
 pagelab memsim vmsim: %: build/%
 
@@ -68,15 +74,17 @@ run: out
 
 check: $(ARCHIVES) $(SHARED) build/pagelab
 	@[ -n "$$COURSE" ] || { echo "make check: name the course folder: make check COURSE=path/to/course" >&2; exit 2; }
-	@case $$COURSE in "~/"*) COURSE=$$HOME/$${COURSE#"~/"} ;; esac; \
+	@$(call expand_home,COURSE); \
 	    build/pagelab verify $${EDITION:+--edition "$$EDITION"} --link "$${LINK:-static}" -- "$$COURSE"
 
-cs24: build/libpagelab-cs24.a
-	@sh c_harness/cs24.sh
+cs24: build/libpagelab-cs24.a build/pagelab
+	@[ -n "$$COURSE" ] || { echo "make cs24: name the course folder: make cs24 COURSE=path/to/course" >&2; exit 2; }
+	@$(call expand_home,COURSE); $(OUR_PAGELAB) cs24 --out build/cs24 -- "$$COURSE"
 
-xinu: build/libpagelab-xinu.a
-	@sh c_harness/xinu.sh
-	@build/xinu
+xinu: build/libpagelab-xinu.a build/pagelab
+	@rm -f build/xinu
+	@$(call expand_home,MAIN); $(OUR_PAGELAB) xinu --keep build/xinu \
+	    $${POLICIES:+--policies="$$POLICIES"} $${STORES:+--stores="$$STORES"} -- "$${MAIN:-c_harness/xinu_example.c}"
 
 web: build/pagelab.html
 

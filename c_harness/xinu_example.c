@@ -1,4 +1,4 @@
-/* Two Xinu processes share a store at different addresses. `make xinu` runs this when given no MAIN. */
+/* Two Xinu processes share a store at different addresses. `make xinu` runs this by default. */
 #include <conf.h>
 #include <kernel.h>
 #include <paging.h>

@@ -6,6 +6,8 @@ mod args;
 mod check;
 #[cfg(live)]
 mod class;
+#[cfg(live)]
+mod cs24;
 #[cfg(not(live))]
 mod elsewhere;
 mod explain;
@@ -18,16 +20,20 @@ mod output;
 mod sim;
 mod suite;
 #[cfg(live)]
+mod toolchain;
+#[cfg(live)]
 mod verify;
 mod vmsim;
+#[cfg(live)]
+mod xinu;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
+#[cfg(not(live))]
+use elsewhere::{self as grade, self as verify, paged as cs24, paged as xinu};
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
-#[cfg(not(live))]
-use {elsewhere as grade, elsewhere as verify};
 
 const EXIT_BAD_INPUT: u8 = 2;
 
@@ -55,6 +61,10 @@ enum Command {
     Memsim,
     /// UNSW's simulator: PAGES FRAMES < TRACE
     Vmsim,
+    /// Build a program for Xinu's demand paging assignment, and run it
+    Xinu(xinu::Args),
+    /// Build the test program of a Caltech CS24 folder with our pager
+    Cs24(cs24::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -95,6 +105,8 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Grade(args) => return grade::run(&args).map(verdict),
         Command::Memsim => return Ok(memsim::main(Vec::new())),
         Command::Vmsim => return Ok(vmsim::main(Vec::new())),
+        Command::Xinu(args) => return xinu::run(&args),
+        Command::Cs24(args) => cs24::run(&args),
         Command::Log(args) => log::run(&args),
         Command::Suite(args) => suite::run(&args),
         Command::Explain(args) => explain::run(&args),

@@ -132,3 +132,18 @@ fn make_builds_a_course_folder() {
     make(&["cs24", &setting]).ok();
     assert!(!folder.path("matrix.o").exists());
 }
+
+#[test]
+fn the_command_says_that_it_drops_m32() {
+    let scratch = Scratch::new();
+    let text = "#include <stdio.h>\nint main() { printf(\"%s %zu\", WORDS, sizeof(long)); }\n";
+    scratch.write("-hw/test_matrix.c", text);
+    let makefile = "CFLAGS = -m32 -march=i686 -DWORDS='\"two words\"'\nall: test_matrix.o\n";
+    scratch.write("-hw/Makefile", makefile);
+    let mut cs24 = pagelab("cs24 --out made -- -hw");
+    let ran = cs24.current_dir(scratch.path("")).run();
+    assert_has(&ran.out, "Built made/test_matrix,");
+    ran.fails(0, &["-m32 is dropped"]);
+    let ran = command(scratch.path("made/test_matrix")).run();
+    assert_eq!(ran.ok(), "two words 8");
+}

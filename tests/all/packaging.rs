@@ -30,6 +30,14 @@ fn an_installed_copy_serves_a_program_elsewhere() {
         .env("LD_LIBRARY_PATH", stage.path("opt/lab/lib"))
         .run()
         .ok();
+
+    let mut xinu = command(stage.path("opt/lab/bin/pagelab"));
+    xinu.arg("xinu")
+        .arg(root().join("c_harness/xinu_example.c"));
+    assert_has(
+        &xinu.current_dir(stage.path("")).run().ok(),
+        "process 48 reads",
+    );
 }
 
 pub fn exports(library: &str) -> Vec<String> {

@@ -175,7 +175,7 @@ fn make_finds_the_edition_and_refuses_what_is_out_of_scope() {
             main("return my_frames"),
             "needs my_frames from inside its own kernel",
         ),
-        (main("open(1, 0, 0)"), "open is not offered"),
+        (main("open(CONSOLE, 0, 0)"), "open is not offered"),
         ("#include <xinu.h>\n".into(), "Purdue's Xinu"),
     ] {
         let ran = run(&text, &["POLICIES=SC,LFU", "STORES=8x256"]).fails(2, &[reason]);
@@ -210,4 +210,87 @@ fn xinus_names_stay_in_its_own_library() {
             "{library}"
         );
     }
+}
+
+/// `pagelab xinu` on a program with this text, which is saved as `sys/main.c`.
+fn by_command(scratch: &Scratch, text: &str, options: &str) -> Ran {
+    scratch.write("sys/main.c", text);
+    let mut xinu = pagelab(&format!("xinu sys/main.c {options}"));
+    xinu.current_dir(scratch.path("")).feed("typed\n")
+}
+
+#[test]
+fn the_command_passes_on_input_and_status_and_keeps_the_program() {
+    let scratch = Scratch::new();
+    let text = "#include <kernel.h>\n#include <stdlib.h>\n\
+                main() { putc(CONSOLE, getc(CONSOLE)); exit(5); }\n";
+    let ran = by_command(&scratch, text, "--keep kept");
+    assert_eq!((ran.status, &*ran.out, &*ran.err), (5, "t", ""));
+    assert_eq!(command(scratch.path("kept")).feed("x").exits(5), "x");
+
+    by_command(&scratch, text, "--keep sys/main.c").fails(2, &["left alone"]);
+    assert_eq!(read(scratch.path("sys/main.c")), text);
+    let aborting = "#include <kernel.h>\nmain() { abort(); }\n";
+    by_command(&scratch, aborting, "").fails(128 + 6, &["SIGABRT"]);
+}
+
+#[test]
+fn a_program_may_have_its_own_names_and_use_libcs() {
+    let scratch = Scratch::new();
+    let text = read(root().join("tests/c/xinu/own_names.c"));
+    let ran = by_command(&scratch, &text, "");
+    assert_eq!(ran.fails(0, &["-DXINU_BASIC_NAMES"]).out, "done\n");
+    let plain = in_edition("own_names", "-DXINU_BASIC_NAMES");
+    let ran = command(plain.path()).current_dir(scratch.path("")).run();
+    assert_eq!(ran.ok(), "done\n");
+
+    // A real mistake in such a program is shown without the clashes, which are no mistake.
+    let mistaken = format!("{text}int wrong(void) {{ return misspelt; }}\n");
+    let ran = by_command(&scratch, &mistaken, "").fails(2, &["misspelt"]);
+    assert!(!ran.err.contains("STATWORD"), "{}", ran.err);
+}
+
+#[test]
+fn a_program_that_includes_unistd_gets_libcs_read_and_xinus_shutdown() {
+    let scratch = Scratch::new();
+    let start = "#include <unistd.h>\n#include <kernel.h>\n";
+    let counting = "main() { char c; int n = 0; while (read(0, &c, 1)) n++; kprintf(\"%d\", n); }";
+    let ran = by_command(&scratch, &format!("{start}{counting}"), "");
+    assert_eq!(ran.ok(), "6");
+    let stopping = "main() { shutdown(); kprintf(\"went on\"); }";
+    let ran = by_command(&scratch, &format!("{start}{stopping}"), "");
+    assert_eq!(ran.ok(), "");
+}
+
+#[test]
+fn what_the_kernels_header_does_not_give_is_called_assumed() {
+    let scratch = Scratch::new();
+    let text = "#include <paging.h>\nmain() { kprintf(\"%d %d\", LRU, get_bs(15, 128)); }\n";
+    scratch.write("h/paging.h", "#define SC 3\r\n#define LRU 4\r\n");
+    let words = ["so POLICIES=SC,LRU\n", "assumed STORES=16x128"];
+    assert_eq!(by_command(&scratch, text, "").fails(0, &words).out, "4 128");
+
+    scratch.write("h/paging.h", "#define SC 3\n#define NRU 4\n");
+    let ran = by_command(&scratch, text, "").fails(0, &["assumed POLICIES=FIFO,LRU"]);
+    assert!(!ran.err.contains("found"), "{}", ran.err);
+
+    scratch.write("h/paging.h", "#define SC 3\n#define AGING 4\n");
+    by_command(&scratch, text, "").fails(0, &["built with POLICIES=FIFO,LRU instead"]);
+}
+
+#[test]
+fn no_store_is_cleared() {
+    assert_eq!(program("kept_stores").run("").ok(), "done\n");
+}
+
+#[test]
+fn agings_tick_can_be_turned_off() {
+    let program = in_edition("aging_tick", "-DXINU_POLICIES=SC,AGING");
+    let with_tick = |value| {
+        let frames = ("PAGELAB_XINU_FRAMES", "10");
+        with(&program, &[frames, ("PAGELAB_XINU_AGING_TICK", value)])
+    };
+    assert_eq!(with_tick("").ok(), "1032\n");
+    assert_eq!(with_tick("0").ok(), "1031\n");
+    with_tick("no").fails(2, &["PAGELAB_XINU_AGING_TICK is 'no'"]);
 }

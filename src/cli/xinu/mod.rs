@@ -1,0 +1,83 @@
+//! `pagelab xinu`: builds a Xinu program with our library, and runs it.
+
+mod build;
+mod edition;
+mod failure;
+
+use super::toolchain::{note, operand};
+use crate::runner::{is_program, tether};
+use anyhow::{Context, Result, ensure};
+use build::Builder;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, ExitStatus};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The C file that holds the program's main
+    main: PathBuf,
+    /// Policies 3 and 4, as in SC,AGING [default: from the kernel's h/paging.h, or else FIFO,LRU]
+    #[arg(long)]
+    policies: Option<String>,
+    /// 16x128 or 8x256 [default: from the kernel's h/paging.h, or else 16x128]
+    #[arg(long)]
+    stores: Option<String>,
+    /// Leave the built program here
+    #[arg(long, value_name = "PROGRAM")]
+    keep: Option<PathBuf>,
+}
+
+/// Returns the program's own exit status.
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let main = operand(&args.main);
+    ensure!(
+        main.is_file(),
+        "MAIN '{}' is not a file",
+        args.main.display()
+    );
+    let tree = edition::kernel_tree(&main);
+    let builder = Builder::new(&main, tree.as_deref())?;
+    let edition = edition::choose(
+        args.policies.as_deref(),
+        args.stores.as_deref(),
+        tree.as_deref(),
+        builder.scratch(),
+    )?;
+    let mut program = builder.build(edition, args.policies.is_some())?;
+    if let Some(destination) = &args.keep {
+        program = keep(&program, destination)?;
+    }
+
+    let started = tether(&mut Command::new(&program)).spawn();
+    let mut child = started.with_context(|| format!("cannot run {}", program.display()))?;
+    // The scratch folder goes now, so that interrupting the program leaves nothing behind.
+    drop(builder);
+    Ok(exit_code(child.wait()?))
+}
+
+/// Copies the program, and returns a path by which the copy can be run.
+fn keep(program: &Path, destination: &Path) -> Result<PathBuf> {
+    let name = destination.display();
+    if destination.exists() {
+        ensure!(
+            is_program(destination),
+            "--keep: {name} exists and is not a program, so it was left alone"
+        );
+        // A program that is still running cannot be overwritten, but it can be removed.
+        std::fs::remove_file(destination)
+            .with_context(|| format!("--keep: cannot replace {name}"))?;
+    }
+    std::fs::copy(program, destination).with_context(|| format!("--keep: cannot write {name}"))?;
+    Ok(std::path::absolute(destination)?)
+}
+
+/// As a shell does it, a signal is reported as 128 plus its number.
+fn exit_code(status: ExitStatus) -> ExitCode {
+    let Some(signal) = status.signal() else {
+        return ExitCode::from(status.code().unwrap_or(1) as u8);
+    };
+    if signal != libc::SIGPIPE {
+        note(format_args!("the program was ended by {status}"));
+    }
+    ExitCode::from(128 + signal as u8)
+}
