@@ -24,7 +24,8 @@
 
 #if EDITION == 2025
 void mm_init(int policy, void *vm, int vm_size, int num_frames, int page_size, void *stats);
-#define START(vm, size, frames, page_size, policy) mm_init(policy, vm, size, frames, page_size, stdout)
+#define START(vm, size, frames, page_size, policy) \
+    mm_init(policy, vm, size, frames, page_size, stdout)
 #elif EDITION == 2022
 void mm_init(int policy, void *vm, int vm_size, int num_frames, int page_size);
 #define START(vm, size, frames, page_size, policy) mm_init(policy, vm, size, frames, page_size)
@@ -33,17 +34,19 @@ void mm_init(void *vm, int vm_size, int n_frames, int page_size, int policy);
 #define START mm_init
 #endif
 
-/* The logger runs in a signal handler, yet may use stdio: the only code that it ever interrupts is the
- * load or store in main. So rows need no buffer, and have no limit. */
+/* The logger runs in a signal handler, yet may use stdio: the only code that it ever interrupts
+ * is the load or store in main. So rows need no buffer, and have no limit. */
 #define ROW "%d\t\t%d\t\t%d\t\t%d\t\t0x%04lx\n"
 
 #if EDITION == 2025
-void mm_logger(void *stats, int virt_page, int fault_type, int evicted_page, int write_back, uint64_t phy_addr)
+void mm_logger(void *stats, int virt_page, int fault_type, int evicted_page, int write_back,
+               uint64_t phy_addr)
 {
     fprintf(stats, ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
 }
 #elif EDITION > 2016
-void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back, unsigned int phy_addr)
+void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back,
+               unsigned int phy_addr)
 {
     printf(ROW, fault_type, virt_page, evicted_page, write_back, (unsigned long)phy_addr);
 }
@@ -81,7 +84,8 @@ static void print_header(int page_size, int frames)
     printf("Page Size: %d\n", page_size);
     if (EDITION != 2019)
         printf("Num Frames: %d\n", frames);
-    printf("%s\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n", EDITION == 2019 ? "Cause" : "type");
+    printf("%s\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n",
+           EDITION == 2019 ? "Cause" : "type");
 }
 #define print_counters(pages) ((void)0)
 #endif

@@ -30,7 +30,8 @@ void fail(const char *format, ...)
     exit(2);
 }
 
-#define FAIL_AT(reader, format, ...) fail("%s:%lu: " format, (reader)->path, (reader)->line, __VA_ARGS__)
+#define FAIL_AT(reader, format, ...) \
+    fail("%s:%lu: " format, (reader)->path, (reader)->line, __VA_ARGS__)
 
 bool parse_number(const char *text, long long least, long long most, long long *value)
 {
@@ -47,7 +48,8 @@ static int next_char(struct reader *reader)
     if (!reader->first_mark || first == EOF)
         return first;
     int second = getc(reader->file);
-    unsigned unit = reader->first_mark == 0xFF ? (unsigned)second << 8 | first : (unsigned)first << 8 | second;
+    unsigned unit = reader->first_mark == 0xFF ? (unsigned)second << 8 | first
+                                               : (unsigned)first << 8 | second;
     return unit < 0x80 ? (int)unit : '?';
 }
 
@@ -72,7 +74,8 @@ static bool read_line(struct reader *reader, char line[MAX_LINE + 1])
     reader->line++;
     for (; c != EOF && c != '\n' && c != '\r'; c = next_char(reader)) {
         if (c == '\0')
-            FAIL_AT(reader, "%s", "a zero byte: this is not text, or is UTF-16 without a byte-order mark");
+            FAIL_AT(reader, "%s",
+                    "a zero byte: this is not text, or is UTF-16 without a byte-order mark");
         if (len == MAX_LINE)
             FAIL_AT(reader, "the line is longer than %d bytes", MAX_LINE);
         line[len++] = (char)c;
@@ -94,16 +97,19 @@ static const char *shown(char *text)
     return text;
 }
 
-static long long number(const struct reader *reader, const char *name, char *text, long long least, long long most)
+static long long number(const struct reader *reader, const char *name, char *text,
+                        long long least, long long most)
 {
     long long value;
     if (!parse_number(text, least, most, &value))
-        FAIL_AT(reader, "%s is '%.40s'; it must be a decimal number from %lld to %lld", name, shown(text), least, most);
+        FAIL_AT(reader, "%s is '%.40s'; it must be a decimal number from %lld to %lld", name,
+                shown(text), least, most);
     return value;
 }
 
 /* Returns false for a line with nothing on it but a comment. */
-static bool parse_line(const struct reader *reader, char *line, size_t pages, size_t page_size, struct access *access)
+static bool parse_line(const struct reader *reader, char *line, size_t pages, size_t page_size,
+                       struct access *access)
 {
     char *fields[FIELDS], *field;
     int count = 0;
@@ -116,7 +122,8 @@ static bool parse_line(const struct reader *reader, char *line, size_t pages, si
     if (count == 0)
         return false;
     if (count != FIELDS)
-        FAIL_AT(reader, "expected 'read|write PAGE OFFSET VALUE', found %d field%s", count, count == 1 ? "" : "s");
+        FAIL_AT(reader, "expected 'read|write PAGE OFFSET VALUE', found %d field%s", count,
+                count == 1 ? "" : "s");
 
     access->write = strcasecmp(fields[0], "write") == 0;
     if (!access->write && strcasecmp(fields[0], "read") != 0)
@@ -126,7 +133,8 @@ static bool parse_line(const struct reader *reader, char *line, size_t pages, si
     access->value = (int)number(reader, "VALUE", fields[3], INT_MIN, UINT_MAX);
     access->byte = (size_t)page * page_size + (size_t)offset * sizeof(int);
     if (access->byte >= pages * page_size)
-        FAIL_AT(reader, "page %lld, offset %lld is outside the region of %zu pages", page, offset, pages);
+        FAIL_AT(reader, "page %lld, offset %lld is outside the region of %zu pages", page, offset,
+                pages);
     return true;
 }
 

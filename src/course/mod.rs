@@ -83,14 +83,15 @@ pub struct Year {
     /// What our own driver wants as `-DEDITION`.
     pub interface: &'static str,
     pub second_policy: Kind,
-    /// Whether a fault is logged as its causes (0 load, 1 first write, 2 reference), not as one type.
+    /// Whether a fault is logged as its causes (0 load, 1 first write, 2 reference), and not as
+    /// one type.
     pub logs_causes: bool,
     pub driver: Driver,
     /// The staff's sources, which a student must not change. The first has `main`.
     pub driver_sources: &'static [&'static str],
     /// The sources that a student writes. The first has `mm_init`.
     pub solution: &'static [&'static str],
-    /// The other files that a starter folder can supply, apart from the top Makefile and the samples.
+    /// The other files that a starter can supply, apart from the top Makefile and the samples.
     pub handed_out: &'static [&'static str],
     /// What its Makefile defines for the driver.
     pub defines: &'static [&'static str],

@@ -20,7 +20,8 @@ pub fn tidy_lines(path: &Path) -> Result<Vec<String>> {
     Ok(tidy)
 }
 
-/// Of the places where a program may have put its result, the one that is most like `expected`, and its lines.
+/// Of the places where a program may have put its result, the one that is most like
+/// `expected`, and its lines.
 pub fn closest<'a>(expected: &[String], outputs: &'a [PathBuf]) -> Option<(&'a Path, Vec<String>)> {
     let likeness = |lines: &[String]| {
         let shared = lines

@@ -94,7 +94,8 @@ impl<'a> Verifier<'a> {
         };
         let raw = fs::read(&sample.input).with_context(|| sample.input.display().to_string())?;
         let outcome = self.drive(sample, settings, &raw)?;
-        // The course's driver misreads a byte-order mark, tabs and blank lines, which an editor may have added.
+        // The course's driver misreads a byte-order mark, tabs and blank lines, which an editor
+        // may have added.
         if let Outcome::Fail(..) = outcome
             && let Ok(trace) = Lines::open(&sample.input).and_then(Trace::for_driver)
             && let Outcome::Pass(_) = self.drive(sample, settings, trace.text().as_bytes())?

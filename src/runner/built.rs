@@ -44,11 +44,16 @@ impl Built {
 
     /// Whether make, a shell or the compiler could not get a process or memory.
     pub fn met_shortage(&self) -> bool {
-        self.gives_cause(&[
+        // "Cannot allocate memory" alone could come from a solution that the Makefile runs.
+        let causes = [
             "Resource temporarily unavailable",
             "Cannot fork",
-            "Cannot allocate memory",
-        ])
+            "fork: Cannot allocate memory",
+            "vfork: Cannot allocate memory",
+            "Killed signal terminated program cc1",
+        ];
+        let exhausted = |line: &str| line.starts_with("virtual memory exhausted");
+        self.gives_cause(&causes) || self.output.lines().any(exhausted)
     }
 
     pub fn met_full_disk(&self) -> bool {

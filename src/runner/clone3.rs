@@ -1,8 +1,8 @@
 //! Starting programs where the `clone3` system call is refused.
 //!
-//! Docker before 20.10.10 answers `clone3` with EPERM. A newer glibc tries that call first, and goes
-//! on to the older `clone` only if the answer is ENOSYS, "there is no such call". So neither we nor
-//! `make` could start a program in the usual way.
+//! Docker before 20.10.10 answers `clone3` with EPERM. A newer glibc tries that call first, and
+//! goes on to the older `clone` only if the answer is ENOSYS, "there is no such call". So neither
+//! we nor `make` could start a program in the usual way.
 
 use crate::sys::Errno;
 use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_K, BPF_LD, BPF_RET, BPF_W};

@@ -13,7 +13,8 @@ const OUR_SOURCES: [(&str, &str); 5] = [
     ("teardown.c", include_str!("teardown.c")),
 ];
 
-/// Looks in `$PAGELAB_LIB`, beside the command as in the build tree, and in a release's or a prefix's `lib`.
+/// Looks in `$PAGELAB_LIB`, beside the command as in the build tree, and in the `lib` of a release
+/// or an installation.
 pub fn library(name: &str) -> Result<PathBuf> {
     let beside = std::env::current_exe()?.with_file_name("");
     let near = ["", "../lib", "../../build"].map(|folder| beside.join(folder));
@@ -27,8 +28,8 @@ pub fn library(name: &str) -> Result<PathBuf> {
         .chain(ours);
     folders.find_map(|folder| folder.join(name).canonicalize().ok()).ok_or_else(|| {
         anyhow!(
-            "cannot find {name}: run 'make libraries' in pagelab's source, or unpack a release, and set PAGELAB_LIB \
-             to that build/ or lib/ folder"
+            "cannot find {name}: run 'make libraries' in pagelab's source, or unpack a release, \
+             and set PAGELAB_LIB to that build/ or lib/ folder"
         )
     })
 }
@@ -62,7 +63,7 @@ impl<'a> Linker<'a> {
         })
     }
 
-    /// Builds the program `name`. Headers are sought beside the sources, in `root` and then among ours.
+    /// Builds the program `name`. Headers are sought beside the sources, in `root`, then among ours.
     pub fn link(&self, name: &str, sources: &[PathBuf], root: &Path) -> Result<PathBuf> {
         let (program, ours) = (self.workshop.path(name), self.workshop.path("ours"));
         let mut cc = Workshop::compiler();

@@ -52,7 +52,7 @@ impl Supervisor {
     }
 
     /// Runs a program until it ends, passes a limit, or `hopeless` says that there is no use in
-    /// waiting. An error is never the program's doing: it is an interrupt, or the machine's trouble.
+    /// waiting. An error is never the program's doing: it is Ctrl-C, or the machine's trouble.
     pub fn watch(
         &self,
         command: &mut Command,

@@ -73,8 +73,8 @@ fn fill(word: &OsStr, values: &[(&str, OsString)]) -> OsString {
     OsString::from_vec(filled)
 }
 
-/// A path with no file at it, so that an old log cannot pass for a new one. Dropping it removes the new
-/// file and puts back the old one.
+/// A path with no file at it, so that an old log cannot pass for a new one. Dropping it removes
+/// the new file and puts back the old one.
 pub struct Vacated {
     pub path: PathBuf,
     earlier: Option<PathBuf>,

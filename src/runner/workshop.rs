@@ -93,8 +93,8 @@ impl Workshop {
         Ok(path)
     }
 
-    /// `$CC`, set for the course's code. Above `-O0` the compiler deletes the drivers' reads, and the
-    /// headers define globals.
+    /// `$CC`, set for the course's code. Above `-O0` the compiler deletes the drivers' reads, and
+    /// the headers define globals.
     pub fn compiler() -> Command {
         let setting = std::env::var("CC").unwrap_or_default();
         let mut words = shlex::Shlex::new(&setting);

@@ -9,7 +9,8 @@ fn out(arguments: &str, trace: impl AsRef<[u8]>) -> Ran {
 
 #[test]
 fn a_trace_worked_out_from_the_rules() {
-    let trace = "write 0 1 5\nread 1 0 0\nread 2 0 0\nread 0 2 0\nwrite 0 3 5\nwrite 2 1024 5\nread 0 0 0\n";
+    let trace = "write 0 1 5\nread 1 0 0\nread 2 0 0\nread 0 2 0\nwrite 0 3 5\n\
+                 write 2 1024 5\nread 0 0 0\n";
     let rows = [
         "1 0 -1 0 0x0004", // frame 0
         "0 1 -1 0 0x1000", // frame 1

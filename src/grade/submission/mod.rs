@@ -1,4 +1,4 @@
-//! The first stage: from a folder, an archive or a C file to a program that can be run, and remarks.
+//! The first stage: from a folder, an archive or a C file to a program that can run, and remarks.
 
 mod advice;
 mod course_driver;
