@@ -6,7 +6,7 @@ use super::output;
 use crate::course::log::Log;
 use crate::grade::diagnose::mistakes::{self, Mistake};
 use crate::grade::{Checked, MAX_LINES, Run};
-use crate::report::verdict;
+use crate::report::verdict::CheckRecord;
 use crate::trace::{Lines, Trace};
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
@@ -46,7 +46,7 @@ pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
             .join(", ")
     };
     match mistakes::find(id) {
-        Some(_) if id == mistakes::NEVER_REOPENED => {
+        Some(found) if found == mistakes::never_reopened() => {
             Err("a program that hangs leaves no log to judge".into())
         }
         found => found.ok_or_else(|| format!("it must be one of {}", ids())),
@@ -60,28 +60,25 @@ enum Style {
 }
 
 impl Judging {
-    /// Prints one of the two forms of a verdict, and returns whether it is a pass.
-    pub fn announce(
-        &self,
-        right: bool,
-        tidy: bool,
-        text: String,
-        mut json: serde_json::Value,
-        as_json: bool,
-    ) -> Result<bool> {
-        let passed = right && (tidy || !self.strict);
-        json["passed"] = passed.into();
-        output::print(|out| {
-            Ok(match as_json {
-                false if right && !passed => {
-                    writeln!(out, "{text}\nWith --strict, that is a failure.")
-                }
-                false => write!(out, "{text}"),
-                true => writeln!(out, "{json:#}"),
-            }?)
-        })?;
-        Ok(passed)
+    pub fn passes(&self, right: bool, tidy: bool) -> bool {
+        right && (tidy || !self.strict)
     }
+}
+
+/// Prints a verdict for people.
+pub fn print_text(explanation: &str, right: bool, passed: bool) -> Result<()> {
+    let strictly = if right && !passed {
+        "\nWith --strict, that is a failure.\n"
+    } else {
+        ""
+    };
+    output::print(|out| Ok(write!(out, "{explanation}{strictly}")?))
+}
+
+/// Prints a verdict for programs.
+pub fn print_json(verdict: &impl serde::Serialize) -> Result<()> {
+    let json = serde_json::to_string_pretty(verdict)?;
+    output::print(|out| Ok(writeln!(out, "{json}")?))
 }
 
 /// Reads a trace of at most `most` accesses and a log, and compares them.
@@ -119,11 +116,13 @@ pub fn judge(
 pub fn run(args: &Args) -> Result<bool> {
     let found = judge(&args.course, &args.log, MAX_LINES, &args.judging.allow)?;
     let tidy = found.verdict.run.log.remarks.is_empty();
-    args.judging.announce(
-        found.right(),
-        tidy,
-        verdict::text(&found),
-        verdict::json(&found),
-        args.output == Style::Json,
-    )
+    let record = CheckRecord {
+        passed: args.judging.passes(found.right(), tidy),
+        ..CheckRecord::of(&found)
+    };
+    match args.output {
+        Style::Text => print_text(&record.explanation, record.right, record.passed)?,
+        Style::Json => print_json(&record)?,
+    }
+    Ok(record.passed)
 }

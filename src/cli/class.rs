@@ -3,7 +3,8 @@
 use super::grade::{Args, Style};
 use super::output;
 use crate::course::Setup;
-use crate::report::{class, results};
+use crate::report::class;
+use crate::report::graded::Graded;
 use crate::runner::tether;
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
@@ -75,11 +76,10 @@ pub fn run(args: &Args) -> Result<bool> {
 fn member(args: &Args, index: usize, report: Option<&Report>) -> Value {
     grade_apart(args, index, report).unwrap_or_else(|error| {
         let why = format!("{error:#}");
-        json!({
-            "right": false, "runs": 0, "failed_runs": 0, "signals_counted": false,
-            "failure": results::bare_failure("not-graded", &why),
-            "remarks": [], "explanation": format!("Not graded: {why}\n"),
-            "folder": args.dirs[index].to_string_lossy(), "passed": false,
+        let folder = Some(args.dirs[index].to_string_lossy().into());
+        json!(Graded {
+            folder,
+            ..Graded::not_graded(&why)
         })
     })
 }

@@ -1,16 +1,20 @@
 //! `pagelab grade`, for one solution.
 
-use super::check::Judging;
+use super::check::{Judging, print_json, print_text};
 use super::{args, class, output};
-use crate::course::{DRIVER_POLICIES, Driver, Edition};
+use crate::course::log::Log;
+use crate::course::{DRIVER_POLICIES, Edition, Setup};
 use crate::engine::Kind;
 use crate::grade::exam::{Case, Plan};
 use crate::grade::examine::Exam;
+use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
-use crate::grade::results::{Results, Setback};
-use crate::grade::submission::{BuildFailure, Prepared, Submission};
+use crate::grade::results::{Problem, Results};
+use crate::grade::submission::{BuildFailure, Prepared, SampleTrace, Submission};
 use crate::grade::test_programs;
-use crate::report::{self, html};
+use crate::report::finding::Explain;
+use crate::report::graded::Graded;
+use crate::report::{self, results};
 use crate::runner::{Template, Workshop};
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
@@ -48,7 +52,7 @@ pub struct Args {
     /// Another seed gives other random traces
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
-    /// The time for a short run; a long one gets this again for every 20,000 accesses
+    /// The processor time for a short run; a long one gets this again for every 20,000 accesses
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
     pub timeout: Duration,
     /// Where to save the gravest failing trace [default for a command: a new pagelab-failure-N.trace for each]
@@ -104,84 +108,119 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Args {
-    fn exam(&self, edition: Edition, vary_frames: bool) -> Exam<'_> {
-        let rows = self.rows.map_or(edition.year().rows, |rows| rows as usize);
-        let plan = Plan {
-            edition,
-            policy: self.policy,
-            seed: self.seed,
-            vary_frames,
-            rows,
-            thorough: self.thorough,
-        };
-        Exam {
-            plan,
-            limit: self.timeout,
-            allow: &self.judging.allow,
-            cores: if self.member.is_some() {
-                1
-            } else {
-                self.cores()
-            },
-        }
+    pub fn cores(&self) -> usize {
+        let cores = self.jobs.or(std::thread::available_parallelism().ok());
+        cores.map_or(1, usize::from)
     }
 
-    pub fn cores(&self) -> usize {
-        self.jobs
-            .or(std::thread::available_parallelism().ok())
-            .map_or(1, usize::from)
+    /// Takes a program through the samples and CSE 473's exam.
+    fn examine<O: Explain>(
+        &self,
+        template: &Template,
+        edition: Edition,
+        samples: Vec<SampleTrace>,
+    ) -> Result<Results<O>> {
+        let plan = Plan {
+            edition,
+            policy: self.policy.map(Setup::number_of),
+            seed: self.seed,
+            vary_frames: template.takes("{frames}"),
+            rows: self.rows.map_or(edition.year().rows, |rows| rows as usize),
+            thorough: self.thorough,
+        };
+        let (own_cases, coverage) = plan.cases()?;
+        let mut cases = Vec::new();
+        for SampleTrace { setup, trace } in samples {
+            if plan.policies().contains(&setup.policy) {
+                let case = Case::new(setup, trace.entries.iter().collect());
+                cases.push(Case {
+                    is_sample: true,
+                    ..case
+                });
+            }
+        }
+        cases.extend(own_cases);
+        let exam = Exam {
+            cases,
+            coverage,
+            driver_rows: plan.rows,
+            allow: &self.judging.allow,
+            is_typed: self.dirs.is_empty(),
+        };
+        // Only a log that is named for its trace shows that two runs can go on at once.
+        let log_file = template.log_file.as_ref();
+        let is_named = log_file.is_some_and(|file| file.to_string_lossy().contains("{name}"));
+        let at_once = if is_named && self.member.is_none() {
+            self.cores()
+        } else {
+            1
+        };
+        exam.run(&Solution::new(template, self.timeout, at_once)?)
+    }
+
+    /// Saves the traces and the pages that were asked for, and gives the verdict.
+    fn conclude<O: Explain>(&self, mut results: Results<O>) -> Result<Graded> {
+        self.save_traces(&mut results);
+        let mut graded = results::graded(&results)?;
+        graded.passed = self.judging.passes(results.right(), results.tidy());
+        let (Some(member), Some(pages), Some(failure)) =
+            (self.member, &self.report, &mut graded.failure)
+        else {
+            return Ok(graded);
+        };
+        for (index, record) in failure.findings.iter_mut().enumerate() {
+            // A trace or a dial that is too large for the page has only its explanation.
+            if let Ok(page) = O::view(&results.findings.list[index]) {
+                let name = report::class::page_name(member, Some(index + 1));
+                output::save(&pages.join(name), page)?;
+                record.has_view = true;
+            }
+        }
+        Ok(graded)
+    }
+
+    /// A folder's traces are saved only on request, as we may be working inside it.
+    fn save_traces<O>(&self, results: &mut Results<O>) {
+        let wanted = match self.save {
+            Some(_) => 1,
+            None if self.dirs.is_empty() => usize::MAX,
+            None => 0,
+        };
+        for finding in results.findings.list.iter_mut().take(wanted) {
+            let trace = &mut finding.run.trace;
+            match save(self.save.as_deref(), trace.text()) {
+                Ok(path) => trace.name = path.display().to_string(),
+                // The verdict stands, and shows the trace, even where nothing can be written.
+                Err(error) => return output::warn(format_args!("{error:#}")),
+            }
+            finding.saved = true;
+        }
     }
 }
 
 pub fn run(args: &Args) -> Result<bool> {
+    let is_placeholder = |word: &PathBuf| word.to_string_lossy().contains("{trace}");
     ensure!(
-        !args
-            .dirs
-            .iter()
-            .any(|word| word.to_string_lossy().contains("{trace}")),
+        !args.dirs.iter().any(is_placeholder),
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
     );
     let as_class = args.dirs.len() > 1 || args.report.is_some() || args.output == Style::Csv;
-    let (mut results, folder) = match &args.dirs[..] {
-        [] => (of_command(args)?, None),
+    let graded = match &args.dirs[..] {
+        [] => grade_command(args)?,
         _ if as_class && args.member.is_none() => return class::run(args),
-        [dir, ..] => (of_folder(args, dir)?, Some(dir)),
+        [dir, ..] => Graded {
+            folder: Some(dir.to_string_lossy().into()),
+            ..grade_folder(args, dir)?
+        },
     };
-    save_traces(args, &mut results);
-    let mut json = report::results::json(&results);
-    if let (Some(member), Some(pages)) = (args.member, &args.report) {
-        for (index, finding) in results.findings.iter().enumerate() {
-            let (run, notes) = (
-                &finding.verdict.run,
-                finding.mistake.map(report::verdict::mistake),
-            );
-            // A trace or a dial that is too large for the page has only its explanation.
-            if let Ok(page) = html::page(
-                &run.setup,
-                &run.trace,
-                Some((&finding.verdict, notes.into_iter().collect())),
-            ) {
-                output::save(
-                    &pages.join(report::class::page_name(member, Some(index + 1))),
-                    page,
-                )?;
-                json["failure"]["findings"][index]["has_view"] = true.into();
-            }
-        }
+    match args.output {
+        Style::Json => print_json(&graded)?,
+        _ => print_text(&graded.explanation, graded.right, graded.passed)?,
     }
-    if let Some(folder) = folder {
-        json["folder"] = folder.to_string_lossy().into();
-    }
-    args.judging.announce(
-        results.right(),
-        results.tidy(),
-        report::results::text(&results),
-        json,
-        args.output == Style::Json,
-    )
+    Ok(graded.passed)
 }
 
-fn of_folder(args: &Args, dir: &Path) -> Result<Results> {
+fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {
     let submission = Submission::open(dir, args.course.as_deref(), args.edition)?;
     let year = submission.year;
     if args.member.is_none() {
@@ -190,34 +229,29 @@ fn of_folder(args: &Args, dir: &Path) -> Result<Results> {
             "pagelab: grading {place} as edition {name}. This is no sandbox."
         ));
     }
-    let exam = args.exam(year.edition, year.driver == Driver::Filing);
-    let (workshop, mut remarks) = (Workshop::new()?, Remarks::default());
-    let mut results = match submission.prepare(&workshop, &mut remarks)? {
+    let workshop = Workshop::new()?;
+    let mut remarks = Remarks::default();
+    let mut results: Results<Log> = Results::default();
+    match submission.prepare(&workshop, &mut remarks)? {
         Prepared::Driver { template, samples } => {
-            let wanted = samples
-                .into_iter()
-                .filter(|sample| exam.plan.policies().contains(&sample.setup.policy));
-            let cases = wanted.map(|sample| Case {
-                setup: sample.setup,
-                entries: sample.trace.entries.iter().collect(),
-            });
-            exam.hold(&template, cases.collect(), false)?
+            results = args.examine(&template, year.edition, samples)?;
         }
-        Prepared::TestPrograms(programs) => test_programs::grade(&workshop, &programs, exam.limit)?,
-        Prepared::DoesNotBuild(BuildFailure { summary, details }) => Results {
-            setbacks: vec![Setback {
+        Prepared::TestPrograms(programs) => {
+            test_programs::run(&workshop, &programs.tests, args.timeout, &mut results)?;
+        }
+        Prepared::DoesNotBuild(BuildFailure { summary, details }) => {
+            results.problems.push(Problem {
                 kind: "build",
                 summary,
                 details,
-            }],
-            ..Results::default()
-        },
-    };
-    results.notes.0.splice(..0, remarks.0);
-    Ok(results)
+            });
+        }
+    }
+    results.remarks.0.splice(..0, remarks.0);
+    args.conclude(results)
 }
 
-fn of_command(args: &Args) -> Result<Results> {
+fn grade_command(args: &Args) -> Result<Graded> {
     let template = Template {
         words: args.command.clone(),
         log_file: args.log_file.clone(),
@@ -240,25 +274,7 @@ fn of_command(args: &Args) -> Result<Results> {
         args.policy.is_some() || template.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
-    args.exam(edition, template.takes("{frames}"))
-        .hold(&template, Vec::new(), true)
-}
-
-/// A folder's traces are saved only on request, as we may be working inside it.
-fn save_traces(args: &Args, results: &mut Results) {
-    let wanted = match args.save {
-        Some(_) => 1,
-        None if args.dirs.is_empty() => usize::MAX,
-        None => 0,
-    };
-    for finding in results.findings.iter_mut().take(wanted) {
-        let trace = &mut finding.verdict.run.trace;
-        match save(args.save.as_deref(), trace.text()) {
-            Ok(path) => (trace.name, finding.saved) = (path.display().to_string(), true),
-            // The verdict stands, and shows the trace, even where nothing can be written.
-            Err(error) => return output::warn(format_args!("{error:#}")),
-        }
-    }
+    args.conclude(args.examine::<Log>(&template, edition, Vec::new())?)
 }
 
 fn save(chosen: Option<&Path>, text: &str) -> Result<PathBuf> {

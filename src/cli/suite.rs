@@ -2,7 +2,7 @@
 
 use super::{args, output};
 use crate::course::{DRIVER_POLICIES, Edition, Setup, log, samples};
-use crate::grade::exam as traces;
+use crate::grade::suite::suite;
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
 use std::io::Write;
@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let traces = traces::suite(args.edition, args.seed, LONG_TRACES)?;
+    let traces = suite(args.edition, args.seed, LONG_TRACES)?;
     let mut files = std::collections::BTreeMap::new();
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
         let trace = Trace::of("", entries.iter().copied());

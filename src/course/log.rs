@@ -119,7 +119,7 @@ impl fmt::Display for Row {
 
 /// The ways in which a log can upset `diff` and still say the right thing.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Blemish {
+pub enum Untidiness {
     Encoding,
     LineEnds,
     LastNewline,
@@ -129,10 +129,10 @@ pub enum Blemish {
     Header,
 }
 
-/// A kind of blemish, how many lines have it, and the first of them. No lines means the file as a whole.
+/// A kind of untidiness, how many lines have it, and the first of them. No lines means the file as a whole.
 #[derive(Clone)]
-pub struct Remark {
-    pub blemish: Blemish,
+pub struct LogRemark {
+    pub kind: Untidiness,
     pub count: usize,
     pub first: Option<(u64, String)>,
 }
@@ -147,7 +147,7 @@ pub struct Log {
     pub frames: Option<u64>,
     /// The header's lines, tidied.
     pub header: String,
-    pub remarks: Vec<Remark>,
+    pub remarks: Vec<LogRemark>,
 }
 
 enum Content {
@@ -214,12 +214,12 @@ impl Log {
             log.take(number, line);
         }
         let whole = [
-            (lines.recoded, Blemish::Encoding),
-            (lines.saw_cr, Blemish::LineEnds),
-            (lines.unterminated, Blemish::LastNewline),
+            (lines.recoded, Untidiness::Encoding),
+            (lines.saw_cr, Untidiness::LineEnds),
+            (lines.unterminated, Untidiness::LastNewline),
         ];
-        for (_, blemish) in whole.into_iter().filter(|(seen, _)| *seen) {
-            log.remark(blemish, None);
+        for (_, kind) in whole.into_iter().filter(|(seen, _)| *seen) {
+            log.remark(kind, None);
         }
         Ok(log)
     }
@@ -231,11 +231,11 @@ impl Log {
         let content = Content::of(line);
         match &content {
             Some(content) if content.tidy().as_bytes() == line => {}
-            Some(_) => self.remark(Blemish::Spacing, Some((number, line))),
+            Some(_) => self.remark(Untidiness::Spacing, Some((number, line))),
             None if line.trim_ascii().is_empty() => {
-                self.remark(Blemish::BlankLines, Some((number, b"")))
+                self.remark(Untidiness::BlankLines, Some((number, b"")))
             }
-            None => self.remark(Blemish::Stray, Some((number, line))),
+            None => self.remark(Untidiness::Stray, Some((number, line))),
         }
         let Some(content) = content.or_else(|| Content::glued_to(line)) else {
             return;
@@ -261,13 +261,35 @@ impl Log {
             .filter(|&frames| frames > 0)
     }
 
+    /// The numbers in the header that are not the setup's: what each is, the log's value and ours.
+    pub fn wrong_sizes(
+        &self,
+        setup: &Setup,
+    ) -> impl Iterator<Item = (&'static str, u64, u64)> + use<> {
+        let sizes = [
+            ("page size", self.page_size, setup.page_size),
+            ("number of frames", self.frames, setup.frames.into()),
+        ];
+        sizes.into_iter().filter_map(|(what, theirs, ours)| {
+            let theirs = theirs.filter(|&theirs| theirs != ours)?;
+            Some((what, theirs, ours))
+        })
+    }
+
+    /// Remarks on a header that is not the driver's, unless it is wrong outright.
+    pub fn check_header(&mut self, setup: &Setup) {
+        if self.header != header(setup) && self.wrong_sizes(setup).next().is_none() {
+            self.remark(Untidiness::Header, None);
+        }
+    }
+
     /// Whether it has the heading that a driver prints with its rows, and does not break off in a line.
     pub fn is_finished(&self) -> bool {
         self.header.contains(COLUMNS)
             && self
                 .remarks
                 .iter()
-                .all(|remark| remark.blemish != Blemish::LastNewline)
+                .all(|remark| remark.kind != Untidiness::LastNewline)
     }
 
     /// Whether there is anything of a log in it at all.
@@ -275,15 +297,11 @@ impl Log {
         !self.rows.is_empty() || !self.header.is_empty()
     }
 
-    pub fn remark(&mut self, blemish: Blemish, line: Option<(u64, &[u8])>) {
-        match self
-            .remarks
-            .iter_mut()
-            .find(|remark| remark.blemish == blemish)
-        {
+    fn remark(&mut self, kind: Untidiness, line: Option<(u64, &[u8])>) {
+        match self.remarks.iter_mut().find(|remark| remark.kind == kind) {
             Some(remark) => remark.count += 1,
-            None => self.remarks.push(Remark {
-                blemish,
+            None => self.remarks.push(LogRemark {
+                kind,
                 count: 1,
                 first: line.map(|(number, text)| (number, shown(text))),
             }),

@@ -1,18 +1,18 @@
-//! One run set beside the rules: the difference to show, and the state just before it.
+//! Judging one log: its first difference from the rules, and the mistakes that it proves.
 
-use crate::course::log::{self, Blemish};
-use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Player, Row, Setup, Slot, Turn};
-use crate::engine::Frame;
-use crate::grade::diagnose::Diagnosis;
-use crate::grade::diagnose::compare::{Comparison, Slip, Symptom};
-use crate::grade::diagnose::mistakes::Mistake;
-use crate::grade::{Run, exam as traces};
+use super::diagnose::mistakes::{self, Form, Mistake};
+use super::diagnose::scene::Scene;
+use super::diagnose::witness::witness;
+use super::diagnose::{Departure, Judge, Symptom, proof};
+use super::observe::Run;
+use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row, Setup};
 use crate::trace::{Format, Reader, Trace};
 use anyhow::Result;
 
-/// With more frames than this, only the ones that the access involves are shown.
-const FRAMES_SHOWN: usize = 16;
+/// With more frames than this, an example that fills them all is too long to follow.
+const MAX_EXAMPLE_FRAMES: u32 = 8;
 
+/// A log, and the difference to show in it.
 pub struct Verdict {
     pub run: Run,
     pub difference: Option<Difference>,
@@ -22,7 +22,7 @@ pub struct Difference {
     pub symptom: Symptom,
     /// The log's row that is wrong or too many, or before which one is missing.
     pub row: usize,
-    /// Whether all the rows before it are right.
+    /// Whether all the rows before it are right. If not, they are allowed mistakes.
     pub first: bool,
     /// `None` if the log's row should not be there.
     pub expected: Option<Row>,
@@ -32,112 +32,161 @@ pub struct Difference {
     pub scene: Option<Scene>,
 }
 
-/// An access, and the state just before it.
-pub struct Scene {
-    /// Its place in the trace's entries.
-    pub index: usize,
-    pub frames: Vec<(Frame, Option<Slot>)>,
-    pub hand: Option<Frame>,
-    pub turn: Turn,
+impl Verdict {
+    /// A wrong header is not shown as a difference: see [`Run::wrong_sizes`].
+    pub fn new(run: Run, departure: Option<Departure>, first: bool) -> Result<Self> {
+        let difference = match departure.filter(|it| it.symptom != Symptom::WrongHeader) {
+            None => None,
+            Some(departure) => Some(Difference {
+                symptom: departure.symptom,
+                row: departure.row,
+                first,
+                expected: departure.expected,
+                found: departure.found,
+                scene: Scene::at(&run.setup, &run.trace, departure.access)?,
+            }),
+        };
+        Ok(Self { run, difference })
+    }
 }
 
-impl Verdict {
-    /// Shows `slip`, which is one of `comparison`'s.
-    pub fn new(run: Run, comparison: &Comparison, slip: Option<Slip>) -> Result<Self> {
-        let difference = slip.map(
-            |Slip {
-                 symptom,
-                 access,
-                 row,
-                 nth,
-             }| {
-                let scene = (access < run.trace.len())
-                    .then(|| scene(&run.setup, &run.trace, access))
-                    .transpose()?;
-                let expected = scene
-                    .as_ref()
-                    .zip(nth)
-                    .and_then(|(scene, nth)| scene.turn.rows.get(usize::from(nth)).copied());
-                let has_row = !matches!(
-                    symptom,
-                    Symptom::MissingRow | Symptom::ExtraSignal | Symptom::Stopped
-                );
-                let found = run.log.rows.get(row).filter(|_| has_row);
-                let first = comparison.slips.iter().all(|other| other.row >= row);
-                anyhow::Ok(Difference {
-                    symptom,
-                    row,
-                    first,
-                    expected,
-                    found,
-                    scene,
-                })
-            },
-        );
-        Ok(Self {
-            difference: difference.transpose()?,
-            run,
-        })
+/// A mistake that an output proves.
+pub struct Named {
+    pub mistake: &'static Mistake,
+    /// How it first shows there.
+    pub symptom: Symptom,
+    /// A short trace that shows it, and the frames for that.
+    pub example: Option<(u32, Trace)>,
+}
+
+/// What one output says of known mistakes.
+#[derive(Default)]
+pub struct Diagnosis {
+    /// The gravest first, without those that are allowed.
+    pub named: Vec<Named>,
+    /// Those that fit the output too, but that it is too short to prove.
+    pub resembles: Vec<&'static Mistake>,
+    pub allowed: Vec<&'static Mistake>,
+    /// At the first difference that is not allowed.
+    pub departure: Option<Departure>,
+    /// Whether that is the first difference of all.
+    pub is_first: bool,
+}
+
+impl Diagnosis {
+    pub fn new<O: Judge>(run: &Run<O>, allow: &[&'static Mistake]) -> Result<Self> {
+        let first = run.departure_from_rules()?;
+        let mut diagnosis = Self {
+            departure: first,
+            is_first: true,
+            ..Self::default()
+        };
+        if first.is_none() {
+            return Ok(diagnosis);
+        }
+        let forms = proof::forms_for(run);
+        let mut allowed = proof::closest_set(&[run], &mistakes::forms_of(allow, &forms));
+        let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
+            vec![allowed.clone()]
+        } else {
+            proof::exact_sets(&[run], &forms)
+        };
+        if let Some(set) = sets.first() {
+            allowed = mistakes::forms_of(allow, set);
+            diagnosis.allowed = allowed.iter().map(|form| form.mistake()).collect();
+        }
+        if !allowed.is_empty() {
+            diagnosis.departure = run.beyond(&allowed)?.departure();
+            diagnosis.is_first = diagnosis.departure == first;
+        }
+
+        for form in proof::common_forms(&sets) {
+            if !allowed.contains(&form) && Self::is_no_accident(run, &sets[0], form) {
+                diagnosis.named.extend(named(run, &sets[0], form)?);
+            }
+        }
+        diagnosis.named.sort_by_key(|named| named.symptom);
+        for mistake in sets.iter().flatten().map(|form| form.mistake()) {
+            let is_named = diagnosis.named.iter().any(|it| it.mistake == mistake);
+            if !is_named && !allow.contains(&mistake) && !diagnosis.resembles.contains(&mistake) {
+                diagnosis.resembles.push(mistake);
+            }
+        }
+        Ok(diagnosis)
     }
+
+    /// Whether a form of a set that replays one run exactly can be believed. A wrong victim is one
+    /// of a few frames, so some mistake fits it by chance; and some mix of mistakes fits nearly any
+    /// one row. In those cases the mistake must show twice.
+    pub fn is_no_accident<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> bool {
+        (set.len() == 1 && !proof::moves_pages(&run.setup, form))
+            || proof::shows_twice(run, set, form)
+    }
+
+    /// The symptom of the first difference and of each named mistake, the gravest first.
+    pub fn symptoms(&self) -> Vec<Symptom> {
+        let first = self.departure.map(|departure| departure.symptom);
+        let mut all: Vec<_> = self
+            .named
+            .iter()
+            .map(|it| it.symptom)
+            .chain(first)
+            .collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+}
+
+fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Named>> {
+    let Some(departure) = run.departure(&form.taken_from(set)) else {
+        return Ok(None);
+    };
+    let frames = match run.setup.frames {
+        frames @ ..=MAX_EXAMPLE_FRAMES => frames,
+        _ => DRIVER_FRAMES,
+    };
+    let example = witness::<O>(
+        &Setup {
+            frames,
+            ..run.setup
+        },
+        set,
+        form,
+    )?;
+    Ok(Some(Named {
+        mistake: form.mistake(),
+        symptom: departure.symptom,
+        example: example.map(|entries| (frames, O::trace(&entries))),
+    }))
 }
 
 /// What `check` and `explain` say of one log.
 pub struct Checked {
-    /// At the first difference that is not allowed.
     pub verdict: Verdict,
     pub diagnosis: Diagnosis,
-    /// For each named mistake, a short trace that shows it, and the frames for that.
-    pub examples: Vec<Option<(u32, Trace)>>,
     pub expected_rows: usize,
 }
 
 impl Checked {
     pub fn new(mut run: Run, allow: &[&'static Mistake]) -> Result<Self> {
-        note_header(&mut run);
-        let (runs, comparison) = (std::slice::from_ref(&run), run.against_rules()?);
-        let diagnosis = Diagnosis::new(runs, std::slice::from_ref(&comparison), allow);
-        let only_wrong_fields =
-            |slip: &Slip| !matches!(slip.symptom, Symptom::ExtraRow | Symptom::MissingRow);
-        let expected_rows = match comparison.reach == run.trace.len()
-            && comparison.slips.iter().all(only_wrong_fields)
-        {
-            true => run.log.rows.len(),
-            false => run.setup.count_rows(&run.trace)?,
-        };
-        let frames = if run.setup.frames as usize <= FRAMES_SHOWN / 2 {
-            run.setup.frames
+        run.log.check_header(&run.setup);
+        let diagnosis = Diagnosis::new(&run, allow)?;
+        let expected_rows = if diagnosis.departure.is_none() && diagnosis.allowed.is_empty() {
+            run.log.rows.len()
         } else {
-            DRIVER_FRAMES
-        };
-        let mut examples = Vec::new();
-        for named in &diagnosis.named {
-            let entries = traces::witness(
-                &Setup {
-                    frames,
-                    ..run.setup
-                },
-                &diagnosis.forms,
-                named.form,
-                named.symptom,
-            )?;
-            examples.push(entries.map(|entries| (frames, Trace::of("example", entries))));
-        }
-        let allowed = diagnosis.allowed_forms();
-        let first = match allowed.is_empty() {
-            true => comparison.slips.first().copied(),
-            false => run.against(&allowed, usize::MAX).slips.first().copied(),
+            run.setup.count_rows(&run.trace)?
         };
         Ok(Self {
-            verdict: Verdict::new(run, &comparison, first)?,
+            verdict: Verdict::new(run, diagnosis.departure, diagnosis.is_first)?,
             diagnosis,
-            examples,
             expected_rows,
         })
     }
 
     /// Whether the log says the right thing, however untidily.
     pub fn right(&self) -> bool {
-        self.verdict.difference.is_none() && self.verdict.run.wrong_sizes().next().is_none()
+        self.diagnosis.departure.is_none()
     }
 }
 
@@ -161,48 +210,4 @@ pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u6
         ));
     }
     warnings
-}
-
-/// Remarks on a header that is not the driver's, unless it is wrong outright.
-pub fn note_header(run: &mut Run) {
-    if run.log.header != log::header(&run.setup) && run.wrong_sizes().next().is_none() {
-        run.log.remark(Blemish::Header, None);
-    }
-}
-
-fn scene(setup: &Setup, trace: &Trace, index: usize) -> Result<Scene> {
-    let mut player = Player::ready_for(setup, trace)?;
-    trace
-        .entries
-        .iter()
-        .take(index)
-        .try_for_each(|entry| player.play(&entry).map(drop))?;
-    let used = (0..setup.frames).map_while(|frame| player.slot(Frame(frame)));
-    let (slots, hand): (Vec<Slot>, _) = (used.collect(), player.hand());
-    let turn = player.play(&trace.entries.at(index))?;
-    let mut shown: Vec<u32> = if setup.frames as usize <= FRAMES_SHOWN {
-        (0..setup.frames).collect()
-    } else {
-        let passed = turn.moves.iter().map(|step| step.frame);
-        [turn.outcome.frame]
-            .into_iter()
-            .chain(hand)
-            .chain(passed)
-            .take(FRAMES_SHOWN)
-            .map(|frame| frame.0)
-            .collect()
-    };
-    shown.sort_unstable();
-    shown.dedup();
-    let frames = shown
-        .into_iter()
-        .map(Frame)
-        .map(|frame| (frame, slots.get(frame.index()).copied()))
-        .collect();
-    Ok(Scene {
-        index,
-        frames,
-        hand,
-        turn,
-    })
 }

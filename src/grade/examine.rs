@@ -1,276 +1,224 @@
-//! Running a solution on every case.
+//! Taking a program through the exam: running every case, judging the runs, and finding out why.
 
-use crate::course::Setup;
+use super::diagnose::findings::Investigator;
+use super::diagnose::mistakes::{self, Mistake};
+use super::diagnose::policy::{PolicyDiagnosis, forget_signals};
+use super::diagnose::{Judge, protections};
+use super::exam::{Case, Coverage};
+use super::observe::batch::Batch;
+use super::observe::solution::{SHORT_TRACE, Solution};
+use super::observe::{Ending, Output, Run};
+use super::results::{PolicyMarks, Results};
 use crate::engine::Kind;
-use crate::grade::Run;
-use crate::grade::diagnose::Diagnosis;
-use crate::grade::diagnose::compare::Comparison;
-use crate::grade::diagnose::findings::Examiner;
-use crate::grade::diagnose::mistakes::Mistake;
-use crate::grade::exam::{Case, Plan};
-use crate::grade::observe::solution::Solution;
-use crate::grade::results::Results;
-use crate::runner::Template;
-use crate::trace::Trace;
 use anyhow::{Result, bail};
-use std::iter::Enumerate;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
-use std::vec::IntoIter;
 
-/// Once runs that crash or hang have cost this much more than one time limit, their policy gets no more cases.
-const MISHAP_TIME: Duration = Duration::from_millis(1500);
-/// How many runs are repeated, and how many must give no log at all before the command is blamed.
+/// How many right runs, and how many wrong ones, are made again to see that they come out the same.
 const REPEATS: usize = 6;
+/// A typed command is blamed once it has given no log this often: twice under each policy.
 const FIRST_RUNS: usize = 4;
 
 pub struct Exam<'a> {
-    pub plan: Plan,
-    /// For a short trace.
-    pub limit: Duration,
+    /// The samples come first.
+    pub cases: Vec<Case>,
+    pub coverage: Coverage,
+    /// How many rows the driver holds.
+    pub driver_rows: usize,
     pub allow: &'a [&'static Mistake],
-    /// How many it may use.
-    pub cores: usize,
+    /// Whether a user typed the command, which may then be at fault itself.
+    pub is_typed: bool,
 }
 
-/// An exam in progress, which the lanes share.
-struct Sitting {
-    cases: Enumerate<IntoIter<Case>>,
-    /// Each with its case's number.
-    runs: Vec<(usize, Run)>,
-    /// The time of the slowest short run that ended well, and that of all that did not.
-    slowest: Duration,
-    lost: Duration,
-    dropped: Vec<Kind>,
-    rows_per_access: usize,
+/// A run, and whether it is of one of the course's samples.
+struct Graded<O> {
+    run: Run<O>,
+    is_sample: bool,
 }
 
 impl Exam<'_> {
-    /// Takes up to `most` cases, one after another.
-    fn sit(
-        &self,
-        solution: &Solution,
-        sitting: &Mutex<Sitting>,
-        lanes: u32,
-        most: usize,
-    ) -> Result<()> {
-        let lock = || sitting.lock().unwrap_or_else(PoisonError::into_inner);
-        for _ in 0..most {
-            let mut now = lock();
-            let Sitting {
-                cases,
-                dropped,
-                rows_per_access,
-                ..
-            } = &mut *now;
-            let Some((number, Case { setup, entries })) =
-                cases.find(|(_, case)| !dropped.contains(&case.setup.policy))
-            else {
-                break;
-            };
-            // A solution that logs too much must not be made to overflow the driver, and then blamed for that.
-            let room = if *rows_per_access > 1 {
-                self.plan.rows / *rows_per_access
-            } else {
-                usize::MAX
-            };
-            drop(now);
-            let (trace, start) = (
-                Trace::of("trace", entries.into_iter().take(room)),
-                Instant::now(),
-            );
-            let run = solution.run(&setup, trace, self.limit)?;
-
-            let (spent, mut now) = (start.elapsed(), lock());
-            if run.failure.is_some() {
-                now.lost += spent / lanes;
-                let too_dear = now.lost > MISHAP_TIME + self.limit;
-                now.dropped.extend(too_dear.then_some(setup.policy));
-            } else if run.trace.len() <= 1000 {
-                now.slowest = now.slowest.max(spent);
-            }
-            now.rows_per_access = now
-                .rows_per_access
-                .max(run.log.rows.len().div_ceil(run.trace.len().max(1)));
-            now.runs.push((number, run));
-        }
-        Ok(())
-    }
-
-    /// Runs the samples and then our own cases. A command that a user typed may be at fault itself.
-    pub fn hold(
-        &self,
-        template: &Template,
-        mut samples: Vec<Case>,
-        typed: bool,
-    ) -> Result<Results> {
-        let (lanes, (cases, coverage)) =
-            (Solution::lanes(template, self.cores)?, self.plan.cases()?);
-        let (solution, sample_count) = (&lanes[0], samples.len());
-        samples.extend(cases);
-        let (runs, slowest, lost, dropped) = Default::default();
-        let mut sitting = Mutex::new(Sitting {
-            cases: samples.into_iter().enumerate(),
-            runs,
-            slowest,
-            lost,
-            dropped,
-            rows_per_access: 1,
-        });
-        if typed {
-            self.sit(solution, &sitting, 1, FIRST_RUNS)?;
-            blame_command(
-                solution,
-                &sitting
-                    .get_mut()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .runs,
-            )?;
-        }
-        std::thread::scope(|scope| {
-            let workers: Vec<_> = lanes
-                .iter()
-                .map(|lane| {
-                    scope.spawn(|| self.sit(lane, &sitting, lanes.len() as u32, usize::MAX))
-                })
-                .collect();
-            workers
-                .into_iter()
-                .try_for_each(|worker| worker.join().expect("Exam::hold: a lane panicked"))
-        })?;
-        let Sitting {
-            mut runs, slowest, ..
-        } = sitting.into_inner().unwrap_or_else(PoisonError::into_inner);
-        runs.sort_by_key(|&(number, _)| number);
-        let samples_run = runs.partition_point(|&(number, _)| number < sample_count);
-        let mut runs: Vec<Run> = runs.into_iter().map(|(_, run)| run).collect();
-
-        let mut comparisons = runs
-            .iter()
-            .map(Run::against_rules)
-            .collect::<Result<Vec<Comparison>>>()?;
-        let second = self.repeat(solution, &runs, &comparisons)?;
-        let differing = second.as_ref().map(|run| run.setup);
-        comparisons.extend(second.as_ref().map(Run::against_rules).transpose()?);
-        runs.extend(second);
-
-        let diagnosis = Diagnosis::new(&runs, &comparisons, self.allow);
-        let failed = |range: std::ops::Range<usize>| {
-            range
-                .filter(|&index| {
-                    diagnosis.failed[index] || runs[index].wrong_sizes().next().is_some()
-                })
-                .count()
-        };
-        let uncounted = runs
-            .iter()
-            .filter(|run| run.signals.is_none() && !run.log.rows.is_empty())
-            .count();
-        let blemished = runs
-            .iter()
-            .find(|run| run.failure.is_none() && !run.log.remarks.is_empty());
-        let mut results = Results {
-            runs: runs.len(),
-            failed_runs: failed(0..runs.len()),
-            accesses: runs.iter().map(|run| run.trace.len()).sum(),
-            samples: (samples_run, failed(0..samples_run)),
-            coverage: Some(coverage),
-            signals_counted: uncounted == 0 && runs.iter().any(|run| run.signals.is_some()),
-            findings: Examiner {
-                solution,
-                limit: self.limit,
-                slowest,
-                runs: &runs,
-                diagnosis: &diagnosis,
-            }
-            .findings()?,
-            blemishes: blemished
-                .map(|run| run.log.remarks.clone())
-                .unwrap_or_default(),
-            diagnosis,
-            ..Results::default()
-        };
-        if uncounted > 0 {
-            results.notes.note(
-                "Its signals could not be counted, so a needless one would go unseen. That happens when the program is \
-                 static or set-user-ID, the temporary folder forbids execution, or it takes no SIGSEGV through sigaction.",
-            );
-        }
-        if let Some(Setup { policy, frames, .. }) = differing {
-            results.notes.object(format!(
-                "Its runs differ when repeated: the same trace gave two results ({}, {frames} frames). Look for a \
-                 variable that is not initialised, or a use of time or random numbers.",
-                policy.name()
+    pub fn run<O: Judge>(self, solution: &Solution) -> Result<Results<O>> {
+        let mut results = Results::default();
+        let mut graded = self.run_cases(solution, &mut results)?;
+        if let Some(run) = differing_repeat(solution, &graded)? {
+            results.remarks.object(format!(
+                "Its runs differ when repeated: the same trace gave two results ({}, {} frames). \
+                 Look for a variable that is not initialised, or a use of time or random numbers.",
+                run.setup.policy.name(),
+                run.setup.frames
             ));
+            graded.push(Graded {
+                run,
+                is_sample: false,
+            });
         }
-        if lanes.iter().any(|lane| lane.teardown_faulted.load(Relaxed)) {
-            results.note_teardown();
+        summarise(&graded, solution, &mut results);
+        if self.allow.contains(&mistakes::needless_signal()) {
+            let forgotten = graded.iter_mut().map(|it| forget_signals(&mut it.run));
+            if forgotten.filter(|&took_one| took_one).count() > 0 {
+                results.allowed.push(mistakes::needless_signal());
+            }
         }
+
+        let mut diagnoses = Vec::new();
+        for policy in self.policies() {
+            let under_policy = || graded.iter().filter(|it| it.run.setup.policy == policy);
+            let diagnosis =
+                PolicyDiagnosis::new(under_policy().map(|it| &it.run).collect(), self.allow)?;
+            let passed = under_policy()
+                .zip(&diagnosis.failed)
+                .filter(|(_, failed)| !**failed);
+            let is_sample = |case: &&Case| case.is_sample && case.setup.policy == policy;
+            let marks = PolicyMarks {
+                samples: self.cases.iter().filter(is_sample).count(),
+                samples_passed: passed.filter(|(it, _)| it.is_sample).count(),
+                exam_passed: diagnosis.passed(),
+                signals_right: diagnosis.signals_are_right()?,
+            };
+            results.samples += marks.samples;
+            results.samples_passed += marks.samples_passed;
+            results.failed_runs += diagnosis.failed_runs().count();
+            results.policies.push((diagnosis.runs[0].setup, marks));
+            for mistake in diagnosis.proved.iter().map(|form| form.mistake()) {
+                if self.allow.contains(&mistake) && !results.allowed.contains(&mistake) {
+                    results.allowed.push(mistake);
+                }
+            }
+            diagnoses.push(diagnosis);
+        }
+        let allow = self.allow;
+        results.findings = Investigator { solution, allow }.findings(&diagnoses)?;
+        results.coverage = self.coverage;
         Ok(results)
     }
 
-    /// Runs a few cases again, wrong ones among them, and returns the first run that comes out differently.
-    fn repeat(
-        &self,
-        solution: &Solution,
-        runs: &[Run],
-        comparisons: &[Comparison],
-    ) -> Result<Option<Run>> {
-        let quick = |run: &Run| {
-            run.trace.len() <= 1000
-                && run
-                    .failure
-                    .as_ref()
-                    .is_none_or(|failure| failure.id != "hang")
-        };
-        let (right, wrong): (Vec<_>, Vec<_>) = runs
-            .iter()
-            .zip(comparisons)
-            .filter(|(run, _)| quick(run))
-            .partition(|(_, found)| found.slips.is_empty());
-        for group in [wrong, right] {
-            for (first, _) in group.iter().step_by(group.len().div_ceil(REPEATS).max(1)) {
-                let second = solution.run(&first.setup, first.trace.clone(), self.limit)?;
-                if !second.log.rows.iter().eq(first.log.rows.iter())
-                    || second.failure.is_some() != first.failure.is_some()
-                {
-                    return Ok(Some(second));
-                }
+    /// In the order of the exam's own cases.
+    fn policies(&self) -> Vec<Kind> {
+        let mut policies = Vec::new();
+        for case in self.cases.iter().filter(|case| !case.is_sample) {
+            if !policies.contains(&case.setup.policy) {
+                policies.push(case.setup.policy);
             }
         }
-        Ok(None)
+        policies
+    }
+
+    fn run_cases<O: Judge>(
+        &self,
+        solution: &Solution,
+        results: &mut Results<O>,
+    ) -> Result<Vec<Graded<O>>> {
+        let batch = Batch::new(solution, &self.cases, self.driver_rows);
+        if self.is_typed {
+            blame_command(solution, &batch.start(FIRST_RUNS)?)?;
+        }
+        let mut graded = Vec::new();
+        let mut samples_left = 0;
+        for (case, run) in self.cases.iter().zip(batch.finish()?) {
+            let is_sample = case.is_sample;
+            samples_left += usize::from(is_sample && run.is_none());
+            graded.extend(run.map(|run| Graded { run, is_sample }));
+        }
+        if samples_left > 0 {
+            results.remarks.note(format!(
+                "After it had been stopped twice under one policy, that policy's other samples \
+                 were not run. They count as not passed, and there are {samples_left}."
+            ));
+        }
+        Ok(graded)
     }
 }
 
-/// Refuses to judge the paging of a command that has ended by itself every time with nothing like a log.
-fn blame_command(solution: &Solution, runs: &[(usize, Run)]) -> Result<()> {
-    let unused = |run: &Run| match &run.failure {
-        Some(failure) if failure.id == "exit-status" => run.signals.is_none(),
-        Some(failure) => failure.id == "no-log",
+/// Notes all that does not depend on whether the runs are right.
+fn summarise<O: Output>(graded: &[Graded<O>], solution: &Solution, results: &mut Results<O>) {
+    let runs = || graded.iter().map(|it| &it.run);
+    let ended_well = || runs().filter(|run| run.failure.is_none());
+    results.runs = graded.len();
+    results.stopped_runs = results.runs - ended_well().count();
+    results.accesses = runs().map(|run| run.trace.len()).sum();
+    results.untidy = ended_well()
+        .find(|run| !run.log.is_tidy())
+        .map(|run| run.log.clone());
+    if !O::TAKES_SIGNALS {
+        return;
+    }
+
+    let is_uncounted = |run: &Run<O>| run.signals.is_none() && run.log.faults() > 0;
+    let any_uncounted = runs().any(is_uncounted);
+    results.signals_counted = !any_uncounted && runs().any(|run| run.signals.is_some());
+    results.takes_no_signal =
+        results.signals_counted && results.stopped_runs == 0 && runs().all(took_no_signal);
+    if any_uncounted {
+        results.remarks.note(
+            "Its signals could not be counted, so a needless one would go unseen. That happens \
+             when the program is static or set-user-ID, when it takes no SIGSEGV through \
+             sigaction, or when its driver does not make the trace's accesses.",
+        );
+    }
+
+    let has_finish = |run: &Run<O>| run.setup.edition == crate::course::Edition::Y2025;
+    if ended_well().any(|run| has_finish(run) && protections::ends_protected(run)) {
+        results.remarks.object(
+            "mm_finish leaves pages of the region protected. It must make them all readable and \
+             writable again, as the driver then frees the region.",
+        );
+    } else if solution.teardown_faulted() {
+        results.note_teardown();
+    }
+}
+
+fn took_no_signal<O>(run: &Run<O>) -> bool {
+    run.signals.iter().flatten().all(|&taken| taken == 0)
+}
+
+/// Runs a few cases again, wrong ones among them. Gives the first run that comes out differently.
+fn differing_repeat<O: Judge>(solution: &Solution, graded: &[Graded<O>]) -> Result<Option<Run<O>>> {
+    let is_quick = |run: &&Run<O>| {
+        let ending = run.failure.as_ref().map(|failure| failure.ending);
+        run.trace.len() <= SHORT_TRACE
+            && run.setup.policy != Kind::Rand
+            && !ending.is_some_and(|ending| ending.is_slow() || ending == Ending::Spin)
+    };
+    let quick = graded.iter().map(|it| &it.run).filter(is_quick);
+    let (right, wrong): (Vec<_>, Vec<_>) = quick.partition(|run| run.departure(&[]).is_none());
+    for group in [wrong, right] {
+        for first in group.iter().step_by(group.len().div_ceil(REPEATS).max(1)) {
+            let second: Run<O> =
+                solution.run(0, &first.setup, &first.entries_through(usize::MAX))?;
+            let same_end = second.failure.is_some() == first.failure.is_some();
+            if !same_end || (first.failure.is_none() && !second.log.agrees_with(&first.log)) {
+                return Ok(Some(second));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// Refuses to judge a command that has ended by itself every time with nothing like a log.
+fn blame_command<O: Output>(solution: &Solution, runs: &[Run<O>]) -> Result<()> {
+    let did_no_paging = |run: &Run<O>| match run.failure.as_ref().map(|failure| failure.ending) {
+        Some(Ending::ExitStatus) => took_no_signal(run),
+        Some(ending) => ending == Ending::NoLog,
         None => true,
     };
-    if !runs.iter().all(|(_, run)| !run.log.exists() && unused(run)) {
+    if runs
+        .iter()
+        .any(|run| run.log.exists() || !did_no_paging(run))
+    {
         return Ok(());
     }
-    let (what, stderr) = runs[0]
-        .1
-        .failure
-        .as_ref()
-        .map_or(("printed no log", &[][..]), |it| {
-            (&it.description, &it.stderr)
-        });
-    let stderr: String = stderr.iter().map(|line| format!("\n  | {line}")).collect();
-    let place = if solution.template.log_file.is_some() {
-        "--log-file"
-    } else {
-        "where it leaves its log"
+    let failure = runs[0].failure.as_ref();
+    let what = failure.map_or("printed no log", |failure| &failure.description);
+    let stderr = failure.iter().flat_map(|failure| &failure.stderr);
+    let stderr: String = stderr.map(|line| format!("\n  | {line}")).collect();
+    let place = match solution.template.log_file {
+        Some(_) => "--log-file",
+        None => "where it leaves its log",
     };
     bail!(
         "the command {what} on every run, so there is no verdict on its paging.{stderr}\n\
          Check its arguments and {place}. The course's drivers are run like this:\n  \
          2019, 2020: pagelab grade --edition YEAR -- ./out {{policy}} {{trace}}\n  \
-         2022, 2025: pagelab grade --edition YEAR --log-file 'output/result-{{policy}}-{{frames}}-{{name}}' -- \
+         2022, 2025: pagelab grade --edition YEAR \
+         --log-file 'output/result-{{policy}}-{{frames}}-{{name}}' -- \
          PROGRAM {{policy}} {{frames}} {{trace}}\n\
          Or give the folder, as in 'pagelab grade .', and all that is worked out."
     )

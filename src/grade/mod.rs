@@ -20,10 +20,13 @@ pub mod examine;
 #[cfg(live)]
 mod expected;
 pub mod observe;
+#[cfg(live)]
 pub mod remark;
+#[cfg(live)]
 pub mod results;
 #[cfg(live)]
 pub mod submission;
+pub mod suite;
 #[cfg(live)]
 pub mod test_programs;
 #[cfg(live)]
@@ -31,7 +34,7 @@ pub mod verify;
 
 pub use check::{Checked, Verdict, warnings};
 pub use diagnose::mistakes::Mistake;
-pub use observe::{Run, RunFailure};
+pub use observe::Run;
 
 /// The most accesses or log lines that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;

@@ -1,75 +1,92 @@
 //! What grading one solution found.
 
-use crate::course::log::Remark;
-use crate::grade::check::Verdict;
-use crate::grade::diagnose::Diagnosis;
-use crate::grade::diagnose::compare::Symptom;
-use crate::grade::diagnose::mistakes::Mistake;
-use crate::grade::diagnose::pattern::Pattern;
-use crate::grade::exam::Coverage;
-use crate::grade::remark::Remarks;
-
-/// One mistake, with a short trace on which the solution shows it.
-pub struct Finding {
-    pub symptom: Option<Symptom>,
-    pub mistake: Option<&'static Mistake>,
-    pub pattern: Option<Pattern>,
-    pub verdict: Verdict,
-    /// Whether the trace is in the file that its name says.
-    pub saved: bool,
-}
-
-impl Finding {
-    /// Stable, for programs.
-    pub fn kind(&self) -> &'static str {
-        match (self.symptom, &self.verdict.run.failure) {
-            (Some(Symptom::Stopped), Some(failure)) => failure.id,
-            (Some(Symptom::ExtraSignal), _) => "extra-signal",
-            _ => "wrong-log",
-        }
-    }
-}
+use super::diagnose::findings::Findings;
+use super::diagnose::mistakes::Mistake;
+use super::exam::Coverage;
+use super::remark::Remarks;
+use crate::course::Setup;
+use serde::{Deserialize, Serialize};
 
 /// A failure that has no trace: a build, or one of the course's test programs.
-pub struct Setback {
+pub struct Problem {
     /// Stable, for programs.
     pub kind: &'static str,
     pub summary: String,
     pub details: Vec<String>,
 }
 
-#[derive(Default)]
-pub struct Results {
-    pub runs: usize,
-    pub failed_runs: usize,
-    pub accesses: usize,
-    /// How many of the runs were the folder's samples, and how many of those failed.
-    pub samples: (usize, usize),
-    /// `None` where the course's test programs are the exam.
-    pub coverage: Option<Coverage>,
-    pub signals_counted: bool,
-    /// The gravest first.
-    pub findings: Vec<Finding>,
-    pub setbacks: Vec<Setback>,
-    pub diagnosis: Diagnosis,
-    /// Those of the first log that had any.
-    pub blemishes: Vec<Remark>,
-    pub notes: Remarks,
+/// What the staff can give marks from, for one policy.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct PolicyMarks {
+    pub samples: usize,
+    pub samples_passed: usize,
+    /// Whether every run under the policy was right, the samples among them.
+    pub exam_passed: bool,
+    /// `None` if signals were not counted, or are not judged.
+    pub signals_right: Option<bool>,
 }
 
-impl Results {
+pub struct Results<O> {
+    pub runs: usize,
+    pub failed_runs: usize,
+    /// How many of those crashed, hung or were stopped.
+    pub stopped_runs: usize,
+    pub accesses: usize,
+    pub samples: usize,
+    pub samples_passed: usize,
+    /// For each policy, one of its setups and its marks.
+    pub policies: Vec<(Setup, PolicyMarks)>,
+    pub coverage: Coverage,
+    pub signals_counted: bool,
+    /// Whether no run took any signal at all.
+    pub takes_no_signal: bool,
+    pub findings: Findings<O>,
+    pub problems: Vec<Problem>,
+    /// The allowed mistakes that it makes.
+    pub allowed: Vec<&'static Mistake>,
+    /// The first output that says the right thing untidily, or the wrong thing.
+    pub untidy: Option<O>,
+    pub remarks: Remarks,
+}
+
+impl<O> Default for Results<O> {
+    fn default() -> Self {
+        Self {
+            runs: 0,
+            failed_runs: 0,
+            stopped_runs: 0,
+            accesses: 0,
+            samples: 0,
+            samples_passed: 0,
+            policies: Vec::new(),
+            coverage: Coverage::default(),
+            signals_counted: false,
+            takes_no_signal: false,
+            findings: Findings::default(),
+            problems: Vec::new(),
+            allowed: Vec::new(),
+            untidy: None,
+            remarks: Remarks::default(),
+        }
+    }
+}
+
+impl<O> Results<O> {
     pub fn right(&self) -> bool {
-        self.findings.is_empty() && self.setbacks.is_empty()
+        self.failed_runs == 0 && self.problems.is_empty()
     }
 
+    /// Whether there is nothing that `--strict` fails on.
     pub fn tidy(&self) -> bool {
-        self.blemishes.is_empty() && self.notes.0.iter().all(|note| !note.objection)
+        self.untidy.is_none() && self.remarks.0.iter().all(|remark| !remark.objection)
     }
 
     pub fn note_teardown(&mut self) {
-        self.notes.note(
-            "The driver's teardown frees the region while it is still protected, which can crash the program after \
-             its log is complete. That is the driver's error, and is not held against the solution.",
-        );
+        const TEXT: &str = "The driver's teardown frees the region while it is still protected, \
+            which can crash the program after its log is complete. That is the driver's error, and \
+            is not held against the solution.";
+        if self.remarks.0.iter().all(|remark| remark.text != TEXT) {
+            self.remarks.note(TEXT);
+        }
     }
 }

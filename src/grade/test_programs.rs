@@ -1,9 +1,9 @@
-//! Grading the years up to 2016, whose test programs are the exam.
+//! Running the test programs of the years up to 2016, which are those years' samples.
 
-use crate::grade::expected::{closest, tidy_lines};
-use crate::grade::observe::solution::ending;
-use crate::grade::results::{Results, Setback};
-use crate::grade::submission::TestPrograms;
+use super::expected::{closest, tidy_lines};
+use super::observe::solution::ending;
+use super::results::{Problem, Results};
+use super::submission::TestProgram;
 use crate::runner::{Limits, Probe, Workshop};
 use anyhow::Result;
 use std::process::Command;
@@ -18,117 +18,103 @@ const COLUMNS: [&str; 3] = [
 const PAGES: u64 = 64;
 const ACCESSES: usize = 100_000;
 
-pub fn grade(workshop: &Workshop, programs: &TestPrograms, limit: Duration) -> Result<Results> {
+/// Adds each test's outcome to the results.
+pub fn run<O>(
+    workshop: &Workshop,
+    tests: &[TestProgram],
+    limit: Duration,
+    results: &mut Results<O>,
+) -> Result<()> {
     let probe = Probe::new(workshop)?;
-    let mut results = Results {
-        signals_counted: true,
-        ..Results::default()
-    };
-    let mut teardown = false;
-    for sample in &programs.tests {
-        let (name, program) = (&sample.name, &sample.program);
-        let (expected, mut outcomes) = (tidy_lines(&sample.expected)?, Vec::new());
-        for _ in 0..2 {
-            let mut command = Command::new(program);
-            probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
-            let ran = workshop.run(&mut command, Limits::of(limit))?;
-            let record = probe.read();
-            teardown |= record
-                .as_ref()
-                .is_some_and(|record| record.freed_while_protected);
-            let found = closest(&expected, &ran.outputs)
-                .map(|(_, lines)| lines)
-                .unwrap_or_default();
-            let (taken, due) = (
-                record.as_ref().map(|record| record.signals.len()),
-                signals_due(&expected),
-            );
-            results.signals_counted &= taken.is_some() && due.is_some();
-            let setback = match ending(ran.status, record.as_ref()) {
-                Some((kind, what)) => {
-                    let at = taken.map_or(String::new(), |count| {
-                        format!(", at or after its SIGSEGV number {count}")
-                    });
-                    Some(Setback {
-                        kind,
-                        summary: format!("With {name} it {what}{at}."),
-                        details: ran.last_errors(),
-                    })
-                }
-                None => difference(name, &expected, &found)
-                    .or(taken.zip(due).and_then(|counts| too_many(name, counts))),
-            };
-            let hung = ran.status.is_none();
-            outcomes.push((found, setback));
-            if hung {
-                break;
+    for test in tests {
+        let expected = tidy_lines(&test.expected)?;
+        let mut attempt = || run_once(workshop, &probe, test, &expected, limit, results);
+        let mut problem = attempt()?;
+        // A hang is believed only if it comes again.
+        if problem
+            .as_ref()
+            .is_some_and(|problem| problem.kind == "hang")
+        {
+            problem = attempt()?;
+        }
+        results.runs += 1;
+        results.samples += 1;
+        match problem {
+            None => results.samples_passed += 1,
+            Some(problem) => {
+                results.failed_runs += 1;
+                results.problems.push(problem);
             }
         }
-        if outcomes.iter().any(|(found, _)| *found != outcomes[0].0) {
-            results.notes.object(format!(
-                "Its runs differ when repeated: {name} gave two results."
-            ));
-        }
-        let setback = outcomes.into_iter().find_map(|(_, setback)| setback);
-        (results.runs, results.failed_runs) = (
-            results.runs + 1,
-            results.failed_runs + usize::from(setback.is_some()),
-        );
-        results.setbacks.extend(setback);
     }
-    results.samples = (results.runs, results.failed_runs);
-    if teardown {
+    Ok(())
+}
+
+fn run_once<O>(
+    workshop: &Workshop,
+    probe: &Probe,
+    test: &TestProgram,
+    expected: &[String],
+    limit: Duration,
+    results: &mut Results<O>,
+) -> Result<Option<Problem>> {
+    let mut command = Command::new(&test.program);
+    probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
+    let limits = Limits::of(limit);
+    let ran = workshop.run(&mut command, limits)?;
+    let record = probe.read();
+    if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();
     }
-    Ok(results)
+    if let Some((ending, what)) = ending(ran.ended, limits, record.as_ref()) {
+        return Ok(Some(Problem {
+            kind: ending.id(),
+            summary: format!("With {} it {what}.", test.name),
+            details: ran.last_errors(),
+        }));
+    }
+    let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);
+    let taken = record.map_or(0, |record| record.signals.len());
+    let wrong_line = difference(&test.name, expected, &found.unwrap_or_default());
+    Ok(wrong_line.or_else(|| unreported_signals(&test.name, expected, taken)))
 }
 
-/// The last number of a 2016 line.
-fn signals_due(expected: &[String]) -> Option<usize> {
-    expected.last()?.rsplit_once(',')?.1.parse().ok()
-}
-
-fn too_many(name: &str, (taken, due): (usize, usize)) -> Option<Setback> {
-    let summary =
-        format!("With {name} it takes {taken} SIGSEGVs, and reports the {due} that are due.");
-    (taken > due).then_some(Setback {
+/// A line of 2016 ends with the count of signals.
+fn unreported_signals(name: &str, expected: &[String], taken: usize) -> Option<Problem> {
+    let due: usize = expected.last()?.rsplit_once(',')?.1.parse().ok()?;
+    (taken > due).then(|| Problem {
         kind: "extra-signal",
-        summary,
+        summary: format!(
+            "With {name} it takes {taken} SIGSEGVs, and reports the {due} that are due."
+        ),
         details: Vec::new(),
     })
 }
 
-fn difference(name: &str, expected: &[String], found: &[String]) -> Option<Setback> {
+fn difference(name: &str, expected: &[String], found: &[String]) -> Option<Problem> {
     // Debug output may come between the counters.
-    let found: Vec<_> = found
-        .iter()
-        .filter(|line| {
-            line.chars()
-                .all(|it| it.is_ascii_digit() || "\t,-".contains(it))
-        })
-        .collect();
-    let line = (0..expected.len().max(found.len()))
-        .find(|&line| expected.get(line) != found.get(line).copied())?;
-    let [ours, theirs] = [expected.get(line), found.get(line).copied()]
-        .map(|text| text.map_or("(no line)", String::as_str));
-    let column = ours
-        .split('\t')
-        .zip(theirs.split('\t'))
-        .position(|(a, b)| a != b)
-        .filter(|_| line < found.len());
-    let what = column
-        .and_then(|column| COLUMNS.get(column))
-        .map_or("the output is".into(), |it| format!("the count of {it} is"));
-    let when = if line == 0 {
-        "after mm_init".into()
-    } else {
-        format!("after access {line}")
+    let is_counters = |line: &&String| line.chars().all(|it| "0123456789\t,-".contains(it));
+    let found: Vec<&String> = found.iter().filter(is_counters).collect();
+    let mut pairs = (0..).map(|line| (line, expected.get(line), found.get(line).copied()));
+    let (line, ours, theirs) = pairs.find(|(_, ours, theirs)| ours != theirs || ours.is_none())?;
+    ours.or(theirs)?;
+
+    let column = ours.zip(theirs).and_then(|(ours, theirs)| {
+        let mut cells = ours.split('\t').zip(theirs.split('\t'));
+        COLUMNS.get(cells.position(|(ours, theirs)| ours != theirs)?)
+    });
+    let what = column.map_or("the output".into(), |it| format!("the count of {it}"));
+    let when = match line {
+        0 => "after mm_init".into(),
+        _ => format!("after access {line}"),
     };
-    let details = [("expected", ours), ("found   ", theirs)]
-        .map(|(label, text)| format!("{label}  {}", text.replace('\t', " ")));
-    Some(Setback {
+    let shown = |line: Option<&String>| line.map_or("(no line)".into(), |it| it.replace('\t', " "));
+    Some(Problem {
         kind: "wrong-log",
-        summary: format!("With {name}, {what} wrong {when}."),
-        details: details.into(),
+        summary: format!("With {name}, {what} is wrong {when}."),
+        details: vec![
+            format!("expected  {}", shown(ours)),
+            format!("found     {}", shown(theirs)),
+        ],
     })
 }

@@ -4,6 +4,10 @@
 
 #[cfg(live)]
 pub mod class;
+#[cfg(live)]
+pub mod finding;
+#[cfg(live)]
+pub mod graded;
 pub mod grid;
 pub mod html;
 pub mod narrate;

@@ -1,205 +1,198 @@
-//! What `grade` says of one solution, as text and as JSON.
+//! What `grade` says of one solution.
 
+use super::finding::{Explain, Told, tell};
+use super::graded::{Failure, Graded};
 use super::narrate::count;
 use super::verdict::{self, indented};
+use crate::grade::diagnose::Symptom;
 use crate::grade::exam::Coverage;
-use crate::grade::results::{Finding, Results};
-use serde_json::{Value, json};
+use crate::grade::results::Results;
+use anyhow::Result;
 
-/// Of a longer trace, only this many last lines are printed.
-const LINES_SHOWN: usize = 40;
+const NO_SIGNAL_TITLE: &str = "the solution takes no signal at all";
+const NO_SIGNAL: &str = "No access raised a SIGSEGV, in any run. mm_init must install a handler \
+    for that signal, and make the whole region inaccessible with mprotect.";
 
-/// A finding in one line.
-pub fn title(finding: &Finding) -> String {
-    let run = &finding.verdict.run;
-    match (finding.mistake, &finding.pattern) {
-        (Some(mistake), _) => format!("{} [{}]", mistake.name, mistake.id),
-        (None, Some(pattern)) => verdict::symptom(pattern.symptom, run.failure.as_ref()),
-        (None, None) => "a wrong header".into(),
+/// `passed` and `folder` are left for the caller.
+pub fn graded<O: Explain>(results: &Results<O>) -> Result<Graded> {
+    let findings = results.findings.list.iter();
+    let mut told: Vec<Told> = findings.map(tell).collect::<Result<_>>()?;
+    if results.takes_no_signal {
+        told.truncate(1);
+        for Told { record, text } in &mut told {
+            record.title = NO_SIGNAL_TITLE.into();
+            record.description = Some(NO_SIGNAL.into());
+            *text = format!("{NO_SIGNAL}\n");
+        }
     }
+    let allowed = results.allowed.iter().copied().map(verdict::allowed);
+    let notes = results.remarks.0.iter().map(|remark| remark.text.clone());
+    let notes: Vec<String> = allowed.chain(notes).collect();
+    let untidiness = results.untidy.as_ref().map_or(Vec::new(), O::untidiness);
+
+    let mut explanation = summary(results) + &findings_text(results, &told);
+    if !notes.is_empty() {
+        explanation += &format!("\nRemarks:\n{}", indented(notes.clone()));
+    }
+    explanation += &verdict::untidiness(&untidiness);
+    let marks = results.policies.iter();
+    Ok(Graded {
+        right: results.right(),
+        runs: results.runs,
+        failed_runs: results.failed_runs,
+        signals_counted: results.signals_counted,
+        failure: failure(results, told),
+        remarks: [notes, untidiness].concat(),
+        explanation,
+        samples: (results.runs > 0).then_some(results.samples),
+        samples_passed: (results.runs > 0).then_some(results.samples_passed),
+        policies: marks
+            .map(|(setup, marks)| (O::policy_label(setup), *marks))
+            .collect(),
+        ..Graded::default()
+    })
 }
 
-fn finding_text(finding: &Finding) -> String {
-    let run = &finding.verdict.run;
-    let remedy = finding.mistake.map(|mistake| mistake.remedy.to_owned());
-    let pattern = finding
-        .pattern
-        .as_ref()
-        .map(|pattern| verdict::pattern(pattern, run.failure.as_ref()));
-    let hidden = run.trace.len().saturating_sub(LINES_SHOWN);
-    let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
-    format!(
-        "{}\nThe smallest failing trace has {}, for policy {} with {}{}:\n\n{}\n{}",
-        pattern
-            .into_iter()
-            .chain(remedy)
-            .map(|line| line + "\n")
-            .collect::<String>(),
-        count(run.trace.len(), "line"),
-        run.setup.policy_number(),
-        count(run.setup.frames as usize, "frame"),
-        if finding.saved {
-            format!(", and is saved as {}", run.trace.name)
+fn failure<O>(results: &Results<O>, told: Vec<Told>) -> Option<Failure> {
+    let Some(gravest) = told.first() else {
+        let problem = results.problems.first()?;
+        return Some(Failure::without_trace(problem.kind, &problem.summary));
+    };
+    let shown = &results.findings.list[..told.len()];
+    let named = shown.iter().filter_map(|finding| finding.mistake);
+    let mut misreadings: Vec<String> = Vec::new();
+    for mistake in named.chain(results.findings.without_trace.iter().copied()) {
+        if !misreadings.iter().any(|id| id == mistake.id) {
+            misreadings.push(mistake.id.into());
+        }
+    }
+    let mut symptoms: Vec<Symptom> = shown.iter().map(|it| it.departure.symptom).collect();
+    symptoms.dedup();
+    Some(Failure {
+        gravest: gravest.record.clone(),
+        misreadings,
+        symptoms: symptoms
+            .iter()
+            .filter_map(|it| it.id())
+            .map(String::from)
+            .collect(),
+        findings: told.into_iter().map(|told| told.record).collect(),
+    })
+}
+
+fn summary<O: Explain>(results: &Results<O>) -> String {
+    let runs = count(results.runs, "run");
+    if results.right() {
+        let proviso = match results.allowed[..] {
+            [] => "",
+            _ => ", apart from what is allowed",
+        };
+        return format!("PASS: all {runs} are right{proviso}.\n{}", covered(results));
+    }
+    if results.runs == 0 {
+        return "FAIL: there is no program to run.\n".into();
+    }
+    let mut lines = Vec::new();
+    if results.samples > 0 {
+        let (passed, samples) = (results.samples_passed, results.samples);
+        lines.push(format!("Samples: {passed} of {samples} passed."));
+    }
+    for (setup, marks) in &results.policies {
+        let (label, name) = (O::policy_label(setup), setup.policy.name());
+        let policy = if label == name {
+            label
         } else {
-            String::new()
-        },
-        indented(
-            gap.into_iter()
-                .chain(run.trace.text().lines().skip(hidden).map(String::from))
-        ),
-        verdict::difference_text(&finding.verdict),
+            format!("{label} ({name})")
+        };
+        let outcome = if marks.exam_passed {
+            "passed"
+        } else {
+            "failed"
+        };
+        lines.push(format!("Policy {policy}: {outcome} the exam."));
+    }
+    if results.stopped_runs > 0 {
+        lines.push(format!(
+            "{} did not end well.",
+            count(results.stopped_runs, "run")
+        ));
+    }
+    format!(
+        "FAIL: {} of {runs}.\n{}",
+        results.failed_runs,
+        indented(lines)
     )
 }
 
-fn covered(results: &Results, coverage: Option<&Coverage>) -> String {
-    let signals = results
-        .signals_counted
-        .then(|| "the SIGSEGVs really taken: none is needless".to_owned());
-    let Some(Coverage {
+fn findings_text<O>(results: &Results<O>, told: &[Told]) -> String {
+    let mut text = String::new();
+    let title = |(index, told): (usize, &Told)| format!("{}. {}", index + 1, told.record.title);
+    let titles: Vec<String> = told.iter().enumerate().map(title).collect();
+    if told.len() > 1 {
+        text += &format!(
+            "\nFindings, the gravest first:\n{}",
+            indented(titles.clone())
+        );
+    }
+    for (title, told) in titles.iter().zip(told) {
+        text += &format!("\n== {title}\n{}", told.text);
+    }
+    let without_trace = &results.findings.without_trace;
+    if !without_trace.is_empty() {
+        text += "\nIts runs are replayed exactly only with these mistakes too. No trace was found \
+                 on which one of them shows first:\n";
+        text += &indented(without_trace.iter().copied().map(verdict::mistake));
+    }
+    for problem in &results.problems {
+        text += &format!(
+            "\n{}\n{}",
+            problem.summary,
+            indented(problem.details.clone())
+        );
+    }
+    text
+}
+
+fn covered<O>(results: &Results<O>) -> String {
+    let Coverage {
         toured,
         states,
         most_frames,
         long,
-    }) = coverage
-    else {
-        let tests = format!(
-            "the course's {}, each run twice",
-            count(results.runs, "test program")
-        );
-        return format!(
-            "Covered:\n{}These make only a few accesses each, so a solution can pass them and still page wrongly.\n",
-            indented([tests].into_iter().chain(signals))
-        );
-    };
+    } = &results.coverage;
+    let mut lines = Vec::new();
+    if results.samples > 0 {
+        lines.push(format!("the course's {}", count(results.samples, "sample")));
+    }
     let frames = match toured[..] {
         [first, .., last] => format!("{first} to {last}"),
         _ => toured.iter().map(u32::to_string).collect(),
     };
-    let lines = [
-        (results.samples.0 > 0)
-            .then(|| format!("the folder's {}", count(results.samples.0, "sample"))),
-        Some(format!(
-            "every kind of access in each of the {states} states that {frames} frames can reach, and what follows it"
-        )),
-        (toured.len() > 1).then(|| format!("random traces with up to {most_frames} frames")),
-        long.map(|(evictions, frames)| {
-            format!("a run of {evictions} evictions with {frames} frames")
-        }),
-        signals,
-    ];
+    lines.push(format!(
+        "every kind of access in each of the {states} states that {frames} frames can reach, and \
+         what follows it"
+    ));
+    if toured.len() > 1 {
+        lines.push(format!("random traces with up to {most_frames} frames"));
+    }
+    if let Some((evictions, frames)) = long {
+        lines.push(format!(
+            "a run of {evictions} evictions with {frames} frames"
+        ));
+    }
+    let marks = || results.policies.iter().map(|(_, marks)| marks);
+    if results.allowed.is_empty() && marks().all(|it| it.signals_right == Some(true)) {
+        lines.push("the SIGSEGVs really taken: none is needless".into());
+    }
+    let longer = match long {
+        Some(_) => "a still longer run",
+        None => "a longer run than this driver has room for",
+    };
     format!(
-        "Covered, in {} accesses:\n{}This does not prove it right: a mistake may need other frame counts, more than 16 \
-         pages, {}, or a history that the hand and the R, M and spared bits do not record.\n",
+        "Covered, in {} accesses:\n{}This does not prove it right: a mistake may need other frame \
+         counts, more than 16 pages, {longer}, or a history that the hand and each frame's bits do \
+         not record.\n",
         results.accesses,
-        indented(lines.into_iter().flatten()),
-        if long.is_some() {
-            "a still longer run"
-        } else {
-            "a longer run than this driver has room for"
-        },
+        indented(lines),
     )
-}
-
-fn notes(results: &Results) -> Vec<String> {
-    verdict::allowed(&results.diagnosis)
-        .chain(results.notes.0.iter().map(|note| note.text.clone()))
-        .collect()
-}
-
-pub fn text(results: &Results) -> String {
-    let (runs, (samples, failed_samples)) = (count(results.runs, "run"), results.samples);
-    let mut text = match results.setbacks.first() {
-        _ if results.right() => {
-            let proviso = if results.diagnosis.allowed.is_empty() {
-                ""
-            } else {
-                ", apart from what is allowed"
-            };
-            format!(
-                "PASS: the logs of all {runs} are right{proviso}.\n{}",
-                covered(results, results.coverage.as_ref())
-            )
-        }
-        Some(setback) if setback.kind == "build" => "FAIL: there is no program to run.\n".into(),
-        _ if samples > 0 && results.coverage.is_some() => {
-            format!(
-                "FAIL: {} of {runs}, and {failed_samples} of the {samples} samples among them.\n",
-                results.failed_runs
-            )
-        }
-        _ => format!("FAIL: {} of {runs}.\n", results.failed_runs),
-    };
-    for setback in &results.setbacks {
-        text += &format!(
-            "\n{}\n{}",
-            setback.summary,
-            indented(setback.details.clone())
-        );
-    }
-    let numbered = || {
-        results
-            .findings
-            .iter()
-            .zip(1..)
-            .map(|(finding, number)| (finding, format!("{number}. {}", title(finding))))
-    };
-    if results.findings.len() > 1 {
-        text += &format!(
-            "\nFindings, the gravest first:\n{}",
-            indented(numbered().map(|(_, title)| title))
-        );
-    }
-    text.extend(
-        numbered().map(|(finding, title)| format!("\n== {title}\n{}", finding_text(finding))),
-    );
-    text += &verdict::alternatives(&results.diagnosis);
-    let notes = notes(results);
-    if !notes.is_empty() {
-        text += &format!("\nRemarks:\n{}", indented(notes));
-    }
-    text + &verdict::remarks(&results.blemishes)
-}
-
-fn finding_json(finding: &Finding) -> Value {
-    let run = &finding.verdict.run;
-    json!({
-        "kind": finding.kind(),
-        "policy": run.setup.policy_number(),
-        "frames": run.setup.frames,
-        "trace": run.trace.text().lines().collect::<Value>(),
-        "saved": finding.saved.then_some(&run.trace.name),
-        "difference": verdict::difference_json(&finding.verdict),
-        "id": finding.mistake.map(|mistake| mistake.id),
-        "symptom": finding.symptom.and_then(|symptom| symptom.id()),
-        "title": title(finding),
-        "description": finding.pattern.as_ref().map(|pattern| verdict::pattern(pattern, run.failure.as_ref())),
-    })
-}
-
-/// A failure that has no trace, with the keys of one that has.
-pub fn bare_failure(kind: &str, title: &str) -> Value {
-    json!({
-        "kind": kind, "policy": null, "frames": null, "trace": [], "saved": null, "difference": null,
-        "title": title, "misreadings": [], "symptoms": [], "findings": [],
-    })
-}
-
-pub fn json(results: &Results) -> Value {
-    let findings: Vec<Value> = results.findings.iter().map(finding_json).collect();
-    let failure = findings.first().cloned().map(|mut gravest| {
-        gravest["misreadings"] = verdict::mistake_ids(&results.diagnosis);
-        gravest["symptoms"] = verdict::symptom_ids(&results.diagnosis);
-        gravest["findings"] = findings.into();
-        gravest
-    });
-    let blemishes = results.blemishes.iter().map(verdict::remark);
-    json!({
-        "right": results.right(),
-        "runs": results.runs,
-        "failed_runs": results.failed_runs,
-        "signals_counted": results.signals_counted,
-        "failure": failure.or(results.setbacks.first().map(|setback| bare_failure(setback.kind, &setback.summary))),
-        "remarks": notes(results).into_iter().chain(blemishes).collect::<Value>(),
-        "explanation": text(results),
-    })
 }

@@ -1,35 +1,65 @@
 //! What `check` says of a log, as text and as JSON.
 
 use super::narrate::{self, count};
-use crate::course::log::{Blemish, Remark, cells};
+use crate::course::log::{LogRemark, Untidiness, cells};
 use crate::course::{Row, Setup};
-use crate::grade::check::{Checked, Difference, Scene, Verdict};
-use crate::grade::diagnose::Diagnosis;
-use crate::grade::diagnose::compare::Symptom;
-use crate::grade::diagnose::pattern::Pattern;
-use crate::grade::{Mistake, Run, RunFailure};
-use serde_json::{Value, json};
+use crate::grade::check::{Checked, Diagnosis, Difference, Verdict};
+use crate::grade::diagnose::scene::Scene;
+use crate::grade::diagnose::{Departure, Symptom};
+use crate::grade::{Mistake, Run};
+use crate::trace::Trace;
+use serde::{Deserialize, Serialize};
 
 /// A sweep over thousands of frames is shown by its two ends.
 const STORY_ENDS: usize = 20;
 
 pub fn indented(lines: impl IntoIterator<Item = String>) -> String {
-    lines
-        .into_iter()
-        .map(|line| format!("  {line}\n"))
-        .collect()
+    let indent = |line: String| format!("  {line}\n");
+    lines.into_iter().map(indent).collect()
 }
 
 /// For each field, whether both rows exist and disagree on it.
 pub fn differing(difference: &Difference) -> [bool; 5] {
-    let both = difference
-        .expected
-        .zip(difference.found)
-        .map(|(ours, theirs)| (cells(&ours), cells(&theirs)));
-    std::array::from_fn(|field| {
-        both.as_ref()
-            .is_some_and(|(ours, theirs)| ours[field] != theirs[field])
-    })
+    let Some((ours, theirs)) = difference.expected.zip(difference.found) else {
+        return [false; 5];
+    };
+    let (ours, theirs) = (cells(&ours), cells(&theirs));
+    std::array::from_fn(|field| ours[field] != theirs[field])
+}
+
+/// What a departure from a log is, in a few words.
+pub fn title(setup: &Setup, departure: &Departure) -> &'static str {
+    let offset = |row: Row| row.address % setup.page_size;
+    let frame = |row: Row| row.address / setup.page_size;
+    match (departure.symptom, departure.expected.zip(departure.found)) {
+        (Symptom::WrongWriteBack, Some((ours, theirs))) => {
+            match (ours.write_back, theirs.write_back) {
+                (1, 0) => "a write-back is lost",
+                (0, 1) => "a write-back is logged where none is due",
+                _ => "the write-back column is wrong",
+            }
+        }
+        (Symptom::WrongVictim, Some((ours, theirs))) => match (ours.evicted, theirs.evicted) {
+            (-1, 0..) => "an eviction is logged where none is due",
+            (_, -1) => "no eviction is logged where one is due",
+            _ => "the victim (the evicted column) is wrong",
+        },
+        (Symptom::WrongAddress, Some((ours, theirs))) => match () {
+            () if ours.page != theirs.page => "the page column is wrong",
+            () if frame(ours) == frame(theirs) => "the offset in the address is wrong",
+            () if offset(ours) == offset(theirs) && offset(ours) != 0 => {
+                "the frame in the address is wrong"
+            }
+            () => "the address column is wrong",
+        },
+        (Symptom::WrongType, _) if setup.edition.logs_causes() => "the cause column is wrong",
+        (Symptom::WrongType, _) => "the type column is wrong",
+        (Symptom::MissingRow, _) => "a row is missing",
+        (Symptom::ExtraRow, _) => "there is a row too many",
+        (Symptom::ExtraSignal, _) => "there is a signal too many",
+        (Symptom::WrongHeader, _) => "a wrong header",
+        _ => "the log is wrong",
+    }
 }
 
 /// The rule behind the field from which the other differences follow.
@@ -37,149 +67,121 @@ pub fn rule(verdict: &Verdict, difference: &Difference) -> String {
     let Some(Scene { index, turn, .. }) = &difference.scene else {
         return "Every row comes from an access, and the trace has none left.".into();
     };
-    let (setup, entry) = (&verdict.run.setup, &verdict.run.trace.entries.at(*index));
-    match differing(difference) {
-        _ if difference.symptom == Symptom::WrongWriteBack => narrate::WRITE_BACK_RULE.into(),
-        [_, true, ..] if entry.pages_skipped > 0 => narrate::page_rule(setup),
-        [_, false, true, ..] if difference.symptom == Symptom::WrongVictim => {
-            narrate::victim_rule(setup, turn)
-        }
-        [false, false, false, false, true] => narrate::address_rule(setup, entry, turn),
-        [false, true, ..] => {
+    let setup = &verdict.run.setup;
+    let entry = &verdict.run.trace.entries.at(*index);
+    let [_, page_differs, ..] = differing(difference);
+    match difference.symptom {
+        _ if page_differs && entry.pages_skipped > 0 => narrate::page_rule(setup),
+        _ if page_differs => {
             "A row names the page that was accessed, counted from the start of the region.".into()
         }
+        Symptom::WrongWriteBack => narrate::WRITE_BACK_RULE.into(),
+        Symptom::WrongVictim => narrate::victim_rule(setup, turn),
+        Symptom::WrongAddress => narrate::address_rule(setup, entry, turn),
         _ => narrate::code_rule(setup, entry, turn).into(),
     }
 }
 
+/// The expected row above the log's, with a mark under each field that differs.
 fn row_table(verdict: &Verdict, difference: &Difference) -> Vec<String> {
-    let rows = [difference.expected, difference.found].map(|row| row.as_ref().map(cells));
+    let expected = difference.expected.as_ref().map(cells);
+    let found = difference.found.as_ref().map(cells);
     let names = narrate::field_names(&verdict.run.setup).map(String::from);
-    let width = |field: usize| {
-        rows.iter()
-            .flatten()
-            .chain([&names])
-            .map(|row| row[field].len())
-            .max()
-            .unwrap_or(0)
-    };
-    let line = |label: &str, row: Option<&[String; 5]>| {
-        let cells = |row: &[String; 5]| {
-            (0..5)
-                .map(|field| format!("  {:>1$}", row[field], width(field)))
-                .collect()
-        };
-        format!("{label:<8}{}", row.map_or("  (no row)".to_owned(), cells))
-            .trim_end()
-            .to_owned()
-    };
+    let widths: [usize; 5] = std::array::from_fn(|field| {
+        let rows = [&expected, &found].into_iter().flatten().chain([&names]);
+        rows.map(|row| row[field].len()).max().unwrap_or(0)
+    });
     let differing = differing(difference);
-    let marks =
-        std::array::from_fn(|field| "^".repeat(if differing[field] { width(field) } else { 0 }));
-    let lines = [
-        line("", Some(&names)),
-        line("expected", rows[0].as_ref()),
-        line("your log", rows[1].as_ref()),
-        line("", Some(&marks)),
+    let marks = std::array::from_fn(|field| match differing[field] {
+        true => "^".repeat(widths[field]),
+        false => String::new(),
+    });
+    let line = |label: &str, row: Option<[String; 5]>| {
+        let padded = |(cell, width): (String, usize)| format!("  {cell:>width$}");
+        let cells = row.map(|row| row.into_iter().zip(widths).map(padded).collect());
+        let cells: String = cells.unwrap_or("  (no row)".into());
+        format!("{label:<8}{cells}").trim_end().to_owned()
+    };
+    let mut lines = vec![
+        line("", Some(names)),
+        line("expected", expected),
+        line("your log", found),
+        line("", Some(marks)),
     ];
-    lines.into_iter().filter(|line| !line.is_empty()).collect()
+    lines.retain(|line| !line.is_empty());
+    lines
 }
 
 /// What went wrong, in one sentence.
 pub fn headline(verdict: &Verdict) -> String {
-    let Run {
-        setup,
-        log,
-        failure,
-        signals,
-        ..
-    } = &verdict.run;
+    let Run { log, signals, .. } = &verdict.run;
+    let setup = narrate::setup(&verdict.run.setup);
     let Some(difference) = &verdict.difference else {
-        let what = if verdict.run.wrong_sizes().next().is_none() {
-            "The log is"
-        } else {
-            "The rows are"
+        let what = match verdict.run.wrong_sizes().next() {
+            None => "The log is",
+            Some(_) => "The rows are",
         };
-        return format!(
-            "{what} right: {} ({}).",
-            count(log.rows.len(), "row"),
-            narrate::setup(setup)
-        );
+        return format!("{what} right: {} ({setup}).", count(log.rows.len(), "row"));
     };
-    let index = difference.scene.as_ref().map(|scene| scene.index);
-    let problem = match (difference.symptom, failure) {
-        (Symptom::Stopped, Some(failure)) => {
-            let outside = if verdict.run.logged > 0 {
-                "after its log was complete"
-            } else {
-                "outside any access"
-            };
-            let place = index.map_or(outside.into(), |index| format!("at access {}", index + 1));
-            return format!(
-                "The solution {}, {place} ({}).",
-                failure.description,
-                narrate::setup(setup)
-            );
+    let scene = difference.scene.as_ref();
+    let problem = match (
+        difference.symptom,
+        &verdict.run.failure,
+        scene.zip(signals.as_ref()),
+    ) {
+        (Symptom::Stopped, Some(failure), _) => {
+            let place = scene.map(|scene| format!(", at access {}", scene.index + 1));
+            let place = place.unwrap_or_default();
+            return format!("The solution {}{place} ({setup}).", failure.description);
         }
-        (Symptom::ExtraSignal, _) => {
-            let taken = index
-                .zip(signals.as_ref())
-                .map_or(0, |(index, signals)| signals[index]);
-            let due = difference
-                .scene
-                .as_ref()
-                .map_or(0, |scene| scene.turn.rows.len());
-            let (access, taken) = (index.unwrap_or(0) + 1, count(taken.into(), "SIGSEGV"));
-            return format!(
-                "Access {access} takes {taken}, where the rules need {due} ({}).",
-                narrate::setup(setup)
-            );
+        (Symptom::ExtraSignal, _, Some((scene, signals))) => {
+            let (access, due) = (scene.index + 1, scene.turn.rows.len());
+            let taken = count(signals[scene.index].into(), "SIGSEGV");
+            return format!("Access {access} takes {taken}, where the rules need {due} ({setup}).");
         }
-        _ if difference.expected.is_none() => "a row that should not be there",
-        _ if difference.found.is_none() => "a missing row",
+        (Symptom::ExtraRow, ..) => "a row that should not be there",
+        (Symptom::MissingRow, ..) => "a missing row",
         _ => "a wrong row",
     };
-    let place = match difference.row < log.rows.len() {
-        true => format!("{}:{}", log.name, log.lines.of(difference.row)),
-        false => format!("the end of {}", log.name),
+    let place = if difference.row < log.rows.len() {
+        format!("{}:{}", log.name, log.lines.of(difference.row))
+    } else {
+        format!("the end of {}", log.name)
     };
     let before = count(
         difference.row,
         if difference.first { "right row" } else { "row" },
     );
+    format!("The log is wrong ({setup}). After {before}, there is {problem} at {place}.")
+}
+
+/// The frames just before an access, and each step that the rules take there.
+pub fn scene_text(setup: &Setup, trace: &Trace, scene: &Scene) -> String {
+    let mut story = narrate::story(setup, &trace.entries.at(scene.index), &scene.turn);
+    let hidden = story.len().saturating_sub(2 * STORY_ENDS);
+    if hidden > 1 {
+        let gap = format!("... {hidden} more steps ...");
+        story.splice(STORY_ENDS..STORY_ENDS + hidden, [gap]);
+    }
+    let which = if scene.frames.len() < setup.frames as usize {
+        "The frames involved, just"
+    } else {
+        "Just"
+    };
     format!(
-        "The log is wrong ({}). After {before}, there is {problem} at {place}.",
-        narrate::setup(setup)
+        "\n{which} before this access:\n{}\nWhat should happen:\n{}",
+        indented(narrate::frame_table(setup, &scene.frames, scene.hand)),
+        indented(story)
     )
 }
 
-/// The headline, the access, both rows, the state just before and the rule.
-pub fn difference_text(verdict: &Verdict) -> String {
-    let Run {
-        setup,
-        trace,
-        failure,
-        ..
-    } = &verdict.run;
-    let wrong_size = |(what, theirs, ours)| {
-        format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n")
-    };
-    let mut text = verdict
-        .run
-        .wrong_sizes()
-        .map(wrong_size)
-        .collect::<String>()
-        + &headline(verdict)
-        + "\n";
+/// The access, both rows, the state just before and the rule.
+pub fn details(verdict: &Verdict) -> String {
+    let Run { setup, trace, .. } = &verdict.run;
     let Some(difference) = &verdict.difference else {
-        return text;
+        return String::new();
     };
-    let stopped = failure
-        .as_ref()
-        .filter(|_| difference.symptom == Symptom::Stopped);
-    if let Some(failure) = stopped.filter(|failure| !failure.stderr.is_empty()) {
-        text += &format!("Its stderr ends:\n{}", indented(failure.stderr.clone()));
-    }
+    let mut text = String::new();
     if let Some(scene) = &difference.scene {
         text += &format!("\n{}\n", trace.quote(scene.index));
     }
@@ -187,276 +189,182 @@ pub fn difference_text(verdict: &Verdict) -> String {
         text += &format!("\n{}", indented(row_table(verdict, difference)));
     }
     if let Some(scene) = &difference.scene {
-        let mut story = narrate::story(setup, &trace.entries.at(scene.index), &scene.turn);
-        if let Some(hidden) = story
-            .len()
-            .checked_sub(2 * STORY_ENDS)
-            .filter(|&hidden| hidden > 1)
-        {
-            story.splice(
-                STORY_ENDS..STORY_ENDS + hidden,
-                [format!("... {hidden} more steps ...")],
-            );
-        }
-        story.extend(
-            scene
-                .turn
-                .rows
-                .iter()
-                .filter(|_| stopped.is_some())
-                .map(|row| format!("Log: {}", narrate::row(setup, row))),
-        );
-        let which = if scene.frames.len() < setup.frames as usize {
-            "The frames involved, just"
-        } else {
-            "Just"
-        };
-        let frames = indented(narrate::frame_table(setup, &scene.frames, scene.hand));
-        text += &format!(
-            "\n{which} before this access:\n{frames}\nWhat should happen:\n{}",
-            indented(story)
-        );
+        text += &scene_text(setup, trace, scene);
     }
-    if stopped.is_some() {
-        text
-    } else {
-        text + &format!("\nRule: {}\n", rule(verdict, difference))
+    text + &format!("\nRule: {}\n", rule(verdict, difference))
+}
+
+pub fn difference_text(verdict: &Verdict) -> String {
+    let mut text = String::new();
+    for (what, theirs, ours) in verdict.run.wrong_sizes() {
+        text += &format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
     }
-}
-
-pub fn alternatives(diagnosis: &Diagnosis) -> String {
-    match &diagnosis.alternatives[..] {
-        [] => String::new(),
-        others => format!(
-            "\nEach of these would explain the same rows, and a longer trace would tell them apart:\n{}",
-            indented(others.iter().copied().map(mistake))
-        ),
-    }
-}
-
-pub fn allowed(diagnosis: &Diagnosis) -> impl Iterator<Item = String> {
-    diagnosis
-        .allowed
-        .iter()
-        .map(|mistake| format!("Allowed: {} [{}].", mistake.name, mistake.id))
-}
-
-/// Each mistake of a log in a sentence or two, named or not.
-pub fn mistakes(diagnosis: &Diagnosis) -> Vec<String> {
-    let named = diagnosis
-        .named
-        .iter()
-        .map(|named| (named.symptom, mistake(named.form.mistake())));
-    let mut all: Vec<_> = named
-        .chain(
-            diagnosis
-                .patterns
-                .iter()
-                .map(|it| (it.symptom, pattern(it, None))),
-        )
-        .collect();
-    all.sort_by_key(|&(symptom, _)| symptom);
-    let others = diagnosis
-        .alternatives
-        .iter()
-        .map(|mistake| format!("Or, just as well: {}", self::mistake(mistake)));
-    all.into_iter()
-        .map(|(_, text)| text)
-        .chain(others)
-        .collect()
-}
-
-fn diagnosis_text(
-    Checked {
-        diagnosis,
-        examples,
-        verdict,
-        ..
-    }: &Checked,
-) -> String {
-    let mut text = match (diagnosis.named.len(), diagnosis.patterns.is_empty()) {
-        (0, _) => String::new(),
-        (1, true) => "\nThe whole log fits a known misreading:\n".into(),
-        (many, true) => {
-            format!("\nThe whole log fits {many} known misreadings together, the gravest first:\n")
-        }
-        _ => "\nKnown misreadings that the log shows:\n".into(),
-    };
-    for (named, example) in diagnosis.named.iter().zip(examples) {
-        text += &indented([mistake(named.form.mistake())]);
-        if let Some((frames, trace)) = example {
-            let lead = format!(
-                "  A short trace that shows it, with {}:",
-                count(*frames as usize, "frame")
-            );
-            text += &indented(
-                [lead]
-                    .into_iter()
-                    .chain(trace.text().lines().map(|line| format!("    {line}"))),
-            );
-        }
-    }
-    text += &alternatives(diagnosis);
-    // One wrong step has been explained in full already.
-    if !diagnosis.named.is_empty() && !diagnosis.patterns.is_empty()
-        || diagnosis.patterns.iter().map(|it| it.wrong).sum::<usize>() > 1
-    {
-        let describe = |pattern: &Pattern| {
-            let first = (pattern.access < verdict.run.trace.len())
-                .then(|| verdict.run.trace.quote(pattern.access));
-            self::pattern(pattern, None)
-                + &first.map_or(String::new(), |quote| format!(" The first is {quote}"))
-        };
-        text += &format!(
-            "\nWhat no known misreading explains:\n{}",
-            indented(diagnosis.patterns.iter().map(describe))
-        );
-    }
-    text + &allowed(diagnosis)
-        .map(|line| format!("\n{line}\n"))
-        .collect::<String>()
-}
-
-pub fn remark(remark: &Remark) -> String {
-    let what = match remark.blemish {
-        Blemish::Encoding => "encoding: the file has a byte-order mark, is UTF-16 or is gzipped",
-        Blemish::LineEnds => "line ends: CRLF or CR, where the course has LF",
-        Blemish::LastNewline => "line ends: the last line has no newline",
-        Blemish::BlankLines => "spacing: blank lines",
-        Blemish::Spacing => {
-            "spacing: fields are spaced, padded or spelled differently (rows have two tabs between fields)"
-        }
-        Blemish::Stray => "stray lines: text that is no part of a log, such as debug output",
-        Blemish::Header => "header: it is missing, incomplete or another edition's",
-    };
-    match &remark.first {
-        None => what.into(),
-        Some((line, text)) if text.is_empty() => {
-            format!("{what}; {}, first line {line}", count(remark.count, "line"))
-        }
-        Some((line, text)) => format!(
-            "{what}; {}, first line {line}: '{text}'",
-            count(remark.count, "line")
-        ),
-    }
-}
-
-pub fn remarks(remarks: &[Remark]) -> String {
-    match remarks {
-        [] => String::new(),
-        _ => format!(
-            "\nNot paging mistakes, but diff will show them:\n{}",
-            indented(remarks.iter().map(remark))
-        ),
-    }
-}
-
-pub fn text(checked: &Checked) -> String {
-    difference_text(&checked.verdict)
-        + &diagnosis_text(checked)
-        + &remarks(&checked.verdict.run.log.remarks)
-}
-
-pub fn difference_json(verdict: &Verdict) -> Value {
-    let Run {
-        setup, trace, log, ..
-    } = &verdict.run;
-    let row = |row: Option<Row>| row.map(|row| row.to_string().replace("\t\t", " "));
-    let Some(difference) = &verdict.difference else {
-        return Value::Null;
-    };
-    let fields = narrate::field_names(setup)
-        .into_iter()
-        .zip(differing(difference))
-        .filter(|(_, differs)| *differs);
-    let in_log =
-        difference.row < log.rows.len() && difference.expected.or(difference.found).is_some();
-    json!({
-        "trace_line": difference.scene.as_ref().map(|scene| trace.lines.of(scene.index)),
-        "log_line": in_log.then(|| log.lines.of(difference.row)),
-        "expected": row(difference.expected),
-        "found": row(difference.found),
-        "fields": fields.map(|(name, _)| name).collect::<Value>(),
-        "rule": rule(verdict, difference),
-    })
-}
-
-pub fn mistake_ids(diagnosis: &Diagnosis) -> Value {
-    diagnosis
-        .mistakes()
-        .iter()
-        .map(|mistake| mistake.id)
-        .collect()
-}
-
-pub fn symptom_ids(diagnosis: &Diagnosis) -> Value {
-    diagnosis
-        .symptoms
-        .iter()
-        .filter_map(|symptom| symptom.id())
-        .collect()
-}
-
-pub fn json(checked: &Checked) -> Value {
-    let Checked {
-        verdict, diagnosis, ..
-    } = checked;
-    json!({
-        "right": checked.right(),
-        "difference": difference_json(verdict),
-        "misreadings": mistake_ids(diagnosis),
-        "ambiguous": !diagnosis.alternatives.is_empty(),
-        "symptoms": symptom_ids(diagnosis),
-        "remarks": allowed(diagnosis).chain(verdict.run.log.remarks.iter().map(remark)).collect::<Value>(),
-        "explanation": text(checked),
-    })
+    format!("{text}{}\n{}", headline(verdict), details(verdict))
 }
 
 pub fn mistake(mistake: &Mistake) -> String {
     format!("{} [{}]. {}", mistake.name, mistake.id, mistake.remedy)
 }
 
-pub fn symptom(symptom: Symptom, failure: Option<&RunFailure>) -> String {
-    match symptom {
-        Symptom::Stopped => {
-            return format!(
-                "the solution {}",
-                failure.map_or("stopped", |failure| &failure.description)
-            );
-        }
-        Symptom::WrongWriteBack => "the write-back column is wrong",
-        Symptom::WrongVictim => "the victim (the evicted column) is wrong",
-        Symptom::MissingRow => "a row is missing",
-        Symptom::WrongAddress => "the address or page column is wrong",
-        Symptom::WrongType => "the type column is wrong",
-        Symptom::ExtraRow => "there is a row too many",
-        Symptom::ExtraSignal | Symptom::Unfulfilled => "there is a signal too many",
-    }
-    .into()
+pub fn allowed(mistake: &Mistake) -> String {
+    format!("Allowed: {} [{}].", mistake.name, mistake.id)
 }
 
-/// What the runs show of a mistake, whether or not it has a name.
-pub fn pattern(pattern: &Pattern, failure: Option<&RunFailure>) -> String {
-    let policy = pattern.policy.map_or("both policies".into(), |policy| {
-        format!("policy {} ({})", Setup::number_of(policy), policy.name())
-    });
-    let what = format!("Under {policy}, {}", symptom(pattern.symptom, failure));
-    let Pattern { wrong, meeting, .. } = pattern;
-    match &pattern.conditions[..] {
-        _ if *wrong == 0 => format!("{what}, but not at an access that can be told."),
-        [] if *meeting == 0 => format!(
-            "{what} at {}, too few to tell what causes it.",
-            count(*wrong, "step")
-        ),
-        [late] if *meeting == 0 => format!("{what} at {}, when {late}.", count(*wrong, "step")),
-        [] if wrong == meeting => format!("{what} at every step where it can be ({wrong})."),
-        [] => format!(
-            "{what} at {wrong} of the {meeting} steps where it can be, with no simple condition in common."
-        ),
-        all => format!(
-            "{what} only when {}: at {wrong} of {}, and at no other.",
-            all.join(", and "),
-            count(*meeting, "such step")
-        ),
+fn resemblance(diagnosis: &Diagnosis) -> Option<String> {
+    let names: Vec<_> = diagnosis.resembles.iter().map(|it| it.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "This one run is too short to prove more, but it resembles: {}.",
+            names.join("; ")
+        )
+    })
+}
+
+/// Each mistake of a log in a sentence or two.
+pub fn mistakes(diagnosis: &Diagnosis) -> Vec<String> {
+    let named = diagnosis.named.iter().map(|named| mistake(named.mistake));
+    named.chain(resemblance(diagnosis)).collect()
+}
+
+pub fn diagnosis_text(diagnosis: &Diagnosis) -> String {
+    let is_all = diagnosis.resembles.is_empty() && diagnosis.allowed.is_empty();
+    let mut text = match diagnosis.named.len() {
+        0 => String::new(),
+        1 if is_all => "\nA pager with this known mistake gives exactly this output:\n".into(),
+        _ if is_all => "\nA pager with these known mistakes gives exactly this output:\n".into(),
+        _ => "\nA pager with some known mistakes gives exactly this output. Among them:\n".into(),
+    };
+    for named in &diagnosis.named {
+        text += &indented([mistake(named.mistake)]);
+        if let Some((frames, trace)) = &named.example {
+            let frames = count(*frames as usize, "frame");
+            text += &format!("    A short trace that shows it, with {frames}:\n");
+            text.extend(trace.text().lines().map(|line| format!("      {line}\n")));
+        }
+    }
+    let allowed = diagnosis.allowed.iter().copied().map(allowed);
+    for sentence in resemblance(diagnosis).into_iter().chain(allowed) {
+        text += &format!("\n{sentence}\n");
+    }
+    text
+}
+
+pub fn remark(remark: &LogRemark) -> String {
+    let what = match remark.kind {
+        Untidiness::Encoding => "encoding: the file has a byte-order mark, is UTF-16 or is gzipped",
+        Untidiness::LineEnds => "line ends: CRLF or CR, where the course has LF",
+        Untidiness::LastNewline => "line ends: the last line has no newline",
+        Untidiness::BlankLines => "spacing: blank lines",
+        Untidiness::Spacing => {
+            "spacing: fields are spaced, padded or spelled differently (rows have two tabs between \
+             fields)"
+        }
+        Untidiness::Stray => "stray lines: text that is no part of a log, such as debug output",
+        Untidiness::Header => "header: it is missing, incomplete or another edition's",
+    };
+    let lines = count(remark.count, "line");
+    match &remark.first {
+        None => what.into(),
+        Some((line, text)) if text.is_empty() => format!("{what}; {lines}, first line {line}"),
+        Some((line, text)) => format!("{what}; {lines}, first line {line}: '{text}'"),
+    }
+}
+
+pub fn untidiness(remarks: &[String]) -> String {
+    if remarks.is_empty() {
+        return String::new();
+    }
+    let remarks = indented(remarks.iter().cloned());
+    format!("\nNot paging mistakes, but diff will show them:\n{remarks}")
+}
+
+fn log_remarks(checked: &Checked) -> Vec<String> {
+    checked.verdict.run.log.remarks.iter().map(remark).collect()
+}
+
+pub fn text(checked: &Checked) -> String {
+    difference_text(&checked.verdict)
+        + &diagnosis_text(&checked.diagnosis)
+        + &untidiness(&log_remarks(checked))
+}
+
+/// A difference, for programs.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct DifferenceRecord {
+    pub trace_line: Option<u64>,
+    pub log_line: Option<u64>,
+    pub expected: Option<String>,
+    pub found: Option<String>,
+    pub fields: Vec<String>,
+    pub rule: String,
+}
+
+impl DifferenceRecord {
+    pub fn of(verdict: &Verdict) -> Option<Self> {
+        let Run { trace, log, .. } = &verdict.run;
+        let difference = verdict.difference.as_ref()?;
+        let spaced = |row: Row| cells(&row).join(" ");
+        let names = narrate::field_names(&verdict.run.setup);
+        let fields = names.into_iter().zip(differing(difference));
+        let has_row = difference.expected.or(difference.found).is_some();
+        let is_in_log = has_row && difference.row < log.rows.len();
+        Some(Self {
+            trace_line: (difference.scene.as_ref()).map(|scene| trace.lines.of(scene.index)),
+            log_line: is_in_log.then(|| log.lines.of(difference.row)),
+            expected: difference.expected.map(spaced),
+            found: difference.found.map(spaced),
+            fields: fields.filter(|it| it.1).map(|it| it.0.into()).collect(),
+            rule: rule(verdict, difference),
+        })
+    }
+}
+
+/// What `check` says, for programs.
+#[derive(Serialize)]
+pub struct CheckRecord {
+    pub right: bool,
+    pub difference: Option<DifferenceRecord>,
+    pub misreadings: Vec<&'static str>,
+    /// Whether the output fits mistakes that it is too short to prove.
+    pub ambiguous: bool,
+    pub symptoms: Vec<&'static str>,
+    pub remarks: Vec<String>,
+    pub explanation: String,
+    /// Whether the exit status is 0. It is left for the caller.
+    pub passed: bool,
+}
+
+impl CheckRecord {
+    pub fn new(
+        diagnosis: &Diagnosis,
+        difference: Option<DifferenceRecord>,
+        untidiness: Vec<String>,
+        explanation: String,
+    ) -> Self {
+        let allowed = diagnosis.allowed.iter().copied().map(allowed);
+        Self {
+            right: diagnosis.departure.is_none(),
+            difference,
+            misreadings: diagnosis.named.iter().map(|it| it.mistake.id).collect(),
+            ambiguous: !diagnosis.resembles.is_empty(),
+            symptoms: diagnosis
+                .symptoms()
+                .iter()
+                .filter_map(|it| it.id())
+                .collect(),
+            remarks: allowed.chain(untidiness).collect(),
+            explanation,
+            passed: false,
+        }
+    }
+
+    pub fn of(checked: &Checked) -> Self {
+        let difference = DifferenceRecord::of(&checked.verdict);
+        Self::new(
+            &checked.diagnosis,
+            difference,
+            log_remarks(checked),
+            text(checked),
+        )
     }
 }

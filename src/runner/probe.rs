@@ -1,26 +1,60 @@
-//! Seeing the SIGSEGVs that a program really takes, through the library built from `probe.c`.
+//! Seeing a program's SIGSEGVs and `mprotect` calls, through the library built from `probe.c`.
 
 use super::Workshop;
 use super::process::processor_time;
 use anyhow::{Context, Result};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::os::fd::AsRawFd;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe.so"));
-/// The words of `struct record` before its faults.
-const HEADER: usize = 7;
+
+/// The layout of `struct record` and `struct call`, in bytes unless they count words.
+const HEADER_WORDS: usize = 13;
+const MAX_SITES: usize = 128;
+const PROGRAM_START: u64 = 8 * (HEADER_WORDS + MAX_SITES) as u64;
+const PROGRAM_SIZE: usize = 4096;
+const FAULTS_START: u64 = 8192;
+const CALL_SIZE: usize = 32;
+
+/// Room for a solution that takes twice the signals that the rules can need, and that sets all 16
+/// pages' protections at each access. The file is sparse, so only what is used costs anything.
+const FAULTS_PER_ACCESS: usize = 4;
+const CALLS_PER_FAULT: usize = 5;
+const SPARE_FAULTS: usize = 400;
+
+/// The course's driver gives `fopen` a mode that has no terminator, and no year before 2025 lets
+/// a solution free its tables. Neither is the solution's error.
+const SANITIZER_SUPPRESSIONS: &str = "interceptor_name:fopen\ninterceptor_name:fopen64\n";
+const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
 
 pub struct Probe {
     preload: OsString,
     record: File,
     record_path: PathBuf,
+    suppressions: PathBuf,
     /// Open for as long as `preload` may name it by its descriptor.
     _library: File,
+}
+
+/// The words of `struct record`, up to its sites.
+struct Header {
+    fault_room: u64,
+    call_room: u64,
+    pid: u64,
+    fault_count: u64,
+    call_count: u64,
+    in_handler: bool,
+    stuck: bool,
+    unhandled: bool,
+    freed_while_protected: bool,
+    spun: bool,
+    site_count: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -29,14 +63,47 @@ pub struct Signal {
     pub write: bool,
 }
 
+/// One call of `mprotect`. A site is an address in the program's file, or 0 if it is not known.
+#[derive(Clone, Copy)]
+pub struct Mprotect {
+    pub address: u64,
+    pub length: u64,
+    pub protection: i32,
+    /// Its `errno`, or 0.
+    pub error: u8,
+    /// How many signals had come.
+    pub signals: usize,
+    pub in_handler: bool,
+    pub site: u32,
+    /// A call further up the stack, and the function that it called.
+    pub caller: u32,
+    pub callee: u32,
+}
+
 pub struct Record {
+    pub program: PathBuf,
     pub signals: Vec<Signal>,
+    /// The first ones, if there was no room for all.
+    pub calls: Vec<Mprotect>,
     /// The program ended with its handler still at work on the last signal.
     pub in_handler: bool,
     /// It was stopped because the last signal kept coming.
     pub stuck: bool,
+    /// The last signal found no handler.
+    pub unhandled: bool,
     /// The driver's `free` touched the region, and was let through.
     pub freed_while_protected: bool,
+    /// It was stopped for using processor time and getting no further.
+    pub spun: bool,
+    /// The instruction that crashed, or those of the loop in which it spun.
+    pub sites: Vec<u32>,
+}
+
+/// How much processor time a program may use between two signals.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    pub in_handler: Duration,
+    pub outside: Duration,
 }
 
 impl Probe {
@@ -44,21 +111,20 @@ impl Probe {
         let path = workshop.write("probe.so", LIBRARY)?;
         let library = File::open(&path)?;
         // The loader splits its list at spaces and colons, and has no way to quote them.
-        let mut preload = match path.to_string_lossy().contains([' ', ':']) {
-            true => format!("/proc/{}/fd/{}", std::process::id(), library.as_raw_fd()).into(),
-            false => path.into_os_string(),
+        let mut preload = if path.to_string_lossy().contains([' ', ':']) {
+            format!("/proc/{}/fd/{}", std::process::id(), library.as_raw_fd()).into()
+        } else {
+            path.into_os_string()
         };
-        preload.extend(
-            std::env::var_os("LD_PRELOAD")
-                .iter()
-                .flat_map(|theirs| [":".as_ref(), theirs.as_os_str()]),
-        );
+        if let Some(theirs) = std::env::var_os("LD_PRELOAD") {
+            preload.extend([OsStr::new(":"), &theirs]);
+        }
         let record_path = workshop.write("record", [])?;
-        let record = File::options().read(true).write(true).open(&record_path)?;
         Ok(Self {
             preload,
-            record,
+            record: File::options().read(true).write(true).open(&record_path)?,
             record_path,
+            suppressions: workshop.write("suppressions", SANITIZER_SUPPRESSIONS)?,
             _library: library,
         })
     }
@@ -71,84 +137,151 @@ impl Probe {
         first_byte: u64,
         pages: u64,
     ) -> Result<()> {
-        let size = 8 * (HEADER + 4 * accesses + 400) as u64;
-        let header = [first_byte.to_ne_bytes(), pages.to_ne_bytes()].concat();
-        let file = &self.record;
-        (file
-            .set_len(0)
-            .and_then(|()| file.set_len(size))
-            .and_then(|()| file.write_all_at(&header, 0)))
-        .context("cannot prepare the record of signals")?;
-        // AddressSanitizer otherwise refuses to come second. Huge pages halve the 2025 driver's start.
-        for (name, ours) in [
-            ("ASAN_OPTIONS", "verify_asan_link_order=0"),
-            ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
-        ] {
-            command.env(
-                name,
-                std::env::var(name).map_or(ours.into(), |theirs| format!("{ours}:{theirs}")),
-            );
-        }
-        command
-            .env("LD_PRELOAD", &self.preload)
-            .env("PAGELAB_RECORD", &self.record_path);
+        let fault_room = (FAULTS_PER_ACCESS * accesses + SPARE_FAULTS) as u64;
+        let call_room = CALLS_PER_FAULT as u64 * fault_room;
+        let size = FAULTS_START + 8 * fault_room + CALL_SIZE as u64 * call_room;
+        let header = [first_byte, pages, fault_room, call_room].map(u64::to_ne_bytes);
+        let prepare = || {
+            self.record.set_len(0)?;
+            self.record.set_len(size)?;
+            self.record.write_all_at(header.as_flattened(), 0)
+        };
+        prepare().context("cannot prepare the record of signals")?;
+
+        let suppressions = self.suppressions.display();
+        let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
+        put_in_front(command, "ASAN_OPTIONS", &sanitizer);
+        // Huge pages halve the time that the 2025 driver takes to start.
+        put_in_front(command, "GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+        command.env("LD_PRELOAD", &self.preload);
+        command.env("PAGELAB_RECORD", &self.record_path);
         Ok(())
     }
 
-    fn words(&self, first: usize, count: usize) -> Option<Vec<u64>> {
-        let mut bytes = vec![0; 8 * count];
-        self.record
-            .read_exact_at(&mut bytes, 8 * first as u64)
-            .ok()?;
-        Some(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .copied()
-                .map(u64::from_ne_bytes)
-                .collect(),
-        )
+    fn bytes(&self, start: u64, len: usize) -> Option<Vec<u8>> {
+        let mut bytes = vec![0; len];
+        self.record.read_exact_at(&mut bytes, start).ok()?;
+        Some(bytes)
     }
 
-    /// Returns a test for whether one call of the handler has used more than this much processor time.
-    pub fn spins(&self, patience: Duration) -> impl FnMut() -> bool {
-        let mut since: Option<(u64, Duration)> = None;
+    fn words(&self, start: u64, count: usize) -> Option<Vec<u64>> {
+        let bytes = self.bytes(start, 8 * count)?;
+        let words = bytes.as_chunks().0.iter().copied();
+        Some(words.map(u64::from_ne_bytes).collect())
+    }
+
+    /// `None` until a program has loaded the probe.
+    fn header(&self) -> Option<Header> {
+        let words = self.words(0, HEADER_WORDS)?;
+        let header = Header {
+            fault_room: words[2],
+            call_room: words[3],
+            pid: words[4],
+            fault_count: words[5],
+            call_count: words[6],
+            in_handler: words[7] == 1,
+            stuck: words[8] == 1,
+            unhandled: words[9] == 1,
+            freed_while_protected: words[10] == 1,
+            spun: words[11] == 1,
+            site_count: words[12],
+        };
+        // A wild write by the solution may have spoilt it.
+        let size = self.record.metadata().ok()?.len();
+        let sound = header.fault_room.max(header.call_room) < size;
+        (sound && (2..=i32::MAX as u64).contains(&header.pid)).then_some(header)
+    }
+
+    /// Returns a test for the supervisor to make now and then. Once the program has used up its
+    /// patience, the test has the probe find its loop and end it. It is true if that does not work.
+    pub fn spin_watch(&self, patience: Patience) -> impl FnMut() -> bool {
+        /// Far more than following a loop takes.
+        const GRACE: Duration = Duration::from_millis(500);
+        // What the program was at, and how much time it had used when it was first seen there.
+        let mut since = None;
+        let mut asked = false;
         move || {
-            let Some(&[_, _, pid, count, 1, ..]) = self.words(0, HEADER).as_deref() else {
+            let Some(header) = self.header() else {
                 return false;
             };
-            let Some(now) = processor_time(pid as libc::pid_t) else {
+            let pid = header.pid as libc::pid_t;
+            let Some(now) = processor_time(pid) else {
                 return false;
             };
-            let (_, start) = *since.insert(
-                since
-                    .filter(|&(earlier, _)| earlier == count)
-                    .unwrap_or((count, now)),
-            );
-            now.saturating_sub(start) > patience
+            let place = (pid, header.fault_count, header.in_handler);
+            let start = match since {
+                Some((earlier, start)) if earlier == place => start,
+                _ => since.insert((place, now)).1,
+            };
+            let allowed = if header.in_handler {
+                patience.in_handler
+            } else {
+                patience.outside
+            };
+            let used = now.saturating_sub(start);
+            if used > allowed && !asked {
+                asked = ask_for_loop(pid);
+            }
+            used > allowed + GRACE
         }
     }
 
-    /// `None` if no signal was recorded.
+    /// `None` if the program did not load the probe.
     pub fn read(&self) -> Option<Record> {
-        let [_, _, _, count @ 1..=u64::MAX, in_handler, stuck, freed] = self.words(0, HEADER)?[..]
-        else {
-            return None;
+        let header = self.header()?;
+        let fault_count = header.fault_count.min(header.fault_room) as usize;
+        let call_count = header.call_count.min(header.call_room) as usize;
+        let site_count = (header.site_count as usize).min(MAX_SITES);
+        let faults = self.words(FAULTS_START, fault_count)?;
+        let calls = self.bytes(FAULTS_START + 8 * header.fault_room, CALL_SIZE * call_count)?;
+        let sites = self.words(8 * HEADER_WORDS as u64, site_count)?;
+        let program = self.bytes(PROGRAM_START, PROGRAM_SIZE)?;
+        let program = program.split(|&byte| byte == 0).next()?;
+        let signal = |fault: u64| Signal {
+            address: fault >> 1,
+            write: fault & 1 == 1,
         };
-        let capacity = (self.record.metadata().ok()?.len() / 8).checked_sub(HEADER as u64)?;
-        let faults = self.words(HEADER, count.min(capacity) as usize)?;
         Some(Record {
-            signals: faults
-                .into_iter()
-                .map(|fault| Signal {
-                    address: fault >> 1,
-                    write: fault & 1 == 1,
-                })
-                .collect(),
-            in_handler: in_handler == 1,
-            stuck: stuck == 1,
-            freed_while_protected: freed == 1,
+            program: OsStr::from_bytes(program).into(),
+            signals: faults.into_iter().map(signal).collect(),
+            calls: calls.as_chunks().0.iter().map(Mprotect::read).collect(),
+            in_handler: header.in_handler,
+            stuck: header.stuck,
+            unhandled: header.unhandled,
+            freed_while_protected: header.freed_while_protected,
+            spun: header.spun,
+            sites: sites.into_iter().map(|site| site as u32).collect(),
         })
     }
+}
+
+impl Mprotect {
+    fn read(bytes: &[u8; CALL_SIZE]) -> Self {
+        let field = |index: usize| u32::from_ne_bytes(bytes.as_chunks().0[index]);
+        Self {
+            address: u64::from_ne_bytes(bytes.as_chunks().0[0]),
+            length: field(2).into(),
+            signals: field(3) as usize,
+            site: field(4),
+            caller: field(5),
+            callee: field(6),
+            protection: bytes[28].into(),
+            error: bytes[29],
+            in_handler: bytes[30] == 1,
+        }
+    }
+}
+
+/// Sets a list of options, in which the user's own come later and so win.
+fn put_in_front(command: &mut Command, name: &str, ours: &str) {
+    match std::env::var(name) {
+        Ok(theirs) => command.env(name, format!("{ours}:{theirs}")),
+        Err(_) => command.env(name, ours),
+    };
+}
+
+#[allow(unsafe_code)]
+fn ask_for_loop(pid: libc::pid_t) -> bool {
+    // SAFETY: `kill` takes only integers.
+    unsafe { libc::kill(pid, libc::SIGXCPU) == 0 }
 }

@@ -10,7 +10,7 @@ fn a_right_solution_passes_despite_its_drivers_teardown() {
     let before = listing(&folder.path(""));
     let report = run(&folder, "grade . --strict").ok();
     for part in [
-        "the folder's 2 samples",
+        "the course's 2 samples",
         "1 to 4 frames",
         "70500 evictions",
         "does not prove",
@@ -29,10 +29,9 @@ fn a_counter_that_wraps_is_found_in_the_long_run() {
         (&failure["symptoms"], &failure["misreadings"]),
         (&json!(["wrong-victim"]), &json!([]))
     );
-    assert_has(
-        failure["description"].as_str().unwrap(),
-        "at least 65531 evictions",
-    );
+    // The 65,537th load is the first that goes wrong, and no trace is that much shorter.
+    assert!(failure["trace"].as_array().unwrap().len() > 65_536);
+    assert_eq!(failure["smallest"], false);
 }
 
 #[test]

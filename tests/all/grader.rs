@@ -152,27 +152,32 @@ fn crashes_and_hangs_are_findings() {
 }
 
 #[test]
-fn several_mistakes_are_all_reported_the_gravest_first() {
+fn a_lost_write_back_comes_first_and_an_inexact_replay_names_nothing() {
     let mistakes = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved";
     let found = failure(&planted(), mistakes, "", "{policy} {trace}");
+    assert_eq!(found["misreadings"], json!([]));
+    assert_eq!(found["symptom"], "wrong-write-back");
+    assert_eq!(found["title"], "a write-back is lost");
     assert_eq!(
-        found["misreadings"],
-        json!(["passes-inherited", "dirty-page-reopened-read-only"])
+        found["difference"]["expected"]
+            .as_str()
+            .unwrap()
+            .split(' ')
+            .nth(2),
+        Some("15")
     );
-    // A wrong sweep can find the right victim, and clear too few R bits on its way.
+    assert_eq!(found["findings"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn several_known_mistakes_are_all_named() {
+    let mistakes = "dirty-page-reopened-read-only,passes-inherited,fifo-evicting-write-left-clean";
+    let found = failure(&planted(), mistakes, "", "{policy} {trace}");
+    let names: Vec<_> = mistakes.rsplit(',').collect();
+    assert_eq!(found["misreadings"], json!(names));
     assert_eq!(
         found["symptoms"],
-        json!([
-            "wrong-write-back",
-            "wrong-victim",
-            "missing-row",
-            "extra-row"
-        ])
-    );
-    assert_eq!(found["findings"].as_array().unwrap().len(), 3);
-    assert_has(
-        found["description"].as_str().unwrap(),
-        "the right victim is page 15",
+        json!(["wrong-write-back", "wrong-victim", "extra-row"])
     );
 }
 
@@ -363,7 +368,7 @@ fn the_suite_catches_and_names_each_misreading() {
         assert!(
             names
                 .iter()
-                .all(|fitting| fitting.as_array().unwrap().contains(&json!(name))),
+                .all(|named| *named == json!([name]) || *named == json!([])),
             "{mistake}: {names:?}"
         );
     }

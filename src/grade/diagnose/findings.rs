@@ -1,218 +1,343 @@
-//! Giving each mistake a short trace on which the solution itself shows it.
+//! Giving each mistake a short trace, and running the solution on it to see that it shows there.
 
+use super::candidates::{Candidate, Origin, candidates};
+use super::departure::{Departure, Judge, Symptom};
+use super::mistakes::{self, Form, Mistake};
+use super::policy::{PolicyDiagnosis, forget_signals};
+use super::protections::{self, WrongProtection};
+use super::replay::Beyond;
+use super::shrink::shrink;
+use super::witness::witness;
 use crate::course::{DRIVER_FRAMES, Setup};
-use crate::grade::check::Verdict;
-use crate::grade::diagnose::compare::{Slip, Symptom};
-use crate::grade::diagnose::mistakes::Form;
-use crate::grade::diagnose::shrink::shrink;
-use crate::grade::diagnose::{Diagnosis, Named, without};
-use crate::grade::observe::solution::Solution;
-use crate::grade::results::Finding;
-use crate::grade::{Run, exam as traces};
-use crate::trace::{Entry, Trace};
+use crate::engine::Protection;
+use crate::grade::observe::solution::{SHORT_TRACE, Solution};
+use crate::grade::observe::source::{Source, SourceLine};
+use crate::grade::observe::{Ending, Moment, Run};
+use crate::trace::Entry;
 use anyhow::Result;
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-/// Shared among the findings. After it, the smallest failing trace so far will do.
-const SHRINKING_TIME: Duration = Duration::from_secs(5);
-/// While shrinking, a run counts as hung after this much, plus ten times the slowest short one that finished.
-const PATIENCE: Duration = Duration::from_millis(100);
+/// More than this is more than a student mends before grading again.
+const MAX_UNNAMED: usize = 3;
+/// For each finding. Nearly all need a tenth of it; the rest keep a longer trace, and say so.
+const SHRINKING_TIME: Duration = Duration::from_millis(1500);
+/// A departure that does not show on a trace of its own gives way to the next of its kind, this
+/// many times. Each try costs a shrinking.
+const TRIES: usize = 2;
 
-pub struct Examiner<'a> {
+/// How far a finding's trace was made smaller.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shrinking {
+    /// No line can be left out.
+    Finished,
+    Unfinished,
+    /// This is the graded run itself: running it again gave something else.
+    NotRepeated,
+}
+
+/// A place where a run first departs from the rules.
+pub struct Finding<O> {
+    pub run: Run<O>,
+    pub departure: Departure,
+    pub mistake: Option<&'static Mistake>,
+    pub shrinking: Shrinking,
+    /// The wrong protection that caused it, if one did.
+    pub cause: Option<WrongProtection>,
+    /// Otherwise the first wrong protection before it, if there was one.
+    pub earlier: Option<WrongProtection>,
+    /// The call that set that protection and its caller, or the line that crashed, or a loop.
+    pub lines: Vec<SourceLine>,
+    /// Whether the trace is in the file that its name says.
+    pub saved: bool,
+}
+
+impl<O> Finding<O> {
+    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking) -> Self {
+        let stop = run.failure.as_ref();
+        let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
+        let cause = protections::cause(&run, &departure);
+        let earlier = protections::first_before(&run, &[], departure.access)
+            .filter(|_| cause.is_none() && stop.is_none());
+
+        let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
+        let source = || Source::of(run.program.as_ref()?);
+        let lines = match stop.map(|failure| (failure.ending, &failure.sites)) {
+            Some((Ending::Crash | Ending::Spin, sites)) => source().map(|it| it.lines_of(sites)),
+            _ => call.and_then(|call| Some(source()?.call(call))),
+        };
+        Self {
+            lines: lines.unwrap_or_default(),
+            run,
+            departure,
+            mistake: None,
+            shrinking,
+            cause,
+            earlier,
+            saved: false,
+        }
+    }
+
+    /// Stable, for programs.
+    pub fn kind(&self) -> &'static str {
+        match (self.departure.symptom, &self.run.failure) {
+            (Symptom::Stopped, Some(failure)) => failure.ending.id(),
+            (Symptom::ExtraSignal, _) => "extra-signal",
+            _ => "wrong-log",
+        }
+    }
+}
+
+/// All that is wrong with a solution.
+pub struct Findings<O> {
+    /// The gravest first.
+    pub list: Vec<Finding<O>>,
+    /// Mistakes that the replay proves, but that show only after another has.
+    pub without_trace: Vec<&'static Mistake>,
+}
+
+impl<O> Default for Findings<O> {
+    fn default() -> Self {
+        Self {
+            list: Vec::new(),
+            without_trace: Vec::new(),
+        }
+    }
+}
+
+pub struct Investigator<'a> {
     pub solution: &'a Solution<'a>,
-    pub limit: Duration,
-    pub slowest: Duration,
-    pub runs: &'a [Run],
-    pub diagnosis: &'a Diagnosis,
+    pub allow: &'a [&'static Mistake],
 }
 
-/// Where a run has the symptom although a solution with these mistakes would not.
-fn shows(run: &Run, forms: &[Form], symptom: Symptom) -> Option<Slip> {
-    run.against(forms, usize::MAX)
-        .slips
-        .into_iter()
-        .find(|slip| slip.symptom == symptom)
-}
-
-impl Examiner<'_> {
-    pub fn findings(&self) -> Result<Vec<Finding>> {
-        let Diagnosis {
-            named,
-            patterns,
-            forms,
-            ..
-        } = self.diagnosis;
-        let (deadline, mut findings) = (Instant::now() + SHRINKING_TIME, Vec::new());
-        let share = |done: usize| {
-            let left = deadline.saturating_duration_since(Instant::now());
-            Instant::now() + left / (named.len() + patterns.len() - done) as u32
-        };
-        for named in named {
-            let rest = without(forms, named.form);
-            let run = match self.imagined_witness(named, &rest)? {
-                Some(run) => run,
-                None => self.shrunk(
-                    &self.runs[named.run],
-                    named.access,
-                    &rest,
-                    named.symptom,
-                    share(findings.len()),
-                )?,
-            };
-            findings.push(Finding {
-                mistake: Some(named.form.mistake()),
-                ..finding(run, &rest, named.symptom)?
-            });
+impl Investigator<'_> {
+    pub fn findings<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
+        let mut found = self.proved_by_replay(policies)?;
+        self.add_unnamed(policies, &mut found.list)?;
+        if found.list.is_empty() {
+            found.list.extend(self.last_resort(policies)?);
         }
-        for pattern in patterns {
-            let run = self.shrunk(
-                &self.runs[pattern.run],
-                pattern.access,
-                forms,
-                pattern.symptom,
-                share(findings.len()),
-            )?;
-            let found = finding(run, forms, pattern.symptom)?;
-            findings.push(Finding {
-                mistake: pattern.mistake,
-                pattern: Some(pattern.clone()),
-                ..found
-            });
-        }
-        findings.sort_by_key(|finding| finding.symptom);
-        if let Some(run) = self
-            .runs
-            .iter()
-            .find(|run| run.wrong_sizes().next().is_some())
-        {
-            let short = self.run(&run.setup, &[run.trace.entries.at(0)], self.limit)?;
-            let run = if short.wrong_sizes().next().is_some() {
-                short
-            } else {
-                run.clone()
-            };
-            let verdict = Verdict {
-                run,
-                difference: None,
-            };
-            findings.push(Finding {
-                symptom: None,
-                mistake: None,
-                pattern: None,
-                verdict,
-                saved: false,
-            });
-        }
-        Ok(findings)
+        // A lost write-back comes before one too many.
+        let is_surplus = |it: &Departure| it.found.is_some_and(|row| row.write_back != 0);
+        found
+            .list
+            .sort_by_key(|it| (it.departure.symptom, is_surplus(&it.departure)));
+        Ok(found)
     }
 
-    fn run(&self, setup: &Setup, entries: &[Entry], limit: Duration) -> Result<Run> {
-        self.solution
-            .run(setup, Trace::of("trace", entries.iter().copied()), limit)
+    fn allows(&self, mistake: &Mistake) -> bool {
+        self.allow.contains(&mistake)
     }
 
-    /// Shrinking against the model costs no runs, and one run then shows whether the solution agrees.
-    fn imagined_witness(&self, named: &Named, rest: &[Form]) -> Result<Option<Run>> {
-        let seen = self.runs[named.run].setup;
-        let setup = Setup {
-            frames: DRIVER_FRAMES,
-            ..seen
-        };
-        // The samples' frame count is the familiar one, but fewer frames may be the only way to show it briefly.
-        for setup in [
-            setup,
-            Setup {
-                frames: seen.frames.min(DRIVER_FRAMES),
-                ..seen
-            },
-        ] {
-            let Some(entries) =
-                traces::witness(&setup, &self.diagnosis.forms, named.form, named.symptom)?
-            else {
-                continue;
-            };
-            let run = self.run(&setup, &entries, self.limit)?;
-            if shows(&run, rest, named.symptom).is_some()
-                && run
-                    .against(&self.diagnosis.forms, usize::MAX)
-                    .slips
-                    .is_empty()
-            {
-                return Ok(Some(run));
+    fn as_judged<O: Judge>(&self, mut run: Run<O>) -> Run<O> {
+        if self.allows(mistakes::needless_signal()) {
+            forget_signals(&mut run);
+        }
+        run
+    }
+
+    fn run<O: Judge>(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
+        Ok(self.as_judged(self.solution.run(0, setup, entries)?))
+    }
+
+    fn proved_by_replay<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
+        let mut found = Findings::default();
+        for diagnosis in policies {
+            for &form in &diagnosis.proved {
+                let mistake = form.mistake();
+                if self.allows(mistake) || found.list.iter().any(|it| it.mistake == Some(mistake)) {
+                    continue;
+                }
+                found.without_trace.retain(|&other| other != mistake);
+                match self.witnessed(diagnosis, form)? {
+                    Some(finding) => found.list.push(finding),
+                    None => found.without_trace.push(mistake),
+                }
             }
         }
-        Ok(None)
+        Ok(found)
     }
 
-    /// Shrinks a run, keeping to its symptom. A solution that does not fail the same way twice keeps the run.
-    fn shrunk(
+    /// Shrinking against the model costs no runs, and one run then shows that the solution agrees.
+    fn witnessed<O: Judge>(
         &self,
-        first: &Run,
-        access: usize,
-        forms: &[Form],
-        symptom: Symptom,
-        deadline: Instant,
-    ) -> Result<Run> {
-        let quick = self.limit.min(PATIENCE + 10 * self.slowest);
-        let ending = |run: &Run| {
-            run.failure
-                .as_ref()
-                .map(|failure| failure.id)
-                .filter(|_| symptom == Symptom::Stopped)
+        diagnosis: &PolicyDiagnosis<O>,
+        form: Form,
+    ) -> Result<Option<Finding<O>>> {
+        let setups = diagnosis.runs.iter().map(|run| run.setup);
+        let Some(setup) = setups.min_by_key(|setup| setup.frames.abs_diff(DRIVER_FRAMES)) else {
+            return Ok(None);
         };
-        let mut smallest = None;
-        let mut fails = |entries: &[Entry]| {
-            let run = self.run(&first.setup, entries, quick)?;
-            let same = ending(&run) == ending(first) && shows(&run, forms, symptom).is_some();
-            if same {
-                smallest = Some(run);
+        let Some(entries) = witness::<O>(&setup, &diagnosis.replay, form)? else {
+            return Ok(None);
+        };
+        let run: Run<O> = self.run(&setup, &entries)?;
+        let is_replayed = run.departure(&diagnosis.replay).is_none();
+        let departure = run.departure_from_rules()?.filter(|_| is_replayed);
+        Ok(departure.map(|departure| Finding {
+            mistake: Some(form.mistake()),
+            ..Finding::new(run, departure, Shrinking::Finished)
+        }))
+    }
+
+    fn add_unnamed<O: Judge>(
+        &self,
+        policies: &[PolicyDiagnosis<O>],
+        findings: &mut Vec<Finding<O>>,
+    ) -> Result<()> {
+        let proved = policies.iter().flat_map(|diagnosis| &diagnosis.proved);
+        let proved: Vec<_> = proved.map(|form| form.mistake()).collect();
+        let by_policy: Vec<_> = policies.iter().map(|it| candidates(it, &proved)).collect();
+        let mut queue = Vec::new();
+        for (diagnosis, own) in policies.iter().zip(&by_policy) {
+            queue.extend(own.iter().map(|candidate| (diagnosis, own, candidate)));
+        }
+        queue.sort_by_key(|(_, _, candidate)| candidate.departure.symptom);
+
+        let mut reported: Vec<Origin> = Vec::new();
+        let mut tried: Vec<Origin> = Vec::new();
+        for (diagnosis, siblings, candidate) in queue {
+            let origin = candidate.origin;
+            let is_cause = |&cause: &Origin| {
+                origin.may_follow_from(cause) && siblings.iter().any(|it| it.origin == cause)
+            };
+            if reported.len() == MAX_UNNAMED
+                || reported.contains(&origin)
+                || tried.iter().filter(|&&other| other == origin).count() == TRIES
+                || reported.iter().any(is_cause)
+            {
+                continue;
             }
-            Ok(same)
+            tried.push(origin);
+            if let Some(mut finding) = self.shrunk(candidate, &diagnosis.allowed)? {
+                finding.mistake = shown_by_calls(&finding, diagnosis, siblings);
+                reported.push(origin);
+                findings.push(finding);
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if the departure does not come again, or only after another.
+    fn shrunk<O: Judge>(
+        &self,
+        candidate: &Candidate<O>,
+        allowed: &[Form],
+    ) -> Result<Option<Finding<O>>> {
+        let setup = &candidate.run.setup;
+        let is_slow = (candidate.run.failure.as_ref()).is_some_and(|it| it.ending.is_slow());
+        let is_same = |run: &Run<O>, departure: &Departure| {
+            departure.symptom == candidate.departure.symptom
+                && Origin::of(run, &candidate.background, departure) == candidate.origin
         };
-        let start: Vec<Entry> = first.trace.entries.iter().take(access + 1).collect();
-        let repeats = fails(&start)?;
+        // A run that is given up in haste says nothing of whether its trace fails.
+        let gave_up = Cell::new(false);
+        let fails = |entries: &[Entry]| {
+            let run = if is_slow || entries.len() <= SHORT_TRACE {
+                self.as_judged(self.solution.run_in_haste(setup, entries)?)
+            } else {
+                self.run(setup, entries)?
+            };
+            let departure = run.departure(&candidate.background);
+            let fails = departure.is_some_and(|departure| is_same(&run, &departure));
+            let ending = run.failure.map(|failure| failure.ending);
+            gave_up.set(gave_up.get() || (!fails && ending == Some(Ending::TimeLimit)));
+            Ok(fails)
+        };
+        let confirmed = |entries: &[Entry], shrinking| -> Result<_> {
+            let run: Run<O> = self.run(setup, entries)?;
+            Ok(match run.beyond(allowed)? {
+                Beyond::Allowed(departure) if is_same(&run, &departure) => {
+                    Some(Finding::new(run, departure, shrinking))
+                }
+                _ => None,
+            })
+        };
+
+        let start = candidate.run.entries_through(candidate.departure.access);
+        let deadline = Instant::now() + SHRINKING_TIME;
         let out_of_time = || Instant::now() > deadline;
-        if repeats {
-            shrink(start, fails, out_of_time)?;
+        let small = shrink(start.clone(), fails, out_of_time)?;
+        let shrinking = if out_of_time() || gave_up.get() {
+            Shrinking::Unfinished
+        } else {
+            Shrinking::Finished
+        };
+        match confirmed(&small, shrinking)? {
+            // A crash often depends on what else is in memory, and may need its first trace.
+            None if small != start => confirmed(&start, Shrinking::Unfinished),
+            finding => Ok(finding),
         }
-        let mut run = smallest.unwrap_or_else(|| first.clone());
-        // With no record of signals: it went through without its last line, and stopped before it had a log.
-        if let Some(failure) = run
-            .failure
-            .as_mut()
-            .filter(|_| repeats && !out_of_time() && run.signals.is_none())
-        {
-            failure.access = run.trace.len().checked_sub(1);
+    }
+
+    /// The solution failed, and nothing could be shown on a trace of its own. Gives the graded run
+    /// that went wrong soonest.
+    fn last_resort<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Option<Finding<O>>> {
+        let mut departures = Vec::new();
+        for diagnosis in policies {
+            for run in diagnosis.failed_runs() {
+                let departure = run.beyond(&diagnosis.allowed)?.departure();
+                departures.extend(departure.map(|departure| (diagnosis, run, departure)));
+            }
         }
-        Ok(run)
+        let soonest = departures.into_iter().min_by_key(|(.., it)| it.access);
+        let Some((diagnosis, graded, departure)) = soonest else {
+            return Ok(None);
+        };
+        let again: Run<O> = self.run(&graded.setup, &graded.entries_through(usize::MAX))?;
+        Ok(Some(
+            if again.beyond(&diagnosis.allowed)?.departure() == Some(departure) {
+                Finding::new(again, departure, Shrinking::Unfinished)
+            } else {
+                Finding::new(graded.clone(), departure, Shrinking::NotRepeated)
+            },
+        ))
     }
 }
 
-/// Shows the difference from the rules that is this finding's, or else the one that leads to it.
-fn finding(run: Run, others: &[Form], symptom: Symptom) -> Result<Finding> {
-    let (own, comparison) = (shows(&run, others, symptom), run.against_rules()?);
-    let same =
-        |slip: &&Slip| slip.symptom == symptom && own.is_some_and(|own| own.access == slip.access);
-    let slip = match (symptom, &run.failure) {
-        (Symptom::Stopped, Some(failure)) => Some(Slip {
-            symptom,
-            access: failure.access.unwrap_or(run.trace.len()),
-            row: 0,
-            nth: None,
-        }),
-        _ => comparison
-            .slips
-            .iter()
-            .find(same)
-            .or(comparison.slips.last())
-            .copied(),
+/// The mistake that the recorded signals and calls show, if they show one.
+fn shown_by_calls<O: Judge>(
+    finding: &Finding<O>,
+    diagnosis: &PolicyDiagnosis<O>,
+    candidates: &[Candidate<O>],
+) -> Option<&'static Mistake> {
+    let Finding { run, departure, .. } = finding;
+    if finding.cause.as_ref().is_some_and(|it| it.is_dirty_read)
+        && always_reopens_read_only(diagnosis, candidates)
+    {
+        return Some(mistakes::reopened_read_only());
+    }
+    match (departure.symptom, &finding.cause) {
+        (Symptom::ExtraSignal, _) => Some(mistakes::needless_signal()),
+        (Symptom::Stopped, Some(cause)) => {
+            // If the handler did open the page, and closed it again, the mistake is another.
+            let access = run.trace.entries.at(departure.access).touch.access;
+            let opened = run.calls.iter().flatten().any(|call| {
+                call.moment == Moment::Access(departure.access)
+                    && call.pages.contains(&cause.page)
+                    && call.protection.allows(access)
+            });
+            (!opened).then(mistakes::never_reopened)
+        }
+        _ => None,
+    }
+}
+
+/// A solution that loses M also makes a dirty page read-only, but that is another mistake.
+fn always_reopens_read_only<O: Judge>(
+    diagnosis: &PolicyDiagnosis<O>,
+    candidates: &[Candidate<O>],
+) -> bool {
+    let is_read_only = |run: &&Run<O>| {
+        let right_accesses = run.departure(&[]).map_or(usize::MAX, |it| it.access);
+        let protections = protections::after_dirty_reads(run, right_accesses);
+        protections.iter().all(|&it| it == Protection::Read)
     };
-    let verdict = Verdict::new(run, &comparison, slip)?;
-    Ok(Finding {
-        symptom: Some(symptom),
-        mistake: None,
-        pattern: None,
-        verdict,
-        saved: false,
-    })
+    let loses_m = candidates.iter().any(|candidate| {
+        let Departure {
+            symptom, expected, ..
+        } = candidate.departure;
+        symptom == Symptom::WrongWriteBack && expected.is_none_or(|row| row.write_back == 1)
+    });
+    !loses_m && diagnosis.runs.iter().all(is_read_only)
 }

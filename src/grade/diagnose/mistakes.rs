@@ -1,8 +1,8 @@
 //! The known mistakes. Each is one entry: its words, and the twists of the [`Model`] that make it.
 
+use super::model::{Hit, Model, Resident, Twist};
 use crate::course::{Edition, Setup};
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
-use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
 use crate::trace::Entry;
 
 pub struct Mistake {
@@ -14,57 +14,85 @@ pub struct Mistake {
     forms: &'static [&'static [Twist]],
 }
 
-/// One way of making one mistake.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+impl PartialEq for Mistake {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+/// One way of making one mistake. A set of them is kept in the order of `ALL`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Form {
-    mistake: u8,
-    way: u8,
+    mistake: usize,
+    way: usize,
 }
 
 impl Form {
     pub fn all() -> impl Iterator<Item = Self> {
-        let ways = |(mistake, entry): (u8, &Mistake)| {
-            (0..entry.forms.len() as u8).map(move |way| Self { mistake, way })
-        };
-        (0..).zip(ALL.iter().chain([&LOOKALIKES])).flat_map(ways)
-    }
-
-    pub fn named() -> impl Iterator<Item = Self> {
-        Self::all().filter(|form| form.has_name())
-    }
-
-    pub fn has_name(self) -> bool {
-        usize::from(self.mistake) < ALL.len()
+        let ways =
+            |mistake: usize| (0..ALL[mistake].forms.len()).map(move |way| Self { mistake, way });
+        (0..ALL.len()).flat_map(ways)
     }
 
     pub fn mistake(self) -> &'static Mistake {
-        ALL.get(usize::from(self.mistake)).unwrap_or(&LOOKALIKES)
+        &ALL[self.mistake]
     }
 
-    pub fn rivals(self, other: Self) -> bool {
+    pub fn is_same_mistake(self, other: Self) -> bool {
         self.mistake == other.mistake
     }
 
-    pub fn twists(forms: &[Self]) -> Vec<Twist> {
-        forms
-            .iter()
-            .flat_map(|form| form.mistake().forms[usize::from(form.way)])
-            .copied()
-            .collect()
+    /// The set with this form too, unless it has its mistake already.
+    pub fn added_to(self, set: &[Self]) -> Vec<Self> {
+        let mut grown = set.to_vec();
+        if !set.iter().any(|form| form.is_same_mistake(self)) {
+            grown.push(self);
+            grown.sort_unstable();
+        }
+        grown
+    }
+
+    pub fn taken_from(self, set: &[Self]) -> Vec<Self> {
+        set.iter().copied().filter(|&form| form != self).collect()
     }
 }
 
-/// A solution that makes these mistakes, which are in the order of `ALL`.
+/// A solution that makes these mistakes.
 pub fn model(setup: &Setup, forms: &[Form]) -> Model {
-    Model::new(*setup, Form::twists(forms))
+    let twists = forms.iter().flat_map(|form| form.mistake().forms[form.way]);
+    Model::new(*setup, twists.copied().collect())
+}
+
+/// Those of the forms that belong to one of the mistakes.
+pub fn forms_of(mistakes: &[&'static Mistake], forms: &[Form]) -> Vec<Form> {
+    let is_wanted = |form: &Form| mistakes.contains(&form.mistake());
+    forms.iter().copied().filter(is_wanted).collect()
 }
 
 pub fn find(id: &str) -> Option<&'static Mistake> {
     ALL.iter().find(|mistake| mistake.id == id)
 }
 
-pub const NEVER_REOPENED: &str = "page-never-reopened";
-pub const NEEDLESS_SIGNAL: &str = "needless-signal";
+/// The mistakes that a solution's recorded signals and calls can show.
+const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
+const NEVER_REOPENED: &str = "page-never-reopened";
+const NEEDLESS_SIGNAL: &str = "needless-signal";
+
+fn listed(id: &str) -> &'static Mistake {
+    find(id).expect("mistakes::listed: the id is not in ALL")
+}
+
+pub fn reopened_read_only() -> &'static Mistake {
+    listed(REOPENED_READ_ONLY)
+}
+
+pub fn never_reopened() -> &'static Mistake {
+    listed(NEVER_REOPENED)
+}
+
+pub fn needless_signal() -> &'static Mistake {
+    listed(NEEDLESS_SIGNAL)
+}
 
 const LOGS_4: Option<Fault> = Some(Fault::Reference(Access::Write));
 
@@ -121,20 +149,13 @@ fn take_offset_as_bytes(entry: &mut Entry, page_size: u64, skipped: u32) {
 
 /// Leaves the cursor just past the victim's page.
 fn sweep_in_first_touch_order(model: &mut Model) -> Option<usize> {
-    let (later, earlier) = (
-        &model.first_loads[model.cursor..],
-        &model.first_loads[..model.cursor],
-    );
-    let lap: Vec<usize> = later
-        .iter()
-        .chain(earlier)
-        .filter_map(|&page| model.frame_of(page))
-        .collect();
+    let mut lap: Vec<usize> = (0..model.frames.len()).collect();
+    lap.sort_unstable_by_key(|&frame| {
+        let first_touch = model.frames[frame].first_touch;
+        (first_touch < model.cursor, first_touch)
+    });
     let frame = model.sweep(&lap.into_iter())?;
-    model.cursor = 1 + model
-        .first_loads
-        .iter()
-        .position(|&page| page == model.frames[frame].page)?;
+    model.cursor = model.frames[frame].first_touch + 1;
     Some(frame)
 }
 
@@ -175,22 +196,6 @@ const IMMORTAL_PAGE_STAYS: Twist = Twist::Pass(|page, before, stays| {
 fn awaits_sparing(page: &Resident) -> bool {
     page.modified && !page.referenced && !page.spared
 }
-
-/// Other causes that look, for the most part, like a known mistake. Where one fits better, that is not named.
-static LOOKALIKES: Mistake = Mistake {
-    id: "",
-    name: "",
-    remedy: "",
-    forms: &[
-        &[Twist::Load(|page, _| page.referenced = false)],
-        &[Twist::Load(|page, _| page.spared = true)],
-        &[Twist::Load(|page, load| {
-            page.modified &= load.victim.is_none()
-        })],
-        &[Twist::Load(|page, _| page.modified = false)],
-        &[Twist::Hit(|_, hit| log_4_as_2(hit))],
-    ],
-};
 
 /// Twists apply in this order, so one that rewrites a row comes after those that cause the row.
 pub static ALL: &[Mistake] = &[
@@ -235,7 +240,7 @@ pub static ALL: &[Mistake] = &[
         forms: &[&[Twist::Pass(|_, before, stays| *stays = before.referenced)]],
     },
     Mistake {
-        id: "dirty-page-reopened-read-only",
+        id: REOPENED_READ_ONLY,
         name: "a dirty page reopened read-only",
         remedy: "When a read sets R on a dirty page, allow writing too. The next write changes nothing, so it must raise no \
                  signal. This rule rests on the handout's words alone: no published log shows what the staff's own program \
@@ -310,7 +315,7 @@ pub static ALL: &[Mistake] = &[
             &[Twist::Sweep(sweep_in_first_touch_order)],
             &[
                 Twist::Sweep(sweep_in_first_touch_order),
-                Twist::Rest(|model, _| model.cursor %= model.first_loads.len()),
+                Twist::Rest(|model, _| model.cursor %= model.pages_touched()),
             ],
         ],
     },

@@ -3,9 +3,9 @@
 //! With no twist it gives the engine's rows, which a test checks. It never decides whether a log is
 //! right, only which mistakes would give a wrong one.
 
+use super::departure::Expected;
 use crate::course::Setup;
 use crate::engine::{Access, Eviction, Fault, Frame, Kind, Outcome, Page, Protection};
-use crate::grade::diagnose::compare::Expected;
 use crate::trace::Entry;
 
 /// A change to the rules. Each runs after the right thing has been done, and amends it.
@@ -35,7 +35,8 @@ pub struct Resident {
     /// How many pages were loaded before it.
     pub arrival: u64,
     pub loaded_by: Access,
-    pub evicted_another: bool,
+    /// How many other pages had been touched before it first was.
+    pub first_touch: usize,
     /// The latest access that faulted on it since it was loaded.
     pub last_hit: Option<Access>,
     /// Marks that only some twists use.
@@ -66,7 +67,6 @@ pub struct Step {
     /// The page as it was, if it was resident.
     pub found: Option<Resident>,
     pub victim: Option<Resident>,
-    pub returning: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -75,18 +75,14 @@ enum Whereabouts {
     Evicted(Resident),
 }
 
-#[derive(Clone)]
 pub struct Model {
     pub setup: Setup,
-    pub twists: Vec<Twist>,
+    twists: Vec<Twist>,
     pub frames: Vec<Resident>,
     pub hand: usize,
-    /// Every page, in the order of its first load, and a place in that list for the twists.
-    pub first_loads: Vec<u64>,
+    /// A place in the order of first touches, for the twists.
     pub cursor: usize,
-    pub loads: u64,
-    /// How many frames the latest sweep passed.
-    pub passed: usize,
+    loads: u64,
     pages: foldhash::HashMap<u64, Whereabouts>,
 }
 
@@ -108,31 +104,35 @@ impl Model {
 
     pub fn new(mut setup: Setup, twists: Vec<Twist>) -> Self {
         twist!(twists, Setup(hook) => hook(&mut setup));
-        let (frames, first_loads, pages) = Default::default();
+        let (frames, pages) = Default::default();
         Self {
             setup,
             twists,
             frames,
             hand: 0,
-            first_loads,
             cursor: 0,
             loads: 0,
-            passed: 0,
             pages,
         }
     }
 
-    pub fn frame_of(&self, page: u64) -> Option<usize> {
-        if let Some(&Whereabouts::In(frame)) = self.pages.get(&page) {
-            Some(frame)
-        } else {
-            None
-        }
+    pub fn resident(&self, page: u64) -> Option<&Resident> {
+        self.frames.iter().find(|resident| resident.page == page)
+    }
+
+    pub fn pages_touched(&self) -> usize {
+        self.pages.len()
+    }
+
+    /// Goes on from where another pager is, with its own twists.
+    pub fn take_state_of(&mut self, other: &Self) {
+        self.frames.clone_from(&other.frames);
+        self.pages.clone_from(&other.pages);
+        (self.hand, self.cursor, self.loads) = (other.hand, other.cursor, other.loads);
     }
 
     pub fn play(&mut self, mut entry: Entry) -> Step {
         twist!(self.twists, Address(hook) => hook(&mut entry, self.setup.page_size));
-        self.passed = 0;
         match self.pages.get(&entry.touch.page).copied() {
             Some(Whereabouts::In(frame)) => self.hit(&entry, frame),
             Some(Whereabouts::Evicted(formerly)) => self.load(&entry, Some(formerly)),
@@ -180,12 +180,11 @@ impl Model {
             frame,
             found: Some(before),
             victim: None,
-            returning: false,
         }
     }
 
     fn load(&mut self, entry: &Entry, formerly: Option<Resident>) -> Step {
-        let (page, access, returning) = (entry.touch.page, entry.touch.access, formerly.is_some());
+        let (page, access) = (entry.touch.page, entry.touch.access);
         let frame = if self.frames.len() < self.setup.frames as usize {
             self.frames.len()
         } else {
@@ -201,7 +200,7 @@ impl Model {
             open: opening(modified),
             arrival: self.loads,
             loaded_by: access,
-            evicted_another: victim.is_some(),
+            first_touch: formerly.map_or(self.pages.len(), |then| then.first_touch),
             last_hit: None,
             thought_read_only: false,
             immortal: false,
@@ -220,7 +219,6 @@ impl Model {
             None => self.frames.push(arrival),
         }
         self.pages.insert(page, Whereabouts::In(frame));
-        self.first_loads.extend((!returning).then_some(page));
         self.loads += 1;
         let expected = self.rows(entry, Some(Fault::Load(access)), frame, victim);
         Step {
@@ -228,7 +226,6 @@ impl Model {
             frame,
             found: None,
             victim,
-            returning,
         }
     }
 
@@ -298,7 +295,6 @@ impl Model {
         };
         twist!(self.twists, Pass(hook) => hook(&mut page, &before, &mut stays));
         self.frames[frame] = page;
-        self.passed += usize::from(stays);
         stays
     }
 }

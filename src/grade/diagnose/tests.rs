@@ -1,16 +1,19 @@
-use super::*;
-use crate::course::Edition;
+use super::mistakes::Form;
+use super::model::{Model, Twist};
+use super::{Judge, Symptom, proof};
 use crate::course::log::Log;
-use crate::engine::{Access, Fault, Protection};
-use crate::grade::diagnose::model::Twist;
+use crate::course::{Edition, Row, Setup};
+use crate::engine::{Access, Kind, Protection};
+use crate::grade::Run;
+use crate::grade::exam::random::crowded;
 use crate::grade::exam::{Case, Plan};
 use crate::trace::Trace;
 use crate::trace::generate::Random;
 
-fn exam(edition: Edition) -> Vec<Case> {
+fn exam(edition: Edition, policy: u8) -> Vec<Case> {
     let plan = Plan {
         edition,
-        policy: None,
+        policy: Some(policy),
         seed: 1,
         vary_frames: false,
         rows: 1000,
@@ -19,222 +22,161 @@ fn exam(edition: Edition) -> Vec<Case> {
     plan.cases().unwrap().0
 }
 
-fn diagnose(runs: &[Run]) -> Diagnosis {
-    Diagnosis::new(
-        runs,
-        &runs
-            .iter()
-            .map(|run| run.against_rules().unwrap())
-            .collect::<Vec<_>>(),
-        &[],
-    )
-}
-
-fn ids(diagnosis: &Diagnosis) -> BTreeSet<&'static str> {
-    diagnosis
-        .mistakes()
+fn run_with(case: &Case, twists: &[Twist]) -> Run {
+    let mut model = Model::new(case.setup, twists.into());
+    let steps: Vec<_> = case
+        .entries
         .iter()
-        .map(|mistake| mistake.id)
-        .collect()
+        .map(|&it| model.play(it).expected)
+        .collect();
+    let log = Log::imagined(&case.setup, &steps);
+    Run::new(case.setup, Trace::unwritten(&case.entries), log)
 }
 
-fn form(id: &str) -> Form {
-    Form::all().find(|form| form.mistake().id == id).unwrap()
-}
-
-fn sit(cases: &[Case], twists: &[Twist]) -> Vec<Run> {
-    let run = |Case { setup, entries }: &Case| {
-        let (mut model, mut log) = (Model::new(*setup, twists.into()), Log::default());
-        entries
-            .iter()
-            .flat_map(|&entry| model.play(entry).expected.rows)
-            .for_each(|row| log.rows.push(row));
-        Run::new(*setup, Trace::unwritten(entries), log)
-    };
-    cases.iter().map(run).collect()
+fn exact_sets(runs: &[Run]) -> Vec<Vec<Form>> {
+    proof::exact_sets(
+        &runs.iter().collect::<Vec<_>>(),
+        &proof::forms_for(&runs[0]),
+    )
 }
 
 #[test]
 fn without_twists_the_model_is_the_engine() {
-    for edition in [Edition::Y2019, Edition::Y2020] {
-        assert!(
-            diagnose(&sit(&exam(edition), &[]))
-                .failed
-                .iter()
-                .all(|failed| !failed)
-        );
+    for edition in [Edition::Y2016, Edition::Y2019, Edition::Y2020] {
+        for case in [exam(edition, 1), exam(edition, 2)].iter().flatten() {
+            assert_eq!(run_with(case, &[]).departure_from_rules().unwrap(), None);
+        }
     }
 }
 
 #[test]
-fn combinations_of_known_mistakes_are_explained_by_no_more_than_were_made() {
-    let (cases, forms, mut random) = (
-        exam(Edition::Y2020),
-        Form::named().collect::<Vec<_>>(),
-        Random(5),
-    );
+fn a_mix_of_known_mistakes_proves_only_mistakes_that_were_made() {
+    let cases = exam(Edition::Y2020, 2);
+    let forms: Vec<_> = Form::all().collect();
+    let mut random = Random(5);
     for _ in 0..12 {
-        let mut made: Vec<Form> = (0..3)
-            .map(|_| forms[random.below(forms.len() as u64) as usize])
-            .collect();
-        made.sort();
-        made.dedup_by(|a, b| a.rivals(*b));
+        let mut made = Vec::new();
+        for _ in 0..3 {
+            made = forms[random.below(forms.len() as u64) as usize].added_to(&made);
+        }
+        let imagine = |case: &Case| Run::imagined(&case.setup, &made, &case.entries);
+        let sets = exact_sets(&cases.iter().step_by(4).map(imagine).collect::<Vec<_>>());
+        assert!(!sets.is_empty(), "{made:?}");
+        for form in proof::common_forms(&sets) {
+            assert!(made.iter().any(|it| it.is_same_mistake(form)), "{made:?}");
+        }
+    }
+}
+
+#[test]
+fn a_changed_rule_that_has_no_entry_is_caught_and_not_named() {
+    let unlisted = [
+        Twist::Load(|page, load| page.modified &= load.victim.is_some()),
+        Twist::Load(|page, load| page.modified &= load.victim.is_none()),
+        Twist::Load(|page, _| page.modified = true),
+        Twist::Load(|page, _| page.referenced = false),
+        Twist::Load(|page, load| page.referenced = load.victim.is_none()),
+        Twist::Load(|page, _| page.open = Protection::ReadWrite),
+        Twist::Load(|page, _| page.spared = true),
+        Twist::Hit(|page, hit| page.referenced = hit.before.referenced),
+        Twist::Hit(|page, hit| page.modified = hit.before.modified),
+        Twist::Hit(|_, hit| hit.logged = hit.logged.filter(|_| hit.write)),
+        Twist::Pass(|page, before, _| page.open = before.open),
+        Twist::Rest(|model, victim| model.hand = (victim + 2) % 4),
+        Twist::Rest(|model, _| model.hand = 0),
+        Twist::Address(|entry, _| entry.offset.0 %= 2048),
+    ];
+    let cases = exam(Edition::Y2020, 2);
+    for (index, twist) in unlisted.into_iter().enumerate() {
         let runs: Vec<_> = cases
             .iter()
-            .step_by(4)
-            .map(|case| Run::imagined(&case.setup, &made, &case.entries))
+            .step_by(3)
+            .map(|it| run_with(it, &[twist]))
             .collect();
-        let found = diagnose(&runs);
-        let made_ids: BTreeSet<_> = made.iter().map(|form| form.mistake().id).collect();
         assert!(
-            found.patterns.is_empty() && !found.named.is_empty() && found.forms.len() <= made.len(),
-            "{made_ids:?}"
+            runs.iter().any(|run| run.departure(&[]).is_some()),
+            "twist {index}"
         );
-        assert!(
-            ids(&found).is_subset(&made_ids) || !found.alternatives.is_empty(),
-            "{made_ids:?}: {:?}",
-            ids(&found)
-        );
+        assert_eq!(exact_sets(&runs), Vec::<Vec<Form>>::new(), "twist {index}");
     }
 }
 
-/// Rules changed in ways that have no entry, the first symptom of each, and words that must describe it.
-const UNLISTED: &[(Twist, Symptom, &str)] = &[
-    (
-        Twist::Load(|page, load| page.modified &= load.victim.is_some()),
-        Symptom::WrongWriteBack,
-        "",
-    ),
-    (
-        Twist::Load(|page, _| page.modified = true),
-        Symptom::WrongWriteBack,
-        "",
-    ),
-    (
-        Twist::Load(|page, _| page.modified &= page.page != 15),
-        Symptom::WrongWriteBack,
-        "page 15",
-    ),
-    (
-        Twist::Load(|page, _| page.open = Protection::ReadWrite),
-        Symptom::MissingRow,
-        "the page is resident",
-    ),
-    (
-        Twist::Load(|page, load| {
-            page.open = if load.victim.is_some() {
-                Protection::Read
-            } else {
-                page.open
-            }
-        }),
-        Symptom::ExtraRow,
-        "loaded by evicting",
-    ),
-    (
-        Twist::Load(|page, _| page.spared = true),
-        Symptom::WrongVictim,
-        "",
-    ),
-    (
-        Twist::Hit(|page, hit| page.referenced = hit.before.referenced),
-        Symptom::WrongVictim,
-        "hit",
-    ),
-    (
-        Twist::Hit(|page, hit| page.modified = hit.before.modified),
-        Symptom::WrongWriteBack,
-        "loaded by a read",
-    ),
-    (
-        Twist::Hit(|page, _| page.modified = true),
-        Symptom::WrongWriteBack,
-        "",
-    ),
-    (
-        Twist::Hit(|_, hit| hit.logged = hit.logged.filter(|_| hit.write)),
-        Symptom::MissingRow,
-        "is a read",
-    ),
-    (
-        Twist::Hit(|_, hit| {
-            hit.logged = if hit.before.spared {
-                Some(Fault::Load(Access::Read))
-            } else {
-                hit.logged
-            }
-        }),
-        Symptom::WrongType,
-        "has been spared",
-    ),
-    (
-        Twist::Pass(|page, before, _| page.open = before.open),
-        Symptom::MissingRow,
-        "R bit is clear",
-    ),
-    (
-        Twist::Pass(|page, _, _| page.spared = false),
-        Symptom::WrongVictim,
-        "",
-    ),
-    (
-        Twist::Rest(|model, victim| model.hand = (victim + 2) % 4),
-        Symptom::WrongVictim,
-        "",
-    ),
-    (
-        Twist::Rest(|model, _| model.hand = 0),
-        Symptom::WrongVictim,
-        "",
-    ),
-    (
-        Twist::Sweep(|model| model.sweep(&model.lap().collect::<Vec<_>>().into_iter().rev())),
-        Symptom::WrongVictim,
-        "",
-    ),
-    (
-        Twist::Address(|entry, _| entry.offset.0 %= 2048),
-        Symptom::WrongAddress,
-        "2048 bytes or more",
-    ),
-];
+/// Right runs without signals, each with the access of every row.
+fn right_runs() -> Vec<(Run, Vec<usize>)> {
+    let mut random = Random(9);
+    let mut runs = Vec::new();
+    for policy in [Kind::Fifo, Kind::ThirdChance].repeat(20) {
+        let case = Case::new(
+            Setup::course(policy, Edition::Y2020),
+            crowded(&mut random, 40, 4),
+        );
+        let mut model = Model::new(case.setup, Vec::new());
+        let logs = |&access: &usize| !model.play(case.entries[access]).expected.rows.is_empty();
+        runs.push((run_with(&case, &[]), (0..40).filter(logs).collect()));
+    }
+    runs
+}
+
+fn edited(run: &Run, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
+    let mut rows: Vec<Row> = run.log.rows.iter().collect();
+    edit(&mut rows);
+    let mut run = run.clone();
+    run.log.rows = rows.into_iter().collect();
+    let departure = run.departure_from_rules().unwrap().unwrap();
+    (departure.symptom, departure.access)
+}
 
 #[test]
-fn single_rule_mutants_are_caught_and_described_but_not_named() {
-    let cases = exam(Edition::Y2020);
-    for (index, &(twist, symptom, words)) in UNLISTED.iter().enumerate() {
-        let found = diagnose(&sit(&cases, &[twist]));
-        let said: Vec<_> = found
-            .patterns
-            .iter()
-            .filter(|it| it.symptom == symptom)
-            .map(|it| it.conditions.join(", "))
-            .collect();
-        assert!(
-            said.iter().any(|conditions| conditions.contains(words)),
-            "mutant {index}: {said:?} of {:?}",
-            found.symptoms
-        );
-        assert_eq!(ids(&found), BTreeSet::new(), "mutant {index}");
+fn a_log_with_one_wrong_column_has_that_one_symptom() {
+    type Spoil = fn(&mut Row);
+    let columns: [(Spoil, Symptom); 7] = [
+        (|row| row.code = (row.code + 1) % 5, Symptom::WrongType),
+        (|row| row.page = (row.page + 7) % 16, Symptom::WrongAddress),
+        (|row| row.evicted += 1, Symptom::WrongVictim),
+        (|row| row.write_back ^= 1, Symptom::WrongWriteBack),
+        (|row| row.address ^= 0x1000, Symptom::WrongAddress),
+        (|row| row.address += 4, Symptom::WrongAddress),
+        (
+            |row| row.address = u64::from(row.address == 0),
+            Symptom::WrongAddress,
+        ),
+    ];
+    for (run, accesses) in right_runs() {
+        for (spoil, symptom) in columns {
+            for (first, &access) in accesses.iter().enumerate() {
+                let from_there_on = edited(&run, |rows| rows[first..].iter_mut().for_each(spoil));
+                let only_there = edited(&run, |rows| spoil(&mut rows[first]));
+                assert_eq!([from_there_on, only_there], [(symptom, access); 2]);
+            }
+        }
     }
 }
 
 #[test]
-fn a_known_mistake_is_named_beside_an_unknown_one() {
-    let cases = exam(Edition::Y2020);
-    for id in ["dirty-page-reopened-read-only", "hand-stays-on-victim"] {
-        for &(twist, symptom, _) in [&UNLISTED[2], &UNLISTED[16]] {
-            let found = diagnose(&sit(
-                &cases,
-                &[Form::twists(&[form(id)]), vec![twist]].concat(),
-            ));
-            assert_eq!(ids(&found), [id].into(), "{symptom:?}");
-            assert!(
-                found
-                    .patterns
-                    .iter()
-                    .any(|pattern| pattern.symptom == symptom)
-            );
+fn a_row_more_or_less_is_tied_to_its_access() {
+    for (run, accesses) in right_runs() {
+        for (index, &access) in accesses.iter().enumerate() {
+            let dropped = edited(&run, |rows| _ = rows.remove(index));
+            assert_eq!(dropped, (Symptom::MissingRow, access));
+            let doubled = edited(&run, |rows| rows.insert(index, rows[index]));
+            assert_eq!(doubled, (Symptom::ExtraRow, access));
+        }
+        for access in (0..40).filter(|access| !accesses.contains(access)) {
+            let entry = run.trace.entries.at(access);
+            let row = Row {
+                code: if entry.touch.access == Access::Write {
+                    2
+                } else {
+                    3
+                },
+                page: entry.touch.page.into(),
+                evicted: -1,
+                write_back: 0,
+                address: entry.offset.0.into(),
+            };
+            let place = accesses.partition_point(|&other| other < access);
+            let added = edited(&run, |rows| rows.insert(place, row));
+            assert_eq!(added, (Symptom::ExtraRow, access));
         }
     }
 }

@@ -1,209 +1,328 @@
 //! Running a student's program on one trace, and saying how it ended.
 
-use crate::course::log::Log;
+use super::run::{Ending, Output, Run, RunFailure};
+use super::timeline::{Timeline, timeline};
 use crate::course::{DRIVER_PAGES, Setup};
-use crate::grade::observe::signals::{Attribution, attribute};
-use crate::grade::{MAX_LINES, Run, RunFailure, check};
-use crate::runner::{Limits, Probe, Record, Template, Workshop, last_lines};
-use crate::trace::{Lines, Trace};
+use crate::engine::Kind;
+use crate::runner::{Ended, Limits, Patience, Probe, Record, Template, Workshop, last_lines};
+use crate::trace::{Entry, Lines};
 use anyhow::Result;
 use std::fs::File;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{ExitStatus, Stdio};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::process::Stdio;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-/// One for each run that may go on at a time. Short, as the course's drivers keep names in small buffers.
+/// One for each run that may go on at a time. They are short, as the course's drivers keep names
+/// in small buffers.
 const TRACE_NAMES: [&str; 2] = ["trace", "trace2"];
-/// Once a handler has been seen to spin for the whole time limit, this much processor time shows it again.
-const SPIN: Duration = Duration::from_millis(15);
+/// A handler needs some microseconds, so this much processor time in one call of it is suspect.
+const SUSPECT_SPIN: Duration = Duration::from_millis(20);
+/// A trace up to this long takes about as long as starting the program does.
+pub const SHORT_TRACE: usize = 1000;
+
+/// How long a run is waited for.
+#[derive(Clone, Copy, PartialEq)]
+enum Wait {
+    /// To its limits.
+    Fully,
+    /// The same, but a spin is stopped early.
+    UntilSuspect,
+    /// Also for no longer than this, by the clock.
+    AtMost(Duration),
+}
+
+/// A place to run the program, which no other run uses at the same time.
+struct Lane {
+    workshop: Workshop,
+    probe: Probe,
+    trace_name: &'static str,
+}
+
+/// What the runs so far have shown.
+#[derive(Default)]
+struct History {
+    /// The policies under which it has hung twice on one trace.
+    hangs_under: Vec<Kind>,
+    /// Whether a run was stopped as a suspected spin, and then ended well when it was given time.
+    has_slow_handler: bool,
+    /// The longest time by the clock for a short trace that ended well.
+    slowest: Duration,
+    teardown_faulted: bool,
+}
 
 pub struct Solution<'a> {
     pub template: &'a Template,
-    workshop: Workshop,
-    trace_name: &'static str,
-    probe: Probe,
-    spins: AtomicBool,
-    /// Whether the driver's teardown has faulted in any run.
-    pub teardown_faulted: AtomicBool,
-}
-
-/// How a run ended, unless it ended well: an id for programs, and words.
-pub fn ending(
-    status: Option<ExitStatus>,
-    record: Option<&Record>,
-) -> Option<(&'static str, String)> {
-    Some(match status {
-        _ if record.is_some_and(|record| record.stuck) => {
-            ("hang", "hung, taking the same fault again and again".into())
-        }
-        None if record.is_some_and(|record| record.in_handler) => {
-            ("hang", "hung inside its handler".into())
-        }
-        None => ("hang", "did not finish in time".into()),
-        Some(status) if status.signal().is_some() => ("crash", format!("crashed with {status}")),
-        Some(status) if !status.success() => ("exit-status", format!("failed with {status}")),
-        Some(_) => return None,
-    })
+    /// The processor time for a short trace.
+    limit: Duration,
+    lanes: Vec<Lane>,
+    history: Mutex<History>,
 }
 
 impl<'a> Solution<'a> {
-    /// Ways to run the command that do not get in each other's way. Only a log that is named for its trace, as
-    /// the later drivers' is, shows that two runs can go on at once; and only their exam is long enough to need it.
-    pub fn lanes(template: &'a Template, cores: usize) -> Result<Vec<Self>> {
-        let named = template
-            .log_file
-            .as_ref()
-            .is_some_and(|file| file.to_string_lossy().contains("{name}"));
-        let lane = |trace_name| {
+    /// `at_once` is how many runs may go on at a time without getting in each other's way.
+    pub fn new(template: &'a Template, limit: Duration, at_once: usize) -> Result<Self> {
+        let mut lanes = Vec::new();
+        for trace_name in TRACE_NAMES.into_iter().take(at_once) {
             let workshop = Workshop::new()?;
             let probe = Probe::new(&workshop)?;
-            Ok(Self {
-                template,
+            lanes.push(Lane {
                 workshop,
-                trace_name,
                 probe,
-                spins: false.into(),
-                teardown_faulted: false.into(),
-            })
-        };
-        TRACE_NAMES
-            .into_iter()
-            .take(if named { cores } else { 1 })
-            .map(lane)
-            .collect()
-    }
-
-    /// A run that stops at some access ends there, and has the log of the accesses before it. The course's
-    /// drivers print nothing until the end, so that takes a second run.
-    pub fn run(&self, setup: &Setup, trace: Trace, limit: Duration) -> Result<Run> {
-        let run = self.once(setup, trace, limit)?;
-        let Some(access) = run.failure.as_ref().and_then(|failure| failure.access) else {
-            return Ok(run);
-        };
-        let first = |count: usize| Trace::of(&run.trace.name, run.trace.entries.iter().take(count));
-        let before = self.once(setup, first(access), limit)?;
-        Ok(Run {
-            trace: first(access + 1),
-            failure: run.failure.clone(),
-            ..before
+                trace_name,
+            });
+        }
+        Ok(Self {
+            template,
+            limit,
+            lanes,
+            history: Mutex::default(),
         })
     }
 
-    fn once(&self, setup: &Setup, trace: Trace, limit: Duration) -> Result<Run> {
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| self.workshop.path(name));
-        let trace_path = self.workshop.write(self.trace_name, trace.text())?;
+    pub fn lanes(&self) -> usize {
+        self.lanes.len()
+    }
+
+    /// Whether the driver's last `free` has touched a protected page in any run.
+    pub fn teardown_faulted(&self) -> bool {
+        self.history().teardown_faulted
+    }
+
+    fn history(&self) -> MutexGuard<'_, History> {
+        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs a trace. The first hang under a policy is believed only if it comes again in a second
+    /// run, which gets its full time.
+    pub fn run<O: Output>(&self, lane: usize, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
+        let lane = &self.lanes[lane];
+        let is_known = self.history().hangs_under.contains(&setup.policy);
+        let wait = if self.history().has_slow_handler {
+            Wait::Fully
+        } else {
+            Wait::UntilSuspect
+        };
+        let mut run = self.once(lane, setup, entries, wait)?;
+        let ending = |run: &Run<O>| run.failure.as_ref().map(|failure| failure.ending);
+        let hung = |run: &Run<O>| matches!(ending(run), Some(Ending::Spin | Ending::TimeLimit));
+        if hung(&run) && !is_known {
+            let spun = ending(&run) == Some(Ending::Spin);
+            run = self.once(lane, setup, entries, Wait::Fully)?;
+            if hung(&run) {
+                self.history().hangs_under.push(setup.policy);
+            } else if spun {
+                self.history().has_slow_handler = true;
+            }
+        }
+        self.with_earlier_log(lane, run, wait)
+    }
+
+    /// Runs a trace, and takes it for a hang once it is much slower than any short run that ended
+    /// well. That is only good enough for shrinking: the result must be confirmed by [`Self::run`].
+    pub fn run_in_haste<O: Output>(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
+        let wait = Wait::AtMost(Duration::from_millis(100) + 4 * self.history().slowest);
+        let run = self.once(&self.lanes[0], setup, entries, wait)?;
+        self.with_earlier_log(&self.lanes[0], run, wait)
+    }
+
+    /// A run that stops at some access ends there, and has the log of the accesses before it. The
+    /// course's drivers print nothing until the end, so that takes a second run.
+    fn with_earlier_log<O: Output>(&self, lane: &Lane, run: Run<O>, wait: Wait) -> Result<Run<O>> {
+        let Some(access) = run.failure.as_ref().and_then(|failure| failure.access) else {
+            return Ok(run);
+        };
+        let entries = run.entries_through(access);
+        let before: Run<O> = self.once(lane, &run.setup, &entries[..access], wait)?;
+        Ok(Run {
+            trace: O::trace(&entries),
+            log: before.log,
+            logged: before.logged,
+            ..run
+        })
+    }
+
+    fn patience(&self, setup: &Setup, limits: Limits, wait: Wait) -> Patience {
+        // A third of the limit, so that a spin under both policies is confirmed within it.
+        let in_handler = self.limit / 3;
+        if wait == Wait::Fully {
+            return Patience {
+                in_handler,
+                outside: limits.time.mul_f64(0.9),
+            };
+        }
+        let is_known = self.history().hangs_under.contains(&setup.policy);
+        Patience {
+            in_handler: in_handler.min(SUSPECT_SPIN),
+            outside: limits.time / if is_known { 30 } else { 10 },
+        }
+    }
+
+    fn once<O: Output>(
+        &self,
+        lane: &Lane,
+        setup: &Setup,
+        entries: &[Entry],
+        wait: Wait,
+    ) -> Result<Run<O>> {
+        let Lane {
+            workshop, probe, ..
+        } = lane;
+        let trace = O::trace(entries);
+        let trace_path = workshop.write(lane.trace_name, trace.text())?;
         let (mut command, log_file) =
             self.template
                 .command(setup.policy_number(), setup.frames, &trace_path)?;
-        let first_byte = trace
-            .entries
-            .get(0)
-            .map_or(0, |entry| entry.byte(setup.page_size));
-        self.probe
-            .attach(&mut command, trace.len(), first_byte, DRIVER_PAGES)?;
-        command
-            .stdin(Stdio::null())
-            .stdout(File::create(&stdout)?)
-            .stderr(File::create(&stderr)?);
-        let limits = Limits::of(limit).grown_for(trace.len());
-        let spins = self.probe.spins(if self.spins.load(Relaxed) {
-            SPIN
-        } else {
-            limit
-        });
-        let status = self.workshop.supervisor.run(&mut command, limits, spins)?;
+        let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
+        probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES)?;
+        let [stdout, stderr] = ["stdout", "stderr"].map(|name| workshop.path(name));
+        command.stdin(Stdio::null());
+        command.stdout(File::create(&stdout)?);
+        command.stderr(File::create(&stderr)?);
 
-        let record = self.probe.read();
+        let limits = Limits::of(self.limit).grown_for(entries.len());
+        let mut spins = probe.spin_watch(self.patience(setup, limits, wait));
+        let start = Instant::now();
+        let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
+        let supervisor = &workshop.supervisor;
+        let ended = supervisor.watch(&mut command, limits, || spins() || too_late())?;
+        let elapsed = start.elapsed();
+
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
-        let (log, unread) = match read_log(log_path, trace.len()) {
+        let (log, unread) = match self.read_output::<O>(log_path, setup, entries.len()) {
             Ok(log) => (log, None),
-            Err(problem) => (Log::default(), Some(("no-log", problem))),
+            Err(problem) => (O::default(), Some((Ending::NoLog, problem))),
         };
         let mut run = Run::new(*setup, trace, log);
-        let attribution = record
-            .as_ref()
-            .map(|record| attribute(setup, &run.trace, &record.signals))
-            .transpose()?;
-        let in_handler = record
-            .as_ref()
-            .is_some_and(|record| record.in_handler || record.stuck);
-        let teardown = match &attribution {
-            Some(Attribution { after_trace, .. }) => {
-                in_handler && *after_trace && !run.log.rows.is_empty()
+        // A solution that reports faults while no signal is seen takes them past the probe.
+        let record = probe.read();
+        let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
+        let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
+            Some(record) => {
+                let finished = ended.status().is_some_and(|status| status.success());
+                timeline(setup, &run.trace, record, finished && !record.in_handler)?
             }
-            None => self.looks_like_teardown(&run, status)?,
+            None => None,
         };
-        let freed = record
-            .as_ref()
-            .is_some_and(|record| record.freed_while_protected);
-        self.teardown_faulted.fetch_or(teardown || freed, Relaxed);
-        self.spins.fetch_or(status.is_none() && in_handler, Relaxed);
 
-        let full = [&stdout, &stderr, log_path]
-            .iter()
-            .any(|path| path.metadata().is_ok_and(|it| it.len() >= limits.output));
-        let flood = full.then(|| {
-            (
-                "endless-output",
-                format!("wrote {} MiB and was stopped", limits.output >> 20),
-            )
+        let in_teardown = ended_in_teardown(&run, ended, record.as_ref(), timeline.as_ref())?;
+        let freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
+        self.history().teardown_faulted |= in_teardown || freed;
+
+        let is_full = |path: &&Path| path.metadata().is_ok_and(|it| it.len() >= limits.output);
+        let flooded = [&*stdout, &stderr, log_path].iter().any(is_full).then(|| {
+            let description = format!("wrote {} MiB and was stopped", limits.output >> 20);
+            (Ending::EndlessOutput, description)
         });
-        if let Some((id, description)) = flood
-            .or(ending(status, record.as_ref()).filter(|_| !teardown))
-            .or(unread)
-        {
-            let access = attribution
-                .as_ref()
-                .and_then(|found| found.last)
-                .filter(|_| in_handler);
-            let repeating = access.is_some() && record.is_some_and(|record| record.stuck);
-            run.failure = Some(RunFailure {
-                id,
+        let stopped = ending(ended, limits, record.as_ref()).filter(|_| !in_teardown);
+        if let Some((ending, description)) = flooded.or(stopped).or(unread) {
+            let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
+            let access = timeline.as_ref().and_then(|timeline| timeline.last);
+            let failure = RunFailure {
+                ending,
                 description,
                 stderr: last_lines(&stderr),
-                access,
-                repeating,
-            });
-            // Otherwise the log may lack rows that were still in a buffer.
-            let closed = id == "exit-status"
-                || (id == "crash" && log_file.is_some() && run.log.is_finished());
-            if !closed || run.log.rows.is_empty() || access.is_some() || attribution.is_none() {
-                (run.logged, run.log) = (
-                    0,
-                    Log {
-                        header: run.log.header,
-                        ..Log::default()
-                    },
-                );
-            }
+                access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
+                sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
+            };
+            fail(&mut run, failure, log_file.is_some(), timeline.is_some());
+        } else if entries.len() <= SHORT_TRACE {
+            let mut history = self.history();
+            history.slowest = history.slowest.max(elapsed);
         }
-        run.signals = attribution.map(|found| found.per_access);
-        check::note_header(&mut run);
+        if let Some(timeline) = timeline {
+            run.signals = Some(timeline.signals);
+            run.calls = timeline.calls;
+        }
+        run.program = record.map(|record| record.program);
         Ok(run)
     }
 
-    /// With no record of signals, a SIGSEGV after a complete log is put down to a driver that is known for it.
-    fn looks_like_teardown(&self, run: &Run, status: Option<ExitStatus>) -> Result<bool> {
-        let segv = status.is_some_and(|status| status.signal() == Some(libc::SIGSEGV));
-        let suspect =
-            segv && run.setup.edition.year().frees_protected_region && run.log.is_finished();
-        Ok(suspect && (self.template.log_file.is_some() || run.against_rules()?.slips.is_empty()))
+    /// An error is in words that can follow "it".
+    fn read_output<O: Output>(
+        &self,
+        path: &Path,
+        setup: &Setup,
+        accesses: usize,
+    ) -> Result<O, String> {
+        if !path.is_file() {
+            let folder = self.template.folder.as_ref();
+            let name = folder.and_then(|folder| path.strip_prefix(folder).ok());
+            return Err(format!(
+                "wrote no log to {}",
+                name.unwrap_or(path).display()
+            ));
+        }
+        let read = || {
+            let lines = Lines::new("log", Box::new(File::open(path)?))?;
+            O::read(lines, setup, accesses)
+        };
+        read().map_err(|error| format!("wrote a log that cannot be read: {error}"))
     }
 }
 
-fn read_log(path: &Path, accesses: usize) -> Result<Log, String> {
-    if !path.is_file() {
-        return Err(format!("wrote no log to {}", path.display()));
+/// Marks a run as failed. Its log is kept only if the program closed it, as otherwise it may lack
+/// rows that were still in a buffer.
+fn fail<O: Output>(run: &mut Run<O>, failure: RunFailure, in_file: bool, was_watched: bool) {
+    let closed = match failure.ending {
+        Ending::ExitStatus => true,
+        Ending::Crash => in_file && run.log.is_finished(),
+        _ => false,
+    };
+    if !closed || !was_watched || failure.access.is_some() || run.log.faults() == 0 {
+        run.logged = 0;
     }
-    let file = File::open(path).map_err(Into::into);
-    let log = file.and_then(|file| {
-        Log::read(
-            Lines::new("log", Box::new(file))?,
-            MAX_LINES + 16 * accesses,
-        )
-    });
-    log.map_err(|error| format!("wrote a log that cannot be read: {error}"))
+    run.failure = Some(failure);
+}
+
+/// How a run ended, unless it ended well, and words for that.
+pub fn ending(ended: Ended, limits: Limits, record: Option<&Record>) -> Option<(Ending, String)> {
+    let has = |fact: fn(&Record) -> bool| record.is_some_and(fact);
+    let place = if has(|record| record.in_handler) {
+        " inside its handler"
+    } else {
+        ""
+    };
+    let limit = ended.limit_passed(limits).unwrap_or("was too slow".into());
+    Some(match ended {
+        _ if has(|record| record.stuck) => (
+            Ending::RepeatedFault,
+            "hung, taking the same fault again and again".into(),
+        ),
+        _ if has(|record| record.spun) => (Ending::Spin, format!("hung in a loop{place}")),
+        Ended::Exited(status) if status.success() && place.is_empty() => return None,
+        Ended::Exited(_) if has(|record| record.unhandled) => (
+            Ending::Unhandled,
+            "was killed by a SIGSEGV for which it had no handler".into(),
+        ),
+        Ended::Exited(status) => match status.code() {
+            Some(code) => (
+                Ending::ExitStatus,
+                format!("exited with status {code}{place}"),
+            ),
+            None => (Ending::Crash, format!("crashed{place}, with {status}")),
+        },
+        Ended::OutOfMemory => (Ending::MemoryLimit, format!("{limit} and was stopped")),
+        _ => (Ending::TimeLimit, format!("{limit} and was stopped{place}")),
+    })
+}
+
+/// Whether the program got through its trace, and then died in the driver's last `free`.
+fn ended_in_teardown<O: Output>(
+    run: &Run<O>,
+    ended: Ended,
+    record: Option<&Record>,
+    timeline: Option<&Timeline>,
+) -> Result<bool> {
+    if let Some((record, timeline)) = record.zip(timeline) {
+        return Ok(record.in_handler && timeline.after_trace && run.log.faults() > 0);
+    }
+    // With no record, a SIGSEGV after a whole log is put down to a driver that is known for it.
+    let signal = ended.status().and_then(|status| status.signal());
+    Ok(O::TAKES_SIGNALS
+        && signal == Some(libc::SIGSEGV)
+        && run.setup.edition.year().frees_protected_region
+        && run.log.is_finished()
+        && run.log.faults() >= run.setup.count_rows(&run.trace)?)
 }

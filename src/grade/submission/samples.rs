@@ -65,6 +65,6 @@ fn follows_rules(sample: &Sample, setup: Setup, trace: &Trace) -> Result<bool> {
     let expected = Lines::open(&sample.expected)
         .and_then(|lines| Log::read(lines, MAX_LINES))
         .unwrap_or_default();
-    let comparison = Run::new(setup, trace.clone(), expected).against_rules()?;
-    Ok(comparison.slips.is_empty())
+    let run = Run::new(setup, trace.clone(), expected);
+    Ok(run.departure_from_rules()?.is_none())
 }

@@ -1,0 +1,127 @@
+//! Choosing, among the many departures that have no name, the few that are worth a finding.
+//!
+//! One mistake makes runs go wrong in several ways. So departures are grouped by the first thing
+//! that was seen to be wrong, and a group is left out if it may merely follow from a graver one.
+
+use super::departure::{Departure, Judge, Symptom};
+use super::mistakes::{self, Form};
+use super::policy::PolicyDiagnosis;
+use super::{proof, protections};
+use crate::course::DRIVER_FRAMES;
+use crate::grade::observe::{Moment, Run};
+
+/// The first thing that was seen to be wrong in a run.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// With the kind of stop, such as `crash` or `hang`.
+    Stop(&'static str),
+    WriteBack,
+    /// The victim, or the protection of a page other than the one that was accessed.
+    Eviction,
+    /// The protection of the page that was accessed, or of any page after `mm_init`.
+    Opening,
+    Address,
+    Type,
+    /// A row or a signal too many or too few, with no wrong protection before it.
+    Rows,
+    Header,
+}
+
+impl Origin {
+    /// Judges the protections against those of a pager with these mistakes.
+    pub fn of<O>(run: &Run<O>, forms: &[Form], departure: &Departure) -> Self {
+        let by_symptom = match departure.symptom {
+            Symptom::Stopped => {
+                return Self::Stop(run.failure.as_ref().map_or("", |it| it.ending.id()));
+            }
+            Symptom::WrongWriteBack => return Self::WriteBack,
+            Symptom::WrongHeader => return Self::Header,
+            Symptom::WrongVictim => Self::Eviction,
+            Symptom::WrongAddress => Self::Address,
+            Symptom::WrongType => Self::Type,
+            Symptom::MissingRow | Symptom::ExtraRow | Symptom::ExtraSignal => Self::Rows,
+        };
+        let Some(wrong) = protections::first_before(run, forms, departure.access) else {
+            return by_symptom;
+        };
+        match wrong.moment {
+            Moment::Access(access)
+                if run.trace.entries.at(access).touch.page != u64::from(wrong.page) =>
+            {
+                Self::Eviction
+            }
+            _ => Self::Opening,
+        }
+    }
+
+    /// Whether the mistake behind `cause` could give this too.
+    pub fn may_follow_from(self, cause: Self) -> bool {
+        match cause {
+            // M is kept wrongly, and it decides the victim, the protection and the type.
+            Self::WriteBack => !matches!(self, Self::Stop(_) | Self::Address | Self::Header),
+            // The solution has other pages in other frames, or other bits, than the rules have.
+            Self::Eviction => matches!(self, Self::Address | Self::Type | Self::Rows),
+            Self::Opening | Self::Type => self == Self::Rows,
+            _ => false,
+        }
+    }
+}
+
+/// A departure that may become a finding.
+pub struct Candidate<'a, O> {
+    pub run: &'a Run<O>,
+    /// The mistakes that were looked past to see it.
+    pub background: Vec<Form>,
+    pub departure: Departure,
+    pub origin: Origin,
+}
+
+/// The departures of one policy's runs that its proved mistakes do not explain, the gravest first.
+/// `proved_elsewhere` are the mistakes that the other policies proved.
+pub fn candidates<'a, O: Judge>(
+    diagnosis: &PolicyDiagnosis<'a, O>,
+    proved_elsewhere: &[&'static mistakes::Mistake],
+) -> Vec<Candidate<'a, O>> {
+    let mut explained = diagnosis.allowed.clone();
+    let mut add = |forms: &[Form]| {
+        for form in forms {
+            explained = form.added_to(&explained);
+        }
+        explained.clone()
+    };
+    let closest = |wanted: &[&'static mistakes::Mistake]| {
+        proof::closest_set(
+            &diagnosis.runs,
+            &mistakes::forms_of(wanted, &diagnosis.forms),
+        )
+    };
+    let mut backgrounds = vec![add(&diagnosis.proved)];
+    if diagnosis.replay.is_empty() {
+        backgrounds = vec![add(&closest(proved_elsewhere))];
+        // Most solutions have this mistake, and it comes early in most runs. Looking past it finds
+        // the rarer ones. That claims nothing, as a finding must come first in its own trace.
+        backgrounds.push(add(&closest(&[mistakes::reopened_read_only()])));
+        backgrounds.dedup();
+    }
+
+    let mut all = Vec::new();
+    for run in diagnosis.failed_runs() {
+        for background in &backgrounds {
+            all.extend(run.departure(background).map(|departure| Candidate {
+                run,
+                background: background.clone(),
+                departure,
+                origin: Origin::of(run, background, &departure),
+            }));
+        }
+    }
+    // Among equals, the samples' frame count is the familiar one, and a short start shrinks best.
+    all.sort_by_key(|candidate| {
+        let Departure {
+            symptom, access, ..
+        } = candidate.departure;
+        let frames = candidate.run.setup.frames;
+        (symptom, frames.abs_diff(DRIVER_FRAMES), access)
+    });
+    all
+}

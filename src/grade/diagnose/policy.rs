@@ -1,0 +1,105 @@
+//! Judging all the runs under one policy: which fail, and which known mistakes that proves.
+
+use super::departure::{Judge, Symptom};
+use super::mistakes::{self, Form, Mistake};
+use super::proof;
+use crate::course::Player;
+use crate::grade::observe::Run;
+use anyhow::Result;
+
+pub struct PolicyDiagnosis<'a, O> {
+    pub runs: Vec<&'a Run<O>>,
+    /// For each run, whether it has a departure that is not allowed.
+    pub failed: Vec<bool>,
+    /// The forms that make a difference under this policy.
+    pub forms: Vec<Form>,
+    /// The allowed mistakes that the runs fit best.
+    pub allowed: Vec<Form>,
+    /// A set of mistakes that replays every run exactly, or nothing.
+    pub replay: Vec<Form>,
+    /// Those of them that no other such set does without.
+    pub proved: Vec<Form>,
+}
+
+impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
+    /// There must be at least one run.
+    pub fn new(runs: Vec<&'a Run<O>>, allow: &[&'static Mistake]) -> Result<Self> {
+        let mut diagnosis = Self {
+            runs,
+            failed: Vec::new(),
+            forms: Vec::new(),
+            allowed: Vec::new(),
+            replay: Vec::new(),
+            proved: Vec::new(),
+        };
+        diagnosis.judge()?;
+        if diagnosis.passed() {
+            return Ok(diagnosis);
+        }
+        let counted = diagnosis.runs.iter().find(|run| run.signals.is_some());
+        diagnosis.forms = proof::forms_for(counted.unwrap_or(&diagnosis.runs[0]));
+
+        let allowable = mistakes::forms_of(allow, &diagnosis.forms);
+        diagnosis.allowed = proof::closest_set(&diagnosis.runs, &allowable);
+        if !diagnosis.allowed.is_empty() {
+            diagnosis.judge()?;
+        }
+        let sets = if diagnosis.passed() {
+            vec![diagnosis.allowed.clone()]
+        } else {
+            proof::exact_sets(&diagnosis.runs, &diagnosis.forms)
+        };
+        diagnosis.proved = proof::common_forms(&sets);
+        diagnosis.replay = sets.into_iter().next().unwrap_or_default();
+
+        // Beside another mistake, an allowed one may turn out to have another form.
+        let allowed = mistakes::forms_of(allow, &diagnosis.replay);
+        if !diagnosis.replay.is_empty() && allowed != diagnosis.allowed {
+            diagnosis.allowed = allowed;
+            diagnosis.judge()?;
+        }
+        Ok(diagnosis)
+    }
+
+    fn judge(&mut self) -> Result<()> {
+        let fails = |run: &&Run<O>| Ok(run.beyond(&self.allowed)?.departure().is_some());
+        self.failed = self.runs.iter().map(fails).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    pub fn passed(&self) -> bool {
+        !self.failed.contains(&true)
+    }
+
+    pub fn failed_runs(&self) -> impl Iterator<Item = &'a Run<O>> {
+        let marked = self.runs.iter().zip(&self.failed);
+        marked.filter(|(_, failed)| **failed).map(|(run, _)| *run)
+    }
+
+    /// Whether every access took the signals that the rules need and no others, in each run that
+    /// failed too. `None` if signals were not counted.
+    pub fn signals_are_right(&self) -> Result<Option<bool>> {
+        for run in self.failed_runs() {
+            if run.failure.as_ref().is_some_and(|it| it.access.is_some()) {
+                return Ok(Some(false));
+            }
+            let mut player = Player::new(&run.setup)?;
+            for (entry, &taken) in run.trace.entries.iter().zip(run.signals.iter().flatten()) {
+                let due = player.play(&entry)?.rows.len() as u8;
+                if taken > due || (taken == 0 && due > 0) {
+                    return Ok(Some(false));
+                }
+            }
+        }
+        let all_counted = self.runs.iter().all(|run| run.signals.is_some());
+        Ok(all_counted.then_some(true))
+    }
+}
+
+/// For `--allow needless-signal`: leaves a run to be judged by its output alone. Returns whether it
+/// took a needless signal.
+pub fn forget_signals<O: Judge>(run: &mut Run<O>) -> bool {
+    let departure = run.departure(&[]);
+    run.signals = None;
+    departure.is_some_and(|departure| departure.symptom == Symptom::ExtraSignal)
+}

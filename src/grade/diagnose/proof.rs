@@ -1,0 +1,181 @@
+//! Finding the sets of known mistakes whose replay gives exactly what a solution did.
+//!
+//! Whatever the search proposes is replayed on every run, so its limits can cost a name, but can
+//! never give a false one.
+
+use super::departure::Judge;
+use super::mistakes::{self, Form};
+use super::model::Model;
+use crate::course::{DRIVER_FRAMES, Setup};
+use crate::grade::exam::random::crowded;
+use crate::grade::observe::Run;
+use crate::trace::Entry;
+use crate::trace::generate::Random;
+use std::collections::BTreeSet;
+
+/// The search adds one mistake at a time, to this many of the best sets so far.
+const SETS_FOLLOWED: usize = 8;
+/// No real solution has needed more than four.
+const MAX_MISTAKES: usize = 6;
+/// It starts with this many wrong runs, and looks this far past where each goes wrong. That is
+/// enough to tell most sets apart, and keeps it to some milliseconds.
+const SAMPLE_RUNS: usize = 24;
+const SAMPLE_ACCESSES: usize = 400;
+/// Each run that refutes the best sets is added to the sample. After this many, nothing is named.
+const MAX_ROUNDS: usize = 12;
+/// Some wrong sweeps sort the frames at each eviction, which is too slow for more than this.
+pub const MAX_FRAMES: u32 = 128;
+
+/// A run, and how many of its accesses the search looks at.
+type Sample<'a, O> = Vec<(&'a Run<O>, usize)>;
+
+/// The forms that make a difference to runs like this one.
+pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
+    if !Model::knows(run.setup.policy) || run.setup.frames > MAX_FRAMES {
+        return Vec::new();
+    }
+    let (setup, traces) = trial(&run.setup);
+    let shows = |form: &Form| {
+        traces.iter().any(|entries| {
+            let mut imagined = Run::<O>::imagined(&setup, &[*form], entries);
+            imagined.signals.take_if(|_| run.signals.is_none());
+            imagined.departure(&[]).is_some()
+        })
+    };
+    Form::all().filter(shows).collect()
+}
+
+/// Whether a mistake can make a pager evict other pages than the rules do.
+pub fn moves_pages(setup: &Setup, form: Form) -> bool {
+    let (setup, traces) = trial(setup);
+    traces.iter().any(|entries| {
+        let mut right = mistakes::model(&setup, &[]);
+        let mut wrong = mistakes::model(&setup, &[form]);
+        entries
+            .iter()
+            .any(|&it| right.play(it).frame != wrong.play(it).frame)
+    })
+}
+
+/// Enough random accesses for every known mistake to show what it does.
+fn trial(setup: &Setup) -> (Setup, Vec<Vec<Entry>>) {
+    let frames = DRIVER_FRAMES;
+    let mut random = Random(1);
+    let traces = (0..20).map(|_| crowded(&mut random, 100, frames));
+    (Setup { frames, ..*setup }, traces.collect())
+}
+
+/// The smallest sets of these forms that replay every run exactly. There may be none.
+pub fn exact_sets<O: Judge>(runs: &[&Run<O>], forms: &[Form]) -> Vec<Vec<Form>> {
+    if forms.is_empty() || runs.iter().any(|run| run.failure.is_some()) {
+        return Vec::new();
+    }
+    let mut sample = sample(runs);
+    for _ in 0..MAX_ROUNDS {
+        let mut sets = best_sets(&sample, forms);
+        if shortfall(&sample, &sets[0]) > 0 {
+            break;
+        }
+        let mut refutation = None;
+        sets.retain(|set| {
+            let refutes = runs.iter().find_map(|&run| sampled(run, set));
+            refutation = refutation.or(refutes);
+            refutes.is_none()
+        });
+        if !sets.is_empty() {
+            return sets;
+        }
+        sample.extend(refutation);
+    }
+    Vec::new()
+}
+
+/// The set of these forms that replays the runs exactly, or else the one that gets furthest.
+pub fn closest_set<O: Judge>(runs: &[&Run<O>], forms: &[Form]) -> Vec<Form> {
+    if forms.is_empty() {
+        return Vec::new();
+    }
+    let exact = exact_sets(runs, forms).into_iter().next();
+    exact.unwrap_or_else(|| best_sets(&sample(runs), forms).swap_remove(0))
+}
+
+/// The forms of the first set whose mistakes are in all the others too.
+pub fn common_forms(sets: &[Vec<Form>]) -> Vec<Form> {
+    let is_in = |form: &Form, set: &Vec<Form>| set.iter().any(|it| it.is_same_mistake(*form));
+    let first = sets.iter().take(1).flatten().copied();
+    first
+        .filter(|form| sets.iter().all(|set| is_in(form, set)))
+        .collect()
+}
+
+/// Whether one form of a set changes what happens at two or more accesses of the run.
+pub fn shows_twice<O>(run: &Run<O>, set: &[Form], form: Form) -> bool {
+    let mut with = mistakes::model(&run.setup, set);
+    let mut without = mistakes::model(&run.setup, &form.taken_from(set));
+    let mut has_shown = false;
+    for entry in run.trace.entries.iter() {
+        if with.play(entry).expected != without.play(entry).expected {
+            if has_shown {
+                return true;
+            }
+            has_shown = true;
+            // What merely follows from this is no second sighting.
+            without.take_state_of(&with);
+        }
+    }
+    false
+}
+
+/// `None` if the set replays the whole run.
+fn sampled<'a, O: Judge>(run: &'a Run<O>, set: &[Form]) -> Option<(&'a Run<O>, usize)> {
+    Some((run, run.departure(set)?.access + SAMPLE_ACCESSES))
+}
+
+fn sample<'a, O: Judge>(runs: &[&'a Run<O>]) -> Sample<'a, O> {
+    let wrong: Sample<O> = runs.iter().filter_map(|run| sampled(run, &[])).collect();
+    let step = wrong.len().div_ceil(SAMPLE_RUNS).max(1);
+    wrong.into_iter().step_by(step).collect()
+}
+
+/// How many accesses of the sample the set does not get through.
+fn shortfall<O: Judge>(sample: &Sample<O>, set: &[Form]) -> usize {
+    let left = |&(run, horizon): &(&Run<O>, usize)| {
+        let end = horizon.min(run.trace.len()) + 1;
+        let departure = run.departure_within(horizon, set);
+        departure.map_or(0, |departure| end.saturating_sub(departure.access).max(1))
+    };
+    sample.iter().map(left).sum()
+}
+
+/// The smallest sets with the least shortfall. There is at least one, which may be empty.
+fn best_sets<O: Judge>(sample: &Sample<O>, forms: &[Form]) -> Vec<Vec<Form>> {
+    let mut least = shortfall(sample, &[]);
+    let mut best = vec![Vec::new()];
+    let mut followed = vec![(least, Vec::<Form>::new())];
+    for _ in 0..MAX_MISTAKES {
+        let mut tried = BTreeSet::new();
+        let mut improved = Vec::new();
+        for (before, set) in &followed {
+            let is_new = |form: &&Form| !set.iter().any(|it| it.is_same_mistake(**form));
+            for &form in forms.iter().filter(is_new) {
+                let grown = form.added_to(set);
+                if tried.insert(grown.clone()) {
+                    let after = shortfall(sample, &grown);
+                    improved.extend((after < *before).then_some((after, grown)));
+                }
+            }
+        }
+        improved.sort();
+        if let Some(&(after, _)) = improved.first().filter(|(after, _)| *after < least) {
+            least = after;
+            let equals = improved.iter().take_while(|(other, _)| *other == after);
+            best = equals.map(|(_, set)| set.clone()).collect();
+        }
+        if least == 0 {
+            break;
+        }
+        improved.truncate(SETS_FOLLOWED);
+        followed = improved;
+    }
+    best
+}

@@ -1,0 +1,44 @@
+//! Short traces that show one known mistake, found with the model and no runs of a solution.
+
+use super::departure::{Departure, Judge, Symptom};
+use super::mistakes::Form;
+use super::shrink::shrink;
+use crate::course::Setup;
+use crate::grade::exam::random::ever_longer;
+use crate::grade::observe::Run;
+use crate::trace::Entry;
+use anyhow::Result;
+
+/// The rarest known mistake shows in a few of every thousand random traces.
+const TRACES_TRIED: usize = 1500;
+/// Different traces shrink to different lengths, so a few are shrunk and the shortest is taken.
+const TRACES_SHRUNK: usize = 6;
+
+/// A trace on which a solution with all of `set` first departs from the rules because of `form`,
+/// and with the gravest symptom that it can have. `None` if it only ever shows after the others.
+pub fn witness<O: Judge>(setup: &Setup, set: &[Form], form: Form) -> Result<Option<Vec<Entry>>> {
+    let others = form.taken_from(set);
+    let own_departure = |entries: &[Entry]| -> Option<Departure> {
+        let departure = Run::<O>::imagined(setup, set, entries).departure(&[])?;
+        let start = &entries[..entries.len().min(departure.access + 1)];
+        let without = Run::<O>::imagined(setup, &others, start).departure(&[]);
+        without.is_none().then_some(departure)
+    };
+    let mut showing: Vec<(Symptom, Vec<Entry>)> = Vec::new();
+    for mut entries in ever_longer(setup.frames).take(TRACES_TRIED) {
+        if let Some(departure) = own_departure(&entries) {
+            entries.truncate(departure.access + 1);
+            showing.push((departure.symptom, entries));
+        }
+    }
+    showing.sort_by_key(|(symptom, entries)| (*symptom, entries.len()));
+    let mut shrunk = Vec::new();
+    for (symptom, entries) in showing.into_iter().take(TRACES_SHRUNK) {
+        let shows = |it: &[Entry]| Ok(own_departure(it).is_some_and(|it| it.symptom == symptom));
+        shrunk.push((symptom, shrink(entries, shows, || false)?));
+    }
+    let best = shrunk
+        .into_iter()
+        .min_by_key(|(symptom, it)| (*symptom, it.len()));
+    Ok(best.map(|(_, entries)| entries))
+}

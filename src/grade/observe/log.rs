@@ -1,0 +1,46 @@
+//! The output of CSE 473's solutions from 2019 on: a log with a row for each fault.
+
+use super::run::{Output, Run};
+use crate::course::Setup;
+use crate::course::log::Log;
+use crate::grade::MAX_LINES;
+use crate::trace::Lines;
+use anyhow::Result;
+
+/// A solution may print this many lines of debug output at each access.
+const DEBUG_LINES: usize = 16;
+
+impl Output for Log {
+    fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self> {
+        let mut log = Log::read(lines, MAX_LINES + DEBUG_LINES * accesses)?;
+        log.check_header(setup);
+        Ok(log)
+    }
+
+    fn exists(&self) -> bool {
+        Log::exists(self)
+    }
+
+    fn is_finished(&self) -> bool {
+        Log::is_finished(self)
+    }
+
+    fn is_tidy(&self) -> bool {
+        self.remarks.is_empty()
+    }
+
+    fn faults(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn agrees_with(&self, other: &Self) -> bool {
+        self.rows.iter().eq(other.rows.iter())
+    }
+}
+
+impl Run<Log> {
+    /// The numbers in the header that are not the setup's: what each is, the log's value and ours.
+    pub fn wrong_sizes(&self) -> impl Iterator<Item = (&'static str, u64, u64)> + use<> {
+        self.log.wrong_sizes(&self.setup)
+    }
+}

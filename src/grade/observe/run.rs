@@ -1,0 +1,152 @@
+//! One trace, and what a solution made of it.
+
+use crate::course::Setup;
+use crate::course::log::Log;
+use crate::engine::Protection;
+use crate::trace::{Entry, Lines, Trace};
+use anyhow::Result;
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// What a course's solutions write: a log, some counters or some totals.
+pub trait Output: Clone + Default + Send + Sync {
+    /// Whether the solutions page real memory, and so take signals.
+    const TAKES_SIGNALS: bool = true;
+
+    /// The accesses, written as the solutions read them.
+    fn trace(entries: &[Entry]) -> Trace {
+        Trace::of("trace", entries.iter().copied())
+    }
+
+    fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self>;
+
+    /// Whether there is anything of such an output in it at all.
+    fn exists(&self) -> bool;
+
+    /// Whether the program seems to have written all of it.
+    fn is_finished(&self) -> bool;
+
+    /// Whether `diff` would find it the same as a right one, if it says the right thing.
+    fn is_tidy(&self) -> bool;
+
+    /// How many faults it reports.
+    fn faults(&self) -> usize;
+
+    /// Whether the two say the same thing, however they are spaced.
+    fn agrees_with(&self, other: &Self) -> bool;
+}
+
+#[derive(Clone)]
+pub struct Run<O = Log> {
+    pub setup: Setup,
+    pub trace: Trace,
+    pub log: O,
+    /// How many of the accesses the log is for: all, unless the run failed.
+    pub logged: usize,
+    /// How many SIGSEGVs each access took, if they were counted.
+    pub signals: Option<Vec<u8>>,
+    /// Its `mprotect` calls in order, if they account for exactly the signals that came.
+    pub calls: Option<Vec<Call>>,
+    /// The file that the sites of its calls and its failure are in.
+    pub program: Option<PathBuf>,
+    pub failure: Option<RunFailure>,
+}
+
+impl<O> Run<O> {
+    pub fn new(setup: Setup, trace: Trace, log: O) -> Self {
+        Self {
+            setup,
+            logged: trace.len(),
+            trace,
+            log,
+            signals: None,
+            calls: None,
+            program: None,
+            failure: None,
+        }
+    }
+
+    /// The first accesses of its trace, up to and including this one.
+    pub fn entries_through(&self, access: usize) -> Vec<Entry> {
+        let entries = self.trace.entries.iter();
+        entries.take(access.saturating_add(1)).collect()
+    }
+}
+
+/// An address in a program's file.
+pub type Site = u32;
+
+/// When something happened in a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Moment {
+    /// Before the first signal, which means in `mm_init`.
+    Start,
+    Access(usize),
+    /// After the last signal, which means in `mm_finish`.
+    End,
+}
+
+/// A call of `mprotect` that was aimed at the region.
+#[derive(Clone)]
+pub struct Call {
+    pub moment: Moment,
+    pub pages: Range<u8>,
+    pub protection: Protection,
+    /// Its `errno`, if it failed.
+    pub error: Option<u8>,
+    pub site: Site,
+    /// A call further up the stack, and the function that it called. Either may be 0.
+    pub caller: Site,
+    pub callee: Site,
+}
+
+/// The ways in which a run can end badly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Ending {
+    Crash,
+    /// An access raised SIGSEGV, and there was no handler.
+    Unhandled,
+    ExitStatus,
+    /// The handler returned, and the same fault came again and again.
+    RepeatedFault,
+    /// It used processor time and got no further.
+    Spin,
+    /// It reached the limit on processor time or on sleep.
+    TimeLimit,
+    MemoryLimit,
+    EndlessOutput,
+    NoLog,
+}
+
+impl Ending {
+    /// Stable, for programs.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Crash | Self::Unhandled => "crash",
+            Self::ExitStatus => "exit-status",
+            Self::RepeatedFault | Self::Spin | Self::TimeLimit => "hang",
+            Self::MemoryLimit => "out-of-memory",
+            Self::EndlessOutput => "endless-output",
+            Self::NoLog => "no-log",
+        }
+    }
+
+    /// Whether a run has to reach one of its limits to end like this, which takes seconds.
+    pub fn is_slow(self) -> bool {
+        matches!(self, Self::TimeLimit | Self::MemoryLimit)
+    }
+}
+
+/// A run that did not end well.
+#[derive(Clone)]
+pub struct RunFailure {
+    pub ending: Ending,
+    /// In words that can follow "it".
+    pub description: String,
+    /// The last lines on stderr.
+    pub stderr: Vec<String>,
+    /// The access at which it happened, if that is known.
+    pub access: Option<usize>,
+    /// The instruction that crashed, or those of the loop that spun.
+    pub sites: Vec<Site>,
+}

@@ -1,0 +1,297 @@
+//! One finding in words: its trace, what was seen there, and the student's own line.
+
+use super::graded::{FindingRecord, LineRecord};
+use super::html;
+use super::narrate::count;
+use super::verdict::{self, DifferenceRecord, indented};
+use crate::course::Setup;
+use crate::course::log::Log;
+use crate::engine::{Access, Protection};
+use crate::grade::Verdict;
+use crate::grade::diagnose::findings::{Finding, Shrinking};
+use crate::grade::diagnose::protections::{PageState, WrongProtection};
+use crate::grade::diagnose::scene::Scene;
+use crate::grade::diagnose::{Departure, Judge, Symptom};
+use crate::grade::observe::source::SourceLine;
+use crate::grade::observe::{Ending, Moment, Run, RunFailure};
+use anyhow::Result;
+
+/// Of a longer trace, only this many last lines are printed.
+const LINES_SHOWN: usize = 40;
+/// Of a longer loop, only the first and last lines are printed.
+const LOOP_LINES_SHOWN: usize = 8;
+
+/// A course's way of putting its solutions' output into words.
+pub trait Explain: Judge {
+    /// What the course calls a policy.
+    fn policy_label(setup: &Setup) -> String {
+        setup.policy_number().to_string()
+    }
+
+    /// What is wrong, in a few words.
+    fn title(run: &Run<Self>, departure: &Departure) -> String;
+
+    /// The output beside the right one, what should have happened, and the rule.
+    fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)>;
+
+    /// What would upset `diff`, though it is no paging mistake.
+    fn untidiness(&self) -> Vec<String>;
+
+    /// A web page that steps through the finding's trace.
+    fn view(finding: &Finding<Self>) -> Result<String> {
+        html::page(&finding.run.setup, &finding.run.trace, None)
+    }
+}
+
+impl Explain for Log {
+    fn title(run: &Run, departure: &Departure) -> String {
+        verdict::title(&run.setup, departure).into()
+    }
+
+    fn difference(run: &Run, departure: &Departure) -> Result<(String, DifferenceRecord)> {
+        let verdict = verdict_on(run, departure)?;
+        let text = match departure.symptom {
+            // The facts have said all that the headline would.
+            Symptom::ExtraSignal => verdict::details(&verdict),
+            _ => verdict::difference_text(&verdict),
+        };
+        Ok((text, DifferenceRecord::of(&verdict).unwrap_or_default()))
+    }
+
+    fn untidiness(&self) -> Vec<String> {
+        self.remarks.iter().map(verdict::remark).collect()
+    }
+
+    fn view(finding: &Finding<Self>) -> Result<String> {
+        let Finding { run, departure, .. } = finding;
+        let notes = finding.mistake.map(verdict::mistake).into_iter().collect();
+        html::page(
+            &run.setup,
+            &run.trace,
+            Some((&verdict_on(run, departure)?, notes)),
+        )
+    }
+}
+
+fn verdict_on(run: &Run, departure: &Departure) -> Result<Verdict> {
+    let is_first = run.departure_from_rules()? == Some(*departure);
+    Verdict::new(run.clone(), Some(*departure), is_first)
+}
+
+/// A finding, for people and for programs.
+pub struct Told {
+    pub record: FindingRecord,
+    pub text: String,
+}
+
+pub fn tell<O: Explain>(finding: &Finding<O>) -> Result<Told> {
+    let Finding { run, departure, .. } = finding;
+    let scene = Scene::at(&run.setup, &run.trace, departure.access)?;
+    let (facts, difference, record) = match stop(finding) {
+        Some(failure) => {
+            let trace_line = scene.as_ref().map(|scene| scene.index as u64 + 1);
+            let record = DifferenceRecord {
+                trace_line,
+                rule: "A run must end by itself, with exit status 0.".into(),
+                ..DifferenceRecord::default()
+            };
+            let scene = scene.map(|scene| verdict::scene_text(&run.setup, &run.trace, &scene));
+            (
+                stop_facts(finding, failure),
+                scene.unwrap_or_default(),
+                record,
+            )
+        }
+        None => {
+            let (text, record) = O::difference(run, departure)?;
+            (signal_facts(finding, scene.as_ref()), text, record)
+        }
+    };
+    let remedy = finding
+        .mistake
+        .map(|mistake| format!("{}\n\n", mistake.remedy));
+    let parts = [trace_text(finding), facts.clone(), difference];
+    let parts: Vec<_> = parts.iter().map(|part| part.trim_matches('\n')).collect();
+    let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    Ok(Told {
+        text: format!("{}{}\n", remedy.unwrap_or_default(), parts.join("\n\n")),
+        record: FindingRecord {
+            difference: Some(record).filter(|_| departure.symptom != Symptom::WrongHeader),
+            description: (!facts.is_empty()).then(|| facts.trim_end().into()),
+            ..plain_record(finding)
+        },
+    })
+}
+
+fn plain_record<O: Explain>(finding: &Finding<O>) -> FindingRecord {
+    let Finding { run, departure, .. } = finding;
+    let title = match (finding.mistake, stop(finding)) {
+        (Some(mistake), _) => format!("{} [{}]", mistake.name, mistake.id),
+        (None, Some(failure)) => format!("the solution {}", failure.description),
+        (None, None) => O::title(run, departure),
+    };
+    let line_record = |line: &SourceLine| LineRecord {
+        file: line.file.clone(),
+        line: line.number,
+        text: line.text.clone(),
+    };
+    FindingRecord {
+        kind: finding.kind().into(),
+        policy: O::policy_label(&run.setup).parse().ok(),
+        policy_name: Some(run.setup.policy.name().into()),
+        frames: Some(run.setup.frames),
+        trace: run.trace.text().lines().map(String::from).collect(),
+        saved: finding.saved.then(|| run.trace.name.clone()),
+        id: finding.mistake.map(|mistake| mistake.id.into()),
+        symptom: departure.symptom.id().map(String::from),
+        title,
+        smallest: finding.shrinking == Shrinking::Finished,
+        lines: finding.lines.iter().map(line_record).collect(),
+        ..FindingRecord::default()
+    }
+}
+
+/// How the run ended, if that is the finding.
+fn stop<O>(finding: &Finding<O>) -> Option<&RunFailure> {
+    let failure = finding.run.failure.as_ref();
+    failure.filter(|_| finding.departure.symptom == Symptom::Stopped)
+}
+
+fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
+    let Run { setup, trace, .. } = &finding.run;
+    let lead = match finding.shrinking {
+        Shrinking::Finished => "The smallest failing trace found",
+        Shrinking::Unfinished => "Shrinking did not finish. The failing trace",
+        Shrinking::NotRepeated => "This did not come again in a second run. The graded trace",
+    };
+    let saved = if finding.saved {
+        format!(", and is saved as {}", trace.name)
+    } else {
+        String::new()
+    };
+    let hidden = trace.len().saturating_sub(LINES_SHOWN);
+    let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
+    let lines = trace.text().lines().skip(hidden).map(String::from);
+    format!(
+        "{lead} has {}, for policy {} with {}{saved}:\n\n{}",
+        count(trace.len(), "line"),
+        O::policy_label(setup),
+        count(setup.frames as usize, "frame"),
+        indented(gap.into_iter().chain(lines)),
+    )
+}
+
+/// As in "7 (write 1)".
+fn access_label<O>(run: &Run<O>, access: usize) -> String {
+    let touch = run.trace.entries.at(access).touch;
+    let verb = match touch.access {
+        Access::Read => "read",
+        Access::Write => "write",
+    };
+    format!("{} ({verb} {})", access + 1, touch.page)
+}
+
+fn quoted(line: &SourceLine) -> String {
+    let text = format!("  {}:{}  {}", line.file, line.number, line.text);
+    format!("{}\n", text.trim_end())
+}
+
+/// What the signals and the `mprotect` calls show.
+fn signal_facts<O>(finding: &Finding<O>, scene: Option<&Scene>) -> String {
+    let run = &finding.run;
+    let mut text = String::new();
+    if let Some((scene, signals)) = scene.zip(run.signals.as_ref()) {
+        let access = access_label(run, scene.index);
+        text = match (usize::from(signals[scene.index]), scene.turn.rows.len()) {
+            (0, 1..) => format!("Access {access} raised no signal, and should have.\n"),
+            (1, 0) => format!("Access {access} raised a signal, and should not have.\n"),
+            (taken, due) if taken > due => {
+                format!("Access {access} raised {taken} signals, where the rules need {due}.\n")
+            }
+            _ => String::new(),
+        };
+    }
+    if let Some(cause) = &finding.cause {
+        text += &protection_text(finding, cause);
+    } else if let Some(earlier) = &finding.earlier {
+        text += "The protections go wrong before the output does.\n";
+        text += &protection_text(finding, earlier);
+    }
+    text
+}
+
+fn protection_name(protection: Protection) -> &'static str {
+    match protection {
+        Protection::None => "inaccessible",
+        Protection::Read => "read-only",
+        Protection::ReadWrite => "readable and writable",
+    }
+}
+
+fn protection_text<O>(finding: &Finding<O>, wrong: &WrongProtection) -> String {
+    let page = wrong.page;
+    let when = match wrong.moment {
+        Moment::Access(access) => format!("At access {}", access_label(&finding.run, access)),
+        _ => "In mm_init".into(),
+    };
+    let actual = protection_name(wrong.actual);
+    let what = match wrong.call.as_ref().map(|call| call.error) {
+        Some(None) => format!("{when} your code made page {page} {actual}"),
+        Some(Some(errno)) => {
+            let error = std::io::Error::from_raw_os_error(errno.into());
+            format!("{when} your mprotect call for page {page} failed with '{error}'")
+        }
+        None => {
+            let flags = match wrong.due {
+                Protection::None => "PROT_NONE",
+                Protection::Read => "PROT_READ",
+                Protection::ReadWrite => "PROT_READ | PROT_WRITE",
+            };
+            format!(
+                "{when} an mprotect of page {page} to {flags} was due. Your code made none, so \
+                 the page stayed {actual}"
+            )
+        }
+    };
+    let lines = match &finding.lines[..] {
+        [] => ".\n".into(),
+        [call] => format!(":\n{}", quoted(call)),
+        [call, caller, ..] => format!(":\n{}called from\n{}", quoted(call), quoted(caller)),
+    };
+    let rule = match wrong.state {
+        PageState::Absent => format!("Page {page} is not resident"),
+        PageState::Evicted => format!("The rules evict page {page} there"),
+        PageState::Unreferenced => format!("By the rules, page {page}'s R bit is then clear"),
+        PageState::Clean => format!("Page {page} is clean and its R bit is set"),
+        PageState::Dirty => format!("Page {page} is dirty and its R bit is set"),
+    };
+    let due = match (wrong.actual, wrong.due) {
+        (Protection::Read, Protection::ReadWrite) => "writable too",
+        (_, due) => protection_name(due),
+    };
+    format!("{what}{lines}{rule}, so it must be {due}.\n")
+}
+
+fn stop_facts<O>(finding: &Finding<O>, failure: &RunFailure) -> String {
+    let run = &finding.run;
+    let when = |access| format!(", at access {}", access_label(run, access));
+    let when = failure.access.map_or(String::new(), when);
+    let mut text = format!("The solution {}{when}.\n", failure.description);
+    match (failure.ending, &finding.lines[..], &finding.cause) {
+        (_, _, Some(cause)) => text += &protection_text(finding, cause),
+        (Ending::Crash, [line], _) => text += &format!("It crashed at:\n{}", quoted(line)),
+        (Ending::Spin, lines @ [_, ..], _) => {
+            let mut quotes: Vec<String> = lines.iter().map(quoted).collect();
+            if quotes.len() > LOOP_LINES_SHOWN {
+                let middle = LOOP_LINES_SHOWN / 2..quotes.len() - LOOP_LINES_SHOWN / 2;
+                quotes.splice(middle, ["  ...\n".into()]);
+            }
+            text += &format!("It was going round these lines:\n{}", quotes.concat());
+        }
+        _ => {}
+    }
+    if !failure.stderr.is_empty() {
+        text += &format!("Its stderr ends:\n{}", indented(failure.stderr.clone()));
+    }
+    text
+}

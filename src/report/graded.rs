@@ -1,0 +1,95 @@
+//! One solution's verdict as plain data. The JSON, the CSV and the class's pages all come from it.
+
+use super::verdict::DifferenceRecord;
+use crate::grade::results::PolicyMarks;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+const NOT_GRADED: &str = "not-graded";
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Graded {
+    /// Whether all is right, apart from remarks.
+    pub right: bool,
+    pub runs: usize,
+    pub failed_runs: usize,
+    pub signals_counted: bool,
+    pub failure: Option<Failure>,
+    pub remarks: Vec<String>,
+    pub explanation: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub folder: Option<String>,
+    /// Whether the exit status is 0.
+    pub passed: bool,
+    /// `None` if no run was made.
+    pub samples: Option<usize>,
+    pub samples_passed: Option<usize>,
+    /// By the name that the course gives each policy, such as `1` or `lru`.
+    pub policies: BTreeMap<String, PolicyMarks>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Failure {
+    #[serde(flatten)]
+    pub gravest: FindingRecord,
+    /// The ids of the named mistakes.
+    pub misreadings: Vec<String>,
+    pub symptoms: Vec<String>,
+    /// Empty if the failure has no trace.
+    pub findings: Vec<FindingRecord>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct FindingRecord {
+    pub kind: String,
+    /// CSE 473's number for the policy.
+    pub policy: Option<u8>,
+    pub frames: Option<u32>,
+    pub trace: Vec<String>,
+    pub saved: Option<String>,
+    pub difference: Option<DifferenceRecord>,
+    pub id: Option<String>,
+    pub symptom: Option<String>,
+    pub title: String,
+    pub description: Option<String>,
+    pub policy_name: Option<String>,
+    /// Whether shrinking finished.
+    pub smallest: bool,
+    pub lines: Vec<LineRecord>,
+    /// Whether `--report` wrote a page that steps through its trace.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_view: bool,
+}
+
+/// A line of the solution's source.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct LineRecord {
+    pub file: String,
+    pub line: u32,
+    pub text: String,
+}
+
+impl Failure {
+    pub fn without_trace(kind: &str, title: &str) -> Self {
+        let gravest = FindingRecord {
+            kind: kind.into(),
+            title: title.into(),
+            ..FindingRecord::default()
+        };
+        Self {
+            gravest,
+            ..Self::default()
+        }
+    }
+}
+
+impl Graded {
+    /// For a folder that gets no verdict.
+    pub fn not_graded(why: &str) -> Self {
+        Self {
+            failure: Some(Failure::without_trace(NOT_GRADED, why)),
+            explanation: format!("Not graded: {why}\n"),
+            ..Self::default()
+        }
+    }
+}
