@@ -55,6 +55,8 @@ pub struct Named {
     pub mistake: &'static Mistake,
     /// How it first shows there.
     pub symptom: Symptom,
+    /// The gravest way in which it can.
+    gravity: Symptom,
     /// A short trace that shows it, and the frames for that.
     pub example: Option<(u32, Trace)>,
 }
@@ -105,7 +107,7 @@ impl Diagnosis {
                 diagnosis.named.extend(named(run, &sets[0], form)?);
             }
         }
-        diagnosis.named.sort_by_key(|named| named.symptom);
+        diagnosis.named.sort_by_key(|named| named.gravity);
         for mistake in sets.iter().flatten().map(|form| form.mistake()) {
             let is_named = diagnosis.named.iter().any(|it| it.mistake == mistake);
             if !is_named && !allow.contains(&mistake) && !diagnosis.resembles.contains(&mistake) {
@@ -157,7 +159,8 @@ fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Name
     Ok(Some(Named {
         mistake: form.mistake(),
         symptom: departure.symptom,
-        example: example.map(|entries| (frames, O::trace(&entries))),
+        gravity: example.as_ref().map_or(departure.symptom, |it| it.0),
+        example: example.map(|(_, entries)| (frames, O::trace(&entries))),
     }))
 }
 

@@ -59,10 +59,10 @@ fn run_once<O>(
     results: &mut Results<O>,
 ) -> Result<Option<Problem>> {
     let mut command = Command::new(&test.program);
-    probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
+    let recording = probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
     let limits = Limits::of(limit);
     let ran = workshop.run(&mut command, limits)?;
-    let record = probe.read();
+    let record = recording.read();
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();
     }

@@ -5,10 +5,11 @@ use super::process::processor_time;
 use anyhow::{Context, Result};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
+use std::io;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -35,12 +36,14 @@ const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
 
 pub struct Probe {
     preload: OsString,
-    record: File,
     record_path: PathBuf,
     suppressions: PathBuf,
     /// Open for as long as `preload` may name it by its descriptor.
     _library: File,
 }
+
+/// The file in which one run is recorded.
+pub struct Recording(File);
 
 /// The words of `struct record`, up to its sites.
 struct Header {
@@ -119,11 +122,9 @@ impl Probe {
         if let Some(theirs) = std::env::var_os("LD_PRELOAD") {
             preload.extend([OsStr::new(":"), &theirs]);
         }
-        let record_path = workshop.write("record", [])?;
         Ok(Self {
             preload,
-            record: File::options().read(true).write(true).open(&record_path)?,
-            record_path,
+            record_path: workshop.path("record"),
             suppressions: workshop.write("suppressions", SANITIZER_SUPPRESSIONS)?,
             _library: library,
         })
@@ -136,17 +137,19 @@ impl Probe {
         accesses: usize,
         first_byte: u64,
         pages: u64,
-    ) -> Result<()> {
+    ) -> Result<Recording> {
         let fault_room = (FAULTS_PER_ACCESS * accesses + SPARE_FAULTS) as u64;
         let call_room = CALLS_PER_FAULT as u64 * fault_room;
         let size = FAULTS_START + 8 * fault_room + CALL_SIZE as u64 * call_room;
         let header = [first_byte, pages, fault_room, call_room].map(u64::to_ne_bytes);
         let prepare = || {
-            self.record.set_len(0)?;
-            self.record.set_len(size)?;
-            self.record.write_all_at(header.as_flattened(), 0)
+            let record = new_file(&self.record_path)?;
+            record.set_len(size)?;
+            record
+                .write_all_at(header.as_flattened(), 0)
+                .map(|()| record)
         };
-        prepare().context("cannot prepare the record of signals")?;
+        let record = prepare().context("cannot prepare the record of signals")?;
 
         let suppressions = self.suppressions.display();
         let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
@@ -155,12 +158,14 @@ impl Probe {
         put_in_front(command, "GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.env("LD_PRELOAD", &self.preload);
         command.env("PAGELAB_RECORD", &self.record_path);
-        Ok(())
+        Ok(Recording(record))
     }
+}
 
+impl Recording {
     fn bytes(&self, start: u64, len: usize) -> Option<Vec<u8>> {
         let mut bytes = vec![0; len];
-        self.record.read_exact_at(&mut bytes, start).ok()?;
+        self.0.read_exact_at(&mut bytes, start).ok()?;
         Some(bytes)
     }
 
@@ -187,7 +192,7 @@ impl Probe {
             site_count: words[12],
         };
         // A wild write by the solution may have spoilt it.
-        let size = self.record.metadata().ok()?.len();
+        let size = self.0.metadata().ok()?.len();
         let sound = header.fault_room.max(header.call_room) < size;
         (sound && (2..=i32::MAX as u64).contains(&header.pid)).then_some(header)
     }
@@ -269,6 +274,15 @@ impl Mprotect {
             error: bytes[29],
             in_handler: bytes[30] == 1,
         }
+    }
+}
+
+/// An empty file in place of any that has the name. Emptying the old one instead would make ext4
+/// write it to the disk, which takes as long as a short run.
+pub fn new_file(path: &Path) -> io::Result<File> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        _ => File::create_new(path),
     }
 }
 

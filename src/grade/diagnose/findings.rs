@@ -168,7 +168,7 @@ impl Investigator<'_> {
         let Some(setup) = setups.min_by_key(|setup| setup.frames.abs_diff(DRIVER_FRAMES)) else {
             return Ok(None);
         };
-        let Some(entries) = witness::<O>(&setup, &diagnosis.replay, form)? else {
+        let Some((_, entries)) = witness::<O>(&setup, &diagnosis.replay, form)? else {
             return Ok(None);
         };
         let run: Run<O> = self.run(&setup, &entries)?;

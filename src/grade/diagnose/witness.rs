@@ -4,6 +4,7 @@ use super::departure::{Departure, Judge, Symptom};
 use super::mistakes::Form;
 use super::shrink::shrink;
 use crate::course::Setup;
+use crate::engine::Offset;
 use crate::grade::exam::random::ever_longer;
 use crate::grade::observe::Run;
 use crate::trace::Entry;
@@ -16,7 +17,11 @@ const TRACES_SHRUNK: usize = 6;
 
 /// A trace on which a solution with all of `set` first departs from the rules because of `form`,
 /// and with the gravest symptom that it can have. `None` if it only ever shows after the others.
-pub fn witness<O: Judge>(setup: &Setup, set: &[Form], form: Form) -> Result<Option<Vec<Entry>>> {
+pub fn witness<O: Judge>(
+    setup: &Setup,
+    set: &[Form],
+    form: Form,
+) -> Result<Option<(Symptom, Vec<Entry>)>> {
     let others = form.taken_from(set);
     let own_departure = |entries: &[Entry]| -> Option<Departure> {
         let departure = Run::<O>::imagined(setup, set, entries).departure(&[])?;
@@ -25,7 +30,13 @@ pub fn witness<O: Judge>(setup: &Setup, set: &[Form], form: Form) -> Result<Opti
         without.is_none().then_some(departure)
     };
     let mut showing: Vec<(Symptom, Vec<Entry>)> = Vec::new();
-    for mut entries in ever_longer(setup.frames).take(TRACES_TRIED) {
+    for (number, mut entries) in ever_longer(setup.frames).take(TRACES_TRIED).enumerate() {
+        // A mistake with offsets would come first in every trace that has them.
+        if number % 2 == 1 {
+            entries
+                .iter_mut()
+                .for_each(|entry| entry.offset = Offset(0));
+        }
         if let Some(departure) = own_departure(&entries) {
             entries.truncate(departure.access + 1);
             showing.push((departure.symptom, entries));
@@ -37,8 +48,7 @@ pub fn witness<O: Judge>(setup: &Setup, set: &[Form], form: Form) -> Result<Opti
         let shows = |it: &[Entry]| Ok(own_departure(it).is_some_and(|it| it.symptom == symptom));
         shrunk.push((symptom, shrink(entries, shows, || false)?));
     }
-    let best = shrunk
+    Ok(shrunk
         .into_iter()
-        .min_by_key(|(symptom, it)| (*symptom, it.len()));
-    Ok(best.map(|(_, entries)| entries))
+        .min_by_key(|(symptom, it)| (*symptom, it.len())))
 }

@@ -4,10 +4,13 @@ use super::run::{Ending, Output, Run, RunFailure};
 use super::timeline::{Timeline, timeline};
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
-use crate::runner::{Ended, Limits, Patience, Probe, Record, Template, Workshop, last_lines};
+use crate::runner::{
+    Ended, Limits, Patience, Probe, Record, Template, Workshop, last_lines, new_file,
+};
 use crate::trace::{Entry, Lines};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use std::fs::File;
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::Stdio;
@@ -170,19 +173,22 @@ impl<'a> Solution<'a> {
             workshop, probe, ..
         } = lane;
         let trace = O::trace(entries);
-        let trace_path = workshop.write(lane.trace_name, trace.text())?;
+        let trace_path = workshop.path(lane.trace_name);
+        let written =
+            new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
+        written.with_context(|| format!("cannot write {}", trace_path.display()))?;
         let (mut command, log_file) =
             self.template
                 .command(setup.policy_number(), setup.frames, &trace_path)?;
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
-        probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES)?;
+        let recording = probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES)?;
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| workshop.path(name));
         command.stdin(Stdio::null());
-        command.stdout(File::create(&stdout)?);
-        command.stderr(File::create(&stderr)?);
+        command.stdout(new_file(&stdout)?);
+        command.stderr(new_file(&stderr)?);
 
         let limits = Limits::of(self.limit).grown_for(entries.len());
-        let mut spins = probe.spin_watch(self.patience(setup, limits, wait));
+        let mut spins = recording.spin_watch(self.patience(setup, limits, wait));
         let start = Instant::now();
         let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
         let supervisor = &workshop.supervisor;
@@ -196,7 +202,7 @@ impl<'a> Solution<'a> {
         };
         let mut run = Run::new(*setup, trace, log);
         // A solution that reports faults while no signal is seen takes them past the probe.
-        let record = probe.read();
+        let record = recording.read();
         let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
