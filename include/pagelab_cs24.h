@@ -19,8 +19,8 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Maps the pool, starts the policy and the timer, and returns the pool's start. If it cannot, it says
- * why and exits with status 2.
+ * Maps the pool, starts the policy and the timer, and returns the pool's start. If it cannot, it
+ * says why and exits with status 2.
  */
 void *vmem_init(unsigned int max_resident);
 

@@ -23,10 +23,10 @@ int xinu_xmmap(int virtpage, bsd_t store, int npages);
 int xinu_xmunmap(int virtpage);
 
 /**
- * Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and returns its size.
+ * Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and
+ * returns its size.
  */
-int xinu_get_bs(bsd_t store,
-                unsigned int npages);
+int xinu_get_bs(bsd_t store, unsigned int npages);
 
 /**
  * Frees a store that no process has mapped.
@@ -61,7 +61,8 @@ int xinu_srpolicy(int policy);
 int xinu_grpolicy(void);
 
 /**
- * Makes a suspended process ready, and returns its priority. It runs at once unless that is below the caller's.
+ * Makes a suspended process ready, and returns its priority. It runs at once unless that is below
+ * the caller's.
  */
 int xinu_resume(int pid);
 

@@ -7,7 +7,8 @@ use core::ffi::{c_long, c_void};
 use core::mem::{transmute, zeroed};
 
 pub const MAX_ARGUMENTS: usize = 16;
-/// Programs ask for far less than their code needs on x86-64, so every process gets what Linux gives.
+/// Programs ask for far less than their code needs on x86-64, so every process gets what Linux
+/// gives.
 pub const STACK: usize = 8 << 20;
 /// Wide enough that a large array in one call does not step over it.
 const GUARD: usize = 1 << 20;
@@ -34,7 +35,8 @@ impl Entry {
 struct Coroutine {
     registers: libc::ucontext_t,
     entry: Entry,
-    /// It outlives its process, as others may still point into it, and serves the next with that pid.
+    /// It outlives its process, as others may still point into it, and serves the next with that
+    /// pid.
     stack: usize,
 }
 
@@ -85,8 +87,8 @@ pub fn prepare(pid: Pid, entry: Entry) -> Result<(), Errno> {
         coroutine.stack = map_stack(STACK)?;
     }
     coroutine.entry = entry;
-    // SAFETY: the context is filled in and given a stack before it is made. `makecontext` replaces the
-    // place that `getcontext` saved, so that call returns only once.
+    // SAFETY: the context is filled in and given a stack before it is made. `makecontext` replaces
+    // the place that `getcontext` saved, so that call returns only once.
     unsafe {
         check(libc::getcontext(&mut coroutine.registers))?;
         coroutine.registers.uc_stack = libc::stack_t {
@@ -102,7 +104,8 @@ pub fn prepare(pid: Pid, entry: Entry) -> Result<(), Errno> {
 extern "C" fn start() {
     type Function = unsafe extern "C" fn(c_long, ...);
     let pid = super::kernel(|kernel| kernel.scheduler.current());
-    // SAFETY: the promise of `Entry::new`. On x86-64 a function ignores arguments that it does not take.
+    // SAFETY: the promise of `Entry::new`. On x86-64 a function ignores arguments that it does not
+    // take.
     unsafe {
         let Entry {
             function,
@@ -114,8 +117,9 @@ extern "C" fn start() {
 }
 
 fn switch(from: Pid, to: Pid) {
-    // SAFETY: `from` is running, and `to` was prepared or has switched away. The kernel is not borrowed.
-    // The signal mask goes with the context, so a process may also leave from the fault handler, for good.
+    // SAFETY: `from` is running, and `to` was prepared or has switched away. The kernel is not
+    // borrowed. The signal mask goes with the context, so a process may also leave from the fault
+    // handler, for good.
     let result = unsafe {
         libc::swapcontext(
             &raw mut (*of(from)).registers,

@@ -1,7 +1,8 @@
 //! The machine: physical memory at its own addresses, and a TLB made of Linux mappings.
 //!
-//! Low memory and the frames are a memfd. A virtual page is one more mapping of its frame, so a write shows at once at
-//! the physical address. Only the running process has any, and they may all be dropped at any time.
+//! Low memory and the frames are a memfd. A virtual page is one more mapping of its frame, so a
+//! write shows at once at the physical address. Only the running process has any, and they may all
+//! be dropped at any time.
 
 use super::VirtualPage;
 use crate::engine::{Frame, Page, Protection};
@@ -23,7 +24,8 @@ pub type PageBytes = [u8; SYSTEM_PAGE];
 
 pub struct Hardware {
     frames: KeptFd,
-    /// Linux maps nothing below this address, so those pages are reached at `alias`, where all of low memory is.
+    /// Linux maps nothing below this address, so those pages are reached at `alias`, where all of
+    /// low memory is.
     pub lowest: usize,
     pub alias: usize,
     /// Pages opened since the last flush.
@@ -61,7 +63,8 @@ impl Hardware {
             address(VIRTUAL.end - FRAME0),
             libc::PROT_NONE,
         )?;
-        // Root could map even page 0, but is treated as everyone is. The next ones serve a raised vm.mmap_min_addr.
+        // Root could map even page 0, but is treated as everyone is. The next ones serve a raised
+        // vm.mmap_min_addr.
         let reserve = |first: &u32| {
             sys::map_at(address(*first), address(FRAME0 - first), libc::PROT_NONE).is_ok()
         };
@@ -107,10 +110,8 @@ impl Hardware {
                 0,
             ),
         };
-        let (start, len) = (
-            address(pages.start) as *mut c_void,
-            address(pages.end - pages.start),
-        );
+        let start = address(pages.start) as *mut c_void;
+        let len = address(pages.end - pages.start);
         // SAFETY: every caller stays within what `new` reserved.
         let mapped = unsafe {
             libc::mmap(

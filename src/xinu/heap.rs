@@ -1,5 +1,5 @@
-//! First-fit allocation in a private heap. The books are kept outside the heap, so every byte of it can
-//! be handed out, and a program cannot damage them or fault them in.
+//! First-fit allocation in a private heap. The books are kept outside the heap, so every byte of it
+//! can be handed out, and a program cannot damage them or fault them in.
 
 #![forbid(unsafe_code)]
 

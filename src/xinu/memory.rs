@@ -67,7 +67,8 @@ impl Memory {
         Ok(self.paging.fault(place, page, access, &self.mappings))
     }
 
-    /// Gives a new process a directory and, if asked, a heap in the lowest free store. Or changes nothing.
+    /// Gives a new process a directory and, if asked, a heap in the lowest free store. Or changes
+    /// nothing.
     pub(super) fn create_space(&mut self, pid: Pid, heap_pages: Option<u32>) -> Sys {
         require(self.paging.has_room_for_directory())?;
         if let Some(pages) = heap_pages {

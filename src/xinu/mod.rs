@@ -1,8 +1,8 @@
 //! A Xinu kernel with demand paging, hosted in one Linux process.
 //!
-//! Xinu's processes are coroutines, and the null process is the loop that runs them. Kernel code never
-//! touches a program's memory and never switches while it has the kernel borrowed, so a fault, which
-//! comes through the pager's handler, always finds the kernel free.
+//! Xinu's processes are coroutines, and the null process is the loop that runs them. Kernel code
+//! never touches a program's memory and never switches while it has the kernel borrowed, so a
+//! fault, which comes through the pager's handler, always finds the kernel free.
 
 mod coroutines;
 mod edition;
@@ -73,7 +73,8 @@ static KERNEL: OneThread = OneThread(RefCell::new(None));
 
 /// Lends out the kernel. `work` must not touch a program's memory or switch.
 pub fn kernel<T>(work: impl FnOnce(&mut Kernel) -> T) -> T {
-    // A process that is about to overflow its stack does so here, where it can still be killed alone.
+    // A process that is about to overflow its stack does so here, where it can still be killed
+    // alone.
     coroutines::probe_stack(KERNEL_STACK);
     // The fences keep the caller's own accesses, which may fault, outside the borrow.
     compiler_fence(SeqCst);
@@ -236,8 +237,8 @@ fn boot(main: Entry, edition: Edition) -> Kernel {
     kernel
 }
 
-/// Is the null process: runs `main` and all that it starts, keeping `currpid` up to date. Returns whether
-/// they all ended, rather than being blocked for good.
+/// Is the null process: runs `main` and all that it starts, keeping `currpid` up to date. Returns
+/// whether they all ended, rather than being blocked for good.
 pub fn run(main: Entry, edition: Edition, currpid: &AtomicI32) -> bool {
     let clock_ages_pages = aging_tick_setting();
     KERNEL.0.replace(Some(boot(main, edition)));

@@ -1,7 +1,7 @@
 //! Directories, page tables and the inverted page table, over the engine's frames.
 //!
-//! The tables are real ones in the x86 format, and lie in the frames. The engine decides which frame is
-//! used and which page goes, and holds the accessed and dirty bits.
+//! The tables are real ones in the x86 format, and lie in the frames. The engine decides which
+//! frame is used and which page goes, and holds the accessed and dirty bits.
 
 #![forbid(unsafe_code)]
 
@@ -14,8 +14,8 @@ use crate::engine::{
 };
 use crate::sys::{Errno, announce, complain};
 
-/// The engine's pages are those of the stores, then the directories, then each process's tables. The
-/// null process's first tables are the global ones.
+/// The engine's pages are those of the stores, then the directories, then each process's tables.
+/// The null process's first tables are the global ones.
 const DIRECTORIES: u32 = STORED_PAGES;
 const TABLES: u32 = DIRECTORIES + NPROC as u32;
 const GLOBAL_TABLES: usize = VIRTUAL.start as usize / ENTRIES;
@@ -38,7 +38,8 @@ struct FrameRow {
     /// For a page: where it was last faulted on, and its place in the order of loading.
     virtual_page: u32,
     arrival: u64,
-    /// How many of its accesses LFU has counted. Each costs two signals, so at 255 the page is left open.
+    /// How many of its accesses LFU has counted. Each costs two signals, so at 255 the page is left
+    /// open.
     uses: u8,
 }
 
@@ -81,10 +82,11 @@ fn target(entry: u32) -> Option<Frame> {
 
 /// Closes a store's page wherever the running process has it.
 fn close(hardware: &mut Hardware, mappings: &Mappings, current: Pid, page: Page) {
-    mappings
-        .places_of(page)
-        .filter(|&(pid, _)| pid == current)
-        .for_each(|(_, place)| hardware.close(place));
+    for (pid, place) in mappings.places_of(page) {
+        if pid == current {
+            hardware.close(place);
+        }
+    }
 }
 
 /// The observer that closes each page whose accessed bit is cleared.
@@ -175,8 +177,9 @@ impl Paging {
         frame
     }
 
-    /// Makes an access possible to a virtual page of the running process, behind which lies `page`. Returns whether
-    /// `stepped` must follow the instruction, because the policy counts every access.
+    /// Makes an access possible to a virtual page of the running process, behind which lies `page`.
+    /// Returns whether `stepped` must follow the instruction, because the policy counts every
+    /// access.
     pub fn fault(
         &mut self,
         place: VirtualPage,
@@ -184,7 +187,8 @@ impl Paging {
         access: Access,
         mappings: &Mappings,
     ) -> bool {
-        let (pid, (upper, lower)) = (self.current, split(place));
+        let pid = self.current;
+        let (upper, lower) = split(place);
         let directory = self.directory(pid);
         let table = target(self.hardware.table(directory)[upper])
             .unwrap_or_else(|| self.claim(table_page(pid, upper), mappings));
@@ -242,10 +246,9 @@ impl Paging {
     }
 
     pub fn stepped(&mut self) {
-        core::mem::take(&mut self.counted)
-            .into_iter()
-            .flatten()
-            .for_each(|place| self.hardware.close(place));
+        for place in core::mem::take(&mut self.counted).into_iter().flatten() {
+            self.hardware.close(place);
+        }
     }
 
     /// Lets pages age while no process runs.
@@ -261,7 +264,8 @@ impl Paging {
         (page.0 / self.store_pages, page.0 % self.store_pages)
     }
 
-    /// Saves the page that the engine has just taken out of `frame`, and removes it from every table.
+    /// Saves the page that the engine has just taken out of `frame`, and removes it from every
+    /// table.
     fn evicted(&mut self, frame: Frame, eviction: Eviction, mappings: &Mappings) {
         if self.announces {
             announce(format_args!("{}", FRAME0 + frame.0));
@@ -287,9 +291,11 @@ impl Paging {
         }
     }
 
-    /// Marks a page as not present, and frees its table if that leaves it empty. Returns the frame it had.
+    /// Marks a page as not present, and frees its table if that leaves it empty. Returns the frame
+    /// it had.
     fn clear_entry(&mut self, pid: Pid, place: VirtualPage) -> Option<Frame> {
-        let (directory, (upper, lower)) = (self.directory(pid), split(place));
+        let directory = self.directory(pid);
+        let (upper, lower) = split(place);
         let table = target(self.hardware.table(directory)[upper])?;
         let frame = target(core::mem::take(&mut self.hardware.table(table)[lower]))?;
         if pid == self.current {
@@ -304,8 +310,8 @@ impl Paging {
         Some(frame)
     }
 
-    /// Takes away one page of a mapping that has been removed: writes it back if it is dirty, and frees
-    /// its frame unless it is shared.
+    /// Takes away one page of a mapping that has been removed: writes it back if it is dirty, and
+    /// frees its frame unless it is shared.
     pub fn unmap(&mut self, pid: Pid, place: VirtualPage, page: Page, mappings: &Mappings) {
         let Some(frame) = self.clear_entry(pid, place) else {
             return;
@@ -330,11 +336,12 @@ impl Paging {
             return Ok(());
         }
         let mut order: [Option<Frame>; FRAMES as usize] = core::array::from_fn(|index| {
-            let (frames, frame) = (self.engine.frames(), Frame(index as u32));
-            (frame.0 < frames.count()
+            let frames = self.engine.frames();
+            let frame = Frame(index as u32);
+            let holds_a_page = frame.0 < frames.count()
                 && frames.has(frame, Bit::Used)
-                && !frames.has(frame, Bit::Pinned))
-            .then_some(frame)
+                && !frames.has(frame, Bit::Pinned);
+            holds_a_page.then_some(frame)
         });
         order.sort_unstable_by_key(|frame| frame.map(|frame| self.inverted[frame.index()].arrival));
         let residents = order

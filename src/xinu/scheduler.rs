@@ -112,7 +112,8 @@ impl Scheduler {
 
     fn set(&mut self, pid: Pid, state: State) {
         self.tickets += 1;
-        (self.processes[pid.0].state, self.processes[pid.0].ticket) = (state, self.tickets);
+        self.processes[pid.0].state = state;
+        self.processes[pid.0].ticket = self.tickets;
     }
 
     pub(super) fn unused_pid(&self) -> Option<Pid> {
@@ -143,8 +144,9 @@ impl Scheduler {
 
     /// Returns the process's priority.
     pub fn resume(&mut self, pid: Pid) -> Sys<i32> {
-        self.change(pid, &[State::Suspended], State::Ready)
-            .inspect(|_| self.give_way())
+        let priority = self.change(pid, &[State::Suspended], State::Ready)?;
+        self.give_way();
+        Ok(priority)
     }
 
     /// Returns the process's priority.
@@ -161,14 +163,11 @@ impl Scheduler {
 
     pub fn sleep(&mut self, milliseconds: u64) {
         let until = self.now + milliseconds;
-        self.set(
-            self.current,
-            if milliseconds == 0 {
-                State::Ready
-            } else {
-                State::Sleeping { until }
-            },
-        );
+        let state = match milliseconds {
+            0 => State::Ready,
+            _ => State::Sleeping { until },
+        };
+        self.set(self.current, state);
     }
 
     pub fn priority(&self, pid: Pid) -> Sys<i32> {
@@ -178,8 +177,9 @@ impl Scheduler {
     /// Returns the earlier one. As in Xinu, it takes effect at the next switch.
     pub fn set_priority(&mut self, pid: Pid, priority: i32) -> Sys<i32> {
         require(priority >= 1)?;
-        self.priority(pid)
-            .inspect(|_| self.processes[pid.0].priority = priority)
+        let earlier = self.priority(pid)?;
+        self.processes[pid.0].priority = priority;
+        Ok(earlier)
     }
 
     pub fn send(&mut self, pid: Pid, message: i32) -> Sys {
@@ -207,12 +207,10 @@ impl Scheduler {
 
     pub fn create_semaphore(&mut self, count: i32) -> Sys<usize> {
         require(count >= 0)?;
-        *self
-            .semaphores
-            .get_mut(self.semaphores_made)
-            .ok_or(SysErr)? = count;
+        let semaphore = self.semaphores_made;
+        *self.semaphores.get_mut(semaphore).ok_or(SysErr)? = count;
         self.semaphores_made += 1;
-        Ok(self.semaphores_made - 1)
+        Ok(semaphore)
     }
 
     fn add_to(&mut self, semaphore: usize, change: i32) -> Sys<i32> {
@@ -253,7 +251,8 @@ impl Scheduler {
         ready.min_by_key(|(_, process)| (Reverse(process.priority), process.ticket))
     }
 
-    /// A process has become ready. As in Xinu's `resched`, the caller goes on only if it outranks them all.
+    /// A process has become ready. As in Xinu's `resched`, the caller goes on only if it outranks
+    /// them all.
     fn give_way(&mut self) {
         let Process {
             state, priority, ..

@@ -1,4 +1,5 @@
-//! What `virtualmem.c` and `vmalloc.c` provide. `include/pagelab_cs24.h` is generated from this file.
+//! What `virtualmem.c` and `vmalloc.c` provide. `include/pagelab_cs24.h` is generated from this
+//! file.
 
 #![allow(non_camel_case_types)]
 
@@ -18,8 +19,8 @@ pub const PAGEPERM_RDWR: c_int = 0x40;
 
 static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
 
-/// Maps the pool, starts the policy and the timer, and returns the pool's start. If it cannot, it says
-/// why and exits with status 2.
+/// Maps the pool, starts the policy and the timer, and returns the pool's start. If it cannot, it
+/// says why and exits with status 2.
 #[unsafe(no_mangle)]
 pub extern "C" fn vmem_init(max_resident: c_uint) -> *mut c_void {
     super::init(max_resident);

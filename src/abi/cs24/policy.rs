@@ -6,7 +6,8 @@ use crate::pager::{Event, Hooks};
 use crate::sys::{self, refuse, stop};
 use core::ffi::{c_int, c_uint};
 
-/// As in `user_policy.c`. Linking a function is the user's promise that it may be called as the course calls it.
+/// As in `user_policy.c`. Linking a function is the user's promise that it may be called as the
+/// course calls it.
 #[repr(C)]
 struct UserPolicy {
     init: Option<extern "C" fn(c_int) -> c_int>,
@@ -45,7 +46,8 @@ pub fn choose() -> (Kind, Hooks) {
     }
     if USER.page_mapped.is_some() {
         refuse(format_args!(
-            "vmem_init: the linked policy has neither choose_victim_page nor choose_and_evict_victim_page"
+            "vmem_init: the linked policy has neither choose_victim_page nor \
+             choose_and_evict_victim_page"
         ));
     }
     let name = sys::setting(c"PAGELAB_POLICY").map_or("random", sys::printable);

@@ -29,7 +29,8 @@ pub extern "C" fn xinu_xmunmap(virtpage: c_int) -> c_int {
     }))
 }
 
-/// Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and returns its size.
+/// Makes a store of 1 to 128 pages, or 256 in an edition with 8 stores, unless it exists, and
+/// returns its size.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_get_bs(store: bsd_t, npages: c_uint) -> c_int {
     value(kernel(|kernel| {
@@ -93,7 +94,8 @@ pub extern "C" fn xinu_grpolicy() -> c_int {
     kernel(|kernel| kernel.memory.policy()) as c_int
 }
 
-/// Makes a suspended process ready, and returns its priority. It runs at once unless that is below the caller's.
+/// Makes a suspended process ready, and returns its priority. It runs at once unless that is below
+/// the caller's.
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_resume(pid: c_int) -> c_int {
     value(rescheduling(|kernel| {

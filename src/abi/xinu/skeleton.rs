@@ -1,4 +1,5 @@
-//! The skeleton's calls that are not about paging. `include/xinu/skeleton.h` is generated from this file.
+//! The skeleton's calls that are not about paging. `include/xinu/skeleton.h` is generated from this
+//! file.
 
 use super::{SYSERR, process, status, unsigned, value};
 use crate::xinu::{SysErr, kernel, require, rescheduling};

@@ -1,4 +1,5 @@
-/* The Xinu calls that take any number of arguments, which stable Rust cannot define, and the real main. */
+/* The Xinu calls that take any number of arguments, which stable Rust cannot define, and the real
+ * main. */
 #define _GNU_SOURCE
 #include <stdarg.h>
 #include <stdio.h>
@@ -7,8 +8,8 @@
 enum { OK = 1, SYSERR = -1, MAX_ARGUMENTS = 16 }; /* as in Rust */
 
 int pagelab_xinu_run(int (*main)(void), const int *edition);
-int pagelab_xinu_create(void *function, int ssize, const int *hsize, int priority, const char *name, int nargs,
-                        const long *arguments);
+int pagelab_xinu_create(void *function, int ssize, const int *hsize, int priority,
+                        const char *name, int nargs, const long *arguments);
 
 /* The program's own main, which the headers rename. */
 extern int xinu_main(void) __attribute__((weak));
@@ -19,16 +20,18 @@ extern int xinu_edition[] __attribute__((weak));
 int pagelab_xinu_main(void)
 {
     if (!xinu_main) {
-        fputs("xinu: the program has no main, or defines it without including <kernel.h>\n", stderr);
+        fputs("xinu: the program has no main, or defines it without including <kernel.h>\n",
+              stderr);
         return 2;
     }
-    /* The kernel's own messages bypass stdio, and should fall in the right place among the program's. */
+    /* The kernel's messages bypass stdio, and must fall in order among the program's. */
     setvbuf(stdout, NULL, _IOLBF, 0);
     return pagelab_xinu_run(xinu_main, xinu_edition);
 }
 
 /* On x86-64 an int and a pointer take the same place, so both are passed on as whole words. */
-static int spawn(void *function, int ssize, const int *hsize, int priority, const char *name, int nargs, va_list list)
+static int spawn(void *function, int ssize, const int *hsize, int priority, const char *name,
+                 int nargs, va_list list)
 {
     long arguments[MAX_ARGUMENTS] = {0};
     for (int i = 0; i < nargs && nargs <= MAX_ARGUMENTS; i++)
@@ -45,7 +48,8 @@ int xinu_create(void *function, int ssize, int priority, const char *name, int n
     return pid;
 }
 
-int xinu_vcreate(void *function, int ssize, int hsize, int priority, const char *name, int nargs, ...)
+int xinu_vcreate(void *function, int ssize, int hsize, int priority, const char *name,
+                 int nargs, ...)
 {
     va_list list;
     va_start(list, nargs);
