@@ -29,11 +29,11 @@ mod xinu;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-#[cfg(not(live))]
-use elsewhere::{self as grade, self as verify, paged as cs24, paged as xinu};
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
+#[cfg(not(live))]
+use {elsewhere as grade, elsewhere as verify, elsewhere::paged as cs24, elsewhere::paged as xinu};
 
 const EXIT_BAD_INPUT: u8 = 2;
 
