@@ -10,8 +10,8 @@ use std::path::Path;
 
 type Callback = Box<dyn FnMut(&Event) + Send>;
 
-/// Zeroed memory that is paged through a fixed number of 4 KiB frames and a swap file. It dereferences
-/// to a byte slice, and is unmapped when dropped.
+/// Zeroed memory that is paged through a fixed number of 4 KiB frames and a swap file. It
+/// dereferences to a byte slice, and is unmapped when dropped.
 ///
 /// If the swap file cannot be written or read, the process stops with a message and exit status 2:
 /// the access that needed it has no way to return an error.
@@ -105,7 +105,8 @@ impl Region {
             .ok_or_else(|| error(pager::Error::OutsideRegion))
     }
 
-    /// Calls `callback` after each event from now on, in place of any earlier one. Calls never overlap.
+    /// Calls `callback` after each event from now on, in place of any earlier one. Calls never
+    /// overlap.
     ///
     /// # Safety
     /// It runs in a signal handler. It must not allocate, lock, panic or touch any region.
@@ -132,7 +133,8 @@ impl Region {
 }
 
 fn relay(event: &pager::Event, [callback, _]: [usize; 2]) {
-    // SAFETY: the callback lives until its hook is replaced, and the pager's lock makes this call exclusive.
+    // SAFETY: the callback lives until its hook is replaced, and the pager's lock makes this call
+    // exclusive.
     unsafe { (*(callback as *mut Callback))(&Event::of(event)) };
 }
 
@@ -140,7 +142,8 @@ impl Deref for Region {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        // SAFETY: the memory is ours until we are dropped, and the pager makes every byte of it appear.
+        // SAFETY: the memory is ours until we are dropped, and the pager makes every byte of it
+        // appear.
         unsafe { std::slice::from_raw_parts(self.start as *const u8, self.len) }
     }
 }

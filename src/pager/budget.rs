@@ -45,14 +45,19 @@ impl Share {
         self.mappings = mappings;
     }
 
+    pub fn count_again(&self) {
+        USED.store(USED.load(Relaxed) + self.mappings, Relaxed);
+    }
+
     /// `needed` is how many the region had with every page closed that can be.
     pub fn overdrawn(&self, needed: usize) -> bool {
         self.mappings > needed + FLOOR.max(needed / 4)
             && (USED.load(Relaxed) > LIMIT.load(Relaxed) || self.mappings > needed + self.cap)
     }
 
-    /// The region is about to be flushed, and of `sampled` pages that its last flush closed, `reused` are open again.
-    /// Every mapping makes the kernel's splitting and merging slower, so they are kept only while they save signals.
+    /// The region is about to be flushed, and of `sampled` pages that its last flush closed,
+    /// `reused` are open again. Every mapping makes the kernel's splitting and merging slower, so
+    /// they are kept only while they save signals.
     pub fn learn(&mut self, reused: usize, sampled: usize) {
         if reused * 8 < sampled {
             self.cap = LEAST_CAP.max(self.mappings / 2);
@@ -61,7 +66,8 @@ impl Share {
         }
     }
 
-    /// Whether the region may take `mappings` for good. A quarter stays free for regions that come and go.
+    /// Whether the region may take `mappings` for good. A quarter stays free for regions that come
+    /// and go.
     pub fn can_settle(&self, mappings: usize) -> bool {
         USED.load(Relaxed) - self.mappings + mappings <= LIMIT.load(Relaxed) / 4 * 3
     }
@@ -72,13 +78,19 @@ impl Share {
     }
 }
 
+/// Starts the count again. Each region must then call [`Share::count_again`].
+pub fn forget_shares() {
+    USED.store(0, Relaxed);
+}
+
 impl Drop for Share {
     fn drop(&mut self) {
         self.set(0);
     }
 }
 
-/// Mappings that are held back for faults, since pins could otherwise take the last that the kernel allows.
+/// Mappings that are held back for faults, since pins could otherwise take the last that the kernel
+/// allows.
 pub struct Spare(usize);
 
 impl Spare {

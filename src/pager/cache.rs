@@ -1,11 +1,13 @@
 //! Hardware protection, kept as a cache of the engine's table.
 //!
-//! Like a TLB, it may be stricter than the table at any time: the fault that follows is mended without
-//! an event. So when the region takes too many mappings, we close all of it and start again.
+//! Like a TLB, it may be stricter than the table at any time: the fault that follows is mended
+//! without an event. So when the region takes too many mappings, we close all of it and start
+//! again.
 
 use super::budget::{Share, Spare};
 use super::original::Original;
-use super::{Span, arch};
+use super::span::Span;
+use super::x86_64;
 use crate::engine::{Page, Protection};
 use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
 use crate::table::Table;
@@ -15,8 +17,8 @@ use core::ops::Range;
 const BATCH: usize = 64;
 /// One call closes two pages if at most this many closed ones lie between them.
 const MAX_GAP: u32 = 16;
-/// Striping costs about a third of what it saves on one change, for each page. It is done once there
-/// has been a change for every so many pages, so that a short run does not pay for it.
+/// Striping costs about a third of what it saves on one change, for each page. It is done once
+/// there has been a change for every so many pages, so that a short run does not pay for it.
 const PAGES_PER_CHANGE: u32 = 4;
 
 const SAMPLE: usize = 64;
@@ -32,8 +34,9 @@ pub fn prot_bits(protection: Protection) -> i32 {
     }
 }
 
-/// Most of an `mprotect` goes into splitting and merging mappings. Neighbours with different read-ahead
-/// advice never merge, so in a striped region every page is a mapping that stays as it is.
+/// Most of an `mprotect` goes into splitting and merging mappings. Neighbours with different
+/// read-ahead advice never merge, so in a striped region every page is a mapping that stays as it
+/// is.
 #[derive(Clone, Copy, PartialEq)]
 enum Stripes {
     After { changes: u32 },
@@ -87,8 +90,9 @@ impl Cache {
             stripes,
             original,
         };
-        // Pieces that are first written after a split each get their own reverse map in the kernel, and never
-        // merge again. Written now, they share one. Opening more than a page would count against `ulimit -d`.
+        // Pieces that are first written after a split each get their own reverse map in the kernel,
+        // and never merge again. Written now, they share one. Opening more than a page would count
+        // against `ulimit -d`.
         let starts = cache
             .original
             .iter()
@@ -98,11 +102,12 @@ impl Cache {
             // SAFETY: the page is in the span, and is written only once it is writable.
             unsafe {
                 sys::protect(start, SYSTEM_PAGE, prot_bits(Protection::ReadWrite))?;
-                arch::touch(start);
+                x86_64::touch(start);
             }
         }
         // With advice of its own the region never merges with its neighbours, so closing all of it
-        // needs no new mapping, even at the kernel's limit. Without it, only that guarantee is lost.
+        // needs no new mapping, even at the kernel's limit. Without it, only that guarantee is
+        // lost.
         let _ = cache.advise(0..span.pages, libc::MADV_RANDOM);
         cache.protect(0..span.pages, Protection::None)?;
         Ok(cache)
@@ -126,6 +131,7 @@ impl Cache {
     }
 
     /// Changes a page's protection now, unless that would change nothing.
+    #[inline(always)]
     pub fn set(&mut self, page: Page, protection: Protection) {
         // The page may be in the batch, and so closed only in our books.
         self.commit();
@@ -135,6 +141,7 @@ impl Cache {
     }
 
     /// Sets a page's protection whatever we believe it to be.
+    #[inline(always)]
     pub fn force(&mut self, page: Page, protection: Protection) {
         self.commit();
         self.stripe_when_due();
@@ -159,14 +166,28 @@ impl Cache {
     }
 
     /// Applies the batch, with one call for each run of nearby pages.
+    #[inline(always)]
     pub fn commit(&mut self) {
-        let count = self.batched;
-        if count > 0 && self.must_shed_mappings() {
-            return self.shed();
+        if self.batched == 0 {
+            return;
         }
+        if self.must_shed_mappings() {
+            self.shed();
+        } else if self.batched == 1 {
+            // Most faults close one page, which needs no sorting.
+            self.apply(self.batch[0]..self.batch[0] + 1, Protection::None);
+            self.batched = 0;
+        } else {
+            self.apply_batch();
+        }
+    }
+
+    fn apply_batch(&mut self) {
+        let count = self.batched;
         self.batch[..count].sort_unstable();
         let mut next = 0;
-        // If the kernel's limit forces a flush on the way, that closes the rest and empties the batch.
+        // If the kernel's limit forces a flush on the way, that closes the rest and empties the
+        // batch.
         while next < self.batched {
             let mut run = self.batch[next]..self.batch[next] + 1;
             next += 1;
@@ -186,12 +207,37 @@ impl Cache {
         }
     }
 
-    /// A striped region has as many mappings after a flush as before, so it leaves that to the others.
+    /// Starts again from what is known for sure, after a change that was left unfinished. The
+    /// pinned pages are open and held, and every other is closed whatever our books said of it.
+    pub fn repair(&mut self, pinned: impl Fn(Page) -> bool) {
+        // The spare mappings may be half made or half given back, so they are left alone.
+        core::mem::forget(self.spare.take());
+        self.mappings.count_again();
+        self.batched = 0;
+        let mut starts_run = true;
+        for page in (0..self.span.pages).map(Page) {
+            // Writing only what differs leaves the unused parts of the tables without memory.
+            let holds = u16::from(pinned(page));
+            if self.holds[page.index()] != holds {
+                self.holds[page.index()] = holds;
+            }
+            // A flush skips a run of pages unless our books have one of them open.
+            if starts_run && holds == 0 {
+                self.levels[page.index()] = Protection::Read as u8;
+            }
+            starts_run = holds != 0;
+        }
+        self.flush();
+    }
+
+    /// A striped region has as many mappings after a flush as before, so it leaves that to the
+    /// others.
     fn must_shed_mappings(&self) -> bool {
         self.stripes != Stripes::On && self.mappings.overdrawn(self.needed)
     }
 
     /// Flushes, and notes whether the pages that were open had been worth their mappings.
+    #[cold]
     fn shed(&mut self) {
         let open = |page: &Page| self.get(*page) != Protection::None && !self.held(*page);
         let (reused, sampled) = (
@@ -213,22 +259,23 @@ impl Cache {
     }
 
     /// Notes a new protection, and how it changes the number of mappings.
+    #[inline(always)]
     fn record(&mut self, page: Page, protection: Protection) {
-        let edges = |levels: &[u8]| {
-            let differs = |other: usize| {
-                levels
-                    .get(other)
-                    .is_some_and(|&level| level != levels[page.index()])
-            };
-            usize::from(differs(page.index().wrapping_sub(1)))
-                + usize::from(differs(page.index() + 1))
-        };
-        let before = edges(&self.levels);
-        self.levels[page.index()] = protection as u8;
-        if self.stripes != Stripes::On {
-            self.mappings
-                .set(self.mappings.get() + edges(&self.levels) - before);
+        if self.stripes == Stripes::On {
+            self.levels[page.index()] = protection as u8;
+            return;
         }
+        let before = self.unlike_neighbours(page);
+        self.levels[page.index()] = protection as u8;
+        let after = self.unlike_neighbours(page);
+        self.mappings.set(self.mappings.get() + after - before);
+    }
+
+    /// How many of the page's two neighbours have another protection than it has.
+    fn unlike_neighbours(&self, page: Page) -> usize {
+        let own = self.levels[page.index()];
+        let differs = |index: usize| self.levels.get(index).is_some_and(|&level| level != own);
+        usize::from(differs(page.index().wrapping_sub(1))) + usize::from(differs(page.index() + 1))
     }
 
     /// Makes sure that faults can still be served if the kernel allows no further mapping.
@@ -242,6 +289,7 @@ impl Cache {
         Ok(())
     }
 
+    #[cold]
     fn shed_all(&mut self) {
         self.mappings.shrink_limit();
         self.unstripe();
@@ -249,26 +297,32 @@ impl Cache {
     }
 
     /// `mprotect` that survives the kernel's limits on mappings and on writable memory.
+    #[inline(always)]
     fn apply(&mut self, pages: Range<u32>, protection: Protection) {
         match self.protect(pages.clone(), protection) {
+            Ok(()) => {}
             Err(Errno(libc::ENOMEM)) => {
                 self.shed_all();
                 self.insist(pages, protection);
             }
-            result => self.expect(result, pages.start),
+            Err(errno) => cannot_protect(pages.start, errno),
         }
     }
 
     /// `mprotect` that gives up the spare mappings if it must.
+    #[cold]
     fn insist(&mut self, pages: Range<u32>, protection: Protection) {
         let mut result = self.protect(pages.clone(), protection);
         if result == Err(Errno(libc::ENOMEM)) && self.spare.take().is_some() {
             result = self.protect(pages.clone(), protection);
         }
-        self.expect(result, pages.start);
+        if let Err(errno) = result {
+            cannot_protect(pages.start, errno);
+        }
     }
 
     /// Closes every page that is not held.
+    #[cold]
     fn flush(&mut self) {
         // The pages of a batch are closed only in our books, so their runs cannot be skipped.
         for index in 0..core::mem::take(&mut self.batched) {
@@ -301,39 +355,37 @@ impl Cache {
     }
 
     fn stripe_when_due(&mut self) {
-        let pages = self.span.pages;
         match &mut self.stripes {
-            Stripes::After { changes: 0 } if self.mappings.can_settle(pages as usize) => {
-                if (1..pages)
-                    .step_by(2)
-                    .all(|page| self.advise(page..page + 1, libc::MADV_SEQUENTIAL).is_ok())
-                {
-                    self.stripes = Stripes::On;
-                    self.mappings.set(pages as usize);
-                } else {
-                    self.unstripe();
-                }
-            }
-            Stripes::After { changes: 0 } => self.stripes = Stripes::Never,
+            Stripes::After { changes: 0 } => self.stripe(),
             Stripes::After { changes } => *changes -= 1,
             Stripes::On | Stripes::Never => {}
         }
     }
 
+    #[cold]
+    fn stripe(&mut self) {
+        let pages = self.span.pages;
+        if !self.mappings.can_settle(pages as usize) {
+            self.stripes = Stripes::Never;
+            return;
+        }
+        for page in (1..pages).step_by(2) {
+            if self.advise(page..page + 1, libc::MADV_SEQUENTIAL).is_err() {
+                return self.unstripe();
+            }
+        }
+        self.stripes = Stripes::On;
+        self.mappings.set(pages as usize);
+    }
+
     fn unstripe(&mut self) {
-        // If this fails the mappings stay split, and it is the next `mprotect` that may have to give up.
+        // If this fails the mappings stay split, and it is the next `mprotect` that may have to
+        // give up.
         let _ = self.advise(0..self.span.pages, libc::MADV_RANDOM);
         self.stripes = Stripes::Never;
     }
 
-    fn expect(&self, result: Result<(), Errno>, page: u32) {
-        if let Err(errno) = result {
-            stop(format_args!(
-                "mprotect at page {page}: {errno} (was the region freed, or has the process reached vm.max_map_count or ulimit -d?)"
-            ));
-        }
-    }
-
+    #[inline(always)]
     fn protect(&self, pages: Range<u32>, protection: Protection) -> Result<(), Errno> {
         let (start, len) = (
             self.span.address(Page(pages.start)),
@@ -353,6 +405,14 @@ impl Cache {
             )
         }
     }
+}
+
+#[cold]
+fn cannot_protect(page: u32, errno: Errno) -> ! {
+    stop(format_args!(
+        "mprotect at page {page}: {errno} (was the region freed, or has the process reached \
+         vm.max_map_count or ulimit -d?)"
+    ))
 }
 
 /// Gives the host's memory back as it was found.

@@ -1,10 +1,11 @@
 //! Why the pager turned a request down.
 
-use super::MAX_REGIONS;
-use super::signals::SLOTS;
+use super::x86_64::SLOTS;
 use crate::engine::Page;
 use crate::sys::Errno;
 use core::fmt;
+
+pub const MAX_REGIONS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Error {
@@ -13,6 +14,7 @@ pub enum Error {
     Protect(Errno),
     Swap(Errno),
     Handler(Errno),
+    Fork(Errno),
     Overlap,
     TooManyRegions,
     NoSuchRegion,
@@ -32,7 +34,8 @@ impl fmt::Display for Error {
             Self::Protect(Errno(libc::ENOMEM)) => {
                 write!(
                     out,
-                    "the region cannot be protected: part of it is not mapped, or vm.max_map_count or ulimit -d is reached"
+                    "the region cannot be protected: part of it is not mapped, or \
+                     vm.max_map_count or ulimit -d is reached"
                 )
             }
             Self::Protect(errno) => write!(out, "the region cannot be protected: {errno}"),
@@ -40,10 +43,17 @@ impl fmt::Display for Error {
             Self::Handler(Errno(libc::EMLINK)) => {
                 write!(
                     out,
-                    "{SLOTS} different SIGSEGV handlers have been put in front of ours, which is the limit"
+                    "{SLOTS} different SIGSEGV handlers have been put in front of ours, which \
+                     is the limit"
                 )
             }
             Self::Handler(errno) => write!(out, "the fault handler cannot be installed: {errno}"),
+            Self::Fork(Errno(libc::ENOSYS)) => write!(
+                out,
+                "this static program has fork but no pthread_atfork; link it with \
+                 -Wl,-u,pthread_atfork"
+            ),
+            Self::Fork(errno) => write!(out, "the fork handlers cannot be registered: {errno}"),
             Self::Overlap => write!(out, "the region overlaps one that is already managed"),
             Self::TooManyRegions => write!(out, "at most {MAX_REGIONS} regions can exist at once"),
             Self::NoSuchRegion => write!(out, "the region is null or has been destroyed"),
@@ -51,12 +61,14 @@ impl fmt::Display for Error {
             Self::TooManyPins { total, most } => {
                 write!(
                     out,
-                    "that would pin {total} pages, and at most {most} can be pinned with this many frames"
+                    "that would pin {total} pages, and at most {most} can be pinned with \
+                     this many frames"
                 )
             }
             Self::NoMappings => write!(
                 out,
-                "each separate pinned range takes two mappings, and the process has reached vm.max_map_count or ulimit -d"
+                "each separate pinned range takes two mappings, and the process has reached \
+                 vm.max_map_count or ulimit -d"
             ),
             Self::NotPinned(page) => write!(out, "page {} is not pinned", page.0),
             Self::InCallback => write!(out, "this cannot be done from an event callback"),

@@ -1,136 +1,149 @@
 //! Giving a forked child a pager of its own.
 //!
-//! The child must not inherit a table that another thread was changing, so from our `pthread_atfork` handler
-//! until the fork, other threads wait at a gate. It is not the lock, because the host's handlers may run
-//! inside ours: they may touch a region, or wait for a thread that must touch one before it can go on.
+//! The usual way is to hold a lock from the `pthread_atfork` handler until the fork. We cannot:
+//! after our handler, the forking thread may wait for a thread that must first touch a region. The
+//! host's own handlers do that, and so does glibc, which takes the locks of stdio and `malloc`.
+//!
+//! So other threads go on faulting, and the child may begin at any point of a fault. Our handler
+//! only sees to it that the contents of each region are whole at every moment. A child that finds
+//! the state in use by a thread that did not come along works out the rest again.
 
-use super::lock::{self, this_thread};
-use super::{Lock, State};
-use crate::sys::{self, Errno, Fd, Message};
-use core::ffi::CStr;
+use super::host::{self, CANCEL_DISABLE};
+use super::mask::with_signals_blocked;
+use super::mutex::Mutex;
+use super::region::Region;
+use super::state::{self, IN_USE, State, TURN};
+use crate::sys::{self, Errno, this_thread};
 use core::sync::atomic::Ordering::Relaxed;
-use core::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize};
-
-/// How long a thread at the gate sleeps between looks.
-const NAP_MICROSECONDS: i64 = 200;
-/// The gate opens once the forking thread has been seen asleep this often in a row. In the kernel's fork it
-/// never is. Where its state cannot be read, that takes this many looks instead.
-const LOOKS_ASLEEP: u32 = 20;
-const LOOKS_UNKNOWN: u32 = 4000;
+use core::sync::atomic::{AtomicBool, AtomicI32};
 
 static WATCHING: AtomicBool = AtomicBool::new(false);
-/// The thread that is forking, or 0, with its ids. They change only under the lock.
-static FORKER: AtomicUsize = AtomicUsize::new(0);
-static FORKER_ID: AtomicI32 = AtomicI32::new(0);
-static PARENT: AtomicI32 = AtomicI32::new(0);
-static GATE_OPEN: AtomicBool = AtomicBool::new(false);
+/// The process that the state belongs to.
+static OWNER: AtomicI32 = AtomicI32::new(0);
+/// Held by the forking thread, so that forks take turns and evicted pages leave between them.
+static FORKING: Mutex = Mutex::new();
+/// Used only in a new child, where a handler of the host's may have started more threads.
+static TAKING_OVER: Mutex = Mutex::new();
 
-/// The earlier this is called, the more of the host's handlers run outside ours.
+/// Registers our handlers, unless that has been done.
 pub fn watch() -> Result<(), Errno> {
-    if WATCHING.load(Relaxed) {
-        return Ok(());
+    OWNER.store(sys::process_id(), Relaxed);
+    if !WATCHING.load(Relaxed) {
+        match host::at_fork(before, after) {
+            0 => WATCHING.store(true, Relaxed),
+            code => return Err(Errno(code)),
+        }
     }
-    let code = super::host::at_fork(before, after);
-    WATCHING.store(code == 0, Relaxed);
-    if code == 0 { Ok(()) } else { Err(Errno(code)) }
+    Ok(())
+}
+
+/// Whether this process is a child that has not been given the state, as one from `vfork` is not.
+pub fn state_is_parents() -> bool {
+    OWNER.load(Relaxed) != sys::process_id()
 }
 
 extern "C" fn before() {
-    let lock = loop {
-        let lock = Lock::take();
-        if FORKER.load(Relaxed) == 0 || lock.nested() {
-            break lock;
-        }
-        drop(lock);
-        sys::nap(NAP_MICROSECONDS);
-    };
-    if lock.state_in_use() {
+    notice_new_child();
+    // The handler of a crash in the pager itself is forking, and the state cannot be used.
+    if IN_USE.is_held_here() {
         return;
     }
-    lock.state(|state| {
-        for region in state.regions.iter() {
-            region.cache.before_fork();
-            if let Some(swap) = &mut region.swap {
-                swap.before_fork();
-            }
+    undisturbed(|| {
+        // A signal handler may begin one fork inside another.
+        if !FORKING.is_held_here() {
+            OWNER.store(sys::process_id(), Relaxed);
+            FORKING.lock();
         }
+        state::with(|state| {
+            state.forks += 1;
+            state.regions.iter().for_each(Region::before_fork);
+        });
     });
-    FORKER_ID.store(sys::thread_id(), Relaxed);
-    PARENT.store(sys::process_id(), Relaxed);
-    GATE_OPEN.store(false, Relaxed);
-    FORKER.store(this_thread(), Relaxed);
 }
 
-/// In a child, taking the lock has done it all.
+/// Runs in the parent and in the child.
 extern "C" fn after() {
-    let lock = Lock::take();
-    if FORKER.load(Relaxed) == this_thread() {
-        finish(&lock, false);
+    notice_new_child();
+    // In a child, taking over has ended the fork.
+    if IN_USE.is_held_here() || !FORKING.is_held_here() {
+        return;
+    }
+    undisturbed(|| {
+        state::with(|state| {
+            state.forks -= 1;
+            if state.forks == 0 {
+                finish(state);
+            }
+        });
+    });
+}
+
+/// Takes over the state if this is a new child. The host's handlers may run before ours and touch a
+/// region, so every way into the pager starts here.
+#[inline]
+pub fn notice_new_child() {
+    if FORKING.is_held() {
+        take_over_if_child();
     }
 }
 
-fn finish(lock: &Lock, in_child: bool) {
-    FORKER.store(0, Relaxed);
-    let finish = |state: &mut State| {
-        state
+#[cold]
+fn take_over_if_child() {
+    // Any other main thread is that of a `vfork` child, which shares the parent's memory.
+    let forked_here = FORKING.is_held_here() || !sys::is_main_thread();
+    let forked_in_crash = IN_USE.has_same_holder(&FORKING);
+    if !forked_here || forked_in_crash || !state_is_parents() {
+        return;
+    }
+    undisturbed(|| {
+        TAKING_OVER.lock();
+        if state_is_parents() {
+            take_over();
+        }
+        TAKING_OVER.unlock();
+    });
+}
+
+fn take_over() {
+    // Only the forking thread came along. It has the turn if it forked from a callback.
+    if TURN.is_held() && !TURN.has_same_holder(&FORKING) {
+        TURN.unlock();
+    }
+    if IN_USE.is_held() {
+        // SAFETY: the holder did not come along, and this child's threads wait for `TAKING_OVER`.
+        unsafe { state::repair() };
+    }
+    state::with(|state| {
+        for swap in state
             .regions
             .iter()
-            .for_each(|region| region.after_fork(in_child));
-        if in_child {
-            state
-                .instructions
-                .keep_only(this_thread(), &mut state.regions);
+            .filter_map(|region| region.swap.as_mut())
+        {
+            swap.take_over();
         }
-    };
-    if !lock.state_in_use() {
-        lock.state(finish);
-    }
+        OWNER.store(sys::process_id(), Relaxed);
+        state
+            .instructions
+            .keep_only(this_thread(), &mut state.regions);
+        state.return_trap_if_idle();
+        // The child of a signal handler's fork need never return to the fork that it interrupted.
+        state.forks = 0;
+        finish(state);
+    });
 }
 
-/// Whether this is a child that has yet to take over the state.
-#[inline]
-pub fn in_new_child() -> bool {
-    FORKER.load(Relaxed) == this_thread() && PARENT.load(Relaxed) != sys::process_id()
+fn finish(state: &mut State) {
+    state.regions.iter().for_each(Region::after_fork);
+    FORKING.unlock();
 }
 
-#[cold]
-pub fn take_over(lock: &Lock) {
-    finish(lock, true);
-}
-
-/// Whether a thread that has just taken the lock must give it back and wait.
-#[inline]
-pub fn gate_is_shut() -> bool {
-    ![0, this_thread()].contains(&FORKER.load(Relaxed)) && !GATE_OPEN.load(Relaxed)
-}
-
-#[cold]
-pub fn wait_at_gate() {
-    let (mut asleep, mut unknown) = (0, 0);
-    while gate_is_shut() {
-        sys::nap(NAP_MICROSECONDS);
-        match forker_sleeps() {
-            Some(sleeps) => asleep = if sleeps { asleep + 1 } else { 0 },
-            None => unknown += 1,
-        }
-        if asleep >= LOOKS_ASLEEP || unknown >= LOOKS_UNKNOWN {
-            lock::briefly(|| GATE_OPEN.store(true, Relaxed));
-        }
-    }
-}
-
-fn forker_sleeps() -> Option<bool> {
-    let path = Message::new(format_args!(
-        "/proc/self/task/{}/stat\0",
-        FORKER_ID.load(Relaxed)
-    ));
-    let file = Fd::open(
-        CStr::from_bytes_until_nul(path.as_str().as_bytes()).ok()?,
-        libc::O_RDONLY,
-    )
-    .ok()?;
-    // It starts "ID (NAME) STATE", and the name is at most 15 bytes of anything.
-    let mut text = [0; 40];
-    let text = file.read(&mut text).ok()?;
-    Some(*text.get(text.iter().rposition(|&byte| byte == b')')? + 2)? == b'S')
+/// Runs `work` with signals blocked and cancellation off, and leaves `errno` as it was.
+fn undisturbed(work: impl FnOnce()) {
+    let errno = Errno::last();
+    with_signals_blocked(|| {
+        let cancel_state = host::swap_cancel_state(CANCEL_DISABLE);
+        work();
+        host::swap_cancel_state(cancel_state);
+    });
+    errno.restore();
 }

@@ -1,200 +1,278 @@
 //! The SIGSEGV and SIGTRAP handlers.
 
-use super::arch::Context;
 use super::host::single_threaded;
-use super::lock::this_thread;
+use super::lock::Lock;
+use super::region::{Event, Hooks};
+use super::signals::TRAP;
 use super::stack::Shield;
-use super::strays::{self, Catcher, Stray};
-use super::{Event, Hooks, Lock, State};
+use super::state::{IN_USE, State};
+use super::strays::{Catcher, Remedy, Stray, Strays};
+use super::x86_64::Context;
 use crate::engine::Access;
-use crate::sys::stop;
+use crate::sys::{stop, this_thread};
 use libc::siginfo_t;
 
 /// Threads can race to a page a few times, but never this often with no step in between.
 const MAX_FUTILE_FAULTS: u32 = 100;
 
+/// A fault in a region.
+#[derive(Clone, Copy)]
+struct Fault {
+    address: usize,
+    access: Access,
+    /// Whether this very instruction has faulted on the page before.
+    repeated: bool,
+}
+
+/// What is left to do about a fault once the state has been given back, so that host code can run.
+enum Next {
+    Nothing,
+    /// Tell the host of the event.
+    Announce(Event, Hooks),
+    /// Let the host pick a victim, and then serve the fault.
+    MakeRoom(fn(), Fault),
+    /// The fault is no region's. Offer it to the catcher, if there is one.
+    PassOn(Option<Catcher>),
+}
+
 /// Deals with a fault if it is ours.
-pub(super) fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
+pub fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
     // `kill` and `raise` give codes of zero and below, and no address.
     if info.si_code <= 0 {
         return false;
     }
     // SAFETY: a SIGSEGV from the kernel carries an address.
     let address = unsafe { info.si_addr() } as usize;
-    let (mut ours, mut catcher) = (false, None);
-    Lock::in_handler(masked, &mut |lock| {
-        lock.check_whole();
-        if !lock.state_in_use() {
-            ours = context.forbidden(info)
-                && !context.is_fetch(address)
-                && claim(lock, address, context);
-            catcher = if ours {
-                None
-            } else {
-                lock.state(|state| state.disown(context))
-            };
+    let mut ours = false;
+    let mut catcher = None;
+    Lock::in_handler(masked, |lock| {
+        // The pager's own code has crashed.
+        if IN_USE.is_held_here() {
+            return;
+        }
+        let mut next = lock.state(|state| state.take_fault(info, address, context, lock.nested()));
+        if let Next::MakeRoom(make_room, fault) = next {
+            next = make_room_and_serve(lock, make_room, fault, context);
+        }
+        ours = !matches!(next, Next::PassOn(_));
+        match next {
+            Next::Announce(event, hooks) => {
+                let _shield = Shield::new(context);
+                hooks.announce(&event);
+            }
+            Next::PassOn(other) => catcher = other,
+            Next::Nothing | Next::MakeRoom(..) => {}
         }
     });
-    ours || catcher
-        .is_some_and(|catcher| strays::offer(catcher, stray(info, address, context), context))
+    ours || catcher.is_some_and(|catcher| offer(catcher, stray(info, address, context), context))
 }
 
-fn claim(lock: &Lock, address: usize, context: &mut Context) -> bool {
-    if lock.state(|state| state.regions.page_at(address).is_some()) {
-        serve(lock, address, context);
+#[inline(never)]
+fn make_room_and_serve(lock: &Lock, make_room: fn(), fault: Fault, context: &mut Context) -> Next {
+    let _shield = Shield::new(context);
+    make_room();
+    lock.state(|state| state.serve(fault, context))
+}
+
+/// Deals with a trap if it ends a step of ours.
+pub fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
+    // QEMU gives a single step the code of a breakpoint. A real `int3` has neither.
+    if !matches!(info.si_code, libc::TRAP_TRACE | libc::TRAP_BRKPT) {
+        return false;
+    }
+    let mut ours = false;
+    let mut tell_catcher = None;
+    Lock::in_handler(masked, |lock| {
+        lock.state(|state| {
+            if let Some(instruction) = state.instructions.stepping(this_thread()) {
+                instruction.stepped(context, &mut state.regions);
+                state.return_trap_if_idle();
+                ours = true;
+            } else if let Some(strays) = &mut state.strays {
+                tell_catcher = strays.end_step(context);
+            }
+        });
+    });
+    if let Some(tell_catcher) = tell_catcher {
+        tell_catcher();
         return true;
     }
-    lock.state(|state| state.raced_with_destroy(address, context))
+    ours
 }
 
 fn stray(info: &siginfo_t, address: usize, context: &Context) -> Stray {
-    let access = || {
-        if context.forbidden(info) {
-            access_of(context)
-        } else {
-            Access::Read
-        }
+    let access = if context.is_fetch(address) {
+        None
+    } else if context.forbidden(info) {
+        Some(access_of(context))
+    } else {
+        Some(Access::Read)
     };
     Stray {
         address,
-        access: (!context.is_fetch(address)).then(access),
+        access,
         fingerprint: context.fingerprint(),
     }
 }
 
-/// Deals with a trap if it ends a step of ours.
-pub(super) fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
-    let mut ours = false;
-    // QEMU gives a single step the code of a breakpoint. A real `int3` has neither.
-    if matches!(info.si_code, libc::TRAP_TRACE | libc::TRAP_BRKPT) {
-        Lock::in_handler(masked, &mut |lock| {
-            lock.state(|state| {
-                let Some(instruction) = state.instructions.stepping(this_thread()) else {
-                    return;
-                };
-                instruction.stepped(context, &mut state.regions);
-                state.instructions.return_trap_if_idle();
-                ours = true;
-            });
-        });
-        return ours || strays::end_step(context);
+/// Returns whether the catcher took the fault.
+#[cold]
+fn offer(catcher: Catcher, stray: Stray, context: &mut Context) -> bool {
+    let remedy = match (catcher.fault)(stray) {
+        None => return false,
+        Some(Remedy::Retry) => return true,
+        Some(remedy) => remedy,
+    };
+    let begin = |strays: &mut Strays| strays.begin_step(remedy, context);
+    if Lock::take().state(|state| state.strays.as_mut().is_some_and(begin)) {
+        return true;
     }
-    false
+    // An instruction that cannot be moved is reported as a jump is.
+    let jump = Stray {
+        access: None,
+        ..stray
+    };
+    (catcher.fault)(jump).is_some()
 }
 
+#[inline(always)]
 fn access_of(context: &Context) -> Access {
     context.access().unwrap_or_else(|| {
         stop(format_args!(
-            "this kernel does not say whether a fault was a read or a write (gVisor and WSL1 have had this \
-             gap), so the results would be wrong; use Linux itself, a virtual machine or WSL2"
+            "this kernel does not say whether a fault was a read or a write (gVisor and WSL1 have \
+             had this gap), so the results would be wrong; use Linux itself, a virtual machine or \
+             WSL2"
         ))
     })
 }
 
-/// Serves a fault in a region. The host's hooks run between borrows of the state, and may destroy it.
-fn serve(lock: &Lock, address: usize, context: &mut Context) {
-    if lock.nested() {
-        stop(format_args!(
-            "mm_logger or another callback touched the protected address {address:#x} while a fault was being \
-             handled; a callback must keep its data outside the managed region"
-        ));
-    }
-    let access = access_of(context);
-    let (repeated, make_room) = lock.state(|state| state.begin(address, access, context));
-    if let Some(make_room) = make_room {
-        let _shield = Shield::new(context);
-        make_room();
-    }
-    if let Some((event, hooks)) =
-        lock.state(|state| state.finish(address, access, context, repeated))
-    {
-        let _shield = hooks.event.map(|_| Shield::new(context));
-        hooks.announce(&event);
-    }
-}
-
 impl State {
-    /// Holds what the instruction needs. Returns whether it has faulted here before, and the hook to
-    /// call if a victim is wanted.
-    fn begin(&mut self, address: usize, access: Access, context: &Context) -> (bool, Option<fn()>) {
-        let mut instruction = self.instructions.of(this_thread());
-        let repeated = instruction.as_mut().is_some_and(|instruction| {
-            let repeated = instruction.faults_on(address, context, &mut self.regions);
-            instruction.hold_needs(context, &mut self.regions);
-            repeated
-        });
+    /// Does all that can be done about a fault without running host code.
+    #[inline(always)]
+    fn take_fault(
+        &mut self,
+        info: &siginfo_t,
+        address: usize,
+        context: &mut Context,
+        in_callback: bool,
+    ) -> Next {
+        if !context.forbidden(info) || context.is_fetch(address) {
+            return self.disown(context);
+        }
         let Some((region, page)) = self.regions.page_at(address) else {
-            return (repeated, None);
+            if self.raced_with_destroy(address, context) {
+                return Next::Nothing;
+            }
+            return self.disown(context);
         };
+        if in_callback {
+            stop(format_args!(
+                "mm_logger or another callback touched the protected address {address:#x} while a \
+                 fault was being handled; a callback must keep its data outside the managed region"
+            ));
+        }
         region.signals += 1;
-        let futile = repeated && region.cache.get(page).allows(access);
-        if let Some(instruction) = instruction {
-            instruction.futile_faults = if futile {
-                instruction.futile_faults + 1
-            } else {
-                0
-            };
+        let make_room = region
+            .hooks
+            .make_room
+            .filter(|_| region.must_evict_for(page));
+        let access = access_of(context);
+        let repeated = self.note_fault(address, access, context);
+        let fault = Fault {
+            address,
+            access,
+            repeated,
+        };
+        match make_room {
+            Some(make_room) => Next::MakeRoom(make_room, fault),
+            None => self.serve(fault, context),
+        }
+    }
+
+    /// Holds what the instruction needs. Returns whether it has faulted on this page before.
+    #[inline(always)]
+    fn note_fault(&mut self, address: usize, access: Access, context: &Context) -> bool {
+        let Some(instruction) = self.instructions.of(this_thread()) else {
+            return false;
+        };
+        let repeated = instruction.faults_on(address, context, &mut self.regions);
+        instruction.hold_needs(context, &mut self.regions);
+        if repeated
+            && let Some((region, page)) = self.regions.page_at(address)
+            && region.cache.get(page).allows(access)
+        {
+            instruction.futile_faults += 1;
             if instruction.futile_faults > MAX_FUTILE_FAULTS {
                 stop(format_args!(
-                    "page {} keeps faulting although it is open: this kernel seems to report a write as a read \
-                     (gVisor and WSL1 have had this gap), so the results would be wrong",
+                    "page {} keeps faulting although it is open: this kernel seems to report a \
+                     write as a read (gVisor and WSL1 have had this gap), so the results would be \
+                     wrong",
                     page.0
                 ));
             }
-        }
-        if futile {
             // The host may have changed the protection behind our back.
             region.cache.force(page, region.cache.get(page));
+        } else {
+            instruction.futile_faults = 0;
         }
-        (
-            repeated,
-            region
-                .hooks
-                .make_room
-                .filter(|_| region.must_evict_for(page)),
-        )
+        repeated
     }
 
-    fn finish(
-        &mut self,
-        address: usize,
-        access: Access,
-        context: &mut Context,
-        repeated: bool,
-    ) -> Option<(Event, Hooks)> {
-        let (region, _) = self.regions.page_at(address)?;
-        let event = region
-            .access(address, access)
-            .map(|event| (event, region.hooks));
-        if let Some(instruction) = self.instructions.of(this_thread()) {
-            instruction.resume(context, &mut self.regions, repeated && !single_threaded());
+    /// Makes the access possible, unless a hook has destroyed the region meanwhile.
+    #[inline(always)]
+    fn serve(&mut self, fault: Fault, context: &mut Context) -> Next {
+        let Some((region, _)) = self.regions.page_at(fault.address) else {
+            return Next::Nothing;
+        };
+        let next = match region.access(fault.address, fault.access) {
+            Some(event) if region.hooks.event.is_some() => Next::Announce(event, region.hooks),
+            _ => Next::Nothing,
+        };
+        let contested = fault.repeated && !single_threaded();
+        if let Some(instruction) = self.instructions.of(this_thread())
+            && instruction.resume(context, &mut self.regions, contested)
+        {
+            expect_trap(context);
         }
-        event
+        next
     }
 
     /// Whether to retry once, because another thread may have destroyed the region since the fault.
+    #[cold]
     fn raced_with_destroy(&mut self, address: usize, context: &Context) -> bool {
-        self.last_destroyed
+        if !self
+            .last_destroyed
             .is_some_and(|span| span.contains(address))
-            && (self.instructions.of(this_thread())).is_some_and(|instruction| {
-                !instruction.faults_on(address, context, &mut self.regions)
-            })
+        {
+            return false;
+        }
+        let Some(instruction) = self.instructions.of(this_thread()) else {
+            return false;
+        };
+        !instruction.faults_on(address, context, &mut self.regions)
     }
 
     /// Ends any step of a thread whose fault is not a region's, and says who else wants the fault.
-    fn disown(&mut self, context: &mut Context) -> Option<Catcher> {
+    #[cold]
+    fn disown(&mut self, context: &mut Context) -> Next {
         if let Some(instruction) = self.instructions.stepping(this_thread()) {
             instruction.abandon(context, &mut self.regions);
-            self.instructions.return_trap_if_idle();
+            self.return_trap_if_idle();
         }
-        self.strays.as_ref().map(|strays| strays.catcher)
+        Next::PassOn(self.strays.as_ref().map(|strays| strays.catcher))
     }
 }
 
-impl Hooks {
-    pub(super) fn announce(&self, event: &Event) {
-        if let Some(hook) = self.event {
-            hook(event, self.data);
-        }
+/// Has a step's trap arrive on the stack where its fault did. If that is the alternate stack, the
+/// thread's own may have no room for a signal's frame.
+#[cold]
+fn expect_trap(context: &Context) {
+    let flags = if context.on_alternate_stack() {
+        libc::SA_ONSTACK
+    } else {
+        0
+    };
+    if let Err(errno) = TRAP.install(on_trap, flags) {
+        stop(format_args!("sigaction for SIGTRAP: {errno}"));
     }
 }

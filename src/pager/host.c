@@ -1,36 +1,69 @@
-/* What only C can say: weak references to things that a host may lack, and code that runs at its start and end. */
+/* What only C can say: weak references to things that a host may lack, and code that runs at its
+ * start and end. A weak reference is null if the program has no such symbol. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <errno.h>
 #include <link.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
+#include <unistd.h>
 
+/* Old glibc has these two only with -ldl. */
 #pragma weak dladdr
 #pragma weak dlopen
+/* A static link with old glibc has this only with -pthread. */
+#pragma weak pthread_setcancelstate
+/* See pagelab_at_fork. */
+#pragma weak fork
+#pragma weak pthread_atfork
+
 #define WEAK __attribute__((weak))
+#define HIDDEN __attribute__((visibility("hidden")))
+
+typedef void fork_handler(void);
 
 extern char __libc_single_threaded WEAK;
-extern const ElfW(Ehdr) __ehdr_start WEAK __attribute__((visibility("hidden")));
+extern int __register_atfork(fork_handler *, fork_handler *, fork_handler *, void *) WEAK;
+extern void *__dso_handle HIDDEN;
+extern const ElfW(Ehdr) __ehdr_start WEAK HIDDEN;
 extern void __lsan_do_leak_check(void) WEAK;
-extern void __tsan_acquire(void *) WEAK, __tsan_release(void *) WEAK;
-extern void AnnotateIgnoreReadsBegin(const char *, int) WEAK, AnnotateIgnoreReadsEnd(const char *, int) WEAK;
+extern void __tsan_acquire(void *) WEAK;
+extern void __tsan_release(void *) WEAK;
+extern void AnnotateIgnoreReadsBegin(const char *, int) WEAK;
+extern void AnnotateIgnoreReadsEnd(const char *, int) WEAK;
 
-void pagelab_at_start(void), pagelab_before_leak_check(void);
+void pagelab_at_start(void);
+void pagelab_before_leak_check(void);
 
-/* glibc says so from 2.32 on. With any other libc a program is taken to have threads. */
-bool pagelab_single_threaded(void)
-{
-    return &__libc_single_threaded && __libc_single_threaded;
-}
+/* What each fault needs. host.rs reads it in place, which spares the fault a dozen calls. */
+const struct {
+    const char *single_threaded;
+    int (*set_cancel_state)(int, int *);
+    void (*acquire)(void *);
+    void (*release)(void *);
+    void (*ignore_reads)(const char *, int);
+    void (*notice_reads)(const char *, int);
+} pagelab_optional = {
+    &__libc_single_threaded,
+    pthread_setcancelstate,
+    __tsan_acquire,
+    __tsan_release,
+    AnnotateIgnoreReadsBegin,
+    AnnotateIgnoreReadsEnd,
+};
 
 bool pagelab_in_shared_object(void)
 {
-    return &__ehdr_start && (unsigned long)&__ehdr_start + __ehdr_start.e_phoff != getauxval(AT_PHDR);
+    if (!&__ehdr_start)
+        return false;
+    unsigned long own_headers = (unsigned long)&__ehdr_start + __ehdr_start.e_phoff;
+    return own_headers != getauxval(AT_PHDR);
 }
 
-/* The handler must outlive dlclose, also where the archive is part of a plug-in. Called before each new region. */
+/* The handler must outlive dlclose, also where the archive is part of a plug-in. This is called
+ * before each new region. */
 bool pagelab_stay_loaded(void)
 {
     static bool registered;
@@ -40,34 +73,24 @@ bool pagelab_stay_loaded(void)
     /* A shared object's destructors come too late for the leak check. */
     if (__lsan_do_leak_check && !registered)
         registered = atexit(pagelab_before_leak_check) == 0;
+    /* A program without these has no dlclose either. */
     if (!dladdr || !dlopen)
         return true;
-    return dladdr((void *)&__ehdr_start, &about) && dlopen(about.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+    if (!dladdr((void *)&__ehdr_start, &about))
+        return false;
+    return dlopen(about.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE) != NULL;
 }
 
-/* Before glibc 2.28, pthread_atfork needs -pthread, which a course's Makefile lacks. The LSB's call behind it does not. */
-int pagelab_at_fork(void (*before)(void), void (*after)(void))
+/* No one call is in every libc. Before glibc 2.28, pthread_atfork needs -pthread, which a course's
+ * Makefile lacks. The call behind it needs nothing, but musl does not have it. */
+int pagelab_at_fork(fork_handler *before, fork_handler *after)
 {
-#ifdef __GLIBC__
-    extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *);
-    extern void *__dso_handle __attribute__((visibility("hidden")));
-    return __register_atfork(before, after, after, __dso_handle);
-#else
-    return pthread_atfork(before, after, after);
-#endif
-}
-
-/* ThreadSanitizer cannot see our lock, and would take the pager's copying of pages for the program's. */
-void pagelab_tell_of_lock(void *lock, bool taken)
-{
-    if (__tsan_acquire && __tsan_release)
-        (taken ? __tsan_acquire : __tsan_release)(lock);
-}
-
-void pagelab_hide_accesses(bool hide)
-{
-    if (AnnotateIgnoreReadsBegin && AnnotateIgnoreReadsEnd)
-        (hide ? AnnotateIgnoreReadsBegin : AnnotateIgnoreReadsEnd)(__FILE__, __LINE__);
+    if (__register_atfork)
+        return __register_atfork(before, after, after, __dso_handle);
+    if (pthread_atfork)
+        return pthread_atfork(before, after, after);
+    /* A static link leaves out what only weak references name. That is harmless without fork. */
+    return fork ? ENOSYS : 0;
 }
 
 __attribute__((constructor(101))) static void start(void)
@@ -75,7 +98,8 @@ __attribute__((constructor(101))) static void start(void)
     pagelab_at_start();
 }
 
-/* After the host's own exit handlers and destructors, and before LeakSanitizer reads all of the heap. */
+/* This runs after the host's own exit handlers and destructors, and before LeakSanitizer reads all
+ * of the heap. */
 __attribute__((destructor(101))) static void end(void)
 {
     if (__lsan_do_leak_check)

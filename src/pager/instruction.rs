@@ -1,15 +1,16 @@
 //! Seeing one instruction through when it needs more pages than the policy leaves open.
 //!
-//! A store across a page boundary with one frame would fault for ever, each page evicting the other.
-//! So we remember which pages each thread's current instruction has faulted on, and hold those open
-//! while the engine does as it likes with them. If it does close one, the thread runs a single step,
-//! and the trap that follows ends the holds.
+//! A store across a page boundary with one frame would fault for ever, each page evicting the
+//! other. So we remember which pages each thread's current instruction has faulted on, and hold
+//! those open while the engine does as it likes with them. If it does close one, the thread runs a
+//! single step, and the trap that follows ends the holds.
 
-use super::arch::Context;
-use super::signals::Mask;
-use super::{Regions, TRAP};
+use super::mask::Mask;
+use super::regions::Regions;
+use super::span::Span;
+use super::x86_64::{Context, StringOp};
 use crate::engine::{Access, Protection};
-use crate::sys::{SYSTEM_PAGE, stop};
+use crate::sys::SYSTEM_PAGE;
 
 /// A gather of 16 elements, each across a boundary, is the widest instruction.
 const MAX_NEEDS: usize = 32;
@@ -60,7 +61,8 @@ pub struct Instruction {
     fingerprint: u64,
     faulted: Pages,
     held: Pages,
-    /// While the thread is single-stepping: the instruction's address, and the signal mask to go back to.
+    /// While the thread is single-stepping: the instruction's address, and the signal mask to go
+    /// back to.
     step: Option<(usize, Mask)>,
     /// Faults in a row on a page that was already open.
     pub futile_faults: u32,
@@ -77,10 +79,12 @@ impl Instruction {
     };
 
     /// Notes a fault. Returns whether this very instruction has faulted on this page before.
+    #[inline(always)]
     pub fn faults_on(&mut self, address: usize, context: &Context, regions: &mut Regions) -> bool {
-        if self.fingerprint != context.fingerprint() {
+        let fingerprint = context.fingerprint();
+        if self.fingerprint != fingerprint {
             self.forget();
-            self.fingerprint = context.fingerprint();
+            self.fingerprint = fingerprint;
             // The trap never came: valgrind has no trap flag, and a handler can jump out of a step.
             if !context.single_step() {
                 self.release(regions);
@@ -90,34 +94,47 @@ impl Instruction {
     }
 
     /// Holds every open page that the instruction is known to need.
+    #[inline(always)]
     pub fn hold_needs(&mut self, context: &Context, regions: &mut Regions) {
-        for address in self.faulted.all().iter().copied().chain(operands(context)) {
-            let Some((region, page)) = regions.page_at(address) else {
-                continue;
-            };
-            if region.cache.get(page) != Protection::None && self.held.add(address) {
+        let mut hold = |address: usize| {
+            if let Some((region, page)) = regions.page_at(address)
+                && region.cache.get(page) != Protection::None
+                && self.held.add(address)
+            {
                 region.cache.hold(page);
             }
+        };
+        for &address in self.faulted.all() {
+            hold(address);
+        }
+        if let Some(op) = context.string_op() {
+            operands(op).for_each(hold);
         }
     }
 
     /// After the engine has had its say: single-steps the instruction if its holds matter, or if
     /// `contested` says that other threads keep taking its page. Otherwise ends them.
-    pub fn resume(&mut self, context: &mut Context, regions: &mut Regions, contested: bool) {
-        if contested || self.step.is_some() || self.holds_matter(regions) {
-            self.hold_needs(context, regions);
-            if self.step.is_none() {
-                self.step = Some((context.instruction(), context.mask()));
-                if let Err(errno) = TRAP.install(0) {
-                    stop(format_args!("sigaction for SIGTRAP: {errno}"));
-                }
-            }
-            // A handler that ran first would find the held pages open.
-            context.set_mask(Mask::ALL_BUT_FAULTS);
-            context.set_single_step(true);
-        } else {
+    /// Returns whether a new step has begun, whose trap the caller must be ready for.
+    #[inline(always)]
+    pub fn resume(
+        &mut self,
+        context: &mut Context,
+        regions: &mut Regions,
+        contested: bool,
+    ) -> bool {
+        let was_stepping = self.step.is_some();
+        if !contested && !was_stepping && !self.holds_matter(regions) {
             self.release(regions);
+            return false;
         }
+        self.hold_needs(context, regions);
+        if !was_stepping {
+            self.step = Some((context.instruction(), context.mask()));
+        }
+        // A handler that ran first would find the held pages open.
+        context.set_mask(Mask::ALL_BUT_FAULTS);
+        context.set_single_step(true);
+        !was_stepping
     }
 
     /// The step is done. Goes on with a repeated instruction for as long as its holds matter.
@@ -128,7 +145,7 @@ impl Instruction {
             .is_some_and(|(address, _)| address == context.instruction());
         if let Some(op) = same_instruction.then(|| context.string_op()).flatten() {
             self.release_unless(regions, |page| {
-                operands(context).any(|need| need / SYSTEM_PAGE == page / SYSTEM_PAGE)
+                operands(op).any(|need| need / SYSTEM_PAGE == page / SYSTEM_PAGE)
             });
             if self.holds_matter(regions) {
                 let mut open = |address: Option<usize>, access| {
@@ -136,7 +153,8 @@ impl Instruction {
                     place.is_none_or(|(region, page)| region.cache.get(page).allows(access))
                 };
                 if open(op.source, Access::Read) && open(op.destination, Access::Write) {
-                    // SAFETY: the trap says that an element was moved, and we have closed neither page.
+                    // SAFETY: the trap says that an element was moved, and we have closed neither
+                    // page.
                     unsafe { context.fast_forward(op) };
                 }
                 return;
@@ -166,6 +184,7 @@ impl Instruction {
         })
     }
 
+    #[inline(always)]
     fn release(&mut self, regions: &mut Regions) {
         self.release_unless(regions, |_| false);
         self.step = None;
@@ -182,15 +201,11 @@ impl Instruction {
     }
 }
 
-/// The first and last byte of each element that a string instruction is working on. These are needed
-/// even if they were opened earlier in its run, when its registers were different.
-fn operands(context: &Context) -> impl Iterator<Item = usize> + use<> {
-    context.string_op().into_iter().flat_map(|op| {
-        [op.source, op.destination]
-            .into_iter()
-            .flatten()
-            .flat_map(move |first| [first, first.wrapping_add(op.element - 1)])
-    })
+/// The first and last byte of each element that a string instruction is working on. These are
+/// needed even if they were opened earlier in its run, when its registers were different.
+fn operands(op: StringOp) -> impl Iterator<Item = usize> {
+    let first_bytes = op.source.into_iter().chain(op.destination);
+    first_bytes.flat_map(move |first| [first, first.wrapping_add(op.element - 1)])
 }
 
 /// One record for each thread that has faulted lately. Thread-local storage may allocate on first
@@ -211,7 +226,9 @@ impl Instructions {
         }
     }
 
-    /// The thread's record. `None` if it has none and every other thread is in the middle of a step.
+    /// The thread's record. `None` if it has none and every other thread is in the middle of a
+    /// step.
+    #[inline(always)]
     pub fn of(&mut self, thread: usize) -> Option<&mut Instruction> {
         if let Some(index) = self.records[..self.used]
             .iter()
@@ -235,15 +252,11 @@ impl Instructions {
             .find(|record| record.thread == thread && record.step.is_some())
     }
 
-    /// Gives SIGTRAP back to the host unless some thread still expects one.
-    pub fn return_trap_if_idle(&self) {
-        if self.records[..self.used]
+    /// Whether some thread expects a trap.
+    pub fn any_stepping(&self) -> bool {
+        self.records[..self.used]
             .iter()
-            .all(|record| record.step.is_none())
-            && let Err(errno) = TRAP.restore()
-        {
-            stop(format_args!("sigaction for SIGTRAP: {errno}"));
-        }
+            .any(|record| record.step.is_some())
     }
 
     /// Ends the holds of every thread but one, as a forked child has no others.
@@ -254,11 +267,18 @@ impl Instructions {
         {
             record.release(regions);
         }
-        self.return_trap_if_idle();
+    }
+
+    /// Forgets every hold, for regions that have done the same.
+    pub fn forget_holds(&mut self) {
+        for record in &mut self.records[..self.used] {
+            record.held.len = 0;
+            record.forget();
+        }
     }
 
     /// Drops the holds in a region that is gone.
-    pub fn forget_span(&mut self, span: super::Span) {
+    pub fn forget_span(&mut self, span: Span) {
         for record in &mut self.records[..self.used] {
             record.held.retain(|address| !span.contains(address));
             record.forget();

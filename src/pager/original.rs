@@ -1,6 +1,6 @@
 //! The protections that a host's memory had before we managed it.
 
-use super::Span;
+use super::span::Span;
 use crate::sys::{Errno, Fd};
 use crate::table::Table;
 use core::ffi::c_int;

@@ -1,9 +1,10 @@
 //! One managed region: an engine, the protections that mirror it, and perhaps a swap file.
 
 use super::cache::Cache;
+use super::error::Error;
 use super::original::Original;
+use super::span::Span;
 use super::swap::Swap;
-use super::{Error, Span};
 use crate::engine::{
     Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step,
     Totals,
@@ -11,6 +12,8 @@ use crate::engine::{
 use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
 use crate::table::Table;
 use core::ffi::CStr;
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+use core::sync::atomic::{AtomicBool, compiler_fence};
 
 /// An access that the table did not allow.
 #[derive(Clone, Copy)]
@@ -51,6 +54,14 @@ pub struct Spec<'a> {
     pub hooks: Hooks,
 }
 
+impl Hooks {
+    pub(super) fn announce(&self, event: &Event) {
+        if let Some(hook) = self.event {
+            hook(event, self.data);
+        }
+    }
+}
+
 /// Address space that we mapped, and unmap when dropped.
 struct Reservation(Span);
 
@@ -68,9 +79,12 @@ pub struct Region {
     /// Faults taken in the region, whether or not they were events.
     pub signals: u64,
     pub engine: Engine,
+    policy: Kind,
+    /// Set while the engine's table is half changed, for a child that is forked just then.
+    changing: AtomicBool,
     pub(super) cache: Cache,
     pub(super) swap: Option<Swap>,
-    /// How often each frame is pinned.
+    /// How often each page is pinned.
     pub(super) pins: Table<u32>,
     /// Last, so that the cache is dropped while the memory is still there.
     _reservation: Option<Reservation>,
@@ -84,7 +98,7 @@ impl Region {
         let frames = spec.frames.min(pages as usize) as u32;
         let engine = Engine::new(spec.policy, Options::default(), pages, frames)
             .map_err(|cause| Error::Tables(cause.into()))?;
-        let pins = Table::new(frames as usize).map_err(|cause| Error::Tables(cause.into()))?;
+        let pins = Table::new(pages as usize).map_err(|cause| Error::Tables(cause.into()))?;
         let (span, reservation, swap) = match spec.backing {
             Backing::Host { start, page_size } => (
                 Span {
@@ -119,6 +133,8 @@ impl Region {
             totals,
             signals: 0,
             engine,
+            policy: spec.policy,
+            changing: AtomicBool::new(false),
             cache,
             swap,
             pins,
@@ -132,17 +148,16 @@ impl Region {
     }
 
     /// Makes the access possible. It is an event unless the table allowed it all along.
+    #[inline(always)]
     pub fn access(&mut self, address: usize, access: Access) -> Option<Event> {
         let (page, offset) = self.span.locate(address);
         let mut event = None;
         if !self.engine.protection(page).allows(access) {
-            let Ok(outcome) = self
-                .engine
-                .access(Reference::new(page, access), &mut closing(&mut self.cache))
-            else {
-                stop(format_args!("Region::access: every frame is pinned"));
-            };
-            self.totals.count(&outcome);
+            let outcome = self.change_table(|region| {
+                let outcome = region.tell_engine(page, access);
+                region.totals.count(&outcome);
+                outcome
+            });
             if let Some(eviction) = outcome.evicted {
                 self.evicted(eviction);
             }
@@ -158,8 +173,28 @@ impl Region {
         event
     }
 
+    #[inline(always)]
+    fn tell_engine(&mut self, page: Page, access: Access) -> Outcome {
+        let reference = Reference::new(page, access);
+        let outcome = self.engine.access(reference, &mut closing(&mut self.cache));
+        outcome.unwrap_or_else(|_| stop(format_args!("Region::access: every frame is pinned")))
+    }
+
+    /// Runs `work`, which changes the engine's table, with the table marked as half changed.
+    #[inline]
+    pub(super) fn change_table<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        // x86-64 keeps a thread's stores in order, and the fences make the compiler do the same.
+        self.changing.store(true, Relaxed);
+        compiler_fence(SeqCst);
+        let result = work(self);
+        compiler_fence(SeqCst);
+        self.changing.store(false, Relaxed);
+        result
+    }
+
     /// Sets a resident page's hardware protection, fetching its contents first if they are away.
     /// A held page stays at least as open as it is.
+    #[inline(always)]
     pub fn set_protection(&mut self, page: Page, protection: Protection) {
         let protection = if self.cache.held(page) {
             protection.max(self.cache.get(page))
@@ -183,17 +218,17 @@ impl Region {
 
     /// Evicts a page of the host's choosing. Returns whether it was resident.
     pub fn evict(&mut self, page: Page) -> bool {
-        let eviction = self
-            .engine
-            .release(page)
-            .inspect(|&eviction| self.evicted(eviction));
+        let eviction = self.change_table(|region| region.engine.release(page));
+        if let Some(eviction) = eviction {
+            self.evicted(eviction);
+        }
         self.cache.commit();
         eviction.is_some()
     }
 
     /// A timer interrupt, for the policy.
     pub fn tick(&mut self) {
-        self.engine.tick(&mut closing(&mut self.cache));
+        self.change_table(|region| region.engine.tick(&mut closing(&mut region.cache)));
         self.cache.commit();
     }
 
@@ -209,17 +244,57 @@ impl Region {
         self.cache.commit();
     }
 
-    pub(super) fn after_fork(&mut self, in_child: bool) {
-        if self
-            .swap
-            .as_mut()
-            .is_some_and(|swap| swap.after_fork(in_child))
-        {
-            (0..self.span.pages).for_each(|page| self.settle(Page(page)));
+    /// Readies a copy for the child. Until `after_fork`, evicted pages are closed but stay in
+    /// memory, so that the region's contents are whole at every moment.
+    pub(super) fn before_fork(&mut self) {
+        self.cache.before_fork();
+        if let Some(swap) = &mut self.swap {
+            swap.before_fork();
+        }
+    }
+
+    pub(super) fn after_fork(&mut self) {
+        if self.swap.as_mut().is_some_and(Swap::after_fork) {
+            for page in (0..self.span.pages).map(Page) {
+                self.settle(page);
+            }
             self.cache.commit();
         }
     }
 
+    /// Makes the region whole after a thread has vanished in the middle of a change. Its contents
+    /// and pins are right at every moment, so the rest is worked out from them.
+    pub(super) fn repair(&mut self) {
+        if self.changing.load(Relaxed) {
+            self.restart_table();
+            self.changing.store(false, Relaxed);
+        }
+        self.cache.repair(|page| self.pins[page.index()] > 0);
+        if let Some(swap) = &mut self.swap {
+            swap.mark_overdue();
+        }
+    }
+
+    /// Replaces the table with one in which only the pinned pages are resident.
+    fn restart_table(&mut self) {
+        let frames = self.engine.frames().count();
+        let Ok(engine) = Engine::new(self.policy, Options::default(), self.span.pages, frames)
+        else {
+            stop(format_args!("no memory for this child's page table"));
+        };
+        self.engine = engine;
+        for page in (0..self.span.pages).map(Page) {
+            if self.pins[page.index()] > 0 {
+                let reference = Reference::new(page, Access::Write);
+                // There are no more pinned pages than frames, so each finds a free one.
+                if let Ok(outcome) = self.engine.access(reference, &mut |_: Step| {}) {
+                    self.engine.pin(outcome.frame);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
     fn evicted(&mut self, eviction: Eviction) {
         if let Some(swap) = self.swap.as_mut().filter(|_| eviction.write_back) {
             swap.mark_unsaved(eviction.page);
@@ -228,6 +303,7 @@ impl Region {
     }
 
     /// Takes from a page whatever the table no longer grants it, unless it is held.
+    #[inline(always)]
     fn settle(&mut self, page: Page) {
         if self.cache.held(page) {
             return;

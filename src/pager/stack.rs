@@ -1,16 +1,17 @@
 //! The stack on which faults are served and callbacks run.
 //!
-//! A signal may arrive on an alternate stack of a few kilobytes, or on a small thread's. So the lock's
-//! holder moves to this one, and there is only one holder.
+//! A signal may arrive on an alternate stack of a few kilobytes, or on a small thread's. So the
+//! lock's holder moves to this one, and there is only one holder.
 
-use super::arch::{self, Context};
+use super::x86_64::{self, Context};
 use crate::sys::{self, Errno, check, stop};
 use core::ffi::c_void;
 use core::ptr::null_mut;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
-/// As much as a main thread has. Only what is used takes memory, but all of it counts against `ulimit -d`.
+/// As much as a main thread has. Only what is used takes memory, but all of it counts against
+/// `ulimit -d`.
 const SIZE: usize = 8 << 20;
 const SMALL: usize = 512 << 10;
 const GUARD: usize = 64 << 10;
@@ -19,14 +20,15 @@ const GUARD: usize = 64 << 10;
 static RESERVED: AtomicUsize = AtomicUsize::new(0);
 static TOP: AtomicUsize = AtomicUsize::new(0);
 
-/// Sets address space aside as the program starts, so that making a region costs no more of it than its tables.
+/// Sets address space aside as the program starts, so that making a region costs no more of it than
+/// its tables.
 pub fn reserve() {
-    RESERVED.store(
-        sys::map_anywhere(GUARD + SIZE, libc::PROT_NONE).map_or(0, |start| start + GUARD + SIZE),
-        Relaxed,
-    );
+    if let Ok(start) = sys::map_anywhere(GUARD + SIZE, libc::PROT_NONE) {
+        RESERVED.store(start + GUARD + SIZE, Relaxed);
+    }
 }
 
+/// Makes the stack usable, unless it is already.
 pub fn prepare() -> Result<(), Errno> {
     if TOP.load(Relaxed) != 0 {
         return Ok(());
@@ -37,40 +39,36 @@ pub fn prepare() -> Result<(), Errno> {
     };
     // SAFETY: the limit is a valid place to write.
     check(unsafe { libc::getrlimit(libc::RLIMIT_DATA, &mut limit) })?;
-    let (top, size) = match RESERVED.load(Relaxed) {
-        0 => (
-            sys::map_anywhere(GUARD + SMALL, libc::PROT_NONE)? + GUARD + SMALL,
-            SMALL,
-        ),
-        top => (
-            top,
-            if limit.rlim_cur == libc::RLIM_INFINITY {
-                SIZE
-            } else {
-                SMALL
-            },
-        ),
-    };
+    let mut top = RESERVED.load(Relaxed);
+    let has_room = top != 0 && limit.rlim_cur == libc::RLIM_INFINITY;
+    let size = if has_room { SIZE } else { SMALL };
+    if top == 0 {
+        top = sys::map_anywhere(GUARD + SMALL, libc::PROT_NONE)? + GUARD + SMALL;
+    }
     // SAFETY: the range is ours, and not in use.
     unsafe { sys::protect(top - size, size, libc::PROT_READ | libc::PROT_WRITE) }?;
-    arch::announce_stack(top - size, top);
+    x86_64::announce_stack(top - size, top);
     TOP.store(top, Relaxed);
     Ok(())
 }
 
+/// Runs `work` on our stack.
+///
 /// # Safety
 /// The caller has taken the lock, and did not hold it before.
-pub unsafe fn run(mut work: &mut dyn FnMut()) {
-    extern "C" fn call(work: *mut c_void) {
+#[inline]
+pub unsafe fn run<F: FnMut()>(mut work: F) {
+    extern "C" fn call<F: FnMut()>(work: *mut c_void) {
         // SAFETY: this is the pointer below.
-        unsafe { (*work.cast::<&mut dyn FnMut()>())() };
+        unsafe { (*work.cast::<F>())() };
     }
     // SAFETY: only the lock's outermost holder uses the stack.
-    unsafe { arch::call_on_stack((&raw mut work).cast(), call, TOP.load(Relaxed)) };
+    unsafe { x86_64::call_on_stack((&raw mut work).cast(), call::<F>, TOP.load(Relaxed)) };
 }
 
-/// Turns the thread's alternate stack off while host code runs, if our signal's frame lies on it. We have
-/// left that stack, so the kernel would take it for unused and put the next signal's frame on top of ours.
+/// Turns the thread's alternate stack off while host code runs, if our signal's frame lies on it.
+/// We have left that stack, so the kernel would take it for unused and put the next signal's frame
+/// on top of ours.
 pub struct Shield(Option<libc::stack_t>);
 
 impl Shield {

@@ -1,7 +1,6 @@
 //! Faults outside every region, for a single-threaded kernel that does its own mapping.
 
-use super::arch::{Context, Detour};
-use super::{Error, Lock, SEGV, TRAP, stack};
+use super::x86_64::{Context, Detour};
 use crate::engine::Access;
 
 /// A fault that lies in no region.
@@ -30,70 +29,40 @@ pub struct Catcher {
     pub stepped: fn(),
 }
 
-pub(super) struct Strays {
+pub struct Strays {
     pub catcher: Catcher,
     detour: Detour,
     stepping: bool,
 }
 
-impl Lock {
-    /// Offers every fault outside the regions to `catcher` from now on. The addresses below `end` are at `alias`.
-    pub fn catch_strays(&self, catcher: Catcher, end: usize, alias: usize) -> Result<(), Error> {
-        let install = |detour: Detour| {
-            self.state(|state| {
-                state.strays = Some(Strays {
-                    catcher,
-                    detour,
-                    stepping: false,
-                })
-            });
-            stack::prepare()
-                .and_then(|()| SEGV.install(libc::SA_ONSTACK))
-                .and_then(|()| TRAP.install(libc::SA_ONSTACK))
-        };
-        Detour::new(end, alias)
-            .and_then(install)
-            .map_err(Error::Handler)
+impl Strays {
+    pub fn new(catcher: Catcher, detour: Detour) -> Self {
+        Self {
+            catcher,
+            detour,
+            stepping: false,
+        }
     }
-}
 
-fn with_strays<T>(work: impl FnOnce(&mut Strays) -> T) -> Option<T> {
-    Lock::take().state(|state| state.strays.as_mut().map(work))
-}
-
-/// Returns whether the catcher took the fault.
-pub(super) fn offer(catcher: Catcher, stray: Stray, context: &mut Context) -> bool {
-    let Some(remedy) = (catcher.fault)(stray) else {
-        return false;
-    };
-    if matches!(remedy, Remedy::Retry) {
-        return true;
-    }
-    let begun = with_strays(|strays| {
+    /// Readies the step that `remedy` asks for. Returns whether the instruction can be run so.
+    pub fn begin_step(&mut self, remedy: Remedy, context: &mut Context) -> bool {
         // An earlier step may have ended with the death of its process.
         if !context.single_step() {
-            strays.detour.forget();
+            self.detour.forget();
         }
-        strays.stepping = matches!(remedy, Remedy::Step) || strays.detour.begin(context).is_ok();
-        strays.stepping
-    });
-    context.set_single_step(begun == Some(true));
-    begun == Some(true)
-        || (catcher.fault)(Stray {
-            access: None,
-            ..stray
-        })
-        .is_some()
-}
+        self.stepping = matches!(remedy, Remedy::Step) || self.detour.begin(context).is_ok();
+        context.set_single_step(self.stepping);
+        self.stepping
+    }
 
-/// Returns whether the trap ends a step that the catcher asked for.
-pub(super) fn end_step(context: &mut Context) -> bool {
-    let ended = with_strays(|strays| {
-        core::mem::take(&mut strays.stepping).then(|| {
-            strays.detour.end(context);
-            context.set_single_step(false);
-            strays.catcher.stepped
-        })
-    });
-    ended.flatten().map(|stepped| stepped()).is_some()
+    /// If the trap ends a step that the catcher asked for, returns the function that tells it so.
+    pub fn end_step(&mut self, context: &mut Context) -> Option<fn()> {
+        if !self.stepping {
+            return None;
+        }
+        self.stepping = false;
+        self.detour.end(context);
+        context.set_single_step(false);
+        Some(self.catcher.stepped)
+    }
 }

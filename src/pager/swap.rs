@@ -1,11 +1,13 @@
 //! The swap file, and moving pages between it and memory. Page i lives in slot i.
 
-use super::Span;
 use super::cache::Cache;
+use super::host::single_threaded;
+use super::span::Span;
 use crate::engine::{Page, Protection};
 use crate::sys::{self, Errno, Fd, KeptFd, SYSTEM_PAGE, check, stop};
 use crate::table::Table;
 use core::ffi::{CStr, c_int};
+use core::sync::atomic::{Ordering::SeqCst, compiler_fence};
 
 /// The page's contents are in memory.
 const PRESENT: u8 = 1;
@@ -25,11 +27,13 @@ pub struct Swap {
     owner: libc::pid_t,
     /// The copy that the child of a fork in progress will take. Until then no slot changes.
     for_child: Option<Result<KeptFd, Errno>>,
-    /// This process's memory as a file, through which a closed page can be filled. It is opened early, as the
-    /// program may later give up the right to, or run out of descriptors.
-    memory: Option<KeptFd>,
-    /// Whether an evicted page has been left in memory for that reason.
+    /// Whether several children may get that copy, so that each must copy it again.
+    several_children: bool,
+    /// Whether an evicted page has been left in memory because no slot could change.
     overdue: bool,
+    /// This process's memory as a file, through which a closed page can be filled. It is opened
+    /// early, as the program may later give up the right to, or run out of descriptors.
+    memory: Option<KeptFd>,
     states: Table<u8>,
     buffer: Table<u8>,
 }
@@ -55,6 +59,7 @@ impl Swap {
             file,
             owner: sys::process_id(),
             for_child: None,
+            several_children: false,
             memory: own_memory(),
             overdue: false,
             states,
@@ -68,22 +73,29 @@ impl Swap {
 
     pub fn mark_unsaved(&mut self, page: Page) {
         self.states[page.index()] |= UNSAVED;
+        // A child that is forked at any moment finds the mark before it finds the page writable.
+        compiler_fence(SeqCst);
     }
 
     /// Brings in a page that is closed and not present. It may be left open for the caller to set.
+    #[inline(always)]
     pub fn load(&mut self, page: Page, cache: &mut Cache) {
         if self.states[page.index()] & SAVED != 0 {
-            if super::host::single_threaded() {
+            if single_threaded() {
                 cache.set(page, Protection::ReadWrite);
                 self.read(page, self.span.address(page));
             } else {
                 self.load_while_closed(page);
             }
         }
+        // A child that is forked at any moment finds the page marked only once it is full.
+        compiler_fence(SeqCst);
         self.states[page.index()] |= PRESENT;
     }
 
-    /// Another thread must not see the page half full, and a write to this file ignores protections.
+    /// Another thread must not see the page half full, and a write to this file ignores
+    /// protections.
+    #[inline(always)]
     fn load_while_closed(&mut self, page: Page) {
         let buffer = self.buffer.as_mut_ptr() as usize;
         self.read(page, buffer);
@@ -101,14 +113,17 @@ impl Swap {
         self.memory = None;
         if let Err(errno) = self.load_by_moving(address) {
             stop(format_args!(
-                "cannot load page {} without /proc/self/mem (is vm.max_map_count reached?): {errno}",
+                "cannot load page {} without /proc/self/mem (is vm.max_map_count \
+                 reached?): {errno}",
                 page.0
             ));
         }
         self.states[page.index()] |= MOVED;
     }
 
-    /// Fills a page elsewhere and moves it into place, closed. That costs a mapping for as long as it is loaded.
+    /// Fills a page elsewhere and moves it into place, closed. That costs a mapping for as long as
+    /// it is loaded.
+    #[cold]
     fn load_by_moving(&self, address: usize) -> Result<(), Errno> {
         let fresh = sys::map_anywhere(SYSTEM_PAGE, libc::PROT_READ | libc::PROT_WRITE)?;
         // SAFETY: the new page and the buffer are ours, and the page that is replaced is absent.
@@ -128,6 +143,7 @@ impl Swap {
     }
 
     /// Saves a present page if it needs it, closes it, and gives its memory back to the kernel.
+    #[inline(always)]
     pub fn unload(&mut self, page: Page, cache: &mut Cache) {
         if self.for_child.is_some() {
             self.overdue = true;
@@ -137,7 +153,7 @@ impl Swap {
         let mut state = self.states[page.index()];
         if state & UNSAVED != 0 {
             // The kernel must be able to read the page, and no other thread may write it meanwhile.
-            if cache.get(page) == Protection::None || !super::host::single_threaded() {
+            if cache.get(page) == Protection::None || !single_threaded() {
                 cache.set(page, Protection::Read);
             }
             if let Err(errno) = self.file().write_at(address, SYSTEM_PAGE, slot(page)) {
@@ -168,16 +184,38 @@ impl Swap {
 
     /// Copies the file for the child now, before the parent can write to it again.
     pub fn before_fork(&mut self) {
+        // A signal handler has begun a fork inside another. The outer fork's child may exist and be
+        // writing to the earlier copy, or may be yet to come.
+        self.several_children = self.for_child.take().is_some();
         self.for_child = Some(self.copy());
     }
 
-    /// Returns whether evicted pages are waiting to be unloaded.
-    pub fn after_fork(&mut self, in_child: bool) -> bool {
-        if let Some(copy) = self.for_child.take().filter(|_| in_child) {
-            (self.file, self.owner, self.memory) = (copy, sys::process_id(), None);
-            self.memory = own_memory();
+    /// In a new child, takes the copy for this process's own file.
+    pub fn take_over(&mut self) {
+        let Some(copy) = self.for_child.take() else {
+            return;
+        };
+        self.file = copy;
+        if self.several_children {
+            self.file = self.copy();
         }
-        core::mem::take(&mut self.overdue)
+        self.owner = sys::process_id();
+        // The parent's is closed first, in case there is no descriptor to spare.
+        self.memory = None;
+        self.memory = own_memory();
+    }
+
+    /// Notes that an evicted page may still be in memory.
+    pub fn mark_overdue(&mut self) {
+        self.overdue = true;
+    }
+
+    /// Lets slots change again. Returns whether evicted pages should now be unloaded.
+    pub fn after_fork(&mut self) -> bool {
+        self.for_child = None;
+        // A child that got no file is stopped only if it goes on to use the region.
+        let has_file = self.file.as_ref().is_ok_and(|file| file.get().is_ok());
+        has_file && core::mem::take(&mut self.overdue)
     }
 
     fn copy(&mut self) -> Result<KeptFd, Errno> {
@@ -197,6 +235,7 @@ impl Swap {
     }
 
     /// `to` is the buffer or the page itself.
+    #[inline(always)]
     fn read(&self, page: Page, to: usize) {
         // SAFETY: both are one page long, and hold nothing that is still needed.
         if let Err(errno) = unsafe { self.file().read_at(to, SYSTEM_PAGE, slot(page)) } {
@@ -207,14 +246,24 @@ impl Swap {
         }
     }
 
+    /// The file, once it is certain to be this process's own.
+    #[inline(always)]
     fn file(&self) -> &Fd {
-        match &self.file {
-            Ok(file) if self.owner == sys::process_id() => file.get().unwrap_or_else(|_| {
-                stop(format_args!("the program has closed the swap file's descriptor, so the region's pages are lost"))
-            }),
-            Ok(_) => stop(format_args!("this child was not made by fork(), so it has no swap file of its own")),
-            Err(errno) => stop(format_args!("the swap file could not be copied for this forked child: {errno}")),
+        let file = self.file.as_ref().unwrap_or_else(|errno| {
+            stop(format_args!(
+                "the swap file could not be copied for this forked child: {errno}"
+            ))
+        });
+        if self.owner != sys::process_id() {
+            stop(format_args!(
+                "this child was not made by fork(), so it has no swap file of its own"
+            ));
         }
+        file.get().unwrap_or_else(|_| {
+            stop(format_args!(
+                "the program has closed the swap file's descriptor, so the region's pages are lost"
+            ))
+        })
     }
 }
 
@@ -233,7 +282,8 @@ fn own_memory() -> Option<KeptFd> {
 /// # Safety
 /// The page is ours, and nobody needs its contents.
 unsafe fn map_afresh(address: usize) -> Result<(), Errno> {
-    // SAFETY: the caller's promise. The advice is the region's own; without it the page only stays apart.
+    // SAFETY: the caller's promise. The advice is the region's own; without it the page only stays
+    // apart.
     unsafe {
         sys::map_over(address, SYSTEM_PAGE)?;
         let _ = [libc::MADV_NOHUGEPAGE, libc::MADV_RANDOM]

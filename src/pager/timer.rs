@@ -1,9 +1,10 @@
 //! A periodic tick from `ITIMER_REAL`. SIGALRM is blocked during a fault, so the two never overlap.
 
-use super::Lock;
-use super::arch::Context;
-use super::signals::Borrowed;
+use super::lock::Lock;
+use super::signals::{ALARM, SEGV};
 use super::stack::Shield;
+use super::state::Timer;
+use super::x86_64::Context;
 use crate::sys::{Errno, check, stop};
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
@@ -11,27 +12,23 @@ use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
 
 const PERIOD_MICROSECONDS: i64 = 10_000;
-/// A tick that must keep out of libc is tried again this soon, this many times, and is then dropped.
+/// A tick that must keep out of libc is tried again this soon, this many times, and is then
+/// dropped.
 const RETRY_MICROSECONDS: i64 = 50;
 const MAX_RETRIES: u32 = 100;
 
-static ALARM: Borrowed = Borrowed::new(libc::SIGALRM);
 static RETRIES: AtomicU32 = AtomicU32::new(0);
 
-#[derive(Clone)]
-pub(super) struct Timer {
-    tick: fn(),
-    /// Code that the tick should not interrupt.
-    avoid: Range<usize>,
-}
-
 impl Lock {
-    /// Calls `tick` every 10 ms, under the lock. If it `calls_libc`, a tick that catches the program
-    /// inside libc, where it may be halfway through `malloc` or `rand`, is put off for a moment.
+    /// Calls `tick` every 10 ms, under the lock. If it `calls_libc`, a tick that catches the
+    /// program inside libc, where it may be halfway through `malloc` or `rand`, is put off for a
+    /// moment.
     pub fn start_timer(&self, tick: fn(), calls_libc: bool) -> Result<(), Errno> {
         let avoid = if calls_libc { libc_code() } else { 0..0 };
         self.state(|state| state.timer = Some(Timer { tick, avoid }));
-        ALARM.install(libc::SA_RESTART)?; // the host's system calls do not expect to be interrupted
+        // The host's system calls do not expect to be interrupted, and its stack may be too small
+        // for a signal's frame if it takes faults on another.
+        ALARM.install(on_alarm, libc::SA_RESTART | SEGV.stack_flag()?)?;
         arm(PERIOD_MICROSECONDS, PERIOD_MICROSECONDS)
     }
 
@@ -54,13 +51,14 @@ fn arm(first: i64, period: i64) -> Result<(), Errno> {
     check(unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, core::ptr::null_mut()) }).map(drop)
 }
 
-pub(super) fn on_alarm(context: &Context, masked: bool) {
-    Lock::in_handler(masked, &mut |lock| {
-        // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a fault.
-        let Some(timer) = (!lock.nested())
-            .then(|| lock.state(|state| state.timer.clone()))
-            .flatten()
-        else {
+fn on_alarm(_: &libc::siginfo_t, context: &mut Context, masked: bool) -> bool {
+    Lock::in_handler(masked, |lock| {
+        // Valgrind ignores the mask of an SA_NODEFER handler, so there a tick can land inside a
+        // fault.
+        if lock.nested() {
+            return;
+        }
+        let Some(timer) = lock.state(|state| state.timer.clone()) else {
             return;
         };
         let retries = RETRIES.swap(0, Relaxed);
@@ -73,6 +71,7 @@ pub(super) fn on_alarm(context: &Context, masked: bool) {
                 .unwrap_or_else(|errno| stop(format_args!("setitimer: {errno}")));
         }
     });
+    true
 }
 
 /// The segment that holds `malloc`, or nothing if libc is linked into the same one as we are.
@@ -82,7 +81,8 @@ fn libc_code() -> Range<usize> {
         _: usize,
         found: *mut c_void,
     ) -> c_int {
-        // SAFETY: the loader describes one object, with that many headers; `found` is the range below.
+        // SAFETY: the loader describes one object, with that many headers; `found` is the range
+        // below.
         let (object, headers, found) = unsafe {
             let object = &*object;
             (
@@ -106,7 +106,8 @@ fn libc_code() -> Range<usize> {
         0
     }
     let mut found = 0..0_usize;
-    // SAFETY: the callback is given the pointer that it expects. The result is the callback's own 0.
+    // SAFETY: the callback is given the pointer that it expects. The result is the callback's own
+    // 0.
     unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut found).cast()) };
     found
 }

@@ -1,12 +1,12 @@
 //! Descriptors that stay out of the host's way, and notice when it takes them.
 
-use super::{Errno, check, transfer};
+use super::errno::{Errno, check, transfer};
 use core::ffi::{CStr, c_int, c_void};
 use core::sync::atomic::AtomicI64;
 use core::sync::atomic::Ordering::Relaxed;
 
-/// Where kept descriptors go, if the limit allows. The host's `open` takes the lowest free number, so it is
-/// slow to come here even after `closefrom`.
+/// Where kept descriptors go, if the limit allows. The host's `open` takes the lowest free number,
+/// so it is slow to come here even after `closefrom`.
 const FAR: c_int = 512;
 /// The first that is not standard input, output or error.
 const NEAR: c_int = 3;
@@ -36,6 +36,7 @@ impl Fd {
 
     /// # Safety
     /// `len` bytes at `to` may be overwritten.
+    #[inline(always)]
     pub unsafe fn read_at(&self, to: usize, len: usize, position: usize) -> Result<(), Errno> {
         // SAFETY: the caller's promise; the kernel checks that the range is mapped.
         transfer(len, |done| unsafe {
@@ -48,6 +49,7 @@ impl Fd {
         })
     }
 
+    #[inline(always)]
     pub fn write_at(&self, from: usize, len: usize, position: usize) -> Result<(), Errno> {
         // SAFETY: the kernel only reads the range, and checks that it may.
         transfer(len, |done| unsafe {
@@ -61,8 +63,8 @@ impl Fd {
     }
 
     fn moved_up(self) -> Result<Self, Errno> {
-        // SAFETY: this command takes one integer.
         let copy = |least: c_int| {
+            // SAFETY: this command takes one integer.
             Self::opened(unsafe { libc::fcntl(self.0, libc::F_DUPFD_CLOEXEC, least) })
         };
         match copy(FAR) {
@@ -84,8 +86,8 @@ impl Drop for Fd {
 /// What tells our open file from another that has been given its number.
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
-    /// `pread` and `pwrite` leave the position alone, so it can hold a number that no other file has. An inode
-    /// would not do: a nameless file's is reused as soon as it is closed.
+    /// `pread` and `pwrite` leave the position alone, so it can hold a number that no other file
+    /// has. An inode would not do: a nameless file's is reused as soon as it is closed.
     Position(i64),
     Inode(u64, u64),
 }
@@ -120,9 +122,11 @@ impl KeptFd {
     }
 
     /// Fails with EBADF if the descriptor is no longer ours.
+    #[inline(always)]
     pub fn get(&self) -> Result<&Fd, Errno> {
         let now = match self.mark {
-            // SAFETY: `lseek` takes only integers, and this one moves nothing. It fails with -1, which is no mark.
+            // SAFETY: `lseek` takes only integers, and this one moves nothing. It fails with -1,
+            // which is no mark.
             Mark::Position(_) => Ok(Mark::Position(unsafe {
                 libc::lseek(self.fd.0, 0, libc::SEEK_CUR)
             })),
@@ -146,7 +150,8 @@ impl Drop for KeptFd {
 }
 
 fn inode(fd: &Fd) -> Result<Mark, Errno> {
-    // SAFETY: zeros are a valid `stat`, which on x86-64 is the kernel's own. glibc has `fstat` only from 2.33 on.
+    // SAFETY: zeros are a valid `stat`, which on x86-64 is the kernel's own. glibc has `fstat` only
+    // from 2.33 on.
     unsafe {
         let mut about: libc::stat = core::mem::zeroed();
         check(libc::syscall(libc::SYS_fstat, fd.0, &raw mut about) as c_int)

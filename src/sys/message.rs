@@ -1,7 +1,10 @@
 //! Text without an allocator or stdio, so that a signal handler can report an error.
 
+use super::errno::transfer;
 use core::ffi::c_int;
 use core::fmt::{self, Write};
+use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::Ordering::Relaxed;
 
 /// Exit status for a bad argument, and for a fault that cannot be served.
 pub const EXIT_REFUSED: c_int = 2;
@@ -56,16 +59,30 @@ fn write_line(stream: c_int, text: fmt::Arguments) {
     let line = Message::new(format_args!("{text}\n"));
     let bytes = line.as_str().as_bytes();
     // If the stream fails there is nowhere left to say so.
-    let _ = super::transfer(bytes.len(), |done| {
+    let _ = transfer(bytes.len(), |done| {
         // SAFETY: the range lies inside `bytes`.
         unsafe { libc::write(stream, bytes[done..].as_ptr().cast(), bytes.len() - done) }
     });
+}
+
+/// The address of the function that `stop` calls last, or 0.
+static BEFORE_STOPPING: AtomicUsize = AtomicUsize::new(0);
+
+/// Has `stop` call `tidy_up` just before the process ends.
+pub fn before_stopping(tidy_up: fn()) {
+    BEFORE_STOPPING.store(tidy_up as usize, Relaxed);
 }
 
 /// Ends the process from the fault path, where the host's exit handlers must not run.
 #[cold]
 pub fn stop(text: fmt::Arguments) -> ! {
     complain(format_args!("pagelab: {text}"));
+    let address = BEFORE_STOPPING.load(Relaxed);
+    if address != 0 {
+        // SAFETY: `before_stopping` stored the address of such a function.
+        let tidy_up = unsafe { core::mem::transmute::<usize, fn()>(address) };
+        tidy_up();
+    }
     // SAFETY: `_exit` has no preconditions and is async-signal-safe.
     unsafe { libc::_exit(EXIT_REFUSED) }
 }

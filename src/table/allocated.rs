@@ -19,7 +19,8 @@ impl<T: Plain> Table<T> {
         if start.is_null() {
             return Err(NoMemory);
         }
-        // SAFETY: the block is the global allocator's, has the layout of `len` elements, and zero is a `T`.
+        // SAFETY: the block is the global allocator's, has the layout of `len` elements, and zero
+        // is a `T`.
         Ok(Self(unsafe { Vec::from_raw_parts(start.cast(), len, len) }))
     }
 

@@ -25,6 +25,14 @@ ending_with! {
     blocked ["swap", "own"] => 0;
     cancelled [""] => 0;
     fork_handlers ["early", "late"] => 0;
+    fork_in_fault ["load", "sweep", "logger"] => 0;
+    busy_forks ["fifo", "clock", "lru"] => 0;
+    nested_fork ["before", "after", "no-region"] => 0;
+    guarded_logger [""] => 0;
+    vforked ["read", "write", "read threaded", "write threaded"] => 0;
+    old_glibc [""] => 0;
+    stepped_stack [""] => 0;
+    unwound ["crash", "logger"] => 0;
     chains ["again", "replaced", "unmasked"] => 42;
     found_protection [""] => 0;
     sent_once ["frame", "queued"] => -libc::SIGSEGV;
@@ -97,6 +105,116 @@ fn the_library_stays_loaded_and_says_when_it_has_no_logger() {
     own_header
         .run("1 c_harness/example.trace")
         .fails(0, &["exports no mm_logger", "-fvisibility=hidden"]);
+}
+
+#[test]
+fn libunwind_gets_past_our_frames() {
+    let scratch = Scratch::new();
+    let trial = "#include <libunwind.h>\nint main(void) { return !&unw_backtrace; }";
+    let mut cc = command("cc");
+    cc.arg(scratch.write("trial.c", trial));
+    cc.words("-lunwind -o").arg(scratch.path("trial"));
+    if cc.run().status != 0 {
+        return skipped("no libunwind");
+    }
+    let program = Program::new("-DLIBUNWIND tests/c/hosts/unwound.c build/libpagelab.a -lunwind");
+    program.run("crash").ok();
+    program.run("logger").ok();
+}
+
+/// All that an archive may need from libc. Each is in glibc 2.17's `libc.so` or `libc_nonshared.a`,
+/// and does there, without `-pthread`, what we ask of it. Check that before adding one: `pthread_*`
+/// are stubs there, `getpid` and `raise` can name the wrong process, and `fstat` is no function.
+const NEEDED_BY_ALL: &str = "__dso_handle __errno_location _exit abort access atexit close exit \
+    fcntl getauxval getenv getrlimit lseek madvise memcpy memmove memset mmap mprotect mremap \
+    munmap open openat pread pwrite read sigaction sigaltstack strlen syscall unlinkat write";
+const NEEDED_BY_CS24: &str = "dl_iterate_phdr malloc setitimer";
+const NEEDED_BY_XINU: &str = "fflush fgets fprintf fputs free ftruncate fwrite getc getcontext \
+    makecontext putc setvbuf stderr stdin stdout swapcontext vasprintf";
+/// What compilers add, some of them only where a distribution has turned on hardening.
+const ADDED_BY_COMPILERS: &str =
+    "_GLOBAL_OFFSET_TABLE_ __fprintf_chk __stack_chk_fail __vasprintf_chk bcmp memcmp";
+
+#[test]
+fn the_archives_need_only_what_old_glibc_does_right() {
+    for (suffix, also_needed) in [
+        ("", ""),
+        ("-2016", ""),
+        ("-2019", ""),
+        ("-2022", ""),
+        ("-2025", ""),
+        ("-cs24", NEEDED_BY_CS24),
+        ("-xinu", NEEDED_BY_XINU),
+    ] {
+        let archive = built(&format!("build/libpagelab{suffix}.a"));
+        let symbols = command("nm").arg("-u").arg(archive).run().ok();
+        assert_has(&symbols, "U mprotect");
+        let known = format!("{NEEDED_BY_ALL} {also_needed} {ADDED_BY_COMPILERS}");
+        for line in symbols.lines() {
+            let allowed = match line.trim().split_once(' ') {
+                Some(("U", name)) => known.split(' ').any(|known| known == name),
+                // A weak reference may be missing, but must not be to a stub that we rely on.
+                Some((_, name)) if name.starts_with("pthread_") => {
+                    ["pthread_atfork", "pthread_setcancelstate"].contains(&name)
+                }
+                _ => true,
+            };
+            assert!(allowed, "libpagelab{suffix}.a: {line}");
+        }
+    }
+}
+
+#[test]
+fn the_archives_work_with_musl() {
+    if under("musl-gcc").is_none() {
+        return;
+    }
+    let scratch = Scratch::new();
+    let build = |sources: &str| {
+        let mut cc = command("musl-gcc");
+        cc.current_dir(built(""))
+            .words("-O1 -D_GNU_SOURCE -Iinclude");
+        cc.words(sources).words("build/libpagelab.a -o");
+        cc.arg(scratch.path("program")).run().ok();
+        command(scratch.path("program"))
+    };
+    let trace = random_trace(5, 3000, 9);
+    for link in ["", "-static"] {
+        let mut driver = build(&format!("{link} c_harness/driver.c c_harness/trace.c"));
+        assert!(driver.words("2 - 5").feed(text(&trace)).ok() == log(&trace, 2, 5));
+        build(&format!("{link} tests/c/hosts/cancelled.c"))
+            .run()
+            .ok();
+    }
+    for link in ["", "-static -Wl,-u,pthread_atfork"] {
+        build(&format!("{link} tests/c/hosts/busy_forks.c"))
+            .arg("clock")
+            .run()
+            .ok();
+    }
+    let mut forgetful = build("-static tests/c/dropin/forked.c");
+    forgetful.run().fails(2, &["-Wl,-u,pthread_atfork"]);
+}
+
+#[test]
+fn a_static_program_can_fork_and_cancel() {
+    let scratch = Scratch::new();
+    let mut cc = command("cc");
+    cc.arg(scratch.write("empty.c", "int main(void) { return 0; }"));
+    if cc
+        .words("-static -o")
+        .arg(scratch.path("empty"))
+        .run()
+        .status
+        != 0
+    {
+        return skipped("no static libc");
+    }
+    for name in ["hosts/cancelled", "regions/forked"] {
+        Program::new(&format!("-static tests/c/{name}.c build/libpagelab.a"))
+            .run("")
+            .ok();
+    }
 }
 
 /// The command that runs a program under `tool`, or `None` after saying that there is no such tool.

@@ -55,7 +55,8 @@ impl Arguments {
         }
         if vm_size <= 0 || vm_size % page_size != 0 {
             refuse(format_args!(
-                "mm_init: vm_size is {vm_size}; it must be a positive whole number of {page_size}-byte pages"
+                "mm_init: vm_size is {vm_size}; it must be a positive whole number of \
+                 {page_size}-byte pages"
             ));
         }
         if n_frames < 1 {
@@ -98,8 +99,9 @@ unsafe fn init(edition: Edition, arguments: Arguments, hooks: Hooks) {
     let spec = arguments.check(edition, hooks);
     if edition.has_log() && pagelab_host_logger().is_none() && pager::in_shared_object() {
         complain(format_args!(
-            "mm_init: warning: the program exports no mm_logger, so nothing is logged; if it defines one, give that \
-             default visibility (-fvisibility=hidden hides it), or link the static library"
+            "mm_init: warning: the program exports no mm_logger, so nothing is logged; if it \
+             defines one, give that default visibility (-fvisibility=hidden hides it), or link the \
+             static library"
         ));
     }
     let lock = Lock::take_to_create();

@@ -1,9 +1,10 @@
 //! Running one instruction as if an address that Linux will not map were somewhere else.
 //!
-//! Nothing is emulated. A copy of the instruction runs with a GS prefix, and GS, which Linux programs do not use,
-//! has the distance as its base. A string instruction takes no such prefix, so its registers are moved instead.
+//! Nothing is emulated. A copy of the instruction runs with a GS prefix, and GS, which Linux
+//! programs do not use, has the distance as its base. A string instruction takes no such prefix, so
+//! its registers are moved instead.
 
-use super::Context;
+use super::context::Context;
 use crate::sys::{self, Errno, SYSTEM_PAGE, check};
 use libc::{REG_RDI, REG_RIP, REG_RSI};
 
@@ -37,7 +38,8 @@ impl Detour {
         })
     }
 
-    /// Readies the faulting instruction, which must then be single-stepped. Fails for one that cannot be moved.
+    /// Readies the faulting instruction, which must then be single-stepped. Fails for one that
+    /// cannot be moved.
     pub fn begin(&mut self, context: &mut Context) -> Result<(), Errno> {
         if let Some(op) = context.string_op() {
             let low = [op.source, op.destination]
@@ -49,7 +51,8 @@ impl Detour {
         if context.instruction() == self.code || context.jumps_through_memory() {
             return Err(Errno(libc::EINVAL));
         }
-        // SAFETY: the page is ours. What follows the instruction is more code, or the data after it.
+        // SAFETY: the page is ours. What follows the instruction is more code, or the data after
+        // it.
         unsafe {
             sys::protect(self.code, SYSTEM_PAGE, libc::PROT_READ | libc::PROT_WRITE)?;
             (self.code as *mut u8).write(GS_PREFIX);

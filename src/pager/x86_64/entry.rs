@@ -1,18 +1,34 @@
 //! How a signal gets from the kernel to Rust, and on to a stack of our own.
 
-use crate::pager::signals::{SLOTS, dispatch};
 use crate::sys::{Errno, check};
 use core::arch::{asm, naked_asm};
 use core::ffi::{c_int, c_void};
 
-/// What the kernel calls. Each slot has an entry of its own, so a handler that chains to one tells us which.
+/// How many different handlers of the host we can be in front of at once.
+pub const SLOTS: usize = 16;
+
+/// The code to which the entries pass a signal.
+pub trait Receiver {
+    /// The first three are the arguments of an SA_SIGINFO handler. `masked` says that the kernel
+    /// called us itself, and so has blocked other signals. A handler in front need not have.
+    extern "C" fn receive(
+        signal: c_int,
+        info: *mut libc::siginfo_t,
+        context: *mut c_void,
+        slot: usize,
+        masked: bool,
+    );
+}
+
+/// What the kernel calls. Each slot has an entry of its own, so a handler that chains to one tells
+/// us which.
 #[unsafe(naked)]
-extern "C" fn entry<const SLOT: usize>() {
+extern "C" fn entry<R: Receiver, const SLOT: usize>() {
     naked_asm!(
         ".cfi_startproc",
         "mov ecx, {slot}",
-        // Only an action that `sign` has marked returns through our restorer, so only then is the mask ours.
-        "lea r8, [rip + {restorer}]",
+        // Only the kernel's own call of our action returns to our restorer.
+        "lea r8, [rip + {restorer} + {padding}]",
         "cmp r8, [rsp]",
         "sete r8b",
         "movzx r8d, r8b",
@@ -23,49 +39,91 @@ extern "C" fn entry<const SLOT: usize>() {
         ".cfi_def_cfa_register rbp",
         // QEMU before version 10 enters a handler 8 bytes off.
         "and rsp, -16",
-        "call {dispatch}",
+        "call {receive}",
         "leave",
         ".cfi_def_cfa rsp, 8",
         "ret",
         ".cfi_endproc",
         slot = const SLOT,
         restorer = sym sigaction_return,
-        dispatch = sym dispatch,
+        padding = const PADDING,
+        receive = sym R::receive,
     )
 }
 
+/// The entry of each slot.
 #[rustfmt::skip]
-pub static ENTRIES: [extern "C" fn(); SLOTS] = [
-    entry::<0>, entry::<1>, entry::<2>, entry::<3>, entry::<4>, entry::<5>, entry::<6>, entry::<7>,
-    entry::<8>, entry::<9>, entry::<10>, entry::<11>, entry::<12>, entry::<13>, entry::<14>, entry::<15>,
-];
-
-/// `rt_sigreturn`. Unwinders know a signal frame by exactly these bytes, and gdb also wants "sigaction" in the name.
-#[unsafe(naked)]
-extern "C" fn sigaction_return() {
-    naked_asm!(".byte 0x48, 0xc7, 0xc0, 0x0f, 0, 0, 0", "syscall")
+pub const fn entries<R: Receiver>() -> [extern "C" fn(); SLOTS] {
+    [
+        entry::<R, 0>, entry::<R, 1>, entry::<R, 2>, entry::<R, 3>,
+        entry::<R, 4>, entry::<R, 5>, entry::<R, 6>, entry::<R, 7>,
+        entry::<R, 8>, entry::<R, 9>, entry::<R, 10>, entry::<R, 11>,
+        entry::<R, 12>, entry::<R, 13>, entry::<R, 14>, entry::<R, 15>,
+    ]
 }
 
-/// Gives the action that was just installed through libc our restorer. If a sanitizer or a preloaded library
-/// has put its own handler in our place, the action is left alone.
-pub fn sign(signal: c_int, entry: usize) -> Result<(), Errno> {
-    // The kernel's layout: handler, flags, restorer and mask.
-    let mut action = [0_usize; 4];
-    let call = |new: *const usize, old: *mut usize| {
+/// An unwinder looks up the byte before a return address, so the restorer has one in front of it.
+const PADDING: usize = 1;
+
+/// The restorer: the code to which a handler returns, and which has the kernel resume the thread.
+///
+/// The stack pointer is then at the `ucontext_t`. The directives tell an unwinder, in DWARF, where
+/// that holds each interrupted register. Unwinders that read no DWARF know a restorer by exactly
+/// these instructions, and gdb also wants "sigaction" in its name.
+#[unsafe(naked)]
+extern "C" fn sigaction_return() {
+    naked_asm!(
+        ".cfi_startproc simple",
+        ".cfi_signal_frame",
+        // DW_CFA_def_cfa_expression: the interrupted stack pointer is the word at RSP + offset.
+        // An offset takes two bytes, of seven bits each.
+        ".cfi_escape 0x0f, 4, 0x77, ({rsp} & 0x7f) | 0x80, {rsp} >> 7, 0x06",
+        // DWARF's numbers for R8 to R15, RDI, RSI, RBP, RBX, RDX, RAX, RCX, RSP and RIP, which is
+        // the order in which the kernel saves them.
+        ".set .Lsaved_at, {first}",
+        ".irp number, 8, 9, 10, 11, 12, 13, 14, 15, 5, 4, 6, 3, 1, 0, 2, 7, 16",
+        // DW_CFA_expression: this register is saved at RSP + offset.
+        r".cfi_escape 0x10, \number, 3, 0x77, (.Lsaved_at & 0x7f) | 0x80, .Lsaved_at >> 7",
+        ".set .Lsaved_at, .Lsaved_at + 8",
+        ".endr",
+        "nop",
+        // mov rax, 15, which is the number of rt_sigreturn.
+        ".byte 0x48, 0xc7, 0xc0, 0x0f, 0, 0, 0",
+        "syscall",
+        ".cfi_endproc",
+        first = const SAVED_REGISTERS,
+        rsp = const SAVED_REGISTERS + 8 * libc::REG_RSP as usize,
+    )
+}
+
+const SAVED_REGISTERS: usize = core::mem::offset_of!(libc::ucontext_t, uc_mcontext);
+
+/// A signal's action as the kernel lays it out.
+#[repr(C)]
+#[derive(Default)]
+struct KernelAction {
+    handler: usize,
+    flags: u64,
+    restorer: usize,
+    mask: u64,
+}
+
+/// Gives our restorer to the action that was just installed through libc. If a sanitizer or a
+/// preloaded library has put its own handler in the place of `entry`, the action is left alone.
+pub fn use_own_restorer(signal: c_int, entry: usize) -> Result<(), Errno> {
+    let sigaction = |new: *const KernelAction, old: *mut KernelAction| {
+        let mask_size = size_of::<u64>();
         // SAFETY: each pointer is null or has room for the kernel's structure.
-        check(
-            unsafe { libc::syscall(libc::SYS_rt_sigaction, signal, new, old, size_of::<u64>()) }
-                as c_int,
-        )
-        .map(drop)
+        let result = unsafe { libc::syscall(libc::SYS_rt_sigaction, signal, new, old, mask_size) };
+        check(result as c_int).map(drop)
     };
-    call(core::ptr::null(), action.as_mut_ptr())?;
-    action[2] = sigaction_return as *const () as usize;
-    if action[0] == entry {
-        call(action.as_ptr(), core::ptr::null_mut())
-    } else {
-        Ok(())
+    let mut action = KernelAction::default();
+    sigaction(core::ptr::null(), &mut action)?;
+    if action.handler != entry {
+        return Ok(());
     }
+    action.restorer = sigaction_return as *const () as usize + PADDING;
+    sigaction(&action, core::ptr::null_mut())
 }
 
 /// Calls `function` with `data` on the stack that ends at `top`.
@@ -94,7 +152,8 @@ pub unsafe extern "C" fn call_on_stack(
     )
 }
 
-/// Tells valgrind that this is a stack, which it would otherwise guess with a warning. Elsewhere it does nothing.
+/// Tells valgrind that this is a stack, which it would otherwise guess with a warning. Elsewhere it
+/// does nothing.
 pub fn announce_stack(start: usize, end: usize) {
     const STACK_REGISTER: usize = 0x1501;
     let request = [STACK_REGISTER, start, end, 0, 0, 0];

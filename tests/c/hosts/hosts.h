@@ -45,3 +45,8 @@ static inline void limit(int resource, rlim_t most)
 }
 
 #define IS(name) (argc > 1 && strcmp(argv[1], name) == 0)
+
+/* Calls a function before any constructor, as the start of another library may. Fork handlers that
+ * it registers run between the pager's and the fork itself. */
+#define BEFORE_THE_PAGER(function) \
+    __attribute__((used, section(".preinit_array"))) static void (*const first)(void) = function
