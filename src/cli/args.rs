@@ -107,7 +107,10 @@ impl CourseArgs {
 }
 
 pub fn seeded(seed: u32) -> Options {
-    Options { seed }
+    Options {
+        seed,
+        ..Options::default()
+    }
 }
 
 pub fn policy_names() -> String {

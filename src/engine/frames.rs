@@ -13,7 +13,8 @@ pub enum Bit {
     Pinned = 16,
 }
 
-/// Marks an entry that holds a policy's note about an absent page, as a real entry holds a swap slot.
+/// Marks an entry that holds a policy's note about an absent page, as a real entry holds a swap
+/// slot.
 const NOTE: u32 = 1 << 31;
 
 pub struct Frames {

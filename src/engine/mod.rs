@@ -11,7 +11,7 @@ mod policy;
 mod types;
 
 pub use frames::{Bit, Frames};
-pub use policy::{Kind, Needs, Options};
+pub use policy::{Kind, Needs, Options, Ties, Variant};
 pub use types::*;
 
 use crate::table::NoMemory;

@@ -67,8 +67,9 @@ impl Protection {
 pub struct Reference {
     pub page: Page,
     pub access: Access,
-    /// For the policies that ask their caller which of two pages goes first: the higher rank does.
-    /// `opt` wants the time of the page's next use here, and `lru-estimate` and `ranked-lfu` its virtual page number.
+    /// Some policies ask their caller which of two pages goes first: the higher rank does. `opt`
+    /// wants the time of the page's next use here. `lru-estimate` and `ranked-lfu` want its virtual
+    /// page number.
     pub rank: u64,
 }
 
@@ -133,7 +134,8 @@ pub enum Step {
     Spared(Frame, Page),
 }
 
-/// Hears a policy's steps as they happen. The pager protects pages from them; `explain` narrates them.
+/// Hears a policy's steps as they happen. The pager protects pages from them; `explain` narrates
+/// them.
 pub trait Observer {
     fn step(&mut self, step: Step);
 }

@@ -47,11 +47,6 @@ impl<const N: usize> Queues<N> {
         self.links[queue][NEWER].checked_sub(N as u32).map(Frame)
     }
 
-    #[inline(always)]
-    pub fn newest(&self, queue: usize) -> Option<Frame> {
-        self.links[queue][OLDER].checked_sub(N as u32).map(Frame)
-    }
-
     /// The frame that joined the same queue just after this one.
     #[inline(always)]
     pub fn newer(&self, frame: Frame) -> Option<Frame> {
@@ -89,6 +84,15 @@ impl<const N: usize> Queues<N> {
     pub fn requeue(&mut self, queue: usize, frame: Frame) {
         self.remove(frame);
         self.push(queue, frame);
+    }
+
+    /// Takes the newest frame from a queue that is not empty.
+    #[inline(always)]
+    pub fn pop_newest(&mut self, queue: usize) -> Frame {
+        let newest = self.links[queue][OLDER].checked_sub(N as u32);
+        let frame = Frame(newest.expect("Queues::pop_newest: empty queue"));
+        self.remove(frame);
+        frame
     }
 
     /// Takes the oldest frame from a queue that is not empty.

@@ -27,7 +27,8 @@ impl<const BITS: u32, const AT_REPLACEMENT: bool> History<BITS, AT_REPLACEMENT> 
 }
 
 impl<const BITS: u32, const AT_REPLACEMENT: bool> Replacement for History<BITS, AT_REPLACEMENT> {
-    /// A new page counts as used at the last tick, or it would be the next victim, unless a tick comes first.
+    /// A new page counts as used at the last tick, or it would be the next victim, unless a tick
+    /// comes first.
     fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
         self.loads += 1;
         self.heap.push(

@@ -27,7 +27,8 @@ impl Arc {
         })
     }
 
-    /// Makes a ghost of a side's oldest page. Each caller names a constant side, which makes for quicker code.
+    /// Makes a ghost of a side's oldest page. Each caller names a constant side, which makes for
+    /// quicker code.
     #[inline(always)]
     fn retire(&mut self, side: usize, frames: &mut Frames) -> Frame {
         let frame = self.resident.pop(side);

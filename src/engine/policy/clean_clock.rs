@@ -11,13 +11,15 @@ pub struct CleanClock {
     /// The frames that are referenced or clean. A lap changes nothing in the others, and skipping
     /// them keeps a memory full of dirty pages from costing a scan for every fault.
     stops: BitSet,
+    load_referenced: bool,
 }
 
 impl CleanClock {
-    pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
+    pub fn new(frames: u32, options: Options) -> Result<Self, NoMemory> {
         Ok(Self {
             hand: Frame(0),
             stops: BitSet::new(frames)?,
+            load_referenced: options.load_referenced,
         })
     }
 
@@ -41,8 +43,12 @@ impl CleanClock {
 }
 
 impl Replacement for CleanClock {
-    fn loaded(&mut self, _: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
-        self.stops.set(frame, true);
+    fn loaded(&mut self, frames: &mut Frames, frame: Frame, _: Arrival, _: &mut impl Observer) {
+        if !self.load_referenced {
+            frames.set(frame, Bit::Referenced, false);
+        }
+        let stops_here = self.load_referenced || !frames.has(frame, Bit::Modified);
+        self.stops.set(frame, stops_here);
     }
 
     #[inline]

@@ -1,5 +1,5 @@
-//! An estimate of LRU whose clock is the allocation of frames. Each allocation stamps the referenced
-//! pages and clears their R bits. The oldest stamp goes; among equals, the highest rank.
+//! An estimate of LRU whose clock is the allocation of frames. Each allocation stamps the
+//! referenced pages and clears their R bits. The oldest stamp goes; among equals, the highest rank.
 
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Heap, Queues};

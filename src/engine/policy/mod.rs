@@ -6,12 +6,16 @@ mod clean_clock;
 mod clean_lru;
 mod clock;
 mod clock_lru;
+mod enhanced_second_chance;
 mod fifo;
 mod lfu;
+mod lifo;
 mod lru;
 mod lru_estimate;
+mod mfu;
 mod mru;
 mod opt;
+mod options;
 mod rand;
 mod ranked_lfu;
 mod replacement_aging;
@@ -23,17 +27,7 @@ mod third_chance;
 use super::{AllPinned, Frame, Frames, Observer, Page, Reference, Totals, unobserved};
 use crate::table::NoMemory;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    /// For `rand`.
-    pub seed: u32,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { seed: 1 }
-    }
-}
+pub use options::{Options, Ties, Variant};
 
 /// What a policy must be told in order to follow its rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,8 +158,9 @@ fn run(
     let mut sum = *totals;
     let mut later = references.clone();
     later.nth(super::LOOKAHEAD);
-    // Whether a page is resident is a branch that no processor predicts. Looking it up one step early lets a wrong
-    // guess be found out at once; the answer may be stale by then, so it only chooses what is tried first.
+    // The processor cannot predict whether a page is resident. Looking that up one step early
+    // makes a wrong prediction cheaper. The answer may be stale by the time it is used, so it only
+    // chooses what is tried first.
     let (mut next, mut next_looks_resident) = (references.next(), false);
     while let Some(reference) = next {
         later.next().inspect(|later| frames.expect(later.page));
@@ -203,11 +198,23 @@ impl Kind {
             .filter(|kind| kind.needs() != Needs::Host)
     }
 
+    /// The option that changes this policy's rule, if there is one.
+    pub fn variant(self) -> Option<Variant> {
+        match self {
+            Self::Rand => Some(Variant::Seed),
+            Self::Clock | Self::CleanClock | Self::EnhancedSecondChance => Some(Variant::LoadR),
+            Self::Lfu | Self::Mfu => Some(Variant::Ties),
+            _ => None,
+        }
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         let aliases = [
             ("second-chance", Self::Clock),
             ("clock-clean", Self::CleanClock),
             ("random", Self::Rand),
+            ("optimal", Self::Opt),
+            ("belady", Self::Opt),
         ];
         let mut names = Self::named().map(|kind| (kind.name(), kind)).chain(aliases);
         names
@@ -221,10 +228,13 @@ policies! {
     ThirdChance in third_chance: "third-chance", Bits;
     Clock in clock: "clock", Bits;
     CleanClock in clean_clock: "clean-clock", Bits;
+    EnhancedSecondChance in enhanced_second_chance: "enhanced-second-chance", Bits;
     Lru in lru: "lru", Bits;
     CleanLru in clean_lru: "clean-lru", Bits;
     Rand in rand: "rand", Bits;
+    Lifo in lifo: "lifo", Bits;
     Lfu in lfu: "lfu", EveryAccess;
+    Mfu in mfu: "mfu", EveryAccess;
     Mru in mru: "mru", EveryAccess;
     Arc in arc: "arc", EveryAccess;
     Sieve in sieve: "sieve", EveryAccess;

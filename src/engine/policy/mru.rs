@@ -28,9 +28,7 @@ impl Replacement for Mru {
     }
 
     fn victim(&mut self, _: &mut Frames, _: Page, _: &mut impl Observer) -> Frame {
-        let frame = self.queue.newest(0).expect("Mru::victim: empty queue");
-        self.queue.remove(frame);
-        frame
+        self.queue.pop_newest(0)
     }
 
     fn withdraw(&mut self, frame: Frame) {

@@ -1,3 +1,3 @@
 //! Least frequently used; among equals, the highest rank.
 
-pub type RankedLfu = super::lfu::Frequency<true>;
+pub type RankedLfu = super::lfu::Frequency<false, true>;

@@ -1,5 +1,6 @@
 //! SIEVE (Zhang and others, NSDI 2024): a hand moves from old pages to new ones, unmarking those
-//! that were hit since they were loaded, and evicts the first that was not. Survivors keep their place.
+//! that were hit since they were loaded, and evicts the first that was not. Survivors keep their
+//! place.
 
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::Queues;
