@@ -1,14 +1,15 @@
 //! Arguments that several commands share.
 
+use super::output;
 use crate::course::{Edition, Setup, YEARS};
-use crate::engine::{Kind, Options};
+use crate::engine::{Kind, Options, Ties, Variant};
 use crate::sim::{FrameCounts, MAX_FRAMES};
-use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader};
+use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Reading, page_size};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-const MAX_PAGE_SIZE: u64 = 1 << 30;
 const MAX_LIST: u64 = 1 << 22;
 
 #[derive(clap::Args)]
@@ -22,8 +23,8 @@ pub struct TraceArgs {
     /// Read the trace as CSV, and take the pages from this column; the first is 1
     #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, conflicts_with = "format")]
     column: Option<Column>,
-    /// Bytes in a page: a power of two, such as 4096, 16k or 2M. With --column, says that it holds addresses
-    /// [default: 4096]
+    /// Bytes in a page, such as 100, 4096 or 16k. It makes addresses of the numbers in a reference
+    /// string, in a column or alone on their lines [default: 4096]
     #[arg(long, value_parser = page_size)]
     page_size: Option<u64>,
 }
@@ -39,14 +40,14 @@ pub struct RefsArg {
 
 impl RefsArg {
     pub fn or_open(&self, input: &TraceArgs, progress: &ProgressBar) -> Result<Reader> {
-        match &self.refs {
-            Some(text) => Ok(Reader::new(
-                Lines::of_bytes("--refs", &**text)?,
-                Some(Format::Refs),
-                DEFAULT_PAGE_SIZE,
-            )),
-            None => input.open(progress),
-        }
+        let Some(text) = &self.refs else {
+            return input.open(progress);
+        };
+        let reading = Reading {
+            format: Some(Format::Refs),
+            ..input.reading()
+        };
+        Reader::open(Lines::of_bytes("--refs", &**text)?, &reading)
     }
 }
 
@@ -61,15 +62,61 @@ impl TraceArgs {
             len.inspect(|&len| progress.set_length(len));
             Box::new(progress.wrap_read(source))
         })?;
-        match &self.column {
-            Some(column) => Reader::of_column(lines, column, self.page_size),
-            None => Ok(Reader::new(
-                lines,
-                self.format,
-                self.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
-            )),
+        Reader::open(lines, &self.reading())
+    }
+
+    fn reading(&self) -> Reading {
+        Reading {
+            format: self.format,
+            column: self.column.clone(),
+            page_size: self.page_size,
         }
     }
+}
+
+/// The details on which textbooks differ.
+#[derive(clap::Args)]
+pub struct VariantArgs {
+    /// For clock, clean-clock and enhanced-second-chance: a newly loaded page's R bit [default: 1]
+    #[arg(long, value_name = "0|1", value_parser = clap::value_parser!(u8).range(0..=1))]
+    load_r: Option<u8>,
+    /// For lfu and mfu: among equal counts, evict the page used longest ago, the one loaded first,
+    /// or the one in the lowest frame [default: lru]
+    #[arg(long, value_name = "lru|fifo|frame", value_parser = ties)]
+    ties: Option<Ties>,
+    /// The seed of the rand policy [default: 1]
+    #[arg(long)]
+    seed: Option<u32>,
+}
+
+impl VariantArgs {
+    pub fn options(&self) -> Options {
+        let usual = Options::default();
+        Options {
+            seed: self.seed.unwrap_or(usual.seed),
+            load_referenced: self.load_r.map_or(usual.load_referenced, |bit| bit == 1),
+            ties: self.ties.unwrap_or(usual.ties),
+        }
+    }
+
+    /// Warns of each option that none of these policies has a use for.
+    pub fn warn_of_unused(&self, policies: &[Kind]) {
+        for (flag, given, variant) in [
+            ("--load-r", self.load_r.is_some(), Variant::LoadR),
+            ("--ties", self.ties.is_some(), Variant::Ties),
+            ("--seed", self.seed.is_some(), Variant::Seed),
+        ] {
+            let takes_it = |kind: &Kind| kind.variant() == Some(variant);
+            if given && !policies.iter().any(takes_it) {
+                let users: Vec<_> = Kind::named().filter(takes_it).map(Kind::name).collect();
+                output::warn_of_unused(flag, format_args!("it is for {}", users.join(", ")));
+            }
+        }
+    }
+}
+
+fn ties(text: &str) -> Result<Ties, &'static str> {
+    Ties::from_name(&text.to_ascii_lowercase()).ok_or("it must be lru, fifo or frame")
 }
 
 /// How the course's driver is taken to have been run.
@@ -83,24 +130,34 @@ pub struct CourseArgs {
     /// Number of frames [default: 4, or what a given log's header says]
     #[arg(long, short, value_parser = clap::value_parser!(u32).range(1..=i64::from(i32::MAX)))]
     frames: Option<u32>,
-    /// The course's year: 2013, 2014, 2016, 2019, 2020, 2022 or 2025
-    #[arg(long, default_value = "2020", value_parser = edition)]
-    edition: Edition,
-    /// The seed of the rand policy
-    #[arg(long, default_value_t = 1)]
-    seed: u32,
+    /// The course's year: 2013, 2014, 2016, 2019, 2020, 2022 or 2025 [default: 2020]
+    #[arg(long, value_parser = edition)]
+    edition: Option<Edition>,
+    #[command(flatten)]
+    variants: VariantArgs,
+    /// Set once the warnings have been given, as a command may ask for its setup twice.
+    #[arg(skip)]
+    warned: OnceLock<()>,
 }
 
 impl CourseArgs {
+    /// Whether `--edition` was given, though the policy is the same in every year.
+    pub fn has_needless_edition(&self) -> bool {
+        self.edition.is_some() && self.policy != "2"
+    }
+
     pub fn setup(&self, frames_in_log: Option<u32>) -> Result<Setup> {
+        let edition = self.edition.unwrap_or(Edition::Y2020);
         let kind =
-            policy_in(self.edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
-        let course = Setup::course(kind, self.edition);
+            policy_in(edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
+        self.warned
+            .get_or_init(|| self.variants.warn_of_unused(&[kind]));
+        let course = Setup::course(kind, edition);
         let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
         Ok(Setup {
             frames,
             page_size: self.input.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
-            options: seeded(self.seed),
+            options: self.variants.options(),
             ..course
         })
     }
@@ -152,29 +209,6 @@ pub fn edition(text: &str) -> Result<Edition, String> {
 
 pub fn logging_edition(text: &str) -> Result<Edition, String> {
     edition_among(text, Edition::has_log).map_err(|cause| cause + "; earlier editions have no log")
-}
-
-fn page_size(text: &str) -> Result<u64, String> {
-    let lower = text.to_ascii_lowercase();
-    let (digits, unit) = lower.split_at(
-        lower
-            .find(|letter: char| !letter.is_ascii_digit())
-            .unwrap_or(lower.len()),
-    );
-    let scale = match unit {
-        "" => Some(1),
-        "k" | "kb" | "kib" => Some(1 << 10),
-        "m" | "mb" | "mib" => Some(1 << 20),
-        "g" | "gb" | "gib" => Some(1 << 30),
-        _ => None,
-    };
-    let size = digits
-        .parse::<u64>()
-        .ok()
-        .zip(scale)
-        .and_then(|(count, scale)| count.checked_mul(scale));
-    size.filter(|size| size.is_power_of_two() && *size <= MAX_PAGE_SIZE)
-        .ok_or("it must be a power of two, up to 1G".into())
 }
 
 /// `N`, or an inclusive `A-B` or `A..B`, within the bounds given.

@@ -8,7 +8,8 @@ use crate::course::{Player, Setup};
 use crate::engine::{Frame, Totals};
 use crate::grade::{Checked, MAX_LINES, Mistake};
 use crate::report::grid::Grid;
-use crate::report::{html, narrate, verdict};
+use crate::report::narrate::{self, History};
+use crate::report::{html, verdict};
 use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -59,6 +60,9 @@ pub fn run(args: &Args) -> Result<()> {
         notation: reader.notation(),
         ..setup
     };
+    if setup.notation != Notation::Trace && args.course.has_needless_edition() {
+        output::warn_of_unused("--edition", "a reference string has no log");
+    }
     warn_of_driver(
         &reader,
         setup.edition,
@@ -93,7 +97,8 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
 
 fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
     let mut player = Player::ready_for(setup, trace)?;
-    writeln!(out, "{} ({})", trace.name, narrate::setup(setup))?;
+    let mut history = History::new(setup, trace);
+    writeln!(out, "{} ({})", trace.name, narrate::title(setup))?;
     let textbook = setup.notation != Notation::Trace;
     for (index, (ref entry, line, text)) in trace.quoted().enumerate() {
         let turn = player.play(entry)?;
@@ -101,23 +106,22 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
             true => writeln!(out, "\nReference {}: {text}", index + 1)?,
             false => writeln!(out, "\nLine {line}: {text}")?,
         }
-        narrate::story(setup, entry, &turn)
-            .iter()
-            .try_for_each(|sentence| writeln!(out, "  {sentence}"))?;
+        let evidence = history.record(entry.touch.page, &turn);
+        for sentence in narrate::story_with(setup, entry, &turn, evidence) {
+            writeln!(out, "  {sentence}")?;
+        }
         if textbook {
             continue;
         }
-        turn.rows
-            .iter()
-            .try_for_each(|row| writeln!(out, "  Log: {}", narrate::row(setup, row)))?;
+        for row in &turn.rows {
+            writeln!(out, "  Log: {}", narrate::row(setup, row))?;
+        }
         if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
-            let frames: Vec<_> = (0..setup.frames)
-                .map(Frame)
-                .map(|frame| (frame, player.slot(frame)))
-                .collect();
-            narrate::frame_table(setup, &frames, player.hand())
-                .iter()
-                .try_for_each(|line| writeln!(out, "    {line}"))?;
+            let frames = (0..setup.frames).map(Frame);
+            let frames: Vec<_> = frames.map(|frame| (frame, player.slot(frame))).collect();
+            for line in narrate::frame_table(setup, &frames, player.hand()) {
+                writeln!(out, "    {line}")?;
+            }
         }
     }
     if textbook {
@@ -136,6 +140,7 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
     } = player.totals();
     Ok(writeln!(
         out,
-        "\nAccesses: {references}. Page loads: {loads}. Evictions: {evictions}. Write-backs: {write_backs}."
+        "\nAccesses: {references}. Page loads: {loads}. Evictions: {evictions}. \
+         Write-backs: {write_backs}."
     )?)
 }

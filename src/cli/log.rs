@@ -41,7 +41,8 @@ pub fn run(args: &Args) -> Result<()> {
             if let Some(pages) = pages {
                 ensure!(
                     page < pages,
-                    "{name}:{line}: page {page} is outside the region of {pages} pages (see --pages)"
+                    "{name}:{line}: page {page} is outside the region of {pages} pages \
+                     (see --pages)"
                 );
             }
             let turn = player.play(&entry)?;
@@ -95,8 +96,10 @@ fn write_counters(
     writeln!(out)
 }
 
+/// Warns of whatever in the trace may have been misread, by us or by the course's driver.
 pub fn warn_of_driver(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) {
-    warnings(reader, edition, rows, highest_page)
-        .iter()
-        .for_each(output::warn);
+    let of_driver = warnings(reader, edition, rows, highest_page);
+    for warning in reader.doubts().into_iter().chain(of_driver) {
+        output::warn(warning);
+    }
 }

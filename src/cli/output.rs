@@ -18,8 +18,8 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }
 
-/// Runs `write` on standard output. If it fails, what is still buffered is dropped, so that bad input
-/// does not leave a short result that looks whole. A closed pipe is no failure.
+/// Runs `write` on standard output. If it fails, what is still buffered is dropped, so that bad
+/// input does not leave a short result that looks whole. A closed pipe is no failure.
 pub fn print(write: impl FnOnce(&mut Out) -> Result<()>) -> Result<()> {
     let mut out = stdout();
     let result = write(&mut out).and_then(|()| out.flush().context("cannot write the output"));
@@ -40,6 +40,11 @@ pub fn complain(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     complain(format_args!("pagelab: warning: {text}"));
+}
+
+/// For an option that was given, but cannot apply.
+pub fn warn_of_unused(flag: &str, why: impl Display) {
+    warn(format_args!("{flag} has no effect here: {why}"));
 }
 
 /// Refuses an output file that is one of the inputs.

@@ -1,9 +1,9 @@
 //! `pagelab sim`.
 
-use super::args::{self, RefsArg, TraceArgs};
+use super::args::{self, RefsArg, TraceArgs, VariantArgs};
 use super::output;
 use crate::course::{Edition, Setup};
-use crate::engine::Kind;
+use crate::engine::{Kind, Options};
 use crate::report::grid::Grid;
 use crate::report::{plot, table};
 use crate::sim::{FrameCounts, Summary, simulate};
@@ -33,9 +33,8 @@ pub struct Args {
     /// Also draw the fault and write-back curves
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
-    /// The seed of the rand policy
-    #[arg(long, default_value_t = 1)]
-    seed: u32,
+    #[command(flatten)]
+    variants: VariantArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -56,6 +55,9 @@ pub fn run(args: &Args) -> Result<()> {
         }
     }
 
+    args.variants.warn_of_unused(&policies);
+    let options = args.variants.options();
+
     // It draws only on a terminal.
     let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}% {elapsed}")?;
     let progress = ProgressBar::no_length()
@@ -63,16 +65,12 @@ pub fn run(args: &Args) -> Result<()> {
         .with_message("reading")
         .with_finish(ProgressFinish::AndClear);
     let mut reader = args.refs.or_open(&args.input, &progress)?;
-    let summaries = simulate(
-        &mut reader,
-        &policies,
-        &args.frames,
-        args::seeded(args.seed),
-        &progress,
-    )?;
+    let summaries = simulate(&mut reader, &policies, &args.frames, options, &progress)?;
     progress.finish_and_clear();
 
-    reader.warning().inspect(|warning| output::warn(warning));
+    for warning in reader.doubts().into_iter().chain(reader.warning()) {
+        output::warn(warning);
+    }
     if summaries[0].references == 0 {
         output::warn(format_args!(
             "{}: the trace is empty",
@@ -81,30 +79,31 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let wants_grids = matches!(args.output, Style::Table) && reader.notation() != Notation::Trace;
     let grids = if wants_grids {
-        grids(&reader, &summaries, args.seed)?
+        grids(&reader, &summaries, options)?
     } else {
         String::new()
     };
     output::print(|out| {
         Ok(match args.output {
-            Style::Table => table::aligned(out, &summaries).and_then(|()| write!(out, "{grids}")),
-            Style::Csv => table::csv(out, &summaries),
-            Style::Json => table::json(out, &summaries),
+            Style::Table => {
+                table::aligned(out, &summaries, options).and_then(|()| write!(out, "{grids}"))
+            }
+            Style::Csv => table::csv(out, &summaries, options),
+            Style::Json => table::json(out, &summaries, options),
         }?)
     })?;
-    let name = args
-        .input
-        .path()
-        .file_name()
-        .filter(|&name| name != "-")
-        .map_or("stdin".into(), |name| name.to_string_lossy());
-    args.plot.as_ref().map_or(Ok(()), |path| {
-        output::save(path, plot::svg(&name, &summaries)?)
-    })
+    let Some(path) = &args.plot else {
+        return Ok(());
+    };
+    let name = match args.input.path().file_name() {
+        Some(name) if name != "-" => name.to_string_lossy(),
+        _ => "stdin".into(),
+    };
+    output::save(path, plot::svg(&name, &summaries, options)?)
 }
 
 /// A grid for each run over a reference string, or the reason why there is none.
-fn grids(reader: &Reader, summaries: &[Summary], seed: u32) -> Result<String> {
+fn grids(reader: &Reader, summaries: &[Summary], options: Options) -> Result<String> {
     if summaries.len() > MAX_GRIDS {
         return Ok(format!(
             "\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"
@@ -116,14 +115,15 @@ fn grids(reader: &Reader, summaries: &[Summary], seed: u32) -> Result<String> {
         let course = Setup::course(policy, Edition::Y2020);
         let setup = Setup {
             frames,
-            options: args::seeded(seed),
+            options,
             notation: reader.notation(),
             ..course
         };
-        match trace
-            .as_ref()
-            .map_or(Ok(None), |trace| Grid::new(&setup, trace))?
-        {
+        let grid = match &trace {
+            Some(trace) => Grid::new(&setup, trace)?,
+            None => None,
+        };
+        match grid {
             Some(grid) => text += &format!("\n{}", grid.text()),
             None => skipped = true,
         }

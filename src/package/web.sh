@@ -1,5 +1,5 @@
 #!/bin/sh
-# The body of `make web`: puts the WebAssembly module, the style and the script into one page.
+# The body of `make web`: puts the compressed WebAssembly module, styles and scripts into one page.
 set -eu
 page=$1 module=target/cross/wasm32-unknown-unknown/web/pagelab.wasm
 # The page is posted in public, so it does not say where it was built.
@@ -8,7 +8,7 @@ RUSTFLAGS="--remap-path-prefix=$HOME=~ --remap-path-prefix=$PWD=." \
 mkdir -p "$(dirname "$page")"
 while IFS= read -r line; do
     case $line in
-    @module) base64 <"$module" ;;
+    @module) gzip -9n <"$module" | base64 ;;
     @*) cat "src/web/${line#@}" ;;
     *) printf '%s\n' "$line" ;;
     esac

@@ -1,52 +1,65 @@
-//! The textbook's picture of a reference string: a column for each reference and a row for each frame.
+//! The textbook's picture of a reference string: a column for each reference, a row for each frame.
 
 use super::narrate::{self, count};
-use crate::course::{Player, Setup};
-use crate::engine::Frame;
+use crate::course::{Player, Setup, Slot};
+use crate::engine::{Access, Frame, Totals};
 use crate::trace::{MAX_GRID, Notation, Trace};
 use anyhow::Result;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 const MAX_FRAMES: u32 = 64;
 const LINE_WIDTH: usize = 100;
 
+#[derive(Serialize)]
 struct Column {
+    /// The page, with `w` after it for a write.
     reference: String,
-    /// Each frame's page afterwards; empty if it is free.
+    /// Each frame's page afterwards, with `*` after it if it is dirty. A free frame's is empty.
     frames: Vec<String>,
     /// The frame that the page was loaded into.
     fault: Option<u32>,
+    written: bool,
 }
 
 pub struct Grid {
     setup: Setup,
     columns: Vec<Column>,
+    totals: Totals,
+    has_writes: bool,
 }
 
 impl Grid {
     /// `None` if the trace is no reference string, or is past the limits that `too_large` states.
     pub fn new(setup: &Setup, trace: &Trace) -> Result<Option<Self>> {
-        if setup.notation == Notation::Trace || trace.len() > MAX_GRID || setup.frames > MAX_FRAMES
-        {
+        let too_large = trace.len() > MAX_GRID || setup.frames > MAX_FRAMES;
+        if setup.notation == Notation::Trace || too_large {
             return Ok(None);
         }
-        let (mut player, mut columns) = (Player::ready_for(setup, trace)?, Vec::new());
+        let name = |page: u64, marked: bool, mark: &str| {
+            setup.notation.name(page) + if marked { mark } else { "" }
+        };
+        let cell = |slot: Option<Slot>| match slot {
+            Some(slot) => name(slot.page, slot.modified, "*"),
+            None => String::new(),
+        };
+        let mut player = Player::ready_for(setup, trace)?;
+        let mut columns = Vec::new();
         for entry in trace.entries.iter() {
             let outcome = player.play(&entry)?.outcome;
-            let name = |frame| {
-                player
-                    .slot(Frame(frame))
-                    .map_or(String::new(), |slot| setup.notation.name(slot.page))
-            };
+            let slots = (0..setup.frames).map(|frame| player.slot(Frame(frame)));
             columns.push(Column {
-                reference: setup.notation.name(entry.touch.page),
-                frames: (0..setup.frames).map(name).collect(),
+                reference: name(entry.touch.page, entry.touch.access == Access::Write, "w"),
+                frames: slots.map(cell).collect(),
                 fault: outcome.loaded().then_some(outcome.frame.0),
+                written: outcome.wrote_back(),
             });
         }
         Ok(Some(Self {
             setup: *setup,
             columns,
+            totals: player.totals(),
+            has_writes: trace.has_writes(),
         }))
     }
 
@@ -55,57 +68,60 @@ impl Grid {
     }
 
     pub fn title(&self) -> String {
-        let faults = self
-            .columns
-            .iter()
-            .filter(|column| column.fault.is_some())
-            .count();
-        let (setup, references) = (
-            narrate::setup(&self.setup),
-            count(self.columns.len(), "reference"),
-        );
-        format!("{setup}: {} in {references}", count(faults, "fault"))
+        let setup = narrate::title(&self.setup);
+        let faults = count(self.totals.loads as usize, "fault");
+        let references = count(self.columns.len(), "reference");
+        let mut title = format!("{setup}: {faults} in {references}");
+        if self.has_writes {
+            let write_backs = count(self.totals.write_backs as usize, "write-back");
+            title += &format!(", {write_backs} (* is dirty)");
+        }
+        title
     }
 
     pub fn text(&self) -> String {
-        let width = 2 + self
-            .columns
-            .iter()
-            .map(|column| column.reference.len())
-            .max()
-            .unwrap_or(0);
-        let mut text = self.title() + "\n";
-        for (index, part) in self
-            .columns
-            .chunks((LINE_WIDTH - "reference".len()) / width)
-            .enumerate()
-        {
-            text += if index > 0 { "\n" } else { "" };
-            let mut row = |label: &str, cell: &dyn Fn(&Column) -> &str| {
-                let cells: String = part
-                    .iter()
-                    .map(|column| format!("{:>width$}", cell(column)))
-                    .collect();
-                text += format!("{label:9}{cells}").trim_end();
-                text += "\n";
-            };
-            row("reference", &|column| &column.reference);
-            for frame in 0..self.setup.frames as usize {
-                row(&format!("frame {frame}"), &|column| {
-                    Some(&*column.frames[frame])
-                        .filter(|page| !page.is_empty())
-                        .unwrap_or(".")
-                });
+        let cells = self.columns.iter().flat_map(|column| &column.frames);
+        let width = 2 + cells.map(String::len).max().unwrap_or(0);
+        let columns_in_line = (LINE_WIDTH - "reference".len()) / width;
+        let parts = self.columns.chunks(columns_in_line);
+        let parts: Vec<String> = parts.map(|part| self.part(part, width)).collect();
+        format!("{}\n{}", self.title(), parts.join("\n"))
+    }
+
+    /// The rows of as many columns as fit on a line.
+    fn part(&self, columns: &[Column], width: usize) -> String {
+        let mut text = String::new();
+        let mut row = |label: &str, cell: &dyn Fn(&Column) -> &str| {
+            let mut line = format!("{label:9}");
+            for column in columns {
+                line += &format!("{:>width$}", cell(column));
             }
-            row("fault", &|column| {
-                if column.fault.is_some() { "F" } else { "" }
-            });
+            text += line.trim_end();
+            text += "\n";
+        };
+        row("reference", &|column| &column.reference);
+        for frame in 0..self.setup.frames as usize {
+            row(
+                &format!("frame {frame}"),
+                &|column| match &*column.frames[frame] {
+                    "" => ".",
+                    page => page,
+                },
+            );
+        }
+        row("fault", &|column| column.fault.map_or("", |_| "F"));
+        if self.has_writes {
+            row("written", &|column| if column.written { "W" } else { "" });
         }
         text
     }
 
     pub fn json(&self) -> Value {
-        let column = |column: &Column| json!({ "reference": column.reference, "frames": column.frames, "fault": column.fault });
-        json!({ "title": self.title(), "columns": self.columns.iter().map(column).collect::<Value>() })
+        json!({
+            "name": narrate::title(&self.setup),
+            "frames": self.setup.frames,
+            "hasWrites": self.has_writes,
+            "columns": self.columns,
+        })
     }
 }

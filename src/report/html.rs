@@ -1,15 +1,16 @@
 //! The step-by-step view as one self-contained page.
 //!
-//! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change that
-//! goes with it, and draws the state after any number of them.
+//! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change
+//! that goes with it, and draws the state after any number of them.
 
 use super::grid::Grid;
-use super::{narrate, verdict};
+use super::narrate::{self, History};
+use super::verdict;
 use crate::course::log::cells;
 use crate::course::{DRIVER_PAGES, Player, Setup, Slot, folder};
 use crate::engine::Frame;
 use crate::grade::Verdict;
-use crate::trace::{Notation, Trace, shown};
+use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -18,68 +19,97 @@ pub const MAX_ACCESSES: usize = 20_000;
 /// More than this do not fit on a dial that can be read.
 pub const MAX_FRAMES: u32 = 64;
 
-/// Page numbers go as text, since JavaScript's numbers have only 53 bits.
-fn change(setup: &Setup, frame: Frame, slot: Option<Slot>) -> Value {
-    let slot = slot.map(|slot| json!({ "page": setup.notation.name(slot.page), "r": slot.referenced, "m": slot.modified, "spared": slot.spared }));
-    json!({ "frame": frame.0, "slot": slot })
+/// Plays a trace, and writes down what the view shows of it.
+struct Script<'a> {
+    setup: &'a Setup,
+    player: Player,
+    history: History,
+    /// The index of the access that is being played.
+    access: usize,
+    beats: Vec<Value>,
+    /// The right log.
+    rows: Vec<Value>,
 }
 
-/// The beats, and the right log's rows.
-fn play(setup: &Setup, trace: &Trace) -> Result<(Vec<Value>, Vec<Value>)> {
-    let mut player = Player::ready_for(setup, trace)?;
-    let (mut beats, mut rows) = (Vec::new(), Vec::new());
-    for (access, entry) in trace.entries.iter().enumerate() {
-        let entry = &entry;
-        let mut slots: Vec<Option<Slot>> = (0..setup.frames)
-            .map(|frame| player.slot(Frame(frame)))
-            .collect();
-        let hand = player.hand();
-        let turn = player.play(entry)?;
-        let frame = turn.outcome.frame;
-        let mut beat = |text: String, hand: Option<Frame>, change: Value| {
-            beats.push(json!({ "access": access, "text": text, "hand": hand.map(|hand| hand.0), "change": change }));
+impl<'a> Script<'a> {
+    fn of(setup: &'a Setup, trace: &Trace) -> Result<Self> {
+        let mut script = Self {
+            setup,
+            player: Player::ready_for(setup, trace)?,
+            history: History::new(setup, trace),
+            access: 0,
+            beats: Vec::new(),
+            rows: Vec::new(),
         };
-        let (finding, mut effect) = (
-            narrate::finding(setup, entry, &turn),
-            narrate::effect(setup, entry, &turn),
-        );
+        for entry in trace.entries.iter() {
+            script.play(&entry)?;
+            script.access += 1;
+        }
+        Ok(script)
+    }
+
+    fn play(&mut self, entry: &Entry) -> Result<()> {
+        let setup = self.setup;
+        let frames = (0..setup.frames).map(Frame);
+        let before: Vec<_> = frames.map(|frame| self.player.slot(frame)).collect();
+        let hand = self.player.hand();
+        let turn = self.player.play(entry)?;
+        let evidence = self.history.record(entry.touch.page, &turn);
+        let frame = turn.outcome.frame;
+
+        let finding = narrate::finding(setup, entry, &turn);
+        let mut closing = Vec::from_iter(narrate::effect(setup, entry, &turn));
         if let Some(eviction) = narrate::eviction(setup, &turn) {
-            beat(finding, hand, Value::Null);
+            for text in [finding].into_iter().chain(evidence) {
+                self.beat(text, hand, Value::Null);
+            }
             for step in narrate::hand_moves(setup, &turn) {
-                let slot = &mut slots[step.frame.index()];
-                *slot = slot.map(|slot| Slot {
+                let passed = before[step.frame.index()].map(|slot| Slot {
                     referenced: false,
                     spared: step.spared,
                     ..slot
                 });
-                beat(
-                    narrate::hand_move(setup, step),
-                    Some(step.frame),
-                    change(setup, step.frame, *slot),
-                );
+                let change = self.change(step.frame, passed);
+                self.beat(narrate::hand_move(setup, step), Some(step.frame), change);
             }
-            beat(eviction, hand.and(Some(frame)), change(setup, frame, None));
+            self.beat(eviction, hand.and(Some(frame)), self.change(frame, None));
         } else {
-            effect = Some(
-                [finding]
-                    .into_iter()
-                    .chain(effect)
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            );
+            closing.insert(0, finding);
         }
-        beat(
-            effect.unwrap_or_default(),
-            player.hand(),
-            change(setup, frame, player.slot(frame)),
-        );
-        rows.extend(
-            turn.rows
-                .iter()
-                .map(|row| json!({ "access": access, "cells": cells(row) })),
-        );
+        let change = self.change(frame, self.player.slot(frame));
+        self.beat(closing.join(" "), self.player.hand(), change);
+
+        for row in &turn.rows {
+            self.rows
+                .push(json!({ "access": self.access, "cells": cells(row) }));
+        }
+        Ok(())
     }
-    Ok((beats, rows))
+
+    fn beat(&mut self, text: String, hand: Option<Frame>, change: Value) {
+        self.beats.push(json!({
+            "access": self.access,
+            "text": text,
+            "hand": hand.map(|hand| hand.0),
+            "change": change,
+        }));
+    }
+
+    /// Page numbers go as text, since JavaScript's numbers have only 53 bits.
+    fn change(&self, frame: Frame, slot: Option<Slot>) -> Value {
+        let slot = slot.map(|slot| {
+            let (rank, fact) = self.history.standing(frame).unzip();
+            json!({
+                "page": self.setup.notation.name(slot.page),
+                "r": slot.referenced,
+                "m": slot.modified,
+                "spared": slot.spared,
+                "rank": rank,
+                "fact": fact,
+            })
+        });
+        json!({ "frame": frame.0, "slot": slot })
+    }
 }
 
 /// The page may be passed on, so it does not say where on the machine a file was.
@@ -119,30 +149,44 @@ pub fn page(
         "--frames is {}; the page can draw at most {MAX_FRAMES}",
         setup.frames
     );
-    let (beats, rows) = play(setup, trace)?;
+    let script = Script::of(setup, trace)?;
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
     if trace.highest_page() < DRIVER_PAGES && setup.notation == Notation::Trace {
         pages.extend(0..DRIVER_PAGES);
     }
+    let name = |page: u64| setup.notation.name(page);
+    let accesses = trace.quoted().map(
+        |(entry, line, text)| json!({ "line": line, "text": text, "page": name(entry.touch.page) }),
+    );
     let data = json!({
         "frames": setup.frames,
         "hand": Player::new(setup)?.hand().map(|hand| hand.0),
         "showsBits": narrate::shows_bits(setup),
+        "isClock": narrate::is_clock(setup.policy),
+        "order": script.history.order(),
         "columns": narrate::field_names(setup),
-        "pages": pages.iter().map(|&page| setup.notation.name(page)).collect::<Value>(),
-        "accesses": trace.quoted().map(|(entry, line, text)| json!({ "line": line, "text": text, "page": setup.notation.name(entry.touch.page) })).collect::<Value>(),
-        "beats": beats,
-        "rows": rows,
+        "pages": pages.into_iter().map(name).collect::<Value>(),
+        "accesses": accesses.collect::<Value>(),
+        "beats": script.beats,
+        "rows": script.rows,
         "grid": Grid::new(setup, trace)?.as_ref().map(Grid::json),
         "comparison": verdict.map(comparison),
     });
+    let heading = match &*trace.name {
+        "--refs" => "Reference string".into(),
+        path => file_name(path),
+    };
     let values = json!({
-        "name": file_name(&trace.name),
-        "setup": narrate::setup(setup),
-        // In JSON a "<" is always inside a string, and without one nothing can end the script element.
+        "name": heading,
+        "setup": narrate::title(setup),
+        // In JSON a "<" is always inside a string. Without one, nothing can end the script element.
         "data": data.to_string().replace('<', "\\u003c"),
-        "style": include_str!("view/style.css"),
-        "script": include_str!("view/script.js"),
+        "style": concat!(include_str!("view/shared.css"), include_str!("view/style.css")),
+        "script": concat!(
+            include_str!("view/shared.js"),
+            include_str!("view/frames.js"),
+            include_str!("view/script.js"),
+        ),
     });
     super::render(include_str!("view/page.html"), &values)
 }

@@ -1,29 +1,65 @@
 //! The engine's steps in plain words. Nothing here decides anything: it only reads a [`Turn`].
 
+mod history;
+
+pub use history::History;
+
 use crate::course::{Move, Row, Setup, Slot, Turn};
-use crate::engine::{Access, Fault, Frame, Kind};
+use crate::engine::{Access, Fault, Frame, Kind, Options, Ties, Variant};
 use crate::trace::{Entry, Notation};
+
+/// Whether the policy's frames form a circle, round which a hand clears R bits.
+pub fn is_clock(policy: Kind) -> bool {
+    matches!(
+        policy,
+        Kind::ThirdChance | Kind::Clock | Kind::CleanClock | Kind::EnhancedSecondChance
+    )
+}
 
 /// Whether R bits mean anything to a reader under this policy.
 pub fn shows_bits(setup: &Setup) -> bool {
     let course_fifo = setup.policy == Kind::Fifo && setup.notation == Notation::Trace;
-    course_fifo
-        || matches!(
-            setup.policy,
-            Kind::ThirdChance | Kind::Clock | Kind::CleanClock
-        )
+    course_fifo || is_clock(setup.policy)
 }
 
 pub fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
+/// Which of its variants a policy follows, if it has any.
+pub fn rule(policy: Kind, options: Options) -> Option<String> {
+    Some(match policy.variant()? {
+        Variant::Seed => format!("seed {}", options.seed),
+        Variant::LoadR if options.load_referenced => "pages load with R set".into(),
+        Variant::LoadR => "pages load with R clear".into(),
+        Variant::Ties => match options.ties {
+            Ties::Lru => "ties by least recent use".into(),
+            Ties::Fifo => "ties by earliest load".into(),
+            Ties::Frame => "ties by lowest frame".into(),
+        },
+    })
+}
+
+fn policy_and_frames(setup: &Setup) -> String {
+    let frames = count(setup.frames as usize, "frame");
+    format!("{}, {frames}", setup.policy.name())
+}
+
+/// The policy, the frames and the policy's variant.
+pub fn title(setup: &Setup) -> String {
+    match rule(setup.policy, setup.options) {
+        Some(rule) => format!("{}, {rule}", policy_and_frames(setup)),
+        None => policy_and_frames(setup),
+    }
+}
+
+/// As `title`, but the usual variant goes without saying.
 pub fn setup(setup: &Setup) -> String {
-    format!(
-        "{}, {}",
-        setup.policy.name(),
-        count(setup.frames as usize, "frame")
-    )
+    if rule(setup.policy, setup.options) == rule(setup.policy, Options::default()) {
+        policy_and_frames(setup)
+    } else {
+        title(setup)
+    }
 }
 
 /// What the access finds.
@@ -74,48 +110,76 @@ pub fn hand_move(setup: &Setup, step: &Move) -> String {
     )
 }
 
+/// The victim, and what singles it out.
+fn choice(setup: &Setup, turn: &Turn, page: &str) -> String {
+    let (frame, dirty) = (turn.outcome.frame, turn.outcome.wrote_back());
+    let at_hand = |state: &str| format!("Hand at frame {} (page {page}). {state}", frame.0);
+    let it = |reason: &str| format!("Page {page}, in frame {}, {reason}", frame.0);
+    let was_passed = turn.moves.iter().any(|step| step.frame == frame);
+    match setup.policy {
+        Kind::ThirdChance if dirty => at_hand("R is clear and the page has been spared"),
+        Kind::ThirdChance | Kind::Clock => at_hand("R is clear"),
+        Kind::CleanClock if dirty || was_passed => {
+            at_hand("A whole lap found no page with R and M both clear, and it began here")
+        }
+        Kind::EnhancedSecondChance if dirty && was_passed => {
+            at_hand("Every page is dirty, and on this new lap it is the first with R clear")
+        }
+        Kind::EnhancedSecondChance if dirty => at_hand("R is clear, which is enough on this lap"),
+        Kind::EnhancedSecondChance if was_passed => {
+            at_hand("On this new lap, it is the first with R and M both clear")
+        }
+        Kind::CleanClock | Kind::EnhancedSecondChance => at_hand("R and M are both clear"),
+        Kind::Fifo => it("was loaded longest ago"),
+        Kind::Lifo => it("was loaded last"),
+        Kind::Lru => it("was used longest ago"),
+        Kind::CleanLru if dirty => it("was used longest ago, and no page is clean"),
+        Kind::CleanLru => it("is the clean page that was used longest ago"),
+        Kind::Mru => it("was used last"),
+        Kind::Lfu => it("has had the fewest uses"),
+        Kind::Mfu => it("has had the most uses"),
+        Kind::Opt => it("will not be needed for longest"),
+        Kind::Rand => it("is drawn at random"),
+        Kind::Arc => it("was used longest ago in the list that has to shrink"),
+        Kind::Sieve => {
+            it("is the first that the hand finds with no hit since it came or was passed")
+        }
+        Kind::S3Fifo => it("has reached the end of its queue with too few hits to stay"),
+        other => it(&format!("is the one that {} picks", other.name())),
+    }
+}
+
 pub fn eviction(setup: &Setup, turn: &Turn) -> Option<String> {
-    let (page, frame, dirty) = (
-        setup.notation.name(turn.victim?),
-        turn.outcome.frame.0,
-        turn.outcome.wrote_back(),
-    );
-    let choice = match setup.policy {
-        Kind::Fifo => format!("Page {page}, in frame {frame}, was loaded longest ago"),
-        Kind::ThirdChance if dirty => {
-            format!("Hand at frame {frame} (page {page}). R is clear and the page has been spared")
-        }
-        Kind::ThirdChance | Kind::Clock => {
-            format!("Hand at frame {frame} (page {page}). R is clear")
-        }
-        Kind::Lru => format!("Page {page}, in frame {frame}, was used longest ago"),
-        Kind::Mru => format!("Page {page}, in frame {frame}, was used last"),
-        Kind::Opt => format!("Page {page}, in frame {frame}, will not be needed for longest"),
-        other => format!("{} picks page {page}, in frame {frame}", other.name()),
-    };
-    let cost = match dirty {
-        _ if setup.notation != Notation::Trace => "",
+    let page = setup.notation.name(turn.victim?);
+    let cost = match turn.outcome.wrote_back() {
         true => " It is dirty, so it is written back.",
+        false if setup.notation != Notation::Trace => "",
         false => " It is clean, so there is no write-back.",
     };
-    Some(format!("{choice}: evict it.{cost}"))
+    Some(format!("{}: evict it.{cost}", choice(setup, turn, &page)))
 }
 
 /// What the access leaves behind, if it changes anything.
 pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
-    let bits = if entry.touch.access == Access::Write {
-        "R and M"
-    } else {
-        "R"
-    };
     let (page, frame) = (setup.notation.name(entry.touch.page), turn.outcome.frame.0);
-    let (textbook, has_bits) = (setup.notation != Notation::Trace, shows_bits(setup));
+    let is_write = entry.touch.access == Access::Write;
+    let textbook = setup.notation != Notation::Trace;
+    let no_bits = textbook && !shows_bits(setup);
+    let r_stays_clear =
+        setup.policy.variant() == Some(Variant::LoadR) && !setup.options.load_referenced;
+    let load = |bits: &str| format!("Load page {page} into frame {frame}{bits}.");
     Some(match turn.outcome.fault? {
-        Fault::Load(_) if textbook && !has_bits => format!("Load page {page} into frame {frame}."),
-        Fault::Load(_) => format!("Load page {page} into frame {frame} and set {bits}."),
-        _ if textbook => return has_bits.then(|| "Set R.".into()),
+        Fault::Load(_) if no_bits && is_write => load(". The write makes it dirty"),
+        Fault::Load(_) if no_bits => load(""),
+        Fault::Load(_) if r_stays_clear && is_write => load(", set M and leave R clear"),
+        Fault::Load(_) if r_stays_clear => load(" and leave R clear"),
+        Fault::Load(_) if is_write => load(" and set R and M"),
+        Fault::Load(_) => load(" and set R"),
+        Fault::FirstWrite { .. } if no_bits => "The write makes it dirty.".into(),
         Fault::FirstWrite { referenced: true } => "Set M.".into(),
         Fault::FirstWrite { referenced: false } => "Set R and M.".into(),
+        Fault::Reference(_) if no_bits => return None,
+        Fault::Reference(_) if textbook => "Set R.".into(),
         Fault::Reference(_) if turn.dirty => {
             "Set R. The page is dirty, so it becomes writable again.".into()
         }
@@ -125,15 +189,24 @@ pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
 
 /// Every sentence about one access, in order.
 pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
-    let moves = hand_moves(setup, turn)
-        .iter()
-        .map(|step| hand_move(setup, step));
-    [finding(setup, entry, turn)]
-        .into_iter()
-        .chain(moves)
-        .chain(eviction(setup, turn))
-        .chain(effect(setup, entry, turn))
-        .collect()
+    story_with(setup, entry, turn, None)
+}
+
+/// As `story`, with the evidence that [`History`] gives for the victim.
+pub fn story_with(
+    setup: &Setup,
+    entry: &Entry,
+    turn: &Turn,
+    evidence: Option<String>,
+) -> Vec<String> {
+    let mut sentences = vec![finding(setup, entry, turn)];
+    sentences.extend(evidence);
+    for step in hand_moves(setup, turn) {
+        sentences.push(hand_move(setup, step));
+    }
+    sentences.extend(eviction(setup, turn));
+    sentences.extend(effect(setup, entry, turn));
+    sentences
 }
 
 pub fn row(setup: &Setup, row: &Row) -> String {
@@ -162,52 +235,53 @@ pub fn frame_table(
     frames: &[(Frame, Option<Slot>)],
     hand: Option<Frame>,
 ) -> Vec<String> {
-    let line = |&(frame, slot): &(Frame, Option<Slot>)| {
-        let contents = slot.map_or("  free      ".into(), |slot| {
-            let referenced = if shows_bits(setup) {
-                u8::from(slot.referenced).to_string()
-            } else {
-                "-".into()
-            };
-            format!(
-                "{:>6}  {referenced}  {}{}",
-                setup.notation.name(slot.page),
-                u8::from(slot.modified),
-                if slot.spared { "  spared" } else { "" }
-            )
-        });
-        format!(
-            "{:>5}{contents}{}",
-            frame.0,
-            if hand == Some(frame) { "  <- hand" } else { "" }
-        )
-        .trim_end()
-        .to_owned()
+    let mut lines = vec!["frame  page  R  M".to_owned()];
+    for &(frame, slot) in frames {
+        let contents = match slot {
+            Some(slot) => slot_cells(setup, slot),
+            None => "  free      ".into(),
+        };
+        let pointer = if hand == Some(frame) { "  <- hand" } else { "" };
+        let line = format!("{:>5}{contents}{pointer}", frame.0);
+        lines.push(line.trim_end().to_owned());
+    }
+    lines
+}
+
+fn slot_cells(setup: &Setup, slot: Slot) -> String {
+    let page = setup.notation.name(slot.page);
+    let referenced = match slot.referenced {
+        _ if !shows_bits(setup) => "-",
+        true => "1",
+        false => "0",
     };
-    ["frame  page  R  M".to_owned()]
-        .into_iter()
-        .chain(frames.iter().map(line))
-        .collect()
+    let modified = u8::from(slot.modified);
+    let spared = if slot.spared { "  spared" } else { "" };
+    format!("{page:>6}  {referenced}  {modified}{spared}")
 }
 
 /// Why an access has the code that it has, or no row at all.
 pub fn code_rule(setup: &Setup, entry: &Entry, turn: &Turn) -> &'static str {
     match (turn.outcome.fault, setup.edition.logs_causes()) {
         (None, _) if entry.touch.access == Access::Write => {
-            "A dirty page whose R bit is set is writable, even if it was a read that set R. Such a write raises no signal."
+            "A dirty page whose R bit is set is writable, even if it was a read that set R. \
+             Such a write raises no signal."
         }
         (None, _) => "A page whose R bit is set is readable. Such a read raises no signal.",
         (Some(Fault::Load(_)), false) => {
-            "An access to a page that is not resident is one row: type 0 for a read, type 1 for a write."
+            "An access to a page that is not resident is one row: type 0 for a read, type 1 \
+             for a write."
         }
         (Some(Fault::FirstWrite { .. }), false) => {
             "A write to a resident clean page is one row of type 2, whether or not R is set."
         }
         (Some(Fault::Reference(_)), false) => {
-            "Once R is cleared the page is protected, and its next access is one row: type 3 for a read, type 4 for a write to a dirty page."
+            "Once R is cleared the page is protected, and its next access is one row: type 3 \
+             for a read, type 4 for a write to a dirty page."
         }
         (Some(Fault::Load(_)), true) => {
-            "Loading a page is cause 0. If the access is a write, a second row with cause 1 follows."
+            "Loading a page is cause 0. If the access is a write, a second row with cause 1 \
+             follows."
         }
         (Some(Fault::FirstWrite { .. }), true) => {
             "A write to a resident clean page is cause 1, after a row with cause 2 if R was clear."
@@ -221,36 +295,45 @@ pub fn code_rule(setup: &Setup, entry: &Entry, turn: &Turn) -> &'static str {
 pub fn victim_rule(setup: &Setup, turn: &Turn) -> String {
     match setup.policy {
         _ if turn.victim.is_none() => {
-            "A page is evicted only to load another when no frame is free. Otherwise the field is -1.".into()
+            "A page is evicted only to load another when no frame is free. Otherwise the field \
+             is -1."
+                .into()
         }
-        Kind::Fifo => "FIFO evicts the page that was loaded longest ago, however it has been used since.".into(),
+        Kind::Fifo => "FIFO evicts the page that was loaded longest ago, however it has been \
+         used since."
+            .into(),
         Kind::ThirdChance => {
-            "The hand clears a set R bit, and forgets that it spared that page. With R clear, it spares a dirty \
-                              page once, and evicts any other. It then rests one frame past its victim."
+            "The hand clears a set R bit, and forgets that it spared that page. With R clear, it \
+             spares a dirty page once, and evicts any other. It then rests one frame past its \
+             victim."
                 .into()
         }
         Kind::Clock => {
-            "The hand clears set R bits, evicts the first page whose R bit is clear, and rests one frame past it."
+            "The hand clears set R bits, evicts the first page whose R bit is clear, and rests \
+             one frame past it."
                 .into()
         }
         other => format!("The victim is the one that {} picks.", other.name()),
     }
 }
 
-pub const WRITE_BACK_RULE: &str = "Write-back is 1 exactly when the evicted page was written since it was loaded. Only eviction clears M.";
+pub const WRITE_BACK_RULE: &str = "Write-back is 1 exactly when the evicted page was written \
+    since it was loaded. Only eviction clears M.";
 
 pub fn address_rule(setup: &Setup, entry: &Entry, turn: &Turn) -> String {
     let (frame, offset) = (turn.outcome.frame.0, entry.offset.0);
     format!(
-        "The address is the frame times the page size, plus the offset in bytes: {frame} * {} + {offset}. Frames fill from 0, \
-         a new page takes its victim's frame, and a trace's OFFSET counts 4-byte ints.",
+        "The address is the frame times the page size, plus the offset in bytes: {frame} * {} + \
+         {offset}. Frames fill from 0, a new page takes its victim's frame, and a trace's OFFSET \
+         counts 4-byte ints.",
         setup.page_size
     )
 }
 
 pub fn page_rule(setup: &Setup) -> String {
     format!(
-        "The page is the one that holds byte PAGE * {} + OFFSET * 4, so a large offset lands on a later page.",
+        "The page is the one that holds byte PAGE * {} + OFFSET * 4, so a large offset lands \
+         on a later page.",
         setup.page_size
     )
 }

@@ -1,5 +1,7 @@
 //! Fault and write-back curves as SVG.
 
+use super::narrate;
+use crate::engine::Options;
 use crate::sim::Summary;
 use crate::trace::shown;
 use serde_json::{Value, json};
@@ -7,10 +9,12 @@ use serde_json::{Value, json};
 /// The size of one panel's plotting area, as in `plot.svg`.
 const WIDTH: f64 = 380.0;
 const HEIGHT: f64 = 300.0;
-/// The Okabe-Ito colours, without yellow. Policies past the sixth are dashed.
+/// The Okabe-Ito colours, without yellow.
 const COLOURS: [&str; 6] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
 ];
+/// Each time that the colours run out, the lines get the next pattern of dashes.
+const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 /// Curves with more points than this get no markers.
 const MOST_MARKERS: usize = 24;
 
@@ -95,7 +99,9 @@ fn label(value: f64) -> String {
 }
 
 fn style(index: usize, name: &str) -> Value {
-    json!({ "name": name, "colour": COLOURS[index % COLOURS.len()], "dash": if index < COLOURS.len() { "none" } else { "7 4" } })
+    let colour = COLOURS[index % COLOURS.len()];
+    let dash = DASHES[index / COLOURS.len() % DASHES.len()];
+    json!({ "name": name, "colour": colour, "dash": dash })
 }
 
 fn panel(name: &str, curves: &[&[Summary]], value: fn(&Summary) -> u64) -> Value {
@@ -105,21 +111,41 @@ fn panel(name: &str, curves: &[&[Summary]], value: fn(&Summary) -> u64) -> Value
     let x = |frames: f64| (across.place(frames) * WIDTH * 10.0).round() / 10.0;
     let y = |count: f64| ((1.0 - up.place(count)) * HEIGHT * 10.0).round() / 10.0;
     let lines = curves.iter().enumerate().map(|(index, curve)| {
-        let mut points: Vec<[f64; 2]> = curve.iter().map(|summary| [x(summary.frames.into()), y(value(summary) as f64)]).collect();
+        let point = |summary: &Summary| [x(summary.frames.into()), y(value(summary) as f64)];
+        let mut points: Vec<[f64; 2]> = curve.iter().map(point).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         // A million frame counts need no more points than the picture can tell apart.
         points.dedup_by_key(|point| point[0]);
-        json!({ "style": style(index, curve[0].policy.name()), "markers": points.len() <= MOST_MARKERS, "points": points })
+        json!({
+            "style": style(index, curve[0].policy.name()),
+            "markers": points.len() <= MOST_MARKERS,
+            "points": points,
+        })
     });
-    json!({ "x": across.describe("Frames", x), "y": up.describe(name, y), "lines": lines.collect::<Value>() })
+    json!({
+        "x": across.describe("Frames", x),
+        "y": up.describe(name, y),
+        "lines": lines.collect::<Value>(),
+    })
 }
 
 /// The summaries are grouped by policy, and there is at least one.
-pub fn svg(trace: &str, summaries: &[Summary]) -> anyhow::Result<String> {
+pub fn svg(trace: &str, summaries: &[Summary], options: Options) -> anyhow::Result<String> {
     let curves: Vec<&[Summary]> = summaries.chunk_by(|a, b| a.policy == b.policy).collect();
+    let rules = curves.iter().filter_map(|curve| {
+        let policy = curve[0].policy;
+        Some(format!(
+            "{}: {}.",
+            policy.name(),
+            narrate::rule(policy, options)?
+        ))
+    });
+    let faults = panel("Faults", &curves, |run| run.faults);
+    let write_backs = panel("Write-backs", &curves, |run| run.write_backs);
     let values = json!({
         "title": format!("{}: {} references", shown(trace.as_bytes()), summaries[0].references),
-        "panels": [panel("Faults", &curves, |run| run.faults), panel("Write-backs", &curves, |run| run.write_backs)],
+        "rules": rules.collect::<Vec<_>>().join(" "),
+        "panels": [faults, write_backs],
     });
     super::render(include_str!("plot.svg"), &values)
 }

@@ -1,50 +1,61 @@
 //! Simulation results as a table, CSV or JSON.
 
+use crate::engine::{Kind, Options, Variant};
 use crate::sim::Summary;
 use std::io::{self, Write};
 
-const COLUMNS: [&str; 6] = [
+const COLUMNS: [&str; 7] = [
     "policy",
     "frames",
     "references",
     "faults",
     "write_backs",
     "fault_rate",
+    "rule",
 ];
 
-fn cells(summary: &Summary) -> [String; 6] {
-    let Summary {
-        policy,
-        frames,
-        references,
-        faults,
-        write_backs,
-    } = summary;
-    let rate = format!("{:.6}", summary.fault_rate());
+/// The option that chose the policy's variant, if it has any.
+fn rule(policy: Kind, options: Options) -> Option<String> {
+    Some(match policy.variant()? {
+        Variant::Seed => format!("seed={}", options.seed),
+        Variant::LoadR => format!("load-r={}", u8::from(options.load_referenced)),
+        Variant::Ties => format!("ties={}", options.ties.name()),
+    })
+}
+
+fn cells(summary: &Summary, options: Options) -> [String; 7] {
     [
-        policy.name().into(),
-        frames.to_string(),
-        references.to_string(),
-        faults.to_string(),
-        write_backs.to_string(),
-        rate,
+        summary.policy.name().into(),
+        summary.frames.to_string(),
+        summary.references.to_string(),
+        summary.faults.to_string(),
+        summary.write_backs.to_string(),
+        format!("{:.6}", summary.fault_rate()),
+        rule(summary.policy, options).unwrap_or_default(),
     ]
 }
 
-fn rows(summaries: &[Summary]) -> impl Iterator<Item = [String; 6]> {
-    [COLUMNS.map(String::from)]
-        .into_iter()
-        .chain(summaries.iter().map(cells))
+fn rows(summaries: &[Summary], options: Options) -> impl Iterator<Item = [String; 7]> {
+    let results = summaries.iter().map(move |summary| cells(summary, options));
+    [COLUMNS.map(String::from)].into_iter().chain(results)
 }
 
-pub fn aligned(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
-    let widths = rows(summaries).fold([0; 6], |widths, row| {
-        std::array::from_fn(|i| widths[i].max(row[i].len()))
-    });
-    for row in rows(summaries) {
-        write!(out, "{:<1$}", row[0], widths[0])?;
-        for (cell, width) in row.iter().zip(widths).skip(1) {
-            write!(out, "  {cell:>width$}")?;
+/// The last column is left out if no policy has variants.
+pub fn aligned(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
+    let has_rules = summaries.iter().any(|run| run.policy.variant().is_some());
+    let mut widths = [0; 7];
+    for row in rows(summaries, options) {
+        for (width, cell) in widths.iter_mut().zip(&row) {
+            *width = cell.len().max(*width);
+        }
+    }
+    for [policy, numbers @ .., rule] in rows(summaries, options) {
+        write!(out, "{policy:<0$}", widths[0])?;
+        for (number, width) in numbers.iter().zip(&widths[1..]) {
+            write!(out, "  {number:>width$}")?;
+        }
+        if has_rules && !rule.is_empty() {
+            write!(out, "  {rule}")?;
         }
         writeln!(out)?;
     }
@@ -52,12 +63,12 @@ pub fn aligned(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
 }
 
 /// Every cell is a number or one of our own names, so none needs quoting.
-pub fn csv(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
-    rows(summaries).try_for_each(|row| writeln!(out, "{}", row.join(",")))
+pub fn csv(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
+    rows(summaries, options).try_for_each(|row| writeln!(out, "{}", row.join(",")))
 }
 
 /// An array with one object on each line.
-pub fn json(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
+pub fn json(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
     write!(out, "[")?;
     for (index, summary) in summaries.iter().enumerate() {
         let object = serde_json::json!({
@@ -67,6 +78,7 @@ pub fn json(out: &mut impl Write, summaries: &[Summary]) -> io::Result<()> {
             "faults": summary.faults,
             "write_backs": summary.write_backs,
             "fault_rate": summary.fault_rate(),
+            "rule": rule(summary.policy, options),
         });
         write!(out, "{}\n  {object}", if index == 0 { "" } else { "," })?;
     }

@@ -1,10 +1,14 @@
 //! LRU's faults and write-backs for every number of frames at once.
 //!
-//! A page at depth d of the LRU stack is resident with d frames or more (Mattson and others, 1970), and
-//! dirty with as many frames as its greatest depth since it was last written (Thompson and Smith, 1989).
+//! A page at depth d of the LRU stack is resident with d frames or more (Mattson and others, 1970),
+//! and dirty with as many frames as its greatest depth since it was last written (Thompson and
+//! Smith, 1989).
 
+use super::limits::{reserve, resize};
 use crate::engine::{Access, Reference};
+use anyhow::Result;
 
+const WHAT: &str = "lru's curve";
 const CLEAN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -29,19 +33,18 @@ pub struct LruCurve {
 }
 
 impl LruCurve {
-    pub fn run(&mut self, references: impl Iterator<Item = Reference>, pages: u32) {
-        self.pages.resize(
-            pages as usize,
-            PageState {
-                time: 0,
-                dirty_from: CLEAN,
-            },
-        );
-        self.hits.resize(pages as usize + 1, 0);
-        self.write_back_steps.resize(pages as usize + 1, 0);
+    pub fn run(&mut self, references: impl Iterator<Item = Reference>, pages: u32) -> Result<()> {
+        let unused = PageState {
+            time: 0,
+            dirty_from: CLEAN,
+        };
+        let pages = pages as usize;
+        resize(&mut self.pages, pages, unused, WHAT)?;
+        resize(&mut self.hits, pages + 1, 0, WHAT)?;
+        resize(&mut self.write_back_steps, pages + 1, 0, WHAT)?;
         for Reference { page, access, .. } in references {
             if self.now as usize + 1 >= self.marks.len() {
-                self.renumber();
+                self.renumber()?;
             }
             let mut state = self.pages[page.index()];
             if state.time == 0 {
@@ -64,23 +67,27 @@ impl LruCurve {
                 dirty_from,
             };
         }
+        Ok(())
     }
 
     /// The hits and write-backs with 0, 1, 2 ... frames, up to the number of pages.
-    pub fn finish(mut self) -> Vec<(u64, u64)> {
+    pub fn finish(mut self) -> Result<Vec<(u64, u64)>> {
         for state in std::mem::take(&mut self.pages) {
             self.count_write_backs(state);
         }
-        let steps = self.hits.iter().zip(&self.write_back_steps);
-        let totals = steps.scan((0, 0_u64), |total, (&hits, &step)| {
-            *total = (total.0 + hits, total.1.wrapping_add_signed(step));
-            Some(*total)
-        });
-        totals.collect()
+        let mut totals = Vec::new();
+        reserve(&mut totals, self.hits.len(), WHAT)?;
+        let (mut hits, mut write_backs) = (0, 0_u64);
+        for (&more_hits, &step) in self.hits.iter().zip(&self.write_back_steps) {
+            hits += more_hits;
+            write_backs = write_backs.wrapping_add_signed(step);
+            totals.push((hits, write_backs));
+        }
+        Ok(totals)
     }
 
-    /// Counts a write-back for each number of frames with which the page has been evicted dirty since
-    /// its last use. Returns its depth.
+    /// Counts a write-back for each number of frames with which the page has been evicted dirty
+    /// since its last use. Returns its depth.
     fn count_write_backs(&mut self, state: PageState) -> u32 {
         let depth = self.seen - self.marked_up_to(state.time) + 1;
         if state.dirty_from < depth {
@@ -106,15 +113,18 @@ impl LruCurve {
         }
     }
 
-    /// Squeezes the times into 1 to `seen`, so that memory follows the pages and not the trace's length.
-    fn renumber(&mut self) {
+    /// Squeezes the times into 1 to `seen`, so that memory follows the pages and not the trace's
+    /// length.
+    fn renumber(&mut self) -> Result<()> {
         for index in 0..self.pages.len() {
             self.pages[index].time = self.marked_up_to(self.pages[index].time);
         }
         self.now = self.seen;
         let marked = |time: u32| time.min(self.seen) - (time & time.wrapping_sub(1)).min(self.seen);
         self.marks.clear();
-        self.marks
-            .extend((0..3 * self.pages.len() as u32 + 1024).map(marked));
+        let times = 3 * self.pages.len() + 1024;
+        reserve(&mut self.marks, times, WHAT)?;
+        self.marks.extend((0..times as u32).map(marked));
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! One engine, stepped an access at a time, with the trace's own page numbers.
 
+use super::future::{self, next_uses};
+use super::limits::{MAX_FRAMES, reserve};
 use super::numbering::Numbering;
-use super::{MAX_FRAMES, check_future, next_uses};
 use crate::engine::{
     Access, Engine, Kind, Needs, Observer, Options, Outcome, Page, Reference, Totals, unobserved,
 };
@@ -31,8 +32,9 @@ impl Machine {
         })
     }
 
-    /// Returns the items unchanged, for the caller to play in order. If the policy must know the future,
-    /// they are all read first, up to the first error. `touch` says which access an item stands for, if any.
+    /// Returns the items unchanged, for the caller to play in order. If the policy must know the
+    /// future, they are all read first, up to the first error. `touch` says which access an item
+    /// stands for, if any.
     pub fn foresee<'a, T: 'a>(
         &mut self,
         items: impl Iterator<Item = Result<T>> + 'a,
@@ -44,23 +46,25 @@ impl Machine {
         let (mut all, mut pages) = (Vec::new(), Vec::new());
         for item in items {
             if let Some(touch) = item.as_ref().ok().and_then(&touch) {
+                future::make_room(&mut pages, 1)?;
                 pages.push(self.page(&touch)?);
             }
+            future::make_room(&mut all, 1)?;
             all.push(item);
-            check_future(all.len())?;
             if all.last().is_some_and(Result::is_err) {
                 break;
             }
         }
-        self.future = next_uses(pages.into_iter(), self.numbering.count()).into_iter();
+        self.future = next_uses(pages.into_iter(), self.numbering.count())?.into_iter();
         Ok(Box::new(all.into_iter()))
     }
 
     /// The engine's number for a trace's page.
     pub fn page(&mut self, touch: &Touch) -> Result<Page> {
         let page = self.numbering.number(touch);
+        self.numbering.check()?;
         if page.index() == self.names.len() {
-            self.numbering.check()?;
+            reserve(&mut self.names, 1, "the page numbers")?;
             self.names.push(*touch);
             self.engine
                 .reserve(self.numbering.count().next_power_of_two().max(1024))

@@ -1,6 +1,6 @@
 //! Giving a trace's 64-bit pages the small, dense numbers that the engine's tables want.
 
-use super::MAX_DISTINCT_PAGES;
+use super::limits::MAX_DISTINCT_PAGES;
 use crate::engine::Page;
 use crate::table::Table;
 use crate::trace::Touch;
@@ -14,10 +14,29 @@ const DIRECT: usize = if cfg!(target_family = "wasm") {
     1 << 22
 };
 
-/// Numbers pages in order of first appearance, apart from those below `kept`. Both tables hold the number plus one.
+/// The pages that are too high to look up directly, or belong to another process.
+#[derive(Default)]
+struct Others {
+    slots: foldhash::HashMap<(u64, u32), u32>,
+    /// Once memory has run out, this stands for every slot.
+    overflow: Option<u32>,
+}
+
+impl Others {
+    #[inline(never)]
+    fn slot(&mut self, page: u64, process: u32) -> &mut u32 {
+        if self.slots.try_reserve(1).is_err() {
+            return self.overflow.insert(1);
+        }
+        self.slots.entry((page, process)).or_default()
+    }
+}
+
+/// Numbers pages in order of first appearance, apart from those below `kept`. A slot in either
+/// table holds the number plus one.
 pub struct Numbering {
     low: Table<u32>,
-    others: foldhash::HashMap<(u64, u32), u32>,
+    others: Others,
     count: u32,
     /// Pages below this are their own numbers, and the others start at it.
     kept: u32,
@@ -33,7 +52,8 @@ impl Numbering {
         })
     }
 
-    /// Leaves gaps in the numbers. That saves a look-up for each reference, and costs each engine up to 16 MiB.
+    /// Leaves gaps in the numbers. That saves a look-up for each reference, and costs each engine
+    /// up to 16 MiB.
     pub fn sparse() -> Result<Self> {
         Ok(Self {
             kept: DIRECT as u32,
@@ -46,7 +66,8 @@ impl Numbering {
         self.count
     }
 
-    /// The first touch of each huge page clears all of it, so this is not for callers that make many numberings.
+    /// The first touch of each huge page clears all of it, so this is not for callers that make
+    /// many numberings.
     pub fn expect_many(&self) {
         self.low.prefer_huge_pages();
     }
@@ -61,7 +82,7 @@ impl Numbering {
         self.count = self.count.max(self.kept);
         let slot = match self.low.get_mut(touch.page as usize) {
             Some(slot) if touch.process == 0 => slot,
-            _ => Self::other(&mut self.others, touch.page, touch.process),
+            _ => self.others.slot(touch.page, touch.process),
         };
         let new = *slot == 0;
         self.count += u32::from(new);
@@ -69,12 +90,12 @@ impl Numbering {
         Page(*slot - 1)
     }
 
-    #[inline(never)]
-    fn other(others: &mut foldhash::HashMap<(u64, u32), u32>, page: u64, process: u32) -> &mut u32 {
-        others.entry((page, process)).or_default()
-    }
-
+    #[inline]
     pub fn check(&self) -> Result<()> {
+        ensure!(
+            self.others.overflow.is_none(),
+            "no memory for the page numbers"
+        );
         ensure!(
             self.count.saturating_sub(self.kept) as usize <= MAX_DISTINCT_PAGES,
             "the trace has more than {MAX_DISTINCT_PAGES} distinct pages"

@@ -1,13 +1,15 @@
 //! Many policies and frame counts, from one reading of a trace.
 
+use super::future::{self, next_uses};
+use super::limits::{reserve, resize};
 use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
-use super::{check_future, next_uses};
 use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
 use crate::trace::{Reader, Touch};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// References that every run takes before the next ones are wanted.
 const BATCH: usize = 1 << 18;
@@ -101,8 +103,27 @@ impl Run {
     }
 }
 
-/// Returns one summary for each policy and frame count, in the order given. The policies are distinct.
+/// Returns one summary for each policy and frame count, in the order given. The policies are
+/// distinct.
 pub fn simulate(
+    reader: &mut Reader,
+    policies: &[Kind],
+    counts: &FrameCounts,
+    options: Options,
+    progress: &ProgressBar,
+) -> Result<Vec<Summary>> {
+    workers()?.install(|| run_all(reader, policies, counts, options, progress))
+}
+
+/// A thread for each core. Where threads cannot be started, as in some containers, the calling
+/// thread does all the work.
+fn workers() -> Result<ThreadPool> {
+    let alone = || ThreadPoolBuilder::new().num_threads(1).use_current_thread();
+    let pool = ThreadPoolBuilder::new().build();
+    Ok(pool.or_else(|_| alone().build())?)
+}
+
+fn run_all(
     reader: &mut Reader,
     policies: &[Kind],
     counts: &FrameCounts,
@@ -143,17 +164,9 @@ pub fn simulate(
 
     let mut summaries: Vec<Summary> = pass.runs.drain(..).map(|run| run.summary()).collect();
     if let Some(curve) = pass.curve {
-        let (points, references) = (curve.finish(), pass.references);
-        let counts = if listed.is_empty() {
-            (1..=pages.max(1)).collect()
-        } else {
-            listed.to_vec()
-        };
-        summaries.extend(counts.into_iter().map(|frames| {
-            let (hits, write_backs) = points
-                .get(frames.min(pages) as usize)
-                .copied()
-                .unwrap_or_default();
+        let (points, references) = (curve.finish()?, pass.references);
+        let summary = |frames: u32| {
+            let (hits, write_backs) = points[frames.min(pages) as usize];
             Summary {
                 policy: Kind::Lru,
                 frames,
@@ -161,12 +174,21 @@ pub fn simulate(
                 faults: references - hits,
                 write_backs,
             }
-        }));
+        };
+        if listed.is_empty() {
+            reserve(&mut summaries, pages as usize, "the results")?;
+            summaries.extend((1..=pages.max(1)).map(summary));
+        } else {
+            reserve(&mut summaries, listed.len(), "the results")?;
+            summaries.extend(listed.iter().copied().map(summary));
+        }
     }
     if let Some(whole) = pass.whole {
         summaries.extend(optimum(&whole, pages, listed, progress)?);
     }
-    summaries.sort_by_key(|summary| policies.iter().position(|&kind| kind == summary.policy));
+    if policies.len() > 1 {
+        summaries.sort_by_key(|summary| policies.iter().position(|&kind| kind == summary.policy));
+    }
     Ok(summaries)
 }
 
@@ -180,8 +202,8 @@ struct Pass {
 }
 
 impl Pass {
-    /// Reads each batch while the one before is being run. Returns the number of distinct pages, if the
-    /// curve or `opt` needs it.
+    /// Reads each batch while the one before is being run. Returns the number of distinct pages, if
+    /// the curve or `opt` needs it.
     fn read(&mut self, reader: &mut Reader) -> Result<u32> {
         let few = self.runs.len() <= FEW_RUNS && self.curve.is_none() && self.whole.is_none();
         let mut numbering = if few {
@@ -209,25 +231,25 @@ impl Pass {
         let runs = self.runs.len();
         ensure!(
             runs as u64 * u64::from(pages) <= MAX_TABLE_ENTRIES,
-            "{runs} runs over {pages} distinct pages need more than 8 GiB of page tables; ask for fewer at a time"
+            "{runs} runs over {pages} distinct pages need more than 8 GiB of page tables; ask for \
+             fewer at a time"
         );
         self.references += batch.len() as u64;
         if let Some(whole) = &mut self.whole {
-            check_future(whole.len() + batch.len())?;
+            future::make_room(whole, batch.len())?;
             whole.extend(batch);
         }
         let references = || batch.iter().map(Packed::unpack);
-        let run_curve = || {
-            self.curve
-                .iter_mut()
-                .for_each(|curve| curve.run(references(), pages))
+        let run_curve = || match &mut self.curve {
+            Some(curve) => curve.run(references(), pages),
+            None => Ok(()),
         };
-        rayon::join(run_curve, || {
-            self.runs
-                .par_iter_mut()
-                .try_for_each(|run| run.take(references(), pages))
-        })
-        .1
+        let run_engines = || {
+            let runs = self.runs.par_iter_mut();
+            runs.try_for_each(|run| run.take(references(), pages))
+        };
+        let (curve, engines) = rayon::join(run_curve, run_engines);
+        curve.and(engines)
     }
 }
 
@@ -236,7 +258,7 @@ fn read_batch(
     numbering: &mut Numbering,
     batch: &mut Vec<Packed>,
 ) -> Result<()> {
-    batch.resize(BATCH, Packed(0));
+    resize(batch, BATCH, Packed(0), "reading the trace")?;
     let pack = |touch: Touch| {
         Packed(numbering.number(&touch).0 << 1 | u32::from(touch.access == Access::Write))
     };
@@ -254,7 +276,7 @@ fn optimum(
     progress.set_message("opt");
     progress.set_position(0);
     progress.set_length((trace.len() * counts.len()) as u64);
-    let uses = next_uses(trace.iter().map(|packed| packed.unpack().page), pages);
+    let uses = next_uses(trace.iter().map(|packed| packed.unpack().page), pages)?;
     let run = |&frames: &u32| {
         let mut run = Run::new(Kind::Opt, frames, Options::default())?;
         for (batch, uses) in trace.chunks(BATCH).zip(uses.chunks(BATCH)) {

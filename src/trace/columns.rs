@@ -1,13 +1,15 @@
 //! One column of a CSV file as a trace: equal keys are the same page.
 
-use super::{Entry, Lines, number, shown};
+use super::entry::Entry;
+use super::lines::{Lines, MAX_LINE};
+use super::text::{number, shown};
 use crate::engine::{Access, Offset};
 use anyhow::{Result, anyhow};
 use csv_core::{ReadRecordResult, ReaderBuilder};
 use std::collections::VecDeque;
 
-const MAX_ROW: usize = super::lines::MAX_LINE + 1;
-/// A file that starts with a number keeps its numbers as pages, and counts its other keys from here.
+const MAX_ROW: usize = MAX_LINE + 1;
+/// If the first key is a number, numbers are their own pages, and other keys count up from here.
 const NAMED_PAGES: u64 = 1 << 63;
 
 #[derive(Clone)]
@@ -247,18 +249,20 @@ impl Columns {
             Some(key) => key,
         };
         if let Some(size) = self.page_size {
-            let address = number(key, 10).ok_or_else(|| {
-                format!("'{}' is no address; with --page-size, the column must be decimal or start with 0x", shown(key))
-            })?;
-            return Ok(Entry::new(
-                address / size,
-                Offset((address % size) as u32),
-                Access::Read,
-            ));
+            let Some(address) = number(key, 10) else {
+                return Err(format!(
+                    "'{}' is no address; with --page-size, the column must be decimal or start \
+                     with 0x",
+                    shown(key)
+                ));
+            };
+            return Ok(Entry::at(address, size, Access::Read));
         }
         let plain =
             number(key, 10).filter(|&page| page < NAMED_PAGES && !matches!(key, [b'0', _, ..]));
         let keeps_numbers = *self.starts_with_number.get_or_insert(plain.is_some());
+        let room = self.pages.try_reserve(1);
+        room.map_err(|_| "no memory for the column's keys")?;
         let page = plain
             .filter(|_| keeps_numbers)
             .or_else(|| self.pages.get(key).copied())

@@ -1,6 +1,8 @@
 //! Noticing page numbers that were typed where a format wants addresses.
 
-use super::{Entry, Format, fields};
+use super::entry::Entry;
+use super::format::Format;
+use super::text::fields;
 
 /// Real hexadecimal addresses do not go this many lines without a letter, unless they are round.
 const LINES_WITHOUT_LETTERS: u64 = 16;

@@ -1,6 +1,7 @@
 //! The line formats.
 
-use super::{Entry, Touch, references, shown};
+use super::entry::{Entry, Touch};
+use super::text::{fields, number, shown};
 use crate::engine::{Access, Offset};
 use std::io::{self, Write};
 
@@ -31,39 +32,6 @@ pub enum Format {
 pub struct Parsed {
     pub first: Entry,
     pub len: u64,
-}
-
-/// A line without its comment and the space around it. Files that were joined have a byte-order mark
-/// at the start of each part.
-#[inline]
-pub fn significant(line: &[u8]) -> &[u8] {
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-    line[..line
-        .iter()
-        .position(|&byte| byte == b'#')
-        .unwrap_or(line.len())]
-        .trim_ascii()
-}
-
-#[inline]
-pub fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace)
-        .filter(|field| !field.is_empty())
-}
-
-/// An unsigned number in `radix`, or in hexadecimal after `0x`.
-#[inline]
-pub fn number(field: &[u8], radix: u32) -> Option<u64> {
-    let (digits, radix) = match field {
-        [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
-        _ => (field, radix),
-    };
-    let value = digits.iter().try_fold(0_u64, |value, &digit| {
-        value
-            .checked_mul(radix.into())?
-            .checked_add(char::from(digit).to_digit(radix)?.into())
-    });
-    value.filter(|_| !digits.is_empty())
 }
 
 #[inline]
@@ -126,40 +94,11 @@ impl Format {
         }
     }
 
-    /// The format that a significant line is meant to be in, even if it has a mistake further on.
-    pub fn of(line: &[u8]) -> Option<Self> {
-        let words: Vec<Vec<u8>> = fields(line)
-            .take(3)
-            .map(<[u8]>::to_ascii_lowercase)
-            .collect();
-        let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
-        match words[..] {
-            [b"read" | b"write", ..] => Some(Self::Cse473),
-            [[digit], b"r" | b"w"] if digit.is_ascii_hexdigit() => Some(Self::Memsim),
-            _ if references::starts(line) => Some(Self::Refs),
-            [[.., b':'], b"r" | b"w", _] => Some(Self::Pinatrace),
-            [b"r" | b"w", _, ..] => Some(Self::Vmsim),
-            [_, b"r" | b"w"] => Some(Self::Memsim),
-            [b"i" | b"l" | b"s" | b"m", _] => Some(Self::Lackey),
-            _ if is_valgrind_remark(line) => Some(Self::Lackey),
-            [word] if word.iter().all(u8::is_ascii_hexdigit) || word.starts_with(b"0x") => {
-                Some(Self::Pages)
-            }
-            _ => None,
-        }
-    }
-
-    /// Reads a significant line. `page_size` is a power of two. `None` is a line that is no access.
-    /// A reference string is left to `references`.
+    /// Reads a significant line. `None` is a line that is no access. A reference string is left to
+    /// `references`.
     #[inline]
     pub fn parse(self, line: &[u8], page_size: u64) -> Result<Option<Parsed>, String> {
-        let at = |address: u64, access: Access| {
-            Entry::new(
-                address >> page_size.trailing_zeros(),
-                Offset((address & (page_size - 1)) as u32),
-                access,
-            )
-        };
+        let at = |address: u64, access: Access| Entry::at(address, page_size, access);
         let mut words: [&[u8]; 5] = [&[]; 5];
         let count = words
             .iter_mut()
@@ -270,7 +209,7 @@ impl Format {
 }
 
 /// A line such as `==123== Command: ls`.
-fn is_valgrind_remark(line: &[u8]) -> bool {
+pub fn is_valgrind_remark(line: &[u8]) -> bool {
     matches!(
         line,
         [b'=', b'=', b'0'..=b'9', ..] | [b'-', b'-', b'0'..=b'9', ..]

@@ -1,6 +1,6 @@
 //! Seeded sequences of page numbers. A seed gives the same sequence in every release.
 
-use super::{DEFAULT_PAGE_SIZE, Entry};
+use super::entry::{DEFAULT_PAGE_SIZE, Entry};
 use crate::engine::{Access, Offset};
 
 /// SplitMix64.
@@ -34,10 +34,11 @@ pub fn uniform(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
     std::iter::repeat_with(move || random.below(pages))
 }
 
-/// The page of rank k comes up in proportion to 1 / k^alpha. Ranks are scattered over the page numbers.
+/// The page of rank k comes up in proportion to 1 / k^alpha. Ranks are scattered over the page
+/// numbers.
 ///
-/// This is rejection-inversion: draw from the continuous density, round, and keep the draw if it fell
-/// in a slice of that rank's interval whose area is the rank's weight.
+/// This is rejection-inversion: draw from the continuous density, round, and keep the draw if it
+/// fell in a slice of that rank's interval whose area is the rank's weight.
 pub fn zipf(mut random: Random, pages: u64, alpha: f64) -> impl Iterator<Item = u64> {
     let power = 1.0 - alpha;
     let area = move |x: f64| {
@@ -90,7 +91,8 @@ pub fn scan(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
     })
 }
 
-/// Random references within a window of an eighth of the pages, which jumps after 20 for each of its pages.
+/// Random references within a window of an eighth of the pages, which jumps after 20 for each of
+/// its pages.
 pub fn phases(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
     let (window, mut first) = (working_set(pages), 0);
     (0..20 * window).cycle().map(move |step| {
@@ -101,7 +103,8 @@ pub fn phases(mut random: Random, pages: u64) -> impl Iterator<Item = u64> {
     })
 }
 
-/// A sequence on which FIFO faults once more with `frames + 1` frames than with `frames`, from 3 up.
+/// A sequence on which FIFO faults once more with `frames + 1` frames than with `frames`, from 3
+/// up.
 pub fn belady(frames: u64) -> impl Iterator<Item = u64> {
     (1..=frames + 1)
         .chain(1..frames)

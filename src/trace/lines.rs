@@ -22,7 +22,8 @@ pub struct Lines {
     after_cr: bool,
     /// Where the start of a line that is too long may be cut off, to be returned by itself.
     pub break_in: fn(&[u8]) -> Option<usize>,
-    broken: bool,
+    /// What `next` returns next has the number of the line before.
+    same_number: bool,
     /// The file was compressed, was UTF-16 or had a byte-order mark.
     pub recoded: bool,
     pub saw_cr: bool,
@@ -67,7 +68,7 @@ impl Lines {
             last: 0..0,
             after_cr: false,
             break_in: |_| None,
-            broken: false,
+            same_number: false,
             recoded,
             saw_cr: false,
             unterminated: false,
@@ -89,19 +90,19 @@ impl Lines {
 
     /// An error about the line last returned.
     pub fn error(&self, cause: impl Display) -> anyhow::Error {
-        anyhow!("{}:{}: {cause}", self.name, self.number)
+        anyhow!("{}:{}: {cause}", self.name, self.number.max(1))
     }
 
     /// The next line and its number, without its LF, CRLF or CR.
     #[inline]
     pub fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
-        self.number += u64::from(!std::mem::take(&mut self.broken));
+        self.number += u64::from(!std::mem::take(&mut self.same_number));
         let len = loop {
             self.finish_crlf();
             let rest = &self.buffer[self.start..self.end];
             let (found, pending) = (memchr::memchr2(b'\n', b'\r', rest), rest.len());
             if found.unwrap_or(pending) > MAX_LINE {
-                self.broken = true;
+                self.same_number = true;
                 let place = (self.break_in)(&rest[..MAX_LINE]);
                 break place.ok_or_else(|| {
                     self.error(format_args!("the line is longer than {MAX_LINE} bytes"))
@@ -126,8 +127,25 @@ impl Lines {
         Ok(Some((self.number, self.last())))
     }
 
-    /// Lets `take` consume whole lines straight from the buffer. It says how many bytes and lines it took;
-    /// the lines are returned.
+    /// Makes `next` return the same line once more. Call it straight after `next`.
+    pub fn repeat(&mut self) {
+        self.start = self.last.start;
+        self.after_cr = false;
+        self.same_number = true;
+    }
+
+    /// The text that is still to come, without consuming it, and whether that is all of it. If it
+    /// is not, it is longer than the longest line.
+    pub fn ahead(&mut self) -> Result<(&[u8], bool)> {
+        let mut more = true;
+        while more && self.end - self.start <= MAX_LINE {
+            more = self.refill()?;
+        }
+        Ok((&self.buffer[self.start..self.end], !more))
+    }
+
+    /// Lets `take` consume whole lines straight from the buffer. It says how many bytes and lines
+    /// it took. Returns the number of lines.
     #[inline]
     pub fn bulk(&mut self, take: impl FnOnce(&[u8]) -> (usize, usize)) -> usize {
         self.finish_crlf();
@@ -182,29 +200,4 @@ fn describe(error: &io::Error) -> String {
         }
         _ => error.to_string(),
     }
-}
-
-/// A line of a user's text, for a message.
-pub fn shown(text: &[u8]) -> String {
-    visible(text, 100)
-}
-
-/// At most `most` characters of a user's text, without those that a terminal would act on.
-pub fn visible(text: &[u8], most: usize) -> String {
-    let text = String::from_utf8_lossy(text);
-    if text.len() <= most && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return text.into_owned();
-    }
-    let visible = |letter: char| {
-        if letter.is_control() && letter != '\t' {
-            '\u{fffd}'
-        } else {
-            letter
-        }
-    };
-    let mut shown: String = text.chars().take(most).map(visible).collect();
-    if text.chars().nth(most).is_some() {
-        shown.push_str("...");
-    }
-    shown
 }

@@ -1,5 +1,7 @@
 //! Holding millions of accesses or rows in little memory.
 
+use std::collections::TryReserveError;
+
 /// A value that usually fits in fewer bytes than its type has.
 pub trait Pack: Copy {
     type Short: Copy;
@@ -33,12 +35,20 @@ impl<T: Pack> Default for Packed<T> {
 }
 
 impl<T: Pack> Packed<T> {
+    /// Reserves the memory for one more `push`.
+    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
+        self.cells.try_reserve(1)?;
+        self.whole.try_reserve(1)
+    }
+
     pub fn push(&mut self, value: T) {
-        self.cells
-            .push(value.pack().map(Cell::Short).unwrap_or_else(|| {
+        match value.pack() {
+            Some(short) => self.cells.push(Cell::Short(short)),
+            None => {
+                self.cells.push(Cell::Whole(self.whole.len() as u32));
                 self.whole.push(value);
-                Cell::Whole(self.whole.len() as u32 - 1)
-            }));
+            }
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -75,13 +85,19 @@ impl<T: Pack> FromIterator<T> for Packed<T> {
     }
 }
 
-/// The line of each item in a file. Item 0 is on line 1, and each is on the next line, except as noted.
+/// The line of each item in a file. Item 0 is on line 1 and each other one on the next line,
+/// except as noted.
 #[derive(Clone, Default)]
 pub struct LineNumbers {
     jumps: Vec<(u32, u32)>,
 }
 
 impl LineNumbers {
+    /// Reserves the memory for one more `note`.
+    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
+        self.jumps.try_reserve(1)
+    }
+
     /// Items are noted in order.
     pub fn note(&mut self, index: usize, line: u64) {
         if Self::counted_from(self.jumps.last(), index) != line {
@@ -90,10 +106,8 @@ impl LineNumbers {
     }
 
     pub fn of(&self, index: usize) -> u64 {
-        Self::counted_from(
-            self.jumps[..self.jumps.partition_point(|jump| jump.0 as usize <= index)].last(),
-            index,
-        )
+        let earlier = self.jumps.partition_point(|jump| jump.0 as usize <= index);
+        Self::counted_from(self.jumps[..earlier].last(), index)
     }
 
     fn counted_from(jump: Option<&(u32, u32)>, index: usize) -> u64 {

@@ -3,10 +3,12 @@
 //! Each takes only a line in its format's usual form. Anything else, right or wrong, is left to
 //! `Format::parse`.
 
-use super::{Format, Touch};
+use super::entry::Touch;
+use super::format::Format;
 use crate::engine::Access;
 
 /// Takes lines from the front of `text` until `out` is full. Returns the bytes and lines taken.
+/// For `Format::Pages`, `page_size` is 1 unless the numbers are addresses.
 pub fn take<T>(
     format: Format,
     page_size: u64,
@@ -16,7 +18,9 @@ pub fn take<T>(
 ) -> (usize, usize) {
     let shift = page_size.trailing_zeros();
     match format {
-        Format::Pages => take_with(page_line, text, out, keep),
+        _ if !page_size.is_power_of_two() => (0, 0),
+        Format::Pages if page_size == 1 => take_with(|text| page_line(text, 0), text, out, keep),
+        Format::Pages => take_with(|text| page_line(text, shift), text, out, keep),
         Format::Memsim => take_with(|text| memsim_line(text, shift), text, out, keep),
         Format::Lackey => take_with(|text| lackey_line(text, shift), text, out, keep),
         Format::Cse473 | Format::Vmsim | Format::Refs | Format::Pinatrace => (0, 0),
@@ -55,9 +59,9 @@ fn end_of_line(text: &[u8]) -> Option<&[u8]> {
 }
 
 #[inline(always)]
-fn page_line(text: &[u8]) -> Line<'_> {
-    let (page, rest) = decimal(text)?;
-    Some((page, false, end_of_line(rest)?))
+fn page_line(text: &[u8], shift: u32) -> Line<'_> {
+    let (number, rest) = decimal(text)?;
+    Some((number >> shift, false, end_of_line(rest)?))
 }
 
 #[inline(always)]

@@ -1,19 +1,37 @@
 //! A trace as a stream of entries.
 
-use super::columns::Columns;
+use super::columns::{Column, Columns};
+use super::detect::{Layout, format_of};
 use super::doubt::Doubt;
-use super::format::Parsed;
+use super::entry::{DEFAULT_PAGE_SIZE, Entry, Touch};
+use super::format::{Format, Parsed};
+use super::lines::Lines;
 use super::quick;
-use super::references::{self, References};
-use super::{Column, Entry, Format, Lines, Notation, Touch, fields, shown, significant};
+use super::references::References;
+use super::text::{fields, shown, significant};
+use super::words::{self, Notation};
 use crate::engine::Offset;
 use anyhow::Result;
+
+/// Tools print an address with zeros in front, to at least this many digits.
+const PADDED_ADDRESS: usize = 8;
+
+/// What the user has said about a trace.
+#[derive(Clone, Default)]
+pub struct Reading {
+    pub format: Option<Format>,
+    /// The trace is CSV, and this column has its pages.
+    pub column: Option<Column>,
+    /// With this, plain numbers are addresses, unless the format is given as `pages`.
+    pub page_size: Option<u64>,
+}
 
 pub struct Reader {
     lines: Lines,
     format: Option<Format>,
     /// The line from which the format was detected, unless it was given.
     detected_at: Option<u64>,
+    given_page_size: Option<u64>,
     page_size: u64,
     /// What is left of an access that crosses into another page.
     rest: Option<Parsed>,
@@ -21,46 +39,63 @@ pub struct Reader {
     stumble: Option<(u64, &'static str)>,
     stumble_matters: bool,
     doubt: Doubt,
+    /// The first line, if it was read as a page though it looks like an address.
+    address_as_page: Option<String>,
     references: References,
     columns: Option<Box<Columns>>,
 }
 
 impl Reader {
-    /// `page_size` is a power of two.
+    /// For a caller that knows the format. `page_size` is for the formats that hold addresses.
     pub fn new(mut lines: Lines, format: Option<Format>, page_size: u64) -> Self {
         let stumble = lines.recoded.then_some((
             1,
             "would misread this file (a byte-order mark, UTF-16 or compression)",
         ));
-        let (mut doubt, references) = (Doubt::default(), References::default());
+        let mut doubt = Doubt::default();
         if format.is_some() {
             doubt.dispel();
         }
         if format.is_none_or(|format| format == Format::Refs) {
-            lines.break_in = references::break_in;
+            lines.break_in = words::break_in;
         }
         Self {
             lines,
             format,
             detected_at: None,
+            given_page_size: None,
             page_size,
             rest: None,
             stumble,
             stumble_matters: false,
             doubt,
-            references,
+            address_as_page: None,
+            references: References::default(),
             columns: None,
         }
     }
 
-    /// Reads one column of a CSV file. With a page size it holds addresses, and without one keys.
-    pub fn of_column(mut lines: Lines, column: &Column, page_size: Option<u64>) -> Result<Self> {
-        let columns = Some(Box::new(Columns::new(&mut lines, column, page_size)?));
+    /// Reads a trace as the user asks.
+    pub fn open(lines: Lines, reading: &Reading) -> Result<Self> {
+        let page_size = reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut reader = Self {
-            columns,
-            ..Self::new(lines, None, page_size.unwrap_or(super::DEFAULT_PAGE_SIZE))
+            given_page_size: reading.page_size,
+            references: References::new(reading.page_size),
+            ..Self::new(lines, reading.format, page_size)
         };
-        reader.lines.break_in = |_| None;
+        if let Some(column) = &reading.column {
+            reader.lines.break_in = |_| None;
+            let columns = Columns::new(&mut reader.lines, column, reading.page_size)?;
+            reader.columns = Some(Box::new(columns));
+        } else if reading.format.is_none_or(|format| format == Format::Refs) {
+            let (start, whole) = reader.lines.ahead()?;
+            let layout = Layout::of(start, whole);
+            reader.references.layout = match layout {
+                // With a page size, a lone number is an address.
+                Layout::RunOfDigits if reading.page_size.is_some() => Layout::Plain,
+                _ => layout,
+            };
+        }
         Ok(reader)
     }
 
@@ -78,7 +113,7 @@ impl Reader {
         match (&self.columns, self.notation()) {
             (Some(columns), _) => shown(columns.key()),
             (None, Notation::Trace) => shown(self.lines.last().trim_ascii()),
-            (None, notation) => notation.name(entry.touch.page),
+            (None, _) => self.references.quote(entry),
         }
     }
 
@@ -90,21 +125,49 @@ impl Reader {
         self.format
     }
 
-    /// Says so if what has been read may have been meant otherwise, or the course's driver would not get through it.
+    /// Says so if the course's driver would not get through what has been read.
     pub fn warning(&self) -> Option<String> {
         let name = self.lines.name();
-        if let Some((line, trouble)) = self.stumble.filter(|_| self.stumble_matters) {
-            return Some(format!("{name}:{line}: the course's driver {trouble}"));
-        }
-        let guessed = self
-            .detected_at
-            .and_then(|_| self.doubt.warning().or_else(|| self.references.doubt()));
-        guessed
-            .or_else(|| self.columns.as_ref()?.doubt.clone())
-            .map(|doubt| format!("{name}: {doubt}"))
+        let (line, trouble) = self.stumble.filter(|_| self.stumble_matters)?;
+        Some(format!("{name}:{line}: the course's driver {trouble}"))
     }
 
-    /// Fills `batch` with what `keep` makes of each touch. Returns how many there were: 0 at the end of the trace.
+    /// Every way in which what has been read may have been meant otherwise.
+    pub fn doubts(&self) -> Vec<String> {
+        let mut doubts = self.references.doubts(self.detected_at.is_none());
+        doubts.extend(self.doubt.warning());
+        doubts.extend(self.columns.as_ref().and_then(|it| it.doubt.clone()));
+        if let Some(line) = &self.address_as_page {
+            doubts.push(format!(
+                "'{line}' was read as a page; if it is an address, give --page-size"
+            ));
+        }
+        if self.given_page_size.is_some() {
+            let reason = match (self.format, self.notation()) {
+                (_, Notation::Letters | Notation::Prefixed) => Some("the string names its pages"),
+                (Some(Format::Pages), _) if !self.numbers_are_addresses() => {
+                    Some("--format pages says that the numbers are pages already")
+                }
+                _ => None,
+            };
+            doubts.extend(
+                reason.map(|why| format!("--page-size does not change the pages, as {why}")),
+            );
+        }
+        let name = self.lines.name();
+        doubts
+            .iter()
+            .map(|doubt| format!("{name}: {doubt}"))
+            .collect()
+    }
+
+    /// Whether a file of one number a line holds addresses.
+    fn numbers_are_addresses(&self) -> bool {
+        self.given_page_size.is_some() && self.detected_at.is_some()
+    }
+
+    /// Fills `batch` with what `keep` makes of each touch. Returns how many there were, which is 0
+    /// at the end of the trace.
     pub fn fill<T>(&mut self, batch: &mut [T], mut keep: impl FnMut(Touch) -> T) -> Result<usize> {
         let mut len = 0;
         while len < batch.len() {
@@ -112,8 +175,10 @@ impl Reader {
             batch[len] = keep(entry.touch);
             len += 1;
             if let (Some(format), None, false) = (self.format, &self.rest, self.doubt.lingers()) {
+                let holds_pages = format == Format::Pages && !self.numbers_are_addresses();
+                let page_size = if holds_pages { 1 } else { self.page_size };
                 len += self.lines.bulk(|text| {
-                    quick::take(format, self.page_size, text, &mut batch[len..], &mut keep)
+                    quick::take(format, page_size, text, &mut batch[len..], &mut keep)
                 });
             }
         }
@@ -128,11 +193,11 @@ impl Reader {
         if let Some(entry) = self.references.next() {
             return Ok(Some(entry));
         }
-        let Some(Parsed { first, len }) = self
-            .rest
-            .take()
-            .map_or_else(|| self.parse_line(), |rest| Ok(Some(rest)))?
-        else {
+        let parsed = match self.rest.take() {
+            None => self.parse_line()?,
+            rest => rest,
+        };
+        let Some(Parsed { first, len }) = parsed else {
             return Ok(None);
         };
         let room = self.page_size - u64::from(first.offset.0);
@@ -159,61 +224,90 @@ impl Reader {
             if self.stumble.is_none() && self.format.is_none_or(|format| format == Format::Cse473) {
                 self.stumble = driver_trouble(raw).map(|trouble| (number, trouble));
             }
-            let line = significant(raw);
+            let line = significant(self.lines.last());
             if line.is_empty() {
                 continue;
             }
-            if self.format.is_none() {
-                (self.format, self.detected_at) = (Format::of(line), Some(number));
-                if self.format == Some(Format::Pages)
-                    && matches!(line, [b'0', b'0'..=b'9', _, _, _, _, _, _, ..])
-                {
-                    let cause = format!(
-                        "the format is ambiguous: '{}' may be a hexadecimal address; if it is a decimal page, say --format pages",
-                        shown(line)
-                    );
-                    return Err(self.lines.error(cause));
-                }
-            }
-            let parse = |format| match format {
-                Format::Refs => {
-                    self.references.take_line(line, number)?;
-                    Ok(self.references.next().map(|first| Parsed { first, len: 1 }))
-                }
+            let Some(format) = self.format else {
+                self.detect(number)?;
+                // Now that its format is known, the line is read again.
+                self.lines.repeat();
+                continue;
+            };
+            let declared = self.detected_at.is_none();
+            let parsed = match format {
+                Format::Refs => self.references.take_line(line, number).map(|()| {
+                    let first = self.references.next()?;
+                    Some(Parsed { first, len: 1 })
+                }),
                 // After bare page numbers, `10 w` could as well be an address.
-                Format::Pages if self.detected_at.is_some() && fields(line).nth(1).is_some() => {
+                Format::Pages if !declared && fields(line).nth(1).is_some() => {
                     Err(format!("expected 'PAGE', found '{}'", shown(line)))
                 }
                 _ => format.parse(line, self.page_size),
             };
-            let cause = match self.format.map(parse) {
-                Some(Ok(Some(mut parsed))) => {
-                    parsed.first.line = number;
-                    if let Some(format) = self.format.filter(|_| self.doubt.lingers()) {
-                        self.doubt.see(format, line, &parsed.first);
-                    }
-                    self.stumble_matters |=
-                        self.stumble.is_some() && self.format == Some(Format::Cse473);
-                    return Ok(Some(parsed));
-                }
-                Some(Ok(None)) => continue,
-                Some(Err(cause)) => match (self.format.zip(self.detected_at), Format::of(line)) {
-                    (Some((ours, at)), Some(other)) if other != ours => format!(
-                        "the format is ambiguous: this line looks like {}, but line {at} looks like {}; mend the file, \
-                         or choose with --format",
-                        other.name(),
-                        ours.name()
-                    ),
-                    _ => cause,
-                },
-                None => format!(
-                    "cannot tell the format of '{}'; see --format, or for CSV give --column",
-                    shown(line)
-                ),
-            };
-            return Err(self.lines.error(cause));
+            let parsed = parsed.map_err(|cause| self.refusal(line, format, cause))?;
+            let Some(mut parsed) = parsed else { continue };
+            if format == Format::Pages && self.numbers_are_addresses() {
+                let Touch { page, access, .. } = parsed.first.touch;
+                parsed.first = Entry::at(page, self.page_size, access);
+            }
+            parsed.first.line = number;
+            if self.doubt.lingers() {
+                self.doubt.see(format, line, &parsed.first);
+            }
+            self.stumble_matters |= self.stumble.is_some() && format == Format::Cse473;
+            return Ok(Some(parsed));
         }
         Ok(None)
+    }
+
+    /// Settles the format at the first significant line.
+    #[cold]
+    fn detect(&mut self, number: u64) -> Result<()> {
+        let line = significant(self.lines.last());
+        let layout = self.references.layout;
+        let format = if layout.is_run() || layout == Layout::LettersThenOperations {
+            Some(Format::Refs)
+        } else {
+            format_of(line)
+        };
+        let text = shown(line);
+        let Some(format) = format else {
+            return Err(self.lines.error(format_args!(
+                "cannot tell the format of '{text}'; see --format, or for CSV give --column"
+            )));
+        };
+        if format == Format::Pages && self.given_page_size.is_none() {
+            match line {
+                [b'0', b'0'..=b'9', ..] if line.len() >= PADDED_ADDRESS => {
+                    return Err(self.lines.error(format_args!(
+                        "the format is ambiguous: '{text}' may be a hexadecimal address; if it is \
+                         a decimal page, say --format pages"
+                    )));
+                }
+                [b'0', _, ..] => self.address_as_page = Some(text),
+                _ => {}
+            }
+        }
+        (self.format, self.detected_at) = (Some(format), Some(number));
+        Ok(())
+    }
+
+    /// The error for a line that cannot be read in our format.
+    #[cold]
+    fn refusal(&self, line: &[u8], ours: Format, cause: String) -> anyhow::Error {
+        match (self.detected_at, format_of(line)) {
+            (Some(at), Some(other)) if other != ours && at != self.lines.number() => {
+                self.lines.error(format_args!(
+                    "the format is ambiguous: this line looks like {}, but line {at} looks like \
+                     {}; mend the file, or choose with --format",
+                    other.name(),
+                    ours.name()
+                ))
+            }
+            _ => self.lines.error(cause),
+        }
     }
 }
 
@@ -225,14 +319,16 @@ impl Iterator for Reader {
     }
 }
 
-/// The course's driver splits on spaces alone, and knows only lower-case operations and decimal numbers.
+/// The course's driver splits on spaces alone, and knows only lower-case operations and decimal
+/// numbers.
 fn driver_trouble(line: &[u8]) -> Option<&'static str> {
     let mut fields = line
         .split(|&byte| byte == b' ')
         .filter(|field| !field.is_empty());
     if fields.clone().count() < 4 {
         Some(
-            "would stop reading here, silently: it needs four fields separated by spaces on every line",
+            "would stop reading here, silently: it needs four fields separated by spaces on \
+             every line",
         )
     } else if !matches!(fields.next(), Some(b"read" | b"write"))
         || fields.take(2).any(|n| !n.iter().all(u8::is_ascii_digit))

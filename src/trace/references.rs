@@ -1,115 +1,154 @@
-//! A textbook's reference string: `7, 0, 1, 2`, `1 2 3 4` or `A B C A`.
+//! A textbook's reference string: `7, 0, 1, 2`, `A B C A` or `1w 2 3`.
 
-use super::{Entry, number, shown};
-use crate::engine::{Access, Offset};
+use super::detect::Layout;
+use super::entry::Entry;
+use super::text::shown;
+use super::words::{self, Notation, Word, operation};
+use crate::engine::Access;
+use std::collections::VecDeque;
 
 /// The longest string that is kept for a grid.
 pub const MAX_GRID: usize = 1000;
-/// From this many lines of one length on, the file may be a table.
-const TABLE_LINES: usize = 4;
-/// Books break their strings into longer lines than this.
-const TABLE_WIDTH: usize = 8;
-
-/// What a trace calls its pages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Notation {
-    /// It is no reference string.
-    Trace,
-    Numbers,
-    /// `A` is page 0.
-    Letters,
-}
-
-impl Notation {
-    pub fn name(self, page: u64) -> String {
-        match self {
-            Self::Letters => char::from(b'A' + (page % 26) as u8).into(),
-            _ => page.to_string(),
-        }
-    }
-}
-
-/// Text that was copied from a book or a program may have brackets, odd spaces and a full stop.
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    let separates = |letter: char| letter.is_whitespace() || ",;[](){}\"'，、".contains(letter);
-    line.strip_suffix('.')
-        .unwrap_or(line)
-        .split(separates)
-        .filter(|word| !word.is_empty())
-}
-
-fn page(word: &str) -> Option<(Notation, u64)> {
-    match word.as_bytes() {
-        [letter] if letter.is_ascii_alphabetic() => Some((
-            Notation::Letters,
-            (letter.to_ascii_uppercase() - b'A').into(),
-        )),
-        [b'0', b'x' | b'X', ..] => None,
-        digits => Some((Notation::Numbers, number(digits, 10)?)),
-    }
-}
-
-/// Whether a line is meant as one, even if it has a mistake further on.
-pub fn starts(line: &[u8]) -> bool {
-    let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
-    let kinds: Vec<_> = words(&line)
-        .take(2)
-        .map(|word| page(word).map(|(kind, _)| kind))
-        .collect();
-    match kinds[..] {
-        [Some(first), Some(second)] => first == second,
-        [Some(Notation::Numbers)] => !line.bytes().all(|byte| byte.is_ascii_digit()),
-        [only] => only.is_some(),
-        _ => matches!(&*line, "[" | "(" | "{"),
-    }
-}
-
-/// Where a reference string that is too long for one line may be broken.
-pub fn break_in(text: &[u8]) -> Option<usize> {
-    text.iter()
-        .rposition(|byte| b", ;\t".contains(byte))
-        .filter(|_| starts(text) && !text.contains(&b'#'))
-}
 
 #[derive(Default)]
 pub struct References {
+    pub layout: Layout,
+    /// With this, numbers are addresses.
+    page_size: Option<u64>,
     notation: Option<Notation>,
-    waiting: std::collections::VecDeque<Entry>,
+    /// What is left of the latest line, and whether each was written in hexadecimal.
+    waiting: VecDeque<(Entry, bool)>,
+    last_was_hexadecimal: bool,
     /// Up to one more than `MAX_GRID`.
     first: Vec<Entry>,
+    seen_a_line: bool,
+    signs: Signs,
+}
+
+/// What suggests that the text was meant otherwise than it was read.
+#[derive(Default)]
+struct Signs {
+    /// How many lines had references, and the number of the latest.
     lines: usize,
-    /// The references on each line, while all lines have had the same number.
+    latest_line: u64,
+    /// The references on each line, while the lines look like the rows of a table.
     width: Option<usize>,
+    /// A label that had just one reference after it, as `Frames: 3` has.
+    short_label: Option<String>,
+    /// The first number with a zero in front.
+    padded: Option<String>,
+    /// The first word such as `1,024`.
+    grouped: Option<String>,
+    r_or_w_as_page: bool,
 }
 
 impl References {
-    pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
-        for word in words(&String::from_utf8_lossy(line)) {
-            let refusal = |why: &str| format!("the reference '{}' {why}", shown(word.as_bytes()));
-            let (kind, page) = page(word).ok_or_else(|| {
-                refusal("is neither a decimal page number nor one letter (for CSV, give --column)")
-            })?;
-            if *self.notation.get_or_insert(kind) != kind {
-                return Err(refusal(
-                    "mixes letters with numbers (for CSV, give --column)",
-                ));
-            }
-            self.waiting.push_back(Entry {
-                line: number,
-                ..Entry::new(page, Offset(0), Access::Read)
-            });
+    pub fn new(page_size: Option<u64>) -> Self {
+        Self {
+            page_size,
+            ..Self::default()
         }
-        self.first
-            .extend(self.waiting.iter().take(MAX_GRID + 1 - self.first.len()));
-        let width = Some(self.waiting.len());
-        self.width = width.filter(|_| self.lines == 0 || self.width == width);
-        self.lines += 1;
+    }
+
+    /// Reads a significant line. `next` then gives its references.
+    pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
+        let line = String::from_utf8_lossy(line);
+        let (label, text) = match std::mem::replace(&mut self.seen_a_line, true) {
+            false => words::split_label(&line),
+            true => ("", &*line),
+        };
+        let mut words = words::split(text);
+        if let [run] = words[..]
+            && self.layout.is_run()
+            && run.is_ascii()
+        {
+            words = (0..run.len()).map(|index| &run[index..=index]).collect();
+        }
+
+        let mut words = words.into_iter().peekable();
+        while let Some(mut word) = words.next() {
+            let mut access = None;
+            if self.layout == Layout::OperationsThenPages {
+                access = operation(word);
+                let page = access.and(words.next());
+                word = page.ok_or_else(|| refusal(word, "is not R or W with a page after it"))?;
+            }
+            let mut parsed = self.parse(word)?;
+            let operation_may_follow = match self.layout {
+                Layout::LettersThenOperations => true,
+                Layout::Plain => parsed.notation != Notation::Letters,
+                _ => false,
+            };
+            if operation_may_follow && parsed.access.is_none() {
+                let next = words.next_if(|next| operation(next).is_some());
+                access = next.and_then(operation);
+            }
+            parsed.access = parsed.access.or(access);
+            self.push(parsed, number);
+        }
+        self.signs.see_line(label, text, number, self.waiting.len());
         Ok(())
+    }
+
+    fn parse(&mut self, word: &str) -> Result<Word, String> {
+        let Some(parsed) = Word::parse(word) else {
+            let why = "is neither a decimal page number nor one letter (for CSV, give --column)";
+            return Err(refusal(word, why));
+        };
+        if *self.notation.get_or_insert(parsed.notation) != parsed.notation {
+            let why = "mixes letters with numbers (for CSV, give --column)";
+            return Err(refusal(word, why));
+        }
+        if parsed.hexadecimal && self.page_size.is_none() {
+            return Err(refusal(word, "looks like an address; give --page-size"));
+        }
+        if matches!(word.as_bytes(), [b'0', b'0'..=b'9', ..]) && self.page_size.is_none() {
+            self.signs.padded.get_or_insert_with(|| word.into());
+        }
+        self.signs.r_or_w_as_page |= self.layout == Layout::Plain && operation(word).is_some();
+        Ok(parsed)
+    }
+
+    fn push(&mut self, word: Word, line: u64) {
+        let page_size = self.address_page_size().unwrap_or(1);
+        let access = word.access.unwrap_or(Access::Read);
+        let entry = Entry {
+            line,
+            ..Entry::at(word.value, page_size, access)
+        };
+        self.waiting.push_back((entry, word.hexadecimal));
+        if self.first.len() <= MAX_GRID {
+            self.first.push(entry);
+        }
+    }
+
+    /// The page size, if the string holds addresses.
+    fn address_page_size(&self) -> Option<u64> {
+        self.page_size
+            .filter(|_| self.notation() == Notation::Numbers)
     }
 
     #[inline]
     pub fn next(&mut self) -> Option<Entry> {
-        self.waiting.pop_front()
+        let (entry, hexadecimal) = self.waiting.pop_front()?;
+        self.last_was_hexadecimal = hexadecimal;
+        Some(entry)
+    }
+
+    /// The entry that `next` has just returned, as text.
+    pub fn quote(&self, entry: &Entry) -> String {
+        let page = self.notation().name(entry.touch.page);
+        let mark = match entry.touch.access {
+            Access::Read => "",
+            Access::Write => "w",
+        };
+        match self.address_page_size().map(|size| entry.byte(size)) {
+            Some(address) if self.last_was_hexadecimal => {
+                format!("{address:#x}{mark} (page {page})")
+            }
+            Some(address) => format!("{address}{mark} (page {page})"),
+            None => format!("{page}{mark}"),
+        }
     }
 
     pub fn notation(&self) -> Notation {
@@ -121,13 +160,90 @@ impl References {
         Some(&self.first[..]).filter(|first| first.len() <= MAX_GRID)
     }
 
-    pub fn doubt(&self) -> Option<String> {
-        let width = self
-            .width
-            .filter(|width| self.lines >= TABLE_LINES && (2..=TABLE_WIDTH).contains(width))?;
-        Some(format!(
-            "every line has {width} fields, and all were read as one reference string; for a table, give --column \
-             (or --format refs, if this is right)"
-        ))
+    /// Each choice that the reader made between two meanings. If the format was `declared`, the
+    /// text is known to be no table.
+    pub fn doubts(&self, declared: bool) -> Vec<String> {
+        let (mut doubts, signs) = (Vec::new(), &self.signs);
+        match (self.layout, self.notation()) {
+            (Layout::RunOfLetters, _) => {
+                doubts.push(
+                    "the run of letters was read as a reference string, one page a letter".into(),
+                );
+            }
+            (Layout::RunOfDigits, _) => doubts.push(
+                "the run of digits was read as a reference string, one page a digit; if it is one \
+                 page, say --format pages"
+                    .into(),
+            ),
+            (Layout::LettersThenOperations | Layout::OperationsThenPages, Notation::Letters) => {
+                doubts.push("R and W were read as reads and writes, not as pages".into());
+            }
+            _ => {}
+        }
+        if signs.r_or_w_as_page {
+            doubts.push("R or W was read as a page; to mark a write, attach it, as in Aw".into());
+        }
+        if let Some(word) = &signs.padded {
+            let word = shown(word.as_bytes());
+            doubts.push(format!(
+                "'{word}' was read as a page; if it is an address, give --page-size"
+            ));
+        }
+        if let Some(word) = &signs.grouped {
+            let word = shown(word.as_bytes());
+            doubts.push(format!(
+                "'{word}' was split at its comma; if it is one number, leave that out"
+            ));
+        }
+        if let Some(label) = signs.short_label.as_ref().filter(|_| signs.lines > 1) {
+            let label = shown(label.as_bytes());
+            doubts.push(format!(
+                "what follows '{label}' was read as the first reference"
+            ));
+        }
+        if let Some(width @ 2..) = signs.width.filter(|_| signs.lines > 1 && !declared) {
+            doubts.push(format!(
+                "every line has {width} fields, and all were read as one reference string; for a \
+                 table, give --column (or --format refs, if this is right)"
+            ));
+        }
+        doubts
     }
+}
+
+impl Signs {
+    fn see_line(&mut self, label: &str, text: &str, number: u64, references: usize) {
+        if references == 0 {
+            return;
+        }
+        if !label.is_empty() && references == 1 {
+            self.short_label = Some(label.into());
+        }
+        if self.grouped.is_none() && text.contains(' ') {
+            let mut words = text
+                .split(' ')
+                .map(|word| word.trim_end_matches([',', '.']));
+            self.grouped = words.find(|word| is_grouped(word)).map(String::from);
+        }
+        // A line that is too long comes in several parts, which have one number.
+        let is_whole = std::mem::replace(&mut self.latest_line, number) != number;
+        let same_width = self.lines == 0 || self.width == Some(references);
+        self.width = Some(references).filter(|_| is_whole && same_width);
+        self.lines += 1;
+    }
+}
+
+/// Whether a word could be one number with a comma before its last three digits.
+fn is_grouped(word: &str) -> bool {
+    let Some((thousands, rest)) = word.rsplit_once(',') else {
+        return false;
+    };
+    let all_digits = word
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b',');
+    all_digits && !thousands.is_empty() && rest.len() == 3
+}
+
+fn refusal(word: &str, why: &str) -> String {
+    format!("the reference '{}' {why}", shown(word.as_bytes()))
 }

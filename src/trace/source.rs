@@ -8,7 +8,7 @@ use std::io::{self, Cursor, Read};
 
 pub type Source = Box<dyn Read + Send>;
 
-/// Undoes gzip, zstd and UTF-16, and drops a byte-order mark. Also says whether any of them was there.
+/// Undoes gzip, zstd and UTF-16, and drops a byte-order mark. Also says whether it did any of that.
 pub fn decode(source: Source) -> io::Result<(Source, bool)> {
     let (start, source) = peek(source)?;
     let (zipped, (start, mut source)) = match start[..] {
@@ -16,6 +16,10 @@ pub fn decode(source: Source) -> io::Result<(Source, bool)> {
         _ if zstd::starts(&start) => (true, peek(Box::new(zstd::Decoder::new(source)))?),
         _ => (false, (start, source)),
     };
+    if let Some(kind) = unreadable_kind(&start) {
+        let cause = format!("this is {kind} file; unpack it first (only gzip and zstd are read)");
+        return Err(io::Error::new(io::ErrorKind::Unsupported, cause));
+    }
     let encoding = match start[..] {
         [0xef, 0xbb, 0xbf, ..] => return source.read_exact(&mut [0; 3]).map(|()| (source, true)),
         [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UTF_16LE,
@@ -31,6 +35,17 @@ pub fn decode(source: Source) -> io::Result<(Source, bool)> {
         ),
         true,
     ))
+}
+
+/// Knows the other ways of packing a file by their first four bytes.
+fn unreadable_kind(start: &[u8]) -> Option<&'static str> {
+    match start {
+        [b'P', b'K', 3, 4] | [b'P', b'K', 5, 6] => Some("a zip"),
+        [0xfd, b'7', b'z', b'X'] => Some("an xz"),
+        [b'B', b'Z', b'h', b'1'..=b'9'] => Some("a bzip2"),
+        [b'7', b'z', 0xbc, 0xaf] => Some("a 7z"),
+        _ => None,
+    }
 }
 
 /// Returns the first four bytes, and a source that still has them.

@@ -1,8 +1,13 @@
 //! A trace held in memory with its text, for the commands that quote it.
 
-use super::{DEFAULT_PAGE_SIZE, Entry, Format, LineNumbers, Lines, Pack, Packed, Reader};
+use super::entry::{DEFAULT_PAGE_SIZE, Entry};
+use super::format::Format;
+use super::lines::Lines;
+use super::packed::{LineNumbers, Pack, Packed};
+use super::reader::Reader;
 use crate::engine::{Access, Offset};
 use anyhow::Result;
+use std::collections::TryReserveError;
 
 #[derive(Clone, Default)]
 pub struct Trace {
@@ -52,12 +57,29 @@ impl Trace {
                 let cause = format_args!("the trace has more than {most} accesses, the limit here");
                 return Err(reader.lines().error(cause));
             }
+            let quote = reader.quote(&entry);
+            if trace.make_room(quote.len() + 1).is_err() {
+                return Err(reader.lines().error("no memory to hold the trace"));
+            }
             trace.lines.note(trace.len(), entry.line);
             trace.entries.push(entry);
-            trace.text += &reader.quote(&entry);
+            trace.text += &quote;
             trace.text.push('\n');
         }
         Ok(trace)
+    }
+
+    /// Reserves the memory for one more entry and its text.
+    fn make_room(&mut self, text: usize) -> Result<(), TryReserveError> {
+        self.entries.make_room()?;
+        self.lines.make_room()?;
+        self.text.try_reserve(text)
+    }
+
+    pub fn has_writes(&self) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| entry.touch.access == Access::Write)
     }
 
     /// A CSE 473 trace, as the course's driver needs it to be written.

@@ -1,6 +1,5 @@
 //! A zstd file as a stream: all its frames, each held to its checksum.
 
-use super::source::Source;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
@@ -13,14 +12,14 @@ pub fn starts(start: &[u8]) -> bool {
     )
 }
 
-pub struct Decoder {
-    source: BufReader<Source>,
+pub struct Decoder<R> {
+    source: BufReader<R>,
     frame: FrameDecoder,
     in_frame: bool,
 }
 
-impl Decoder {
-    pub fn new(source: Source) -> Self {
+impl<R: Read> Decoder<R> {
+    pub fn new(source: R) -> Self {
         Self {
             source: BufReader::with_capacity(1 << 16, source),
             frame: FrameDecoder::new(),
@@ -56,7 +55,7 @@ impl Decoder {
     }
 }
 
-impl Read for Decoder {
+impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             if !self.in_frame {

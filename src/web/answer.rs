@@ -1,40 +1,19 @@
 //! From the form's values to what the page shows.
 
+use super::comparison::comparison;
+use super::settings::Settings;
+use crate::course::Setup;
 use crate::course::log::{self, Log};
-use crate::course::{DRIVER_POLICIES, Edition, Setup, YEARS};
-use crate::engine::Kind;
-use crate::grade::{Checked, Run, warnings};
-use crate::report::grid::Grid;
+use crate::grade::{Checked, MAX_LINES, Run, warnings};
+use crate::report::narrate::count;
 use crate::report::{html, verdict};
-use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace, decode};
-use anyhow::{Context, Result, anyhow};
-use clap::ValueEnum;
+use crate::trace::{Lines, Notation, Reader, Trace, decode};
+use anyhow::Result;
 use serde_json::{Value, json};
 use std::io::{Cursor, Read};
 
-/// The page works on the browser's main thread, so it takes less than the commands do.
-const MAX_LINES: usize = 200_000;
-/// Of a file, the form shows this many bytes.
-const MAX_PREVIEW: usize = 1 << 20;
-const EXAMPLE: &str = include_str!("../../c_harness/example.trace");
-
-/// What the form offers. The example's log is that of a pager without the third chance.
-pub fn choices() -> Value {
-    let log = Lines::of_bytes("trace", EXAMPLE)
-        .and_then(Trace::for_driver)
-        .and_then(|trace| log::text(&Setup::course(Kind::Clock, Edition::Y2020), &trace));
-    let label = |kind: Kind| match DRIVER_POLICIES.contains(&kind) {
-        true => format!("{} ({})", kind.name(), Setup::number_of(kind)),
-        false => kind.name().into(),
-    };
-    json!({
-        "policy": Kind::named().map(|kind| json!([kind.name(), label(kind)])).collect::<Value>(),
-        "year": YEARS.iter().filter(|year| year.edition.has_log()).map(|year| json!([year.name, year.name])).collect::<Value>(),
-        "format": Format::value_variants().iter().map(|format| json!([format.name(), format.name()])).collect::<Value>(),
-        "trace": EXAMPLE,
-        "log": log.unwrap_or_default(),
-    })
-}
+/// Of a file, the form shows this many bytes. A browser is slow to lay out a longer text.
+const MAX_PREVIEW: usize = 1 << 16;
 
 /// A file's text, however it was saved. What cannot be read is left for `answer` to report.
 pub fn preview(file: &[u8]) -> Value {
@@ -42,7 +21,8 @@ pub fn preview(file: &[u8]) -> Value {
     let source = decode(Box::new(Cursor::new(file.to_vec())));
     let read =
         source.and_then(|(source, _)| source.take(MAX_PREVIEW as u64 + 1).read_to_end(&mut bytes));
-    json!({ "text": String::from_utf8_lossy(&bytes), "whole": read.is_ok() && bytes.len() <= MAX_PREVIEW })
+    let whole = read.is_ok() && bytes.len() <= MAX_PREVIEW;
+    json!({ "text": String::from_utf8_lossy(&bytes), "whole": whole })
 }
 
 /// An error starts with `trace:LINE:` or `log:LINE:` if it has a place.
@@ -51,123 +31,130 @@ pub fn answer(settings: &[u8], trace: &[u8], log: &[u8]) -> Value {
 }
 
 fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
-    let settings: Value = serde_json::from_slice(settings)?;
-    let setting = |name: &str| settings[name].as_str().unwrap_or_default().trim();
-    let policy = Kind::from_name(setting("policy")).context("choose a policy")?;
-    let edition = Edition::named(setting("year")).context("choose a year")?;
-    let frames = setting("frames")
-        .parse()
-        .ok()
-        .filter(|frames| (1..=1_000_000).contains(frames));
-    let frames = frames.context("Frames must be a whole number from 1 to 1,000,000")?;
-
-    let lines = Lines::of_bytes("trace", trace)?;
-    let mut reader = match setting("column") {
-        "" => Reader::new(
-            lines,
-            Format::from_str(setting("format"), true).ok(),
-            DEFAULT_PAGE_SIZE,
-        ),
-        column => Reader::of_column(
-            lines,
-            &Column::parse(column).map_err(|cause| anyhow!(cause))?,
-            None,
-        )?,
-    };
+    let settings = Settings::parse(settings)?;
+    let mut reader = Reader::open(Lines::of_bytes("trace", trace)?, &settings.reading)?;
     let trace = Trace::read(&mut reader, MAX_LINES)?;
-    let setup = Setup {
-        frames,
-        ..Setup::course(policy, edition)
+    let mut setup = Setup {
+        notation: reader.notation(),
+        ..settings.setup
     };
-    let warnings = warnings(
-        &reader,
-        edition,
-        setup.count_rows(&trace)?,
-        trace.highest_page(),
-    );
-    let too_large = trace.len() > html::MAX_ACCESSES || frames > html::MAX_FRAMES;
-    let mut reply = json!({ "warnings": warnings });
-    if too_large {
-        let (accesses, frames) = (html::MAX_ACCESSES, html::MAX_FRAMES);
-        reply["note"] =
-            format!("There is no step-through view past {accesses} accesses or {frames} frames.")
-                .into();
-    }
 
-    if log.trim_ascii().is_empty() {
-        let setup = Setup {
-            notation: reader.notation(),
-            ..setup
-        };
-        (reply["title"], reply["text"]) = match Grid::new(&setup, &trace)? {
-            Some(grid) => (grid.title().into(), grid.text().into()),
-            None => ("The right log".into(), log::text(&setup, &trace)?.into()),
-        };
-        reply["view"] = (!too_large)
-            .then(|| html::page(&setup, &trace, None))
-            .transpose()?
-            .into();
-        return Ok(reply);
-    }
-    let found = Checked::new(
-        Run::new(
-            setup,
-            trace,
-            Log::read(Lines::of_bytes("log", log)?, 2 * MAX_LINES + 10)?,
-        ),
-        &[],
-    )?;
-    let mistakes = verdict::mistakes(&found.diagnosis);
-    reply["right"] = found.right().into();
-    reply["title"] = if found.right() {
-        "Your log is right"
+    let mut reply = if log.trim_ascii().is_empty() {
+        show_trace(&setup, &trace)?
     } else {
-        "Your log differs"
-    }
-    .into();
-    reply["mistakes"] = mistakes.clone().into();
-    reply["text"] = verdict::text(&found).into();
-    let view = || {
-        html::page(
-            &setup,
-            &found.verdict.run.trace,
-            Some((&found.verdict, mistakes)),
-        )
+        check_log(&mut setup, &trace, log)?
     };
-    reply["view"] = (!too_large).then(view).transpose()?.into();
+    let mut notes = Vec::new();
+    if setup.frames != settings.setup.frames {
+        let frames = count(setup.frames as usize, "frame");
+        notes.push(format!(
+            "The log's header says {frames}, so that is used in place of Frames."
+        ));
+    }
+    if !has_view(&setup, &trace) {
+        notes.push(format!(
+            "There is no step-through view past {} accesses or {} frames.",
+            html::MAX_ACCESSES,
+            html::MAX_FRAMES
+        ));
+    }
+    let rows = setup.count_rows(&trace)?;
+    let of_driver = warnings(&reader, setup.edition, rows, trace.highest_page());
+    reply["warnings"] = [reader.doubts(), of_driver].concat().into();
+    reply["notes"] = notes.into();
+    reply["comparison"] = comparison(&setup, &settings.policies, &trace)?;
+    Ok(reply)
+}
+
+fn has_view(setup: &Setup, trace: &Trace) -> bool {
+    trace.len() <= html::MAX_ACCESSES && setup.frames <= html::MAX_FRAMES
+}
+
+/// What `explain --html` and, unless the trace is a reference string, `log` would give.
+fn show_trace(setup: &Setup, trace: &Trace) -> Result<Value> {
+    let references = count(trace.len(), "reference");
+    let frames = count(setup.frames as usize, "frame");
+    let mut reply = json!({ "title": format!("{references}, {frames}") });
+    if setup.notation == Notation::Trace {
+        reply["rightLog"] = log::text(setup, trace)?.into();
+    }
+    if has_view(setup, trace) {
+        reply["view"] = html::page(setup, trace, None)?.into();
+    }
+    Ok(reply)
+}
+
+/// What `check` and `explain --log --html` would give. Like them, it goes by the frames in the
+/// log's header, and `setup` is changed to match.
+fn check_log(setup: &mut Setup, trace: &Trace, log: &[u8]) -> Result<Value> {
+    let log = Log::read(Lines::of_bytes("log", log)?, MAX_LINES)?;
+    setup.frames = log.frame_count().unwrap_or(setup.frames);
+    let setup = Setup {
+        notation: Notation::Trace,
+        ..*setup
+    };
+    let found = Checked::new(Run::new(setup, trace.clone(), log), &[])?;
+    let mistakes = verdict::mistakes(&found.diagnosis);
+    let mut reply = json!({
+        "right": found.right(),
+        "title": if found.right() { "Your log is right" } else { "Your log differs" },
+        "mistakes": mistakes,
+        "report": verdict::text(&found),
+    });
+    if has_view(&setup, trace) {
+        reply["view"] = html::page(&setup, trace, Some((&found.verdict, mistakes)))?.into();
+    }
     Ok(reply)
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::choices::choices;
     use super::*;
 
-    fn ask(trace: &str, log: &str) -> Value {
-        answer(
-            br#"{"policy": "third-chance", "year": "2020", "frames": "4"}"#,
-            trace.as_bytes(),
-            log.as_bytes(),
-        )
+    fn ask(policies: &str, trace: &str, log: &str) -> Value {
+        let settings = json!({ "policies": policies, "frames": "3" }).to_string();
+        answer(settings.as_bytes(), trace.as_bytes(), log.as_bytes())
+    }
+
+    fn ask_about_example(policy: &str) -> Value {
+        let example = choices();
+        let text = |name: &str| example[name].as_str().unwrap();
+        ask(policy, text("trace"), text("log"))
     }
 
     #[test]
     fn the_example_has_a_named_mistake() {
-        let reply = ask(EXAMPLE, choices()["log"].as_str().unwrap());
+        let reply = ask_about_example("third-chance");
         assert_eq!(reply["right"], false);
         assert!(
-            reply["mistakes"][0]
-                .as_str()
-                .unwrap()
-                .contains("no third chance"),
-            "{}",
-            reply["mistakes"]
+            reply["mistakes"][0].to_string().contains("no third chance"),
+            "{reply}"
         );
     }
 
     #[test]
+    fn the_frames_in_a_logs_header_count() {
+        let reply = ask_about_example("clock");
+        assert_eq!(reply["right"], true);
+        assert_eq!(reply["comparison"]["frames"], 4);
+    }
+
+    #[test]
+    fn beladys_anomaly_is_found_for_fifo_alone() {
+        let reply = ask("fifo,lru,opt", "1 2 3 4 1 2 5 1 2 3 4 5", "");
+        let runs = &reply["comparison"]["runs"];
+        assert_eq!(runs[0]["curve"], json!([12, 12, 9, 10, 5]));
+        assert_eq!(runs[2]["curve"], json!([12, 9, 7, 6, 5]));
+        let anomalies = [0, 1, 2].map(|run| &runs[run]["anomalies"]);
+        assert_eq!(json!(anomalies), json!([[3], [], []]));
+    }
+
+    #[test]
     fn errors_say_where() {
+        let reply = ask("fifo", "read 1 0 0\nread x 0 0\n", "");
         assert!(
-            ask("read 1 0 0\nread x 0 0\n", "")["error"]
+            reply["error"]
                 .as_str()
                 .unwrap()
                 .starts_with("trace:2: PAGE is 'x'")

@@ -1,6 +1,7 @@
 //! What the page's script calls. Bytes cross in numbered buffers, which live here.
 
-use super::answer::{answer, choices, preview};
+use super::answer::{answer, preview};
+use super::choices::choices;
 use std::cell::RefCell;
 
 /// The settings as JSON, the trace, the log, and the reply as JSON.

@@ -1,7 +1,11 @@
-//! The page that `make web` builds: the commands' own readers, checker and reports, as WebAssembly.
+//! The page that `make web` builds: the commands' own readers, checker and reports, as
+//! WebAssembly.
 
 #![deny(unsafe_code)]
 
 mod answer;
+mod choices;
+mod comparison;
 #[allow(unsafe_code)]
 mod exports;
+mod settings;

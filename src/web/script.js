@@ -1,143 +1,227 @@
-"use strict";
-// The form around the WebAssembly module. It knows no paging rule, and shows every text as text.
 
-/**
- * @typedef {{error?: string, title?: string, text?: string, right?: boolean, mistakes?: string[], warnings?: string[],
- *   note?: string, view?: ?string}} Reply
- */
+// The form: its boxes, its files, and the copy of it that is kept in the address.
 
 const MAX_FILE = 32 << 20;
+/** A longer paste is taken as a file, of which the box shows only the start. */
+const MAX_PASTE = 1 << 16;
+/** Some mail and chat programs cut off a longer address. */
+const MAX_FRAGMENT = 4000;
 const BOXES = ["trace", "log"];
-const SETTINGS = ["policy", "frames", "year", "format", "column"];
+/** Each setting's field, and its value when the address does not give one. */
+const SETTINGS = {
+  policies: "fifo,lru,opt",
+  policy: "",
+  frames: "3",
+  "page-size": "",
+  "load-r": "1",
+  ties: "lru",
+  seed: "1",
+  year: "2020",
+  format: "",
+  column: "",
+};
+const BOOK_EXAMPLE = { trace: "1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5" };
 
-/** @type {(id: string) => HTMLInputElement} */
-const byId = (id) => document.getElementById(id);
-/** @type {(text: string) => Uint8Array} */
 const encode = (text) => new TextEncoder().encode(text);
+const policyBoxes = () => [...byId("policies").querySelectorAll("input")];
+const chosenBoxes = () => policyBoxes().filter((box) => box.checked);
 
-const compiled = (async () => WebAssembly.compile(Uint8Array.from(atob(byId("module").textContent), (byte) => byte.charCodeAt(0))))();
-
-/** A file's own bytes stand for its box until that is edited, so that its line ends are judged too. @type {Map<string, Uint8Array>} */
+/**
+ * A file's own bytes stand for its box until that is edited, so that its line ends are judged too.
+ * @type {Map<string, Uint8Array>}
+ */
 const files = new Map();
 /** Whether the log is still the example's, which says nothing about another trace. */
 let exampleLog = false;
+/** @type {?Comparison} */
+let comparison = null;
+/** How many of the grids' columns are filled in, or null for all. */
+let step = null;
+/** Ends the run that is under way. */
+let running = new AbortController();
+let tasks = 0;
 
-/** Each call gets a new instance, so that a failed one leaves nothing behind. @type {(name: string, ...inputs: Uint8Array[]) => Promise<any>} */
-async function call(name, ...inputs) {
-  const { exports } = await WebAssembly.instantiate(await compiled);
-  /** @type {(which: number, length: number) => Uint8Array} */
-  const buffer = (which, length) => {
-    const address = exports.web_buffer(which, length) >>> 0;
-    return new Uint8Array(exports.memory.buffer, address, length);
-  };
-  inputs.forEach((bytes, which) => buffer(which, bytes.length).set(bytes));
-  return JSON.parse(new TextDecoder().decode(buffer(3, exports[name]())));
+function readSettings() {
+  const settings = {};
+  for (const id of Object.keys(SETTINGS)) settings[id] = byId(id).value;
+  settings.policies = chosenBoxes().map((box) => box.value).join(",");
+  return settings;
 }
 
-/** @type {(id: string, line: number) => void} */
-function selectLine(id, line) {
-  const box = byId(id);
-  const lines = box.value.split("\n");
-  const start = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
-  box.focus();
-  box.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
-  box.scrollTop = ((line - 2) * box.scrollHeight) / lines.length;
+/** Shows only the variants of the chosen policies, and follows one of those policies in detail. */
+function tidyForm() {
+  const chosen = chosenBoxes();
+  for (const id of ["load-r", "ties", "seed"]) {
+    byId(id).parentElement.hidden = !chosen.some((box) => box.dataset.field === id);
+  }
+  if (chosen.length > 0 && !chosen.some((box) => box.value === byId("policy").value)) {
+    byId("policy").value = chosen[0].value;
+  }
+}
+
+/** Keeps a small exercise after the `#` of the address. A browser sends that part to no server. */
+function remember() {
+  const values = new URLSearchParams({ trace: byId("trace").value.slice(0, MAX_FRAGMENT) });
+  if (byId("log").value) values.set("log", byId("log").value.slice(0, MAX_FRAGMENT));
+  for (const [id, value] of Object.entries(readSettings())) {
+    if (value !== SETTINGS[id]) values.set(id, value);
+  }
+  if (step !== null) values.set("step", step);
+  const fragment = `#${values}`;
+  const fits = files.size === 0 && fragment.length <= MAX_FRAGMENT;
+  history.replaceState(null, "", fits ? fragment : "#");
+  byId("link-note").textContent = fits
+    ? "This page's address now holds the exercise, so you can link to it."
+    : "A file or a long text is not kept in the page's address.";
+}
+
+function goTo(target) {
+  step = target;
+  showComparison(comparison, step, goTo);
+  remember();
 }
 
 /** @param {Reply} reply */
 function show(reply) {
-  const [, box, line, cause] = /^(trace|log):(\d+): (.*)/s.exec(reply.error ?? "") ?? [];
-  const error = box ? `Line ${line} of the ${box}: ${cause}` : reply.error;
-  /** The form has a field for each of these options. @type {(text: string) => string} */
-  const reworded = (text) => text.replace(/--(format|column|edition)\b/g, (_, name) => ({ format: "Format", column: "CSV column", edition: "Year" })[name]);
-  byId("title").textContent = error ? reworded(error) : reply.title;
-  byId("summary").className = error || reply.right === false ? "wrong" : reply.right ? "right" : "";
-  const remarks = [...(reply.mistakes ?? []), ...(reply.warnings ?? []).map((text) => `Warning: ${reworded(text)}`), reply.note];
-  byId("remarks").replaceChildren(...remarks.filter(Boolean).map((textContent) => Object.assign(document.createElement("li"), { textContent })));
-  byId("text").textContent = reply.text ?? "";
-  byId("text").hidden = !reply.text;
-  for (const id of BOXES) byId(id).setAttribute("aria-invalid", id === box);
-  Object.assign(byId("locate"), { hidden: !box, textContent: `Go to line ${line}`, onclick: () => selectLine(box, Number(line)) });
-  // A new frame, as loading into the old one would add to the browser's history.
-  byId("view").replaceWith(Object.assign(byId("view").cloneNode(), { hidden: !reply.view, srcdoc: reply.view ?? "" }));
+  comparison = reply.comparison;
+  showSummary(reply);
+  showReport(reply.report);
+  showRightLog(reply.rightLog);
+  showComparison(comparison, step, goTo);
+  showView(reply.view);
 }
 
-/** Runs a task, and shows its failure if it has one. @type {(task: () => Promise<void>) => Promise<void>} */
+/** Runs a task, and shows its failure if it has one. */
 async function attempt(task) {
+  tasks++;
   byId("result").setAttribute("aria-busy", true);
   await task().catch((error) => show({ error: error.message }));
-  byId("result").setAttribute("aria-busy", false);
+  tasks--;
+  byId("result").setAttribute("aria-busy", tasks > 0);
 }
 
-/** @type {() => Promise<void>} */
 async function run() {
-  const settings = Object.fromEntries(SETTINGS.map((id) => [id, byId(id).value]));
-  show(await call("web_answer", encode(JSON.stringify(settings)), ...BOXES.map((id) => files.get(id) ?? encode(byId(id).value))));
+  running.abort();
+  running = new AbortController();
+  tidyForm();
+  remember();
+  const texts = BOXES.map((id) => files.get(id) ?? encode(byId(id).value));
+  const inputs = [encode(JSON.stringify(readSettings())), ...texts];
+  const reply = await call("web_answer", inputs, running.signal);
+  if (reply) show(reply);
 }
 
-/** @type {(id: string, text: string) => void} */
-function fill(id, text) {
-  Object.assign(byId(id), { value: text, readOnly: false });
-  edited(id);
-}
-
-/** @param {string} id */
 function edited(id) {
   files.delete(id);
   if (exampleLog && id === "trace") byId("log").value = "";
   exampleLog = false;
 }
 
+function fill(id, text) {
+  byId(id).value = text;
+  byId(id).readOnly = false;
+  edited(id);
+}
+
 /** @type {(id: string, file: File) => Promise<void>} */
 async function load(id, file) {
-  if (file.size > MAX_FILE) throw new Error(`${file.name} is larger than ${MAX_FILE >> 20} MiB, the limit here`);
+  if (file.size > MAX_FILE) {
+    throw new Error(`${file.name} is larger than ${MAX_FILE >> 20} MiB, the limit here`);
+  }
   const bytes = new Uint8Array(await file.arrayBuffer());
-  const { text, whole } = await call("web_preview", new Uint8Array(), bytes);
+  const { text, whole } = await call("web_preview", [new Uint8Array(), bytes]);
   fill(id, text);
   byId(id).readOnly = !whole;
   files.set(id, bytes);
   await run();
 }
 
-/** @type {(values: Object<string, string>) => Promise<void>} */
-function example(values) {
-  for (const id of BOXES) fill(id, values[id]);
-  for (const id of SETTINGS) byId(id).value = values[id] ?? "";
-  exampleLog = true;
+/** Puts an exercise into the form, and runs it. @param {Object<string, string>} values */
+function start(values) {
+  for (const id of BOXES) fill(id, values[id] ?? "");
+  const { policies, ...others } = { ...SETTINGS, ...values };
+  for (const box of policyBoxes()) box.checked = policies.split(",").includes(box.value);
+  for (const id of Object.keys(SETTINGS)) {
+    if (id !== "policies") byId(id).value = others[id];
+  }
+  step = /^\d+$/.test(values.step) ? Number(values.step) : null;
+  if (values.log) byId("checking").open = true;
+  if (values.format || values.column) byId("reading").open = true;
   return run();
 }
 
-for (const id of BOXES) {
-  const picker = byId(`${id}-file`);
-  byId(id).addEventListener("input", () => edited(id));
-  byId(id).addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && attempt(run));
+function startFromAddress() {
+  const values = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  return start("trace" in values ? values : BOOK_EXAMPLE);
+}
+
+function listenToBox(id) {
+  const [box, picker] = [byId(id), byId(`${id}-file`)];
+  box.addEventListener("input", () => edited(id));
+  box.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) attempt(run);
+  });
+  box.addEventListener("paste", (event) => {
+    const pasted = event.clipboardData.getData("text");
+    if (pasted.length <= MAX_PASTE || box.readOnly) return;
+    event.preventDefault();
+    const before = box.value.slice(0, box.selectionStart);
+    const after = box.value.slice(box.selectionEnd);
+    attempt(() => load(id, new File([before, pasted, after], "The pasted text")));
+  });
   byId(`${id}-clear`).addEventListener("click", () => {
     fill(id, "");
     attempt(run);
   });
   byId(`${id}-open`).addEventListener("click", () => picker.click());
-  picker.addEventListener("change", () => picker.files[0] && attempt(() => load(id, picker.files[0]).finally(() => (picker.value = ""))));
-}
-// A file that is dropped anywhere but on the log is the trace.
-for (const kind of ["dragover", "drop"]) {
-  document.addEventListener(kind, (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    if (kind === "drop") attempt(() => load(event.target.id === "log" ? "log" : "trace", event.dataTransfer.files[0]));
+  picker.addEventListener("change", async () => {
+    if (picker.files[0]) await attempt(() => load(id, picker.files[0]));
+    picker.value = "";
   });
 }
-byId("form").addEventListener("submit", (event) => {
-  event.preventDefault();
-  attempt(run).then(() => byId("summary").scrollIntoView({ block: "nearest" }));
-});
-byId("settings").addEventListener("change", () => attempt(run));
+
+function listenToForm() {
+  BOXES.forEach(listenToBox);
+  // A file that is dropped anywhere but on the log is the trace.
+  for (const kind of ["dragover", "drop"]) {
+    document.addEventListener(kind, (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      const id = event.target.id === "log" ? "log" : "trace";
+      if (kind === "drop") attempt(() => load(id, event.dataTransfer.files[0]));
+    });
+  }
+  byId("form").addEventListener("submit", async (event) => {
+    event.preventDefault();
+    await attempt(run);
+    byId("summary").scrollIntoView({ block: "nearest" });
+  });
+  byId("policy").addEventListener("change", () => {
+    policyBoxes().find((box) => box.value === byId("policy").value).checked = true;
+  });
+  byId("form").addEventListener("change", ({ target }) => {
+    if (target.type === "checkbox" || target.id in SETTINGS) attempt(run);
+  });
+  addEventListener("hashchange", () => attempt(startFromAddress));
+}
 
 attempt(async () => {
   const choices = await call("web_choices");
-  for (const id of ["policy", "year", "format"]) byId(id).append(...choices[id].map(([value, label]) => new Option(label, value)));
-  const course = { trace: choices.trace, log: choices.log, policy: "third-chance", frames: "4", year: "2020" };
-  const book = { ...course, trace: "1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5", log: "", policy: "fifo", frames: "3" };
-  byId("course-example").addEventListener("click", () => attempt(() => example(course)));
-  byId("book-example").addEventListener("click", () => attempt(() => example(book)));
-  await example(course);
+  for (const { name, field } of choices.policies) {
+    const label = add(byId("policies"), "label");
+    add(label, "input", "", { type: "checkbox", value: name, "data-field": field ?? "" });
+    label.append(name);
+    add(byId("policy"), "option", name);
+  }
+  for (const id of ["year", "format"]) {
+    for (const name of choices[id]) add(byId(id), "option", name);
+  }
+  const course = { trace: choices.trace, log: choices.log, policies: "third-chance", frames: "4" };
+  byId("book-example").addEventListener("click", () => attempt(() => start(BOOK_EXAMPLE)));
+  byId("course-example").addEventListener("click", () => {
+    attempt(() => start(course));
+    exampleLog = true;
+  });
+  listenToForm();
+  await startFromAddress();
 });

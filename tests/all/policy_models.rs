@@ -25,8 +25,9 @@ struct Model {
     now: usize,
 }
 
-/// Faults and write-backs. `rand` follows libc's generator, which only one test may use.
-pub fn count(policy: &str, frames: usize, trace: &[Access]) -> (usize, usize) {
+/// Faults and write-backs. `rule` is an option such as `--load-r 0`, or empty. `rand` follows
+/// libc's generator, which only one test may use.
+pub fn count(policy: &str, rule: &str, frames: usize, trace: &[Access]) -> (usize, usize) {
     if policy == "rand" {
         // SAFETY: no preconditions.
         unsafe { libc::srand(77) };
@@ -46,8 +47,8 @@ pub fn count(policy: &str, frames: usize, trace: &[Access]) -> (usize, usize) {
         }
         faults += 1;
         let promoted = model.ghosts.iter().any(|ghosts| ghosts.contains(&page));
-        let victim =
-            (model.frames.len() == frames).then(|| model.victim(policy, page, &trace[position..]));
+        let victim = (model.frames.len() == frames)
+            .then(|| model.victim(policy, rule, page, &trace[position..]));
         model
             .ghosts
             .iter_mut()
@@ -59,7 +60,7 @@ pub fn count(policy: &str, frames: usize, trace: &[Access]) -> (usize, usize) {
         let arrival = Resident {
             page,
             dirty: write,
-            referenced: true,
+            referenced: rule != "--load-r 0",
             loaded: now,
             used: now,
             hits: 0,
@@ -88,14 +89,27 @@ impl Model {
             .unwrap()
     }
 
-    fn victim(&mut self, policy: &str, incoming: usize, future: &[Access]) -> usize {
+    fn victim(&mut self, policy: &str, rule: &str, incoming: usize, future: &[Access]) -> usize {
         let len = self.frames.len();
+        // Of equal keys, `least` takes the lowest frame.
+        let tie_break = |it: &Resident| match rule {
+            "--ties fifo" => it.loaded,
+            "--ties frame" => 0,
+            _ => it.used,
+        };
         match policy {
+            "lifo" => self.least(|it| std::cmp::Reverse(it.loaded)),
+            "mfu" => self.least(|it| (std::cmp::Reverse(it.hits), tie_break(it))),
+            "enhanced-second-chance" => {
+                let victim = self.enhanced_second_chance();
+                self.hand = (victim + 1) % len;
+                victim
+            }
             "fifo" => self.least(|it| it.loaded),
             "lru" => self.least(|it| it.used),
             "mru" => self.least(|page| std::cmp::Reverse(page.used)),
             "clean-lru" => self.least(|it| (it.dirty, it.used)),
-            "lfu" => self.least(|it| (it.hits, it.used)),
+            "lfu" => self.least(|it| (it.hits, tie_break(it))),
             "opt" => self.least(|it| {
                 (
                     !future
@@ -141,6 +155,24 @@ impl Model {
             "s3-fifo" => self.s3_fifo(),
             "arc" => self.arc(incoming),
             _ => panic!("no model of {policy}"),
+        }
+    }
+
+    fn enhanced_second_chance(&mut self) -> usize {
+        let len = self.frames.len();
+        let lap: Vec<usize> = (0..len).map(|step| (self.hand + step) % len).collect();
+        loop {
+            for &frame in &lap {
+                if !self.frames[frame].referenced && !self.frames[frame].dirty {
+                    return frame;
+                }
+            }
+            for &frame in &lap {
+                if !self.frames[frame].referenced && self.frames[frame].dirty {
+                    return frame;
+                }
+                self.frames[frame].referenced = false;
+            }
         }
     }
 

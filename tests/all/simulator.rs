@@ -4,8 +4,8 @@ use crate::course_model::{log, random_trace, text};
 use crate::policy_models::{self, Access};
 use crate::support::*;
 
-pub const POLICIES: &str =
-    "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,s3-fifo,opt,mru";
+pub const POLICIES: &str = "fifo,third-chance,clock,clean-clock,lru,clean-lru,rand,lfu,arc,sieve,\
+    s3-fifo,opt,mru,lifo,mfu,enhanced-second-chance";
 
 /// Each row's policy, frames, faults and write-backs.
 pub fn sim(arguments: &str, trace: impl AsRef<[u8]>) -> Vec<(String, usize, usize, usize)> {
@@ -13,7 +13,7 @@ pub fn sim(arguments: &str, trace: impl AsRef<[u8]>) -> Vec<(String, usize, usiz
         .words(arguments)
         .feed(trace)
         .ok();
-    assert!(csv.starts_with("policy,frames,references,faults,write_backs,fault_rate\n"));
+    assert!(csv.starts_with("policy,frames,references,faults,write_backs,fault_rate,rule\n"));
     let row = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
         (
@@ -64,10 +64,51 @@ fn every_policy_follows_its_model() {
         ) {
             assert_eq!(
                 (faults, write_backs),
-                policy_models::count(&policy, frames, &trace),
+                policy_models::count(&policy, "", frames, &trace),
                 "{policy}, {frames} frames"
             );
         }
+    }
+}
+
+#[test]
+fn every_variant_follows_its_model() {
+    let (trace, text) = skewed(5, 2000, 90, 3);
+    for (policies, rule) in [
+        ("clock,clean-clock,enhanced-second-chance", "--load-r 0"),
+        ("lfu,mfu", "--ties fifo"),
+        ("lfu,mfu", "--ties frame"),
+    ] {
+        let rows = sim(&format!("-p {policies} -f 1-5,20,66 {rule}"), &text);
+        for (policy, frames, faults, write_backs) in rows {
+            let expected = policy_models::count(&policy, rule, frames, &trace);
+            assert_eq!(
+                (faults, write_backs),
+                expected,
+                "{policy} {rule}, {frames} frames"
+            );
+        }
+    }
+}
+
+#[test]
+fn sim_needs_no_threads_and_says_when_memory_runs_out() {
+    // No thread can be started with a stack that is larger than the address space.
+    let mut threadless = pagelab("sim - -p fifo,lru,opt -f 1-12 -o csv");
+    threadless.env("RUST_MIN_STACK", (1_u64 << 60).to_string());
+    let csv = threadless.feed("1 2 3 4 1 2 5 1 2 3 4 5").ok();
+    for row in ["fifo,4,12,10,", "lru,4,12,8,", "opt,4,12,6,"] {
+        assert_has(&csv, row);
+    }
+
+    for options in ["-p opt -f 4", "-p lru -f all", "-p fifo -f 4"] {
+        let script = format!(
+            r#""$0" gen loop -n 999999999 --pages 999999999 --format pages |
+               (ulimit -v 150000; RAYON_NUM_THREADS=1 exec "$0" sim - {options})"#
+        );
+        let mut shell = command("sh");
+        shell.args(["-c", &script]).arg(built("build/pagelab"));
+        shell.run().fails(2, &["no memory for"]);
     }
 }
 
@@ -83,7 +124,7 @@ fn clean_clock_finds_the_one_clean_page_among_thousands() {
     let (_, _, faults, write_backs) = sim("--policy clean-clock --frames 4700", text).remove(0);
     assert_eq!(
         (faults, write_backs),
-        policy_models::count("clean-clock", 4700, &trace)
+        policy_models::count("clean-clock", "", 4700, &trace)
     );
 }
 
@@ -94,7 +135,7 @@ fn nothing_beats_opt_and_lru_has_no_anomaly() {
             .run()
             .ok();
         let rows = sim(&format!("--policy {POLICIES} --frames 1-50"), &trace);
-        assert_eq!(rows.len(), 13 * 50);
+        assert_eq!(rows.len(), 16 * 50);
         let (lru, opt) = (&rows[4 * 50..5 * 50], &rows[11 * 50..12 * 50]);
         assert!(
             rows.iter().all(|row| row.2 >= opt[row.1 - 1].2),
@@ -318,7 +359,10 @@ fn json_and_svg_carry_the_results() {
     let mut run = pagelab("sim -p lru,opt -f 1,2 --output json --plot");
     let rows: serde_json::Value =
         serde_json::from_str(&run.arg(scratch.path("plot.svg")).arg(&trace).run().ok()).unwrap();
-    let expected = r#"{"policy":"lru","frames":2,"references":4,"faults":3,"write_backs":0,"fault_rate":0.75}"#;
+    let expected = concat!(
+        r#"{"policy":"lru","frames":2,"references":4,"faults":3,"write_backs":0,"#,
+        r#""fault_rate":0.75,"rule":null}"#
+    );
     assert_eq!(rows[1].to_string(), expected);
     let svg = read(scratch.path("plot.svg"));
     assert!(
@@ -350,7 +394,7 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     );
     refuses(
         "sim - -p lru -f 4",
-        "00401000\n",
+        "00401000\n00402000\n",
         "stdin:1: the format is ambiguous",
     );
     refuses(
@@ -381,12 +425,12 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     );
     refuses("sim / -p lru -f 4", "", "Is a directory");
     refuses("sim - -p best -f 4", "", "unknown policy 'best'");
-    refuses("sim - -p lru -f 4 --page-size 1000", "", "power of two");
+    refuses("sim - -p lru -f 4 --page-size 0", "", "from 1 byte to 1G");
     for frames in ["0", "9-3", "99999999999999", "1-268435456", "4:0", ""] {
         refuses(&format!("sim - -p lru --frames={frames}"), "", "--frames");
     }
     refuses("sim - -p fifo -f 1-100000", "", "100000 runs");
-    assert_eq!(sim(&format!("-p {POLICIES} -f 268435456"), "").len(), 13);
+    assert_eq!(sim(&format!("-p {POLICIES} -f 268435456"), "").len(), 16);
 
     let shell = |script: &str| {
         command("sh")

@@ -59,6 +59,18 @@ fn a_reference_string_may_be_written_in_many_ways() {
         SILBERSCHATZ.replace(", ", ";"),
         SILBERSCHATZ.replace(", ", ",\n"),
         SILBERSCHATZ.replace("3, ", "3\n"),
+        format!("Reference string: {SILBERSCHATZ}"),
+        format!("String (a):\n{SILBERSCHATZ}"),
+        format!("2) {SILBERSCHATZ}"),
+        format!("ω = <{SILBERSCHATZ}>"),
+        format!("P{}", SILBERSCHATZ.replace(", ", " P")),
+        SILBERSCHATZ.replace(", ", "->"),
+        SILBERSCHATZ.replace(", ", " => "),
+        SILBERSCHATZ.replace(", ", " → "),
+        SILBERSCHATZ.replace(", ", "-"),
+        SILBERSCHATZ.replace(", ", " – "),
+        SILBERSCHATZ.replace(", ", ""),
+        "habcadaecdadcbcabhab".into(),
         "h A b C a D a E c D a D c B c A b H a B".into(),
     ] {
         assert_eq!(faults("-p fifo,opt,lru -f 3", &text), [15, 9, 12], "{text}");
@@ -71,6 +83,180 @@ fn a_reference_string_may_be_written_in_many_ways() {
         &["stdin:2: the reference 'B' mixes letters with numbers"],
     );
     lru("", "1,7\n2,8\n3,7\n4,9\n").fails(0, &["every line has 2 fields", "--column"]);
+}
+
+#[test]
+fn writes_may_be_marked_in_many_ways() {
+    // The first page is written, and the third evicts it.
+    for text in [
+        "1w 2 3",
+        "W1, R2, R3",
+        "1(w), 2, 3",
+        "(1, W), (2, R), (3, R)",
+        "W 1, R 2, R 3",
+        "P1 W\nP2 R\nP3 R",
+        "Aw B C",
+        "A W\nB R\nC R\n",
+        "a w, b r, c r",
+        "W A\nR B\nR C\n",
+    ] {
+        assert!(lru("", text).ok().contains("lru,2,3,3,1,"), "{text}");
+    }
+    let grid = "fifo, 2 frames: 3 faults in 3 references, 1 write-back (* is dirty)\n\
+                reference  1w   2   3\n\
+                frame 0    1*  1*   3\n\
+                frame 1     .   2   2\n\
+                fault       F   F   F\n\
+                written             W\n";
+    assert_has(&pagelab("sim - -p fifo -f 2").feed("1w 2 3").ok(), grid);
+}
+
+#[test]
+fn a_page_size_makes_addresses_of_numbers() {
+    // Each is two addresses in one page, one in another, and the first page again.
+    for (size, text) in [
+        ("100", "0100, 0199, 0200, 0108"),
+        ("100", "00000100\n00000199\n00000200\n00000108\n"),
+        ("128", "128\n255\n256\n130\n"),
+        ("4k", "0xA000 0xafff 0xB000 40960"),
+        ("4096", "0x1000\n0x1fff\n0x2000\n0x1004"),
+        ("100", "R 100\nR 199\nR 200\nR 108\n"),
+    ] {
+        let ran = lru(&format!("--page-size {size}"), text);
+        assert!(
+            ran.out.contains("lru,2,4,2,") && ran.err.is_empty(),
+            "{text}: {ran:?}"
+        );
+    }
+    // Long enough for the quick reader: 0 to 999 lie in 10 pages of 100 bytes, or in 8 of 128.
+    let long: String = (0..1000).map(|address| format!("{address}\n")).collect();
+    assert_eq!(faults("-p lru -f 1 --page-size 100", &long), [10]);
+    assert_eq!(faults("-p lru -f 1 --page-size 128", &long), [8]);
+    assert_has(&lru("--page-size 100", "1234").ok(), "lru,2,1,1,");
+    let told = pagelab("explain -p lru --page-size 256 --refs 0x2ffw,300")
+        .run()
+        .ok();
+    assert_has(&told, "Reference 1: 0x2ffw (page 2)");
+    assert_has(&told, "Reference 2: 300 (page 1)");
+}
+
+#[test]
+fn what_could_be_meant_otherwise_is_said_or_refused() {
+    for (text, warning) in [
+        ("0172327103\n", "one page a digit"),
+        ("ABCA", "one page a letter"),
+        ("A R\nB W\n", "R and W were read as reads and writes"),
+        ("A W B C", "R or W was read as a page"),
+        ("1 7\n2 8\n", "every line has 2 fields"),
+        ("0100, 0432", "'0100' was read as a page"),
+        ("0x1000\n0x1004\n", "'0x1000' was read as a page"),
+        ("512, 1,024, 64", "'1,024' was split at its comma"),
+        (
+            "Frames: 3\n7 0 1",
+            "what follows 'Frames:' was read as the first",
+        ),
+    ] {
+        lru("", text).fails(0, &[warning]);
+    }
+    for (text, cause) in [
+        ("7 0 1 -1", "'-1' is neither"),
+        ("1, 5-8, 2", "'5-8' is neither"),
+        ("1, 2, ..., 9", "'...' is neither"),
+        ("String: 1 2\nFrames: 3", "stdin:2: the reference 'Frames:'"),
+        ("0x10, 0x20", "looks like an address; give --page-size"),
+        ("PK\x03\x04", "this is a zip file"),
+        ("BZh91AY", "this is a bzip2 file"),
+    ] {
+        lru("", text).fails(2, &[cause]);
+    }
+    lru("", b"\xfd7zXZ\0").fails(2, &["this is an xz file"]);
+    let one_page = lru("--format pages", "0172327103");
+    assert!(one_page.out.contains("lru,2,1,1,") && one_page.err.is_empty());
+}
+
+#[test]
+fn an_option_that_cannot_apply_gets_one_warning() {
+    for (arguments, text, flag) in [
+        ("sim - -p lru -f 2 --page-size 8", "A B", "--page-size"),
+        (
+            "sim - -p lru -f 2 --page-size 8 --format pages",
+            "1",
+            "--page-size",
+        ),
+        ("sim - -p lru,lfu -f 2 --load-r 0", "1 2", "--load-r"),
+        ("log - -p 2 --seed 5", "1 2", "--seed"),
+        ("explain - -p opt --ties fifo", "1 2", "--ties"),
+        ("explain - -p lru --edition 2019", "1 2", "--edition"),
+        ("check - /dev/null -p 1 --ties fifo", "1 2", "--ties"),
+        ("gen loop --alpha 2", "", "--alpha"),
+    ] {
+        let said = pagelab(arguments).feed(text).err;
+        assert_eq!(said.matches(flag).count(), 1, "{arguments}: {said}");
+    }
+    assert_eq!(
+        pagelab("sim - -p lru,lfu -f 2 --ties fifo").feed("1 2").err,
+        ""
+    );
+}
+
+#[test]
+fn a_result_names_its_variant() {
+    // With R clear on loading, the hit on A saves it from C. With R set, the hand goes right round.
+    for (bit, row, title) in [
+        (
+            0,
+            "clock,2,5,3,0,0.600000,load-r=0",
+            "pages load with R clear: 3 faults",
+        ),
+        (
+            1,
+            "clock,2,5,4,0,0.800000,load-r=1",
+            "pages load with R set: 4 faults",
+        ),
+    ] {
+        let sim = format!("sim --refs A,B,A,C,A -p clock -f 2 --load-r {bit}");
+        assert_has(&pagelab(&sim).words("-o csv").run().ok(), row);
+        assert_has(&pagelab(&sim).run().ok(), title);
+    }
+    assert_eq!(faults("-p optimal -f 3", SILBERSCHATZ), [9]);
+    assert_eq!(faults("-p Belady -f 3", SILBERSCHATZ), [9]);
+}
+
+#[test]
+fn explain_says_why_each_victim_goes() {
+    // When D comes, A was loaded first, B was used longest ago, and C has had one use.
+    for (policy, evidence, victim) in [
+        ("fifo", "In order of loading, oldest first: A, B, C.", "A"),
+        ("lifo", "In order of loading, oldest first: A, B, C.", "C"),
+        ("lru", "In order of use, least recent first: B, C, A.", "B"),
+        (
+            "lfu",
+            "fewest first: page C has 1, page A has 2, page B has 2.",
+            "C",
+        ),
+        (
+            "mfu",
+            "Pages A and B tie, so the one used longest ago goes.",
+            "B",
+        ),
+        (
+            "mfu --ties fifo",
+            "Pages A and B tie, so the one loaded first goes.",
+            "A",
+        ),
+        (
+            "opt",
+            "page A at 7, page B never, page C never. Pages B and C tie, so the one in the lowest \
+             frame goes.",
+            "B",
+        ),
+    ] {
+        let told = pagelab(&format!("explain --refs A,B,B,C,A,D,A -f 3 -p {policy}")).run();
+        assert_has(
+            &told.ok(),
+            &format!("{evidence}\n  Page {victim}, in frame"),
+        );
+    }
 }
 
 #[test]
@@ -90,7 +276,7 @@ fn the_grid_has_a_column_for_each_reference() {
     assert_has(&told, grid);
     assert_has(
         &told,
-        "Reference 4: C\n  Page C is not resident, and no frame is free.\n  Page A, in frame 0, was",
+        "Reference 4: C\n  Page C is not resident, and no frame is free.\n",
     );
     assert_has(
         &pagelab("sim - -p fifo -f 2").feed("1 2 ".repeat(501)).ok(),
@@ -126,7 +312,7 @@ fn any_csv_column_is_a_trace() {
         let ran = lru(&format!("--column {column}"), text);
         assert_eq!(
             (ran.out.lines().nth(1), &*ran.err),
-            (Some("lru,2,5,4,0,0.800000"), ""),
+            (Some("lru,2,5,4,0,0.800000,"), ""),
             "{text}"
         );
     }

@@ -1,155 +1,114 @@
 
-"use strict";
-/**
- * @typedef {{page: string, r: boolean, m: boolean, spared: boolean}} Slot
- * @typedef {{access: number, text: string, hand: ?number, change: ?{frame: number, slot: ?Slot}}} Beat
- * @typedef {{access: ?number, row: number, expected: ?string[], found: ?string[], fields: boolean[], rule: string}} Difference
- */
-
-/** @type {(id: string) => HTMLElement} */
-const byId = (id) => document.getElementById(id);
+// Stepping through the beats, and showing the state after any number of them.
 
 /**
- * @type {{frames: number, hand: ?number, showsBits: boolean, columns: string[], pages: string[], beats: Beat[],
- *   accesses: {line: number, text: string, page: string}[], rows: {access: number, cells: string[]}[],
- *   grid: ?{title: string, columns: {reference: string, frames: string[], fault: ?number}[]},
+ * @typedef {{access: number, text: string, hand: ?number,
+ *   change: ?{frame: number, slot: ?Slot}}} Beat
+ * @typedef {{access: ?number, row: number, expected: ?string[], found: ?string[],
+ *   fields: boolean[], rule: string}} Difference
+ * @type {{frames: number, hand: ?number, showsBits: boolean, isClock: boolean, order: ?string,
+ *   columns: string[], pages: string[], beats: Beat[], grid: ?Grid,
+ *   accesses: {line: number, text: string, page: string}[],
+ *   rows: {access: number, cells: string[]}[],
  *   comparison: ?{summary: string, difference: ?Difference, misreadings: string[]}}}
  */
 const data = JSON.parse(byId("data").textContent);
 const difference = data.comparison?.difference;
+
+// A browser is slow to lay out more than this, so longer tables show what is near the current step.
+const MOST_ROWS = 200;
+const MOST_PAGES = 256;
+const MOST_CELLS = 6000;
 
 /** For each access, how many beats have been played when it is over. @type {number[]} */
 const ends = [];
 data.beats.forEach((beat, index) => (ends[beat.access] = index + 1));
 let played = 0;
 
-/** @type {(parent: Element, tag: string, text?: string|number, attributes?: Object) => Element} */
-function add(parent, tag, text = "", attributes = {}) {
-  const element = document.createElementNS(parent.namespaceURI, tag);
-  element.textContent = text;
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  return parent.appendChild(element);
-}
+const traceRows = data.accesses.map(({ line, text }, access) => ({ access, cells: [line, text] }));
+const shows = { r: data.showsBits, m: !data.grid || data.grid.hasWrites };
 
-/** @type {(parent: Element, cells: (string|number)[], tag?: string) => Element} */
-function addRow(parent, cells, tag = "td") {
-  const row = add(parent, "tr");
-  for (const cell of cells) add(row, tag, cell);
-  return row;
-}
-
-/** A row that goes to its access when clicked. @type {(id: string, cells: (string|number)[], access: number) => Element} */
-function addLink(id, cells, access) {
-  const row = addRow(byId(id), cells);
-  row.addEventListener("click", () => show(ends[access]));
-  return row;
-}
-
-const traceRows = data.accesses.map((access, index) => addLink("trace-rows", [access.line, access.text], index));
-const logRows = data.rows.map((row) => addLink("log-rows", row.cells, row.access));
-const pageCells = new Map(data.pages.map((page) => [page, add(byId("page-table"), "div", `${page}\n-`)]));
-addRow(byId("log-head"), data.columns, "th");
-
-/** Draws a reference string's grid in the place of the trace and the log. @type {() => Element[][]} */
-function drawGrid() {
-  const labels = ["reference", ...Array.from({ length: data.frames }, (_, frame) => `frame ${frame}`), "fault"];
-  const rows = labels.map((label) => addRow(byId("grid-rows"), [label], "th"));
-  byId("grid-title").textContent = data.grid.title;
-  document.body.className = "textbook";
-  byId("grid").hidden = false;
-  return data.grid.columns.map(({ reference, frames, fault }, access) => {
-    const cells = [reference, ...frames, fault === null ? "" : "F"].map((text, row) => add(rows[row], "td", text));
-    if (fault !== null) cells[fault + 1].className = "loaded";
-    for (const cell of cells) cell.addEventListener("click", () => show(ends[access]));
-    return cells;
-  });
-}
-
-const gridColumns = data.grid ? drawGrid() : [];
-
-/** @type {(slots: (?Slot)[], hand: ?number, current: ?number) => void} */
-function drawDial(slots, hand, current) {
-  const dial = byId("dial");
-  const gap = Math.sin(Math.PI / Math.max(slots.length, 2));
-  const size = Math.min(60, (186 * gap) / (1 + gap));
-  const radius = 196 - size;
-  dial.replaceChildren();
-  add(dial, "circle", "", { r: radius, class: "ring" });
-  slots.forEach((slot, frame) => {
-    const angle = (2 * Math.PI * frame) / slots.length;
-    const kind = slot ? (slot.m ? "dirty" : "") : "free";
-    const group = add(dial, "g", "", {
-      class: `frame ${kind} ${frame === current ? "now" : ""}`,
-      transform: `translate(${radius * Math.sin(angle)} ${-radius * Math.cos(angle)}) scale(${size / 60})`,
-    });
-    add(group, "circle", "", { r: 60 });
-    add(group, "text", `frame ${frame}`, { y: -34, "font-size": 16 });
-    const label = slot ? `page ${slot.page}` : "free";
-    add(group, "text", label, { y: -9, "font-size": Math.min(24, 165 / label.length), class: "page" });
-    const bits = slot ? [data.showsBits && `R=${+slot.r}`, !data.grid && `M=${+slot.m}`] : [];
-    if (slot) add(group, "text", bits.filter(Boolean).join(" "), { y: 18, "font-size": 19 });
-    if (slot?.spared) add(group, "text", "spared", { y: 39, "font-size": 15 });
-  });
-  if (hand === null) return;
-  const tip = size + 5 - radius;
-  add(dial, "path", "", {
-    id: "hand",
-    d: `M-3 6V${tip + 18}h-7L0 ${tip}l10 18h-7V6z`,
-    transform: `rotate(${(360 * hand) / slots.length})`,
-  });
-}
-
-/** @type {Set<string>} */
-let markedPages = new Set();
-
-/** Touches only the cells that were or are special. @type {(slots: (?Slot)[], current: ?string) => void} */
-function drawPages(slots, current) {
-  const frames = new Map(slots.flatMap((slot, frame) => (slot ? [[slot.page, frame]] : [])));
-  const marked = new Set(current ? [current, ...frames.keys()] : frames.keys());
-  for (const page of [...markedPages, ...marked]) {
-    const frame = frames.get(page);
-    const cell = pageCells.get(page);
-    cell.textContent = `${page}\n${frame === undefined ? "-" : `frame ${frame}`}`;
-    cell.className = frame === undefined ? "" : slots[frame].m ? "resident dirty" : "resident";
-    cell.classList.toggle("now", page === current);
-  }
-  markedPages = marked;
-}
-
-/** Scrolls a panel, and never the page, to put an element in its middle. @type {(element: ?HTMLElement) => void} */
+/** Scrolls a panel, and never the page, to put an element in its middle. */
 function reveal(element) {
   const panel = element?.closest(".scroll");
   if (panel) panel.scrollTop = element.offsetTop - panel.clientHeight / 2;
 }
 
-/** @param {number} count how many beats to play */
-function show(count) {
-  played = Math.max(0, Math.min(count, data.beats.length));
-  const slots = Array(data.frames).fill(null);
-  for (const { change } of data.beats.slice(0, played)) if (change) slots[change.frame] = change.slot;
-  const beat = data.beats[played - 1];
-  const access = beat ? data.accesses[beat.access] : null;
-  drawDial(slots, beat ? beat.hand : data.hand, beat?.change?.frame);
-  drawPages(slots, access?.page);
+/** Draws the trace or the log. Row `wrong` is marked, and a click on a row goes to its access. */
+function drawRows(body, rows, access, wrong) {
+  const latest = Math.max(0, rows.findLastIndex((row) => row.access <= access));
+  const [start, end] = stretch(rows.length, latest, MOST_ROWS);
+  body.replaceChildren();
+  for (let index = start; index < end; index++) {
+    const row = addRow(body, rows[index].cells);
+    row.classList.toggle("now", rows[index].access === access);
+    row.classList.toggle("wrong", index === wrong);
+    row.addEventListener("click", () => show(ends[rows[index].access]));
+  }
+  reveal(body.children[latest - start]);
+}
 
-  byId("position").textContent = access
-    ? `Access ${beat.access + 1} of ${data.accesses.length}, line ${access.line}: ${access.text}`
-    : `Before the first of ${data.accesses.length} accesses: every frame is free.`;
-  byId("story").replaceChildren();
-  for (const { text } of data.beats.slice(beat ? (ends[beat.access - 1] ?? 0) : 0, played)) add(byId("story"), "li", text);
+/** Of many pages, only the resident ones and the current one are drawn. */
+function drawPages(slots, current) {
+  const frameOf = new Map();
+  slots.forEach((slot, frame) => slot && frameOf.set(slot.page, frame));
+  const fewPages = data.pages.length <= MOST_PAGES;
+  const pages = data.pages.filter((page) => fewPages || page === current || frameOf.has(page));
+  byId("page-table").replaceChildren();
+  for (const page of pages) {
+    const frame = frameOf.get(page);
+    const resident = frame !== undefined;
+    const cell = add(byId("page-table"), "div", `${page}\n${resident ? `frame ${frame}` : "-"}`);
+    cell.classList.toggle("resident", resident);
+    cell.classList.toggle("dirty", resident && slots[frame].m);
+    cell.classList.toggle("now", page === current);
+  }
+  reveal(byId("page-table").querySelector(".now"));
+}
+
+/** @param {?Beat} beat the latest one played */
+function tell(beat) {
+  const total = data.accesses.length;
+  const access = data.accesses[beat?.access];
+  let position = `Before the first of ${total} accesses: every frame is free.`;
+  if (access && data.grid) {
+    position = `Reference ${beat.access + 1} of ${total}: ${access.text}`;
+  } else if (access) {
+    position = `Access ${beat.access + 1} of ${total}, line ${access.line}: ${access.text}`;
+  }
+  byId("position").textContent = position;
   byId("difference").hidden = !difference || difference.access !== (beat?.access ?? null);
+  const first = beat ? (ends[beat.access - 1] ?? 0) : 0;
+  byId("story").replaceChildren();
+  for (const { text } of data.beats.slice(first, played)) add(byId("story"), "li", text);
   byId("story").scrollTop = byId("story").scrollHeight;
+}
 
-  for (const row of document.querySelectorAll("tr.now, td.now")) row.classList.remove("now");
-  const current = beat ? [traceRows[beat.access], ...logRows.filter((_, row) => data.rows[row].access === beat.access)] : [];
-  for (const row of current) row.classList.add("now");
-  const column = gridColumns[beat?.access] ?? [];
-  for (const cell of column) cell.classList.add("now");
-  const strip = byId("grid").lastElementChild;
-  strip.scrollLeft = (column[0]?.offsetLeft ?? 0) - strip.clientWidth * 0.6;
-  reveal(traceRows[beat?.access ?? 0]);
-  reveal(logRows[Math.max(0, data.rows.findLastIndex((row) => row.access <= beat?.access))]);
-  reveal(pageCells.get(access?.page));
+/** @param {number} beats how many to play */
+function show(beats) {
+  played = Math.max(0, Math.min(beats, data.beats.length));
+  const slots = Array(data.frames).fill(null);
+  for (const { change } of data.beats.slice(0, played)) {
+    if (change) slots[change.frame] = change.slot;
+  }
+  const beat = data.beats[played - 1];
+  const access = beat?.access;
+  if (data.isClock) drawDial(slots, shows, beat?.change?.frame, beat ? beat.hand : data.hand);
+  else drawCards(slots, shows, beat?.change?.frame);
+  drawPages(slots, data.accesses[access]?.page);
+  tell(beat);
+
+  if (data.grid) {
+    // A column is filled in only when its access is over, so that it can be guessed first.
+    const filled = ends.findLastIndex((end) => end <= played) + 1;
+    const pick = (column) => show(ends[column]);
+    const title = drawGrid(byId("grid-panel"), data.grid, filled, access, MOST_CELLS, pick);
+    byId("grid-title").textContent = title;
+  } else {
+    drawRows(byId("trace-rows"), traceRows, access, difference?.access);
+    drawRows(byId("log-rows"), data.rows, access, difference?.expected ? difference.row : null);
+  }
+  byId("slider").value = beat ? access + 1 : 0;
   for (const id of ["first", "previous", "back"]) byId(id).disabled = played === 0;
   for (const id of ["forward", "next", "last"]) byId(id).disabled = played === data.beats.length;
 }
@@ -157,15 +116,18 @@ function show(count) {
 /** @param {Difference} found */
 function describe(found) {
   const table = add(byId("difference"), "table");
-  addRow(table, ["", ...data.columns], "th");
+  const head = addRow(table, data.columns, "th");
+  head.prepend(document.createElement("td"));
   for (const [label, cells] of [["expected", found.expected], ["your log", found.found]]) {
-    const row = addRow(table, [label, ...(cells ?? ["no row"])]);
-    found.fields.forEach((differs, field) => differs && row.children[field + 1].classList.add("differs"));
+    const row = add(table, "tr");
+    add(row, "th", label, { scope: "row" });
+    if (!cells) add(row, "td", "no row", { colspan: data.columns.length, class: "missing" });
+    cells?.forEach((cell, field) => {
+      add(row, "td", cell).classList.toggle("differs", found.fields[field]);
+    });
   }
   add(byId("difference"), "p", found.rule);
   for (const text of data.comparison.misreadings) add(byId("difference"), "p", `Mistake: ${text}`);
-  traceRows[found.access]?.classList.add("wrong");
-  if (found.expected) logRows[found.row].classList.add("wrong");
   byId("jump").hidden = false;
 }
 
@@ -187,7 +149,14 @@ for (const [id, [keys, target]] of Object.entries(controls)) {
     show(target());
   });
 }
+byId("slider").max = data.accesses.length;
+byId("slider").hidden = data.accesses.length <= MOST_ROWS;
+byId("slider").addEventListener("input", () => show(ends[byId("slider").value - 1] ?? 0));
 
+document.body.classList.toggle("textbook", Boolean(data.grid));
+document.body.classList.toggle("clock", data.isClock);
+byId("frames-title").textContent = data.order ?? "Frames";
+addRow(byId("log-head"), data.columns, "th");
 if (difference) describe(difference);
 byId("summary").textContent = data.comparison?.summary ?? "";
 show(0);

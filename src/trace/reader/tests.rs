@@ -16,7 +16,11 @@ const FORMATS: [Format; 7] = [
 ];
 
 fn reader(bytes: &[u8], format: Option<Format>) -> Result<Reader> {
-    Ok(Reader::new(Lines::of_bytes("t", bytes)?, format, 4096))
+    let reading = Reading {
+        format,
+        ..Reading::default()
+    };
+    Reader::open(Lines::of_bytes("t", bytes)?, &reading)
 }
 
 /// Reads by entries and by batches, which must agree.
@@ -77,6 +81,12 @@ const PIECES: &[&[u8]] = &[
     b"-",
     b"#",
     b":",
+    b"=",
+    b">",
+    b") ",
+    b"P",
+    b"A",
+    "→".as_bytes(),
     b"/",
     b"==1",
     b"ffffffffffffffff",
@@ -100,6 +110,8 @@ proptest! {
         (shout, tabs, trimmed, way) in (any::<bool>(), any::<bool>(), any::<bool>(), 0..8_u8),
     ) {
         let entry = |&(page, write)| Entry::new(page, Offset(64), Access::write_if(write && !matches!(format, Format::Pages | Format::Refs)));
+        // A lone number is a run of digits.
+        prop_assume!(format != Format::Pages || accesses.len() != 1);
         let entries: Vec<Entry> = accesses.iter().map(entry).collect();
         let mut text = Vec::new();
         entries.iter().for_each(|entry| format.write(&mut text, entry, 4096).unwrap());

@@ -1,0 +1,44 @@
+//! A trace that is in memory already, run again and again on one thread, as the page does.
+
+use super::future::next_uses;
+use super::limits::reserve;
+use super::numbering::Numbering;
+use crate::engine::{Engine, Kind, Options, Reference, Totals};
+use crate::trace::Trace;
+use anyhow::{Context, Result};
+
+pub struct Held {
+    /// Each one's rank is its next use, which only `opt` looks at.
+    references: Vec<Reference>,
+    /// How many distinct pages there are.
+    pub pages: u32,
+}
+
+impl Held {
+    pub fn new(trace: &Trace) -> Result<Self> {
+        let (mut numbering, mut references) = (Numbering::new()?, Vec::new());
+        reserve(&mut references, trace.len(), "the trace")?;
+        for entry in trace.entries.iter() {
+            let page = numbering.number(&entry.touch);
+            references.push(Reference::new(page, entry.touch.access));
+        }
+        numbering.check()?;
+        let pages = numbering.count();
+        let uses = next_uses(references.iter().map(|reference| reference.page), pages)?;
+        for (reference, next_use) in references.iter_mut().zip(uses) {
+            reference.rank = next_use.into();
+        }
+        Ok(Self { references, pages })
+    }
+
+    pub fn run(&self, policy: Kind, options: Options, frames: u32) -> Result<Totals> {
+        // Once every page has a frame, more frames change nothing.
+        let frames = frames.min(self.pages.max(1));
+        let engine = Engine::new(policy, options, self.pages, frames);
+        let mut engine = engine.with_context(|| format!("no memory for {frames} frames"))?;
+        let mut totals = Totals::default();
+        let ran = engine.run(self.references.iter().copied(), &mut totals);
+        ran.ok().context("Held::run: a frame is pinned")?;
+        Ok(totals)
+    }
+}

@@ -1,0 +1,146 @@
+//! The words of a reference string, as books print them and people paste them.
+
+use super::text::number;
+use crate::engine::Access;
+
+const SEPARATORS: &str = ",;[](){}<>⟨⟩〈〉→⇒⟶\"'“”，、";
+const DASHES: [char; 4] = ['-', '–', '—', '−'];
+
+/// What a trace calls its pages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    /// It is no reference string.
+    Trace,
+    Numbers,
+    /// `A` is page 0.
+    Letters,
+    /// `P1` is page 1.
+    Prefixed,
+}
+
+impl Notation {
+    pub fn name(self, page: u64) -> String {
+        match self {
+            Self::Letters => char::from(b'A' + (page % 26) as u8).into(),
+            Self::Prefixed => format!("P{page}"),
+            Self::Trace | Self::Numbers => page.to_string(),
+        }
+    }
+}
+
+/// A word that names a page, or an address.
+#[derive(Clone, Copy)]
+pub struct Word {
+    pub notation: Notation,
+    pub value: u64,
+    pub hexadecimal: bool,
+    /// From a letter that is attached, as in `2w` or `W2`.
+    pub access: Option<Access>,
+}
+
+impl Word {
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Some(word) = Self::unmarked(text.as_bytes()) {
+            return Some(word);
+        }
+        let (access, name) = match text.as_bytes() {
+            [name @ .., letter @ (b'r' | b'R' | b'w' | b'W')] => (letter, name),
+            [letter, name @ ..] if name.first()?.is_ascii_digit() => (letter, name),
+            _ => return None,
+        };
+        Some(Self {
+            access: Some(operation([*access])?),
+            ..Self::unmarked(name)?
+        })
+    }
+
+    fn unmarked(text: &[u8]) -> Option<Self> {
+        let (notation, value) = match text {
+            [letter] if letter.is_ascii_alphabetic() => {
+                let place = letter.to_ascii_uppercase() - b'A';
+                (Notation::Letters, place.into())
+            }
+            [b'P' | b'p', digits @ ..] => (Notation::Prefixed, number(digits, 10)?),
+            digits => (Notation::Numbers, number(digits, 10)?),
+        };
+        Some(Self {
+            notation,
+            value,
+            hexadecimal: matches!(text, [b'0', b'x' | b'X', ..]),
+            access: None,
+        })
+    }
+}
+
+/// Reads a lone `R` or `W`.
+pub fn operation(word: impl AsRef<[u8]>) -> Option<Access> {
+    match word.as_ref() {
+        b"r" | b"R" => Some(Access::Read),
+        b"w" | b"W" => Some(Access::Write),
+        _ => None,
+    }
+}
+
+/// Splits a line at spaces, commas, brackets and arrows, and drops a final full stop.
+///
+/// A dash between two words separates them only if nothing else on the line does. So `7-0-1` is
+/// three words, but the range in `1, 5-8` and the `-1` that ends a program's input stay whole, and
+/// are then refused.
+pub fn split(line: &str) -> Vec<&str> {
+    let line = line.strip_suffix('.').unwrap_or(line);
+    let separates = |letter: char| letter.is_whitespace() || SEPARATORS.contains(letter);
+    let words: Vec<&str> = line
+        .split("=>")
+        .flat_map(|part| part.split(separates))
+        .map(|word| word.trim_end_matches(DASHES))
+        .filter(|word| !word.is_empty())
+        .collect();
+    match words[..] {
+        [only] if !only.starts_with(DASHES) => {
+            let parts = only.split(DASHES);
+            parts.filter(|part| !part.is_empty()).collect()
+        }
+        _ => words,
+    }
+}
+
+/// Splits a label such as `Reference string:`, `pages =` or `1)` from the rest of a line.
+pub fn split_label(line: &str) -> (&str, &str) {
+    if let Some((name, rest)) = line.split_once([':', '=']) {
+        let words = split(name);
+        let all_pages = words.len() > 1 && words.iter().all(|word| Word::parse(word).is_some());
+        let is_arrow = rest.starts_with('>');
+        if name.starts_with(char::is_alphabetic) && !all_pages && !is_arrow {
+            return line.split_at(name.len() + 1);
+        }
+    }
+    match line.split_once(") ") {
+        Some((name, _)) if name.chars().all(char::is_alphanumeric) => line.split_at(name.len() + 1),
+        _ => ("", line),
+    }
+}
+
+/// Whether a line is meant as a reference string, even if it has a mistake further on.
+pub fn starts_string(line: &[u8]) -> bool {
+    let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
+    let (label, rest) = split_label(&line);
+    let notation = |word: &str| Word::parse(word).map(|word| word.notation);
+    match split(rest)[..] {
+        [] => !label.is_empty() || matches!(rest, "[" | "(" | "{" | "<"),
+        // A number with nothing around it belongs to the format of one page a line.
+        [only] => notation(only).is_some() && number(line.as_bytes(), 10).is_none(),
+        [first, second, ..] => match (notation(first), notation(second)) {
+            (Some(one), Some(other)) => {
+                one == other || operation(first).or(operation(second)).is_some()
+            }
+            (Some(Notation::Numbers), None) => second.contains(DASHES),
+            _ => false,
+        },
+    }
+}
+
+/// Where a reference string that is too long for one line may be broken.
+pub fn break_in(text: &[u8]) -> Option<usize> {
+    let place = text.iter().rposition(|byte| b", ;\t".contains(byte));
+    place.filter(|_| starts_string(text) && !text.contains(&b'#'))
+}

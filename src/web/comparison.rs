@@ -1,0 +1,67 @@
+//! Several policies side by side: their totals, their grids, and their faults against frames.
+
+use crate::course::Setup;
+use crate::engine::Kind;
+use crate::report::grid::Grid;
+use crate::report::narrate;
+use crate::sim::Held;
+use crate::trace::{Notation, Trace};
+use anyhow::Result;
+use serde_json::{Value, json};
+
+/// About how many frame counts the chart has. Each costs a run for each policy.
+const POINTS: u32 = 16;
+
+pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Value> {
+    let held = Held::new(trace)?;
+    let counts = frame_counts(setup.frames, held.pages);
+    // A grid can name the pages of any trace, unless they belong to several processes.
+    let one_process = trace.entries.iter().all(|entry| entry.touch.process == 0);
+    let notation = match setup.notation {
+        Notation::Trace if one_process => Notation::Numbers,
+        notation => notation,
+    };
+    let mut runs = Vec::new();
+    for &policy in policies {
+        let totals = held.run(policy, setup.options, setup.frames)?;
+        let mut curve = Vec::new();
+        for &frames in &counts {
+            curve.push(held.run(policy, setup.options, frames)?.loads);
+        }
+        let setup = Setup {
+            policy,
+            notation,
+            ..*setup
+        };
+        let anomalies = (1..curve.len()).filter(|&point| curve[point] > curve[point - 1]);
+        runs.push(json!({
+            "policy": policy.name(),
+            "rule": narrate::rule(policy, setup.options),
+            "faults": totals.loads,
+            "writeBacks": totals.write_backs,
+            "anomalies": anomalies.collect::<Value>(),
+            "curve": curve,
+            "grid": Grid::new(&setup, trace)?.as_ref().map(Grid::json),
+        }));
+    }
+    Ok(json!({
+        "references": trace.len(),
+        "frames": setup.frames,
+        "hasWrites": trace.has_writes(),
+        "counts": counts,
+        "runs": runs,
+    }))
+}
+
+/// The chart's frame counts, from 1 upward. Past the number of distinct pages nothing changes.
+/// The chosen count and its neighbours are always among them, if they are in that range.
+fn frame_counts(chosen: u32, pages: u32) -> Vec<u32> {
+    let most = pages.min(POINTS.max(2 * chosen)).max(2);
+    let step = most.div_ceil(POINTS) as usize;
+    let mut counts: Vec<u32> = (1..=most).step_by(step).collect();
+    counts.extend([chosen - 1, chosen, chosen + 1, most]);
+    counts.retain(|count| (1..=most).contains(count));
+    counts.sort_unstable();
+    counts.dedup();
+    counts
+}

@@ -1,0 +1,140 @@
+
+// Showing the module's reply. Nothing here knows a paging rule.
+
+/**
+ * `curve` has the faults for each of `counts`, and `anomalies` the points at which it rises.
+ * @typedef {{policy: string, rule: ?string, faults: number, writeBacks: number, curve: number[],
+ *   anomalies: number[], grid: ?Grid}} Run
+ * @typedef {{references: number, frames: number, hasWrites: boolean, counts: number[],
+ *   runs: Run[]}} Comparison
+ * @typedef {{error?: string, title?: string, right?: boolean, report?: string, rightLog?: string,
+ *   mistakes?: string[], warnings?: string[], notes?: string[], comparison?: Comparison,
+ *   view?: string}} Reply
+ */
+
+// A browser is slow to lay out more than this.
+const MOST_CELLS = 12000;
+const MOST_LOG_LINES = 1000;
+
+/** The form has a field for each of these options of the commands. */
+const FIELD_NAMES = {
+  "--format": "Format",
+  "--column": "CSV column",
+  "--edition": "Year",
+  "--page-size": "Page size",
+};
+const reworded = (text) => text.replace(/--[a-z-]+/g, (flag) => FIELD_NAMES[flag] ?? flag);
+
+function selectLine(box, line) {
+  const lines = box.value.split("\n");
+  const start = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+  box.focus();
+  box.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
+  box.scrollTop = ((line - 2) * box.scrollHeight) / lines.length;
+}
+
+/** @param {Reply} reply */
+function showSummary(reply) {
+  const [, box, line, cause] = /^(trace|log):(\d+): (.*)/s.exec(reply.error ?? "") ?? [];
+  const error = box ? `Line ${line} of the ${box}: ${cause}` : reply.error;
+  byId("title").textContent = error ? reworded(error) : reply.title;
+  byId("summary").classList.toggle("wrong", Boolean(error) || reply.right === false);
+  byId("summary").classList.toggle("right", reply.right === true);
+
+  const warnings = (reply.warnings ?? []).map((text) => text.replace(/^trace: /, ""));
+  const remarks = [
+    ...(reply.mistakes ?? []),
+    ...warnings.map((text) => `Warning: ${reworded(text)}`),
+    ...(reply.notes ?? []),
+  ];
+  byId("remarks").replaceChildren();
+  for (const text of remarks) add(byId("remarks"), "li", text);
+
+  for (const id of ["trace", "log"]) byId(id).setAttribute("aria-invalid", id === box);
+  byId("locate").hidden = !box;
+  byId("locate").textContent = `Go to line ${line}`;
+  byId("locate").onclick = () => selectLine(byId(box), Number(line));
+}
+
+/** On a narrow screen the report's sentences wrap, but its tables keep their columns. */
+function showReport(report = "") {
+  byId("report").hidden = !report;
+  byId("report").replaceChildren();
+  for (const line of report.match(/.*\n/g) ?? []) {
+    const hasColumns = /\S {2,}\S|^ +\^/.test(line);
+    add(byId("report"), "span", line, { class: hasColumns ? "columns" : "" });
+  }
+}
+
+function showRightLog(log = "") {
+  const lines = log.split("\n", MOST_LOG_LINES + 1);
+  if (lines.length > MOST_LOG_LINES) lines[MOST_LOG_LINES] = "... (save it to see the rest)";
+  byId("right-log").hidden = !log;
+  byId("right-log-text").textContent = lines.join("\n");
+  byId("save").onclick = () => {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([log], { type: "text/plain" }));
+    link.download = "right.log";
+    link.click();
+    URL.revokeObjectURL(link.href);
+  };
+}
+
+/** @param {Comparison} comparison */
+function showTotals({ references, hasWrites, runs }) {
+  byId("totals").classList.toggle("no-writes", !hasWrites);
+  byId("totals-rows").replaceChildren();
+  for (const { policy, rule, faults, writeBacks } of runs) {
+    const hits = references - faults;
+    const ratio = references ? `${((100 * hits) / references).toFixed(1)}%` : "-";
+    const row = add(byId("totals-rows"), "tr");
+    add(add(row, "th", policy, { scope: "row" }), "small", rule);
+    for (const cell of [faults, hits, ratio, writeBacks]) add(row, "td", cell.toLocaleString("en"));
+  }
+}
+
+/**
+ * While the reader steps, the totals and the chart are hidden, as they give the answers away.
+ * @param {?Comparison} comparison
+ * @param {?number} step how many references are filled in, or null for all
+ * @param {(step: ?number) => void} goTo
+ */
+function showComparison(comparison, step, goTo) {
+  const hasGrids = Boolean(comparison?.references && comparison.runs[0].grid);
+  const filled = hasGrids ? Math.min(step ?? Infinity, comparison.references) : 0;
+  const finished = !hasGrids || filled === comparison.references;
+  byId("exercise").hidden = !hasGrids;
+  byId("overview").hidden = !comparison || !finished;
+  if (!comparison) return;
+  showTotals(comparison);
+  drawChart(comparison);
+  byId("grids").replaceChildren();
+  if (!hasGrids) return;
+
+  const now = step ? filled - 1 : null;
+  const cells = MOST_CELLS / comparison.runs.length;
+  for (const { grid } of comparison.runs) {
+    const figure = add(byId("grids"), "figure");
+    const caption = add(figure, "figcaption");
+    add(caption, "b", grid.name);
+    const about = { class: "scroll", tabindex: 0, role: "group", "aria-label": grid.name };
+    const panel = add(figure, "div", "", about);
+    const pick = (column) => goTo(column + 1);
+    caption.append(`: ${drawGrid(panel, grid, filled, now, cells, pick)}`);
+  }
+  const targets = {
+    blank: 0,
+    back: Math.max(filled - 1, 0),
+    next: Math.min((step ?? 0) + 1, comparison.references),
+    all: null,
+  };
+  for (const [id, target] of Object.entries(targets)) byId(id).onclick = () => goTo(target);
+}
+
+function showView(view) {
+  // A new frame, as loading into the old one would add to the browser's history.
+  const frame = byId("view").cloneNode();
+  frame.srcdoc = view ?? "";
+  byId("view").replaceWith(frame);
+  byId("detail").hidden = !view;
+}
