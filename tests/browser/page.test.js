@@ -1,4 +1,4 @@
-// The page of `make web` in headless Chromium, against the command. `.ci/run` runs this.
+// The page of `make web` in a headless browser, against the command. `.ci/browsers` runs this.
 "use strict";
 const assert = require("node:assert/strict");
 const { spawnSync } = require("node:child_process");
@@ -6,25 +6,43 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { test } = require("node:test");
 const { gzipSync } = require("node:zlib");
-const { root, out, example, PROJECTOR, PHONE, pagelab, write, visit } = require("./support.js");
+const support = require("./support.js");
+const { root, out, example, LOOKS, pagelab, write, visit, text, texts, isShown, inspect } = support;
 
 const settled = (page) => page.waitForSelector("#result[aria-busy=false]");
+const value = (page, selector) => page.$eval(selector, (it) => it.value);
+const faults = async (page) => (await texts(page, "#totals-rows td:nth-child(2)")).join(" ");
 
-async function open(t, viewport = PROJECTOR) {
-  const page = await visit(t, viewport, path.join(root, "build/pagelab.html"));
+async function open(t, options) {
+  const page = await visit(t, path.join(root, "build/pagelab.html"), options);
   await settled(page);
   return page;
 }
 
+async function click(page, selector) {
+  await page.click(selector);
+  await settled(page);
+}
+
+/** Fills in these fields and runs. `policies` says which boxes to tick. */
 async function ask(page, values) {
-  await page.evaluate((values) => {
-    for (const [id, value] of Object.entries(values)) {
+  await page.evaluate(({ policies, ...fields }) => {
+    for (const box of policies ? document.querySelectorAll("#policies input") : []) {
+      box.checked = policies.split(",").includes(box.value);
+    }
+    for (const [id, value] of Object.entries(fields)) {
       document.getElementById(id).value = value;
       document.getElementById(id).dispatchEvent(new Event("input"));
     }
   }, values);
-  await page.click("#run");
-  await settled(page);
+  await click(page, "#run");
+}
+
+async function upload(page, box, file) {
+  const before = await value(page, `#${box}`);
+  await (await page.$(`#${box}-file`)).uploadFile(file);
+  const changed = (box, before) => document.getElementById(box).value !== before;
+  await page.waitForFunction(changed, {}, box, before);
 }
 
 /** The command's output, for files with the names that the page gives them. */
@@ -34,25 +52,76 @@ function command(trace, log, ...words) {
   return spawnSync(path.join(root, "build/pagelab"), words, { cwd: out, encoding: "utf8" }).stdout;
 }
 
-for (const [name, viewport] of Object.entries({ projector: PROJECTOR, phone: PHONE })) {
-  test(`it opens with an example, and fits a ${name}`, async (t) => {
-    const page = await open(t, viewport);
-    const view = page.frameLocator("#view");
-    assert.equal(await page.textContent("#title"), "Your log differs");
-    assert.match(await page.textContent("#remarks"), /no third chance/);
-    await view.locator("#jump").click();
-    assert.match(await view.locator("#position").textContent(), /line 6:/);
-    await page.screenshot({ path: path.join(out, `page-${name}.png`), fullPage: true });
+for (const look of LOOKS) {
+  test(`it opens on an exercise, and has a wrong log to show, ${look.name}`, async (t) => {
+    const page = await open(t, look);
+    assert.equal(await text(page, "#title"), "12 references, 3 frames");
+    assert.equal(await faults(page), "9 10 7");
+    const ratios = await texts(page, "#totals-rows td:nth-child(4)");
+    assert.deepEqual(ratios, ["25.0%", "16.7%", "41.7%"]);
+    const anomaly = "Belady's anomaly: fifo has 9 faults with 3 frames, but 10 with 4.";
+    assert.deepEqual(await texts(page, "#anomalies li"), [anomaly]);
+    await inspect(page, "page", look);
 
-    await page.click("#book-example");
-    await settled(page);
-    assert.equal(await page.textContent("#title"), "fifo, 3 frames: 9 faults in 12 references");
-    await view.locator("#grid-rows tr:first-child td").nth(6).click();
-    assert.deepEqual(await view.locator("#grid-rows .now").allTextContents(), ["5", "5", "1", "2", "F"]);
-    await page.screenshot({ path: path.join(out, `grid-${name}.png`), fullPage: true });
-    for (const where of [page, view]) assert.equal(await where.locator("html").evaluate((it) => it.scrollWidth - it.clientWidth), 0);
+    await click(page, "#course-example");
+    assert.equal(await text(page, "#title"), "Your log differs");
+    assert.match(await text(page, "#remarks"), /no third chance/);
+    // No row of the report's tables is wrapped, so all have one height.
+    const heights = await page.$$eval("#report span", (lines) => {
+      const rows = lines.filter((line) => /^ *(expected|your log|frame) /.test(line.textContent));
+      return rows.map((row) => Math.round(row.getBoundingClientRect().height));
+    });
+    assert.ok(heights.length >= 2 && new Set(heights).size === 1, `${heights}`);
+    await inspect(page, "log", look);
+
+    await page.$eval("#view", (frame) => frame.scrollIntoView());
+    const view = await (await page.$("#view")).contentFrame();
+    await view.waitForSelector("#jump:not([hidden])");
+    await view.click("#jump");
+    assert.match(await text(view, "#position"), /line 6:/);
+    await page.screenshot({ path: path.join(out, `embedded-${look.name}.png`) });
   });
 }
+
+test("the grids fill in by steps, and the address keeps the exercise", async (t) => {
+  const page = await open(t, { fragment: "#trace=A+B+A+C+A&policies=clock&frames=2&load-r=0" });
+  assert.equal(await faults(page), "3");
+  await page.click("#blank");
+  assert.equal(await isShown(page, "#totals"), false);
+  for (let step = 0; step < 4; step++) await page.click("#next");
+  const caption = "clock, 2 frames, pages load with R clear: 3 faults in 4 of 5 references";
+  for (const visit of ["first", "reloaded"]) {
+    assert.equal(await text(page, "#grids figcaption"), caption, visit);
+    assert.deepEqual(await texts(page, ".grid .now"), ["C", "A", "C", "F"], visit);
+    assert.deepEqual(await texts(page, ".grid td:last-child"), ["A", "", "", ""], visit);
+    await page.reload();
+    await settled(page);
+  }
+  await page.click("#all");
+  assert.equal(await isShown(page, "#totals"), true);
+});
+
+test("totals are sim's, whatever the format and the options", async (t) => {
+  const page = await open(t);
+  const policies = (await texts(page, "#policies label")).join(",");
+  const generated = (format) => pagelab("gen", "zipf", "-n", "300", "--format", format);
+  for (const [trace, options] of [
+    ["0172327103", {}],
+    ["A R\nB W\nA R\nC W\nD R\nB R", { ties: "fifo" }],
+    ["0110, 0250w, 0199, 0320, 0415, 0250", { "page-size": "100" }],
+    [generated("lackey"), { "page-size": "8k", "load-r": "0", seed: "9" }],
+    [generated("cse473"), { ties: "frame" }],
+  ]) {
+    const usual = { "page-size": "", "load-r": "1", ties: "lru", seed: "1" };
+    await ask(page, { trace, policies, ...usual, ...options });
+    const flags = Object.entries(options).map(([name, value]) => `--${name}=${value}`);
+    const json = command(trace, "", "sim", "trace", "-p", policies, "-f", "3", "-ojson", ...flags);
+    const column = (name) => JSON.parse(json).map((run) => run[name]).join(" ");
+    assert.equal(await faults(page), column("faults"));
+    const writeBacks = await texts(page, "#totals-rows td:last-child");
+    assert.equal(writeBacks.join(" "), column("write_backs"));
+  }
+});
 
 test("verdicts, logs and views are the command's", async (t) => {
   const page = await open(t);
@@ -63,80 +132,87 @@ test("verdicts, logs and views are the command's", async (t) => {
     ["4", "2025", "opt", "mru", "3"],
   ]) {
     const trace = pagelab("gen", "zipf", "-n", "400", "--seed", seed);
-    const settings = (policy) => ["--policy", policy, "--frames", frames, "--edition", year];
-    const log = command(trace, "", "log", "trace", ...settings(theirs));
-    await ask(page, { trace, log, year, policy, frames });
-    assert.equal(await page.textContent("#title"), policy === theirs ? "Your log is right" : "Your log differs");
-    assert.equal(await page.textContent("#text"), command(trace, log, "check", "trace", "log", ...settings(policy)));
-    command(trace, log, "explain", "trace", "--log", "log", "--html", "same.html", ...settings(policy));
-    assert.equal(await page.getAttribute("#view", "srcdoc"), fs.readFileSync(path.join(out, "same.html"), "utf8"));
-    await ask(page, { log: "", policy: theirs });
-    assert.equal(await page.textContent("#text"), log);
+    const settings = (policy) => ["--policy", policy, "--edition", year];
+    const log = command(trace, "", "log", "trace", "--frames", frames, ...settings(theirs));
+    // Frames says 4 throughout, and the log's header overrules it.
+    await ask(page, { trace, log, year, policies: policy, frames: "4" });
+    const title = policy === theirs ? "Your log is right" : "Your log differs";
+    assert.equal(await text(page, "#title"), title);
+    const report = command(trace, log, "check", "trace", "log", ...settings(policy));
+    assert.equal(await text(page, "#report"), report);
+    command(trace, log, "explain", "trace", "--log=log", "--html=same.html", ...settings(policy));
+    const view = await page.$eval("#view", (it) => it.srcdoc);
+    assert.equal(view, fs.readFileSync(path.join(out, "same.html"), "utf8"));
+    await ask(page, { log: "", policies: theirs, frames });
+    assert.equal(await text(page, "#right-log-text"), log);
   }
-  await ask(page, { trace: "A B C A\nD B", policy: "lru" });
-  assert.ok(pagelab("sim", "--refs", "A B C A D B", "-p", "lru", "-f", "3").endsWith(await page.textContent("#text")));
 });
 
-test("an error names its line, and the keyboard alone mends it and steps", async (t) => {
+test("an error names its line, and the keyboard alone mends it", async (t) => {
   const page = await open(t);
-  await page.focus("#trace");
-  await page.keyboard.press("Control+A");
-  await page.keyboard.type("read 1 0 0\nreed 2 0 0\nread 3 0 0");
-  await page.keyboard.press("Control+Enter");
-  await settled(page);
-  assert.match(await page.textContent("#title"), /^Line 2 of the trace: the operation is 'reed'/);
-  const tabTo = async (id) => {
-    for (let presses = 0; presses < 30 && (await page.evaluate(() => document.activeElement.id)) !== id; presses++) await page.keyboard.press("Tab");
+  const withControl = async (key) => {
+    await page.keyboard.down("Control");
+    await page.keyboard.press(key);
+    await page.keyboard.up("Control");
+    await settled(page);
   };
-  await tabTo("locate");
+  await page.focus("#trace");
+  await withControl("a");
+  await page.keyboard.type("read 1 0 0\nreed 2 0 0\nread 3 0 0");
+  await withControl("Enter");
+  assert.match(await text(page, "#title"), /^Line 2 of the trace: the operation is 'reed'/);
+  const focused = () => page.evaluate(() => document.activeElement.id);
+  for (let presses = 0; presses < 40 && (await focused()) !== "locate"; presses++) {
+    await page.keyboard.press("Tab");
+  }
   await page.keyboard.press("Enter");
   await page.keyboard.type("write 2 0 0");
-  await page.keyboard.press("Control+Enter");
-  await settled(page);
-  assert.equal(await page.textContent("#title"), "The right log");
-  const position = page.frameLocator("#view").locator("#position");
-  await position.getByText("Before the first").waitFor();
-  await tabTo("view");
-  await page.keyboard.press("ArrowDown");
-  await page.keyboard.press("ArrowDown");
-  await position.getByText("line 2: write 2 0 0").waitFor();
+  await withControl("Enter");
+  assert.equal(await text(page, "#title"), "3 references, 3 frames");
   await ask(page, { frames: "0" });
-  assert.match(await page.textContent("#title"), /^Frames must be/);
+  assert.match(await text(page, "#title"), /^Frames must be/);
 });
 
 test("files are judged as they were saved, whether opened or dropped", async (t) => {
   const page = await open(t);
-  const trace = fs.readFileSync(example, "utf8");
-  const log = pagelab("log", example, "--policy", "2").replaceAll("\n", "\r\n");
-  await page.setInputFiles("#trace-file", write("example.gz", gzipSync(trace)));
+  await click(page, "#course-example");
+  const trace = `${fs.readFileSync(example, "utf8")}read 1 0 0\n`;
+  const log = command(trace, "", "log", "trace", "--policy", "2").replaceAll("\n", "\r\n");
+  await upload(page, "trace", write("example.gz", gzipSync(trace)));
   await settled(page);
-  assert.deepEqual([await page.inputValue("#trace"), await page.inputValue("#log")], [trace, ""]);
-  const dataTransfer = await page.evaluateHandle((text) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], "mine.log"));
-    return transfer;
-  }, log);
-  await page.dispatchEvent("#log", "drop", { dataTransfer });
+  assert.deepEqual([await value(page, "#trace"), await value(page, "#log")], [trace, ""]);
+  const drop = (box, text) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "mine.log"));
+    box.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+  };
+  await page.$eval("#log", drop, log);
   await settled(page);
-  assert.equal(await page.textContent("#text"), command(trace, log, "check", "trace", "log", "--policy", "2"));
-  assert.match(await page.textContent("#text"), /CR/);
+  const report = await text(page, "#report");
+  assert.equal(report, command(trace, log, "check", "trace", "log", "--policy", "2"));
+  assert.match(report, /CR/);
 });
 
-test("pasted text stays text, and a long trace is judged or refused", async (t) => {
-  const page = await open(t);
+test("text from the address or a box stays text", async (t) => {
   const hostile = "</script><img src=x onerror=alert(1)>";
-  await ask(page, { trace: hostile, log: "" });
-  assert.ok((await page.textContent("#title")).includes(hostile));
+  const page = await open(t, { fragment: `#trace=${encodeURIComponent(hostile)}` });
+  assert.ok((await text(page, "#title")).includes(hostile));
   await ask(page, { trace: `read 0 0 0 # ${hostile}`, log: hostile });
-  assert.equal((await page.locator("img").count()) + (await page.frameLocator("#view").locator("img").count()), 0);
+  assert.deepEqual(await texts(page, "img"), []);
+  assert.ok(!(await page.$eval("#view", (it) => it.srcdoc)).includes("<img"));
+});
 
-  const long = write("longer.trace", pagelab("gen", "zipf", "-n", "30000"));
-  await page.setInputFiles("#trace-file", long);
+test("the page stays alive while it works on a long trace, and refuses a longer one", async (t) => {
+  const page = await open(t);
+  const long = write("longer.trace", pagelab("gen", "loop", "-n", "500000"));
+  await upload(page, "trace", long);
+  // The page answers while the work is still going on.
+  assert.equal(await page.$eval("#result", (it) => it.ariaBusy), "true");
   await settled(page);
-  await page.setInputFiles("#log-file", write("longer.log", pagelab("log", long, "--policy", "clock")));
+  assert.match(await faults(page), /^500,000 500,000 /);
+  assert.match(await text(page, "#remarks"), /no step-through view past 20000/);
+  assert.ok((await text(page, "#right-log-text")).length < 100_000);
+  await upload(page, "trace", write("longest.trace", "1\n".repeat(2_000_001)));
   await settled(page);
-  assert.match(await page.textContent("#remarks"), /no third chance.*no step-through view past 20000/s);
-  await page.setInputFiles("#trace-file", write("longest.trace", "1\n".repeat(200_001)));
-  await settled(page);
-  assert.match(await page.textContent("#title"), /more than 200000 accesses/);
+  assert.match(await text(page, "#title"), /more than 2000000 accesses/);
 });
