@@ -1,152 +1,154 @@
-//! `pagelab grade`, for several folders. Each is graded by a process of its own, so that none can spoil another.
+//! `pagelab grade`, for several folders.
+//!
+//! Each folder is graded by a process of its own, so that none can spoil another. That process is
+//! this same command with `--member`, and prints its verdict as JSON.
 
-use super::grade::{Args, Style};
+use super::check::{print_json, print_text};
 use super::output;
-use crate::course::Setup;
 use crate::report::class;
 use crate::report::graded::Graded;
-use crate::runner::tether;
-use anyhow::{Context, Result, ensure};
+use crate::runner::{catch_interrupts, interrupted, tether};
+use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
-use serde_json::{Value, json};
-use std::io::Write;
+use std::fs::File;
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
 
-pub fn run(args: &Args) -> Result<bool> {
-    ensure!(
-        args.save.is_none(),
-        "--save is for one solution; --report shows a class's traces"
-    );
-    args.course
-        .as_deref()
-        .map(crate::grade::submission::starter)
-        .transpose()?;
-    let report = args.report.as_deref().map(Report::prepare).transpose()?;
+/// How often the members are looked at. Grading one takes a hundred times as long.
+const PATROL: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Style {
+    Text,
+    Json,
+    Csv,
+}
+
+/// Grades the folders, `jobs` at a time. Returns whether all passed.
+pub fn run(dirs: &[PathBuf], jobs: usize, style: Style, report: Option<Report>) -> Result<bool> {
+    catch_interrupts()?;
+    if let Some(report) = &report {
+        std::fs::create_dir_all(&report.folder)
+            .with_context(|| format!("--report: cannot make {}", report.folder.display()))?;
+    }
     output::complain(
         "pagelab: this is no sandbox: each solution and its Makefile run with your rights.",
     );
-
-    let (progress, next) = (
-        ProgressBar::new(args.dirs.len() as u64),
-        AtomicUsize::new(0),
-    );
-    progress.tick();
-    let work = || {
-        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&index| index < args.dirs.len());
-        let graded = indexes.map(|index| (index, member(args, index, report.as_ref())));
-        graded.inspect(|_| progress.inc(1)).collect::<Vec<_>>()
+    let named = |(dir, verdict): (&PathBuf, Option<Graded>)| Graded {
+        folder: Some(dir.to_string_lossy().into()),
+        ..verdict.unwrap_or_else(|| Graded::not_graded("interrupted"))
     };
-    let jobs = args.cores().min(args.dirs.len());
-    let mut graded: Vec<(usize, Value)> = std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().expect("class::run: a worker panicked"))
-            .collect()
-    });
-    progress.finish_and_clear();
-    graded.sort_by_key(|&(index, _)| index);
-    let class: Vec<Value> = graded.into_iter().map(|(_, result)| result).collect();
+    let verdicts = grade_members(dirs.len(), jobs)?;
+    let class: Vec<Graded> = dirs.iter().zip(verdicts).map(named).collect();
 
-    output::print(|out| {
-        Ok(match (args.output, &class[..]) {
-            (Style::Text, [only]) => {
-                write!(out, "{}", only["explanation"].as_str().unwrap_or_default())
-            }
-            (Style::Text, _) => write!(out, "{}", class::text(&class)),
-            (Style::Json, [only]) => writeln!(out, "{only:#}"),
-            (Style::Json, _) => writeln!(out, "{:#}", json!(class)),
-            (Style::Csv, _) => out.write_all(&class::csv(&class)?),
-        }?)
-    })?;
+    let print = |bytes: &[u8]| output::print(|out| Ok(out.write_all(bytes)?));
+    let printed = match (style, &class[..]) {
+        (Style::Text, [only]) => print_text(&only.explanation, only.right, only.passed),
+        (Style::Text, _) => print(class::text(&class).as_bytes()),
+        (Style::Json, [only]) => print_json(only),
+        (Style::Json, _) => print_json(&class),
+        (Style::Csv, _) => print(&class::csv(&class)?),
+    };
+    // The pages are written even if the terminal has gone.
     report.map_or(Ok(()), |report| report.write(&class))?;
+    printed?;
+    let graded = class.iter().filter(|member| member.has_verdict()).count();
     ensure!(
-        class
-            .iter()
-            .any(|result| result["failure"]["kind"] != "not-graded"),
-        "no folder could be graded"
+        !interrupted(),
+        "interrupted, with {graded} of {} graded",
+        class.len()
     );
-    Ok(class.iter().all(|result| result["passed"] == true))
+    ensure!(graded > 0, "no folder could be graded");
+    Ok(class.iter().all(|member| member.passed))
 }
 
-fn member(args: &Args, index: usize, report: Option<&Report>) -> Value {
-    grade_apart(args, index, report).unwrap_or_else(|error| {
-        let why = format!("{error:#}");
-        let folder = Some(args.dirs[index].to_string_lossy().into());
-        json!(Graded {
-            folder,
-            ..Graded::not_graded(&why)
-        })
-    })
-}
-
-fn grade_apart(args: &Args, index: usize, report: Option<&Report>) -> Result<Value> {
-    let mut command = Command::new(std::env::current_exe()?);
-    command.args([
-        "grade",
-        "--output=json",
-        &format!("--member={}", index + 1),
-        &format!("--seed={}", args.seed),
-    ]);
-    command.arg(format!("--timeout={}", args.timeout.as_secs_f64()));
-    command.args(
-        args.edition
-            .map(|edition| format!("--edition={}", edition.year().name)),
-    );
-    command.args(
-        args.policy
-            .map(|policy| format!("--policy={}", Setup::number_of(policy))),
-    );
-    command.args(
-        args.judging
-            .allow
-            .iter()
-            .map(|mistake| format!("--allow={}", mistake.id)),
-    );
-    command
-        .args(args.judging.strict.then_some("--strict"))
-        .args(args.thorough.then_some("--thorough"));
-    // A path that starts with a dash must not pass for an option.
-    let plain = |path: &Path| {
-        if path.to_string_lossy().starts_with('-') {
-            Path::new(".").join(path)
-        } else {
-            path.into()
-        }
-    };
-    for (option, path) in [
-        ("--course", args.course.as_ref()),
-        ("--report", report.map(|report| &report.folder)),
-    ] {
-        command.args(path.iter().flat_map(|path| [option.into(), plain(path)]));
-    }
-    let ended = tether(command.arg(plain(&args.dirs[index])))
-        .stdin(Stdio::null())
-        .output()
-        .context("cannot run pagelab")?;
-    let mut result: Value = serde_json::from_slice(&ended.stdout)
-        .ok()
-        .filter(Value::is_object)
-        .with_context(|| {
-            let complaint = String::from_utf8_lossy(&ended.stderr)
-                .trim()
-                .trim_start_matches("pagelab: ")
-                .to_owned();
-            if complaint.is_empty() {
-                format!("its grader ended with {}", ended.status)
-            } else {
-                complaint
+/// A verdict for each member, unless we were interrupted before it came.
+fn grade_members(count: usize, jobs: usize) -> Result<Vec<Option<Graded>>> {
+    let progress = ProgressBar::new(count as u64);
+    progress.tick();
+    let mut verdicts: Vec<Option<Graded>> = Vec::new();
+    let mut running: Vec<Member> = Vec::new();
+    // Those that are still running after an interrupt are told to stop as we exit.
+    while !interrupted() && (verdicts.len() < count || !running.is_empty()) {
+        while verdicts.len() < count && running.len() < jobs {
+            match Member::start(verdicts.len()) {
+                Ok(member) => {
+                    running.push(member);
+                    verdicts.push(None);
+                }
+                // There may be room for another process once one has ended.
+                Err(_) if !running.is_empty() => break,
+                Err(error) => verdicts.push(Some(Graded::not_graded(&format!("{error:#}")))),
             }
-        })?;
-    result["folder"] = args.dirs[index].to_string_lossy().into();
-    Ok(result)
+        }
+        std::thread::sleep(PATROL);
+        for mut member in std::mem::take(&mut running) {
+            let Some(status) = member.process.try_wait()? else {
+                running.push(member);
+                continue;
+            };
+            let verdict = member.verdict(status);
+            let verdict = verdict.unwrap_or_else(|why| Graded::not_graded(&format!("{why:#}")));
+            verdicts[member.index] = Some(verdict);
+            progress.inc(1);
+        }
+    }
+    progress.finish_and_clear();
+    verdicts.resize_with(count, || None);
+    Ok(verdicts)
 }
 
-struct Report {
+/// The process that grades one folder.
+struct Member {
+    index: usize,
+    process: Child,
+    stdout: File,
+    stderr: File,
+}
+
+impl Member {
+    fn start(index: usize) -> Result<Self> {
+        let scratch_file = || tempfile::tempfile().context("cannot make a temporary file");
+        let (stdout, stderr) = (scratch_file()?, scratch_file()?);
+        let mut command = Command::new(std::env::current_exe()?);
+        command.args(["grade", &format!("--member={index}")]);
+        command.args(std::env::args_os().skip(2));
+        command.stdin(Stdio::null());
+        command
+            .stdout(stdout.try_clone()?)
+            .stderr(stderr.try_clone()?);
+        let process = tether(&mut command).spawn();
+        Ok(Self {
+            index,
+            process: process.context("cannot start a process to grade it; see 'ulimit -u'")?,
+            stdout,
+            stderr,
+        })
+    }
+
+    fn verdict(&mut self, status: ExitStatus) -> Result<Graded> {
+        if let Ok(graded) = serde_json::from_slice(&contents(&mut self.stdout)?) {
+            return Ok(graded);
+        }
+        let stderr = contents(&mut self.stderr)?;
+        match String::from_utf8_lossy(&stderr).trim() {
+            "" => bail!("its grader ended with {status}"),
+            complaint => bail!("{}", complaint.trim_start_matches("pagelab: ")),
+        }
+    }
+}
+
+fn contents(file: &mut File) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Where `--report` puts its pages.
+pub struct Report {
     index: PathBuf,
     /// Where the other pages go, and the way there from the index.
     folder: PathBuf,
@@ -154,34 +156,37 @@ struct Report {
 }
 
 impl Report {
-    fn prepare(out: &Path) -> Result<Self> {
-        let report = match out.file_stem().filter(|_| {
-            out.extension()
-                .is_some_and(|end| end == "html" || end == "htm")
-        }) {
-            Some(stem) => {
-                let name = format!("{}-pages", stem.display());
-                Self {
-                    index: out.into(),
-                    folder: out.with_file_name(&name),
-                    prefix: name + "/",
-                }
-            }
-            None => Self {
+    pub fn at(out: &Path) -> Self {
+        let is_page = out
+            .extension()
+            .is_some_and(|it| it == "html" || it == "htm");
+        let Some(stem) = out.file_stem().filter(|_| is_page) else {
+            return Self {
                 index: out.join("index.html"),
                 folder: out.into(),
                 prefix: String::new(),
-            },
+            };
         };
-        std::fs::create_dir_all(&report.folder)
-            .with_context(|| format!("--report: cannot make {}", report.folder.display()))?;
-        Ok(report)
+        let name = format!("{}-pages", stem.display());
+        Self {
+            index: out.into(),
+            folder: out.with_file_name(&name),
+            prefix: name + "/",
+        }
     }
 
-    fn write(&self, class: &[Value]) -> Result<()> {
+    /// Saves the page that steps through one finding of one member. Both count from 0.
+    pub fn save_view(&self, member: usize, finding: usize, page: &str) -> Result<()> {
+        output::save(
+            &self.folder.join(class::page_name(member, Some(finding))),
+            page,
+        )
+    }
+
+    fn write(&self, class: &[Graded]) -> Result<()> {
         let (index, pages) = class::pages(class, &self.prefix)?;
-        for (page, number) in pages.iter().zip(1..) {
-            output::save(&self.folder.join(class::page_name(number, None)), page)?;
+        for (member, page) in pages.iter().enumerate() {
+            output::save(&self.folder.join(class::page_name(member, None)), page)?;
         }
         output::save(&self.index, index)?;
         output::complain(format_args!(

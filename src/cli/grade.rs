@@ -1,7 +1,8 @@
 //! `pagelab grade`, for one solution.
 
 use super::check::{Judging, print_json, print_text};
-use super::{args, class, output};
+use super::class::{self, Report, Style};
+use super::{args, output};
 use crate::course::log::Log;
 use crate::course::{DRIVER_POLICIES, Edition, Setup};
 use crate::engine::Kind;
@@ -10,11 +11,11 @@ use crate::grade::examine::Exam;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
-use crate::grade::submission::{BuildFailure, Prepared, SampleTrace, Submission};
+use crate::grade::submission::{self, BuildFailure, Prepared, SampleTrace, Submission};
 use crate::grade::test_programs;
 use crate::report::finding::Explain;
 use crate::report::graded::Graded;
-use crate::report::{self, results};
+use crate::report::results;
 use crate::runner::{Template, Workshop};
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
@@ -36,36 +37,36 @@ pub struct Args {
         required_unless_present = "command",
         conflicts_with = "command"
     )]
-    pub dirs: Vec<PathBuf>,
+    dirs: Vec<PathBuf>,
     /// The course's own folder: it supplies a missing driver or samples, and changes are reported
     #[arg(long, value_name = "STARTER", conflicts_with = "command")]
-    pub course: Option<PathBuf>,
+    course: Option<PathBuf>,
     /// The course's year [default: recognised from the folder, or 2020 for a command]
     #[arg(long, value_parser = args::edition)]
-    pub edition: Option<Edition>,
+    edition: Option<Edition>,
     /// Test only this policy, 1 or 2
     #[arg(long, short, value_parser = course_policy)]
-    pub policy: Option<Kind>,
+    policy: Option<Kind>,
     /// Add a million random accesses for each policy
     #[arg(long)]
-    pub thorough: bool,
+    thorough: bool,
     /// Another seed gives other random traces
     #[arg(long, default_value_t = 1)]
-    pub seed: u64,
+    seed: u64,
     /// The processor time for a short run; a long one gets this again for every 20,000 accesses
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
-    pub timeout: Duration,
+    timeout: Duration,
     /// Where to save the gravest failing trace [default for a command: a new pagelab-failure-N.trace for each]
     #[arg(long, value_name = "FILE")]
-    pub save: Option<PathBuf>,
+    save: Option<PathBuf>,
     #[command(flatten)]
-    pub judging: Judging,
+    judging: Judging,
     /// How to print the verdict
     #[arg(long, short, default_value = "text")]
-    pub output: Style,
+    output: Style,
     /// Write web pages for the class into this folder, or beside this .html file
     #[arg(long, value_name = "OUT", conflicts_with = "command")]
-    pub report: Option<PathBuf>,
+    report: Option<PathBuf>,
     /// How many programs may run at once [default: one for each core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<std::num::NonZeroUsize>,
@@ -75,19 +76,12 @@ pub struct Args {
     /// For a command: how many rows its driver holds [default: as the edition's]
     #[arg(long, value_name = "N", conflicts_with = "dirs", value_parser = clap::value_parser!(u32).range(1000..))]
     rows: Option<u32>,
-    /// This is folder N of a class
+    /// Grade only this one of the folders, counting from 0, for the process that grades the class
     #[arg(long, hide = true)]
     member: Option<usize>,
     /// A solution that is already built, and its arguments, in which {policy}, {trace} and {frames} are filled in
     #[arg(last = true)]
     command: Vec<OsString>,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Style {
-    Text,
-    Json,
-    Csv,
 }
 
 fn course_policy(text: &str) -> Result<Kind, String> {
@@ -108,7 +102,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Args {
-    pub fn cores(&self) -> usize {
+    fn cores(&self) -> usize {
         let cores = self.jobs.or(std::thread::available_parallelism().ok());
         cores.map_or(1, usize::from)
     }
@@ -171,8 +165,7 @@ impl Args {
         for (index, record) in failure.findings.iter_mut().enumerate() {
             // A trace or a dial that is too large for the page has only its explanation.
             if let Ok(page) = O::view(&results.findings.list[index]) {
-                let name = report::class::page_name(member, Some(index + 1));
-                output::save(&pages.join(name), page)?;
+                Report::at(pages).save_view(member, index, &page)?;
                 record.has_view = true;
             }
         }
@@ -204,20 +197,33 @@ pub fn run(args: &Args) -> Result<bool> {
         !args.dirs.iter().any(is_placeholder),
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
     );
-    let as_class = args.dirs.len() > 1 || args.report.is_some() || args.output == Style::Csv;
-    let graded = match &args.dirs[..] {
-        [] => grade_command(args)?,
-        _ if as_class && args.member.is_none() => return class::run(args),
-        [dir, ..] => Graded {
+    let is_class = args.dirs.len() > 1 || args.report.is_some() || args.output == Style::Csv;
+    let graded = match args.dirs.get(args.member.unwrap_or(0)) {
+        None => grade_command(args)?,
+        Some(_) if is_class && args.member.is_none() => return grade_class(args),
+        Some(dir) => Graded {
             folder: Some(dir.to_string_lossy().into()),
             ..grade_folder(args, dir)?
         },
     };
-    match args.output {
-        Style::Json => print_json(&graded)?,
-        _ => print_text(&graded.explanation, graded.right, graded.passed)?,
+    if args.output == Style::Json || args.member.is_some() {
+        print_json(&graded)?;
+    } else {
+        print_text(&graded.explanation, graded.right, graded.passed)?;
     }
     Ok(graded.passed)
+}
+
+fn grade_class(args: &Args) -> Result<bool> {
+    ensure!(
+        args.save.is_none(),
+        "--save is for one solution; --report shows a class's traces"
+    );
+    if let Some(course) = &args.course {
+        submission::starter(course)?;
+    }
+    let report = args.report.as_deref().map(Report::at);
+    class::run(&args.dirs, args.cores(), args.output, report)
 }
 
 fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {

@@ -92,4 +92,18 @@ impl Graded {
             ..Self::default()
         }
     }
+
+    pub fn has_verdict(&self) -> bool {
+        let failure = self.failure.as_ref();
+        failure.is_none_or(|failure| failure.gravest.kind != NOT_GRADED)
+    }
+
+    /// Its findings, or else the failure that has no trace.
+    pub fn findings(&self) -> &[FindingRecord] {
+        match &self.failure {
+            None => &[],
+            Some(failure) if failure.findings.is_empty() => std::slice::from_ref(&failure.gravest),
+            Some(failure) => &failure.findings,
+        }
+    }
 }

@@ -78,7 +78,7 @@ fn a_class_is_graded_folder_by_folder() {
             .starts_with("missing,false,not-graded,")
     );
     let index = read(scratch.path("pages/index.html"));
-    assert_has(&index, "1 of 5 folders passed");
+    assert_has(&index, "1 of 5 folders passed, and 1 got no verdict");
     let links: Vec<_> = index
         .split("href=\"")
         .skip(1)
@@ -108,4 +108,69 @@ fn a_class_is_graded_folder_by_folder() {
             .collect::<Vec<_>>(),
         names
     );
+}
+
+/// Each row of a CSV without quotes in its last columns, from `samples` on.
+fn marks(csv: &str) -> Vec<String> {
+    let last_ten = |line: &str| {
+        let cells: Vec<_> = line.split(',').collect();
+        cells[cells.len() - 10..].join(",")
+    };
+    csv.lines().map(last_ten).collect()
+}
+
+#[test]
+fn marks_tell_the_samples_the_exam_and_the_signals_apart() {
+    let scratch = Scratch::new();
+    // The samples never touch page 15, and a needless signal leaves the log right.
+    let mistakes = [
+        "last-page-unsaved",
+        "no-third-chance",
+        "silently-reopened-read-only",
+    ];
+    for mistake in mistakes {
+        course(&scratch, mistake, 2020, mistake);
+    }
+    let words = format!("grade -o csv --report pages {} missing", mistakes.join(" "));
+    assert_eq!(
+        marks(&run(&scratch, &words).exits(1)),
+        [
+            "samples,samples_passed,policy_1_samples,policy_1_samples_passed,policy_1_exam_passed,\
+             policy_1_signals_right,policy_2_samples,policy_2_samples_passed,policy_2_exam_passed,\
+             policy_2_signals_right",
+            "2,2,1,1,false,true,1,1,false,true",
+            "2,1,1,1,true,true,1,0,false,false",
+            "2,1,1,1,true,true,1,0,false,false",
+            ",,,,,,,,,",
+        ]
+    );
+    let page = read(scratch.path("pages/index.html"));
+    assert_has(
+        &page,
+        "<div>1 of 1 samples</div><div>exam failed</div><div>signals right</div>",
+    );
+}
+
+#[test]
+fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
+    let scratch = Scratch::new();
+    for name in ["first", "second", "third"] {
+        course(&scratch, name, 2020, "");
+    }
+    // The second folder's build interrupts the process that grades the class.
+    scratch.write("second/Makefile", "all:\n\tkill -INT $$CLASS; sleep 60\n");
+    let script =
+        "export CLASS=$$; exec \"$0\" grade -p 1 -j 1 -o csv --report pages first second third";
+    let mut shell = command("sh");
+    shell.args(["-c", script]).arg(built("build/pagelab"));
+    let ran = shell.current_dir(scratch.path("")).run();
+    let csv = ran.fails(2, &["interrupted, with 1 of 3 graded"]).out;
+    for row in [
+        "\nfirst,true,",
+        "\nsecond,false,not-graded,",
+        "\nthird,false,not-graded,",
+    ] {
+        assert_has(&csv, row);
+    }
+    assert_has(&read(scratch.path("pages/1.html")), "PASS");
 }
