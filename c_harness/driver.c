@@ -63,19 +63,32 @@ int mm_report_npage_evicts(int page);
 int NUM_VM_PAGES;
 #endif
 
+/* The grader defines COUNTERS_FILE, to keep the counters apart from a solution's debug output. */
+static FILE *counters(void)
+{
+#ifdef COUNTERS_FILE
+    static FILE *file;
+    if (!file && !(file = fopen(COUNTERS_FILE, "w")))
+        fail("cannot write %s: %s", COUNTERS_FILE, strerror(errno));
+    return file;
+#else
+    return stdout;
+#endif
+}
+
 static void print_counters(int pages)
 {
-    printf("%lu %lu", mm_report_npage_faults(), mm_report_nwrite_backs());
+    fprintf(counters(), "%lu %lu", mm_report_npage_faults(), mm_report_nwrite_backs());
 #if EDITION == 2016
     int page;
-    putchar(' ');
+    fputc(' ', counters());
     for (page = 0; page < pages; page++)
-        printf("%d,", mm_report_npage_evicts(page));
-    printf("%lu", mm_nsigsegvs());
+        fprintf(counters(), "%d,", mm_report_npage_evicts(page));
+    fprintf(counters(), "%lu", mm_nsigsegvs());
 #else
     (void)pages;
 #endif
-    putchar('\n');
+    fputc('\n', counters());
 }
 #define print_header(page_size, frames) ((void)0)
 #else
@@ -144,7 +157,7 @@ int main(int argc, char **argv)
             (void)*cell;
         print_counters(pages);
     }
-    if (fflush(stdout) != 0 || ferror(stdout))
+    if (fflush(NULL) != 0 || ferror(stdout))
         fail("%s: cannot write the log: %s", argv[0], strerror(errno));
 #if EDITION <= 2016
     /* At exit, a leak checker would read the heap, and with it the protected region. */

@@ -8,10 +8,13 @@ use crate::course::{DRIVER_POLICIES, Edition, Setup};
 use crate::engine::Kind;
 use crate::grade::exam::{Case, Plan};
 use crate::grade::examine::Exam;
+use crate::grade::observe::counters::Counters;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
-use crate::grade::submission::{self, BuildFailure, Prepared, SampleTrace, Submission};
+use crate::grade::submission::{
+    self, BuildFailure, Prepared, SampleTrace, Submission, TestPrograms,
+};
 use crate::grade::test_programs;
 use crate::report::finding::Explain;
 use crate::report::graded::Graded;
@@ -153,7 +156,8 @@ impl Args {
     }
 
     /// Saves the traces and the pages that were asked for, and gives the verdict.
-    fn conclude<O: Explain>(&self, mut results: Results<O>) -> Result<Graded> {
+    fn conclude<O: Explain>(&self, mut results: Results<O>, remarks: Remarks) -> Result<Graded> {
+        results.remarks.0.splice(..0, remarks.0);
         self.save_traces(&mut results);
         let mut graded = results::graded(&results)?;
         graded.passed = self.judging.passes(results.right(), results.tidy());
@@ -237,24 +241,26 @@ fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {
     }
     let workshop = Workshop::new()?;
     let mut remarks = Remarks::default();
-    let mut results: Results<Log> = Results::default();
     match submission.prepare(&workshop, &mut remarks)? {
-        Prepared::Driver { template, samples } => {
-            results = args.examine(&template, year.edition, samples)?;
-        }
-        Prepared::TestPrograms(programs) => {
-            test_programs::run(&workshop, &programs.tests, args.timeout, &mut results)?;
+        Prepared::Driver { template, samples } => args.conclude(
+            args.examine::<Log>(&template, year.edition, samples)?,
+            remarks,
+        ),
+        Prepared::TestPrograms(TestPrograms { tests, driver }) => {
+            let mut results = args.examine::<Counters>(&driver, year.edition, Vec::new())?;
+            test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
+            args.conclude(results, remarks)
         }
         Prepared::DoesNotBuild(BuildFailure { summary, details }) => {
+            let mut results = Results::<Log>::default();
             results.problems.push(Problem {
                 kind: "build",
                 summary,
                 details,
             });
+            args.conclude(results, remarks)
         }
     }
-    results.remarks.0.splice(..0, remarks.0);
-    args.conclude(results)
 }
 
 fn grade_command(args: &Args) -> Result<Graded> {
@@ -280,7 +286,8 @@ fn grade_command(args: &Args) -> Result<Graded> {
         args.policy.is_some() || template.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
-    args.conclude(args.examine::<Log>(&template, edition, Vec::new())?)
+    let results = args.examine::<Log>(&template, edition, Vec::new())?;
+    args.conclude(results, Remarks::default())
 }
 
 fn save(chosen: Option<&Path>, text: &str) -> Result<PathBuf> {

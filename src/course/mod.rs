@@ -101,6 +101,8 @@ pub struct Year {
     pub rows: usize,
     /// Whether the driver frees the region while it is protected, after freeing its log.
     pub frees_protected_region: bool,
+    /// Whether the driver calls `mm_finish`, which must make the region ordinary memory again.
+    pub calls_finish: bool,
     pub forbids_time: bool,
     /// Whether the staff's compiler is a current one, so that they too would need our extra flags.
     pub wants_plain_make: bool,
@@ -127,6 +129,7 @@ const Y2014: Year = Year {
     program: "",
     rows: usize::MAX,
     frees_protected_region: true,
+    calls_finish: false,
     forbids_time: false,
     wants_plain_make: false,
     sample: ["test-code{n}.c", "output_{n}.txt"],
@@ -152,6 +155,7 @@ const Y2020: Year = Year {
     program: "out",
     rows: 1000,
     frees_protected_region: true,
+    calls_finish: false,
     forbids_time: false,
     wants_plain_make: false,
     sample: ["TestInputs/input{n}", "TestOutputs/{policy}/input{n}.out"],
@@ -238,6 +242,7 @@ pub static YEARS: [Year; 7] = [
         program: "tester",
         rows: 1_000_000,
         frees_protected_region: false,
+        calls_finish: true,
         forbids_time: true,
         wants_plain_make: true,
         ..Y2022

@@ -154,7 +154,7 @@ fn summarise<O: Output>(graded: &[Graded<O>], solution: &Solution, results: &mut
         );
     }
 
-    let has_finish = |run: &Run<O>| run.setup.edition == crate::course::Edition::Y2025;
+    let has_finish = |run: &Run<O>| run.setup.edition.year().calls_finish;
     if ended_well().any(|run| has_finish(run) && protections::ends_protected(run)) {
         results.remarks.object(
             "mm_finish leaves pages of the region protected. It must make them all readable and \

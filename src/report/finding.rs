@@ -23,6 +23,9 @@ const LOOP_LINES_SHOWN: usize = 8;
 
 /// A course's way of putting its solutions' output into words.
 pub trait Explain: Judge {
+    /// What a pass says of the signals, where they were counted and are judged.
+    const SIGNALS_COVERED: &str = "the SIGSEGVs really taken: none is needless";
+
     /// What the course calls a policy.
     fn policy_label(setup: &Setup) -> String {
         setup.policy_number().to_string()
@@ -197,12 +200,16 @@ fn quoted(line: &SourceLine) -> String {
 }
 
 /// What the signals and the `mprotect` calls show.
-fn signal_facts<O>(finding: &Finding<O>, scene: Option<&Scene>) -> String {
+fn signal_facts<O: Explain>(finding: &Finding<O>, scene: Option<&Scene>) -> String {
     let run = &finding.run;
     let mut text = String::new();
     if let Some((scene, signals)) = scene.zip(run.signals.as_ref()) {
         let access = access_label(run, scene.index);
+        let entry = run.trace.entries.at(scene.index);
+        let due = O::signals_due(&run.setup, &entry, &scene.turn.rows);
+        let is_allowed = due.is_some_and(|due| due.contains(&signals[scene.index]));
         text = match (usize::from(signals[scene.index]), scene.turn.rows.len()) {
+            _ if is_allowed => String::new(),
             (0, 1..) => format!("Access {access} raised no signal, and should have.\n"),
             (1, 0) => format!("Access {access} raised a signal, and should not have.\n"),
             (taken, due) if taken > due => {

@@ -5,6 +5,8 @@
 #[cfg(live)]
 pub mod class;
 #[cfg(live)]
+mod counters;
+#[cfg(live)]
 pub mod finding;
 #[cfg(live)]
 pub mod graded;

@@ -153,7 +153,7 @@ fn findings_text<O>(results: &Results<O>, told: &[Told]) -> String {
     text
 }
 
-fn covered<O>(results: &Results<O>) -> String {
+fn covered<O: Explain>(results: &Results<O>) -> String {
     let Coverage {
         toured,
         states,
@@ -182,7 +182,7 @@ fn covered<O>(results: &Results<O>) -> String {
     }
     let marks = || results.policies.iter().map(|(_, marks)| marks);
     if results.allowed.is_empty() && marks().all(|it| it.signals_right == Some(true)) {
-        lines.push("the SIGSEGVs really taken: none is needless".into());
+        lines.push(O::SIGNALS_COVERED.into());
     }
     let longer = match long {
         Some(_) => "a still longer run",

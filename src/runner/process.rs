@@ -41,16 +41,6 @@ impl Supervisor {
         })
     }
 
-    /// As [`Self::watch`], with `None` for a program that did not end by itself within its limits.
-    pub fn run(
-        &self,
-        command: &mut Command,
-        limits: Limits,
-        hopeless: impl FnMut() -> bool,
-    ) -> Result<Option<ExitStatus>> {
-        Ok(self.watch(command, limits, hopeless)?.status())
-    }
-
     /// Runs a program until it ends, passes a limit, or `hopeless` says that there is no use in
     /// waiting. An error is never the program's doing: it is Ctrl-C, or the machine's trouble.
     pub fn watch(

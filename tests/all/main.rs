@@ -5,6 +5,7 @@ mod course_model;
 mod cs24;
 mod driver;
 mod dropin;
+mod early_exam;
 mod folders;
 mod graded_folders;
 mod grader;

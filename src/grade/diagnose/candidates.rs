@@ -39,7 +39,10 @@ impl Origin {
             Symptom::WrongVictim => Self::Eviction,
             Symptom::WrongAddress => Self::Address,
             Symptom::WrongType => Self::Type,
-            Symptom::MissingRow | Symptom::ExtraRow | Symptom::ExtraSignal => Self::Rows,
+            Symptom::WrongCount
+            | Symptom::MissingRow
+            | Symptom::ExtraRow
+            | Symptom::ExtraSignal => Self::Rows,
         };
         let Some(wrong) = protections::first_before(run, forms, departure.access) else {
             return by_symptom;

@@ -4,6 +4,7 @@ use crate::course::{Row, Setup};
 use crate::grade::observe::{Output, Run};
 use crate::trace::Entry;
 use arrayvec::ArrayVec;
+use std::ops::RangeInclusive;
 
 /// What one access should do.
 #[derive(Clone, Default, PartialEq)]
@@ -20,6 +21,8 @@ pub enum Symptom {
     Stopped,
     WrongWriteBack,
     WrongVictim,
+    /// A count of faults or of signals, where there are no rows.
+    WrongCount,
     MissingRow,
     WrongAddress,
     WrongType,
@@ -35,6 +38,7 @@ impl Symptom {
         Some(match self {
             Self::WrongWriteBack => "wrong-write-back",
             Self::WrongVictim => "wrong-victim",
+            Self::WrongCount => "wrong-count",
             Self::MissingRow => "missing-row",
             Self::WrongAddress => "wrong-address",
             Self::WrongType => "wrong-type",
@@ -81,4 +85,10 @@ pub trait Judge: Output {
 
     /// The output of a solution that does exactly this at each access.
     fn imagined(setup: &Setup, steps: &[Expected]) -> Self;
+
+    /// Whether this is one of the course's named mistakes.
+    fn can_name(id: &str) -> bool;
+
+    /// How many signals an access with these rows may take. `None` if signals are not judged.
+    fn signals_due(setup: &Setup, entry: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>>;
 }

@@ -53,11 +53,11 @@ pub struct Finding<O> {
 }
 
 impl<O> Finding<O> {
-    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking) -> Self {
+    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking, allowed: &[Form]) -> Self {
         let stop = run.failure.as_ref();
         let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
         let cause = protections::cause(&run, &departure);
-        let earlier = protections::first_before(&run, &[], departure.access)
+        let earlier = protections::first_before(&run, allowed, departure.access)
             .filter(|_| cause.is_none() && stop.is_none());
 
         let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
@@ -176,7 +176,7 @@ impl Investigator<'_> {
         let departure = run.departure_from_rules()?.filter(|_| is_replayed);
         Ok(departure.map(|departure| Finding {
             mistake: Some(form.mistake()),
-            ..Finding::new(run, departure, Shrinking::Finished)
+            ..Finding::new(run, departure, Shrinking::Finished, &[])
         }))
     }
 
@@ -248,7 +248,7 @@ impl Investigator<'_> {
             let run: Run<O> = self.run(setup, entries)?;
             Ok(match run.beyond(allowed)? {
                 Beyond::Allowed(departure) if is_same(&run, &departure) => {
-                    Some(Finding::new(run, departure, shrinking))
+                    Some(Finding::new(run, departure, shrinking, allowed))
                 }
                 _ => None,
             })
@@ -287,9 +287,14 @@ impl Investigator<'_> {
         let again: Run<O> = self.run(&graded.setup, &graded.entries_through(usize::MAX))?;
         Ok(Some(
             if again.beyond(&diagnosis.allowed)?.departure() == Some(departure) {
-                Finding::new(again, departure, Shrinking::Unfinished)
+                Finding::new(again, departure, Shrinking::Unfinished, &diagnosis.allowed)
             } else {
-                Finding::new(graded.clone(), departure, Shrinking::NotRepeated)
+                Finding::new(
+                    graded.clone(),
+                    departure,
+                    Shrinking::NotRepeated,
+                    &diagnosis.allowed,
+                )
             },
         ))
     }
@@ -303,6 +308,7 @@ fn shown_by_calls<O: Judge>(
 ) -> Option<&'static Mistake> {
     let Finding { run, departure, .. } = finding;
     if finding.cause.as_ref().is_some_and(|it| it.is_dirty_read)
+        && O::can_name(mistakes::reopened_read_only().id)
         && always_reopens_read_only(diagnosis, candidates)
     {
         return Some(mistakes::reopened_read_only());

@@ -294,18 +294,13 @@ pub static ALL: &[Mistake] = &[
     Mistake {
         id: "other-policy",
         name: "the other policy",
-        remedy: "Policy 1 is FIFO and policy 2 is third chance.",
-        forms: &[
-            &[Twist::Setup(|setup| {
-                setup.policy = if setup.policy == Kind::Fifo {
-                    Kind::ThirdChance
-                } else {
-                    Kind::Fifo
-                }
-            })],
-            &[Twist::Setup(|setup| setup.policy = Kind::Fifo)],
-            &[Twist::Setup(|setup| setup.policy = Kind::ThirdChance)],
-        ],
+        remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
+        forms: &[&[Twist::Setup(|setup| {
+            setup.policy = match setup.policy {
+                Kind::Fifo => setup.edition.year().second_policy,
+                _ => Kind::Fifo,
+            }
+        })]],
     },
     Mistake {
         id: "hand-in-first-touch-order",

@@ -6,6 +6,8 @@
 
 #[cfg(live)]
 mod candidates;
+#[cfg(live)]
+mod counters;
 mod departure;
 #[cfg(live)]
 pub mod findings;

@@ -4,7 +4,9 @@ use super::departure::{Judge, Symptom};
 use super::mistakes::{self, Form, Mistake};
 use super::proof;
 use crate::course::Player;
+use crate::engine::{Access, Offset};
 use crate::grade::observe::Run;
+use crate::trace::Entry;
 use anyhow::Result;
 
 pub struct PolicyDiagnosis<'a, O> {
@@ -77,16 +79,21 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
     }
 
     /// Whether every access took the signals that the rules need and no others, in each run that
-    /// failed too. `None` if signals were not counted.
+    /// failed too. `None` if signals were not counted, or are not judged.
     pub fn signals_are_right(&self) -> Result<Option<bool>> {
+        let first = self.runs[0];
+        let entry = Entry::new(0, Offset(0), Access::Read);
+        if O::signals_due(&first.setup, &entry, &[]).is_none() {
+            return Ok(None);
+        }
         for run in self.failed_runs() {
             if run.failure.as_ref().is_some_and(|it| it.access.is_some()) {
                 return Ok(Some(false));
             }
             let mut player = Player::new(&run.setup)?;
             for (entry, &taken) in run.trace.entries.iter().zip(run.signals.iter().flatten()) {
-                let due = player.play(&entry)?.rows.len() as u8;
-                if taken > due || (taken == 0 && due > 0) {
+                let due = O::signals_due(&run.setup, &entry, &player.play(&entry)?.rows);
+                if due.is_some_and(|due| !due.contains(&taken)) {
                     return Ok(Some(false));
                 }
             }

@@ -42,7 +42,10 @@ pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
             imagined.departure(&[]).is_some()
         })
     };
-    Form::all().filter(shows).collect()
+    Form::all()
+        .filter(|form| O::can_name(form.mistake().id))
+        .filter(shows)
+        .collect()
 }
 
 /// Whether a mistake can make a pager evict other pages than the rules do.

@@ -83,6 +83,14 @@ impl<'a, O> Follower<'a, O> {
             .extend(dirty_read.map(|page| self.actual[page as usize]));
     }
 
+    fn is_written(&self, moment: Moment, page: usize) -> bool {
+        let Moment::Access(access) = moment else {
+            return false;
+        };
+        let touch = self.run.trace.entries.at(access).touch;
+        touch.page == page as u64 && touch.access == Access::Write
+    }
+
     /// Makes the calls of one moment, and compares every page that they or the rules changed.
     fn settle(&mut self, moment: Moment, victim: Option<u64>, dirty_read: Option<u64>) {
         let count = self.calls.partition_point(|call| call.moment <= moment);
@@ -97,7 +105,11 @@ impl<'a, O> Follower<'a, O> {
             let resident = self.model.resident(page as u64);
             let due = resident.map_or(Protection::None, |resident| resident.open);
             let has_changed = std::mem::replace(&mut self.due[page], due) != due;
-            if self.actual[page] == due {
+            // The years without a log do not settle whether a dirty page is reopened writable.
+            let is_unsettled = !self.run.setup.edition.has_log()
+                && (self.actual[page], due) == (Protection::Read, Protection::ReadWrite)
+                && !self.is_written(moment, page);
+            if self.actual[page] == due || is_unsettled {
                 self.wrong[page] = None;
                 continue;
             }

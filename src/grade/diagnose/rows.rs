@@ -9,6 +9,7 @@ use crate::course::{Row, Setup};
 use crate::engine::Access;
 use crate::grade::observe::Run;
 use crate::trace::Entry;
+use std::ops::{Range, RangeInclusive};
 
 /// How many rows are compared to see whether the two logs stay in step. A row more or less shifts
 /// the rest, which shows in several columns within a few rows.
@@ -60,6 +61,14 @@ impl Judge for Log {
             log.rows.push(row);
         }
         log
+    }
+
+    fn can_name(_: &str) -> bool {
+        true
+    }
+
+    fn signals_due(_: &Setup, _: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>> {
+        Some(u8::from(!rows.is_empty())..=rows.len() as u8)
     }
 }
 
@@ -173,7 +182,7 @@ impl Place<'_> {
 
     /// The access that a row fits best, and its misfit. Of equals, one that is due no row is
     /// likelier than the one that has just logged.
-    fn best_access(&self, row: Row, accesses: std::ops::Range<usize>) -> Option<(usize, usize)> {
+    fn best_access(&self, row: Row, accesses: Range<usize>) -> Option<(usize, usize)> {
         let has_logged = |access: usize| self.row > 0 && access == self.previous_access;
         let possible = accesses.filter(|&access| self.may_have_logged(access));
         let rated = possible.map(|access| (access, self.misfit(row, access)));

@@ -97,7 +97,12 @@ impl State {
         loop {
             let (frame, bit) = (self.hand, 1 << self.hand);
             self.hand = (frame + 1) % self.frames;
-            if policy == Kind::Fifo || (self.referenced | self.modified & !self.spared) & bit == 0 {
+            let staying = match policy {
+                Kind::Fifo => 0,
+                Kind::Clock => self.referenced,
+                _ => self.referenced | self.modified & !self.spared,
+            };
+            if staying & bit == 0 {
                 return frame;
             }
             if self.referenced & bit != 0 {

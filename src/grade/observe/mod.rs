@@ -4,6 +4,8 @@
 
 #[cfg(live)]
 pub mod batch;
+#[cfg(live)]
+pub mod counters;
 mod log;
 mod run;
 #[cfg(live)]

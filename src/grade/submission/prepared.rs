@@ -29,7 +29,6 @@ pub struct TestPrograms {
     pub tests: Vec<TestProgram>,
     /// Our driver, linked with the solution. It prints the year's counters on a line, after
     /// `mm_init` and after each access.
-    #[allow(dead_code)]
     pub driver: Template,
 }
 

@@ -14,6 +14,9 @@ use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// Where our driver writes the counters.
+const COUNTERS_FILE: &str = "pagelab-counters";
+
 /// One of the course's tests, in the copy.
 struct Test {
     source: PathBuf,
@@ -84,7 +87,7 @@ pub fn build(
         tests: programs,
         driver: Template {
             words: [driver.into()].into_iter().chain(arguments).collect(),
-            log_file: None,
+            log_file: Some(COUNTERS_FILE.into()),
             folder: Some(copy.into()),
         },
     }))
@@ -174,6 +177,7 @@ impl Builder<'_> {
         };
         let mut cc = Workshop::compiler();
         cc.current_dir(self.copy).arg(edition);
+        cc.arg(format!("-DCOUNTERS_FILE=\"{COUNTERS_FILE}\""));
         cc.args(link::our_driver(self.workshop)?);
         self.link(cc, program)
     }

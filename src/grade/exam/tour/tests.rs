@@ -20,6 +20,7 @@ impl Bits {
 #[derive(Clone, PartialEq, Debug)]
 struct Pager {
     clock: bool,
+    spares: bool,
     frames: usize,
     hand: usize,
     pages: Vec<u64>,
@@ -94,7 +95,7 @@ impl Pager {
                     modified: true,
                     spared: false,
                     ..
-                } => bits.spared = true,
+                } if self.spares => bits.spared = true,
                 _ => return frame,
             }
         }
@@ -148,6 +149,7 @@ fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
     let (states, traces) = tour(policy, frames as u32, 996, &mut Random(1));
     let empty = Pager {
         clock: policy != Kind::Fifo,
+        spares: policy == Kind::ThirdChance,
         frames,
         hand: 0,
         pages: Vec::new(),
@@ -230,6 +232,7 @@ fn every_single_state_mutant_is_caught() {
             survivors_are_equivalent(Kind::Fifo, frames),
             (1 << frames) - 1 + frames * (1 << frames)
         );
+        survivors_are_equivalent(Kind::Clock, frames);
         survivors_are_equivalent(Kind::ThirdChance, frames);
     }
 }
