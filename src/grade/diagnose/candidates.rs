@@ -6,7 +6,8 @@
 use super::departure::{Departure, Judge, Symptom};
 use super::mistakes::{self, Form};
 use super::policy::PolicyDiagnosis;
-use super::{proof, protections};
+use super::proof;
+use super::protections::{self, WrongProtection};
 use crate::course::DRIVER_FRAMES;
 use crate::grade::observe::{Moment, Run};
 
@@ -22,31 +23,31 @@ pub enum Origin {
     Opening,
     Address,
     Type,
-    /// A row or a signal too many or too few, with no wrong protection before it.
+    /// A row or a signal too many or too few, that no wrong protection caused.
     Rows,
     Header,
 }
 
 impl Origin {
-    /// Judges the protections against those of a pager with these mistakes.
-    pub fn of<O>(run: &Run<O>, forms: &[Form], departure: &Departure) -> Self {
-        let by_symptom = match departure.symptom {
-            Symptom::Stopped => {
-                return Self::Stop(run.failure.as_ref().map_or("", |it| it.ending.id()));
-            }
-            Symptom::WrongWriteBack => return Self::WriteBack,
-            Symptom::WrongHeader => return Self::Header,
+    pub fn of<O>(run: &Run<O>, departure: &Departure) -> Self {
+        match departure.symptom {
+            Symptom::Stopped => Self::Stop(run.failure.as_ref().map_or("", |it| it.ending.id())),
+            Symptom::WrongWriteBack => Self::WriteBack,
+            Symptom::WrongHeader => Self::Header,
             Symptom::WrongVictim => Self::Eviction,
             Symptom::WrongAddress => Self::Address,
             Symptom::WrongType => Self::Type,
             Symptom::WrongCount
             | Symptom::MissingRow
             | Symptom::ExtraRow
-            | Symptom::ExtraSignal => Self::Rows,
-        };
-        let Some(wrong) = protections::first_before(run, forms, departure.access) else {
-            return by_symptom;
-        };
+            | Symptom::ExtraSignal => {
+                let cause = protections::cause(run, departure);
+                cause.map_or(Self::Rows, |cause| Self::of_protection(run, &cause))
+            }
+        }
+    }
+
+    fn of_protection<O>(run: &Run<O>, wrong: &WrongProtection) -> Self {
         match wrong.moment {
             Moment::Access(access)
                 if run.trace.entries.at(access).touch.page != u64::from(wrong.page) =>
@@ -114,7 +115,7 @@ pub fn candidates<'a, O: Judge>(
                 run,
                 background: background.clone(),
                 departure,
-                origin: Origin::of(run, background, &departure),
+                origin: Origin::of(run, &departure),
             }));
         }
     }

@@ -228,7 +228,7 @@ impl Investigator<'_> {
         let is_slow = (candidate.run.failure.as_ref()).is_some_and(|it| it.ending.is_slow());
         let is_same = |run: &Run<O>, departure: &Departure| {
             departure.symptom == candidate.departure.symptom
-                && Origin::of(run, &candidate.background, departure) == candidate.origin
+                && Origin::of(run, departure) == candidate.origin
         };
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
