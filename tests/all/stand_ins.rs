@@ -24,7 +24,7 @@ pub fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
     );
     let trace = random_trace(3, 200, 7);
     let (sources, program) = match year {
-        2020 => ("project3.c 473_mm.c", "out"),
+        2019 | 2020 => ("project3.c 473_mm.c", "out"),
         2022 => ("main.c vmm.c", "proj3"),
         _ => (
             "main.c libmemmanager/logger.c libmemmanager/vmm.c",
@@ -41,9 +41,17 @@ pub fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
         ),
     );
     match year {
-        2020 => write("473_mm.h", &read(root().join("include/473_mm.h"))),
+        2019 | 2020 => write("473_mm.h", &read(root().join("include/473_mm.h"))),
         2025 => copy("libmemmanager/api.h"),
         _ => {}
+    }
+    if year == 2019 {
+        // It has no samples, as `course_model` knows only the later rows.
+        let driver = read(root().join("tests/course/project3.c"));
+        return write(
+            "project3.c",
+            &driver.replace("Num Frames: 4\\ntype", "Cause"),
+        );
     }
     for policy in 1..=2 {
         if year == 2020 {

@@ -29,10 +29,13 @@ pub fn built(path: &str) -> PathBuf {
 }
 
 /// Writes past the test runner's capture, so that it is seen.
+pub fn note(text: &str) {
+    let line = format!("{text}\n");
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+}
+
 pub fn skipped(why: &str) {
-    std::io::stderr()
-        .write_all(format!("SKIPPED: {why}\n").as_bytes())
-        .unwrap();
+    note(&format!("SKIPPED: {why}"));
 }
 
 /// A folder of the public data, or `None` after saying that the test is skipped.

@@ -117,6 +117,8 @@ static void report(int page, int type, int was_open, int evicted, int saved, int
 {
     if (planted("debug-lines"))
         printf("caught a signal\n");
+    if ((planted("tires-late") && loads > 80000) || (planted("last-page-misaddressed") && page == 15))
+        address ^= 4;
     if (planted("random") && getpid() % 2)
         address ^= 4;
     if ((EDITION == 2019) == planted("other-edition")) {
@@ -161,6 +163,10 @@ static void handle(int signal, siginfo_t *info, void *context)
         type = !write ? 3 : !slot->m || was_open ? 2 : 4;
         if (type == 2 && !was_open && planted("type-4-for-first-write"))
             type = 4;
+        if (type == 2 && planted("type-4-for-every-first-write"))
+            type = 4;
+        if (type == 2 && slot->m && planted("reopened-read-only-logs-4"))
+            type = 4;
         if (type == 4 && slot->last_was_read && planted("type-2-after-read"))
             type = 2;
         if (type == 4 && was_read_only[page] && planted("read-only-mark-survives-eviction"))
@@ -172,7 +178,9 @@ static void handle(int signal, siginfo_t *info, void *context)
         slot->spared &= planted("sparing-not-forgotten") || (!write && planted("read-keeps-sparing"));
         slot->r = 1, slot->m |= write, slot->last_was_read = !write;
     }
-    int writable = write || (slots[frame].m && !planted("dirty-page-reopened-read-only") && !planted("silently-reopened-read-only"));
+    int read_only = planted("dirty-page-reopened-read-only") || planted("silently-reopened-read-only") ||
+                    planted("reopened-read-only-logs-4");
+    int writable = write || (slots[frame].m && !read_only);
     if (type == 1 && frame == 2 && planted("needless-signal"))
         writable = 0;
     allow(page, slots[frame].open = writable ? PROT_READ | PROT_WRITE : PROT_READ);
@@ -204,7 +212,8 @@ void mm_init(int policy, void *vm, int vm_size, int n_frames, int page_size, voi
 
 void mm_finish(void)
 {
-    mprotect(region, pages * 4096, PROT_READ | PROT_WRITE);
+    if (!planted("finish-leaves-protected"))
+        mprotect(region, pages * 4096, PROT_READ | PROT_WRITE);
 }
 #elif EDITION == 2022
 void mm_init(int policy, void *vm, int vm_size, int n_frames, int page_size)

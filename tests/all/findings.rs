@@ -1,0 +1,211 @@
+//! What `grade` says around a finding: the signals, the protections and the student's own lines.
+
+use crate::stand_ins::*;
+use crate::support::*;
+use serde_json::{Value, json};
+
+/// A 2020 folder whose solution is `plain.c` with one change, and that source.
+fn changed(from: &str, to: &str) -> (Scratch, String) {
+    let source = read(root().join("tests/c/plain.c"));
+    assert_has(&source, from);
+    let source = format!("#define _GNU_SOURCE\n{}", source.replacen(from, to, 1));
+    let folder = one(2020, "");
+    folder.write("473_mm.c", &source);
+    (folder, source)
+}
+
+/// The one finding for a folder.
+fn finding(folder: &Scratch, options: &str) -> Value {
+    let mut verdict = parse(run(folder, &format!("grade . -o json {options}")).exits(1));
+    let findings = verdict["failure"]["findings"].take();
+    assert_eq!(findings.as_array().unwrap().len(), 1, "{findings:#}");
+    findings[0].clone()
+}
+
+fn description(finding: &Value) -> &str {
+    finding["description"].as_str().unwrap()
+}
+
+/// The line of the source that has this text, as a finding quotes it.
+fn quoted(source: &str, text: &str) -> String {
+    let mut lines = source.lines().zip(1..);
+    let (line, number) = lines.find(|(line, _)| line.contains(text)).unwrap();
+    format!("  473_mm.c:{number}  {}", line.trim())
+}
+
+#[test]
+fn the_call_that_left_a_page_wrong_is_quoted_with_its_caller_as_in_the_readme() {
+    let (folder, source) = changed("if (frames[at].modified == 1)", "if (is_write)");
+    let finding = finding(&folder, "-p 2");
+    assert_eq!(finding["id"], "dirty-page-reopened-read-only");
+    let expected = [
+        "Access 7 (write 1) raised a signal, and should not have.",
+        "At access 6 (read 1) your code made page 1 read-only:",
+        &quoted(&source, "mprotect(region + page"),
+        "called from",
+        &quoted(&source, "protect(page, PROT_READ);"),
+        "Page 1 is dirty and its R bit is set, so it must be writable too.",
+    ];
+    assert_eq!(description(&finding), expected.join("\n"));
+
+    let report = run(&folder, "grade . -p 2").exits(1);
+    let readme = read(root().join("README.md"));
+    let shown = readme
+        .split("```text\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next();
+    for part in shown.unwrap().split("...\n") {
+        assert_has(&report, part);
+    }
+}
+
+#[test]
+fn a_call_that_was_due_is_said_to_be_missing() {
+    let (folder, _) = changed("protect(evicted, PROT_NONE);", "");
+    let finding = finding(&folder, "-p 1");
+    assert_eq!(
+        description(&finding),
+        "Access 6 (read 0) raised no signal, and should have.\n\
+         At access 5 (read 4) an mprotect of page 0 to PROT_NONE was due. Your code made none, so \
+         the page stayed read-only.\n\
+         The rules evict page 0 there, so it must be inaccessible."
+    );
+}
+
+#[test]
+fn a_call_that_fails_is_quoted_with_its_error() {
+    let (folder, _) = changed("mprotect(region + page", "mprotect(region + 1 + page");
+    let finding = finding(&folder, "-p 1");
+    assert_eq!(finding["kind"], "hang");
+    assert_has(
+        description(&finding),
+        "page 0 failed with 'Invalid argument",
+    );
+}
+
+#[test]
+fn an_address_without_its_offset_is_one_finding_of_one_line() {
+    let finding = finding(&changed(" + offset)", ")").0, "");
+    assert_eq!(finding["title"], "the offset in the address is wrong");
+    assert_eq!(finding["trace"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_crash_is_placed_on_its_line_even_inside_libc() {
+    for crash in ["*(volatile int *)0 = 1;", "abort();"] {
+        let line = format!("if (evicted >= 0) {crash}");
+        let (folder, source) = changed(
+            "frames[at].page = page;",
+            &format!("{line}\nframes[at].page = page;"),
+        );
+        let finding = finding(&folder, "-p 1");
+        assert_has(
+            description(&finding),
+            "at access 5 (read 4).\nIt crashed at:\n",
+        );
+        assert_has(description(&finding), &quoted(&source, &line));
+    }
+}
+
+#[test]
+fn a_spin_is_placed_in_its_loop_and_not_in_the_functions_that_it_calls() {
+    let (folder, source) = changed("frames[at].referenced = 0;", "");
+    let finding = finding(&folder, "-p 2 --timeout 1");
+    assert_eq!(finding["kind"], "hang");
+    assert_has(
+        description(&finding),
+        &quoted(&source, "protect(frames[at].page"),
+    );
+    assert!(!description(&finding).contains("mprotect"));
+}
+
+#[test]
+fn a_solution_that_takes_no_signal_is_told_just_that() {
+    let (folder, _) = changed("mprotect(vm, vm_size, PROT_NONE);", "");
+    assert_eq!(
+        finding(&folder, "")["title"],
+        "the solution takes no signal at all"
+    );
+    let (folder, _) = changed("sigaction(SIGSEGV, &action, NULL);", "");
+    assert_has(
+        description(&finding(&folder, "-p 1")),
+        "for which it had no handler, at access 1",
+    );
+}
+
+#[test]
+fn a_handler_that_is_slow_once_is_no_hang() {
+    let burn = "if (access(\"burnt\", F_OK) != 0 && creat(\"burnt\", 0600) >= 0) for (;;);\n";
+    let (folder, source) = changed("(void)signal;", burn);
+    let headers = "#define _GNU_SOURCE\n#include <fcntl.h>\n#include <unistd.h>\n";
+    folder.write("473_mm.c", format!("{headers}{source}"));
+    run(&folder, "grade . -p 1 --timeout 1").ok();
+}
+
+#[test]
+fn a_dirty_page_reopened_read_only_is_named_from_its_calls_beside_an_unknown_mistake() {
+    let folder = one(2020, "dirty-page-reopened-read-only,last-page-misaddressed");
+    let failure = &parse(run(&folder, "grade . -p 2 -o json").exits(1))["failure"];
+    assert_eq!(
+        failure["misreadings"],
+        json!(["dirty-page-reopened-read-only"])
+    );
+    assert_eq!(failure["symptoms"], json!(["wrong-address", "extra-row"]));
+}
+
+#[test]
+fn the_drivers_own_errors_under_address_sanitizer_are_not_the_solutions() {
+    let folder = one(2020, "");
+    let driver = read(folder.path("project3.c"));
+    let unterminated = "int main(int argc, char **argv)\n{\n    char mode = 'r';";
+    let driver = driver.replace("int main(int argc, char **argv)\n{", unterminated);
+    folder.write(
+        "project3.c",
+        driver.replace("argv[2], \"r\"", "argv[2], &mode"),
+    );
+    let compile = "gcc -fsanitize=address project3.c 473_mm.c -o out";
+    folder.write("Makefile", format!("out:\n\t{compile}\n"));
+    let ran = run(&folder, "grade . -p 1 -o json");
+    if parse(ran.out.clone())["failure"]["kind"] == "build" {
+        return skipped("this compiler has no AddressSanitizer");
+    }
+    ran.ok();
+}
+
+#[test]
+fn an_mm_finish_that_leaves_the_region_protected_fails_only_with_strict() {
+    let folder = one(2025, "finish-leaves-protected");
+    let verdict = parse(run(&folder, "grade . -p 1 --strict -o json").exits(1));
+    assert_eq!(verdict["right"], true);
+    assert_has(&verdict["remarks"].to_string(), "mm_finish leaves pages");
+}
+
+#[test]
+fn a_2019_solution_is_judged_by_2019s_rows() {
+    for (mistake, names) in [
+        ("", Value::Null),
+        ("no-third-chance", json!(["no-third-chance"])),
+    ] {
+        let verdict = parse(run(&one(2019, mistake), "grade . -p 2 --strict -o json").out);
+        assert_eq!(verdict["passed"], mistake.is_empty());
+        assert_eq!(verdict["failure"]["misreadings"], names);
+    }
+}
+
+#[test]
+#[ignore = "takes half a minute; CI runs it"]
+fn only_the_thorough_exam_finds_a_mistake_that_needs_a_million_accesses() {
+    let folder = one(2025, "tires-late");
+    run(&folder, "grade . -p 1").ok();
+    run(&folder, "grade . -p 1 --thorough").exits(1);
+    let report = run(&one(2025, ""), "grade . -p 1 --thorough").ok();
+    let accesses = report
+        .split("Covered, in ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next();
+    assert!(accesses.unwrap().parse::<usize>().unwrap() > 1_000_000);
+}
