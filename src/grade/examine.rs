@@ -63,13 +63,14 @@ impl Exam<'_> {
             let under_policy = || graded.iter().filter(|it| it.run.setup.policy == policy);
             let diagnosis =
                 PolicyDiagnosis::new(under_policy().map(|it| &it.run).collect(), self.allow)?;
-            let passed = under_policy()
-                .zip(&diagnosis.failed)
-                .filter(|(_, failed)| !**failed);
+            let mut samples_passed = 0;
+            for sample in under_policy().filter(|it| it.is_sample) {
+                samples_passed += usize::from(diagnosis.has_right_output(&sample.run)?);
+            }
             let is_sample = |case: &&Case| case.is_sample && case.setup.policy == policy;
             let marks = PolicyMarks {
                 samples: self.cases.iter().filter(is_sample).count(),
-                samples_passed: passed.filter(|(it, _)| it.is_sample).count(),
+                samples_passed,
                 exam_passed: diagnosis.passed(),
                 signals_right: diagnosis.signals_are_right()?,
             };

@@ -140,7 +140,7 @@ fn marks_tell_the_samples_the_exam_and_the_signals_apart() {
              policy_2_signals_right",
             "2,2,1,1,false,true,1,1,false,true",
             "2,1,1,1,true,true,1,0,false,false",
-            "2,1,1,1,true,true,1,0,false,false",
+            "2,2,1,1,true,true,1,1,false,false",
             ",,,,,,,,,",
         ]
     );

@@ -12,7 +12,7 @@ use anyhow::Result;
 pub struct PolicyDiagnosis<'a, O> {
     pub runs: Vec<&'a Run<O>>,
     /// For each run, whether it has a departure that is not allowed.
-    pub failed: Vec<bool>,
+    failed: Vec<bool>,
     /// The forms that make a difference under this policy.
     pub forms: Vec<Form>,
     /// The allowed mistakes that the runs fit best.
@@ -67,6 +67,15 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         let fails = |run: &&Run<O>| Ok(run.beyond(&self.allowed)?.departure().is_some());
         self.failed = self.runs.iter().map(fails).collect::<Result<_>>()?;
         Ok(())
+    }
+
+    /// Whether a run would pass if its signals were not counted, as when the staff use `diff`.
+    pub fn has_right_output(&self, run: &Run<O>) -> Result<bool> {
+        let uncounted = Run {
+            signals: None,
+            ..run.clone()
+        };
+        Ok(uncounted.beyond(&self.allowed)?.departure().is_none())
     }
 
     pub fn passed(&self) -> bool {
