@@ -2,7 +2,8 @@
 
 use super::args::{policy_names, seeded};
 use super::output::{self, Out};
-use crate::engine::{Access, Kind, Outcome, Totals, unobserved};
+use crate::course::memsim::{self, Style};
+use crate::engine::{Kind, Outcome, Totals, unobserved};
 use crate::sim::{MAX_FRAMES, Machine};
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -13,15 +14,6 @@ use std::process::ExitCode;
 
 const USAGE: &str =
     "Usage: memsim TRACE FRAMES POLICY quiet|debug [SEED] [--extended | --edition c|python|java]";
-
-/// Whose output it is.
-#[derive(Clone, Copy, PartialEq)]
-enum Style {
-    Course,
-    Extended,
-    /// The Python and Java skeletons'.
-    Skeleton,
-}
 
 /// Takes the options out of the arguments.
 fn style(arguments: &mut Vec<OsString>) -> Result<Style> {
@@ -120,7 +112,7 @@ fn run(arguments: &[OsString], style: Style, out: &mut Out) -> Result<()> {
         let entry = entry?;
         let outcome = machine.access(&entry.touch, &mut unobserved)?;
         if debug {
-            narrate(out, &machine, &entry, outcome, style == Style::Extended)?;
+            narrate(out, &machine, &entry, outcome, style)?;
         }
     }
     Ok(summarise(out, frames as u64, machine.totals, style, seed)?)
@@ -131,34 +123,16 @@ fn narrate(
     machine: &Machine,
     entry: &Entry,
     outcome: Outcome,
-    extended: bool,
+    style: Style,
 ) -> io::Result<()> {
-    let mut line = |label: &str, page: u64| {
-        writeln!(
-            out,
-            "{label:<10} {page:8}{}",
-            if extended { "" } else { " " }
-        )
-    };
-    if outcome.loaded() {
-        line("Page fault", entry.touch.page)?;
+    let victim = outcome
+        .evicted
+        .map(|it| (machine.name(it.page).page, it.write_back));
+    let touch = entry.touch;
+    for (event, page) in memsim::events(touch.page, touch.access, outcome.loaded(), victim) {
+        style.write_event(out, event, page)?;
     }
-    if let Some(victim) = outcome.evicted {
-        line(
-            if victim.write_back {
-                "Disk write"
-            } else {
-                "Discard"
-            },
-            machine.name(victim.page).page,
-        )?;
-    }
-    let label = match entry.touch.access {
-        Access::Read => "reading",
-        Access::Write if extended => "writing",
-        Access::Write => "writting", // as the course's program spells it
-    };
-    line(label, entry.touch.page)
+    Ok(())
 }
 
 fn summarise(
@@ -168,43 +142,17 @@ fn summarise(
     style: Style,
     seed: i64,
 ) -> io::Result<()> {
-    let counts = [
-        ("total memory frames:", frames),
-        ("events in trace:", totals.references),
-        ("total disk reads:", totals.loads),
-        ("total disk writes:", totals.write_backs),
-    ];
-    let events = totals.references.max(1);
-    if style == Style::Extended {
-        counts
-            .iter()
-            .try_for_each(|(label, count)| writeln!(out, "{label:<28} {count:10}"))?;
-        writeln!(
-            out,
-            "{:<28} {:10.4}",
-            "page fault rate (%):",
-            totals.loads as f64 / events as f64 * 100.0
-        )?;
-        writeln!(out, "{:<28} {seed:10}", "seed:")
-    } else if style == Style::Skeleton {
-        counts
-            .iter()
-            .try_for_each(|(label, count)| writeln!(out, "{label} {count}"))?;
-        writeln!(
-            out,
-            "page fault rate: {:.4}",
-            totals.loads as f64 / events as f64
-        )
-    } else {
-        counts
-            .iter()
-            .try_for_each(|(label, count)| writeln!(out, "{label:<22}{count}"))?;
-        // The course divides in single precision, which shows in the last digit.
-        writeln!(
-            out,
-            "{:<22}{:.4}",
-            "page fault rate:",
-            totals.loads as f32 / events as f32
-        )
+    let counts = [frames, totals.references, totals.loads, totals.write_backs];
+    for (total, count) in counts.into_iter().enumerate() {
+        style.write_total(out, total, &count.to_string())?;
     }
+    style.write_total(
+        out,
+        memsim::RATE,
+        &style.rate(totals.loads, totals.references),
+    )?;
+    if style == Style::Extended {
+        writeln!(out, "{:<28} {seed:10}", "seed:")?;
+    }
+    Ok(())
 }

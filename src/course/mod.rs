@@ -12,10 +12,14 @@ pub mod folder;
 #[cfg(feature = "cli")]
 pub mod log;
 #[cfg(feature = "cli")]
+pub mod memsim;
+#[cfg(feature = "cli")]
 mod player;
 mod rows;
 #[cfg(feature = "cli")]
 pub mod samples;
+#[cfg(feature = "cli")]
+pub mod vmsim;
 
 #[cfg(feature = "cli")]
 pub use player::{Move, Player, Setup, Slot, Turn};

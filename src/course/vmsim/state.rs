@@ -8,6 +8,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Edition {
+    /// One letter of status, messages about the input on stdout, and exit status 1
+    #[value(name = "2018")]
+    Y2018,
+    #[value(name = "2019")]
+    Y2019,
+}
+
+impl Edition {
+    /// The status of a page that is absent, clean and dirty.
+    pub fn statuses(self) -> [&'static str; 3] {
+        match self {
+            Self::Y2018 => [" -", " L", " M"],
+            Self::Y2019 => ["--", "L-", "LM"],
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Lock {
     pub pages: RangeInclusive<u64>,
@@ -47,10 +66,6 @@ pub struct State<'a> {
     last_access: Vec<u64>,
     /// Set from the first line with a PID on.
     show_processes: bool,
-}
-
-pub fn virtual_address(entry: &Entry) -> u64 {
-    entry.touch.page * DEFAULT_PAGE_SIZE + u64::from(entry.offset.0)
 }
 
 impl<'a> State<'a> {
@@ -100,14 +115,14 @@ impl<'a> State<'a> {
     }
 
     /// Prints an access that went to `frame`, its process's page table, the frames and the swap area.
-    /// The statuses are those of a page that is absent, clean and dirty.
     pub fn show(
         &self,
         out: &mut impl Write,
         entry: &Entry,
         frame: Frame,
-        [absent, clean, dirty]: [&str; 3],
+        edition: Edition,
     ) -> io::Result<()> {
+        let [absent, clean, dirty] = edition.statuses();
         let verb = if entry.touch.access == Access::Write {
             "write to"
         } else {
@@ -118,7 +133,7 @@ impl<'a> State<'a> {
         writeln!(
             out,
             "\n@ t={now}, {verb} pA={physical} (vA={}){owner}",
-            virtual_address(entry)
+            entry.byte(DEFAULT_PAGE_SIZE)
         )?;
         writeln!(out, "\nPageTable (Stat,Acc,Frame){owner}")?;
 

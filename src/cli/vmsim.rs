@@ -1,15 +1,13 @@
 //! `vmsim`, with its course's conventions: exit status 64 for usage and 70 for a run that cannot go on.
 
-mod state;
-
 use super::args::{self, seeded};
 use super::output::{self, Out};
+use crate::course::vmsim::{Edition, InvalidAddress, Line, Lock, MAX_COUNT, State, next_line};
 use crate::engine::Kind;
 use crate::sim::Machine;
-use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, fields, shown, significant};
+use crate::trace::Lines;
 use anyhow::{Context, Result, bail};
 use clap::Parser;
-use state::{Lock, State};
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
@@ -17,8 +15,6 @@ use std::process::ExitCode;
 
 const EXIT_USAGE: u8 = 64;
 const EXIT_SOFTWARE: u8 = 70;
-/// A 32-bit address space. Every table is printed whole after every access.
-const MAX_COUNT: u32 = 1 << 20;
 
 /// Simulates a page table on lines of "R|W ADDRESS [PID]" from standard input.
 #[derive(Parser)]
@@ -45,25 +41,6 @@ struct Args {
     /// The lab's year
     #[arg(long, default_value = "2019")]
     edition: Edition,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Edition {
-    /// One letter of status, messages about the input on stdout, and exit status 1
-    #[value(name = "2018")]
-    Y2018,
-    #[value(name = "2019")]
-    Y2019,
-}
-
-/// An access outside the process, which ends the run.
-#[derive(Debug)]
-struct InvalidAddress(String);
-
-impl std::fmt::Display for InvalidAddress {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "invalid address {}", self.0)
-    }
 }
 
 /// The lab's handout has a name of its own for the clock policy.
@@ -174,47 +151,6 @@ fn sizes(args: &Args) -> Result<(u32, u32)> {
     Ok(sizes)
 }
 
-enum Line {
-    Access { entry: Entry, names_process: bool },
-    Unreadable(String),
-}
-
-/// An address outside the process is an error.
-fn next_line(lines: &mut Lines, pages: u32) -> Result<Option<Line>> {
-    while let Some((_, raw)) = lines.next()? {
-        let line = significant(raw);
-        let words: Vec<&[u8]> = fields(line).collect();
-        let is_integer = |word: &[u8]| {
-            word.last().is_some_and(u8::is_ascii_digit)
-                && word
-                    .strip_prefix(b"-")
-                    .unwrap_or(word)
-                    .iter()
-                    .all(u8::is_ascii_digit)
-        };
-        return match (Format::Vmsim.parse(line, DEFAULT_PAGE_SIZE), &words[..]) {
-            (_, []) => continue,
-            (Ok(Some(parsed)), _) if parsed.first.touch.page < pages.into() => {
-                Ok(Some(Line::Access {
-                    entry: parsed.first,
-                    names_process: words.len() == 3,
-                }))
-            }
-            (Ok(Some(parsed)), _) => bail!(InvalidAddress(
-                state::virtual_address(&parsed.first).to_string()
-            )),
-            // A number that is negative, or too long for 64 bits.
-            (_, [b"R" | b"W" | b"r" | b"w", address, ..])
-                if is_integer(address) && crate::trace::number(address, 10).is_none() =>
-            {
-                bail!(InvalidAddress(shown(address)))
-            }
-            _ => Ok(Some(Line::Unreadable(shown(raw)))),
-        };
-    }
-    Ok(None)
-}
-
 fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
     let interactive = std::io::stdin().is_terminal();
     let mut input = Lines::open(Path::new("-"))?;
@@ -243,16 +179,7 @@ fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
             } => {
                 let frame = state.access(&entry, names_process)?;
                 if !args.quiet {
-                    state.show(
-                        out,
-                        &entry,
-                        frame,
-                        if args.edition == Edition::Y2018 {
-                            [" -", " L", " M"]
-                        } else {
-                            ["--", "L-", "LM"]
-                        },
-                    )?;
+                    state.show(out, &entry, frame, args.edition)?;
                 }
             }
         }

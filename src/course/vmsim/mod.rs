@@ -1,0 +1,10 @@
+//! vmsim's trace and its tables, which the `vmsim` command prints and `check` compares with.
+
+mod input;
+mod state;
+
+pub use input::{InvalidAddress, Line, next_line};
+pub use state::{Edition, Lock, State};
+
+/// The most pages or frames: a 32-bit address space. Every table is printed after every access.
+pub const MAX_COUNT: u32 = 1 << 20;
