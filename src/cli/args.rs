@@ -141,6 +141,10 @@ pub struct CourseArgs {
 }
 
 impl CourseArgs {
+    pub fn has_frames(&self) -> bool {
+        self.frames.is_some()
+    }
+
     /// Whether `--edition` was given, though the policy is the same in every year.
     pub fn has_needless_edition(&self) -> bool {
         self.edition.is_some() && self.policy != "2"

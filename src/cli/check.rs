@@ -3,12 +3,13 @@
 use super::args::CourseArgs;
 use super::log::warn_of_driver;
 use super::output;
-use crate::course::log::Log;
 use crate::grade::diagnose::mistakes::{self, Mistake};
+use crate::grade::recognise::{Recognised, ensure_log_fits, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run};
 use crate::report::verdict::CheckRecord;
+use crate::report::{memsim, vmsim};
 use crate::trace::{Lines, Trace};
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 pub struct Args {
     #[command(flatten)]
     course: CourseArgs,
-    /// The log to check; - is standard input
+    /// The log, or the output of memsim or vmsim; - is standard input
     log: PathBuf,
     #[command(flatten)]
     judging: Judging,
@@ -39,8 +40,7 @@ pub struct Judging {
 
 pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
     let ids = || {
-        mistakes::ALL
-            .iter()
+        mistakes::all()
             .map(|mistake| mistake.id)
             .collect::<Vec<_>>()
             .join(", ")
@@ -81,45 +81,93 @@ pub fn print_json(verdict: &impl serde::Serialize) -> Result<()> {
     output::print(|out| Ok(writeln!(out, "{json}")?))
 }
 
-/// Reads a trace of at most `most` accesses and a log, and compares them.
-pub fn judge(
+/// A checked log of CSE 473, or the verdict on another course's output.
+enum Judged {
+    Log(Box<Checked>),
+    Other(Box<CheckRecord>),
+}
+
+/// Reads a trace of at most `most` accesses and an output, and compares them.
+fn judge_any(
     course: &CourseArgs,
-    log: &Path,
+    path: &Path,
     most: usize,
     allow: &[&'static Mistake],
-) -> Result<Checked> {
+) -> Result<Judged> {
     ensure!(
-        log != Path::new("-") || log != course.input.path(),
+        path != Path::new("-") || path != course.input.path(),
         "the trace and the log cannot both be standard input"
     );
     ensure!(
         course.setup(None)?.edition.has_log(),
         "--edition: the editions up to 2016 have no log to check"
     );
-    let mut reader = course.input.open(&ProgressBar::hidden())?;
-    let trace = Trace::read(&mut reader, most)?;
-    let log = Log::read(Lines::open(log)?, MAX_LINES)?;
-    let checked = Checked::new(
-        Run::new(course.setup(log.frame_count())?, trace, log),
-        allow,
-    )?;
-    let run = &checked.verdict.run;
-    warn_of_driver(
-        &reader,
-        run.setup.edition,
-        checked.expected_rows,
-        run.trace.highest_page(),
-    );
-    Ok(checked)
+    let output = recognise(Lines::open(path)?)?;
+    let setup_with = |frames: Option<u32>| {
+        ensure!(
+            frames.is_some() || course.has_frames(),
+            "{}: it does not say how many frames there are; give --frames",
+            path.display()
+        );
+        course.setup(frames)
+    };
+    let read_trace = || {
+        let mut reader = course.input.open(&ProgressBar::hidden())?;
+        anyhow::Ok((Trace::read(&mut reader, most)?, reader))
+    };
+    Ok(match output {
+        Recognised::Log(log) => {
+            let (trace, reader) = read_trace()?;
+            ensure_log_fits(&log, &reader)?;
+            let run = Run::new(course.setup(log.frame_count())?, trace, log);
+            let checked = Checked::new(run, allow)?;
+            let Run { setup, trace, .. } = &checked.verdict.run;
+            warn_of_driver(
+                &reader,
+                setup.edition,
+                checked.expected_rows,
+                trace.highest_page(),
+            );
+            Judged::Log(Box::new(checked))
+        }
+        Recognised::Memsim(output, remarks) => {
+            let (trace, reader) = read_trace()?;
+            ensure_memsim_fits(&output, &reader)?;
+            let setup = setup_with(output.frames())?;
+            Judged::Other(Box::new(memsim::check(
+                setup, trace, output, &remarks, allow,
+            )?))
+        }
+        Recognised::Vmsim(output, remarks) => {
+            let trace = Lines::open(course.input.path())?;
+            let setup = setup_with(output.frames())?;
+            Judged::Other(Box::new(vmsim::check(&setup, trace, &output, &remarks)?))
+        }
+    })
+}
+
+/// For the commands that show only CSE 473's logs.
+pub fn judge(
+    course: &CourseArgs,
+    log: &Path,
+    most: usize,
+    allow: &[&'static Mistake],
+) -> Result<Checked> {
+    match judge_any(course, log, most, allow)? {
+        Judged::Log(checked) => Ok(*checked),
+        Judged::Other(_) => bail!(
+            "--log: {} is not a log of CSE 473; 'pagelab check' judges it",
+            log.display()
+        ),
+    }
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    let found = judge(&args.course, &args.log, MAX_LINES, &args.judging.allow)?;
-    let tidy = found.verdict.run.log.remarks.is_empty();
-    let record = CheckRecord {
-        passed: args.judging.passes(found.right(), tidy),
-        ..CheckRecord::of(&found)
+    let mut record = match judge_any(&args.course, &args.log, MAX_LINES, &args.judging.allow)? {
+        Judged::Log(checked) => CheckRecord::of(&checked),
+        Judged::Other(record) => *record,
     };
+    record.passed = args.judging.passes(record.right, record.is_tidy);
     match args.output {
         Style::Text => print_text(&record.explanation, record.right, record.passed)?,
         Style::Json => print_json(&record)?,

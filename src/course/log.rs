@@ -4,6 +4,7 @@ use super::{Row, Setup};
 use crate::trace::{LineNumbers, Lines, Pack, Packed, Trace, fields, number, shown};
 use anyhow::Result;
 use std::fmt;
+use std::io::Write;
 
 const PAGE_SIZE: &str = "Page Size:";
 const FRAMES: &str = "Num Frames:";
@@ -200,7 +201,12 @@ impl Content {
 
 impl Log {
     /// Reads at most `most` lines.
-    pub fn read(mut lines: Lines, most: usize) -> Result<Self> {
+    pub fn read(lines: Lines, most: usize) -> Result<Self> {
+        Self::read_copying(lines, most, &mut std::io::sink())
+    }
+
+    /// The same, and copies the lines that come before the first that is part of a log.
+    pub fn read_copying(mut lines: Lines, most: usize, copy: &mut impl Write) -> Result<Self> {
         let mut log = Self {
             name: lines.name().into(),
             ..Self::default()
@@ -212,6 +218,10 @@ impl Log {
                 )));
             }
             log.take(number, line);
+            if !log.exists() {
+                copy.write_all(line)?;
+                copy.write_all(b"\n")?;
+            }
         }
         let whole = [
             (lines.recoded, Untidiness::Encoding),

@@ -119,10 +119,10 @@ impl Diagnosis {
 
     /// Whether a form of a set that replays one run exactly can be believed. A wrong victim is one
     /// of a few frames, so some mistake fits it by chance; and some mix of mistakes fits nearly any
-    /// one row. In those cases the mistake must show twice.
+    /// one row. In those cases the mistake must show twice. Totals alone prove nothing.
     pub fn is_no_accident<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> bool {
-        (set.len() == 1 && !proof::moves_pages(&run.setup, form))
-            || proof::shows_twice(run, set, form)
+        let is_plain = set.len() == 1 && !proof::moves_pages(&run.setup, form);
+        O::shows_each_access(run) && (is_plain || proof::shows_twice(run, set, form))
     }
 
     /// The symptom of the first difference and of each named mistake, the gravest first.

@@ -20,6 +20,7 @@ pub mod examine;
 #[cfg(live)]
 mod expected;
 pub mod observe;
+pub mod recognise;
 #[cfg(live)]
 pub mod remark;
 #[cfg(live)]
@@ -31,10 +32,13 @@ pub mod suite;
 pub mod test_programs;
 #[cfg(live)]
 pub mod verify;
+pub mod vmsim;
 
 pub use check::{Checked, Verdict, warnings};
 pub use diagnose::mistakes::Mistake;
 pub use observe::Run;
 
-/// The most accesses or log lines that are held in memory for a comparison.
+/// The most accesses that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;
+/// The most lines of an output. memsim prints up to three for each access of its longest traces.
+pub const MAX_OUTPUT_LINES: usize = 4_000_000;

@@ -12,6 +12,7 @@ pub mod finding;
 pub mod graded;
 pub mod grid;
 pub mod html;
+pub mod memsim;
 pub mod narrate;
 #[cfg(not(target_family = "wasm"))]
 pub mod plot;
@@ -20,6 +21,7 @@ pub mod results;
 #[cfg(not(target_family = "wasm"))]
 pub mod table;
 pub mod verdict;
+pub mod vmsim;
 
 /// Fills in a template, escaping every value for HTML or XML.
 fn render(template: &str, values: &serde_json::Value) -> anyhow::Result<String> {

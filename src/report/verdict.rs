@@ -332,6 +332,9 @@ pub struct CheckRecord {
     pub explanation: String,
     /// Whether the exit status is 0. It is left for the caller.
     pub passed: bool,
+    /// Whether there is nothing that `--strict` fails on.
+    #[serde(skip)]
+    pub is_tidy: bool,
 }
 
 impl CheckRecord {
@@ -352,6 +355,7 @@ impl CheckRecord {
                 .iter()
                 .filter_map(|it| it.id())
                 .collect(),
+            is_tidy: untidiness.is_empty(),
             remarks: allowed.chain(untidiness).collect(),
             explanation,
             passed: false,
@@ -360,11 +364,14 @@ impl CheckRecord {
 
     pub fn of(checked: &Checked) -> Self {
         let difference = DifferenceRecord::of(&checked.verdict);
-        Self::new(
-            &checked.diagnosis,
-            difference,
-            log_remarks(checked),
-            text(checked),
-        )
+        Self {
+            right: checked.right(),
+            ..Self::new(
+                &checked.diagnosis,
+                difference,
+                log_remarks(checked),
+                text(checked),
+            )
+        }
     }
 }

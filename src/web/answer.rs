@@ -4,9 +4,11 @@ use super::comparison::comparison;
 use super::settings::Settings;
 use crate::course::Setup;
 use crate::course::log::{self, Log};
+use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run, warnings};
 use crate::report::narrate::count;
-use crate::report::{html, verdict};
+use crate::report::verdict::CheckRecord;
+use crate::report::{html, memsim, verdict, vmsim};
 use crate::trace::{Lines, Notation, Reader, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -32,17 +34,40 @@ pub fn answer(settings: &[u8], trace: &[u8], log: &[u8]) -> Value {
 
 fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     let settings = Settings::parse(settings)?;
-    let mut reader = Reader::open(Lines::of_bytes("trace", trace)?, &settings.reading)?;
+    let output = recognise(Lines::of_bytes("log", log)?)?;
+    let trace_lines = || Lines::of_bytes("trace", trace);
+    // vmsim skips bad lines, so its traces have a reader of their own, and nothing else is shown.
+    if let Recognised::Vmsim(output, remarks) = &output {
+        let frames = output.frames().unwrap_or(settings.setup.frames);
+        let setup = Setup {
+            frames,
+            ..settings.setup
+        };
+        return Ok(other_output(vmsim::check(
+            &setup,
+            trace_lines()?,
+            output,
+            remarks,
+        )?));
+    }
+    let mut reader = Reader::open(trace_lines()?, &settings.reading)?;
     let trace = Trace::read(&mut reader, MAX_LINES)?;
     let mut setup = Setup {
         notation: reader.notation(),
         ..settings.setup
     };
 
-    let mut reply = if log.trim_ascii().is_empty() {
-        show_trace(&setup, &trace)?
-    } else {
-        check_log(&mut setup, &trace, log)?
+    let mut reply = match output {
+        Recognised::Log(log) if log.exists() => check_log(&mut setup, &trace, log)?,
+        Recognised::Memsim(output, remarks) => {
+            ensure_memsim_fits(&output, &reader)?;
+            setup.frames = output.frames().unwrap_or(setup.frames);
+            let mut reply =
+                other_output(memsim::check(setup, trace.clone(), output, &remarks, &[])?);
+            reply["view"] = memsim::view(&setup, &trace).ok().into();
+            reply
+        }
+        _ => show_trace(&setup, &trace)?,
     };
     let mut notes = Vec::new();
     if setup.frames != settings.setup.frames {
@@ -86,8 +111,7 @@ fn show_trace(setup: &Setup, trace: &Trace) -> Result<Value> {
 
 /// What `check` and `explain --log --html` would give. Like them, it goes by the frames in the
 /// log's header, and `setup` is changed to match.
-fn check_log(setup: &mut Setup, trace: &Trace, log: &[u8]) -> Result<Value> {
-    let log = Log::read(Lines::of_bytes("log", log)?, MAX_LINES)?;
+fn check_log(setup: &mut Setup, trace: &Trace, log: Log) -> Result<Value> {
     setup.frames = log.frame_count().unwrap_or(setup.frames);
     let setup = Setup {
         notation: Notation::Trace,
@@ -105,6 +129,18 @@ fn check_log(setup: &mut Setup, trace: &Trace, log: &[u8]) -> Result<Value> {
         reply["view"] = html::page(&setup, trace, Some((&found.verdict, mistakes)))?.into();
     }
     Ok(reply)
+}
+
+/// What `check` would give for the output of memsim or vmsim.
+fn other_output(record: CheckRecord) -> Value {
+    json!({
+        "right": record.right,
+        "title": if record.right { "Your output is right" } else { "Your output differs" },
+        "mistakes": [],
+        "warnings": [],
+        "notes": [],
+        "report": record.explanation,
+    })
 }
 
 #[cfg(test)]
@@ -148,6 +184,16 @@ mod tests {
         assert_eq!(runs[2]["curve"], json!([12, 9, 7, 6, 5]));
         let anomalies = [0, 1, 2].map(|run| &runs[run]["anomalies"]);
         assert_eq!(json!(anomalies), json!([[3], [], []]));
+    }
+
+    #[test]
+    fn the_outputs_of_memsim_and_vmsim_are_checked_too() {
+        let totals = "total memory frames: 1\nevents in trace: 2\ntotal disk reads: 2\n\
+                      total disk writes: 1\npage fault rate: 1.0000\n";
+        assert_eq!(ask("lru", "0000 W\n1000 R\n", totals)["right"], true);
+        assert_eq!(ask("lru", "0000 R\n1000 R\n", totals)["right"], false);
+        let counters = "#loads = 1, #saves = 0, #replacements = 0\n";
+        assert_eq!(ask("lru", "R 0\nnonsense\n", counters)["right"], true);
     }
 
     #[test]

@@ -13,6 +13,7 @@ mod grader;
 mod hosts;
 mod memsim_vmsim;
 mod mutants;
+mod other_outputs;
 mod packaging;
 mod policy_models;
 mod regions;

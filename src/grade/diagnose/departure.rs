@@ -91,4 +91,14 @@ pub trait Judge: Output {
 
     /// How many signals an access with these rows may take. `None` if signals are not judged.
     fn signals_due(setup: &Setup, entry: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>>;
+
+    /// Whether the output says what happened at each access, and not only in all.
+    fn shows_each_access(_: &Run<Self>) -> bool {
+        true
+    }
+
+    /// A symptom that is as grave as this one, for choosing which to show.
+    fn gravity(symptom: Symptom) -> Symptom {
+        symptom
+    }
 }

@@ -11,6 +11,7 @@ mod counters;
 mod departure;
 #[cfg(live)]
 pub mod findings;
+pub mod memsim;
 pub mod mistakes;
 mod model;
 #[cfg(live)]

@@ -16,6 +16,8 @@ pub enum Twist {
     Address(fn(&mut Entry, u64)),
     Load(fn(&mut Resident, &Load)),
     Hit(fn(&mut Resident, &mut Hit)),
+    /// A resident page has been accessed, with or without a fault. It was as the second argument.
+    Use(fn(&mut Resident, &Resident, Access)),
     /// The hand has been at a page, which was as the second argument. The third says whether it stays.
     Pass(fn(&mut Resident, &Resident, &mut bool)),
     /// Another search for a clock's victim. If it finds none, the page at the hand goes.
@@ -34,6 +36,8 @@ pub struct Resident {
     pub open: Protection,
     /// How many pages were loaded before it.
     pub arrival: u64,
+    /// How many accesses came before its latest use.
+    pub last_use: u64,
     pub loaded_by: Access,
     /// How many other pages had been touched before it first was.
     pub first_touch: usize,
@@ -83,6 +87,7 @@ pub struct Model {
     /// A place in the order of first touches, for the twists.
     pub cursor: usize,
     loads: u64,
+    accesses: u64,
     pages: foldhash::HashMap<u64, Whereabouts>,
 }
 
@@ -99,7 +104,10 @@ macro_rules! twist {
 
 impl Model {
     pub fn knows(policy: Kind) -> bool {
-        matches!(policy, Kind::Fifo | Kind::ThirdChance | Kind::Clock)
+        matches!(
+            policy,
+            Kind::Fifo | Kind::ThirdChance | Kind::Clock | Kind::Lru
+        )
     }
 
     pub fn new(mut setup: Setup, twists: Vec<Twist>) -> Self {
@@ -112,6 +120,7 @@ impl Model {
             hand: 0,
             cursor: 0,
             loads: 0,
+            accesses: 0,
             pages,
         }
     }
@@ -128,11 +137,13 @@ impl Model {
     pub fn take_state_of(&mut self, other: &Self) {
         self.frames.clone_from(&other.frames);
         self.pages.clone_from(&other.pages);
-        (self.hand, self.cursor, self.loads) = (other.hand, other.cursor, other.loads);
+        (self.hand, self.cursor) = (other.hand, other.cursor);
+        (self.loads, self.accesses) = (other.loads, other.accesses);
     }
 
     pub fn play(&mut self, mut entry: Entry) -> Step {
         twist!(self.twists, Address(hook) => hook(&mut entry, self.setup.page_size));
+        self.accesses += 1;
         match self.pages.get(&entry.touch.page).copied() {
             Some(Whereabouts::In(frame)) => self.hit(&entry, frame),
             Some(Whereabouts::Evicted(formerly)) => self.load(&entry, Some(formerly)),
@@ -175,6 +186,8 @@ impl Model {
                 ..self.rows(entry, hit.logged, frame, None)
             };
         }
+        self.frames[frame].last_use = self.accesses;
+        twist!(self.twists, Use(hook) => hook(&mut self.frames[frame], &before, access));
         Step {
             expected,
             frame,
@@ -199,6 +212,7 @@ impl Model {
             spared: false,
             open: opening(modified),
             arrival: self.loads,
+            last_use: self.accesses,
             loaded_by: access,
             first_touch: formerly.map_or(self.pages.len(), |then| then.first_touch),
             last_hit: None,
@@ -254,6 +268,10 @@ impl Model {
     }
 
     fn choose_victim(&mut self) -> usize {
+        if self.setup.policy == Kind::Lru {
+            let oldest = self.lap().min_by_key(|&frame| self.frames[frame].last_use);
+            return oldest.unwrap_or(self.hand);
+        }
         if self.setup.policy == Kind::Fifo {
             let frame = self.hand;
             self.hand = (frame + 1) % self.frames.len();

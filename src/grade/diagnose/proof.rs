@@ -7,6 +7,7 @@ use super::departure::Judge;
 use super::mistakes::{self, Form};
 use super::model::Model;
 use crate::course::{DRIVER_FRAMES, Setup};
+use crate::engine::Kind;
 use crate::grade::exam::random::crowded;
 use crate::grade::observe::Run;
 use crate::trace::Entry;
@@ -31,7 +32,9 @@ type Sample<'a, O> = Vec<(&'a Run<O>, usize)>;
 
 /// The forms that make a difference to runs like this one.
 pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
-    if !Model::knows(run.setup.policy) || run.setup.frames > MAX_FRAMES {
+    // The model's LRU finds the engine's victims, but does not give its rows for hits.
+    let has_other_rows = run.setup.policy == Kind::Lru && O::TAKES_SIGNALS;
+    if !Model::knows(run.setup.policy) || has_other_rows || run.setup.frames > MAX_FRAMES {
         return Vec::new();
     }
     let (setup, traces) = trial(&run.setup);

@@ -4,6 +4,7 @@
 //! one. Any column may be the faulty one, so no single column decides which.
 
 use super::departure::{Departure, Expected, Judge, Symptom};
+use super::mistakes;
 use crate::course::log::Log;
 use crate::course::{Row, Setup};
 use crate::engine::Access;
@@ -63,8 +64,8 @@ impl Judge for Log {
         log
     }
 
-    fn can_name(_: &str) -> bool {
-        true
+    fn can_name(id: &str) -> bool {
+        mistakes::is_cse473s(id)
     }
 
     fn signals_due(_: &Setup, _: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>> {

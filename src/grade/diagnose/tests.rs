@@ -52,7 +52,7 @@ fn without_twists_the_model_is_the_engine() {
 #[test]
 fn a_mix_of_known_mistakes_proves_only_mistakes_that_were_made() {
     let cases = exam(Edition::Y2020, 2);
-    let forms: Vec<_> = Form::all().collect();
+    let forms = proof::forms_for(&Run::<Log>::imagined(&cases[0].setup, &[], &[]));
     let mut random = Random(5);
     for _ in 0..12 {
         let mut made = Vec::new();

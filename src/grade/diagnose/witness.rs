@@ -42,7 +42,7 @@ pub fn witness<O: Judge>(
             showing.push((departure.symptom, entries));
         }
     }
-    showing.sort_by_key(|(symptom, entries)| (*symptom, entries.len()));
+    showing.sort_by_key(|(symptom, entries)| (O::gravity(*symptom), entries.len()));
     let mut shrunk = Vec::new();
     for (symptom, entries) in showing.into_iter().take(TRACES_SHRUNK) {
         let shows = |it: &[Entry]| Ok(own_departure(it).is_some_and(|it| it.symptom == symptom));
@@ -50,5 +50,5 @@ pub fn witness<O: Judge>(
     }
     Ok(shrunk
         .into_iter()
-        .min_by_key(|(symptom, it)| (*symptom, it.len())))
+        .min_by_key(|(symptom, it)| (O::gravity(*symptom), it.len())))
 }

@@ -7,6 +7,7 @@ pub mod batch;
 #[cfg(live)]
 pub mod counters;
 mod log;
+pub mod memsim;
 mod run;
 #[cfg(live)]
 pub mod solution;

@@ -12,6 +12,8 @@ use std::path::PathBuf;
 pub trait Output: Clone + Default + Send + Sync {
     /// Whether the solutions page real memory, and so take signals.
     const TAKES_SIGNALS: bool = true;
+    /// A solution need not cope with a shorter trace.
+    const FEWEST_ACCESSES: usize = 0;
 
     /// The accesses, written as the solutions read them.
     fn trace(entries: &[Entry]) -> Trace {

@@ -1,98 +1,15 @@
-//! The known mistakes. Each is one entry: its words, and the twists of the [`Model`] that make it.
+//! The known mistakes of CSE 473's solutions.
 
-use super::model::{Hit, Model, Resident, Twist};
-use crate::course::{Edition, Setup};
+use super::entry::Mistake;
+use crate::course::Edition;
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
+use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
 use crate::trace::Entry;
 
-pub struct Mistake {
-    /// Stable, for programs.
-    pub id: &'static str,
-    pub name: &'static str,
-    pub remedy: &'static str,
-    /// The ways of making it. One with none is recognised by what a run shows, not by a replay.
-    forms: &'static [&'static [Twist]],
-}
-
-impl PartialEq for Mistake {
-    fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
-    }
-}
-
-/// One way of making one mistake. A set of them is kept in the order of `ALL`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Form {
-    mistake: usize,
-    way: usize,
-}
-
-impl Form {
-    pub fn all() -> impl Iterator<Item = Self> {
-        let ways =
-            |mistake: usize| (0..ALL[mistake].forms.len()).map(move |way| Self { mistake, way });
-        (0..ALL.len()).flat_map(ways)
-    }
-
-    pub fn mistake(self) -> &'static Mistake {
-        &ALL[self.mistake]
-    }
-
-    pub fn is_same_mistake(self, other: Self) -> bool {
-        self.mistake == other.mistake
-    }
-
-    /// The set with this form too, unless it has its mistake already.
-    pub fn added_to(self, set: &[Self]) -> Vec<Self> {
-        let mut grown = set.to_vec();
-        if !set.iter().any(|form| form.is_same_mistake(self)) {
-            grown.push(self);
-            grown.sort_unstable();
-        }
-        grown
-    }
-
-    pub fn taken_from(self, set: &[Self]) -> Vec<Self> {
-        set.iter().copied().filter(|&form| form != self).collect()
-    }
-}
-
-/// A solution that makes these mistakes.
-pub fn model(setup: &Setup, forms: &[Form]) -> Model {
-    let twists = forms.iter().flat_map(|form| form.mistake().forms[form.way]);
-    Model::new(*setup, twists.copied().collect())
-}
-
-/// Those of the forms that belong to one of the mistakes.
-pub fn forms_of(mistakes: &[&'static Mistake], forms: &[Form]) -> Vec<Form> {
-    let is_wanted = |form: &Form| mistakes.contains(&form.mistake());
-    forms.iter().copied().filter(is_wanted).collect()
-}
-
-pub fn find(id: &str) -> Option<&'static Mistake> {
-    ALL.iter().find(|mistake| mistake.id == id)
-}
-
 /// The mistakes that a solution's recorded signals and calls can show.
-const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
-const NEVER_REOPENED: &str = "page-never-reopened";
-const NEEDLESS_SIGNAL: &str = "needless-signal";
-
-fn listed(id: &str) -> &'static Mistake {
-    find(id).expect("mistakes::listed: the id is not in ALL")
-}
-
-pub fn reopened_read_only() -> &'static Mistake {
-    listed(REOPENED_READ_ONLY)
-}
-
-pub fn never_reopened() -> &'static Mistake {
-    listed(NEVER_REOPENED)
-}
-
-pub fn needless_signal() -> &'static Mistake {
-    listed(NEEDLESS_SIGNAL)
-}
+pub const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
+pub const NEVER_REOPENED: &str = "page-never-reopened";
+pub const NEEDLESS_SIGNAL: &str = "needless-signal";
 
 const LOGS_4: Option<Fault> = Some(Fault::Reference(Access::Write));
 
@@ -198,7 +115,7 @@ fn awaits_sparing(page: &Resident) -> bool {
 }
 
 /// Twists apply in this order, so one that rewrites a row comes after those that cause the row.
-pub static ALL: &[Mistake] = &[
+pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "type-4-for-first-write",
         name: "type 4 for a first write",

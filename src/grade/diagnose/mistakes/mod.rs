@@ -1,0 +1,100 @@
+//! The known mistakes, and sets of them.
+
+mod cse473;
+mod entry;
+mod memsim;
+
+pub use entry::Mistake;
+
+use super::model::Model;
+use crate::course::Setup;
+
+/// Those of CSE 473's mistakes that memsim's solutions make too.
+const SHARED: [&str; 1] = ["hand-stays-on-victim"];
+
+pub fn all() -> impl Iterator<Item = &'static Mistake> {
+    cse473::MISTAKES.iter().chain(memsim::MISTAKES)
+}
+
+fn nth(index: usize) -> &'static Mistake {
+    all()
+        .nth(index)
+        .expect("mistakes::nth: there is no such mistake")
+}
+
+pub fn is_cse473s(id: &str) -> bool {
+    cse473::MISTAKES.iter().any(|mistake| mistake.id == id)
+}
+
+pub fn is_memsims(id: &str) -> bool {
+    !is_cse473s(id) || SHARED.contains(&id)
+}
+
+/// One way of making one mistake. A set of them is kept in the order of [`all`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Form {
+    mistake: usize,
+    way: usize,
+}
+
+impl Form {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let ways =
+            |mistake: usize| (0..nth(mistake).forms.len()).map(move |way| Self { mistake, way });
+        (0..all().count()).flat_map(ways)
+    }
+
+    pub fn mistake(self) -> &'static Mistake {
+        nth(self.mistake)
+    }
+
+    pub fn is_same_mistake(self, other: Self) -> bool {
+        self.mistake == other.mistake
+    }
+
+    /// The set with this form too, unless it has its mistake already.
+    pub fn added_to(self, set: &[Self]) -> Vec<Self> {
+        let mut grown = set.to_vec();
+        if !set.iter().any(|form| form.is_same_mistake(self)) {
+            grown.push(self);
+            grown.sort_unstable();
+        }
+        grown
+    }
+
+    pub fn taken_from(self, set: &[Self]) -> Vec<Self> {
+        set.iter().copied().filter(|&form| form != self).collect()
+    }
+}
+
+/// A solution that makes these mistakes.
+pub fn model(setup: &Setup, forms: &[Form]) -> Model {
+    let twists = forms.iter().flat_map(|form| form.mistake().forms[form.way]);
+    Model::new(*setup, twists.copied().collect())
+}
+
+/// Those of the forms that belong to one of the mistakes.
+pub fn forms_of(mistakes: &[&'static Mistake], forms: &[Form]) -> Vec<Form> {
+    let is_wanted = |form: &Form| mistakes.contains(&form.mistake());
+    forms.iter().copied().filter(is_wanted).collect()
+}
+
+pub fn find(id: &str) -> Option<&'static Mistake> {
+    all().find(|mistake| mistake.id == id)
+}
+
+fn listed(id: &str) -> &'static Mistake {
+    find(id).expect("mistakes::listed: the id is not listed")
+}
+
+pub fn reopened_read_only() -> &'static Mistake {
+    listed(cse473::REOPENED_READ_ONLY)
+}
+
+pub fn never_reopened() -> &'static Mistake {
+    listed(cse473::NEVER_REOPENED)
+}
+
+pub fn needless_signal() -> &'static Mistake {
+    listed(cse473::NEEDLESS_SIGNAL)
+}
