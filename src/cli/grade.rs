@@ -4,16 +4,18 @@ use super::check::{Judging, print_json, print_text};
 use super::class::{self, Report, Style};
 use super::{args, output};
 use crate::course::log::Log;
-use crate::course::{DRIVER_POLICIES, Edition, Setup};
+use crate::course::{DRIVER_POLICIES, Edition, Setup, memsim};
 use crate::engine::Kind;
-use crate::grade::exam::{Case, Plan};
+use crate::grade::exam::{self, Case, Coverage, Plan};
 use crate::grade::examine::Exam;
 use crate::grade::observe::counters::Counters;
+use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::{
-    self, BuildFailure, Prepared, SampleTrace, Submission, TestPrograms,
+    self, BuildFailure, Language, MemsimProgram, MemsimSubmission, Opened, Prepared, SampleTrace,
+    Submission, TestPrograms,
 };
 use crate::grade::test_programs;
 use crate::report::finding::Explain;
@@ -47,7 +49,7 @@ pub struct Args {
     /// The course's year [default: recognised from the folder, or 2020 for a command]
     #[arg(long, value_parser = args::edition)]
     edition: Option<Edition>,
-    /// Test only this policy, 1 or 2
+    /// Test only this policy: 1 or 2, or for memsim lru, clock or rand
     #[arg(long, short, value_parser = course_policy)]
     policy: Option<Kind>,
     /// Add a million random accesses for each policy
@@ -88,10 +90,21 @@ pub struct Args {
 }
 
 fn course_policy(text: &str) -> Result<Kind, String> {
-    args::policy(text)
-        .ok()
-        .filter(|kind| DRIVER_POLICIES.contains(kind))
-        .ok_or("it must be 1 (fifo) or 2 (third-chance)".into())
+    let is_graded = |kind: &Kind| DRIVER_POLICIES.contains(kind) || memsim::POLICIES.contains(kind);
+    let policy = args::policy(text).ok().filter(is_graded);
+    policy.ok_or("it must be 1 (fifo) or 2 (third-chance), or for memsim lru, clock or rand".into())
+}
+
+/// The samples of these policies, as the first cases of an exam.
+fn sample_cases(samples: Vec<SampleTrace>, policies: &[Kind]) -> Vec<Case> {
+    let wanted = samples
+        .into_iter()
+        .filter(|it| policies.contains(&it.setup.policy));
+    let case = |sample: SampleTrace| Case {
+        is_sample: true,
+        ..Case::new(sample.setup, sample.trace.entries.iter().collect())
+    };
+    wanted.map(case).collect()
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -110,6 +123,45 @@ impl Args {
         cores.map_or(1, usize::from)
     }
 
+    /// In a class, the other cores have other folders to grade.
+    fn lanes(&self) -> usize {
+        if self.member.is_some() {
+            1
+        } else {
+            self.cores()
+        }
+    }
+
+    fn examine_memsim(
+        &self,
+        program: MemsimProgram,
+        language: Language,
+    ) -> Result<Results<MemsimOutput>> {
+        let policies = self
+            .policy
+            .map_or(memsim::POLICIES.into(), |policy| vec![policy]);
+        ensure!(
+            memsim::POLICIES.contains(&policies[0]),
+            "--policy: for memsim it must be lru, clock or rand"
+        );
+        let mut cases = sample_cases(program.samples, &policies);
+        cases.extend(exam::memsim::cases(&policies, self.seed, self.thorough));
+        let exam = Exam {
+            cases,
+            coverage: Coverage::default(),
+            driver_rows: usize::MAX,
+            allow: &self.judging.allow,
+            is_typed: false,
+        };
+        let mut solution = Solution::new(&program.template, self.timeout, self.lanes())?;
+        solution.is_probed = language == Language::C;
+        solution.policy_word = match program.says_esc {
+            true => |setup| setup.policy.name().replace("clock", "esc"),
+            false => |setup| setup.policy.name().into(),
+        };
+        exam.run(&solution)
+    }
+
     /// Takes a program through the samples and CSE 473's exam.
     fn examine<O: Explain>(
         &self,
@@ -117,6 +169,11 @@ impl Args {
         edition: Edition,
         samples: Vec<SampleTrace>,
     ) -> Result<Results<O>> {
+        ensure!(
+            self.policy
+                .is_none_or(|policy| DRIVER_POLICIES.contains(&policy)),
+            "--policy: for CSE 473 it must be 1 or 2"
+        );
         let plan = Plan {
             edition,
             policy: self.policy.map(Setup::number_of),
@@ -126,16 +183,7 @@ impl Args {
             thorough: self.thorough,
         };
         let (own_cases, coverage) = plan.cases()?;
-        let mut cases = Vec::new();
-        for SampleTrace { setup, trace } in samples {
-            if plan.policies().contains(&setup.policy) {
-                let case = Case::new(setup, trace.entries.iter().collect());
-                cases.push(Case {
-                    is_sample: true,
-                    ..case
-                });
-            }
-        }
+        let mut cases = sample_cases(samples, &plan.policies());
         cases.extend(own_cases);
         let exam = Exam {
             cases,
@@ -147,11 +195,7 @@ impl Args {
         // Only a log that is named for its trace shows that two runs can go on at once.
         let log_file = template.log_file.as_ref();
         let is_named = log_file.is_some_and(|file| file.to_string_lossy().contains("{name}"));
-        let at_once = if is_named && self.member.is_none() {
-            self.cores()
-        } else {
-            1
-        };
+        let at_once = if is_named { self.lanes() } else { 1 };
         exam.run(&Solution::new(template, self.timeout, at_once)?)
     }
 
@@ -231,14 +275,57 @@ fn grade_class(args: &Args) -> Result<bool> {
 }
 
 fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {
-    let submission = Submission::open(dir, args.course.as_deref(), args.edition)?;
-    let year = submission.year;
-    if args.member.is_none() {
-        let (place, name) = (submission.place(), year.name);
-        output::complain(format_args!(
-            "pagelab: grading {place} as edition {name}. This is no sandbox."
-        ));
+    let announce = |place: String, what: String| {
+        if args.member.is_none() {
+            output::complain(format_args!(
+                "pagelab: grading {place} as {what}. This is no sandbox."
+            ));
+        }
+    };
+    match submission::open(dir, args.course.as_deref(), args.edition)? {
+        Opened::Cse473(submission) => {
+            announce(
+                submission.place(),
+                format!("edition {}", submission.year.name),
+            );
+            grade_cse473(args, &submission)
+        }
+        Opened::Memsim(submission) => {
+            announce(
+                submission.place(),
+                format!("memsim in {}", submission.language.name()),
+            );
+            grade_memsim(args, &submission)
+        }
     }
+}
+
+fn does_not_build(failure: BuildFailure) -> Results<Log> {
+    let problem = Problem {
+        kind: "build",
+        summary: failure.summary,
+        details: failure.details,
+    };
+    Results {
+        problems: vec![problem],
+        ..Results::default()
+    }
+}
+
+fn grade_memsim(args: &Args, submission: &MemsimSubmission) -> Result<Graded> {
+    if args.edition.is_some() && args.member.is_none() {
+        output::warn("--edition is for CSE 473, and does not apply to memsim");
+    }
+    let workshop = Workshop::new()?;
+    let mut remarks = Remarks::default();
+    match submission.prepare(&workshop, &mut remarks)? {
+        Ok(program) => args.conclude(args.examine_memsim(program, submission.language)?, remarks),
+        Err(failure) => args.conclude(does_not_build(failure), remarks),
+    }
+}
+
+fn grade_cse473(args: &Args, submission: &Submission) -> Result<Graded> {
+    let year = submission.year;
     let workshop = Workshop::new()?;
     let mut remarks = Remarks::default();
     match submission.prepare(&workshop, &mut remarks)? {
@@ -251,15 +338,7 @@ fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {
             test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
             args.conclude(results, remarks)
         }
-        Prepared::DoesNotBuild(BuildFailure { summary, details }) => {
-            let mut results = Results::<Log>::default();
-            results.problems.push(Problem {
-                kind: "build",
-                summary,
-                details,
-            });
-            args.conclude(results, remarks)
-        }
+        Prepared::DoesNotBuild(failure) => args.conclude(does_not_build(failure), remarks),
     }
 }
 

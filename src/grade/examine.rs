@@ -14,6 +14,8 @@ use anyhow::{Result, bail};
 
 /// How many right runs, and how many wrong ones, are made again to see that they come out the same.
 const REPEATS: usize = 6;
+/// In a small exam of slow runs, no more than one in this many is.
+const REPEAT_STEP: usize = 10;
 /// A typed command is blamed once it has given no log this often: twice under each policy.
 const FIRST_RUNS: usize = 4;
 
@@ -181,7 +183,8 @@ fn differing_repeat<O: Judge>(solution: &Solution, graded: &[Graded<O>]) -> Resu
     let quick = graded.iter().map(|it| &it.run).filter(is_quick);
     let (right, wrong): (Vec<_>, Vec<_>) = quick.partition(|run| run.departure(&[]).is_none());
     for group in [wrong, right] {
-        for first in group.iter().step_by(group.len().div_ceil(REPEATS).max(1)) {
+        let step = group.len().div_ceil(REPEATS).max(REPEAT_STEP);
+        for first in group.iter().step_by(step) {
             let second: Run<O> =
                 solution.run(0, &first.setup, &first.entries_through(usize::MAX))?;
             let same_end = second.failure.is_some() == first.failure.is_some();

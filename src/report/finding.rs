@@ -1,9 +1,9 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
 use super::graded::{FindingRecord, LineRecord};
-use super::html;
 use super::narrate::count;
 use super::verdict::{self, DifferenceRecord, indented};
+use super::{html, memsim};
 use crate::course::Setup;
 use crate::course::log::Log;
 use crate::engine::{Access, Protection};
@@ -12,6 +12,7 @@ use crate::grade::diagnose::findings::{Finding, Shrinking};
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Judge, Symptom};
+use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::source::SourceLine;
 use crate::grade::observe::{Ending, Moment, Run, RunFailure};
 use anyhow::Result;
@@ -25,6 +26,9 @@ const LOOP_LINES_SHOWN: usize = 8;
 pub trait Explain: Judge {
     /// What a pass says of the signals, where they were counted and are judged.
     const SIGNALS_COVERED: &str = "the SIGSEGVs really taken: none is needless";
+
+    /// What a pass rests on, where the exam is not CSE 473's.
+    const COVERED: Option<&str> = None;
 
     /// What the course calls a policy.
     fn policy_label(setup: &Setup) -> String {
@@ -73,6 +77,34 @@ impl Explain for Log {
             &run.trace,
             Some((&verdict_on(run, departure)?, notes)),
         )
+    }
+}
+
+impl Explain for MemsimOutput {
+    const COVERED: Option<&str> = Some(
+        "The exam compares the totals of random traces with 1 to 300 frames. Under rand it checks \
+         only what holds for any choice of victims. This does not prove it right: the debug mode \
+         is not run, and a mistake may need a trace of another kind.",
+    );
+
+    fn policy_label(setup: &Setup) -> String {
+        setup.policy.name().into()
+    }
+
+    fn title(run: &Run<Self>, departure: &Departure) -> String {
+        memsim::title(run, departure)
+    }
+
+    fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)> {
+        memsim::difference(run, departure)
+    }
+
+    fn untidiness(&self) -> Vec<String> {
+        memsim::untidiness(self)
+    }
+
+    fn view(finding: &Finding<Self>) -> Result<String> {
+        memsim::view(&finding.run.setup, &finding.run.trace)
     }
 }
 

@@ -154,6 +154,12 @@ fn findings_text<O>(results: &Results<O>, told: &[Told]) -> String {
 }
 
 fn covered<O: Explain>(results: &Results<O>) -> String {
+    if let Some(text) = O::COVERED {
+        return format!(
+            "Among them: {}.\n{text}\n",
+            count(results.samples, "sample")
+        );
+    }
     let Coverage {
         toured,
         states,

@@ -29,7 +29,7 @@ pub use compilers::Call;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use limits::{Ended, Limits};
 pub use machine::ensure_fit_to_go_on;
-pub use probe::{Mprotect, Patience, Probe, Record, Signal, new_file};
+pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
 pub use template::Template;
 pub use workshop::{Ran, Workshop, is_program, last_lines};

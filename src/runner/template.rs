@@ -25,12 +25,12 @@ impl Template {
     /// The command for one run, and its log file.
     pub fn command(
         &self,
-        policy: u8,
+        policy: &str,
         frames: u32,
         trace: &Path,
     ) -> Result<(Command, Option<Vacated>)> {
         let values: [(&str, OsString); 4] = [
-            ("{policy}", policy.to_string().into()),
+            ("{policy}", policy.into()),
             ("{frames}", frames.to_string().into()),
             ("{trace}", trace.into()),
             ("{name}", trace.file_name().unwrap_or_default().into()),

@@ -9,6 +9,7 @@ mod early_exam;
 mod findings;
 mod folders;
 mod graded_folders;
+mod graded_memsim;
 mod grader;
 mod hosts;
 mod memsim_vmsim;

@@ -26,14 +26,17 @@ pub enum Origin {
     /// A row or a signal too many or too few, that no wrong protection caused.
     Rows,
     Header,
+    /// A total, under the policy of this name. Each of memsim's policies has code of its own.
+    Total(&'static str),
 }
 
 impl Origin {
-    pub fn of<O>(run: &Run<O>, departure: &Departure) -> Self {
+    pub fn of<O: Judge>(run: &Run<O>, departure: &Departure) -> Self {
         match departure.symptom {
             Symptom::Stopped => Self::Stop(run.failure.as_ref().map_or("", |it| it.ending.id())),
-            Symptom::WrongWriteBack => Self::WriteBack,
             Symptom::WrongHeader => Self::Header,
+            _ if !O::shows_each_access(run) => Self::Total(run.setup.policy.name()),
+            Symptom::WrongWriteBack => Self::WriteBack,
             Symptom::WrongVictim => Self::Eviction,
             Symptom::WrongAddress => Self::Address,
             Symptom::WrongType => Self::Type,
@@ -120,12 +123,19 @@ pub fn candidates<'a, O: Judge>(
         }
     }
     // Among equals, the samples' frame count is the familiar one, and a short start shrinks best.
+    // Totals do not say where the start ends, so there only the length counts.
     all.sort_by_key(|candidate| {
         let Departure {
             symptom, access, ..
         } = candidate.departure;
         let frames = candidate.run.setup.frames;
-        (symptom, frames.abs_diff(DRIVER_FRAMES), access)
+        let is_whole = !O::shows_each_access(candidate.run);
+        let strangeness = if is_whole {
+            0
+        } else {
+            frames.abs_diff(DRIVER_FRAMES)
+        };
+        (O::gravity(symptom), strangeness, access)
     });
     all
 }

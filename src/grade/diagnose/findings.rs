@@ -20,8 +20,11 @@ use std::time::{Duration, Instant};
 
 /// More than this is more than a student mends before grading again.
 const MAX_UNNAMED: usize = 3;
-/// For each finding. Nearly all need a tenth of it; the rest keep a longer trace, and say so.
-const SHRINKING_TIME: Duration = Duration::from_millis(1500);
+/// The time for shrinking one finding is that of this many short runs, within these bounds. Nearly
+/// all need much less; the rest keep a longer trace, and say so.
+const SHRINKING_RUNS: u32 = 40;
+const LEAST_SHRINKING_TIME: Duration = Duration::from_millis(1500);
+const MOST_SHRINKING_TIME: Duration = Duration::from_secs(4);
 /// A departure that does not show on a trace of its own gives way to the next of its kind, this
 /// many times. Each try costs a shrinking.
 const TRIES: usize = 2;
@@ -192,7 +195,7 @@ impl Investigator<'_> {
         for (diagnosis, own) in policies.iter().zip(&by_policy) {
             queue.extend(own.iter().map(|candidate| (diagnosis, own, candidate)));
         }
-        queue.sort_by_key(|(_, _, candidate)| candidate.departure.symptom);
+        queue.sort_by_key(|(_, _, candidate)| O::gravity(candidate.departure.symptom));
 
         let mut reported: Vec<Origin> = Vec::new();
         let mut tried: Vec<Origin> = Vec::new();
@@ -233,6 +236,9 @@ impl Investigator<'_> {
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
         let fails = |entries: &[Entry]| {
+            if entries.len() < O::FEWEST_ACCESSES {
+                return Ok(false);
+            }
             let run = if is_slow || entries.len() <= SHORT_TRACE {
                 self.as_judged(self.solution.run_in_haste(setup, entries)?)
             } else {
@@ -255,7 +261,8 @@ impl Investigator<'_> {
         };
 
         let start = candidate.run.entries_through(candidate.departure.access);
-        let deadline = Instant::now() + SHRINKING_TIME;
+        let time = SHRINKING_RUNS * self.solution.slowest();
+        let deadline = Instant::now() + time.clamp(LEAST_SHRINKING_TIME, MOST_SHRINKING_TIME);
         let out_of_time = || Instant::now() > deadline;
         let small = shrink(start.clone(), fails, out_of_time)?;
         let shrinking = if out_of_time() || gave_up.get() {

@@ -1,7 +1,11 @@
 //! The second stage: the traces on which solutions are judged. All fit the course's driver.
 
+mod case;
+pub mod memsim;
 pub mod random;
 mod tour;
+
+pub use case::Case;
 
 use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Setup};
 use crate::engine::{Access, Kind, Offset};
@@ -19,24 +23,6 @@ const LONG_LEN: usize = 76_000;
 /// As many accesses as the 2025 staff use, with a number of frames that no other long run has.
 const THOROUGH_LEN: usize = 1_000_000;
 const THOROUGH_FRAMES: u32 = 7;
-
-/// One run that a solution is to make.
-pub struct Case {
-    pub setup: Setup,
-    pub entries: Vec<Entry>,
-    /// Whether it is one of the course's own samples.
-    pub is_sample: bool,
-}
-
-impl Case {
-    pub fn new(setup: Setup, entries: Vec<Entry>) -> Self {
-        Self {
-            setup,
-            entries,
-            is_sample: false,
-        }
-    }
-}
 
 /// What an exam covers.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use super::timeline::{Timeline, timeline};
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
 use crate::runner::{
-    Ended, Limits, Patience, Probe, Record, Template, Workshop, last_lines, new_file,
+    Ended, Limits, Patience, Probe, Record, Recording, Template, Workshop, last_lines, new_file,
 };
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
@@ -57,6 +57,10 @@ struct History {
 
 pub struct Solution<'a> {
     pub template: &'a Template,
+    /// What to put for `{policy}`.
+    pub policy_word: fn(&Setup) -> String,
+    /// Whether the probe is loaded into it. Python and Java have no use for that.
+    pub is_probed: bool,
     /// The processor time for a short trace.
     limit: Duration,
     lanes: Vec<Lane>,
@@ -78,6 +82,8 @@ impl<'a> Solution<'a> {
         }
         Ok(Self {
             template,
+            policy_word: |setup| setup.policy_number().to_string(),
+            is_probed: true,
             limit,
             lanes,
             history: Mutex::default(),
@@ -86,6 +92,11 @@ impl<'a> Solution<'a> {
 
     pub fn lanes(&self) -> usize {
         self.lanes.len()
+    }
+
+    /// The longest time by the clock for a short trace that ended well.
+    pub fn slowest(&self) -> Duration {
+        self.history().slowest
     }
 
     /// Whether the driver's last `free` has touched a protected page in any run.
@@ -179,16 +190,19 @@ impl<'a> Solution<'a> {
         written.with_context(|| format!("cannot write {}", trace_path.display()))?;
         let (mut command, log_file) =
             self.template
-                .command(setup.policy_number(), setup.frames, &trace_path)?;
+                .command(&(self.policy_word)(setup), setup.frames, &trace_path)?;
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
-        let recording = probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES)?;
+        let attach = || probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES);
+        let recording = self.is_probed.then(attach).transpose()?;
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| workshop.path(name));
         command.stdin(Stdio::null());
         command.stdout(new_file(&stdout)?);
         command.stderr(new_file(&stderr)?);
 
         let limits = Limits::of(self.limit).grown_for(entries.len());
-        let mut spins = recording.spin_watch(self.patience(setup, limits, wait));
+        let patience = self.patience(setup, limits, wait);
+        let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
+        let mut spins = || watch.as_mut().is_some_and(|spins| spins());
         let start = Instant::now();
         let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
         let supervisor = &workshop.supervisor;
@@ -202,7 +216,7 @@ impl<'a> Solution<'a> {
         };
         let mut run = Run::new(*setup, trace, log);
         // A solution that reports faults while no signal is seen takes them past the probe.
-        let record = recording.read();
+        let record = recording.as_ref().and_then(Recording::read);
         let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
@@ -228,7 +242,7 @@ impl<'a> Solution<'a> {
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: last_lines(&stderr),
+                stderr: self.last_errors(&stderr),
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
                 sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
             };
@@ -243,6 +257,18 @@ impl<'a> Solution<'a> {
         }
         run.program = record.map(|record| record.program);
         Ok(run)
+    }
+
+    /// Without the scratch folder's name, which a traceback would give.
+    fn last_errors(&self, stderr: &Path) -> Vec<String> {
+        let Some(folder) = &self.template.folder else {
+            return last_lines(stderr);
+        };
+        let folder = format!("{}/", folder.display());
+        last_lines(stderr)
+            .iter()
+            .map(|line| line.replace(&folder, ""))
+            .collect()
     }
 
     /// An error is in words that can follow "it".
@@ -264,7 +290,7 @@ impl<'a> Solution<'a> {
             let lines = Lines::new("log", Box::new(File::open(path)?))?;
             O::read(lines, setup, accesses)
         };
-        read().map_err(|error| format!("wrote a log that cannot be read: {error}"))
+        read().map_err(|error| format!("wrote output that cannot be judged: {error}"))
     }
 }
 

@@ -16,7 +16,7 @@ struct OtherCourse {
     advice: &'static str,
 }
 
-const OTHER_COURSES: [OtherCourse; 4] = [
+const OTHER_COURSES: [OtherCourse; 3] = [
     OtherCourse {
         name: "a Xinu",
         files: &["h/paging.h"],
@@ -31,11 +31,6 @@ const OTHER_COURSES: [OtherCourse; 4] = [
         name: "a vmsim",
         files: &["vmsim.c"],
         advice: "'pagelab check' judges its output, and 'pagelab vmsim' prints the right one",
-    },
-    OtherCourse {
-        name: "a memsim",
-        files: &["memsim.c", "memsim.py", "Memsim.java"],
-        advice: "'pagelab memsim' prints the right output",
     },
 ];
 

@@ -1,5 +1,6 @@
 //! Finding the one course folder in what a user names, and unpacking what is packed.
 
+use super::memsim_folder::is_memsim_folder;
 use super::{advice, loose};
 use crate::course::YEARS;
 use crate::course::folder::{Folder, entries, file_name, is_course_folder, search};
@@ -59,6 +60,11 @@ impl Found {
     /// Why there is nothing to run.
     pub fn no_samples(&self) -> Error {
         match &self.packed_samples {
+            _ if is_memsim_folder(&self.root) => anyhow!(
+                "'{}' is a memsim folder, not one of CSE 473; 'pagelab grade' judges it, and \
+                 'pagelab memsim' prints the right output",
+                self.place()
+            ),
             Some(why) => anyhow!(why.clone()),
             None => anyhow!(
                 "found no traces or test programs with expected output in '{}' or below it; a CSE \
@@ -127,7 +133,10 @@ fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<PathB
 }
 
 fn candidates(start: &Path, has_starter: bool) -> Result<Vec<PathBuf>> {
-    let roots = search(start, is_course_folder)?;
+    let mut roots = search(start, is_course_folder)?;
+    if roots.is_empty() {
+        roots = search(start, is_memsim_folder)?;
+    }
     if roots.is_empty() && has_starter {
         return search(start, |folder| !loose::pagers_in(folder).is_empty());
     }

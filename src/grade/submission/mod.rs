@@ -4,12 +4,16 @@ mod advice;
 mod course_driver;
 mod found;
 mod loose;
+mod memsim;
+mod memsim_folder;
 mod prepared;
 mod recipe;
 mod samples;
 mod test_programs;
 
 pub use found::Found;
+pub use memsim::{MemsimProgram, MemsimSubmission};
+pub use memsim_folder::Language;
 pub use prepared::*;
 
 use super::expected::tidy_lines;
@@ -35,8 +39,10 @@ pub struct Submission {
 pub fn starter(path: &Path) -> Result<Found> {
     let starter = Found::open(path, None).context("--course")?;
     ensure!(
-        starter.edition.is_some(),
-        "--course: '{}' is no CSE 473 folder",
+        starter.edition.is_some()
+            || memsim_folder::is_memsim_folder(&starter.root)
+            || !memsim_folder::samples(&starter.root).is_empty(),
+        "--course: '{}' is no folder of CSE 473 or of memsim",
         starter.place()
     );
     if let Some(why) = &starter.packed_samples {
@@ -45,14 +51,41 @@ pub fn starter(path: &Path) -> Result<Found> {
     Ok(starter)
 }
 
+/// A submission of either course.
+pub enum Opened {
+    Cse473(Submission),
+    Memsim(MemsimSubmission),
+}
+
+/// Finds the solution at or below `path`, and its course. `edition` gives CSE 473's year.
+pub fn open(path: &Path, course: Option<&Path>, edition: Option<Edition>) -> Result<Opened> {
+    let starter = course.map(starter).transpose()?;
+    // Naming memsim's main file chooses its language, in a folder that has several.
+    let chosen = Language::of_file(path);
+    let beside = chosen.map(|_| Path::new(".").join(path).with_file_name(""));
+    let folder = Found::open(beside.as_deref().unwrap_or(path), starter.as_deref())?;
+    let language = match (chosen, &Language::all_in(&folder.root)[..]) {
+        (Some(language), _) | (None, &[language]) if folder.edition.is_none() => language,
+        (None, [first, _, ..]) if folder.edition.is_none() => bail!(
+            "'{}' has memsim in several languages; name the main file that you mean, such as {}",
+            folder.place(),
+            first.main_file()
+        ),
+        _ => return Submission::new(folder, starter, edition).map(Opened::Cse473),
+    };
+    Ok(Opened::Memsim(MemsimSubmission {
+        folder,
+        starter,
+        language,
+    }))
+}
+
 impl Submission {
-    /// Finds the solution at or below `path`, and its year unless that is given.
-    pub fn open(path: &Path, course: Option<&Path>, edition: Option<Edition>) -> Result<Self> {
-        let starter = course.map(starter).transpose()?;
-        let mut found = Found::open(path, starter.as_deref())?;
+    fn new(mut found: Found, starter: Option<Found>, edition: Option<Edition>) -> Result<Self> {
+        let starter = starter.filter(|starter| starter.edition.is_some());
         let official = starter.as_ref().and_then(|starter| starter.edition);
         let Some(edition) = edition.or(official).or(found.edition) else {
-            let hint = "found no CSE 473 solution there or below it; if there is one, name the \
+            let hint = "found no solution of CSE 473 or memsim there or below it; if there is one, name the \
                         course's starter folder with --course, or give its year with --edition";
             let why = found.packed_samples.as_deref().unwrap_or(hint);
             bail!("'{}': {why}", found.place());

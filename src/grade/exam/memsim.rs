@@ -1,0 +1,83 @@
+//! The exam for memsim. A run shows only totals, and costs a start of Python or Java, so there are
+//! few runs, and all but the first are long enough for any common mistake to change a total.
+
+use super::case::Case;
+use crate::course::{Edition, Setup};
+use crate::engine::Kind;
+use crate::trace::Entry;
+use crate::trace::generate::Random;
+
+/// Frames and accesses. The short runs make a failure quick to shrink. Then come the counts at
+/// which an index is likeliest to be off by one, and some beyond any table of a small, fixed size.
+const RUNS: [(u32, usize); 16] = [
+    (2, 8),
+    (3, 12),
+    (3, 16),
+    (3, 24),
+    (4, 40),
+    (1, 100),
+    (2, 400),
+    (3, 400),
+    (4, 600),
+    (5, 600),
+    (6, 600),
+    (8, 1000),
+    (13, 1000),
+    (32, 2000),
+    (64, 3000),
+    (300, 5000),
+];
+/// For `rand`: frames, pages and the share of writes. With one frame, or a frame for every page,
+/// its totals are exact; with no reads or no writes, its disk writes are.
+const RAND_RUNS: [(u32, u64, f64); 5] = [
+    (1, 4, 0.3),
+    (8, 8, 0.3),
+    (3, 7, 1.0),
+    (3, 7, 0.0),
+    (5, 12, 0.3),
+];
+const RAND_LEN: usize = 300;
+const WRITES: f64 = 0.3;
+/// As long as the course's real traces.
+const THOROUGH: (u32, usize) = (16, 1_000_000);
+/// The course's addresses have 32 bits.
+const PAGES: u64 = 1 << 20;
+
+/// As memsim runs. The rows that go with it are those of 2020, of which only the loads matter.
+pub fn setup(policy: Kind, frames: u32) -> Setup {
+    Setup {
+        frames,
+        ..Setup::course(policy, Edition::Y2020)
+    }
+}
+
+/// Random accesses to this many pages, which lie all over the address space from its first page on.
+fn scattered(random: &mut Random, len: usize, pages: u64, writes: f64) -> Vec<Entry> {
+    let step = (PAGES - 1) / (pages - 1);
+    let entry = |_| {
+        let page = random.below(pages) * step;
+        random.entry(page, writes)
+    };
+    (0..len).map(entry).collect()
+}
+
+pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
+    let mut random = Random(seed);
+    let mut cases = Vec::new();
+    for (frames, len) in RUNS.into_iter().chain(thorough.then_some(THOROUGH)) {
+        // With half as many pages again as frames, hits and evictions are both common.
+        let pages = u64::from(frames + frames / 2 + 1);
+        let entries = scattered(&mut random, len, pages, WRITES);
+        for &policy in policies.iter().filter(|&&policy| policy != Kind::Rand) {
+            cases.push(Case::new(setup(policy, frames), entries.clone()));
+        }
+    }
+    for (frames, pages, writes) in RAND_RUNS
+        .into_iter()
+        .filter(|_| policies.contains(&Kind::Rand))
+    {
+        let entries = scattered(&mut random, RAND_LEN, pages, writes);
+        cases.push(Case::new(setup(Kind::Rand, frames), entries));
+    }
+    cases
+}

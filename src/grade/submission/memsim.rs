@@ -1,0 +1,262 @@
+//! Building a memsim solution, in C, Python or Java.
+
+use super::found::Found;
+use super::memsim_folder::{Language, samples};
+use super::prepared::{BuildFailure, SampleTrace};
+use crate::course::folder::{entries, file_name};
+use crate::grade::remark::Remarks;
+use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::{Built, Template, Workshop, is_program, make};
+use crate::trace::shown;
+use anyhow::{Result, bail};
+use std::ffi::OsString;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use walkdir::WalkDir;
+
+/// A short run is over before the usual compiler and collector would pay for their start.
+const JAVA_OPTIONS: [&str; 3] = [
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+];
+
+pub struct MemsimSubmission {
+    pub(super) folder: Found,
+    pub(super) starter: Option<Found>,
+    pub language: Language,
+}
+
+/// A solution that can be run.
+pub struct MemsimProgram {
+    pub template: Template,
+    pub samples: Vec<SampleTrace>,
+    /// Whether it takes `esc` in place of `clock`, as 2023's skeleton did.
+    pub says_esc: bool,
+}
+
+/// The words that start a program, or why there is none.
+type Start = Result<Vec<OsString>, BuildFailure>;
+
+impl MemsimSubmission {
+    pub fn place(&self) -> String {
+        self.folder.place()
+    }
+
+    /// Builds it in the workshop.
+    pub fn prepare(
+        &self,
+        workshop: &Workshop,
+        remarks: &mut Remarks,
+    ) -> Result<Result<MemsimProgram, BuildFailure>> {
+        let copy = self.lay_out(workshop)?;
+        for name in self.supplied() {
+            remarks.note(format!(
+                "The folder has no {name}, so the course's was used."
+            ));
+        }
+        let main_file = self.language.main_file();
+        if !copy.join(main_file).is_file() {
+            let place = self.place();
+            bail!("'{place}' has no {main_file}; name the course's starter folder with --course");
+        }
+        let start = match self.language {
+            Language::C => self.build_c(workshop, &copy, remarks)?,
+            Language::Python => Ok(python(workshop, &copy)?),
+            Language::Java => build_java(workshop, &copy)?,
+        };
+        let mut words = match start {
+            Ok(words) => words,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        words.extend(["{trace}", "{frames}", "{policy}", "quiet"].map(OsString::from));
+
+        let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
+        let takes = |word: &str| {
+            ["\"", "'"]
+                .iter()
+                .any(|quote| source.contains(&format!("{quote}{word}")))
+        };
+        let says_esc = takes("esc") && !takes("clock");
+        if says_esc {
+            remarks.object("It takes esc, and not clock. So esc was run, and judged as the clock.");
+        }
+        let sampled = self.starter.iter().chain([&self.folder]);
+        let mut samples = sampled.map(|folder| samples(&folder.root));
+        Ok(Ok(MemsimProgram {
+            template: Template {
+                words,
+                log_file: None,
+                folder: Some(copy),
+            },
+            samples: samples
+                .find(|samples| !samples.is_empty())
+                .unwrap_or_default(),
+            says_esc,
+        }))
+    }
+
+    /// The skeleton's files that the folder lacks and the starter has.
+    fn supplied(&self) -> Vec<&'static str> {
+        let has = |folder: &Found, name: &str| folder.root.join(name).is_file();
+        let names = self.language.handed_out().iter().copied();
+        let in_starter = |name: &&str| self.starter.as_ref().is_some_and(|it| has(it, name));
+        names
+            .filter(|name| !has(&self.folder, name))
+            .filter(in_starter)
+            .collect()
+    }
+
+    fn lay_out(&self, workshop: &Workshop) -> Result<PathBuf> {
+        let copy = workshop.fresh(Workshop::COPY)?;
+        let is_compiled = |name: &Path| {
+            name.extension()
+                .is_some_and(|it| it == "pyc" || it == "class")
+        };
+        copy_sources(&self.folder.root, &copy, &is_compiled)?;
+        for (starter, name) in self.starter.iter().cycle().zip(self.supplied()) {
+            copy_file(&starter.root.join(name), &copy.join(name))?;
+        }
+        Ok(copy)
+    }
+
+    /// With its Makefile, if that gives a program. Many only run experiments.
+    fn build_c(&self, workshop: &Workshop, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
+        if make::makefile(copy).is_some() {
+            let (_, concessions) = make::make(workshop, || self.lay_out(workshop))?;
+            if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
+            {
+                concessions
+                    .into_iter()
+                    .for_each(|remark| remarks.note(remark));
+                return Ok(Ok(vec![program.into()]));
+            }
+        }
+        // The linker takes from a library only what it needs, so an old memsim does no harm there.
+        let mut library = Command::new("ar");
+        library.current_dir(copy).args(["rcs", "pagelab-others.a"]);
+        let mut others = entries(copy);
+        others.retain(|path| {
+            path.extension().is_some_and(|it| it == "c") && !path.ends_with("memsim.c")
+        });
+        let mut failed = None;
+        for source in others {
+            let object = source.with_extension("o");
+            let mut cc = Workshop::compiler();
+            cc.current_dir(copy)
+                .args(["-g", "-c"])
+                .arg(Path::new(".").join(file_name(&source)));
+            let built = workshop.build(cc.arg("-o").arg(&object))?;
+            if built.succeeded() {
+                library.arg(object);
+            } else {
+                failed.get_or_insert(built);
+            }
+        }
+        workshop.build(&mut library)?;
+        let program = workshop.path("memsim");
+        let mut cc = Workshop::compiler();
+        cc.current_dir(copy)
+            .args(["-g", "memsim.c", "pagelab-others.a", "-lm", "-o"]);
+        let built = workshop.build(cc.arg(&program))?;
+        if built.succeeded() {
+            return Ok(Ok(vec![program.into()]));
+        }
+        // A function may be missing because its own file does not compile.
+        let cause = failed.filter(|_| built.output.contains("undefined reference"));
+        Ok(Err(does_not_build(&cause.unwrap_or(built))))
+    }
+}
+
+fn does_not_build(built: &Built) -> BuildFailure {
+    BuildFailure {
+        summary: "It does not build.".into(),
+        details: built.first_errors(),
+    }
+}
+
+fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf> {
+    let walk = WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    walk.map(|entry| entry.into_path())
+        .find(|path| is_wanted(path))
+}
+
+/// Runs a tool of the language. `None` if it is not installed.
+fn try_tool(workshop: &Workshop, command: &mut Command) -> Result<Option<Built>> {
+    let not_found = |error: &io::Error| error.kind() == ErrorKind::NotFound;
+    match workshop.build(command) {
+        Err(error) if error.downcast_ref().is_some_and(not_found) => Ok(None),
+        built => built.map(Some),
+    }
+}
+
+/// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
+fn python(workshop: &Workshop, copy: &Path) -> Result<Vec<OsString>> {
+    const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
+    for name in ["python3", "python"] {
+        let answer = try_tool(workshop, Command::new(name).args(["-c", ASK]))?;
+        let answer = answer.filter(Built::succeeded);
+        if let Some(path) = answer.as_ref().and_then(|it| it.output.lines().last()) {
+            ensure_modules(workshop, path, copy)?;
+            return Ok(vec![path.into(), Language::Python.main_file().into()]);
+        }
+    }
+    bail!("this solution is in Python, and there is no python3 on the PATH; install it")
+}
+
+/// A package that this machine lacks is not the student's failure, but a missing file of theirs is.
+fn ensure_modules(workshop: &Workshop, python: &str, copy: &Path) -> Result<()> {
+    let mut usage = Command::new(python);
+    let said = workshop.build(usage.current_dir(copy).arg(Language::Python.main_file()))?;
+    let missing = said
+        .output
+        .split("ModuleNotFoundError: No module named '")
+        .nth(1);
+    match missing.and_then(|rest| rest.split('\'').next()) {
+        Some("mmu") => bail!("it has no mmu.py; name the course's starter folder with --course"),
+        Some(module) if !module.ends_with("mmu") => {
+            let module = shown(module.as_bytes());
+            bail!("it imports the Python module '{module}', which is neither in it nor installed")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn build_java(workshop: &Workshop, copy: &Path) -> Result<Start> {
+    let classes = workshop.fresh("classes")?;
+    let mut javac = Command::new("javac");
+    // Any byte is a letter in this encoding, so no comment can stop the build.
+    javac
+        .current_dir(copy)
+        .args(["-encoding", "ISO-8859-1", "-nowarn", "-d"])
+        .arg(&classes);
+    javac.args(JAVA_OPTIONS.map(|option| format!("-J{option}")));
+    javac.args(["-cp", ".", Language::Java.main_file()]);
+    let has_java = try_tool(workshop, Command::new("java").arg("-version"))?;
+    let Some(built) = try_tool(workshop, &mut javac)?.filter(|_| has_java.is_some()) else {
+        bail!(
+            "this solution is in Java, and there is no javac and java on the PATH; install a JDK"
+        );
+    };
+    let main_class = find_file(&classes, |path| path.ends_with("Memsim.class"));
+    let Some(main_class) = main_class.filter(|_| built.succeeded()) else {
+        return Ok(Err(does_not_build(&built)));
+    };
+    let name = main_class.strip_prefix(&classes)?.with_extension("");
+    let mut words: Vec<OsString> = ["java"]
+        .iter()
+        .chain(&JAVA_OPTIONS)
+        .map(Into::into)
+        .collect();
+    // Elsewhere the rate might be written with a comma.
+    words.extend(["-Duser.language=en", "-Duser.country=US", "-cp"].map(Into::into));
+    words.extend([
+        classes.into(),
+        name.to_string_lossy().replace('/', ".").into(),
+    ]);
+    Ok(Ok(words))
+}

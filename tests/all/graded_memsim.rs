@@ -1,0 +1,137 @@
+//! `grade` on memsim folders.
+
+use crate::stand_ins::*;
+use crate::support::*;
+use serde_json::{Value, json};
+
+fn solution(name: &str) -> String {
+    read(root().join("tests/memsim").join(name))
+}
+
+fn in_c(mistake: &str) -> String {
+    format!("#define MISTAKE \"{mistake}\"\n{}", solution("memsim.c"))
+}
+
+fn grade(name: &str, source: &str, options: &str) -> Value {
+    let folder = Scratch::new();
+    folder.write(&format!("work/{name}"), source);
+    let ran = run(&folder, &format!("grade . -o json {options}"));
+    assert!(ran.status < 2, "{ran:?}");
+    parse(ran.out)
+}
+
+fn is_installed(tool: &str, option: &str) -> bool {
+    let found = command(tool).arg(option).run().status == 0;
+    if !found {
+        skipped(&format!("there is no {tool}"));
+    }
+    found
+}
+
+#[test]
+fn a_right_solution_passes_with_its_samples_and_is_left_alone() {
+    let folder = Scratch::new();
+    folder.write("memsim.c", in_c(""));
+    folder.write("old_memsim.c", "int main(void) { return 1; }\n");
+    folder.write("traces/trace1", "0000 W\n1000 R\n");
+    folder.write(
+        "expected/trace1-4frames-lru.ans",
+        "it is judged by the rules",
+    );
+    let before = listing(&folder.path(""));
+    let verdict = parse(run(&folder, "grade . --strict -o json").ok());
+    assert_eq!(verdict["policies"]["lru"]["samples_passed"], 1);
+    assert_eq!(verdict["policies"]["rand"]["exam_passed"], true);
+    assert_eq!(listing(&folder.path("")), before);
+    run(&folder, "verify .").fails(2, &["memsim folder", "pagelab grade"]);
+}
+
+#[test]
+fn each_common_mistake_is_named_on_a_short_trace_that_shows_it() {
+    for id in [
+        "new-page-unreferenced",
+        "hand-stays-on-victim",
+        "clock-kept-as-list",
+        "dirty-bit-inherited",
+        "dirty-bit-lost",
+        "hit-is-not-a-use",
+    ] {
+        let failure = &grade("memsim.c", &in_c(id), "")["failure"];
+        assert_eq!(failure["misreadings"], json!([id]));
+        assert!(failure["trace"].as_array().unwrap().len() <= 12, "{id}");
+        assert_ne!(
+            failure["difference"]["expected"],
+            failure["difference"]["found"]
+        );
+    }
+}
+
+#[test]
+fn an_unknown_mistake_is_shrunk_and_not_named() {
+    let verdict = grade("memsim.c", &in_c("last-frame-unseen"), "");
+    let failure = &verdict["failure"];
+    assert_eq!(
+        (&failure["misreadings"], &failure["policy_name"]),
+        (&json!([]), &json!("lru"))
+    );
+    assert!(failure["trace"].as_array().unwrap().len() <= 8);
+    assert_eq!(verdict["policies"]["clock"]["exam_passed"], true);
+
+    let failure = &grade("memsim.c", &in_c("crash"), "")["failure"];
+    assert_eq!(failure["lines"][0]["text"], "abort();");
+    assert_eq!(failure["findings"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_class_may_mix_the_courses_and_be_packed() {
+    let scratch = Scratch::new();
+    course(&scratch, "cse473", 2020, "");
+    scratch.write("wrong/memsim.c", in_c("hand-stays-on-victim"));
+    command("tar")
+        .words("czf wrong.tar.gz wrong")
+        .current_dir(scratch.path(""))
+        .run()
+        .ok();
+    let csv = run(&scratch, "grade cse473 wrong.tar.gz -o csv --report pages").exits(1);
+    assert_has(&csv, "policy_2_signals_right,policy_clock_samples,");
+    assert_has(&csv, "\nwrong.tar.gz,false,wrong-log,hand-stays-on-victim,");
+    assert!(csv.ends_with(",0,0,false,,0,0,true,,0,0,true,\n"), "{csv}");
+    assert!(scratch.path("pages/2-1.html").is_file());
+}
+
+#[test]
+fn a_missing_python_or_java_is_no_verdict() {
+    for (name, advice) in [
+        ("memsim.py", "no python3"),
+        ("Memsim.java", "install a JDK"),
+    ] {
+        let folder = Scratch::new();
+        folder.write(name, solution(name));
+        let mut grade = command("env");
+        grade
+            .arg("PATH=/nowhere")
+            .arg(built("build/pagelab"))
+            .arg("grade");
+        grade.arg(folder.path("")).run().fails(2, &[advice]);
+    }
+}
+
+#[test]
+fn python_is_graded_and_esc_stands_for_clock() {
+    if is_installed("python3", "--version") {
+        let source = solution("memsim.py").replace("\"clock\"", "\"esc\"");
+        let verdict = grade("memsim.py", &source, "-p clock");
+        assert_eq!(verdict["passed"], true);
+        assert_has(&verdict["remarks"].to_string(), "It takes esc");
+    }
+}
+
+#[test]
+#[ignore = "starts Java about a hundred times; CI runs it"]
+fn java_is_graded() {
+    if is_installed("javac", "-version") {
+        let policies = &grade("Memsim.java", &solution("Memsim.java"), "")["policies"];
+        let passed = ["lru", "clock", "rand"].map(|policy| &policies[policy]["exam_passed"]);
+        assert_eq!(json!(passed), json!([true, false, true]));
+    }
+}
