@@ -169,6 +169,9 @@ def on_two_cores(command: str, status: int) -> float:
     return time.perf_counter() - start
 
 
+SEVERAL_MISTAKES = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved"
+
+
 def folder(name: str, year: int, mistakes: str) -> Path:
     """A student's folder, with the stand-in driver and the planted solution."""
     path, driver = WORK / "class" / name, "project3.c" if year == 2020 else "main.c"
@@ -182,19 +185,28 @@ def folder(name: str, year: int, mistakes: str) -> Path:
 
 
 def grade() -> None:
-    """Grading folders on two cores, in seconds, and checking a million rows"""
-    several = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved"
+    """Grading folders on two cores, in seconds"""
     for year in 2020, 2022:
-        for name, mistakes, most in ("right", "", 5), ("wrong", several, 15):
+        for name, mistakes, most in ("right", "", 3), ("wrong", SEVERAL_MISTAKES, 6):
             command = f"build/pagelab grade {folder(f'{name}-{year}', year, mistakes)}"
             seconds = statistics.median(on_two_cores(command, int(name == "wrong")) for _ in range(3))
             print(f"  a {name} solution for {year}: {limit(seconds, most)}")
-    kinds = ["", "dirty-page-reopened-read-only", "hand-stays-on-victim", several]
+    python = WORK / "class" / "python"
+    python.mkdir(exist_ok=True)
+    source = Path("tests/memsim/memsim.py").read_text()
+    for name, text in ("right", source), ("wrong", source.replace("(hand + 1)", "(hand - 1)")):
+        (python / "memsim.py").write_text(text)
+        seconds = statistics.median(on_two_cores(f"build/pagelab grade {python}", int(name == "wrong")) for _ in range(3))
+        print(f"  a {name} memsim in Python: {limit(seconds, 10)}")
+    kinds = ["", "dirty-page-reopened-read-only", "hand-stays-on-victim", SEVERAL_MISTAKES]
     students = [(folder(f"student-{number}", 2020, kinds[number % 4]), int(number % 4 > 0)) for number in range(40)]
     alone = sum(on_two_cores(f"build/pagelab grade {path}", status) for path, status in students)
     together = on_two_cores(f"build/pagelab grade {' '.join(str(path) for path, _ in students)}", 1)
     print(f"  a class of 40: {together:.0f}, one at a time {alone:.0f}; {ratio(alone / together, 1.7)}")
 
+
+def check() -> None:
+    """Checking long logs, against making them with `pagelab log`"""
     trace, log, peak = WORK / "million.trace", WORK / "million.log", build("peak", "benches/peak.c")
     trace.write_text(output("build/pagelab gen uniform -n 1135000"))
     arguments = f"{trace} --policy 2 --edition 2025"
@@ -202,7 +214,7 @@ def grade() -> None:
     right = output(f"{planted} 2 {trace}")
     late = right[:-2000] + right[-2000:].replace("0x", "0x1", 1)
     baseline = statistics.median(on_two_cores(f"sh -c 'build/pagelab log {arguments} >{log}'", 0) for _ in range(ROUNDS))
-    wrong = output(f"env MISTAKE={several} {planted} 2 {trace}")
+    wrong = output(f"env MISTAKE={SEVERAL_MISTAKES} {planted} 2 {trace}")
     for name, text, status in ("right", right, 0), ("wrong near its end", late, 1), ("with three mistakes", wrong, 1):
         log.write_text(text)
         command = f"build/pagelab check {arguments} {log}"
@@ -210,9 +222,18 @@ def grade() -> None:
         mib = int(output(f"{peak} sh -c '{command} >/dev/null 2>&1; true'")) / 1024
         print(f"  check, {name}: times log's {baseline:.2f} s, {limit(seconds / baseline, 4)}; MiB {limit(mib, 64)}")
 
+    # Every access is to a new page, and the log is wrong in its last row.
+    times = []
+    for lines in 200_000, 2_000_000:
+        trace.write_text("".join(f"read {page} 0 0\n" for page in range(lines)))
+        log.write_text(output(f"build/pagelab log {arguments}")[:-2] + "4\n")
+        times.append(statistics.median(on_two_cores(f"build/pagelab check {arguments} {log}", 1) for _ in range(3)))
+    growth = times[1] / times[0]
+    print(f"  check, ever new pages: {times[1]:.1f} s for 2,000,000; times that for 200,000, {limit(growth, 20)}")
+
 
 def main(names: list[str]) -> None:
-    sections = {section.__name__: section for section in (pager, grade, sim, memory, swap, cs24, waits)}
+    sections = {section.__name__: section for section in (pager, grade, check, sim, memory, swap, cs24, waits)}
     for name in set(names) - set(sections):
         sys.exit(f"make bench: ONLY names '{name}'; choose from {', '.join(sections)}")
     WORK.mkdir(parents=True, exist_ok=True)
