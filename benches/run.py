@@ -77,7 +77,7 @@ def pager() -> None:
             print(f"  {name:12} {pages:6} pages {frames:5} frames: ours {us / rows * 1e6:5.1f}, textbook "
                   f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {ratio(them / us, 1.45)}")
             us, them, _ = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{minimal} {case}"), count)
-            print(f"  {'':38} minimal {them / rows * 1e6:5.1f}; ours takes {limit(us / them, 1.1)} times that")
+            print(f"  {'':38} minimal {them / rows * 1e6:5.1f}; ours takes {limit(us / them, 1.05)} times that")
     for number, name in (1, "fifo"), (2, "third-chance"):
         runs = [(self_timed(f"{ours} {number} 400000 100000 400000"), self_timed(f"{bare} 200000")[0]) for _ in range(3)]
         seconds = statistics.median(seconds for (seconds, _), _ in runs)

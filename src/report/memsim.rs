@@ -42,8 +42,8 @@ fn policy_rule(policy: Kind) -> String {
                         one frame past it."
             .into(),
         Kind::Fifo => "fifo evicts the page that was loaded longest ago.".into(),
-        Kind::Rand => "rand has no one answer, but no choice of victims gives a total outside \
-                       these bounds."
+        Kind::Rand => "rand may evict any page, but only when no frame is free. No choice of \
+                       victims gives a total outside these bounds."
             .into(),
         other => format!("The victim is the one that {} picks.", other.name()),
     }

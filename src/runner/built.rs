@@ -32,7 +32,13 @@ impl Built {
         let is_error = |line: &str| signs.iter().any(|sign| line.contains(sign));
         let text = without_colours(&self.output);
         let first = text.lines().position(is_error).unwrap_or(0);
-        let lines = text.lines().skip(first).take(ERRORS_SHOWN);
+        // After an error, GCC mentions each of our -Wno- options that it does not know.
+        let is_about_us = |line: &&str| *line == "At top level:" || line.contains("option '-Wno-");
+        let lines = text
+            .lines()
+            .skip(first)
+            .filter(|line| !is_about_us(line))
+            .take(ERRORS_SHOWN);
         let mut shown: Vec<String> = lines
             .map(|line| visible(line.as_bytes(), LONGEST_LINE))
             .collect();

@@ -1,6 +1,6 @@
 //! The place where a run first differs from what was expected of it.
 
-use crate::course::{Row, Setup};
+use crate::course::{DRIVER_FRAMES, Row, Setup};
 use crate::grade::observe::{Output, Run};
 use crate::trace::Entry;
 use arrayvec::ArrayVec;
@@ -75,6 +75,9 @@ impl Departure {
 
 /// A course's way of judging its solutions' output.
 pub trait Judge: Output {
+    /// The frame counts with which a named mistake may be shown.
+    const EXAMPLE_FRAMES: &[u32] = &[DRIVER_FRAMES];
+
     /// Where the output first differs from what `expect` gives for each access in turn. The search
     /// may end after `horizon` accesses.
     fn departure(

@@ -8,7 +8,7 @@ use super::protections::{self, WrongProtection};
 use super::replay::Beyond;
 use super::shrink::shrink;
 use super::witness::witness;
-use crate::course::{DRIVER_FRAMES, Setup};
+use crate::course::Setup;
 use crate::engine::Protection;
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
@@ -167,11 +167,16 @@ impl Investigator<'_> {
         diagnosis: &PolicyDiagnosis<O>,
         form: Form,
     ) -> Result<Option<Finding<O>>> {
-        let setups = diagnosis.runs.iter().map(|run| run.setup);
-        let Some(setup) = setups.min_by_key(|setup| setup.frames.abs_diff(DRIVER_FRAMES)) else {
-            return Ok(None);
-        };
-        let Some((_, entries)) = witness::<O>(&setup, &diagnosis.replay, form)? else {
+        let mut witnesses = Vec::new();
+        for &frames in O::EXAMPLE_FRAMES {
+            let setup = Setup {
+                frames,
+                ..diagnosis.runs[0].setup
+            };
+            let found = witness::<O>(&setup, &diagnosis.replay, form)?;
+            witnesses.extend(found.map(|(_, entries)| (setup, entries)));
+        }
+        let Some((setup, entries)) = witnesses.into_iter().min_by_key(|it| it.1.len()) else {
             return Ok(None);
         };
         let run: Run<O> = self.run(&setup, &entries)?;

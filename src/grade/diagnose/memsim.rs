@@ -176,6 +176,8 @@ fn wrong_event(
 }
 
 impl Judge for MemsimOutput {
+    const EXAMPLE_FRAMES: &[u32] = &[2, 3, 4];
+
     /// A wrong total belongs to no one access. Its `row` is the total's place in `LABELS`.
     fn departure(
         run: &Run<Self>,

@@ -123,7 +123,10 @@ fn edited(run: &Run, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
     let mut run = run.clone();
     run.log.rows = rows.into_iter().collect();
     let departure = run.departure_from_rules().unwrap().unwrap();
-    (departure.symptom, departure.access)
+    // A log cannot tell an access from the same one just before it.
+    let entry = |access: usize| run.trace.entries.get(access);
+    let is_repeat = departure.access > 0 && entry(departure.access) == entry(departure.access - 1);
+    (departure.symptom, departure.access - usize::from(is_repeat))
 }
 
 #[test]
