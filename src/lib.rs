@@ -1,8 +1,8 @@
 //! A demand pager that runs in user space.
 //!
 //! The crate is the source of `libpagelab.a`, a drop-in `mm_init` for Penn State's CSE 473 paging
-//! project, and of the `pagelab` command. From Rust it offers a [`Region`]: memory that is paged through
-//! a few frames and a swap file.
+//! project, and of the `pagelab` command. From Rust it offers a [`Region`]: memory that is paged
+//! through a few frames and a swap file.
 //!
 //! ```
 //! // A mebibyte, of which at most 8 pages are in memory at a time.
@@ -20,12 +20,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Depend on it with `default-features = false` to leave out the command line's dependencies. `Region` exists on
-//! Linux x86-64 only; the commands that run no solution build anywhere.
+//! Depend on it with `default-features = false` to leave out the command line's dependencies.
+//! `Region` exists on Linux x86-64 only; the commands that run no solution build anywhere.
 
 #![cfg_attr(archive, no_std)]
-// The engine and the pager serve every face. A build that leaves some faces out leaves parts of them
-// unused, so unused code is looked for in the build that has them all.
+// The engine and the pager serve every face. A build that leaves some faces out leaves parts of
+// them unused, so unused code is looked for in the build that has them all.
 #![cfg_attr(
     not(all(live, feature = "cli", feature = "courses")),
     allow(dead_code, unused_imports)

@@ -1,10 +1,11 @@
-//! Every `extern "C"` function, one module for each interface. They check arguments, convert, and call down.
+//! Every `extern "C"` function, one module for each interface. They check arguments, convert, and
+//! call down.
 //!
-//! Pointers: a null pointer is an error unless its function says otherwise, and any other must be valid
-//! for its type. Panics: an `extern "C"` function aborts rather than unwind into its caller.
+//! Pointers: a null pointer is an error unless its function says otherwise, and any other must be
+//! valid for its type. Panics: an `extern "C"` function aborts rather than unwind into its caller.
 //!
-//! Interfaces whose names collide, such as the editions' `mm_init`, have prefixed names here. The lists
-//! in `exports/` give each archive its own names, and hide the rest.
+//! Interfaces whose names collide, such as the editions' `mm_init`, have prefixed names here. The
+//! lists in `exports/` give each archive its own names, and hide the rest.
 
 #[cfg(feature = "courses")]
 mod cs24;

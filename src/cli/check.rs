@@ -30,7 +30,8 @@ pub struct Args {
 /// What `check` and `grade` share.
 #[derive(clap::Args)]
 pub struct Judging {
-    /// Also fail on what the staff would object to: line ends, spacing, stray lines or a changed driver
+    /// Also fail on what the staff would object to: line ends, spacing, stray lines or a changed
+    /// driver
     #[arg(long)]
     pub strict: bool,
     /// Make a named mistake a remark, and look for others

@@ -5,8 +5,6 @@
 mod args;
 mod check;
 #[cfg(live)]
-mod class;
-#[cfg(live)]
 mod cs24;
 #[cfg(not(live))]
 mod elsewhere;

@@ -1,4 +1,5 @@
-//! `vmsim`, with its course's conventions: exit status 64 for usage and 70 for a run that cannot go on.
+//! `vmsim`, with its course's conventions: exit status 64 for usage and 70 for a run that cannot go
+//! on.
 
 use super::args::{self, seeded};
 use super::output::{self, Out};

@@ -130,7 +130,8 @@ pub enum Untidiness {
     Header,
 }
 
-/// A kind of untidiness, how many lines have it, and the first of them. No lines means the file as a whole.
+/// A kind of untidiness, how many lines have it, and the first of them. No lines means the file as
+/// a whole.
 #[derive(Clone)]
 pub struct LogRemark {
     pub kind: Untidiness,
@@ -180,7 +181,8 @@ impl Content {
         })
     }
 
-    /// What ends a line on which a debug message had no newline of its own. Only the exact form counts.
+    /// What ends a line on which a debug message had no newline of its own. Only the exact form
+    /// counts.
     fn glued_to(line: &[u8]) -> Option<Self> {
         let row = memchr::memmem::rfind_iter(line, b"\t\t")
             .nth(3)
@@ -293,7 +295,8 @@ impl Log {
         }
     }
 
-    /// Whether it has the heading that a driver prints with its rows, and does not break off in a line.
+    /// Whether it has the heading that a driver prints with its rows, and does not break off in a
+    /// line.
     pub fn is_finished(&self) -> bool {
         self.header.contains(COLUMNS)
             && self

@@ -74,7 +74,8 @@ impl VmsimOutput {
             ..Self::default()
         };
         while let Some((number, line)) = lines.next()? {
-            // Messages about the input go to stderr in one edition, so an output need not have them.
+            // Messages about the input go to stderr in one edition, so an output need not have
+            // them.
             let is_message = || words(line).iter().take(2).any(|word| word == "invalid");
             match OutputLine::parse(number, line) {
                 Some(parsed) => output.lines.push(parsed),

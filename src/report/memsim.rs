@@ -1,4 +1,5 @@
-//! memsim's output in words: the first wrong line or total, what should have happened, and the rule.
+//! memsim's output in words: the first wrong line or total, what should have happened, and the
+//! rule.
 
 use super::html;
 use super::narrate::{self, count};

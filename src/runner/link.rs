@@ -63,7 +63,8 @@ impl<'a> Linker<'a> {
         })
     }
 
-    /// Builds the program `name`. Headers are sought beside the sources, in `root`, then among ours.
+    /// Builds the program `name`. Headers are sought beside the sources, in `root`, then among
+    /// ours.
     pub fn link(&self, name: &str, sources: &[PathBuf], root: &Path) -> Result<PathBuf> {
         let (program, ours) = (self.workshop.path(name), self.workshop.path("ours"));
         let mut cc = Workshop::compiler();

@@ -50,7 +50,8 @@ fn parse(report: String) -> Value {
     serde_json::from_str(&report).unwrap()
 }
 
-/// Grades the planted solution and returns the failure, having checked that its short trace was saved.
+/// Grades the planted solution and returns the failure, having checked that its short trace was
+/// saved.
 fn failure(solution: &Program, mistake: &str, options: &str, placeholders: &str) -> Value {
     let scratch = Scratch::new();
     scratch.write("pagelab-failure-1.trace", "mine");

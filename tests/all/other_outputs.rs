@@ -131,7 +131,8 @@ fn spacing_capitals_and_two_decimals_are_remarks() {
 
 #[test]
 fn rand_may_give_whatever_some_victims_would() {
-    // Line 4 evicts page 0 or page 1. So line 5 hits after a disk write, or it faults and may save page 0.
+    // Line 4 evicts page 0 or page 1. So line 5 hits after a disk write, or it faults and may save
+    // page 0.
     for (reads, writes, status) in [
         (3, 1, 0),
         (4, 0, 0),

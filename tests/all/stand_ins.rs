@@ -13,7 +13,8 @@ pub fn listing(folder: &Path) -> String {
         .ok()
 }
 
-/// Writes a year's driver, Makefile and two samples below `place`, and a solution with these mistakes.
+/// Writes a year's driver, Makefile and two samples below `place`, and a solution with these
+/// mistakes.
 pub fn course(scratch: &Scratch, place: &str, year: u32, mistakes: &str) {
     let write =
         |name: &str, contents: &str| drop(scratch.write(&format!("{place}/{name}"), contents));

@@ -34,7 +34,8 @@ pub struct Lock {
     pub process: Option<u32>,
 }
 
-/// A page has a slot from its write-back until it is next written, so a clean page is never copied twice.
+/// A page has a slot from its write-back until it is next written, so a clean page is never copied
+/// twice.
 struct Swap {
     slots: Vec<Option<Page>>,
     slot_of: BTreeMap<Page, usize>,
@@ -114,7 +115,8 @@ impl<'a> State<'a> {
         Ok(outcome.frame)
     }
 
-    /// Prints an access that went to `frame`, its process's page table, the frames and the swap area.
+    /// Prints an access that went to `frame`, its process's page table, the frames and the swap
+    /// area.
     pub fn show(
         &self,
         out: &mut impl Write,

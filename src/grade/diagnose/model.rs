@@ -18,7 +18,8 @@ pub enum Twist {
     Hit(fn(&mut Resident, &mut Hit)),
     /// A resident page has been accessed, with or without a fault. It was as the second argument.
     Use(fn(&mut Resident, &Resident, Access)),
-    /// The hand has been at a page, which was as the second argument. The third says whether it stays.
+    /// The hand has been at a page, which was as the second argument. The third says whether it
+    /// stays.
     Pass(fn(&mut Resident, &Resident, &mut bool)),
     /// Another search for a clock's victim. If it finds none, the page at the hand goes.
     Sweep(fn(&mut Model) -> Option<usize>),
@@ -290,7 +291,8 @@ impl Model {
         (self.hand..self.frames.len()).chain(0..self.hand)
     }
 
-    /// Goes round the frames in this order until one's page does not stay, which the rules find in three laps.
+    /// Goes round the frames in this order until one's page does not stay, which the rules find in
+    /// three laps.
     pub fn sweep(&mut self, lap: &(impl Iterator<Item = usize> + Clone)) -> Option<usize> {
         (0..4)
             .flat_map(|_| lap.clone())

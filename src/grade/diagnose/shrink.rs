@@ -9,8 +9,8 @@ const THOROUGH: usize = 40;
 /// A trace this short is easy enough to follow that those costly tries stop.
 const SHORT: usize = 12;
 
-/// Returns a trace that `fails` accepts and from which no single line can be dropped, or the smallest so far
-/// once `out_of_time` says so.
+/// Returns a trace that `fails` accepts and from which no single line can be dropped, or the
+/// smallest so far once `out_of_time` says so.
 pub fn shrink(
     trace: Vec<Entry>,
     fails: impl FnMut(&[Entry]) -> Result<bool>,

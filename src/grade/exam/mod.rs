@@ -119,8 +119,8 @@ impl Plan {
         cases
     }
 
-    /// Traces with no hits, no writes, no reads or no offsets. They cover nothing new, but a mistake
-    /// that needs one of those cannot hide the others there.
+    /// Traces with no hits, no writes, no reads or no offsets. They cover nothing new, but a
+    /// mistake that needs one of those cannot hide the others there.
     fn narrow_cases(&self, random: &mut Random) -> Result<Vec<Case>> {
         let narrowings: [fn(&mut Entry); 3] = [
             |entry| entry.touch.access = Access::Read,

@@ -43,7 +43,8 @@ pub fn every_page() -> Vec<Entry> {
         .collect()
 }
 
-/// A trace with this many evictions, in which a resident page is touched only now and then, if at all.
+/// A trace with this many evictions, in which a resident page is touched only now and then, if at
+/// all.
 pub fn evicting(
     setup: &Setup,
     random: &mut Random,

@@ -1,8 +1,9 @@
 //! Traces that take every kind of access in every state that a few frames can reach.
 //!
-//! A state is the hand and each frame's R, M and spared bits. A log does not show it, so each access is
-//! followed by others that tell the right next state from every state that differs from it in one thing:
-//! the hand, one bit, or one page's protection. Nothing here says what a log should be.
+//! A state is the hand and each frame's R, M and spared bits. A log does not show it, so each
+//! access is followed by others that tell the right next state from every state that differs from
+//! it in one thing: the hand, one bit, or one page's protection. Nothing here says what a log
+//! should be.
 
 use crate::course::DRIVER_PAGES;
 use crate::engine::{Access, Kind, Offset};
@@ -34,7 +35,8 @@ struct Action {
     write: bool,
 }
 
-/// What a log shows of an action: nothing, or the frame and whether its page was dirty where that shows.
+/// What a log shows of an action: nothing, or the frame and whether its page was dirty where that
+/// shows.
 type Shown = Option<(u8, bool)>;
 
 impl State {
@@ -149,7 +151,8 @@ impl State {
         near
     }
 
-    /// The same state with the frames numbered from the hand. The spared bit of a used page has no effect.
+    /// The same state with the frames numbered from the hand. The spared bit of a used page has no
+    /// effect.
     fn turned(self, by: u8) -> Self {
         let turn = |bits: u8| (bits >> by | bits << (self.frames - by)) & ((1 << self.frames) - 1);
         let [referenced, modified, spared, readable, writable] = [
@@ -209,8 +212,9 @@ impl Prover {
             .clone()
     }
 
-    /// Plays actions on a state and its rivals, each with the neighbour that it began as. Returns the state,
-    /// the rivals that still differ unseen, and the neighbours whose difference was wiped out unseen.
+    /// Plays actions on a state and its rivals, each with the neighbour that it began as. Returns
+    /// the state, the rivals that still differ unseen, and the neighbours whose difference was
+    /// wiped out unseen.
     fn play(
         &self,
         mut right: State,
@@ -231,8 +235,8 @@ impl Prover {
         (right, rivals, lost)
     }
 
-    /// Sequences that together tell a state from all its neighbours. One is seldom enough, as the access that
-    /// shows one bit sets another.
+    /// Sequences that together tell a state from all its neighbours. One is seldom enough, as the
+    /// access that shows one bit sets another.
     fn prove(&mut self, start: State) -> Vec<Vec<Action>> {
         let (mut open, mut sequences) = (start.neighbours(self.policy), Vec::new());
         open.retain(|&neighbour| self.separation(start, neighbour).is_some());
@@ -380,7 +384,8 @@ impl Walk<'_> {
             (None, Some((frame, _))) => self.load(frame.into()),
             (frame, _) => self.pages[usize::from(frame.unwrap_or(0))],
         };
-        // Neighbouring lines have different offsets, so a row or a signal shows which one it is from.
+        // Neighbouring lines have different offsets, so a row or a signal shows which one it is
+        // from.
         let offset = Offset((self.entries.len() as u32 * 389 + 8) % 1024 * 4);
         self.entries
             .push(Entry::new(page, offset, Access::write_if(action.write)));

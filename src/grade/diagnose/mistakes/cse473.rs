@@ -119,7 +119,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "type-4-for-first-write",
         name: "type 4 for a first write",
-        remedy: "A write to a resident clean page is type 2, whether or not R is set. Type 4 is for a page that is already dirty.",
+        remedy: "A write to a resident clean page is type 2, whether or not R is set. Type 4 is \
+                 for a page that is already dirty.",
         forms: &[
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, false))],
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, true))],
@@ -128,19 +129,22 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "hand-stays-on-victim",
         name: "a hand that stays on its victim",
-        remedy: "After an eviction, move the hand one frame on, past the page that has just arrived.",
+        remedy: "After an eviction, move the hand one frame on, past the page that has just \
+                 arrived.",
         forms: &[&[Twist::Rest(|model, victim| model.hand = victim)]],
     },
     Mistake {
         id: "sparing-not-forgotten",
         name: "sparing that is not forgotten",
-        remedy: "A page that is used again earns all its chances again: when the hand clears R, reset the spared mark too.",
+        remedy: "A page that is used again earns all its chances again: when the hand clears R, \
+                 reset the spared mark too.",
         forms: &[&[Twist::Hit(|page, hit| page.spared = hit.before.spared)]],
     },
     Mistake {
         id: "m-cleared-in-sweep",
         name: "M cleared in the sweep",
-        remedy: "Leave M set until the page is evicted, or its write-back is lost. Record the third chance in a bit of its own.",
+        remedy: "Leave M set until the page is evicted, or its write-back is lost. Record the \
+                 third chance in a bit of its own.",
         forms: &[
             &[Twist::Pass(|page, before, stays| {
                 page.modified &= before.referenced || !*stays
@@ -153,16 +157,18 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "no-third-chance",
         name: "no third chance",
-        remedy: "This is plain second chance. The hand passes a dirty page once more after its R bit is clear.",
+        remedy: "This is plain second chance. The hand passes a dirty page once more after its R \
+                 bit is clear.",
         forms: &[&[Twist::Pass(|_, before, stays| *stays = before.referenced)]],
     },
     Mistake {
         id: REOPENED_READ_ONLY,
         name: "a dirty page reopened read-only",
-        remedy: "When a read sets R on a dirty page, allow writing too. The next write changes nothing, so it must raise no \
-                 signal. This rule rests on the handout's words alone: no published log shows what the staff's own program \
-                 does here, and most solutions that pass every sample do as this one does. \
-                 --allow dirty-page-reopened-read-only makes it a remark.",
+        remedy: "When a read sets R on a dirty page, allow writing too. The next write changes \
+                 nothing, so it must raise no signal. This rule rests on the handout's words \
+                 alone: no published log shows what the staff's own program does here, and most \
+                 solutions that pass every sample do as this one does. --allow \
+                 dirty-page-reopened-read-only makes it a remark.",
         forms: &[
             &[READ_REOPENS_READ_ONLY],
             &[READ_REOPENS_READ_ONLY, NEEDLESS_WRITE_LOGS_2],
@@ -186,7 +192,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "offsets-as-bytes",
         name: "offsets taken as bytes",
-        remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address as it is, in bytes.",
+        remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address \
+                 as it is, in bytes.",
         forms: &[
             &[Twist::Address(|entry, page_size| {
                 take_offset_as_bytes(entry, page_size, 0)
@@ -199,7 +206,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "other-edition",
         name: "another edition's codes",
-        remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log one type from 0 to 4 (see --edition).",
+        remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log \
+                 one type from 0 to 4 (see --edition).",
         forms: &[&[Twist::Setup(|setup| {
             setup.edition = if setup.edition.logs_causes() {
                 Edition::Y2020
@@ -222,7 +230,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "hand-in-first-touch-order",
         name: "a hand that visits pages in the order of their first touch",
-        remedy: "The hand goes round the frames. A new page takes its victim's place on the circle, wherever it was before.",
+        remedy: "The hand goes round the frames. A new page takes its victim's place on the \
+                 circle, wherever it was before.",
         forms: &[
             &[Twist::Sweep(sweep_in_first_touch_order)],
             &[
@@ -234,7 +243,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "read-keeps-sparing",
         name: "a read that does not give a spared page its third chance back",
-        remedy: "Any use of a page earns it all its chances again. Reset the spared mark on a type 3 read, as on a write.",
+        remedy: "Any use of a page earns it all its chances again. Reset the spared mark on a \
+                 type 3 read, as on a write.",
         forms: &[&[Twist::Hit(|page, hit| {
             page.spared |= hit.before.spared && !hit.write
         })]],
@@ -242,8 +252,9 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "read-only-mark-survives-eviction",
         name: "a read-only mark that survives eviction",
-        remedy: "A page that was evicted clean and is loaded again by a write is dirty, so its next tracked write is type 4, \
-                 not 2. Reset all that you keep about a page when it is loaded.",
+        remedy: "A page that was evicted clean and is loaded again by a write is dirty, so its \
+                 next tracked write is type 4, not 2. Reset all that you keep about a page when \
+                 it is loaded.",
         forms: &[
             &[
                 Twist::Load(|page, load| {
@@ -264,7 +275,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "type-2-after-read",
         name: "type 2 whenever the page's previous fault was a read",
-        remedy: "Choose between 2 and 4 by M, not by the latest access: a dirty page stays dirty when it is read.",
+        remedy: "Choose between 2 and 4 by M, not by the latest access: a dirty page stays dirty \
+                 when it is read.",
         forms: &[&[Twist::Hit(|_, hit| {
             if hit.before.last_hit == Some(Access::Read) {
                 log_4_as_2(hit);
@@ -274,7 +286,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "fifo-evicting-write-left-clean",
         name: "under FIFO, a write that loads a page by evicting leaves it clean",
-        remedy: "Set M whenever a write loads a page, also into a victim's frame. Otherwise its write-back is lost.",
+        remedy: "Set M whenever a write loads a page, also into a victim's frame. Otherwise its \
+                 write-back is lost.",
         forms: &[&[Twist::Load(|page, load| {
             page.modified &= load.setup.policy != Kind::Fifo || load.victim.is_none()
         })]],
@@ -282,7 +295,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "passes-inherited",
         name: "a new page that inherits its victim's count of passes",
-        remedy: "Reset a frame's count of passes when a new page moves in, or a dirty page goes without its third chance.",
+        remedy: "Reset a frame's count of passes when a new page moves in, or a dirty page goes \
+                 without its third chance.",
         forms: &[
             &[Twist::Load(|page, load| {
                 page.spared = load.victim.is_some()
@@ -295,8 +309,8 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "enhanced-second-chance",
         name: "the textbook's enhanced second chance",
-        remedy: "Do not look ahead for a clean page. The hand decides at each frame in turn: it clears a set R bit, spares \
-                 a dirty page once, and evicts any other.",
+        remedy: "Do not look ahead for a clean page. The hand decides at each frame in turn: it \
+                 clears a set R bit, spares a dirty page once, and evicts any other.",
         forms: &[&[Twist::Sweep(enhanced_second_chance)]],
     },
     Mistake {
@@ -310,15 +324,15 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "sweep-restarts-at-oldest",
         name: "a sweep that starts again at the oldest page",
-        remedy: "Keep the hand between evictions, one frame past the last victim, and treat the first page that it meets \
-                 like any other: if it is dirty, it is spared once.",
+        remedy: "Keep the hand between evictions, one frame past the last victim, and treat the \
+                 first page that it meets like any other: if it is dirty, it is spared once.",
         forms: &[&[Twist::Sweep(sweep_from_oldest)]],
     },
     Mistake {
         id: "dirty-page-never-evicted",
         name: "a dirty page that is used before its sparing is never evicted",
-        remedy: "A dirty page can be used after its R bit is cleared and before it is spared. The hand must then clear R \
-                 again, and start counting its passes afresh.",
+        remedy: "A dirty page can be used after its R bit is cleared and before it is spared. The \
+                 hand must then clear R again, and start counting its passes afresh.",
         forms: &[&[
             Twist::Hit(|page, hit| page.immortal |= awaits_sparing(&hit.before)),
             IMMORTAL_PAGE_STAYS,
@@ -327,14 +341,16 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: NEVER_REOPENED,
         name: "a page that is never reopened",
-        remedy: "The handler returned without allowing the access, so the same fault repeats for ever. Every path through it \
-                 must end with an mprotect that lets the access through.",
+        remedy: "The handler returned without allowing the access, so the same fault repeats for \
+                 ever. Every path through it must end with an mprotect that lets the access \
+                 through.",
         forms: &[],
     },
     Mistake {
         id: NEEDLESS_SIGNAL,
         name: "a needless signal that logs no row",
-        remedy: "The staff count signals. While R is set a page is readable, and writable too if it is dirty.",
+        remedy: "The staff count signals. While R is set a page is readable, and writable too if \
+                 it is dirty.",
         forms: &[],
     },
 ];

@@ -143,8 +143,8 @@ impl Pager {
     }
 }
 
-/// Takes each transition, makes each mistake in its next state, and requires that some trace shows it. A mutant
-/// may survive only if random traces cannot tell it from the right state either.
+/// Takes each transition, makes each mistake in its next state, and requires that some trace shows
+/// it. A mutant may survive only if random traces cannot tell it from the right state either.
 fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
     let (states, traces) = tour(policy, frames as u32, 996, &mut Random(1));
     let empty = Pager {

@@ -3,8 +3,8 @@
 //! Each folder is graded by a process of its own, so that none can spoil another. That process is
 //! this same command with `--member`, and prints its verdict as JSON.
 
-use super::check::{print_json, print_text};
-use super::output;
+use crate::cli::check::{print_json, print_text};
+use crate::cli::output;
 use crate::report::class;
 use crate::report::graded::Graded;
 use crate::runner::{catch_interrupts, interrupted, tether};

@@ -1,0 +1,102 @@
+//! Grading a CSE 473 folder, or a program that is already built.
+
+use super::class::Style;
+use super::conclude::{conclude, does_not_build};
+use super::options::Args;
+use crate::course::log::Log;
+use crate::course::{DRIVER_POLICIES, Edition, Setup};
+use crate::grade::exam::Plan;
+use crate::grade::examine::Exam;
+use crate::grade::observe::counters::Counters;
+use crate::grade::observe::solution::Solution;
+use crate::grade::remark::Remarks;
+use crate::grade::results::Results;
+use crate::grade::submission::{Prepared, SampleTrace, Submission, TestPrograms};
+use crate::grade::test_programs;
+use crate::report::finding::Explain;
+use crate::report::graded::Graded;
+use crate::runner::{Template, Workshop};
+use anyhow::{Result, ensure};
+
+pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
+    let year = submission.year;
+    let workshop = Workshop::new()?;
+    let mut remarks = Remarks::default();
+    match submission.prepare(&workshop, &mut remarks)? {
+        Prepared::Driver { template, samples } => conclude(
+            args,
+            examine::<Log>(args, &template, year.edition, samples)?,
+            remarks,
+        ),
+        Prepared::TestPrograms(TestPrograms { tests, driver }) => {
+            let mut results = examine::<Counters>(args, &driver, year.edition, Vec::new())?;
+            test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
+            conclude(args, results, remarks)
+        }
+        Prepared::DoesNotBuild(failure) => conclude(args, does_not_build(failure), remarks),
+    }
+}
+
+pub fn grade_command(args: &Args) -> Result<Graded> {
+    let template = Template {
+        words: args.command.clone(),
+        log_file: args.log_file.clone(),
+        folder: None,
+    };
+    let edition = args.edition.unwrap_or(Edition::Y2020);
+    ensure!(
+        edition.has_log(),
+        "--edition: the editions up to 2016 have no log; grade the folder instead"
+    );
+    ensure!(
+        args.output != Style::Csv,
+        "--output csv has a row for each folder, and is not for a command"
+    );
+    ensure!(
+        template.takes("{trace}"),
+        "the command needs {{trace}}, as in: pagelab grade -- ./out {{policy}} {{trace}}"
+    );
+    ensure!(
+        args.policy.is_some() || template.takes("{policy}"),
+        "the command needs {{policy}}, unless --policy says which one it runs"
+    );
+    let results = examine::<Log>(args, &template, edition, Vec::new())?;
+    conclude(args, results, Remarks::default())
+}
+
+/// Takes a program through the samples and CSE 473's exam.
+fn examine<O: Explain>(
+    args: &Args,
+    template: &Template,
+    edition: Edition,
+    samples: Vec<SampleTrace>,
+) -> Result<Results<O>> {
+    ensure!(
+        args.policy
+            .is_none_or(|policy| DRIVER_POLICIES.contains(&policy)),
+        "--policy: for CSE 473 it must be 1 or 2"
+    );
+    let plan = Plan {
+        edition,
+        policy: args.policy.map(Setup::number_of),
+        seed: args.seed,
+        vary_frames: template.takes("{frames}"),
+        rows: args.rows.map_or(edition.year().rows, |rows| rows as usize),
+        thorough: args.thorough,
+    };
+    let (own_cases, coverage) = plan.cases()?;
+    let mut cases = SampleTrace::cases(samples, &plan.policies());
+    cases.extend(own_cases);
+    let exam = Exam {
+        cases,
+        coverage,
+        driver_rows: plan.rows,
+        allow: &args.judging.allow,
+        is_typed: args.dirs.is_empty(),
+    };
+    // Only a log that is named for its trace shows that two runs can go on at once.
+    let log_file = template.log_file.as_ref();
+    let is_named = log_file.is_some_and(|file| file.to_string_lossy().contains("{name}"));
+    let at_once = if is_named { args.lanes() } else { 1 };
+    exam.run(&Solution::new(template, args.timeout, at_once)?)
+}

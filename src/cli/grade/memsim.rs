@@ -1,0 +1,58 @@
+//! Grading a memsim folder.
+
+use super::conclude::{conclude, does_not_build};
+use super::options::Args;
+use crate::cli::output;
+use crate::course::memsim;
+use crate::grade::exam::{self, Coverage};
+use crate::grade::examine::Exam;
+use crate::grade::observe::memsim::MemsimOutput;
+use crate::grade::observe::solution::Solution;
+use crate::grade::remark::Remarks;
+use crate::grade::results::Results;
+use crate::grade::submission::{Language, MemsimProgram, MemsimSubmission, SampleTrace};
+use crate::report::graded::Graded;
+use crate::runner::Workshop;
+use anyhow::{Result, ensure};
+
+pub fn grade_folder(args: &Args, submission: &MemsimSubmission) -> Result<Graded> {
+    if args.edition.is_some() && args.member.is_none() {
+        output::warn("--edition is for CSE 473, and does not apply to memsim");
+    }
+    let workshop = Workshop::new()?;
+    let mut remarks = Remarks::default();
+    match submission.prepare(&workshop, &mut remarks)? {
+        Ok(program) => conclude(args, examine(args, program, submission.language)?, remarks),
+        Err(failure) => conclude(args, does_not_build(failure), remarks),
+    }
+}
+
+fn examine(
+    args: &Args,
+    program: MemsimProgram,
+    language: Language,
+) -> Result<Results<MemsimOutput>> {
+    let policies = args
+        .policy
+        .map_or(memsim::POLICIES.into(), |policy| vec![policy]);
+    ensure!(
+        memsim::POLICIES.contains(&policies[0]),
+        "--policy: for memsim it must be lru, clock or rand"
+    );
+    let mut cases = SampleTrace::cases(program.samples, &policies);
+    cases.extend(exam::memsim::cases(&policies, args.seed, args.thorough));
+    let exam = Exam {
+        cases,
+        coverage: Coverage::default(),
+        driver_rows: usize::MAX,
+        allow: &args.judging.allow,
+        is_typed: false,
+    };
+    let mut solution = Solution::new(&program.template, args.timeout, args.lanes())?;
+    solution.is_probed = language == Language::C;
+    solution.policy_word = match program.says_esc {
+        true => |setup| setup.policy.name().replace("clock", "esc"),
+        false => |setup| setup.policy.name().into(),
+    };
+    exam.run(&solution)
+}
