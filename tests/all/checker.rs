@@ -45,6 +45,7 @@ fn a_wrong_victim_is_shown_with_the_state_and_the_rule() {
     ] {
         assert_has(&report, part);
     }
+    assert_page_shows("docs/checking.md", &report);
 }
 
 #[test]

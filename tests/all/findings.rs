@@ -48,17 +48,7 @@ fn the_call_that_left_a_page_wrong_is_quoted_with_its_caller_as_in_the_readme() 
     ];
     assert_eq!(description(&finding), expected.join("\n"));
 
-    let report = run(&folder, "grade . -p 2").exits(1);
-    let readme = read(root().join("README.md"));
-    let shown = readme
-        .split("```text\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next();
-    for part in shown.unwrap().split("...\n") {
-        assert_has(&report, part);
-    }
+    assert_page_shows("README.md", &run(&folder, "grade . -p 2").exits(1));
 }
 
 #[test]
@@ -72,6 +62,7 @@ fn a_call_that_was_due_is_said_to_be_missing() {
          the page stayed read-only.\n\
          The rules evict page 0 there, so it must be inaccessible."
     );
+    assert_page_shows("docs/grading.md", &run(&folder, "grade . -p 1").exits(1));
 }
 
 #[test]

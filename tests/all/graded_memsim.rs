@@ -56,7 +56,11 @@ fn each_common_mistake_is_named_on_a_short_trace_that_shows_it() {
         "dirty-bit-lost",
         "hit-is-not-a-use",
     ] {
-        let failure = &grade("memsim.c", &in_c(id), "")["failure"];
+        let verdict = grade("memsim.c", &in_c(id), "");
+        if id == "dirty-bit-inherited" {
+            assert_page_shows("docs/memsim.md", verdict["explanation"].as_str().unwrap());
+        }
+        let failure = &verdict["failure"];
         assert_eq!(failure["misreadings"], json!([id]));
         assert!(failure["trace"].as_array().unwrap().len() <= 12, "{id}");
         assert_ne!(

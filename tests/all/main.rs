@@ -12,6 +12,7 @@ mod graded_folders;
 mod graded_memsim;
 mod grader;
 mod hosts;
+mod manual;
 mod memsim_vmsim;
 mod mutants;
 mod other_outputs;

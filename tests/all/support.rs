@@ -91,6 +91,17 @@ pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
+/// The first `text` block of a page is taken from this output. A line `...` stands for a gap.
+#[track_caller]
+pub fn assert_page_shows(page: &str, output: &str) {
+    let text = read(root().join(page));
+    let (_, from_block) = text.split_once("```text\n").unwrap();
+    let (block, _) = from_block.split_once("```").unwrap();
+    for part in block.split("...\n") {
+        assert_has(output, part);
+    }
+}
+
 pub fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
     command
