@@ -1,4 +1,5 @@
-//! Compiles the few things that must be C: weak references, variadic entry points and a preloaded library.
+//! Compiles the few things that must be C: weak references, variadic entry points and a preloaded
+//! library.
 
 use std::env::var;
 
@@ -31,6 +32,8 @@ fn main() {
         .pic(true)
         .warnings(true)
         .extra_warnings(true)
+        // Linkers before binutils 2.26 refuse the relocations that later assemblers prefer.
+        .flag_if_supported("-Wa,-mrelax-relocations=no")
         .compile("pagelab_shims");
 }
 

@@ -165,6 +165,22 @@ fn the_archives_need_only_what_old_glibc_does_right() {
 }
 
 #[test]
+fn the_archives_have_only_relocations_that_old_linkers_know() {
+    // Each of these is in the first x86-64 ABI. The two that end in GOTPCRELX need binutils 2.26.
+    let known = ["NONE", "64", "32", "32S", "PC32", "PLT32", "GOTPCREL"];
+    for suffix in ["", "-2016", "-2019", "-2022", "-2025", "-cs24", "-xinu"] {
+        let archive = built(&format!("build/libpagelab{suffix}.a"));
+        let listing = command("readelf").arg("-rW").arg(archive).run().ok();
+        assert_has(&listing, "R_X86_64_PC32");
+        for word in listing.split_whitespace() {
+            if let Some(kind) = word.strip_prefix("R_X86_64_") {
+                assert!(known.contains(&kind), "libpagelab{suffix}.a has {word}");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_archives_work_with_musl() {
     if under("musl-gcc").is_none() {
         return;
