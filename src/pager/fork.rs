@@ -9,7 +9,7 @@
 //! the state in use by a thread that did not come along works out the rest again.
 
 use super::host::{self, CANCEL_DISABLE};
-use super::mask::with_signals_blocked;
+use super::mask::{Mask, swap_mask};
 use super::mutex::Mutex;
 use super::region::Region;
 use super::state::{self, IN_USE, State, TURN};
@@ -64,12 +64,16 @@ extern "C" fn before() {
 /// Runs in the parent and in the child.
 extern "C" fn after() {
     notice_new_child();
-    // In a child, taking over has ended the fork.
-    if IN_USE.is_held_here() || !FORKING.is_held_here() {
+    if IN_USE.is_held_here() {
         return;
     }
     undisturbed(|| {
         state::with(|state| {
+            // In a child, taking over has ended the fork. We cannot ask sooner: until signals are
+            // blocked, a handler may fork, and its child may return to this very call.
+            if !FORKING.is_held_here() {
+                return;
+            }
             state.forks -= 1;
             if state.forks == 0 {
                 finish(state);
@@ -140,10 +144,10 @@ fn finish(state: &mut State) {
 /// Runs `work` with signals blocked and cancellation off, and leaves `errno` as it was.
 fn undisturbed(work: impl FnOnce()) {
     let errno = Errno::last();
-    with_signals_blocked(|| {
-        let cancel_state = host::swap_cancel_state(CANCEL_DISABLE);
-        work();
-        host::swap_cancel_state(cancel_state);
-    });
+    let mask = swap_mask(Mask::ALL_BUT_FAULTS);
+    let cancel_state = host::swap_cancel_state(CANCEL_DISABLE);
+    work();
+    host::swap_cancel_state(cancel_state);
+    swap_mask(mask);
     errno.restore();
 }

@@ -64,10 +64,3 @@ pub fn swap_mask(mask: Mask) -> Mask {
     }
     Mask(earlier)
 }
-
-/// Runs `work` where no signal handler can interrupt it.
-pub fn with_signals_blocked(work: impl FnOnce()) {
-    let earlier = swap_mask(Mask::ALL_BUT_FAULTS);
-    work();
-    swap_mask(earlier);
-}

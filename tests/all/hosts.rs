@@ -26,6 +26,8 @@ ending_with! {
     cancelled [""] => 0;
     fork_handlers ["early", "late"] => 0;
     fork_in_fault ["load", "sweep", "logger"] => 0;
+    fork_at_every_step ["clock"] => 0;
+    handler_child_returns [""] => 0;
     busy_forks ["fifo", "clock", "lru"] => 0;
     nested_fork ["before", "after", "no-region"] => 0;
     guarded_logger [""] => 0;

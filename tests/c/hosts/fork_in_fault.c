@@ -69,24 +69,14 @@ static void register_handlers(void)
 
 BEFORE_THE_PAGER(register_handlers);
 
-static int pages_in_memory(void)
-{
-    unsigned char present[PAGES];
-    int count = 0;
-    EXPECT(mincore(memory, PAGES * PAGE, present) == 0);
-    for (int page = 0; page < PAGES; page++)
-        count += present[page] & 1;
-    return count;
-}
-
 static void expect_whole_region(char mark)
 {
     int ends[2];
-    EXPECT(pages_in_memory() <= FRAMES);
+    EXPECT(pages_in_memory(memory, PAGES) <= FRAMES);
     expect_stamp(memory, PAGES, 1);
     stamp(memory, PAGES, mark);
     expect_stamp(memory, PAGES, mark);
-    EXPECT(pages_in_memory() == FRAMES);
+    EXPECT(pages_in_memory(memory, PAGES) == FRAMES);
     /* The pin has held, and is counted once. */
     EXPECT(pipe(ends) == 0 && write(ends[1], memory + PINNED * PAGE, 1) == 1);
     EXPECT(read(ends[0], memory + PINNED * PAGE, 1) == 1);

@@ -44,6 +44,25 @@ static inline void limit(int resource, rlim_t most)
     EXPECT(setrlimit(resource, &(struct rlimit){most, most}) == 0);
 }
 
+/* While this bit of the processor's flags is set, SIGTRAP follows each instruction. */
+enum { TRAP_FLAG = 0x100 };
+
+static inline void single_step(int on)
+{
+    unsigned long long others = __builtin_ia32_readeflags_u64() & ~TRAP_FLAG;
+    __builtin_ia32_writeeflags_u64(on ? others | TRAP_FLAG : others);
+}
+
+static inline int pages_in_memory(char *start, int pages)
+{
+    unsigned char present[pages];
+    int count = 0;
+    EXPECT(mincore(start, pages * PAGE, present) == 0);
+    for (int page = 0; page < pages; page++)
+        count += present[page] & 1;
+    return count;
+}
+
 #define IS(name) (argc > 1 && strcmp(argv[1], name) == 0)
 
 /* Calls a function before any constructor, as the start of another library may. Fork handlers that
