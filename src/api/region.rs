@@ -1,6 +1,7 @@
 //! The Rust API.
 
-use super::{Counters, Event, create};
+use super::create::create;
+use super::report::{Counters, Event};
 use crate::pager::{self, Handle, Hooks, Lock};
 use std::ffi::CString;
 use std::fmt;

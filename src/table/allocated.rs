@@ -1,6 +1,6 @@
 //! Tables from the ordinary allocator, where there is no live pager.
 
-use super::{NoMemory, Plain};
+use super::element::{NoMemory, Plain};
 use std::alloc::{Layout, alloc_zeroed};
 use std::ops::{Deref, DerefMut};
 

@@ -4,7 +4,7 @@
 //! faults depends on what else is in its heap. So no table comes from `malloc`. A mapping also
 //! starts as zeros that cost nothing until they are touched.
 
-use super::{NoMemory, Plain};
+use super::element::{NoMemory, Plain};
 use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
