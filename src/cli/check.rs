@@ -69,11 +69,11 @@ impl Judging {
 /// Prints a verdict for people.
 pub fn print_text(explanation: &str, right: bool, passed: bool) -> Result<()> {
     let strictly = if right && !passed {
-        "\nWith --strict, that is a failure.\n"
+        "FAIL with --strict: see the remarks below. Without it:\n"
     } else {
         ""
     };
-    output::print(|out| Ok(write!(out, "{explanation}{strictly}")?))
+    output::print(|out| Ok(write!(out, "{strictly}{explanation}")?))
 }
 
 /// Prints a verdict for programs.

@@ -175,7 +175,8 @@ impl Content {
                 page: integer(page)?,
                 evicted: integer(evicted)?,
                 write_back: integer(write_back)?,
-                address: number(address, 16)?,
+                // Without its 0x, this would be any five numbers that were printed for debugging.
+                address: number(address.strip_prefix(b"0x")?, 16)?,
             }),
             _ => return None,
         })
@@ -256,9 +257,24 @@ impl Log {
             Content::Row(row) => return self.add(number, row),
             Content::PageSize(size) => self.page_size = Some(size),
             Content::Frames(frames) => self.frames = Some(frames),
+            Content::Columns(_) if !self.header.contains(COLUMNS) => self.drop_early_rows(),
             Content::Columns(_) => {}
         }
         self.header += &(content.tidy() + "\n");
+    }
+
+    /// The driver prints its rows under their heading, so any before it are debug output.
+    fn drop_early_rows(&mut self) {
+        let (rows, lines) = (
+            std::mem::take(&mut self.rows),
+            std::mem::take(&mut self.lines),
+        );
+        for (index, row) in rows.iter().enumerate() {
+            self.remark(
+                Untidiness::Stray,
+                Some((lines.of(index), row.to_string().as_bytes())),
+            );
+        }
     }
 
     fn add(&mut self, number: u64, row: Row) {

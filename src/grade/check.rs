@@ -66,7 +66,7 @@ pub struct Named {
 pub struct Diagnosis {
     /// The gravest first, without those that are allowed.
     pub named: Vec<Named>,
-    /// Those that fit the output too, but that it is too short to prove.
+    /// Those that fit the output too, but that it does not prove.
     pub resembles: Vec<&'static Mistake>,
     pub allowed: Vec<&'static Mistake>,
     /// At the first difference that is not allowed.
@@ -103,7 +103,7 @@ impl Diagnosis {
         }
 
         for form in proof::common_forms(&sets) {
-            if !allowed.contains(&form) && Self::is_no_accident(run, &sets[0], form) {
+            if !allowed.contains(&form) && is_no_accident(run, &forms, &sets[0], form) {
                 diagnosis.named.extend(named(run, &sets[0], form)?);
             }
         }
@@ -115,14 +115,6 @@ impl Diagnosis {
             }
         }
         Ok(diagnosis)
-    }
-
-    /// Whether a form of a set that replays one run exactly can be believed. A wrong victim is one
-    /// of a few frames, so some mistake fits it by chance; and some mix of mistakes fits nearly any
-    /// one row. In those cases the mistake must show twice. Totals alone prove nothing.
-    pub fn is_no_accident<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> bool {
-        let is_plain = set.len() == 1 && !proof::moves_pages(&run.setup, form);
-        O::shows_each_access(run) && (is_plain || proof::shows_twice(run, set, form))
     }
 
     /// The symptom of the first difference and of each named mistake, the gravest first.
@@ -138,6 +130,16 @@ impl Diagnosis {
         all.dedup();
         all
     }
+}
+
+/// Whether a form of a set that replays one run exactly can be believed. On a short trace, different
+/// mistakes give the same log. So the trace must be one that exposes all the known `forms`, and the
+/// mistake must show twice. Totals alone prove nothing.
+fn is_no_accident<O: Judge>(run: &Run<O>, forms: &[Form], set: &[Form], form: Form) -> bool {
+    // Offsets that are a quarter of the right ones have no other explanation.
+    let is_evident = form.mistake() == mistakes::offsets_as_bytes();
+    let is_tested = || proof::shows_twice(run, set, form) && proof::is_searching(run, forms);
+    O::shows_each_access(run) && (is_evident || is_tested())
 }
 
 fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Named>> {

@@ -2,7 +2,7 @@
 
 use super::diagnose::findings::Investigator;
 use super::diagnose::mistakes::{self, Mistake};
-use super::diagnose::policy::{PolicyDiagnosis, forget_signals};
+use super::diagnose::policy::{PolicyDiagnosis, excuse_signals};
 use super::diagnose::{Judge, protections};
 use super::exam::{Case, Coverage};
 use super::observe::batch::Batch;
@@ -40,7 +40,9 @@ impl Exam<'_> {
     pub fn run<O: Judge>(self, solution: &Solution) -> Result<Results<O>> {
         let mut results = Results::default();
         let mut graded = self.run_cases(solution, &mut results)?;
-        if let Some(run) = differing_repeat(solution, &graded)? {
+        let repeat = differing_repeat(solution, &graded)?;
+        let is_erratic = repeat.is_some();
+        if let Some(run) = repeat {
             results.remarks.object(format!(
                 "Its runs differ when repeated: the same trace gave two results ({}, {} frames). \
                  Look for a variable that is not initialised, or a use of time or random numbers.",
@@ -54,7 +56,7 @@ impl Exam<'_> {
         }
         summarise(&graded, solution, &mut results);
         if self.allow.contains(&mistakes::needless_signal()) {
-            let forgotten = graded.iter_mut().map(|it| forget_signals(&mut it.run));
+            let forgotten = graded.iter_mut().map(|it| excuse_signals(&mut it.run));
             if forgotten.filter(|&took_one| took_one).count() > 0 {
                 results.allowed.push(mistakes::needless_signal());
             }
@@ -87,8 +89,12 @@ impl Exam<'_> {
             }
             diagnoses.push(diagnosis);
         }
-        let allow = self.allow;
-        results.findings = Investigator { solution, allow }.findings(&diagnoses)?;
+        let investigator = Investigator {
+            solution,
+            allow: self.allow,
+            is_erratic,
+        };
+        results.findings = investigator.findings(&diagnoses)?;
         results.coverage = self.coverage;
         Ok(results)
     }
@@ -140,6 +146,11 @@ fn summarise<O: Output>(graded: &[Graded<O>], solution: &Solution, results: &mut
     results.untidy = ended_well()
         .find(|run| !run.log.is_tidy())
         .map(|run| run.log.clone());
+    if let Some(status) = solution.odd_status() {
+        results.remarks.object(format!(
+            "It prints its totals, and then exits with status {status}."
+        ));
+    }
     if !O::TAKES_SIGNALS {
         return;
     }
@@ -151,9 +162,9 @@ fn summarise<O: Output>(graded: &[Graded<O>], solution: &Solution, results: &mut
         results.signals_counted && results.stopped_runs == 0 && runs().all(took_no_signal);
     if any_uncounted {
         results.remarks.note(
-            "Its signals could not be counted, so a needless one would go unseen. That happens \
-             when the program is static or set-user-ID, when it takes no SIGSEGV through \
-             sigaction, or when its driver does not make the trace's accesses.",
+            "Its signals could not be counted in every run, so a needless one may go unseen. They \
+             are counted if the program is neither static nor set-user-ID, takes them through \
+             sigaction, and makes the trace's accesses.",
         );
     }
 

@@ -1,6 +1,5 @@
 //! Surprise inputs for the staff: short traces that between them catch every named mistake.
 
-use super::check::Diagnosis;
 use super::diagnose::mistakes::Form;
 use super::diagnose::proof;
 use super::diagnose::shrink::shrink;
@@ -15,7 +14,8 @@ use anyhow::Result;
 /// The longest of these random traces has about 200 lines, and every mistake shows well before.
 const TRACES_TRIED: usize = 4000;
 
-/// One short trace for each mistake, one over every page, and `long` random ones, all for 4 frames.
+/// One short trace for each mistake, one over every page, and `long` random ones that each expose
+/// every mistake, all for 4 frames.
 pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>> {
     let mut forms: Vec<Form> = Form::all().collect();
     forms.dedup_by(|a, b| a.is_same_mistake(*b));
@@ -32,32 +32,35 @@ pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>
     }
     traces.push(every_page());
     let mut random = Random(seed);
-    traces.extend((0..long).map(|_| crowded(&mut random, RANDOM_LEN, DRIVER_FRAMES)));
+    let random_traces = std::iter::repeat_with(|| crowded(&mut random, RANDOM_LEN, DRIVER_FRAMES));
+    let setup = Setup::course(Kind::ThirdChance, edition);
+    let forms = proof::forms_for(&log_of(&setup, &[], &[]));
+    let is_searching = |it: &Vec<Entry>| proof::is_searching(&log_of(&setup, &[], it), &forms);
+    traces.extend(random_traces.filter(is_searching).take(long));
     Ok(traces)
 }
 
-/// A short trace from whose log `check` can name the mistake.
+fn log_of(setup: &Setup, forms: &[Form], entries: &[Entry]) -> Run {
+    Run {
+        signals: None,
+        ..Run::imagined(setup, forms, entries)
+    }
+}
+
+/// A short trace on which the mistake gives a log that no other known one does.
 fn telltale(setup: &Setup, form: Form) -> Result<Option<Vec<Entry>>> {
-    let log_of = |entries: &[Entry]| -> Run {
-        Run {
-            signals: None,
-            ..Run::imagined(setup, &[form], entries)
-        }
-    };
-    let forms = proof::forms_for(&log_of(&[]));
+    let forms = proof::forms_for(&log_of(setup, &[], &[]));
     if !forms.contains(&form) {
         return Ok(None);
     }
-    let is_named = |entries: &[Entry]| {
-        let run = log_of(entries);
+    let singles_out = |entries: &[Entry]| {
+        let run = log_of(setup, &[form], entries);
         let is_told_from =
             |other: &Form| other.is_same_mistake(form) || run.departure(&[*other]).is_some();
-        run.departure(&[]).is_some()
-            && forms.iter().all(is_told_from)
-            && Diagnosis::is_no_accident(&run, &[form], form)
+        run.departure(&[]).is_some() && forms.iter().all(is_told_from)
     };
     let mut traces = ever_longer(setup.frames).take(TRACES_TRIED);
-    let found = traces.find(|entries| is_named(entries));
-    let shrunk = |entries| shrink(entries, |entries| Ok(is_named(entries)), || false);
+    let found = traces.find(|entries| singles_out(entries));
+    let shrunk = |entries| shrink(entries, |entries| Ok(singles_out(entries)), || false);
     found.map(shrunk).transpose()
 }

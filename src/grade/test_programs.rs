@@ -1,7 +1,8 @@
 //! Running the test programs of the years up to 2016, which are those years' samples.
 
 use super::expected::{closest, tidy_lines};
-use super::observe::solution::ending;
+use super::observe::counters::Counters;
+use super::observe::ending::{ending, last_errors};
 use super::results::{Problem, Results};
 use super::submission::TestProgram;
 use crate::runner::{Limits, Probe, Workshop};
@@ -41,6 +42,13 @@ pub fn run<O>(
         results.samples += 1;
         match problem {
             None => results.samples_passed += 1,
+            // A test's expected output knows nothing of what is allowed.
+            Some(problem) if problem.kind == "wrong-log" && !results.allowed.is_empty() => {
+                let summary = problem.summary;
+                results
+                    .remarks
+                    .note(format!("{summary} That may follow from what is allowed."));
+            }
             Some(problem) => {
                 results.failed_runs += 1;
                 results.problems.push(problem);
@@ -66,11 +74,11 @@ fn run_once<O>(
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();
     }
-    if let Some((ending, what)) = ending(ran.ended, limits, record.as_ref()) {
+    if let Some((ending, what)) = ending::<Counters>(ran.ended, limits, record.as_ref()) {
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),
-            details: ran.last_errors(),
+            details: last_errors(&ran.stderr, None),
         }));
     }
     let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);

@@ -1,6 +1,7 @@
 //! Running a course folder's samples through its own driver and our library.
 
 use super::expected::{closest, diff, tidy_lines};
+use super::observe::ending::last_errors;
 use crate::course::folder::file_name;
 use crate::course::samples::{Sample, Settings};
 use crate::course::{Driver, Edition};
@@ -138,7 +139,7 @@ impl<'a> Verifier<'a> {
         if let Some(trouble) = trouble {
             return Ok(Outcome::Fail(
                 trouble,
-                ran.last_errors()
+                last_errors(&ran.stderr, None)
                     .iter()
                     .map(|line| format!("  {line}\n"))
                     .collect(),

@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 
 /// The kinds of line that are compared.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum LineKind {
     Access,
     Heading,
     Page,
@@ -21,7 +21,7 @@ pub enum Kind {
 #[derive(Clone)]
 pub struct OutputLine {
     pub number: u64,
-    pub kind: Kind,
+    pub kind: LineKind,
     pub text: String,
     /// Without capitals, spacing or punctuation.
     pub words: Vec<String>,
@@ -42,11 +42,11 @@ impl OutputLine {
         let is_number = |word: &str| word.parse::<i64>().is_ok();
         let first_words: Vec<&str> = words.iter().take(3).map(String::as_str).collect();
         let kind = match (line.trim_ascii_start().first()?, &first_words[..]) {
-            (b'@', ["t", ..]) => Kind::Access,
-            (_, ["pagetable" | "memframes", ..]) => Kind::Heading,
-            (b'[', [index, page, _]) if is_number(index) && is_number(page) => Kind::Frame,
-            (b'[', [index, _, _]) if is_number(index) && words.len() >= 4 => Kind::Page,
-            (b'#', ["loads", ..]) => Kind::Counters,
+            (b'@', ["t", ..]) => LineKind::Access,
+            (_, ["pagetable" | "memframes", ..]) => LineKind::Heading,
+            (b'[', [index, page, _]) if is_number(index) && is_number(page) => LineKind::Frame,
+            (b'[', [index, _, _]) if is_number(index) && words.len() >= 4 => LineKind::Page,
+            (b'#', ["loads", ..]) => LineKind::Counters,
             _ => return None,
         };
         Some(Self {
@@ -96,23 +96,24 @@ impl VmsimOutput {
 
     /// Table rows alone could be anything.
     pub fn exists(&self) -> bool {
-        let is_telling = |line: &OutputLine| matches!(line.kind, Kind::Access | Kind::Counters);
+        let is_telling =
+            |line: &OutputLine| matches!(line.kind, LineKind::Access | LineKind::Counters);
         self.lines.iter().any(is_telling)
     }
 
     /// How many rows the first table of this kind has.
-    fn rows(&self, kind: Kind) -> Option<u32> {
+    fn rows(&self, kind: LineKind) -> Option<u32> {
         let from_first = self.lines.iter().skip_while(|line| line.kind != kind);
         let rows = from_first.take_while(|line| line.kind == kind).count();
         (rows > 0).then_some(rows as u32)
     }
 
     pub fn frames(&self) -> Option<u32> {
-        self.rows(Kind::Frame)
+        self.rows(LineKind::Frame)
     }
 
     pub fn edition(&self) -> Edition {
-        let first_row = self.lines.iter().find(|line| line.kind == Kind::Page);
+        let first_row = self.lines.iter().find(|line| line.kind == LineKind::Page);
         match first_row {
             Some(row) if row.words[1].len() == 1 => Edition::Y2018,
             _ => Edition::Y2019,
@@ -139,8 +140,11 @@ pub struct VmsimVerdict {
 
 pub fn judge(output: &VmsimOutput, mut trace: Lines, setup: &Setup) -> Result<VmsimVerdict> {
     // An output of the counters alone does not say how many pages there are.
-    let pages = output.rows(Kind::Page);
-    let has_tables = output.lines.iter().any(|line| line.kind != Kind::Counters);
+    let pages = output.rows(LineKind::Page);
+    let has_tables = output
+        .lines
+        .iter()
+        .any(|line| line.kind != LineKind::Counters);
     ensure!(
         pages.is_some() || !has_tables,
         "{}: this looks like vmsim's output, but its page table is not in the lab's form",
@@ -177,7 +181,7 @@ pub fn judge(output: &VmsimOutput, mut trace: Lines, setup: &Setup) -> Result<Vm
         );
     }
     ensure!(
-        !entries.is_empty() || ends_early || !has_tables,
+        !entries.is_empty() || ends_early || (!has_tables && trace.number() == 0),
         "{}: it has no line 'R ADDRESS' or 'W ADDRESS', so it is not the trace of vmsim's output",
         trace.name()
     );

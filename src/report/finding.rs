@@ -82,9 +82,9 @@ impl Explain for Log {
 
 impl Explain for MemsimOutput {
     const COVERED: Option<&str> = Some(
-        "The exam compares the totals of random traces with 1 to 300 frames. Under rand it checks \
-         only what holds for any choice of victims. This does not prove it right: the debug mode \
-         is not run, and a mistake may need a trace of another kind.",
+        "The exam compares the totals of random traces. Under rand, only what holds for any choice \
+         of victims is required. This does not prove it right: the debug mode is not run, and a \
+         mistake may need a trace of another kind.",
     );
 
     fn policy_label(setup: &Setup) -> String {
@@ -194,9 +194,17 @@ fn stop<O>(finding: &Finding<O>) -> Option<&RunFailure> {
 
 fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     let Run { setup, trace, .. } = &finding.run;
+    if trace.len() == 0 {
+        let (policy, frames) = (
+            O::policy_label(setup),
+            count(setup.frames as usize, "frame"),
+        );
+        return format!("It fails even on an empty trace, for policy {policy} with {frames}.\n");
+    }
     let lead = match finding.shrinking {
         Shrinking::Finished => "The smallest failing trace found",
         Shrinking::Unfinished => "Shrinking did not finish. The failing trace",
+        Shrinking::Erratic => "Its runs can differ, so a shorter trace may fail too. This one",
         Shrinking::NotRepeated => "This did not come again in a second run. The graded trace",
     };
     let saved = if finding.saved {
@@ -287,8 +295,8 @@ fn protection_text<O>(finding: &Finding<O>, wrong: &WrongProtection) -> String {
                 Protection::ReadWrite => "PROT_READ | PROT_WRITE",
             };
             format!(
-                "{when} an mprotect of page {page} to {flags} was due. Your code made none, so \
-                 the page stayed {actual}"
+                "{when} an mprotect of page {page} to {flags} was due. Your code made none for \
+                 that page, so it stayed {actual}"
             )
         }
     };

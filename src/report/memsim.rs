@@ -14,7 +14,7 @@ use crate::grade::diagnose::memsim::{Allowed, events_of};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::grade::observe::memsim::MemsimOutput;
+use crate::grade::observe::memsim::{EventLine, MemsimOutput};
 use crate::trace::{Entry, Notation, Trace};
 use anyhow::{Result, ensure};
 
@@ -51,7 +51,7 @@ fn policy_rule(policy: Kind) -> String {
 }
 
 fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
-    departure.access == run.trace.len()
+    departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
 }
 
 pub fn title(run: &MemsimRun, departure: &Departure) -> String {
@@ -205,8 +205,22 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
 pub fn difference(run: &MemsimRun, departure: &Departure) -> Result<(String, DifferenceRecord)> {
     match Scene::at(&run.setup, &run.trace, departure.access)? {
         Some(scene) => Ok(wrong_line(run, departure, &scene)),
-        None => wrong_total(run, departure.row),
+        None if is_in_totals(run, departure) => wrong_total(run, departure.row),
+        None => Ok(surplus_line(run.log.events[departure.row])),
     }
+}
+
+fn surplus_line(line: EventLine) -> (String, DifferenceRecord) {
+    let found = format!("{} {}", Style::Course.event_label(line.event), line.page);
+    let rule = "Every debug line comes from an access, and the trace has none left.";
+    let text = format!("  expected  (no line)\n  yours     {found}\n\nRule: {rule}\n");
+    let record = DifferenceRecord {
+        log_line: Some(line.line.into()),
+        found: Some(found),
+        rule: rule.into(),
+        ..DifferenceRecord::default()
+    };
+    (text, record)
 }
 
 /// A web page that steps through a trace, without CSE 473's log.
@@ -242,6 +256,28 @@ pub fn untidiness(output: &MemsimOutput) -> Vec<String> {
     remarks
 }
 
+fn pass_text(run: &MemsimRun, diagnosis: &Diagnosis) -> String {
+    let setup = narrate::setup(&run.setup);
+    let proviso = match diagnosis.allowed[..] {
+        [] => "",
+        _ => ", apart from what is allowed",
+    };
+    if run.has_judged_events() && run.log.misfit().is_none() {
+        return format!("memsim's debug lines and totals are right{proviso} ({setup}).\n");
+    }
+    let totals = match run.setup.policy {
+        Kind::Rand => format!(
+            "memsim's totals are possible ({setup}): they are within the bounds that hold for any \
+             choice of victims.\n"
+        ),
+        _ => format!("memsim's totals are right{proviso} ({setup}).\n"),
+    };
+    match run.log.events[..] {
+        [] => totals,
+        _ => totals + "Its debug lines were not judged.\n",
+    }
+}
+
 /// Judges an output as `check` does. `remarks` are those on the file as a whole.
 pub fn check(
     setup: Setup,
@@ -269,17 +305,7 @@ pub fn check(
             let headline = format!("memsim's output is wrong ({setup}), first {place}.");
             (format!("{headline}\n\n{details}"), Some(record))
         }
-        None if run.setup.policy == Kind::Rand => (
-            format!(
-                "memsim's totals are possible ({setup}): they are within the bounds that hold for any choice of victims.\n"
-            ),
-            None,
-        ),
-        None if run.has_judged_events() && output.misfit().is_none() => (
-            format!("memsim's debug lines and totals are right ({setup}).\n"),
-            None,
-        ),
-        None => (format!("memsim's totals are right ({setup}).\n"), None),
+        None => (pass_text(run, diagnosis), None),
     };
     let mut remarks: Vec<String> = remarks.iter().map(verdict::remark).collect();
     remarks.extend(untidiness(output));

@@ -155,10 +155,10 @@ fn findings_text<O>(results: &Results<O>, told: &[Told]) -> String {
 
 fn covered<O: Explain>(results: &Results<O>) -> String {
     if let Some(text) = O::COVERED {
-        return format!(
-            "Among them: {}.\n{text}\n",
-            count(results.samples, "sample")
-        );
+        return match results.samples {
+            0 => format!("{text}\n"),
+            samples => format!("Among them: {}.\n{text}\n", count(samples, "sample")),
+        };
     }
     let Coverage {
         toured,

@@ -71,8 +71,10 @@ pub fn rule(verdict: &Verdict, difference: &Difference) -> String {
     let entry = &verdict.run.trace.entries.at(*index);
     let [_, page_differs, ..] = differing(difference);
     match difference.symptom {
-        _ if page_differs && entry.pages_skipped > 0 => narrate::page_rule(setup),
-        _ if page_differs => {
+        Symptom::WrongAddress if page_differs && entry.pages_skipped > 0 => {
+            narrate::page_rule(setup)
+        }
+        Symptom::WrongAddress if page_differs => {
             "A row names the page that was accessed, counted from the start of the region.".into()
         }
         Symptom::WrongWriteBack => narrate::WRITE_BACK_RULE.into(),
@@ -214,7 +216,7 @@ fn resemblance(diagnosis: &Diagnosis) -> Option<String> {
     let names: Vec<_> = diagnosis.resembles.iter().map(|it| it.name).collect();
     (!names.is_empty()).then(|| {
         format!(
-            "This one run is too short to prove more, but it resembles: {}.",
+            "This one run cannot prove it, but it resembles: {}. 'pagelab grade' on the folder can tell.",
             names.join("; ")
         )
     })
@@ -283,9 +285,16 @@ fn log_remarks(checked: &Checked) -> Vec<String> {
 }
 
 pub fn text(checked: &Checked) -> String {
-    difference_text(&checked.verdict)
-        + &diagnosis_text(&checked.diagnosis)
-        + &untidiness(&log_remarks(checked))
+    let Checked {
+        verdict, diagnosis, ..
+    } = checked;
+    let start = if checked.right() && !diagnosis.allowed.is_empty() {
+        let setup = narrate::setup(&verdict.run.setup);
+        format!("The log is right, apart from what is allowed ({setup}).\n")
+    } else {
+        difference_text(verdict)
+    };
+    start + &diagnosis_text(diagnosis) + &untidiness(&log_remarks(checked))
 }
 
 /// A difference, for programs.
@@ -325,7 +334,7 @@ pub struct CheckRecord {
     pub right: bool,
     pub difference: Option<DifferenceRecord>,
     pub misreadings: Vec<&'static str>,
-    /// Whether the output fits mistakes that it is too short to prove.
+    /// Whether the output fits mistakes that it does not prove.
     pub ambiguous: bool,
     pub symptoms: Vec<&'static str>,
     pub remarks: Vec<String>,
@@ -364,14 +373,11 @@ impl CheckRecord {
 
     pub fn of(checked: &Checked) -> Self {
         let difference = DifferenceRecord::of(&checked.verdict);
-        Self {
-            right: checked.right(),
-            ..Self::new(
-                &checked.diagnosis,
-                difference,
-                log_remarks(checked),
-                text(checked),
-            )
-        }
+        Self::new(
+            &checked.diagnosis,
+            difference,
+            log_remarks(checked),
+            text(checked),
+        )
     }
 }

@@ -7,7 +7,7 @@ use crate::course::Setup;
 use crate::course::log::LogRemark;
 use crate::course::vmsim::Edition;
 use crate::grade::check::Diagnosis;
-use crate::grade::vmsim::{Kind, OutputLine, VmsimOutput, WrongLine, judge};
+use crate::grade::vmsim::{LineKind, OutputLine, VmsimOutput, WrongLine, judge};
 use crate::trace::Lines;
 use anyhow::Result;
 
@@ -26,25 +26,25 @@ fn rule(wrong: &WrongLine, edition: Edition) -> String {
         _ if expected.kind != found.kind => {
             "Each access prints a line for itself, one for each page and one for each frame.".into()
         }
-        (Kind::Access, Some(1)) => "Time starts at 0, and goes up by 1 at each access.".into(),
-        (Kind::Access, _) => {
+        (LineKind::Access, Some(1)) => "Time starts at 0, and goes up by 1 at each access.".into(),
+        (LineKind::Access, _) => {
             format!("pA is the frame times 4096, plus the offset of vA in its page. {FRAMES}")
         }
-        (Kind::Page, Some(1)) => format!(
+        (LineKind::Page, Some(1)) => format!(
             "A page is '{absent}' unless it is loaded, then '{clean}' until it is written, and \
              then '{dirty}' until it is evicted."
         ),
-        (Kind::Page, Some(2)) => {
+        (LineKind::Page, Some(2)) => {
             "The second column is the time of the page's last access, or -1 if it is not loaded."
                 .into()
         }
-        (Kind::Page | Kind::Frame, _) => {
+        (LineKind::Page | LineKind::Frame, _) => {
             format!("{FRAMES} Where there is no page or frame, it is -1.")
         }
-        (Kind::Counters, _) => "Each page fault is a load. A load that evicts a page is a \
+        (LineKind::Counters, _) => "Each page fault is a load. A load that evicts a page is a \
                                 replacement, and a save too if that page is dirty."
             .into(),
-        (Kind::Heading, _) => "The page table comes first, and then the frames.".into(),
+        (LineKind::Heading, _) => "The page table comes first, and then the frames.".into(),
     }
 }
 
@@ -62,7 +62,10 @@ pub fn check(
         .pages
         .map(|it| format!(", {}", count(it as usize, "page")));
     let how = format!("{}{}", narrate::setup(setup), pages.unwrap_or_default());
-    let mut text = format!("vmsim's output is right ({how}).\n");
+    let mut text = match found.pages {
+        Some(_) => format!("vmsim's output is right ({how}).\n"),
+        None => format!("vmsim's counters are right ({how}). It has no tables to judge.\n"),
+    };
     let mut record = None;
     if let Some(wrong) = &found.wrong {
         let text_of = |line: &Option<OutputLine>| line.as_ref().map(|line| line.text.clone());

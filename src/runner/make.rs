@@ -91,7 +91,16 @@ pub fn make(
                 flags = format!("{flags} {}", concession.flags);
                 remarks.push(concession.remark);
             }
-            _ => return Ok((built, remarks)),
+            _ => {
+                // One that did not mend its error was not what the build needed.
+                let did_nothing = |remark: &str| {
+                    CONCESSIONS
+                        .iter()
+                        .any(|it| it.remark == remark && it.might_mend(&built))
+                };
+                remarks.retain(|remark| !did_nothing(remark));
+                return Ok((built, remarks));
+            }
         }
     }
 }

@@ -32,4 +32,4 @@ pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
 pub use template::Template;
-pub use workshop::{Ran, Workshop, is_program, last_lines};
+pub use workshop::{Ran, Workshop, is_program};

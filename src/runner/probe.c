@@ -210,7 +210,10 @@ static void on_fault(int signal, siginfo_t *info, void *context)
     /* Linux gives the address only to a handler that asks for it. */
     if (!(theirs.sa_flags & SA_SIGINFO))
         info->si_addr = 0;
-    theirs.sa_sigaction(signal, info, context);
+    void (*handler)(int, siginfo_t *, void *) = theirs.sa_sigaction;
+    if (theirs.sa_flags & SA_RESETHAND)
+        theirs.sa_handler = SIG_DFL;
+    handler(signal, info, context);
     handler_frame = 0;
     record->in_handler = 0;
 }
@@ -260,7 +263,7 @@ int sigaction(int signal, const struct sigaction *action, struct sigaction *earl
         ours = theirs = *action;
         ours.sa_sigaction = on_fault;
         /* A crash or a spin inside the handler is seen only if its signal can be delivered there. */
-        ours.sa_flags |= SA_SIGINFO | SA_NODEFER;
+        ours.sa_flags = (ours.sa_flags | SA_SIGINFO | SA_NODEFER) & ~SA_RESETHAND;
         sigemptyset(&ours.sa_mask);
         action = &ours;
     }

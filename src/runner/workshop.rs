@@ -4,7 +4,6 @@ use super::built::{BUILD_LIMITS, Built};
 use super::{Ended, Limits, Supervisor, machine};
 use crate::course::Driver;
 use crate::course::samples::Settings;
-use crate::trace::shown;
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::Read;
@@ -36,23 +35,6 @@ pub struct Ran {
     pub stderr: PathBuf,
     /// Its standard output, and then each file that it wrote.
     pub outputs: Vec<PathBuf>,
-}
-
-impl Ran {
-    pub fn last_errors(&self) -> Vec<String> {
-        last_lines(&self.stderr)
-    }
-}
-
-/// The end of what a program wrote to a file.
-pub fn last_lines(path: &Path) -> Vec<String> {
-    let text = fs::read(path).unwrap_or_default();
-    let backwards = text
-        .rsplit(|&byte| byte == b'\n')
-        .filter(|line| !line.is_empty());
-    let mut lines: Vec<String> = backwards.take(5).map(shown).collect();
-    lines.reverse();
-    lines
 }
 
 impl Workshop {

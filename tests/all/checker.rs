@@ -1,7 +1,9 @@
 //! `pagelab check` and `explain`.
 
 use crate::course_model::{header, random_trace, text};
+use crate::stand_ins::parse;
 use crate::support::*;
+use serde_json::json;
 
 /// For two frames. Its rows are worked out in `driver.rs`; line 5 is silent.
 const TRACE: &str =
@@ -114,6 +116,18 @@ fn offsets_as_bytes_is_named_even_when_the_page_changes() {
         &check(log(rows), "").exits(1),
         "known mistake gives exactly this output:\n  offsets taken as bytes",
     );
+}
+
+#[test]
+fn a_short_log_only_resembles_a_mistake() {
+    let rows = ROWS.replace("1 3 2", "2 0 -1 0 0x000c\n1 3 2");
+    let verdict = parse(check(log(&rows), "-o json").exits(1));
+    assert_eq!(
+        (&verdict["misreadings"], &verdict["ambiguous"]),
+        (&json!([]), &json!(true))
+    );
+    let report = check(log(&rows), "--allow dirty-page-reopened-read-only").ok();
+    assert_has(&report, "The log is right, apart from what is allowed");
 }
 
 #[test]

@@ -58,8 +58,8 @@ fn a_call_that_was_due_is_said_to_be_missing() {
     assert_eq!(
         description(&finding),
         "Access 6 (read 0) raised no signal, and should have.\n\
-         At access 5 (read 4) an mprotect of page 0 to PROT_NONE was due. Your code made none, so \
-         the page stayed read-only.\n\
+         At access 5 (read 4) an mprotect of page 0 to PROT_NONE was due. Your code made none for \
+         that page, so it stayed read-only.\n\
          The rules evict page 0 there, so it must be inaccessible."
     );
     assert_page_shows("docs/grading.md", &run(&folder, "grade . -p 1").exits(1));

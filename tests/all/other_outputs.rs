@@ -113,12 +113,25 @@ fn a_wrong_debug_line_is_tied_to_its_access() {
 }
 
 #[test]
+fn a_debug_line_after_the_last_access_is_wrong() {
+    let output = memsim("lru debug").replace("total memory", "Discard           7 \ntotal memory");
+    let verdict = parse(check(MEMSIM_TRACE, output, "-p lru -o json").exits(1));
+    assert_eq!(verdict["difference"]["found"], "Discard 7");
+    assert_eq!(verdict["difference"]["expected"], json!(null));
+}
+
+#[test]
 fn spacing_capitals_and_two_decimals_are_remarks() {
     for (untidy, remark) in [
         (TOTALS.replace("total", "Total"), "capitals"),
         (TOTALS.replace(": ", ":\t"), "spacing"),
         (TOTALS.replace("0.8000", "0.80"), "2 decimals"),
         (TOTALS.replace('\n', "\r\n"), "CRLF"),
+        (TOTALS.repeat(2), "stray lines"),
+        (
+            format!("Page Fault: 9\n{TOTALS}"),
+            "Its debug lines were not judged.",
+        ),
         (
             format!("Reading: 0\nmy own debug line\n{TOTALS}"),
             "stray lines",
@@ -181,7 +194,9 @@ fn vmsims_output_is_judged_line_by_line_in_both_editions() {
             assert_has(verdict["difference"]["rule"].as_str().unwrap(), rule);
         }
     }
-    check(VMSIM_TRACE, vmsim("--quiet"), "-p lru -f 2").ok();
+    let report = check(VMSIM_TRACE, vmsim("--quiet"), "-p lru -f 2").ok();
+    assert_has(&report, "vmsim's counters are right");
+    check(MEMSIM_TRACE, vmsim("--quiet"), "-p lru -f 2").fails(2, &["not the trace of vmsim's"]);
 }
 
 #[test]

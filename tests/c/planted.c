@@ -192,7 +192,7 @@ static void start(void *vm, int vm_size, int n_frames, int page_size, int policy
 {
     struct sigaction action = {.sa_sigaction = handle, .sa_flags = SA_SIGINFO};
     snprintf(mistakes, sizeof mistakes, ",%s,", getenv("MISTAKE") ? getenv("MISTAKE") : MISTAKE);
-    region = vm, pages = vm_size / page_size, clocked = policy == 2;
+    region = vm, pages = vm_size / page_size, clocked = (policy == 2) != planted("other-policy");
     count = planted("always-four-frames") ? 4 : n_frames;
     if (planted("crash-at-exit"))
         atexit(abort);

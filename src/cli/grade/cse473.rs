@@ -3,6 +3,7 @@
 use super::class::Style;
 use super::conclude::{conclude, does_not_build};
 use super::options::Args;
+use super::samples;
 use crate::course::log::Log;
 use crate::course::{DRIVER_POLICIES, Edition, Setup};
 use crate::grade::exam::Plan;
@@ -30,7 +31,12 @@ pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
         ),
         Prepared::TestPrograms(TestPrograms { tests, driver }) => {
             let mut results = examine::<Counters>(args, &driver, year.edition, Vec::new())?;
-            test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
+            if args.policy.is_none() {
+                test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
+            } else if !tests.is_empty() {
+                remarks
+                    .note("The test programs were not run, as --policy cannot choose among them.");
+            }
             conclude(args, results, remarks)
         }
         Prepared::DoesNotBuild(failure) => conclude(args, does_not_build(failure), remarks),
@@ -85,7 +91,7 @@ fn examine<O: Explain>(
         thorough: args.thorough,
     };
     let (own_cases, coverage) = plan.cases()?;
-    let mut cases = SampleTrace::cases(samples, &plan.policies());
+    let mut cases = samples::cases(samples, &plan.policies());
     cases.extend(own_cases);
     let exam = Exam {
         cases,

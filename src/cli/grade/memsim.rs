@@ -2,6 +2,7 @@
 
 use super::conclude::{conclude, does_not_build};
 use super::options::Args;
+use super::samples;
 use crate::cli::output;
 use crate::course::memsim;
 use crate::grade::exam::{self, Coverage};
@@ -10,7 +11,7 @@ use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::Results;
-use crate::grade::submission::{Language, MemsimProgram, MemsimSubmission, SampleTrace};
+use crate::grade::submission::{Language, MemsimProgram, MemsimSubmission};
 use crate::report::graded::Graded;
 use crate::runner::Workshop;
 use anyhow::{Result, ensure};
@@ -39,7 +40,7 @@ fn examine(
         memsim::POLICIES.contains(&policies[0]),
         "--policy: for memsim it must be lru, clock or rand"
     );
-    let mut cases = SampleTrace::cases(program.samples, &policies);
+    let mut cases = samples::cases(program.samples, &policies);
     cases.extend(exam::memsim::cases(&policies, args.seed, args.thorough));
     let exam = Exam {
         cases,

@@ -5,6 +5,7 @@ mod conclude;
 mod cse473;
 mod memsim;
 mod options;
+mod samples;
 
 pub use options::Args;
 

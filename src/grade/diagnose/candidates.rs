@@ -61,6 +61,12 @@ impl Origin {
         }
     }
 
+    /// Whether the two may be one. A run whose calls are unknown does not show which protection made
+    /// its rows wrong.
+    pub fn may_be(self, other: Self) -> bool {
+        self == other || (other == Self::Rows && matches!(self, Self::Opening | Self::Eviction))
+    }
+
     /// Whether the mistake behind `cause` could give this too.
     pub fn may_follow_from(self, cause: Self) -> bool {
         match cause {

@@ -93,7 +93,7 @@ impl Judge for Counters {
                 return Some(Departure::at(access, Symptom::WrongCount));
             };
             let leeway = u64::from(may_take_a_signal_more(setup, &entry, &rows));
-            let taken = run.signals.as_ref().map(|signals| signals[access]);
+            let taken = run.judged_signals().map(|signals| signals[access]);
             let due = Self::signals_due(setup, &entry, &rows);
             let is_needless = taken
                 .zip(due)

@@ -3,13 +3,13 @@
 use super::candidates::{Candidate, Origin, candidates};
 use super::departure::{Departure, Judge, Symptom};
 use super::mistakes::{self, Form, Mistake};
-use super::policy::{PolicyDiagnosis, forget_signals};
+use super::policy::{PolicyDiagnosis, excuse_signals};
 use super::protections::{self, WrongProtection};
 use super::replay::Beyond;
 use super::shrink::shrink;
 use super::witness::witness;
 use crate::course::Setup;
-use crate::engine::Protection;
+use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
 use crate::grade::observe::{Ending, Moment, Run};
@@ -35,6 +35,8 @@ pub enum Shrinking {
     /// No line can be left out.
     Finished,
     Unfinished,
+    /// The solution may pass on a trace and then fail on it, so shrinking settles nothing.
+    Erratic,
     /// This is the graded run itself: running it again gave something else.
     NotRepeated,
 }
@@ -111,6 +113,8 @@ impl<O> Default for Findings<O> {
 pub struct Investigator<'a> {
     pub solution: &'a Solution<'a>,
     pub allow: &'a [&'static Mistake],
+    /// Whether one trace has been seen to give two results.
+    pub is_erratic: bool,
 }
 
 impl Investigator<'_> {
@@ -134,7 +138,7 @@ impl Investigator<'_> {
 
     fn as_judged<O: Judge>(&self, mut run: Run<O>) -> Run<O> {
         if self.allows(mistakes::needless_signal()) {
-            forget_signals(&mut run);
+            excuse_signals(&mut run);
         }
         run
     }
@@ -202,6 +206,7 @@ impl Investigator<'_> {
         }
         queue.sort_by_key(|(_, _, candidate)| O::gravity(candidate.departure.symptom));
 
+        let named = findings.len();
         let mut reported: Vec<Origin> = Vec::new();
         let mut tried: Vec<Origin> = Vec::new();
         for (diagnosis, siblings, candidate) in queue {
@@ -209,7 +214,8 @@ impl Investigator<'_> {
             let is_cause = |&cause: &Origin| {
                 origin.may_follow_from(cause) && siblings.iter().any(|it| it.origin == cause)
             };
-            if reported.len() == MAX_UNNAMED
+            if findings.len() == named + MAX_UNNAMED
+                || is_told_of_another_policy(candidate, findings)
                 || reported.contains(&origin)
                 || tried.iter().filter(|&&other| other == origin).count() == TRIES
                 || reported.iter().any(is_cause)
@@ -219,8 +225,12 @@ impl Investigator<'_> {
             tried.push(origin);
             if let Some(mut finding) = self.shrunk(candidate, &diagnosis.allowed)? {
                 finding.mistake = shown_by_calls(&finding, diagnosis, siblings);
-                reported.push(origin);
-                findings.push(finding);
+                // On its short trace the cause may have come to light, and be one that is told.
+                let shown = Origin::of(&finding.run, &finding.departure);
+                if !reported.contains(&shown) {
+                    findings.push(finding);
+                }
+                reported.extend([origin, shown]);
             }
         }
         Ok(())
@@ -236,7 +246,7 @@ impl Investigator<'_> {
         let is_slow = (candidate.run.failure.as_ref()).is_some_and(|it| it.ending.is_slow());
         let is_same = |run: &Run<O>, departure: &Departure| {
             departure.symptom == candidate.departure.symptom
-                && Origin::of(run, departure) == candidate.origin
+                && Origin::of(run, departure).may_be(candidate.origin)
         };
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
@@ -270,7 +280,9 @@ impl Investigator<'_> {
         let deadline = Instant::now() + time.clamp(LEAST_SHRINKING_TIME, MOST_SHRINKING_TIME);
         let out_of_time = || Instant::now() > deadline;
         let small = shrink(start.clone(), fails, out_of_time)?;
-        let shrinking = if out_of_time() || gave_up.get() {
+        let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {
+            Shrinking::Erratic
+        } else if out_of_time() || gave_up.get() {
             Shrinking::Unfinished
         } else {
             Shrinking::Finished
@@ -310,6 +322,14 @@ impl Investigator<'_> {
             },
         ))
     }
+}
+
+/// Any victim will do for `rand`, so its mistakes are in the counting and the dirty bit, which the
+/// policies tend to share. What is wrong under another policy too is told once.
+fn is_told_of_another_policy<O>(candidate: &Candidate<O>, findings: &[Finding<O>]) -> bool {
+    let symptom = candidate.departure.symptom;
+    candidate.run.setup.policy == Kind::Rand
+        && findings.iter().any(|it| it.departure.symptom == symptom)
 }
 
 /// The mistake that the recorded signals and calls show, if they show one.

@@ -107,9 +107,11 @@ impl Run<MemsimOutput> {
     pub fn has_judged_events(&self) -> bool {
         let output = &self.log;
         let ends_access = |line: &&EventLine| matches!(line.event, Event::Reading | Event::Writing);
-        let is_complete = output.events.iter().filter(ends_access).count() == self.trace.len();
+        let accesses = output.events.iter().filter(ends_access).count();
         let is_exact = output.stray.is_none() && output.misfit().is_none();
-        self.setup.policy != Kind::Rand && !output.events.is_empty() && (is_exact || is_complete)
+        self.setup.policy != Kind::Rand
+            && accesses > 0
+            && (is_exact || accesses == self.trace.len())
     }
 }
 
@@ -200,6 +202,12 @@ impl Judge for MemsimOutput {
             step
         });
         let exact = counts(&run.setup, steps).map(|count| count..=count);
+        if judges_events && in_events.is_none() && next < output.events.len() {
+            in_events = Some(Departure {
+                row: next,
+                ..Departure::at(run.trace.len(), Symptom::ExtraRow)
+            });
+        }
         let allowed = match run.setup.policy {
             // Nothing can fail here that did not when the trace was played before.
             Kind::Rand => run.allowed_counts().unwrap_or(exact),

@@ -38,7 +38,10 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         if diagnosis.passed() {
             return Ok(diagnosis);
         }
-        let counted = diagnosis.runs.iter().find(|run| run.signals.is_some());
+        let counted = diagnosis
+            .runs
+            .iter()
+            .find(|run| run.judged_signals().is_some());
         diagnosis.forms = proof::forms_for(counted.unwrap_or(&diagnosis.runs[0]));
 
         let allowable = mistakes::forms_of(allow, &diagnosis.forms);
@@ -102,7 +105,8 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
             let mut player = Player::new(&run.setup)?;
             for (entry, &taken) in run.trace.entries.iter().zip(run.signals.iter().flatten()) {
                 let due = O::signals_due(&run.setup, &entry, &player.play(&entry)?.rows);
-                if due.is_some_and(|due| !due.contains(&taken)) {
+                let is_excused = |most: u8| run.may_take_more && taken > most;
+                if due.is_some_and(|due| !due.contains(&taken) && !is_excused(*due.end())) {
                     return Ok(Some(false));
                 }
             }
@@ -114,8 +118,8 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
 
 /// For `--allow needless-signal`: leaves a run to be judged by its output alone. Returns whether it
 /// took a needless signal.
-pub fn forget_signals<O: Judge>(run: &mut Run<O>) -> bool {
+pub fn excuse_signals<O: Judge>(run: &mut Run<O>) -> bool {
     let departure = run.departure(&[]);
-    run.signals = None;
+    run.may_take_more = true;
     departure.is_some_and(|departure| departure.symptom == Symptom::ExtraSignal)
 }

@@ -24,6 +24,8 @@ const SAMPLE_RUNS: usize = 24;
 const SAMPLE_ACCESSES: usize = 400;
 /// Each run that refutes the best sets is added to the sample. After this many, nothing is named.
 const MAX_ROUNDS: usize = 12;
+/// A trace that has not exposed a mistake after this many accesses is taken not to, to save time.
+const SEARCHED_ACCESSES: usize = 100_000;
 /// Some wrong sweeps sort the frames at each eviction, which is too slow for more than this.
 pub const MAX_FRAMES: u32 = 128;
 
@@ -41,7 +43,7 @@ pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
     let shows = |form: &Form| {
         traces.iter().any(|entries| {
             let mut imagined = Run::<O>::imagined(&setup, &[*form], entries);
-            imagined.signals.take_if(|_| run.signals.is_none());
+            imagined.signals.take_if(|_| run.judged_signals().is_none());
             imagined.departure(&[]).is_some()
         })
     };
@@ -51,15 +53,13 @@ pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
         .collect()
 }
 
-/// Whether a mistake can make a pager evict other pages than the rules do.
-pub fn moves_pages(setup: &Setup, form: Form) -> bool {
-    let (setup, traces) = trial(setup);
-    traces.iter().any(|entries| {
-        let mut right = mistakes::model(&setup, &[]);
-        let mut wrong = mistakes::model(&setup, &[form]);
-        entries
-            .iter()
-            .any(|&it| right.play(it).frame != wrong.play(it).frame)
+/// Whether each of these forms would change the rows of the run's trace.
+pub fn is_searching<O>(run: &Run<O>, forms: &[Form]) -> bool {
+    forms.iter().all(|&form| {
+        let mut right = mistakes::model(&run.setup, &[]);
+        let mut wrong = mistakes::model(&run.setup, &[form]);
+        let mut entries = run.trace.entries.iter().take(SEARCHED_ACCESSES);
+        entries.any(|it| right.play(it).expected.rows != wrong.play(it).expected.rows)
     })
 }
 

@@ -43,9 +43,11 @@ impl Judge for Log {
                 place.previous_access = access;
             }
             // A 2019 solution may log two rows in one signal, so fewer signals are no mistake.
-            let needless =
-                |taken: &Vec<u8>| taken[access].saturating_sub(expected.rows.len() as u8);
-            if (run.signals.as_ref()).is_some_and(|it| needless(it) != expected.needless_signals) {
+            let needless = |taken: &[u8]| taken[access].saturating_sub(expected.rows.len() as u8);
+            if run
+                .judged_signals()
+                .is_some_and(|it| needless(it) != expected.needless_signals)
+            {
                 return Some(place.extra_signal(access, &rows_due(run, access, &[], expect)));
             }
         }
@@ -226,9 +228,16 @@ impl Place<'_> {
         }
         // The rows that follow are not the expected ones either. Take the reading that leaves the
         // least unexplained, and a wrong row if none is better.
-        let until = due.get(1).map_or(self.run.logged, |after| after.access + 1);
+        // A row that fits its own access badly may come after several missing ones.
+        let last = if own.1 >= 2 {
+            due[1..].last()
+        } else {
+            due.get(1)
+        };
+        let until = last.map_or(self.run.logged, |after| after.access + 1);
         let later = self.best_access(found, next.access + 1..until);
         match (earlier, later) {
+            (Some((_, 1..)), Some((_, 0))) if own.1 > 0 => self.missing(next),
             (Some((access, misfit)), _)
                 if misfit < own.1
                     && self.misfit_of(self.found(1), Some(&next))

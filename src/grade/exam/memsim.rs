@@ -2,7 +2,7 @@
 //! few runs, and all but the first are long enough for any common mistake to change a total.
 
 use super::case::Case;
-use crate::course::{Edition, Setup};
+use crate::course::memsim::setup;
 use crate::engine::Kind;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
@@ -42,14 +42,6 @@ const WRITES: f64 = 0.3;
 const THOROUGH: (u32, usize) = (16, 1_000_000);
 /// The course's addresses have 32 bits.
 const PAGES: u64 = 1 << 20;
-
-/// As memsim runs. The rows that go with it are those of 2020, of which only the loads matter.
-pub fn setup(policy: Kind, frames: u32) -> Setup {
-    Setup {
-        frames,
-        ..Setup::course(policy, Edition::Y2020)
-    }
-}
 
 /// Random accesses to this many pages, which lie all over the address space from its first page on.
 fn scattered(random: &mut Random, len: usize, pages: u64, writes: f64) -> Vec<Entry> {

@@ -10,6 +10,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// After this many runs have hung or been stopped, more would cost time and show nothing new. The
 /// policy then gets no more of the exam, but still gets its samples.
 const MAX_HANGS: usize = 8;
+/// The same for runs that fail in any way. Most cost little, but a sanitizer takes time to report.
+const MAX_FAILURES: usize = 32;
 /// A run that reaches a limit takes seconds, so after this many the policy gets nothing more.
 const MAX_SLOW_FAILURES: usize = 2;
 /// The calls of a longer run would fill the memory. A finding's trace is run again, and has them.
@@ -27,22 +29,31 @@ pub struct Batch<'a, O> {
 struct Progress<O> {
     /// One for each case that has been handed out. It stays `None` if the case is passed over.
     runs: Vec<Option<Run<O>>>,
-    /// The runs that had to be stopped.
-    stopped: Vec<(Kind, Ending)>,
-    /// The most rows that the solution has logged for each access.
-    rows_per_access: usize,
+    /// How each run that failed ended.
+    endings: Vec<(Kind, Ending)>,
+    /// For each run that logged more than one row for each access, how many.
+    crowded_logs: Vec<(Kind, usize)>,
 }
 
 impl<O> Progress<O> {
     fn passes_over(&self, case: &Case) -> bool {
-        let stopped = self.stopped.iter();
-        let endings = stopped.filter(|(policy, _)| *policy == case.setup.policy);
-        let slow = endings.clone().filter(|(_, it)| it.is_slow()).count();
+        let count = |wanted: fn(Ending) -> bool| {
+            let is_counted = |it: &&(Kind, Ending)| it.0 == case.setup.policy && wanted(it.1);
+            self.endings.iter().filter(is_counted).count()
+        };
         if case.is_sample {
-            slow >= MAX_SLOW_FAILURES
-        } else {
-            slow > 0 || endings.count() >= MAX_HANGS
+            return count(Ending::is_slow) >= MAX_SLOW_FAILURES;
         }
+        count(Ending::is_slow) > 0
+            || count(|it| matches!(it, Ending::Spin | Ending::EndlessOutput)) >= MAX_HANGS
+            || count(|_| true) >= MAX_FAILURES
+    }
+
+    /// The most rows that the solution has logged for each access under a policy, if that is more
+    /// than one.
+    fn rows_per_access(&self, policy: Kind) -> Option<usize> {
+        let under_policy = self.crowded_logs.iter().filter(|it| it.0 == policy);
+        under_policy.map(|it| it.1).max()
     }
 }
 
@@ -50,8 +61,8 @@ impl<'a, O: Output> Batch<'a, O> {
     pub fn new(solution: &'a Solution<'a>, cases: &'a [Case], driver_rows: usize) -> Self {
         let progress = Progress {
             runs: Vec::new(),
-            stopped: Vec::new(),
-            rows_per_access: 1,
+            endings: Vec::new(),
+            crowded_logs: Vec::new(),
         };
         Self {
             solution,
@@ -103,15 +114,13 @@ impl<'a, O: Output> Batch<'a, O> {
             }
 
             let mut progress = self.progress();
-            let ending = run.failure.as_ref().map(|failure| failure.ending);
-            let was_stopped = |ending: &Ending| {
-                ending.is_slow() || matches!(ending, Ending::Spin | Ending::EndlessOutput)
-            };
-            if let Some(ending) = ending.filter(was_stopped) {
-                progress.stopped.push((setup.policy, ending));
+            if let Some(failure) = &run.failure {
+                progress.endings.push((setup.policy, failure.ending));
             }
             let rows_per_access = run.log.faults().div_ceil(run.trace.len().max(1));
-            progress.rows_per_access = progress.rows_per_access.max(rows_per_access);
+            if rows_per_access > 1 {
+                progress.crowded_logs.push((setup.policy, rows_per_access));
+            }
             progress.runs[index] = Some(run);
         }
         Ok(())
@@ -129,10 +138,9 @@ impl<'a, O: Output> Batch<'a, O> {
             }
             // A solution that logs too much must not be made to overflow the driver, and then be
             // blamed for that.
-            let room = if case.is_sample || progress.rows_per_access == 1 {
-                usize::MAX
-            } else {
-                self.driver_rows / progress.rows_per_access
+            let room = match progress.rows_per_access(case.setup.policy) {
+                Some(rows) if !case.is_sample => self.driver_rows / rows,
+                _ => usize::MAX,
             };
             return Some((index, case.entries.len().min(room)));
         }

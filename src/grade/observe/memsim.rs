@@ -29,7 +29,7 @@ pub struct MemsimOutput {
     pub totals: [Option<Total>; LABELS.len()],
     pub rate_is_percentage: bool,
     pub events: Vec<EventLine>,
-    /// The first line that is none of memsim's.
+    /// The first line that is none of memsim's, or a total that is repeated or out of order.
     pub stray: Option<(u64, String)>,
     /// For each of `Style::ALL`, the first line that is spaced or spelled otherwise.
     misfits: [Option<(u64, String)>; Style::ALL.len()],
@@ -85,6 +85,9 @@ impl MemsimOutput {
                 Line::Total(total, value) => {
                     output.rate_is_percentage |=
                         total == RATE && line.windows(3).any(|it| it == b"(%)");
+                    if output.totals[total..].iter().any(Option::is_some) {
+                        output.stray.get_or_insert_with(|| (number, shown(line)));
+                    }
                     output.totals[total] = Some(Total {
                         line: number,
                         value,
@@ -152,6 +155,7 @@ impl MemsimOutput {
 
 impl Output for MemsimOutput {
     const TAKES_SIGNALS: bool = false;
+    const NEEDS_STATUS_0: bool = false;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;
 

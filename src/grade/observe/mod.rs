@@ -6,6 +6,8 @@
 pub mod batch;
 #[cfg(live)]
 pub mod counters;
+#[cfg(live)]
+pub mod ending;
 mod log;
 pub mod memsim;
 mod run;

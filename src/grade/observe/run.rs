@@ -12,6 +12,8 @@ use std::path::PathBuf;
 pub trait Output: Clone + Default + Send + Sync {
     /// Whether the solutions page real memory, and so take signals.
     const TAKES_SIGNALS: bool = true;
+    /// Whether an exit status other than 0 fails a run whose output is right.
+    const NEEDS_STATUS_0: bool = true;
     /// A solution need not cope with a shorter trace.
     const FEWEST_ACCESSES: usize = 0;
 
@@ -47,6 +49,8 @@ pub struct Run<O = Log> {
     pub logged: usize,
     /// How many SIGSEGVs each access took, if they were counted.
     pub signals: Option<Vec<u8>>,
+    /// Whether it may take more signals than the rules need.
+    pub may_take_more: bool,
     /// Its `mprotect` calls in order, if they account for exactly the signals that came.
     pub calls: Option<Vec<Call>>,
     /// The file that the sites of its calls and its failure are in.
@@ -62,10 +66,16 @@ impl<O> Run<O> {
             trace,
             log,
             signals: None,
+            may_take_more: false,
             calls: None,
             program: None,
             failure: None,
         }
+    }
+
+    /// Its signals, unless it may take as many as it likes.
+    pub fn judged_signals(&self) -> Option<&[u8]> {
+        self.signals.as_deref().filter(|_| !self.may_take_more)
     }
 
     /// The first accesses of its trace, up to and including this one.

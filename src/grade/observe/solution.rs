@@ -1,17 +1,15 @@
 //! Running a student's program on one trace, and saying how it ended.
 
+use super::ending::{ended_in_teardown, ending, fail, last_errors};
 use super::run::{Ending, Output, Run, RunFailure};
-use super::timeline::{Timeline, timeline};
+use super::timeline::timeline;
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
-use crate::runner::{
-    Ended, Limits, Patience, Probe, Record, Recording, Template, Workshop, last_lines, new_file,
-};
+use crate::runner::{Limits, Patience, Probe, Record, Recording, Template, Workshop, new_file};
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::Write;
-use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::Stdio;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -52,7 +50,11 @@ struct History {
     has_slow_handler: bool,
     /// The longest time by the clock for a short trace that ended well.
     slowest: Duration,
+    /// See `Timeline::region_offset`.
+    region_offset: Option<u64>,
     teardown_faulted: bool,
+    /// The first exit status other than 0 that was overlooked.
+    odd_status: Option<i32>,
 }
 
 pub struct Solution<'a> {
@@ -92,6 +94,11 @@ impl<'a> Solution<'a> {
 
     pub fn lanes(&self) -> usize {
         self.lanes.len()
+    }
+
+    /// An exit status other than 0 that a run ended with, where the course does not mind that.
+    pub fn odd_status(&self) -> Option<i32> {
+        self.history().odd_status
     }
 
     /// The longest time by the clock for a short trace that ended well.
@@ -221,7 +228,14 @@ impl<'a> Solution<'a> {
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
                 let finished = ended.status().is_some_and(|status| status.success());
-                timeline(setup, &run.trace, record, finished && !record.in_handler)?
+                let known = self.history().region_offset;
+                timeline(
+                    setup,
+                    &run.trace,
+                    record,
+                    finished && !record.in_handler,
+                    known,
+                )?
             }
             None => None,
         };
@@ -235,14 +249,20 @@ impl<'a> Solution<'a> {
             let description = format!("wrote {} MiB and was stopped", limits.output >> 20);
             (Ending::EndlessOutput, description)
         });
-        let stopped = ending(ended, limits, record.as_ref()).filter(|_| !in_teardown);
+        let code = ended.status().and_then(|status| status.code());
+        let overlooked = code.filter(|_| !O::NEEDS_STATUS_0 && unread.is_none());
+        if let Some(code) = overlooked.filter(|&code| code != 0) {
+            self.history().odd_status.get_or_insert(code);
+        }
+        let stopped = ending::<O>(ended, limits, record.as_ref());
+        let stopped = stopped.filter(|_| !in_teardown && overlooked.is_none());
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
             let access = timeline.as_ref().and_then(|timeline| timeline.last);
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: self.last_errors(&stderr),
+                stderr: last_errors(&stderr, self.template.folder.as_deref()),
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
                 sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
             };
@@ -254,21 +274,11 @@ impl<'a> Solution<'a> {
         if let Some(timeline) = timeline {
             run.signals = Some(timeline.signals);
             run.calls = timeline.calls;
+            let mut history = self.history();
+            history.region_offset = history.region_offset.or(timeline.region_offset);
         }
         run.program = record.map(|record| record.program);
         Ok(run)
-    }
-
-    /// Without the scratch folder's name, which a traceback would give.
-    fn last_errors(&self, stderr: &Path) -> Vec<String> {
-        let Some(folder) = &self.template.folder else {
-            return last_lines(stderr);
-        };
-        let folder = format!("{}/", folder.display());
-        last_lines(stderr)
-            .iter()
-            .map(|line| line.replace(&folder, ""))
-            .collect()
     }
 
     /// An error is in words that can follow "it".
@@ -292,69 +302,4 @@ impl<'a> Solution<'a> {
         };
         read().map_err(|error| format!("wrote output that cannot be judged: {error}"))
     }
-}
-
-/// Marks a run as failed. Its log is kept only if the program closed it, as otherwise it may lack
-/// rows that were still in a buffer.
-fn fail<O: Output>(run: &mut Run<O>, failure: RunFailure, in_file: bool, was_watched: bool) {
-    let closed = match failure.ending {
-        Ending::ExitStatus => true,
-        Ending::Crash => in_file && run.log.is_finished(),
-        _ => false,
-    };
-    if !closed || !was_watched || failure.access.is_some() || run.log.faults() == 0 {
-        run.logged = 0;
-    }
-    run.failure = Some(failure);
-}
-
-/// How a run ended, unless it ended well, and words for that.
-pub fn ending(ended: Ended, limits: Limits, record: Option<&Record>) -> Option<(Ending, String)> {
-    let has = |fact: fn(&Record) -> bool| record.is_some_and(fact);
-    let place = if has(|record| record.in_handler) {
-        " inside its handler"
-    } else {
-        ""
-    };
-    let limit = ended.limit_passed(limits).unwrap_or("was too slow".into());
-    Some(match ended {
-        _ if has(|record| record.stuck) => (
-            Ending::RepeatedFault,
-            "hung, taking the same fault again and again".into(),
-        ),
-        _ if has(|record| record.spun) => (Ending::Spin, format!("hung in a loop{place}")),
-        Ended::Exited(status) if status.success() && place.is_empty() => return None,
-        Ended::Exited(_) if has(|record| record.unhandled) => (
-            Ending::Unhandled,
-            "was killed by a SIGSEGV for which it had no handler".into(),
-        ),
-        Ended::Exited(status) => match status.code() {
-            Some(code) => (
-                Ending::ExitStatus,
-                format!("exited with status {code}{place}"),
-            ),
-            None => (Ending::Crash, format!("crashed{place}, with {status}")),
-        },
-        Ended::OutOfMemory => (Ending::MemoryLimit, format!("{limit} and was stopped")),
-        _ => (Ending::TimeLimit, format!("{limit} and was stopped{place}")),
-    })
-}
-
-/// Whether the program got through its trace, and then died in the driver's last `free`.
-fn ended_in_teardown<O: Output>(
-    run: &Run<O>,
-    ended: Ended,
-    record: Option<&Record>,
-    timeline: Option<&Timeline>,
-) -> Result<bool> {
-    if let Some((record, timeline)) = record.zip(timeline) {
-        return Ok(record.in_handler && timeline.after_trace && run.log.faults() > 0);
-    }
-    // With no record, a SIGSEGV after a whole log is put down to a driver that is known for it.
-    let signal = ended.status().and_then(|status| status.signal());
-    Ok(O::TAKES_SIGNALS
-        && signal == Some(libc::SIGSEGV)
-        && run.setup.edition.year().frees_protected_region
-        && run.log.is_finished()
-        && run.log.faults() >= run.setup.count_rows(&run.trace)?)
 }

@@ -19,17 +19,31 @@ pub struct Timeline {
     pub last: Option<usize>,
     /// Whether the last signal was in the region, and yet came after all the accesses.
     pub after_trace: bool,
+    /// Where the region starts, as counted from the address in `mm_init`'s first call.
+    pub region_offset: Option<u64>,
 }
 
-/// `finished` says that the program got through the trace. Gives `None` if its signals do not
-/// follow the trace at all.
+/// `finished` says that the program got through the trace, and `region_offset` is that of an
+/// earlier run. Gives `None` if the signals do not follow the trace at all.
 pub fn timeline(
     setup: &Setup,
     trace: &Trace,
     record: &Record,
     finished: bool,
+    region_offset: Option<u64>,
 ) -> Result<Option<Timeline>> {
-    let regions = possible_regions(setup, trace, record);
+    let mut regions = possible_regions(setup, trace, record);
+    // A run that takes no signal shows the region in no other way.
+    if let Some((call, offset)) = record.calls.first().zip(region_offset) {
+        let start = call.address.wrapping_add(offset);
+        let known = Region {
+            start,
+            page_size: setup.page_size,
+        };
+        if record.signals.is_empty() || regions.contains(&known) {
+            regions = vec![known];
+        }
+    }
     let replayed = |region: &Region| replay(region, trace, record, finished);
     if let Some(timeline) = regions.iter().find_map(replayed) {
         return Ok(Some(timeline));
@@ -50,6 +64,7 @@ impl Timeline {
             calls: None,
             last: None,
             after_trace: false,
+            region_offset: None,
         }
     }
 
@@ -61,7 +76,7 @@ impl Timeline {
     /// Notes a signal that no access explains, and that nothing follows but more like it.
     fn end_with(&mut self, region: &Region, stray: &Signal) {
         self.last = None;
-        self.after_trace = stray.address.wrapping_sub(region.start) < region.size();
+        self.after_trace = region.contains(stray);
     }
 }
 
@@ -83,7 +98,12 @@ impl Region {
     }
 
     fn holds(&self, call: &Mprotect) -> bool {
-        call.address >= self.start && call.address + call.length <= self.start + self.size()
+        let distance = call.address.wrapping_sub(self.start);
+        distance.saturating_add(call.length) <= self.size()
+    }
+
+    fn contains(&self, signal: &Signal) -> bool {
+        signal.address.wrapping_sub(self.start) < self.size()
     }
 
     fn call(&self, moment: Moment, recorded: &Mprotect) -> Option<Call> {
@@ -109,7 +129,7 @@ impl Region {
 }
 
 /// The first signal came from one of the accesses, and each choice puts the region somewhere else.
-/// Those that hold all of `mm_init`'s calls come first.
+/// If some hold all of `mm_init`'s calls, it is one of those.
 fn possible_regions(setup: &Setup, trace: &Trace, record: &Record) -> Vec<Region> {
     let Some(first) = record.signals.first() else {
         return Vec::new();
@@ -123,9 +143,18 @@ fn possible_regions(setup: &Setup, trace: &Trace, record: &Record) -> Vec<Region
             regions.push(region);
         }
     }
-    let first_calls = || record.calls.iter().take_while(|call| call.signals == 0);
-    regions.sort_by_key(|region| !first_calls().all(|call| region.holds(call)));
+    if regions
+        .iter()
+        .any(|region| holds_first_calls(region, record))
+    {
+        regions.retain(|region| holds_first_calls(region, record));
+    }
     regions
+}
+
+fn holds_first_calls(region: &Region, record: &Record) -> bool {
+    let mut first_calls = record.calls.iter().take_while(|call| call.signals == 0);
+    first_calls.all(|call| region.holds(call))
 }
 
 /// Plays the trace against the recorded calls. Gives `None` unless that raises just the recorded
@@ -157,6 +186,13 @@ fn replay(region: &Region, trace: &Trace, record: &Record, finished: bool) -> Op
         while !protections.get(page)?.allows(entry.touch.access) {
             match record.signals.get(taken) {
                 Some(signal) if region.causes(&entry, signal) => taken += 1,
+                // The solution has protected some of the driver's other memory.
+                Some(signal) if !region.contains(signal) => {
+                    taken += 1;
+                    make_calls(&mut protections, Moment::Access(access), taken);
+                    timeline.last = None;
+                    continue;
+                }
                 None if !finished => break 'trace,
                 _ => return None,
             }
@@ -174,6 +210,11 @@ fn replay(region: &Region, trace: &Trace, record: &Record, finished: bool) -> Op
         timeline.end_with(region, stray);
     }
     timeline.calls = Some(calls);
+    let first_call = record
+        .calls
+        .first()
+        .filter(|_| holds_first_calls(region, record));
+    timeline.region_offset = first_call.map(|call| region.start.wrapping_sub(call.address));
     Some(timeline)
 }
 

@@ -3,9 +3,9 @@
 use super::prepared::SampleTrace;
 use crate::course::folder::file_name;
 use crate::course::memsim::POLICIES;
+use crate::course::memsim::setup;
 use crate::engine::Kind;
 use crate::grade::MAX_LINES;
-use crate::grade::exam::memsim::setup;
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;

@@ -1,8 +1,6 @@
 //! What the submission stage hands on.
 
 use crate::course::Setup;
-use crate::engine::Kind;
-use crate::grade::exam::Case;
 use crate::runner::{Built, Template};
 use crate::trace::Trace;
 use std::path::PathBuf;
@@ -11,20 +9,6 @@ use std::path::PathBuf;
 pub struct SampleTrace {
     pub setup: Setup,
     pub trace: Trace,
-}
-
-impl SampleTrace {
-    /// The samples of these policies, as the first cases of an exam.
-    pub fn cases(samples: Vec<Self>, policies: &[Kind]) -> Vec<Case> {
-        let wanted = samples
-            .into_iter()
-            .filter(|it| policies.contains(&it.setup.policy));
-        let case = |sample: Self| Case {
-            is_sample: true,
-            ..Case::new(sample.setup, sample.trace.entries.iter().collect())
-        };
-        wanted.map(case).collect()
-    }
 }
 
 /// What building a submission gave.

@@ -6,7 +6,6 @@ use crate::course::log::Log;
 use crate::course::samples::Sample;
 use crate::course::{DRIVER_PAGES, Setup, Year};
 use crate::grade::MAX_LINES;
-use crate::grade::Run;
 use crate::grade::remark::Remarks;
 use crate::trace::{Lines, Trace};
 use anyhow::Result;
@@ -65,6 +64,9 @@ fn follows_rules(sample: &Sample, setup: Setup, trace: &Trace) -> Result<bool> {
     let expected = Lines::open(&sample.expected)
         .and_then(|lines| Log::read(lines, MAX_LINES))
         .unwrap_or_default();
-    let run = Run::new(setup, trace.clone(), expected);
-    Ok(run.departure_from_rules()?.is_none())
+    let mut rows = Vec::new();
+    setup.each_row(trace, |row| rows.push(row))?;
+    Ok((0..expected.rows.len())
+        .filter_map(|at| expected.rows.get(at))
+        .eq(rows))
 }

@@ -8,6 +8,7 @@ use crate::trace::Entry;
 
 /// The mistakes that a solution's recorded signals and calls can show.
 pub const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
+pub const OFFSETS_AS_BYTES: &str = "offsets-as-bytes";
 pub const NEVER_REOPENED: &str = "page-never-reopened";
 pub const NEEDLESS_SIGNAL: &str = "needless-signal";
 
@@ -164,10 +165,10 @@ pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: REOPENED_READ_ONLY,
         name: "a dirty page reopened read-only",
-        remedy: "When a read sets R on a dirty page, allow writing too. The next write changes \
-                 nothing, so it must raise no signal. This rule rests on the handout's words \
-                 alone: no published log shows what the staff's own program does here, and most \
-                 solutions that pass every sample do as this one does. --allow \
+        remedy: "When R is set again on a dirty page, allow writing too. The next write changes \
+                 nothing, so it must raise no signal. For a write that follows a read, this rule \
+                 rests on the handout's words alone: no published log shows that case, and many \
+                 solutions that pass every sample raise the signal. --allow \
                  dirty-page-reopened-read-only makes it a remark.",
         forms: &[
             &[READ_REOPENS_READ_ONLY],
@@ -190,7 +191,7 @@ pub static MISTAKES: &[Mistake] = &[
         ],
     },
     Mistake {
-        id: "offsets-as-bytes",
+        id: OFFSETS_AS_BYTES,
         name: "offsets taken as bytes",
         remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address \
                  as it is, in bytes.",

@@ -98,17 +98,14 @@ pub static MISTAKES: &[Mistake] = &[
                 }
             })],
             &[Twist::Pass(|page, _, stays| page.modified &= !*stays)],
-            &[
-                Twist::Load(|page, _| clear_m(page)),
-                Twist::Use(|page, _, _| clear_m(page)),
-            ],
         ],
     },
     Mistake {
         id: "hit-is-not-a-use",
         name: "a hit that does not count as a use",
-        remedy: "Every access is a use, a read as much as a write. On a hit, lru makes the page \
-                 the most recently used, and clock sets its reference bit.",
+        remedy: "Every hit is a use, a read as much as a write, and must count when a victim is \
+                 chosen. Under lru it makes the page the last to go, and under clock it sets the \
+                 reference bit.",
         forms: &[
             &[Twist::Use(|page, before, _| forget_use(page, before))],
             &[Twist::Use(|page, before, access| {

@@ -91,6 +91,10 @@ pub fn reopened_read_only() -> &'static Mistake {
     listed(cse473::REOPENED_READ_ONLY)
 }
 
+pub fn offsets_as_bytes() -> &'static Mistake {
+    listed(cse473::OFFSETS_AS_BYTES)
+}
+
 pub fn never_reopened() -> &'static Mistake {
     listed(cse473::NEVER_REOPENED)
 }

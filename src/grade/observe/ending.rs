@@ -1,0 +1,106 @@
+//! Saying how a run ended.
+
+use super::run::{Ending, Output, Run, RunFailure};
+use super::timeline::Timeline;
+use crate::runner::{Ended, Limits, Record};
+use crate::trace::visible;
+use anyhow::Result;
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+
+/// How much of a program's stderr is shown.
+const ERROR_LINES: usize = 5;
+const MAX_ERROR_LINE: usize = 160;
+
+/// Marks a run as failed. Its log is kept only if the program closed it, as otherwise it may lack
+/// rows that were still in a buffer.
+pub fn fail<O: Output>(run: &mut Run<O>, failure: RunFailure, in_file: bool, was_watched: bool) {
+    let closed = match failure.ending {
+        Ending::ExitStatus => true,
+        Ending::Crash => in_file && run.log.is_finished(),
+        _ => false,
+    };
+    if !closed || !was_watched || failure.access.is_some() || run.log.faults() == 0 {
+        run.logged = 0;
+    }
+    run.failure = Some(failure);
+}
+
+/// How a run ended, unless it ended well, and words for that.
+pub fn ending<O: Output>(
+    ended: Ended,
+    limits: Limits,
+    record: Option<&Record>,
+) -> Option<(Ending, String)> {
+    let has = |fact: fn(&Record) -> bool| record.is_some_and(fact);
+    let in_handler = has(|record| record.in_handler);
+    let place = match record {
+        Some(_) if in_handler => " inside its handler",
+        Some(record) if !record.signals.is_empty() && O::TAKES_SIGNALS => " outside its handler",
+        _ => "",
+    };
+    let limit = ended.limit_passed(limits).unwrap_or("was too slow".into());
+    Some(match ended {
+        _ if has(|record| record.stuck) => (
+            Ending::RepeatedFault,
+            "hung, taking the same fault again and again".into(),
+        ),
+        _ if has(|record| record.spun) => (Ending::Spin, format!("hung in a loop{place}")),
+        Ended::Exited(status) if status.success() && !in_handler => return None,
+        Ended::Exited(_) if O::TAKES_SIGNALS && has(|record| record.unhandled) => (
+            Ending::Unhandled,
+            "was killed by a SIGSEGV for which it had no handler".into(),
+        ),
+        Ended::Exited(status) => match status.code() {
+            Some(code) => (
+                Ending::ExitStatus,
+                format!("exited with status {code}{place}"),
+            ),
+            None => (Ending::Crash, format!("crashed{place}, with {status}")),
+        },
+        Ended::OutOfMemory => (Ending::MemoryLimit, format!("{limit} and was stopped")),
+        _ => (Ending::TimeLimit, format!("{limit} and was stopped{place}")),
+    })
+}
+
+/// Whether the program got through its trace, and then died in the driver's last `free`.
+pub fn ended_in_teardown<O: Output>(
+    run: &Run<O>,
+    ended: Ended,
+    record: Option<&Record>,
+    timeline: Option<&Timeline>,
+) -> Result<bool> {
+    if let Some((record, timeline)) = record.zip(timeline) {
+        return Ok(record.in_handler && timeline.after_trace && run.log.faults() > 0);
+    }
+    // With no record, a SIGSEGV after a whole log is put down to a driver that is known for it.
+    let signal = ended.status().and_then(|status| status.signal());
+    Ok(O::TAKES_SIGNALS
+        && signal == Some(libc::SIGSEGV)
+        && run.setup.edition.year().frees_protected_region
+        && run.log.is_finished()
+        && run.log.faults() >= run.setup.count_rows(&run.trace)?)
+}
+
+/// The end of a program's stderr, or a sanitizer's summary of its report. The name of the scratch
+/// `folder` is left out.
+pub fn last_errors(stderr: &Path, folder: Option<&Path>) -> Vec<String> {
+    let bytes = std::fs::read(stderr).unwrap_or_default();
+    let text = String::from_utf8_lossy(&bytes);
+    let mut lines: Vec<&str> = text.lines().filter(|line| !line.is_empty()).collect();
+    let is_summary = |line: &&str| line.starts_with("SUMMARY: ") && line.contains("Sanitizer");
+    if lines.iter().any(is_summary) {
+        lines.retain(is_summary);
+    }
+    let shown = |line: &&str| {
+        let line = match folder {
+            Some(folder) => line.replace(&format!("{}/", folder.display()), ""),
+            None => line.to_string(),
+        };
+        visible(line.as_bytes(), MAX_ERROR_LINE)
+    };
+    lines[lines.len().saturating_sub(ERROR_LINES)..]
+        .iter()
+        .map(shown)
+        .collect()
+}
