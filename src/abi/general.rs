@@ -11,9 +11,10 @@ use core::ptr::null_mut;
 
 /// Zeroed memory that is paged through a fixed number of 4 KiB frames and a swap file.
 ///
-/// Every function may be called from any thread. One that fails returns NULL or -1, and puts a message
-/// in its `error` unless that is NULL; none exits. But if the swap file cannot be written or read, the
-/// process stops with a message and status 2, since the access that needed it cannot return an error.
+/// Every function may be called from any thread. One that fails returns NULL or -1, and puts a
+/// message in its `error` unless that is NULL; none exits. But if the swap file cannot be written
+/// or read, the process stops with a message and status 2, since the access that needed it cannot
+/// return an error.
 pub struct pagelab_region {}
 
 /// Why a call failed, as a C string.
@@ -89,10 +90,12 @@ fn status(
     -1
 }
 
-/// Makes a region of `size` bytes, rounded up to whole pages, with at most `frames` of them in memory.
+/// Makes a region of `size` bytes, rounded up to whole pages, with at most `frames` of them in
+/// memory.
 ///
-/// `policy` is "fifo", "third-chance", "clock", "clean-clock", "lru", "clean-lru" or "rand". The swap
-/// file has no name, and lies in `swap_dir`; if that is NULL, in $TMPDIR, /var/tmp or /tmp.
+/// `policy` is "fifo", "lifo", "clock", "third-chance", "enhanced-second-chance", "clean-clock",
+/// "lru", "clean-lru" or "rand". The swap file has no name, and lies in `swap_dir`; if that is
+/// NULL, in $TMPDIR, /var/tmp or /tmp.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pagelab_create(
     size: usize,
@@ -204,10 +207,10 @@ pub extern "C" fn pagelab_get_counters(
     status("pagelab_get_counters", result, error)
 }
 
-/// Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a matching
-/// `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not pinned. Pins
-/// nest. Unless the whole region fits, one frame must stay unpinned. It also fails, and pins nothing, if
-/// the process has no mappings left for another separate range.
+/// Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a
+/// matching `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not
+/// pinned. Pins nest. Unless the whole region fits, one frame must stay unpinned. It also fails,
+/// and pins nothing, if the process has no mappings left for another separate range.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_pin(
     region: *mut pagelab_region,
@@ -219,8 +222,8 @@ pub extern "C" fn pagelab_pin(
     status("pagelab_pin", result, error)
 }
 
-/// Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a gap
-/// in a pinned range would need more mappings than the process has left.
+/// Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a
+/// gap in a pinned range would need more mappings than the process has left.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_unpin(
     region: *mut pagelab_region,
@@ -232,7 +235,8 @@ pub extern "C" fn pagelab_unpin(
     status("pagelab_unpin", result, error)
 }
 
-/// Unmaps the region and closes its swap file. NULL, or a region that is already destroyed, is ignored.
+/// Unmaps the region and closes its swap file. NULL, or a region that is already destroyed, is
+/// ignored.
 #[unsafe(no_mangle)]
 pub extern "C" fn pagelab_destroy(region: *mut pagelab_region) {
     Lock::take().destroy(handle(region));

@@ -43,7 +43,8 @@ fn error(cause: impl fmt::Display) -> Error {
 impl Region {
     /// Makes a region of `size` bytes with its swap file in `$TMPDIR`, `/var/tmp` or `/tmp`.
     ///
-    /// `policy` is `fifo`, `third-chance`, `clock`, `clean-clock`, `lru`, `clean-lru` or `rand`.
+    /// `policy` is `fifo`, `lifo`, `clock`, `third-chance`, `enhanced-second-chance`,
+    /// `clean-clock`, `lru`, `clean-lru` or `rand`.
     pub fn new(size: usize, frames: usize, policy: &str) -> Result<Self, Error> {
         Self::adopt(create(size, frames, policy, None).map_err(error)?, size)
     }

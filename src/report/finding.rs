@@ -337,8 +337,10 @@ fn stop_facts<O>(finding: &Finding<O>, failure: &RunFailure) -> String {
         }
         _ => {}
     }
-    if !failure.stderr.is_empty() {
-        text += &format!("Its stderr ends:\n{}", indented(failure.stderr.clone()));
+    for (name, lines) in [("stdout", &failure.stdout), ("stderr", &failure.stderr)] {
+        if !lines.is_empty() {
+            text += &format!("Its {name} ends:\n{}", indented(lines.clone()));
+        }
     }
     text
 }

@@ -164,7 +164,7 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
         |(event, page): (Event, u64)| format!("{} {page}", Style::Course.event_label(event));
     // The right lines of this access are those after the last line that ended an earlier one.
     let earlier = run.log.events[..departure.row].iter().rev();
-    let right = earlier.take_while(|line| !matches!(line.event, Event::Reading | Event::Writing));
+    let right = earlier.take_while(|line| !line.ends_access());
     let expected = events_of(&entry, &scene.turn.rows)
         .nth(right.count())
         .map(spelled);
@@ -262,7 +262,7 @@ fn pass_text(run: &MemsimRun, diagnosis: &Diagnosis) -> String {
         [] => "",
         _ => ", apart from what is allowed",
     };
-    if run.has_judged_events() && run.log.misfit().is_none() {
+    if run.has_judged_events() {
         return format!("memsim's debug lines and totals are right{proviso} ({setup}).\n");
     }
     let totals = match run.setup.policy {
@@ -291,6 +291,12 @@ pub fn check(
         notation: Notation::Trace,
         ..setup
     };
+    ensure!(
+        trace.len() > 0 || output.count(EVENTS) == Some(0),
+        "{}: it has no accesses, so it is not the trace of {}",
+        trace.name,
+        output.name
+    );
     let run = &Run::new(setup, trace, output);
     let diagnosis = &Diagnosis::new(run, allow)?;
     let setup = narrate::setup(&run.setup);

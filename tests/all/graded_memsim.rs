@@ -87,6 +87,46 @@ fn an_unknown_mistake_is_shrunk_and_not_named() {
 }
 
 #[test]
+fn a_page_number_that_loses_its_top_bit_fails() {
+    let source = in_c("").replace("address >> 12", "(address >> 12 & 0x7ffff)");
+    assert_eq!(grade("memsim.c", &source, "-p lru")["passed"], false);
+}
+
+#[test]
+fn an_exit_status_is_a_remark_after_the_totals_and_else_shows_what_was_said() {
+    let wrapped = |end: &str| {
+        let simulator = in_c("").replace("main(", "simulate(");
+        format!("{simulator}\nint main(int count, char **words) {{ {end} return 29; }}\n")
+    };
+    let verdict = grade("memsim.c", &wrapped("simulate(count, words);"), "-p lru");
+    assert_eq!(verdict["passed"], true);
+    assert_has(&verdict["remarks"].to_string(), "exits with status 29");
+    let verdict = grade("memsim.c", &wrapped("puts(\"No such policy\");"), "-p lru");
+    assert_has(&verdict["explanation"].to_string(), "No such policy");
+}
+
+#[test]
+fn a_makefile_above_the_sources_is_used() {
+    let folder = Scratch::new();
+    folder.write(
+        "src/memsim.c",
+        format!("#include \"extra.h\"\n{}", in_c("")),
+    );
+    folder.write("include/extra.h", "");
+    folder.write("Makefile", "all:\n\tcc -Iinclude src/memsim.c -o memsim\n");
+    run(&folder, "grade . -p lru").ok();
+}
+
+#[test]
+fn python_that_cannot_be_loaded_does_not_build() {
+    if is_installed("python3", "--version") {
+        for source in ["def broken(:\n", "from MMU import MMU\n"] {
+            assert_eq!(grade("memsim.py", source, "")["failure"]["kind"], "build");
+        }
+    }
+}
+
+#[test]
 fn a_class_may_mix_the_courses_and_be_packed() {
     let scratch = Scratch::new();
     course(&scratch, "cse473", 2020, "");

@@ -113,6 +113,13 @@ fn a_wrong_debug_line_is_tied_to_its_access() {
 }
 
 #[test]
+fn spacing_does_not_hide_a_wrong_victim() {
+    let output = memsim("lru debug").replace("Discard           1", "Discard           0");
+    let verdict = check(MEMSIM_TRACE, output.replace("  ", " "), "-p lru -o json").exits(1);
+    assert_eq!(parse(verdict)["difference"]["expected"], "Discard 1");
+}
+
+#[test]
 fn a_debug_line_after_the_last_access_is_wrong() {
     let output = memsim("lru debug").replace("total memory", "Discard           7 \ntotal memory");
     let verdict = parse(check(MEMSIM_TRACE, output, "-p lru -o json").exits(1));
@@ -208,6 +215,7 @@ fn what_is_not_recognised_is_refused_and_never_called_wrong() {
             "not a log of CSE 473",
         ),
         (MEMSIM_TRACE, String::new(), "it is empty"),
+        ("", TOTALS.into(), "it has no accesses"),
         (
             MEMSIM_TRACE,
             TOTALS.replace("total disk reads", "reads"),

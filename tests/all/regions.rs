@@ -6,8 +6,10 @@ use crate::support::*;
 use pagelab::{EventKind, Region};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-const LIVE: [&str; 7] = [
+const LIVE: [&str; 9] = [
     "fifo",
+    "lifo",
+    "enhanced-second-chance",
     "third-chance",
     "clock",
     "clean-clock",

@@ -282,7 +282,7 @@ impl Investigator<'_> {
         let small = shrink(start.clone(), fails, out_of_time)?;
         let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {
             Shrinking::Erratic
-        } else if out_of_time() || gave_up.get() {
+        } else if small.len() > O::FEWEST_ACCESSES && (out_of_time() || gave_up.get()) {
             Shrinking::Unfinished
         } else {
             Shrinking::Finished

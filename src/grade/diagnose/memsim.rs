@@ -106,13 +106,31 @@ impl Run<MemsimOutput> {
     /// those to the student, and under `rand` there are no right ones.
     pub fn has_judged_events(&self) -> bool {
         let output = &self.log;
-        let ends_access = |line: &&EventLine| matches!(line.event, Event::Reading | Event::Writing);
-        let accesses = output.events.iter().filter(ends_access).count();
         let is_exact = output.stray.is_none() && output.misfit().is_none();
         self.setup.policy != Kind::Rand
-            && accesses > 0
-            && (is_exact || accesses == self.trace.len())
+            && output.events.iter().any(EventLine::ends_access)
+            && (is_exact || has_course_lines(output))
     }
+}
+
+/// Whether, however they are spaced, its debug lines are in the course's order, and there is one for
+/// each access, fault and victim that its own totals count.
+fn has_course_lines(output: &MemsimOutput) -> bool {
+    let (mut accesses, mut faults, mut victims, mut previous) = (0, 0, 0, None);
+    for line in &output.events {
+        match line.event {
+            Event::Reading | Event::Writing => accesses += 1,
+            Event::PageFault => faults += 1,
+            Event::DiskWrite | Event::Discard if previous == Some(Event::PageFault) => victims += 1,
+            _ => return false,
+        }
+        previous = Some(line.event);
+    }
+    let frames = output.count(FRAMES).unwrap_or(0);
+    output.events[0].event == Event::PageFault
+        && output.count(EVENTS) == Some(accesses)
+        && output.count(READS) == Some(faults)
+        && faults.saturating_sub(frames) == victims
 }
 
 /// The first total that is not allowed, as an index of `LABELS`.
@@ -224,11 +242,7 @@ impl Judge for MemsimOutput {
                 ..Departure::at(run.trace.len(), symptom)
             }
         });
-        // With right totals, only a program that keeps to the course's lines is held to them.
-        let is_bound = output.misfit().is_none();
-        in_events
-            .filter(|_| is_bound || in_totals.is_some())
-            .or(in_totals)
+        in_events.or(in_totals)
     }
 
     fn imagined(setup: &Setup, steps: &[Expected]) -> Self {

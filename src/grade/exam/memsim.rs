@@ -43,11 +43,20 @@ const THOROUGH: (u32, usize) = (16, 1_000_000);
 /// The course's addresses have 32 bits.
 const PAGES: u64 = 1 << 20;
 
-/// Random accesses to this many pages, which lie all over the address space from its first page on.
+/// The first page, the last, each that differs from the first in one bit, and then others. So a
+/// solution that drops any bit of a page's number confuses two of them.
+fn telling_pages() -> impl Iterator<Item = u64> {
+    let single_bits = (0..PAGES.ilog2()).rev().map(|bit| 1 << bit);
+    // An odd step gives no power of two, and this one spreads the longest run over the range.
+    let others = (1..).map(|count| count * 2047);
+    [0, PAGES - 1].into_iter().chain(single_bits).chain(others)
+}
+
+/// Random accesses to this many pages.
 fn scattered(random: &mut Random, len: usize, pages: u64, writes: f64) -> Vec<Entry> {
-    let step = (PAGES - 1) / (pages - 1);
+    let numbers: Vec<u64> = telling_pages().take(pages as usize).collect();
     let entry = |_| {
-        let page = random.below(pages) * step;
+        let page = numbers[random.below(pages) as usize];
         random.entry(page, writes)
     };
     (0..len).map(entry).collect()

@@ -22,6 +22,12 @@ pub struct EventLine {
     pub page: u64,
 }
 
+impl EventLine {
+    pub fn ends_access(&self) -> bool {
+        matches!(self.event, Event::Reading | Event::Writing)
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct MemsimOutput {
     pub name: String,
@@ -156,6 +162,7 @@ impl MemsimOutput {
 impl Output for MemsimOutput {
     const TAKES_SIGNALS: bool = false;
     const NEEDS_STATUS_0: bool = false;
+    const COMPLAINS_ON_STDOUT: bool = true;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;
 

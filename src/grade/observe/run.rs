@@ -14,6 +14,8 @@ pub trait Output: Clone + Default + Send + Sync {
     const TAKES_SIGNALS: bool = true;
     /// Whether an exit status other than 0 fails a run whose output is right.
     const NEEDS_STATUS_0: bool = true;
+    /// Whether the course's skeleton prints its errors on standard output.
+    const COMPLAINS_ON_STDOUT: bool = false;
     /// A solution need not cope with a shorter trace.
     const FEWEST_ACCESSES: usize = 0;
 
@@ -157,6 +159,8 @@ pub struct RunFailure {
     pub description: String,
     /// The last lines on stderr.
     pub stderr: Vec<String>,
+    /// The same for stdout, where that is for errors too.
+    pub stdout: Vec<String>,
     /// The access at which it happened, if that is known.
     pub access: Option<usize>,
     /// The instruction that crashed, or those of the loop that spun.

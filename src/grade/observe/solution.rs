@@ -259,10 +259,15 @@ impl<'a> Solution<'a> {
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
             let access = timeline.as_ref().and_then(|timeline| timeline.last);
+            let folder = self.template.folder.as_deref();
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: last_errors(&stderr, self.template.folder.as_deref()),
+                stderr: last_errors(&stderr, folder),
+                stdout: match ending {
+                    Ending::ExitStatus if O::COMPLAINS_ON_STDOUT => last_errors(&stdout, folder),
+                    _ => Vec::new(),
+                },
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
                 sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
             };

@@ -18,6 +18,8 @@ const SAMPLE_WORDS: [&str; 4] = ["test", "sample", "input", "output"];
 /// A course folder, which may lie in a scratch folder that lasts as long as this does.
 pub struct Found {
     pub(super) folder: Folder,
+    /// The folder above it, if that was handed in too.
+    pub(super) above: Option<PathBuf>,
     pub arrival: Arrival,
     /// Why samples that seem to be in an archive could not be had.
     pub packed_samples: Option<String>,
@@ -35,9 +37,11 @@ impl Found {
     /// `path` is a folder, an archive or a C file. With a `starter`, a few sources are enough.
     pub fn open(path: &Path, starter: Option<&Folder>) -> Result<Self> {
         let mut arrival = Arrival::default();
-        let folder = locate(&mut arrival, path, starter.is_some()).and_then(Folder::at);
+        let located = locate(&mut arrival, path, starter.is_some());
+        let (top, root) = located.map_err(|error| arrival.explain(error))?;
         let mut found = Self {
-            folder: folder.map_err(|error| arrival.explain(error))?,
+            above: root.parent().filter(|_| root != top).map(Path::to_owned),
+            folder: Folder::at(root).map_err(|error| arrival.explain(error))?,
             arrival,
             packed_samples: None,
         };
@@ -104,8 +108,8 @@ impl Found {
     }
 }
 
-/// The course folder in `path`. If there is none, it is the top of what `path` holds.
-fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<PathBuf> {
+/// The top of what `path` holds, and the course folder in it. If there is none, both are the top.
+fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<(PathBuf, PathBuf)> {
     let mut start = arrival.receive(path, &["c"])?;
     let mut roots = candidates(&start, has_starter)?;
     // A course's web site may put each student's archive in a folder, or in another archive.
@@ -119,7 +123,7 @@ fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<PathB
         bail!(advice::for_class(arrival, &start, "course folders", &roots));
     }
     if let Some(root) = roots.pop() {
-        return Ok(root);
+        return Ok((start, root));
     }
     if let Some(advice) = advice::for_other_course(&start)? {
         bail!(advice);
@@ -129,7 +133,7 @@ fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<PathB
     if archives.len() > 1 {
         bail!(advice::for_class(arrival, &start, "archives", &archives));
     }
-    Ok(start)
+    Ok((start.clone(), start))
 }
 
 fn candidates(start: &Path, has_starter: bool) -> Result<Vec<PathBuf>> {

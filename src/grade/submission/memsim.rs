@@ -50,7 +50,7 @@ impl MemsimSubmission {
         workshop: &Workshop,
         remarks: &mut Remarks,
     ) -> Result<Result<MemsimProgram, BuildFailure>> {
-        let copy = self.lay_out(workshop)?;
+        let copy = self.lay_out(workshop, &self.folder.root)?;
         for name in self.supplied() {
             remarks.note(format!(
                 "The folder has no {name}, so the course's was used."
@@ -63,7 +63,7 @@ impl MemsimSubmission {
         }
         let start = match self.language {
             Language::C => self.build_c(workshop, &copy, remarks)?,
-            Language::Python => Ok(python(workshop, &copy)?),
+            Language::Python => python(workshop, &copy)?,
             Language::Java => build_java(workshop, &copy)?,
         };
         let mut words = match start {
@@ -82,8 +82,8 @@ impl MemsimSubmission {
         if says_esc {
             remarks.object("It takes esc, and not clock. So esc was run, and judged as the clock.");
         }
-        let sampled = self.starter.iter().chain([&self.folder]);
-        let mut samples = sampled.map(|folder| samples(&folder.root));
+        let folders = self.starter.iter().chain([&self.folder]);
+        let mut samples = folders.map(|folder| samples(&folder.root));
         Ok(Ok(MemsimProgram {
             template: Template {
                 words,
@@ -108,13 +108,13 @@ impl MemsimSubmission {
             .collect()
     }
 
-    fn lay_out(&self, workshop: &Workshop) -> Result<PathBuf> {
+    fn lay_out(&self, workshop: &Workshop, root: &Path) -> Result<PathBuf> {
         let copy = workshop.fresh(Workshop::COPY)?;
         let is_compiled = |name: &Path| {
             name.extension()
                 .is_some_and(|it| it == "pyc" || it == "class")
         };
-        copy_sources(&self.folder.root, &copy, &is_compiled)?;
+        copy_sources(root, &copy, &is_compiled)?;
         for (starter, name) in self.starter.iter().cycle().zip(self.supplied()) {
             copy_file(&starter.root.join(name), &copy.join(name))?;
         }
@@ -123,14 +123,19 @@ impl MemsimSubmission {
 
     /// With its Makefile, if that gives a program. Many only run experiments.
     fn build_c(&self, workshop: &Workshop, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
-        if make::makefile(copy).is_some() {
-            let (_, concessions) = make::make(workshop, || self.lay_out(workshop))?;
+        let mut places = [&self.folder.root].into_iter().chain(&self.folder.above);
+        let project = places.find(|place| make::makefile(place).is_some());
+        if let Some(project) = project {
+            let (_, concessions) = make::make(workshop, || self.lay_out(workshop, project))?;
             if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
             {
                 concessions
                     .into_iter()
                     .for_each(|remark| remarks.note(remark));
                 return Ok(Ok(vec![program.into()]));
+            }
+            if *project != self.folder.root {
+                self.lay_out(workshop, &self.folder.root)?;
             }
         }
         // The linker takes from a library only what it needs, so an old memsim does no harm there.
@@ -165,6 +170,11 @@ impl MemsimSubmission {
         }
         // A function may be missing because its own file does not compile.
         let cause = failed.filter(|_| built.output.contains("undefined reference"));
+        if project.is_some() {
+            remarks.note(
+                "Its Makefile made no program called memsim, so it was compiled without that.",
+            );
+        }
         Ok(Err(does_not_build(&cause.unwrap_or(built))))
     }
 }
@@ -195,35 +205,39 @@ fn try_tool(workshop: &Workshop, command: &mut Command) -> Result<Option<Built>>
 }
 
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
-fn python(workshop: &Workshop, copy: &Path) -> Result<Vec<OsString>> {
+fn python(workshop: &Workshop, copy: &Path) -> Result<Start> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
     for name in ["python3", "python"] {
         let answer = try_tool(workshop, Command::new(name).args(["-c", ASK]))?;
         let answer = answer.filter(Built::succeeded);
         if let Some(path) = answer.as_ref().and_then(|it| it.output.lines().last()) {
-            ensure_modules(workshop, path, copy)?;
-            return Ok(vec![path.into(), Language::Python.main_file().into()]);
+            return try_imports(workshop, path, copy);
         }
     }
     bail!("this solution is in Python, and there is no python3 on the PATH; install it")
 }
 
-/// A package that this machine lacks is not the student's failure, but a missing file of theirs is.
-fn ensure_modules(workshop: &Workshop, python: &str, copy: &Path) -> Result<()> {
-    let mut usage = Command::new(python);
-    let said = workshop.build(usage.current_dir(copy).arg(Language::Python.main_file()))?;
-    let missing = said
-        .output
-        .split("ModuleNotFoundError: No module named '")
-        .nth(1);
+/// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
+/// a missing file of theirs is.
+fn try_imports(workshop: &Workshop, python: &str, copy: &Path) -> Result<Start> {
+    let main_file = Language::Python.main_file();
+    let said = workshop.build(Command::new(python).current_dir(copy).arg(main_file))?;
+    let last_line = said.output.lines().last().unwrap_or_default();
+    let missing = last_line.strip_prefix("ModuleNotFoundError: No module named '");
     match missing.and_then(|rest| rest.split('\'').next()) {
         Some("mmu") => bail!("it has no mmu.py; name the course's starter folder with --course"),
-        Some(module) if !module.ends_with("mmu") => {
+        Some(module) if !module.to_lowercase().ends_with("mmu") => {
             let module = shown(module.as_bytes());
             bail!("it imports the Python module '{module}', which is neither in it nor installed")
         }
-        _ => Ok(()),
+        _ => {}
     }
+    let errors = ["ModuleNotFound", "Import", "Syntax", "Indentation", "Tab"];
+    let error = last_line.split_once("Error: ");
+    Ok(match error.filter(|(name, _)| errors.contains(name)) {
+        Some(_) => Err(does_not_build(&said)),
+        None => Ok(vec![python.into(), main_file.into()]),
+    })
 }
 
 fn build_java(workshop: &Workshop, copy: &Path) -> Result<Start> {

@@ -85,8 +85,9 @@ impl Submission {
         let starter = starter.filter(|starter| starter.edition.is_some());
         let official = starter.as_ref().and_then(|starter| starter.edition);
         let Some(edition) = edition.or(official).or(found.edition) else {
-            let hint = "found no solution of CSE 473 or memsim there or below it; if there is one, name the \
-                        course's starter folder with --course, or give its year with --edition";
+            let hint = "found no solution of CSE 473 or memsim there or below it; if there is one, \
+                        name the course's starter folder with --course, or give its year with \
+                        --edition";
             let why = found.packed_samples.as_deref().unwrap_or(hint);
             bail!("'{}': {why}", found.place());
         };
