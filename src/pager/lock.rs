@@ -8,7 +8,8 @@ use super::host::{self, CANCEL_DISABLE};
 use super::mask::{Mask, swap_mask};
 use super::state::{self, IN_USE, State, TURN};
 use super::{fork, stack};
-use crate::sys::complain;
+use crate::sys::{EXIT_REFUSED, complain};
+use core::ffi::c_void;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicBool, AtomicI32};
 
@@ -99,7 +100,7 @@ impl Drop for Lock {
 }
 
 /// Called as the pager stops the process. A `vfork` child shares its parent's memory, so it must
-/// leave the state whole and the lock free.
+/// leave the state whole, and the lock and our stack free.
 pub fn leave_to_parent() {
     static REPAIRING: AtomicBool = AtomicBool::new(false);
     if !fork::state_is_parents() || !TURN.is_held_here() {
@@ -112,5 +113,12 @@ pub fn leave_to_parent() {
         REPAIRING.store(false, Relaxed);
     }
     host::swap_cancel_state(EARLIER_CANCEL_STATE.load(Relaxed));
+    // SAFETY: we are the holder, and the function ends the process.
+    unsafe { stack::leave_for(unlock_and_exit) };
+}
+
+extern "C" fn unlock_and_exit(_: *mut c_void) {
     TURN.unlock();
+    // SAFETY: `_exit` has no preconditions and is async-signal-safe.
+    unsafe { libc::_exit(EXIT_REFUSED) }
 }

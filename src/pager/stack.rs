@@ -20,6 +20,9 @@ const GUARD: usize = 64 << 10;
 static RESERVED: AtomicUsize = AtomicUsize::new(0);
 static TOP: AtomicUsize = AtomicUsize::new(0);
 
+/// While our stack is in use, a place on the stack that its user came from. Otherwise 0.
+static CAME_FROM: AtomicUsize = AtomicUsize::new(0);
+
 /// Sets address space aside as the program starts, so that making a region costs no more of it than
 /// its tables.
 pub fn reserve() {
@@ -62,8 +65,23 @@ pub unsafe fn run<F: FnMut()>(mut work: F) {
         // SAFETY: this is the pointer below.
         unsafe { (*work.cast::<F>())() };
     }
+    let work = (&raw mut work).cast::<c_void>();
+    CAME_FROM.store(work.addr(), Relaxed);
     // SAFETY: only the lock's outermost holder uses the stack.
-    unsafe { x86_64::call_on_stack((&raw mut work).cast(), call::<F>, TOP.load(Relaxed)) };
+    unsafe { x86_64::call_on_stack(work, call::<F>, TOP.load(Relaxed)) };
+    CAME_FROM.store(0, Relaxed);
+}
+
+/// Runs `last` off our stack, so that it may give up the lock.
+///
+/// # Safety
+/// The caller holds the lock, and `last` never returns.
+pub unsafe fn leave_for(last: extern "C" fn(*mut c_void)) {
+    match CAME_FROM.swap(0, Relaxed) {
+        0 => last(null_mut()),
+        // SAFETY: nothing returns to the frames below that place.
+        place => unsafe { x86_64::call_on_stack(null_mut(), last, place & !15) },
+    }
 }
 
 /// Turns the thread's alternate stack off while host code runs, if our signal's frame lies on it.
