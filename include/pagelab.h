@@ -28,9 +28,10 @@ typedef enum pagelab_event_kind {
 /**
  * Zeroed memory that is paged through a fixed number of 4 KiB frames and a swap file.
  *
- * Every function may be called from any thread. One that fails returns NULL or -1, and puts a message
- * in its `error` unless that is NULL; none exits. But if the swap file cannot be written or read, the
- * process stops with a message and status 2, since the access that needed it cannot return an error.
+ * Every function may be called from any thread. One that fails returns NULL or -1, and puts a
+ * message in its `error` unless that is NULL; none exits. But if the swap file cannot be written
+ * or read, the process stops with a message and status 2, since the access that needed it cannot
+ * return an error.
  */
 typedef struct pagelab_region pagelab_region;
 
@@ -89,10 +90,12 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Makes a region of `size` bytes, rounded up to whole pages, with at most `frames` of them in memory.
+ * Makes a region of `size` bytes, rounded up to whole pages, with at most `frames` of them in
+ * memory.
  *
- * `policy` is "fifo", "third-chance", "clock", "clean-clock", "lru", "clean-lru" or "rand". The swap
- * file has no name, and lies in `swap_dir`; if that is NULL, in $TMPDIR, /var/tmp or /tmp.
+ * `policy` is "fifo", "lifo", "clock", "third-chance", "enhanced-second-chance", "clean-clock",
+ * "lru", "clean-lru" or "rand". The swap file has no name, and lies in `swap_dir`; if that is
+ * NULL, in $TMPDIR, /var/tmp or /tmp.
  */
 struct pagelab_region *pagelab_create(size_t size,
                                       size_t frames,
@@ -118,16 +121,16 @@ int pagelab_get_counters(const struct pagelab_region *region,
                          struct pagelab_error *error);
 
 /**
- * Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a matching
- * `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not pinned. Pins
- * nest. Unless the whole region fits, one frame must stay unpinned. It also fails, and pins nothing, if
- * the process has no mappings left for another separate range.
+ * Loads the pages of `len` bytes at `address` as if they were written, and keeps them until a
+ * matching `pagelab_unpin`. A system call such as read(2) fails with EFAULT on memory that is not
+ * pinned. Pins nest. Unless the whole region fits, one frame must stay unpinned. It also fails,
+ * and pins nothing, if the process has no mappings left for another separate range.
  */
 int pagelab_pin(struct pagelab_region *region, const void *address, size_t len, struct pagelab_error *error);
 
 /**
- * Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a gap
- * in a pinned range would need more mappings than the process has left.
+ * Undoes one pin of each page, or fails and changes nothing if one of them is not pinned, or if a
+ * gap in a pinned range would need more mappings than the process has left.
  */
 int pagelab_unpin(struct pagelab_region *region,
                   const void *address,
@@ -135,7 +138,8 @@ int pagelab_unpin(struct pagelab_region *region,
                   struct pagelab_error *error);
 
 /**
- * Unmaps the region and closes its swap file. NULL, or a region that is already destroyed, is ignored.
+ * Unmaps the region and closes its swap file. NULL, or a region that is already destroyed, is
+ * ignored.
  */
 void pagelab_destroy(struct pagelab_region *region);
 
