@@ -6,6 +6,7 @@
 use crate::course_model::{Line, log, random_trace, text};
 use crate::support::*;
 use serde_json::Value;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 const SOURCE: &str = "tests/c/plain.c";
@@ -237,6 +238,28 @@ fn assert_name_is_true(finding: &Value, subject: &Subject, planted: &Program) {
     assert!(is_true, "it is not {id}");
 }
 
+/// `None` for a mutant that passes, and is right.
+fn count_true_findings(
+    verdict: &Value,
+    mutant: &Mutant,
+    subject: &Subject,
+    planted: &Program,
+) -> Option<usize> {
+    if verdict["passed"] == true {
+        for (trace, frames) in trials() {
+            assert!((1..=2).all(|policy| subject.is_right_on(&trace, policy, frames)));
+        }
+        return None;
+    }
+    let findings = verdict["failure"]["findings"].as_array().unwrap();
+    assert!((1..=3).contains(&findings.len()));
+    for finding in findings {
+        assert_is_true(finding, mutant, subject);
+        assert_name_is_true(finding, subject, planted);
+    }
+    Some(findings.len())
+}
+
 /// Grades every `step`th mutant, and returns how many findings each one that failed has.
 fn grade_mutants(step: usize) -> Vec<usize> {
     let scratch = Scratch::new();
@@ -256,7 +279,7 @@ fn grade_mutants(step: usize) -> Vec<usize> {
         scratch: &scratch,
     };
 
-    let mut counts = Vec::new();
+    let (mut counts, mut misjudged) = (Vec::new(), String::new());
     for mutant in mutants().iter().step_by(step) {
         scratch.write("mutant.c", &mutant.source);
         if cc("driver.o trace.o mutant.c -o mutant").run().status != 0 {
@@ -265,26 +288,18 @@ fn grade_mutants(step: usize) -> Vec<usize> {
         let mut grade = pagelab("grade --timeout 1 -o json -- ./mutant {policy} {trace} {frames}");
         let ran = grade.current_dir(scratch.path("")).run();
         let verdict: Value = serde_json::from_str(&ran.out).expect(&ran.err);
-        // This is shown only if the test fails, and then the last one is the culprit.
-        println!(
-            "{}\n{}",
-            mutant.change,
-            verdict["explanation"].as_str().unwrap()
-        );
-        if verdict["passed"] == true {
-            for (trace, frames) in trials() {
-                assert!((1..=2).all(|policy| subject.is_right_on(&trace, policy, frames)));
+        let judged = catch_unwind(AssertUnwindSafe(|| {
+            count_true_findings(&verdict, mutant, &subject, &planted)
+        }));
+        match judged {
+            Ok(count) => counts.extend(count),
+            Err(_) => {
+                let explanation = verdict["explanation"].as_str().unwrap();
+                misjudged += &format!("{}\n{explanation}\n", mutant.change);
             }
-            continue;
         }
-        let findings = verdict["failure"]["findings"].as_array().unwrap();
-        assert!((1..=3).contains(&findings.len()));
-        for finding in findings {
-            assert_is_true(finding, mutant, &subject);
-            assert_name_is_true(finding, &subject, &planted);
-        }
-        counts.push(findings.len());
     }
+    assert!(misjudged.is_empty(), "{misjudged}");
     counts.sort_unstable();
     counts
 }
@@ -302,7 +317,8 @@ fn all_mutants_get_true_findings_only() {
     let median = counts[counts.len() / 2];
     let [one, two, three] = [1, 2, 3].map(having);
     note(&format!(
-        "{} wrong mutants: {one} with one finding, {two} with two, {three} with three; median {median}",
+        "{} wrong mutants: {one} with one finding, {two} with two, {three} with three; \
+         median {median}",
         counts.len()
     ));
     assert!(counts.len() >= 100 && median == 1);

@@ -83,6 +83,15 @@ impl<O> Finding<O> {
         }
     }
 
+    /// Whether it shows the cause of a symptom for which the other finding has none to show.
+    fn explains(&self, other: &Self) -> bool {
+        self.cause.is_some()
+            && self.departure.symptom == other.departure.symptom
+            && other.run.calls.is_none()
+            && other.mistake.is_none()
+            && other.run.failure.is_none()
+    }
+
     /// Stable, for programs.
     pub fn kind(&self) -> &'static str {
         match (self.departure.symptom, &self.run.failure) {
@@ -228,6 +237,7 @@ impl Investigator<'_> {
                 // On its short trace the cause may have come to light, and be one that is told.
                 let shown = Origin::of(&finding.run, &finding.departure);
                 if !reported.contains(&shown) {
+                    findings.retain(|other| !finding.explains(other));
                     findings.push(finding);
                 }
                 reported.extend([origin, shown]);

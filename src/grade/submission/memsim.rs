@@ -61,6 +61,7 @@ impl MemsimSubmission {
             let place = self.place();
             bail!("'{place}' has no {main_file}; name the course's starter folder with --course");
         }
+        let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
         let start = match self.language {
             Language::C => self.build_c(workshop, &copy, remarks)?,
             Language::Python => python(workshop, &copy)?,
@@ -72,7 +73,6 @@ impl MemsimSubmission {
         };
         words.extend(["{trace}", "{frames}", "{policy}", "quiet"].map(OsString::from));
 
-        let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
         let takes = |word: &str| {
             ["\"", "'"]
                 .iter()
