@@ -123,10 +123,13 @@ fn edited(run: &Run, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
     let mut run = run.clone();
     run.log.rows = rows.into_iter().collect();
     let departure = run.departure_from_rules().unwrap().unwrap();
-    // A log cannot tell an access from the same one just before it.
-    let entry = |access: usize| run.trace.entries.get(access);
-    let is_repeat = departure.access > 0 && entry(departure.access) == entry(departure.access - 1);
-    (departure.symptom, departure.access - usize::from(is_repeat))
+    (departure.symptom, departure.access)
+}
+
+/// A row too many cannot tell its access from another that is just like it.
+fn assert_is_extra(run: &Run, (symptom, found): (Symptom, usize), access: usize) {
+    assert_eq!(symptom, Symptom::ExtraRow);
+    assert_eq!(run.trace.entries.get(found), run.trace.entries.get(access));
 }
 
 #[test]
@@ -162,7 +165,7 @@ fn a_row_more_or_less_is_tied_to_its_access() {
             let dropped = edited(&run, |rows| _ = rows.remove(index));
             assert_eq!(dropped, (Symptom::MissingRow, access));
             let doubled = edited(&run, |rows| rows.insert(index, rows[index]));
-            assert_eq!(doubled, (Symptom::ExtraRow, access));
+            assert_is_extra(&run, doubled, access);
         }
         for access in (0..40).filter(|access| !accesses.contains(access)) {
             let entry = run.trace.entries.at(access);
@@ -179,7 +182,7 @@ fn a_row_more_or_less_is_tied_to_its_access() {
             };
             let place = accesses.partition_point(|&other| other < access);
             let added = edited(&run, |rows| rows.insert(place, row));
-            assert_eq!(added, (Symptom::ExtraRow, access));
+            assert_is_extra(&run, added, access);
         }
     }
 }
