@@ -38,6 +38,12 @@ says() {
     grep -qF -- "$1" "$work/said" || { echo "no '$1' in: $(cat "$work/said")" >&2; return 1; }
 }
 
+# verifies ARGUMENT...: some samples pass, and none fails.
+verifies() {
+    says ' 0 failed' pagelab verify "$@"
+    grep -qE '(^| )[1-9][0-9]* passed' "$work/said"
+}
+
 # fails COMMAND...: the command ends with status 1. What it prints is left in $work/said.
 fails() {
     local status=0
@@ -68,8 +74,8 @@ cse473() {
     cp "$root/tests/course/project3.c" "$release/include/473_mm.h" .
     printf 'out:\n\tgcc -std=gnu99 project3.c 473_mm.c -o out\n' >Makefile
     run pagelab suite . >/dev/null
-    says ' 0 failed' pagelab verify .
-    says ' 0 failed' pagelab verify . --link shared
+    verifies .
+    verifies . --link shared
     solution ""
     run pagelab grade .
     solution no-third-chance
@@ -104,7 +110,9 @@ cs24() {
     cp "$root/tests/c/cs24/policy.c" hw/vmpolicy_mine.c
     cp "$root/tests/c/expect.h" .
     cp "$release/include/pagelab_cs24.h" hw
-    echo 'all: test_matrix.o' >hw/Makefile
+    # To learn this option, make must start a program of its own.
+    printf '%s\n' 'CFLAGS = $(shell echo -DFROM_MAKE;)' 'all: test_matrix.o matrix.o' >hw/Makefile
+    echo 'int from_make = FROM_MAKE;' >hw/matrix.c
     says 'with vmpolicy_mine.c' pagelab cs24 hw
     says 'loads:  395' PAGELAB_POLICY=fifo build/cs24/test_matrix -m 64 200
     says 'are right' PAGELAB_POLICY=clock-lru build/cs24/test_matrix -m 64 200
@@ -137,5 +145,7 @@ done
 
 # An archive's symbols have no versions, so each is looked up in libc: its oldest version must be old enough.
 old=$(objdump -T "$(cc -print-file-name=libc.so.6)" | awk 'NF > 1 && $(NF-1) ~ /GLIBC_2\.([2-9]|1[0-7])([.)]|$)/ { print $NF }')
-newer=$(nm -u "$release"/lib/*.a | awk '$1 == "U" { print $2 }' | grep -vxF -e "$old" -e atexit -e __dso_handle -e _GLOBAL_OFFSET_TABLE_ || true)
+needed=$(nm -u "$release"/lib/*.a | awk '$1 == "U" { print $2 }')
+grep -qx mmap <<<"$needed"
+newer=$(grep -vxF -e "$old" -e atexit -e __dso_handle -e _GLOBAL_OFFSET_TABLE_ <<<"$needed" || true)
 [ -z "$newer" ] || { echo "the archives need more than glibc 2.17: $newer" >&2; exit 1; }

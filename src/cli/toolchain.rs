@@ -1,44 +1,44 @@
-//! The user's compiler and make, as the `xinu` and `cs24` commands run them.
+//! What the `xinu` and `cs24` commands share in running the user's compiler.
 
 use super::output;
-use crate::runner::tether;
-use anyhow::{Context, Result};
+use crate::runner::{Built, Workshop};
+use anyhow::{Error, anyhow};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-/// What a tool printed, and whether it succeeded.
-pub struct Finished {
-    pub succeeded: bool,
-    pub stdout: String,
-    pub stderr: String,
-}
+/// What GCC says of the mark with which a UTF-16 file begins, in either order of its two bytes.
+const UTF_16_MARKS: [&str; 2] = [r":1:1: error: stray '\377'", r":1:1: error: stray '\376'"];
 
-/// `$CC`, or else `cc`, with the options that both courses need. GCC 4.8 knows them all.
+/// The compiler, with the options that both courses need. GCC 4.8 knows them all.
 ///
-/// The courses' programs have no `volatile`, so an optimiser would drop reads that should fault.
-/// They must be position-independent, because the pager wants the low addresses for itself.
+/// The programs must be position-independent, because the pager wants the low addresses for itself.
 pub fn compiler() -> Command {
-    let setting = std::env::var("CC").unwrap_or_default();
-    let mut words = shlex::Shlex::new(&setting);
-    let mut command = Command::new(words.next().unwrap_or("cc".into()));
-    command.args(words);
-    command.args(["-std=gnu99", "-O0", "-g", "-w", "-fcommon", "-fPIE"]);
-    command
+    let mut cc = Workshop::compiler();
+    cc.args(["-std=gnu99", "-fPIE"]);
+    cc
 }
 
-/// Runs a tool to its end.
-pub fn run(tool: &mut Command) -> Result<Finished> {
-    // Errors are recognised by their English words.
-    tool.env("LC_ALL", "C").stdin(Stdio::null());
-    // A tethered command is started by `fork`, which also works where `clone3` is refused.
-    let result = tether(tool).output();
-    let output = result.with_context(|| format!("cannot run {}", tool.get_program().display()))?;
-    Ok(Finished {
-        succeeded: output.status.success(),
-        stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
-        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-    })
+/// The error for a build that failed because a source or a header is UTF-16.
+pub fn utf_16_error(built: &Built) -> Option<Error> {
+    let (file, _) = built.output.lines().find_map(|line| {
+        let mut marks = UTF_16_MARKS.iter();
+        marks.find_map(|mark| line.split_once(mark))
+    })?;
+    Some(anyhow!(
+        "{file} is UTF-16, which the compiler cannot read; save it as UTF-8"
+    ))
+}
+
+/// The error for a failed build of `subject`. The compiler's first errors are shown before it.
+pub fn does_not_build(subject: &Path, built: &Built) -> Error {
+    if let Some(error) = utf_16_error(built) {
+        return error;
+    }
+    for line in built.first_errors() {
+        output::complain(line);
+    }
+    anyhow!("{} does not build", subject.display())
 }
 
 /// The path in a form that a compiler cannot take for an option (`-x`) or a file of them (`@x`).

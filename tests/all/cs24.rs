@@ -147,3 +147,52 @@ fn the_command_says_that_it_drops_m32() {
     let ran = command(scratch.path("made/test_matrix")).run();
     assert_eq!(ran.ok(), "two words 8");
 }
+
+/// Builds a folder `hw` with this Makefile. Also returns whether the program is optimised.
+fn with_makefile(scratch: &Scratch, makefile: &str) -> (Ran, bool) {
+    let text = "int main() {\n#ifdef __OPTIMIZE__\nreturn 1;\n#endif\n}\n";
+    scratch.write("hw/test_matrix.c", text);
+    scratch.write("hw/Makefile", makefile);
+    let ran = pagelab("cs24 hw").current_dir(scratch.path("")).run();
+    assert_eq!(ran.status, 0, "{}", ran.err);
+    let program = command(scratch.path("build/cs24/test_matrix")).run();
+    (ran, program.status == 1)
+}
+
+#[test]
+fn asking_make_writes_nothing_into_the_folder() {
+    let scratch = Scratch::new();
+    scratch.write("rules.mk", "CFLAGS = -O2\n");
+    scratch.write("common.h", "");
+    let makefile = "include ../rules.mk\ntest_matrix.o: ../common.h\n\
+                    made.d:\n\ttouch $@\n-include made.d\n";
+    let (ran, is_optimised) = with_makefile(&scratch, makefile);
+    assert!(is_optimised);
+    assert_eq!(ran.err, "");
+    assert_eq!(std::fs::read_dir(scratch.path("hw")).unwrap().count(), 2);
+}
+
+#[test]
+fn the_command_says_which_options_it_does_not_use() {
+    let scratch = Scratch::new();
+    let makefile = "CFLAGS = -fsanitize=address,undefined -D __OPTIMIZE__\nall: test_matrix.o\n";
+    let (ran, has_the_macro) = with_makefile(&scratch, makefile);
+    assert!(has_the_macro);
+    assert_has(&ran.err, "-fsanitize=address,undefined is dropped");
+
+    let (ran, _) = with_makefile(&scratch, "CFLAGS = -O2\nhelp:\n\techo make test_matrix\n");
+    assert_has(&ran.err, "options are not used for test_matrix.c");
+    let (ran, _) = with_makefile(&scratch, "no rule\n");
+    assert_has(&ran.err, "missing separator");
+}
+
+#[test]
+fn a_broken_policy_does_not_stop_the_others() {
+    let scratch = Scratch::new();
+    scratch.write("test_matrix.c", "int main() {}\n");
+    scratch.write("vmpolicy_bad.c", "unfinished\n");
+    scratch.write("vmpolicy_good.c", "");
+    let ran = pagelab("cs24 .").current_dir(scratch.path("")).run();
+    assert_has(&ran.out, "with vmpolicy_good.c");
+    ran.fails(2, &["vmpolicy_bad.c:1", "test_matrix_bad does not build"]);
+}

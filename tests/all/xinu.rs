@@ -279,6 +279,50 @@ fn what_the_kernels_header_does_not_give_is_called_assumed() {
 }
 
 #[test]
+fn send_and_shutdown_stay_xinus_in_a_program_with_its_own_names() {
+    let scratch = Scratch::new();
+    let start = "#include <kernel.h>\ntypedef long STATWORD;\n";
+    let main = "main() { kprintf(\"%d\", send(getpid(), 7)); shutdown(); kprintf(\"went on\"); }";
+    let ran = by_command(&scratch, &format!("{start}{main}"), "");
+    assert_eq!(ran.fails(0, &["-DXINU_BASIC_NAMES"]).out, "1");
+
+    let needs_more = format!("{start}main() {{ sleep10(1); }}");
+    by_command(&scratch, &needs_more, "").fails(2, &["STATWORD", "clashes with Xinu's"]);
+}
+
+#[test]
+fn a_program_may_use_libcs_mathematics() {
+    let text = "#include <math.h>\n#include <kernel.h>\n\
+                main() { kprintf(\"%.0f\", sqrt(getpid())); }\n";
+    assert_eq!(by_command(&Scratch::new(), text, "").ok(), "7");
+}
+
+#[test]
+fn utf_16_is_read_in_the_kernels_header_and_named_in_a_program() {
+    let utf_16 = |text: &str| -> Vec<u8> {
+        let marked = format!("\u{feff}{text}");
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    };
+    let scratch = Scratch::new();
+    let text = "#include <paging.h>\nmain() { kprintf(\"%d\", LFU); }\n";
+    let header = "#include <mine.h>\r#define SC 3\r#define LFU 4\r";
+    scratch.write("h/paging.h", utf_16(header));
+    assert_eq!(by_command(&scratch, text, "").ok(), "4");
+
+    scratch.write("wide.c", utf_16(text));
+    let ran = pagelab("xinu wide.c").current_dir(scratch.path("")).run();
+    ran.fails(2, &["wide.c", "UTF-16"]);
+}
+
+#[test]
+fn a_program_that_never_ends_is_stopped_with_the_command() {
+    // The program itself sends the signal, so that it comes while the program runs.
+    let text = "#include <kernel.h>\n#undef kill\n\
+                main() { kill(getppid(), 15); for (;;); }\n";
+    by_command(&Scratch::new(), text, "").fails(2, &["interrupted"]);
+}
+
+#[test]
 fn no_store_is_cleared() {
     assert_eq!(program("kept_stores").run("").ok(), "done\n");
 }

@@ -4,13 +4,12 @@
 //! that has its own `STATWORD`, or calls libc's `remove`, builds only with the basic ones.
 
 use super::edition::{DEFAULT_POLICIES, Edition};
-use super::failure::Failure;
+use super::failure::{Failure, HEADER_FOLDER};
 use crate::cli::toolchain::{self, note};
-use crate::runner::link;
-use anyhow::{Context, Result};
+use crate::runner::{Workshop, link};
+use anyhow::Result;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use tempfile::TempDir;
 
 macro_rules! headers {
     ($($name:literal)*) => {
@@ -24,47 +23,41 @@ const HEADERS: &[(&str, &str)] = headers!(
     "sem.h" "skeleton.h" "sleep.h" "stdio.h" "tables.h" "xinu.h"
 );
 
-const ALL_NAMES: &[&str] = &[];
-const BASIC_NAMES: &[&str] = &["-DXINU_BASIC_NAMES"];
-/// With the basic names, a call of Xinu's `shutdown` would quietly reach the one that libc has for
-/// sockets. `--wrap` makes the link fail instead.
-const BASIC_NAMES_WITHOUT_SHUTDOWN: &[&str] = &["-DXINU_BASIC_NAMES", "-Wl,--wrap=shutdown"];
+const BASIC_NAMES: &str = "-DXINU_BASIC_NAMES";
+/// With the basic names, a call of Xinu's `shutdown` or `send` would quietly reach the one that
+/// libc has for sockets. `--wrap=NAME` sends it to `__wrap_NAME`, and with no such function the
+/// link fails.
+const WITHOUT_SOCKET_CALLS: &str = "-Wl,--wrap=shutdown,--wrap=send";
+const XINUS_IN_THEIR_PLACE: &str =
+    "-Wl,--defsym=__wrap_shutdown=xinu_shutdown,--defsym=__wrap_send=xinu_send";
 
 pub struct Builder<'a> {
     main: &'a Path,
     /// The kernel's source in which `main` lies.
     tree: Option<&'a Path>,
     library: PathBuf,
-    scratch: TempDir,
+    workshop: &'a Workshop,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(main: &'a Path, tree: Option<&'a Path>) -> Result<Self> {
+    pub fn new(workshop: &'a Workshop, main: &'a Path, tree: Option<&'a Path>) -> Result<Self> {
         let library = link::library("libpagelab-xinu.a")?;
-        let scratch = TempDir::with_prefix("pagelab").context("cannot make a temporary folder")?;
         for (name, text) in HEADERS {
-            let path = scratch.path().join(name);
-            std::fs::write(&path, text)
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            workshop.write(Path::new(HEADER_FOLDER).join(name), text)?;
         }
         Ok(Self {
             main,
             tree,
             library,
-            scratch,
+            workshop,
         })
     }
 
-    /// A folder that lasts as long as the builder.
-    pub fn scratch(&self) -> &Path {
-        self.scratch.path()
-    }
-
     fn program(&self) -> PathBuf {
-        self.scratch().join("xinu")
+        self.workshop.path("main")
     }
 
-    /// Returns the program, which lies in the scratch folder. Unless the user gave the policies, a
+    /// Returns the program, which lies in the workshop. Unless the user gave the policies, a
     /// program that does not build with its kernel's is also tried with the default ones.
     pub fn build(&self, edition: Edition, policies_were_given: bool) -> Result<PathBuf> {
         let Some(failure) = self.try_each_set_of_names(&edition)? else {
@@ -89,21 +82,27 @@ impl<'a> Builder<'a> {
 
     /// Returns `None` once the program is built.
     fn try_each_set_of_names(&self, edition: &Edition) -> Result<Option<Failure>> {
+        let headers = self.headers_included(edition)?;
+        let includes = |name| headers.iter().any(|header| header.ends_with(name));
+        let uses_sockets = includes("sys/socket.h");
+        let mut basic = vec![BASIC_NAMES];
+        if !uses_sockets {
+            basic.push(WITHOUT_SOCKET_CALLS);
+        }
         // Such a program has asked for libc's `read` and `write`, and might build with ours too.
-        if self.includes_unistd(edition)?
-            && self
-                .compile(edition, BASIC_NAMES_WITHOUT_SHUTDOWN)?
-                .is_none()
-        {
+        if includes("unistd.h") && self.compile(edition, &basic)?.is_none() {
             return Ok(None);
         }
-        let Some(with_all) = self.compile(edition, ALL_NAMES)? else {
+        let Some(with_all) = self.compile(edition, &[])? else {
             return Ok(None);
         };
-        let Some(with_basic) = self.compile(edition, BASIC_NAMES)? else {
+        if !uses_sockets {
+            basic.push(XINUS_IN_THEIR_PLACE);
+        }
+        let Some(with_basic) = self.compile(edition, &basic)? else {
             note(format_args!(
-                "built with -DXINU_BASIC_NAMES, so names such as open, read and shutdown are not \
-                 Xinu's. With all of Xinu's names: {}",
+                "built with {BASIC_NAMES}, so calls such as open, read and write go to libc and \
+                 not to Xinu's console. With all of Xinu's names: {}",
                 with_all.summary()
             ));
             return Ok(None);
@@ -114,23 +113,27 @@ impl<'a> Builder<'a> {
         Ok(Some(with_all))
     }
 
-    fn includes_unistd(&self, edition: &Edition) -> Result<bool> {
-        let included = toolchain::run(self.compiler(edition, BASIC_NAMES).arg("-M"))?;
-        let mut headers = included.stdout.split_whitespace();
-        Ok(headers.any(|header| header.ends_with("/unistd.h")))
+    fn headers_included(&self, edition: &Edition) -> Result<Vec<PathBuf>> {
+        let mut cc = self.compiler(edition, &[BASIC_NAMES]);
+        let listed = self.workshop.build(cc.arg("-M"))?;
+        let words = listed.output.split_whitespace();
+        Ok(words.map(PathBuf::from).collect())
     }
 
     /// Returns `None` if the program is built.
-    fn compile(&self, edition: &Edition, names: &[&str]) -> Result<Option<Failure>> {
-        let mut cc = self.compiler(edition, names);
-        cc.args(["-x", "none", "-pie"]).arg(&self.library);
-        let finished = toolchain::run(cc.arg("-o").arg(self.program()))?;
-        Ok((!finished.succeeded).then_some(Failure(finished.stderr)))
+    fn compile(&self, edition: &Edition, options: &[&str]) -> Result<Option<Failure>> {
+        let mut cc = self.compiler(edition, options);
+        cc.args(["-x", "none", "-pie"])
+            .arg(&self.library)
+            .arg("-lm");
+        let built = self.workshop.build(cc.arg("-o").arg(self.program()))?;
+        Ok((!built.succeeded()).then_some(Failure(built)))
     }
 
-    fn compiler(&self, edition: &Edition, names: &[&str]) -> Command {
+    fn compiler(&self, edition: &Edition, options: &[&str]) -> Command {
         let mut cc = toolchain::compiler();
-        cc.arg("-I").arg(self.scratch()).args(names);
+        cc.arg("-I").arg(self.workshop.path(HEADER_FOLDER));
+        cc.args(options);
         // A program may define FIFO and LRU itself, which would garble this option.
         if edition.policies != DEFAULT_POLICIES {
             cc.arg(format!("-DXINU_POLICIES={}", edition.policies));

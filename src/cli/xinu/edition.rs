@@ -1,7 +1,8 @@
 //! Which edition of the assignment a program is for: its two policies, and the size of its stores.
 
 use crate::cli::toolchain::{self, note};
-use anyhow::{Context, Result, bail, ensure};
+use crate::runner::Workshop;
+use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
 pub const POLICIES: [&str; 5] = ["SC", "AGING", "LFU", "FIFO", "LRU"];
@@ -28,19 +29,20 @@ pub fn kernel_tree(main: &Path) -> Option<PathBuf> {
     tree.map(Path::to_owned)
 }
 
-/// Takes what the user gave, then what the kernel's header gives, and then the defaults.
+/// Takes what the user gave, then what the kernel's header gives, and then the defaults. A header
+/// that gives none of ours is no error, as a program that needs only the defaults may lie anywhere.
 pub fn choose(
     policies: Option<&str>,
     stores: Option<&str>,
     tree: Option<&Path>,
-    scratch: &Path,
+    workshop: &Workshop,
 ) -> Result<Edition> {
     let mut policies = policies.map(parse_policies).transpose()?;
     let mut stores = stores.map(parse_stores).transpose()?;
     if let Some(tree) = tree
         && (policies.is_none() || stores.is_none())
     {
-        let header = Header::read(&tree.join(HEADER), scratch)?;
+        let header = Header::read(&tree.join(HEADER), workshop)?;
         let mut found = String::new();
         let mut assumed = Vec::new();
         if policies.is_none() {
@@ -48,7 +50,8 @@ pub fn choose(
             match &policies {
                 Some(policies) => found += &format!(" POLICIES={policies}"),
                 None => assumed.push(format!(
-                    "POLICIES={DEFAULT_POLICIES}, as its policies 3 and 4 are not two of {}",
+                    "POLICIES={DEFAULT_POLICIES}, as its policies 3 and 4 are not two of {}; \
+                     --policies chooses others",
                     POLICIES.join(", ")
                 )),
             }
@@ -59,7 +62,7 @@ pub fn choose(
                 Some(stores) => found += &format!(" STORES={stores}"),
                 None => assumed.push(format!(
                     "STORES={DEFAULT_STORES}, as it does not give BACKING_STORE_UNIT_SIZE as \
-                     0x80000 or 0x100000"
+                     0x80000 or 0x100000; --stores chooses another"
                 )),
             }
         }
@@ -108,24 +111,19 @@ struct Header(String);
 impl Header {
     /// The preprocessor deals with comments and conditions. The header's own includes are left out,
     /// as they belong to a kernel for another machine.
-    fn read(path: &Path, scratch: &Path) -> Result<Self> {
-        let bytes =
-            std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let text = String::from_utf8_lossy(&bytes);
-        let lines = text.trim_start_matches('\u{feff}').lines();
-        let kept: Vec<&str> = lines.map(without_include).collect();
-        let copy = scratch.join("kernel_paging.c");
-        std::fs::write(&copy, kept.join("\n") + "\n")?;
+    fn read(path: &Path, workshop: &Workshop) -> Result<Self> {
+        let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let kept: Vec<&str> = text.lines().map(without_include).collect();
+        let copy = workshop.write("kernel_paging.c", kept.join("\n") + "\n")?;
 
-        let finished = toolchain::run(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
-        if finished.stdout.is_empty() {
-            bail!(
-                "the compiler cannot read {}: {}",
-                path.display(),
-                finished.stderr.trim_end()
-            );
-        }
-        Ok(Self(finished.stdout))
+        let listed = workshop.build(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
+        ensure!(
+            listed.output.contains("#define "),
+            "the compiler cannot read {}: {}",
+            path.display(),
+            listed.first_errors().join("\n")
+        );
+        Ok(Self(listed.output))
     }
 
     /// The value of a macro that is a plain number, perhaps in brackets.
@@ -153,6 +151,14 @@ impl Header {
         let (name, _) = STORES.iter().find(|&&(_, bytes)| bytes == size)?;
         Some(name.to_string())
     }
+}
+
+/// A file's text with `\n` at the end of each line, however it was saved.
+fn read_text(path: &Path) -> std::io::Result<String> {
+    let bytes = std::fs::read(path)?;
+    // A byte-order mark is dropped, and may choose UTF-16 instead.
+    let (text, _, _) = encoding_rs::UTF_8.decode(&bytes);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// Empties an `#include` line, but for a comment that starts on it and may go on below.

@@ -1,11 +1,15 @@
 //! Saying why a Xinu program does not build.
 
 use super::edition::{Edition, POLICIES};
-use crate::cli::output;
+use crate::cli::toolchain;
+use crate::runner::Built;
 use anyhow::{Error, anyhow};
 use std::collections::BTreeSet;
 use std::path::Path;
 use walkdir::WalkDir;
+
+/// Where our headers are put in the workshop, and so how the compiler names them.
+pub const HEADER_FOLDER: &str = "pagelab-headers";
 
 /// What stands before and after a missing name in the messages of GCC, Clang and the linker.
 const AROUND_MISSING_NAME: [(&str, &str); 6] = [
@@ -18,14 +22,19 @@ const AROUND_MISSING_NAME: [(&str, &str); 6] = [
 ];
 
 /// What the compiler said of a program that it refused.
-pub struct Failure(pub String);
+pub struct Failure(pub Built);
 
 impl Failure {
     /// The first error, in one line.
-    pub fn summary(&self) -> &str {
-        let is_error = |line: &&str| line.contains("error") || line.contains("undefined reference");
-        let first = self.0.lines().find(is_error);
-        self.reason_in_header().or(first).unwrap_or_default()
+    pub fn summary(&self) -> String {
+        match self.reason_in_header() {
+            Some(reason) => reason.to_owned(),
+            None => self.0.first_errors().into_iter().next().unwrap_or_default(),
+        }
+    }
+
+    fn lines(&self) -> std::str::Lines<'_> {
+        self.0.output.lines()
     }
 
     /// Whether the other attempt has errors in all the same places, and in more besides.
@@ -36,7 +45,7 @@ impl Failure {
 
     /// The `FILE:LINE:COLUMN` of each error in a source file.
     fn places(&self) -> BTreeSet<&str> {
-        let errors = self.0.lines().filter_map(|line| line.split_once(": error"));
+        let errors = self.lines().filter_map(|line| line.split_once(": error"));
         let places = errors.map(|(place, _)| place);
         places.filter(|place| place.contains(':')).collect()
     }
@@ -44,6 +53,9 @@ impl Failure {
     /// Gives one sentence if the cause is known. Otherwise it first shows what the compiler said.
     pub fn explain(&self, main: &Path, edition: &Edition, tree: Option<&Path>) -> Error {
         let program = main.display();
+        if let Some(error) = toolchain::utf_16_error(&self.0) {
+            return error;
+        }
         if let Some(reason) = self.reason_in_header() {
             return anyhow!("{program}: {reason}");
         }
@@ -62,13 +74,25 @@ impl Failure {
                 );
             }
         }
-        output::complain(self.0.trim_end());
-        anyhow!("{program} does not build")
+        let error = toolchain::does_not_build(main, &self.0);
+        if self.clashes_with_our_headers() {
+            return anyhow!(
+                "{error}: one of its names clashes with Xinu's, and it does not build with only \
+                 the basic names either; see 'When a name clashes' in docs/xinu.md"
+            );
+        }
+        error
+    }
+
+    /// Whether the compiler points to an earlier declaration of a name, and that one is ours.
+    fn clashes_with_our_headers(&self) -> bool {
+        let mut ours = self.lines().filter(|line| line.starts_with(HEADER_FOLDER));
+        ours.any(|line| line.contains("note: previous"))
     }
 
     /// Our headers refuse some things with a message that begins with `xinu: `.
     fn reason_in_header(&self) -> Option<&str> {
-        self.0.lines().find_map(|line| {
+        self.lines().find_map(|line| {
             let (_, message) = line.split_once("error: ")?;
             let (_, reason) = message.split_once("xinu: ")?;
             reason.split('"').next()
@@ -77,7 +101,7 @@ impl Failure {
 
     /// The first name or header that the compiler could not find.
     fn missing_name(&self) -> Option<&str> {
-        self.0.lines().find_map(|line| {
+        self.lines().find_map(|line| {
             AROUND_MISSING_NAME.iter().find_map(|(before, after)| {
                 let (_, rest) = line.split_once(before)?;
                 rest.split_once(after).map(|(name, _)| name)

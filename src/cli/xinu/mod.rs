@@ -5,12 +5,16 @@ mod edition;
 mod failure;
 
 use super::toolchain::{note, operand};
-use crate::runner::{is_program, tether};
-use anyhow::{Context, Result, ensure};
+use crate::runner::{Workshop, interrupted, is_program, tether};
+use anyhow::{Context, Result, bail, ensure};
 use build::Builder;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, ExitStatus};
+use std::process::{Child, Command, ExitCode, ExitStatus};
+use std::time::Duration;
+
+/// How often the running program is looked at.
+const PATROL: Duration = Duration::from_millis(10);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,12 +40,13 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         args.main.display()
     );
     let tree = edition::kernel_tree(&main);
-    let builder = Builder::new(&main, tree.as_deref())?;
+    let workshop = Workshop::new()?;
+    let builder = Builder::new(&workshop, &main, tree.as_deref())?;
     let edition = edition::choose(
         args.policies.as_deref(),
         args.stores.as_deref(),
         tree.as_deref(),
-        builder.scratch(),
+        &workshop,
     )?;
     let mut program = builder.build(edition, args.policies.is_some())?;
     if let Some(destination) = &args.keep {
@@ -50,9 +55,24 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
     let started = tether(&mut Command::new(&program)).spawn();
     let mut child = started.with_context(|| format!("cannot run {}", program.display()))?;
-    // The scratch folder goes now, so that interrupting the program leaves nothing behind.
-    drop(builder);
-    Ok(exit_code(child.wait()?))
+    // The scratch folder goes now, so that nothing is left behind even if we are killed.
+    drop(workshop);
+    Ok(exit_code(wait_for(&mut child)?))
+}
+
+/// Waits for the program to end, or ends it if we are asked to stop.
+fn wait_for(program: &mut Child) -> Result<ExitStatus> {
+    loop {
+        if let Some(status) = program.try_wait()? {
+            return Ok(status);
+        }
+        if interrupted() {
+            program.kill()?;
+            program.wait()?;
+            bail!("interrupted");
+        }
+        std::thread::sleep(PATROL);
+    }
 }
 
 /// Copies the program, and returns a path by which the copy can be run.

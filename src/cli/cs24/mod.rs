@@ -1,0 +1,116 @@
+//! `pagelab cs24`: builds a course folder's test program with our library for `virtualmem.c`.
+
+mod options;
+
+use super::output;
+use super::toolchain::{self, operand};
+use crate::runner::{Workshop, ensure_fit_to_go_on, link};
+use anyhow::{Context, Result, ensure};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use walkdir::WalkDir;
+
+/// The course's files that every program is made of. Only the first must be there.
+const SOURCES: [&str; 3] = ["test_matrix.c", "matrix.c", "vmalloc.c"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The folder that holds the course's test_matrix.c
+    dir: PathBuf,
+    /// Where the programs are put
+    #[arg(long, value_name = "FOLDER", default_value = "build/cs24")]
+    out: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (folder, out) = (operand(&args.dir), operand(&args.out));
+    ensure!(
+        folder.join(SOURCES[0]).is_file(),
+        "'{}' has no {}",
+        args.dir.display(),
+        SOURCES[0]
+    );
+    let library = link::library("libpagelab-cs24.a")?;
+    let workshop = Workshop::new()?;
+    let mut parts = compile_sources(&workshop, &folder)?;
+    parts.push(library);
+
+    std::fs::create_dir_all(&out).with_context(|| format!("cannot make {}", out.display()))?;
+    let program = out.join("test_matrix");
+    link_program(&workshop, &program, &folder, None, &parts)?;
+    announce(
+        &program,
+        ", whose policy is $PAGELAB_POLICY: random, fifo, clock-lru or aging",
+    )?;
+    let mut failed = Vec::new();
+    let files = WalkDir::new(&folder).min_depth(1).max_depth(1);
+    for entry in files.sort_by_file_name() {
+        let source = entry?.into_path();
+        let Some(name) = policy_name(&source) else {
+            continue;
+        };
+        let program = out.join(format!("test_matrix_{name}"));
+        // An unfinished policy must not keep the user from trying the others.
+        match link_program(&workshop, &program, &folder, Some(&source), &parts) {
+            Ok(()) => announce(&program, &format!(" with vmpolicy_{name}.c"))?,
+            Err(error) => failed.push(format!("{error:#}")),
+        }
+        ensure_fit_to_go_on()?;
+    }
+    ensure!(failed.is_empty(), failed.join("; "));
+    Ok(())
+}
+
+fn announce(program: &Path, detail: &str) -> Result<()> {
+    output::print(|out| Ok(writeln!(out, "Built {}{detail}", program.display())?))
+}
+
+/// The NAME of a file `vmpolicy_NAME.c`.
+fn policy_name(path: &Path) -> Option<&str> {
+    let file = path.file_name()?.to_str()?;
+    let name = file.strip_prefix("vmpolicy_")?.strip_suffix(".c")?;
+    path.is_file().then_some(name)
+}
+
+/// Compiles each of the course's sources with the options that its Makefile would give it, and
+/// returns the objects.
+fn compile_sources(workshop: &Workshop, folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut names = SOURCES.to_vec();
+    names.retain(|name| folder.join(name).is_file());
+    let options = options::of_sources(workshop, folder, &names)?;
+    let mut objects = Vec::new();
+    for (name, options) in names.into_iter().zip(options) {
+        let source = folder.join(name);
+        let object = workshop.path(name).with_extension("o");
+        let mut cc = toolchain::compiler();
+        // Ours come last, so that the Makefile cannot turn them off.
+        cc.args(options).args(["-fcommon", "-fPIE"]);
+        cc.arg("-I").arg(folder).arg("-c").arg(&source);
+        build(workshop, cc.arg("-o").arg(&object), &source)?;
+        objects.push(object);
+    }
+    Ok(objects)
+}
+
+fn link_program(
+    workshop: &Workshop,
+    program: &Path,
+    folder: &Path,
+    policy: Option<&Path>,
+    parts: &[PathBuf],
+) -> Result<()> {
+    let mut cc = toolchain::compiler();
+    cc.arg("-pie").arg("-I").arg(folder);
+    cc.args(policy).args(parts).arg("-lm");
+    build(workshop, cc.arg("-o").arg(program), program)
+}
+
+/// Runs the compiler. If it fails, shows what it said and blames `subject`.
+fn build(workshop: &Workshop, cc: &mut Command, subject: &Path) -> Result<()> {
+    let built = workshop.build(cc)?;
+    if !built.succeeded() {
+        return Err(toolchain::does_not_build(subject, &built));
+    }
+    Ok(())
+}
