@@ -1,6 +1,6 @@
 //! The page table, the frame table and each frame's bits.
 
-use super::{Eviction, Frame, Observer, Page, Step};
+use super::types::{Eviction, Frame, Observer, Page, Step};
 use crate::table::{NoMemory, Table};
 
 #[derive(Clone, Copy)]
@@ -13,8 +13,8 @@ pub enum Bit {
     Pinned = 16,
 }
 
-/// Marks an entry that holds a policy's note about an absent page, as a real entry holds a swap
-/// slot.
+/// A policy may keep a number about a page that it has evicted, which we call a note. The note lies
+/// in the page's unused table entry, and this bit tells it from a frame number.
 const NOTE: u32 = 1 << 31;
 
 pub struct Frames {
@@ -48,7 +48,7 @@ impl Frames {
 
     /// Makes a later look-up of the page quicker.
     #[inline]
-    pub(super) fn expect(&self, page: Page) {
+    pub(super) fn prefetch(&self, page: Page) {
         self.entries.prefetch(page.index());
     }
 
@@ -65,15 +65,13 @@ impl Frames {
     /// The next frame on the circle.
     #[inline]
     pub fn after(&self, frame: Frame) -> Frame {
-        Frame(if frame.0 + 1 == self.count() {
-            0
-        } else {
-            frame.0 + 1
-        })
+        let next = frame.0 + 1;
+        Frame(if next == self.count() { 0 } else { next })
     }
 
     #[inline]
     pub fn frame_of(&self, page: Page) -> Option<Frame> {
+        // An entry of 0 wraps round, so one comparison rules out both that and a note.
         let frame = self.entries[page.index()].wrapping_sub(1);
         (frame < NOTE - 1).then_some(Frame(frame))
     }
@@ -92,13 +90,15 @@ impl Frames {
     #[inline]
     pub(super) fn set(&mut self, frame: Frame, bit: Bit, on: bool) {
         let bits = &mut self.bits[frame.index()];
-        *bits = *bits & !(bit as u8) | (u8::from(on) * bit as u8);
+        let others = *bits & !(bit as u8);
+        *bits = others | (u8::from(on) * bit as u8);
     }
 
     /// Sets R, and M too for a write.
     #[inline]
     pub(super) fn touch(&mut self, frame: Frame, write: bool) {
-        self.bits[frame.index()] |= Bit::Referenced as u8 | (u8::from(write) * Bit::Modified as u8);
+        let modified = u8::from(write) * Bit::Modified as u8;
+        self.bits[frame.index()] |= Bit::Referenced as u8 | modified;
     }
 
     /// Clears R and tells the observer. Returns whether it was set.

@@ -8,20 +8,23 @@
 mod collections;
 mod frames;
 mod policy;
+mod replacement;
+mod serve;
 mod types;
 
 pub use frames::{Bit, Frames};
 pub use policy::{Kind, Needs, Options, Ties, Variant};
-pub use types::*;
+pub use types::{
+    Access, AllPinned, Eviction, Fault, Frame, Observer, Offset, Outcome, Page, Protection,
+    Reference, Step, Totals, unobserved,
+};
 
 use crate::table::NoMemory;
-use policy::{Policy, Replacement};
+use policy::Policy;
+use replacement::{Arrival, Replacement};
 
 /// The most pages or frames an engine can number.
 pub const MAX_PAGES: u32 = 1 << 30;
-
-/// How many references ahead of time a table entry is fetched into the cache.
-pub const LOOKAHEAD: usize = 24;
 
 pub struct Engine {
     frames: Frames,
@@ -73,7 +76,7 @@ impl Engine {
         reference: Reference,
         observer: &mut impl Observer,
     ) -> Result<Outcome, AllPinned> {
-        access(
+        serve::access(
             &mut self.frames,
             &mut self.policy,
             self.pinned,
@@ -118,7 +121,7 @@ impl Engine {
         page: Page,
         observer: &mut impl Observer,
     ) -> Result<(Frame, Option<Eviction>), AllPinned> {
-        let (frame, evicted) = make_way(
+        let (frame, evicted) = serve::make_way(
             &mut self.frames,
             &mut self.policy,
             self.pinned,
@@ -137,7 +140,7 @@ impl Engine {
             self.frames.set(frame, Bit::Pinned, false);
             self.pinned -= 1;
             self.policy
-                .loaded(&mut self.frames, frame, Default::default(), observer);
+                .loaded(&mut self.frames, frame, Arrival::default(), observer);
         }
     }
 
@@ -172,89 +175,10 @@ impl Engine {
         self.policy = Policy::new(kind, self.frames.count(), Options::default())?;
         for (frame, rank) in residents {
             self.frames.touch(frame, false);
-            self.policy.loaded(
-                &mut self.frames,
-                frame,
-                policy::Arrival { rank, note: None },
-                observer,
-            );
+            let arrival = Arrival { rank, note: None };
+            self.policy
+                .loaded(&mut self.frames, frame, arrival, observer);
         }
         Ok(())
-    }
-}
-
-#[inline(always)]
-fn access(
-    frames: &mut Frames,
-    policy: &mut impl Replacement,
-    pinned: u32,
-    reference: Reference,
-    observer: &mut impl Observer,
-) -> Result<Outcome, AllPinned> {
-    let Reference { page, access, rank } = reference;
-    if let Some(frame) = frames.frame_of(page) {
-        return Ok(hit(frames, policy, frame, reference, observer));
-    }
-
-    let (frame, evicted) = make_way(frames, policy, pinned, page, observer)?;
-    let arrival = policy::Arrival {
-        rank,
-        note: frames.note(page),
-    };
-    frames.occupy(frame, page);
-    frames.touch(frame, access == Access::Write);
-    policy.loaded(frames, frame, arrival, observer);
-    Ok(Outcome {
-        fault: Some(Fault::Load(access)),
-        frame,
-        evicted,
-    })
-}
-
-/// An access to the page in `frame`.
-#[inline(always)]
-fn hit(
-    frames: &mut Frames,
-    policy: &mut impl Replacement,
-    frame: Frame,
-    reference: Reference,
-    observer: &mut impl Observer,
-) -> Outcome {
-    let (write, referenced) = (
-        reference.access == Access::Write,
-        frames.has(frame, Bit::Referenced),
-    );
-    let fault = if write && !frames.has(frame, Bit::Modified) {
-        Some(Fault::FirstWrite { referenced })
-    } else {
-        (!referenced).then_some(Fault::Reference(reference.access))
-    };
-    frames.touch(frame, write);
-    if !frames.has(frame, Bit::Pinned) {
-        policy.touched(frames, frame, reference.rank, observer);
-    }
-    Outcome {
-        fault,
-        frame,
-        evicted: None,
-    }
-}
-
-/// Finds a frame for an absent page: the lowest free one, or else a victim's.
-#[inline(always)]
-fn make_way(
-    frames: &mut Frames,
-    policy: &mut impl Replacement,
-    pinned: u32,
-    page: Page,
-    observer: &mut impl Observer,
-) -> Result<(Frame, Option<Eviction>), AllPinned> {
-    match frames.take_free() {
-        Some(frame) => Ok((frame, None)),
-        None if pinned == frames.count() => Err(AllPinned),
-        None => {
-            let frame = policy.victim(frames, page, observer);
-            Ok((frame, Some(frames.vacate(frame, policy.leaves_notes()))))
-        }
     }
 }

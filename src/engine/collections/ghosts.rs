@@ -1,4 +1,5 @@
-//! Queues of recently evicted pages. A ghost's slot is the note in its page's table entry.
+//! Queues of ghosts, which are pages that were evicted lately. Each ghost has a numbered slot, and
+//! that number is kept as the note in its page's table entry.
 
 use super::Queues;
 use crate::engine::{Frame, Frames, Page};
@@ -54,17 +55,22 @@ impl<const N: usize> Ghosts<N> {
     #[inline(always)]
     pub fn remove(&mut self, note: u32) {
         self.queues.remove(Frame(note));
-        self.pages[note as usize] = core::mem::replace(&mut self.free, note);
+        self.give_back(note);
+    }
+
+    /// Puts a slot at the head of the list of free ones.
+    #[inline(always)]
+    fn give_back(&mut self, slot: u32) {
+        self.pages[slot as usize] = self.free;
+        self.free = slot;
     }
 
     #[inline(always)]
     pub fn forget_oldest(&mut self, queue: usize, frames: &mut Frames) {
         if self.len(queue) > 0 {
             let slot = self.queues.pop(queue);
-            let page = core::mem::replace(
-                &mut self.pages[slot.index()],
-                core::mem::replace(&mut self.free, slot.0),
-            );
+            let page = self.pages[slot.index()];
+            self.give_back(slot.0);
             frames.set_note(Page(page), None);
         }
     }

@@ -19,7 +19,8 @@ pub struct Arc {
 
 impl Arc {
     pub fn new(frames: u32, _: Options) -> Result<Self, NoMemory> {
-        // The incoming page's ghost outlives the making of the victim's.
+        // The victim becomes a ghost before the incoming page stops being one, so one more slot is
+        // needed than there are frames.
         Ok(Self {
             resident: Queues::new(frames)?,
             ghosts: Ghosts::new(frames + 1)?,
@@ -39,8 +40,9 @@ impl Arc {
     /// A ghost was hit, so its side deserved more room.
     #[inline(always)]
     fn adapt(&mut self, side: usize, capacity: u32) {
-        let step =
-            (f64::from(self.ghosts.len(1 - side)) / f64::from(self.ghosts.len(side))).max(1.0);
+        let on_this_side = f64::from(self.ghosts.len(side));
+        let on_other_side = f64::from(self.ghosts.len(1 - side));
+        let step = (on_other_side / on_this_side).max(1.0);
         self.target = if side == RECENT {
             (self.target + step).min(f64::from(capacity))
         } else {

@@ -24,9 +24,12 @@ mod second_chance_queue;
 mod sieve;
 mod third_chance;
 
-use super::{AllPinned, Frame, Frames, Observer, Page, Reference, Totals, unobserved};
+use super::frames::Frames;
+use super::serve;
+use super::types::{AllPinned, Frame, Observer, Page, Reference, Totals};
 use crate::table::NoMemory;
 
+pub use super::replacement::{Arrival, Replacement};
 pub use options::{Options, Ties, Variant};
 
 /// What a policy must be told in order to follow its rule.
@@ -40,46 +43,8 @@ pub enum Needs {
     Host,
 }
 
-/// What is known of a page as it joins a policy.
-#[derive(Clone, Copy, Default)]
-pub struct Arrival {
-    pub rank: u64,
-    /// The note that the policy left when it evicted the page, if it still stands.
-    pub note: Option<u32>,
-}
-
-/// A policy orders the used frames that are not pinned.
-pub trait Replacement {
-    /// A frame joins. Its bits are already set.
-    fn loaded(&mut self, _: &mut Frames, _: Frame, _: Arrival, _: &mut impl Observer) {}
-
-    /// A member was accessed. Its bits are already set.
-    fn touched(&mut self, _: &mut Frames, _: Frame, _rank: u64, _: &mut impl Observer) {}
-
-    /// Picks the member that makes way for `incoming`, and drops it. No frame is free, and there is
-    /// at least one member.
-    fn victim(
-        &mut self,
-        frames: &mut Frames,
-        incoming: Page,
-        observer: &mut impl Observer,
-    ) -> Frame;
-
-    /// Whether `victim` always sets its page's note, if only to `None`.
-    fn leaves_notes(&self) -> bool {
-        false
-    }
-
-    /// A member leaves for another reason: it is pinned or released.
-    fn withdraw(&mut self, _: Frame) {}
-
-    fn tick(&mut self, _: &mut Frames, _: &mut impl Observer) {}
-
-    fn hand(&self) -> Option<Frame> {
-        None
-    }
-}
-
+/// From the table at the end of this file, makes `Kind`, which names a policy, and `Policy`, which
+/// holds one and passes each call on to it.
 macro_rules! policies {
     ($($kind:ident in $module:ident: $name:literal, $needs:ident;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,11 +54,15 @@ macro_rules! policies {
             const ALL: &[Self] = &[$(Self::$kind),*];
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$kind => $name),* }
+                match self {
+                    $(Self::$kind => $name,)*
+                }
             }
 
             pub fn needs(self) -> Needs {
-                match self { $(Self::$kind => Needs::$needs),* }
+                match self {
+                    $(Self::$kind => Needs::$needs,)*
+                }
             }
         }
 
@@ -101,7 +70,9 @@ macro_rules! policies {
 
         impl Policy {
             pub fn new(kind: Kind, frames: u32, options: Options) -> Result<Self, NoMemory> {
-                match kind { $(Kind::$kind => $module::$kind::new(frames, options).map(Self::$kind)),* }
+                match kind {
+                    $(Kind::$kind => $module::$kind::new(frames, options).map(Self::$kind),)*
+                }
             }
 
             pub fn run(
@@ -111,82 +82,73 @@ macro_rules! policies {
                 references: impl Iterator<Item = Reference> + Clone,
                 totals: &mut Totals,
             ) -> Result<(), AllPinned> {
-                match self { $(Self::$kind(policy) => run(policy, frames, pinned, references, totals)),* }
+                match self {
+                    $(Self::$kind(policy) => serve::run(policy, frames, pinned, references, totals),)*
+                }
             }
         }
 
         impl Replacement for Policy {
-            fn loaded(&mut self, frames: &mut Frames, frame: Frame, arrival: Arrival, observer: &mut impl Observer) {
-                match self { $(Self::$kind(policy) => policy.loaded(frames, frame, arrival, observer)),* }
+            fn loaded(
+                &mut self,
+                frames: &mut Frames,
+                frame: Frame,
+                arrival: Arrival,
+                observer: &mut impl Observer,
+            ) {
+                match self {
+                    $(Self::$kind(policy) => policy.loaded(frames, frame, arrival, observer),)*
+                }
             }
 
-            fn touched(&mut self, frames: &mut Frames, frame: Frame, rank: u64, observer: &mut impl Observer) {
-                match self { $(Self::$kind(policy) => policy.touched(frames, frame, rank, observer)),* }
+            fn touched(
+                &mut self,
+                frames: &mut Frames,
+                frame: Frame,
+                rank: u64,
+                observer: &mut impl Observer,
+            ) {
+                match self {
+                    $(Self::$kind(policy) => policy.touched(frames, frame, rank, observer),)*
+                }
             }
 
-            fn victim(&mut self, frames: &mut Frames, incoming: Page, observer: &mut impl Observer) -> Frame {
-                match self { $(Self::$kind(policy) => policy.victim(frames, incoming, observer)),* }
+            fn victim(
+                &mut self,
+                frames: &mut Frames,
+                incoming: Page,
+                observer: &mut impl Observer,
+            ) -> Frame {
+                match self {
+                    $(Self::$kind(policy) => policy.victim(frames, incoming, observer),)*
+                }
             }
 
             fn leaves_notes(&self) -> bool {
-                match self { $(Self::$kind(policy) => policy.leaves_notes()),* }
+                match self {
+                    $(Self::$kind(policy) => policy.leaves_notes(),)*
+                }
             }
 
             fn withdraw(&mut self, frame: Frame) {
-                match self { $(Self::$kind(policy) => policy.withdraw(frame)),* }
+                match self {
+                    $(Self::$kind(policy) => policy.withdraw(frame),)*
+                }
             }
 
             fn tick(&mut self, frames: &mut Frames, observer: &mut impl Observer) {
-                match self { $(Self::$kind(policy) => policy.tick(frames, observer)),* }
+                match self {
+                    $(Self::$kind(policy) => policy.tick(frames, observer),)*
+                }
             }
 
             fn hand(&self) -> Option<Frame> {
-                match self { $(Self::$kind(policy) => policy.hand()),* }
+                match self {
+                    $(Self::$kind(policy) => policy.hand(),)*
+                }
             }
         }
     };
-}
-
-#[inline(never)]
-fn run(
-    policy: &mut impl Replacement,
-    frames: &mut Frames,
-    pinned: u32,
-    mut references: impl Iterator<Item = Reference> + Clone,
-    totals: &mut Totals,
-) -> Result<(), AllPinned> {
-    let mut sum = *totals;
-    let mut later = references.clone();
-    later.nth(super::LOOKAHEAD);
-    // The processor cannot predict whether a page is resident. Looking that up one step early
-    // makes a wrong prediction cheaper. The answer may be stale by the time it is used, so it only
-    // chooses what is tried first.
-    let (mut next, mut next_looks_resident) = (references.next(), false);
-    while let Some(reference) = next {
-        later.next().inspect(|later| frames.expect(later.page));
-        next = references.next();
-        let looks_resident = next_looks_resident;
-        next_looks_resident = next.is_some_and(|next| frames.frame_of(next.page).is_some());
-        if looks_resident && let Some(frame) = frames.frame_of(reference.page) {
-            sum.count(&super::hit(
-                frames,
-                policy,
-                frame,
-                reference,
-                &mut unobserved,
-            ));
-        } else {
-            sum.count(&super::access(
-                frames,
-                policy,
-                pinned,
-                reference,
-                &mut unobserved,
-            )?);
-        }
-    }
-    *totals = sum;
-    Ok(())
 }
 
 impl Kind {

@@ -18,11 +18,11 @@ impl Opt {
     }
 }
 
+/// The least key goes first: the latest next use, then a clean page, then the lowest frame.
 fn key(frames: &Frames, frame: Frame, next_use: u64) -> [u64; 2] {
-    [
-        !next_use,
-        u64::from(frames.has(frame, Bit::Modified)) << 32 | u64::from(frame.0),
-    ]
+    let dirty = u64::from(frames.has(frame, Bit::Modified));
+    let tie_break = dirty << 32 | u64::from(frame.0);
+    [u64::MAX - next_use, tie_break]
 }
 
 impl Replacement for Opt {
