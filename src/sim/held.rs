@@ -1,7 +1,6 @@
 //! A trace that is in memory already, run again and again on one thread, as the page does.
 
 use super::future::next_uses;
-use super::limits::reserve;
 use super::numbering::Numbering;
 use crate::engine::{Engine, Kind, Options, Reference, Totals};
 use crate::trace::Trace;
@@ -16,15 +15,15 @@ pub struct Held {
 
 impl Held {
     pub fn new(trace: &Trace) -> Result<Self> {
-        let (mut numbering, mut references) = (Numbering::new()?, Vec::new());
-        reserve(&mut references, trace.len(), "the trace")?;
+        let mut numbering = Numbering::new()?;
+        let mut references = Vec::with_capacity(trace.len());
         for entry in trace.entries.iter() {
             let page = numbering.number(&entry.touch);
             references.push(Reference::new(page, entry.touch.access));
         }
         numbering.check()?;
         let pages = numbering.count();
-        let uses = next_uses(references.iter().map(|reference| reference.page), pages)?;
+        let uses = next_uses(references.iter().map(|reference| reference.page), pages);
         for (reference, next_use) in references.iter_mut().zip(uses) {
             reference.rank = next_use.into();
         }

@@ -4,11 +4,8 @@
 //! and dirty with as many frames as its greatest depth since it was last written (Thompson and
 //! Smith, 1989).
 
-use super::limits::{reserve, resize};
 use crate::engine::{Access, Reference};
-use anyhow::Result;
 
-const WHAT: &str = "lru's curve";
 const CLEAN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -33,18 +30,18 @@ pub struct LruCurve {
 }
 
 impl LruCurve {
-    pub fn run(&mut self, references: impl Iterator<Item = Reference>, pages: u32) -> Result<()> {
+    pub fn run(&mut self, references: impl Iterator<Item = Reference>, pages: u32) {
         let unused = PageState {
             time: 0,
             dirty_from: CLEAN,
         };
         let pages = pages as usize;
-        resize(&mut self.pages, pages, unused, WHAT)?;
-        resize(&mut self.hits, pages + 1, 0, WHAT)?;
-        resize(&mut self.write_back_steps, pages + 1, 0, WHAT)?;
+        self.pages.resize(pages, unused);
+        self.hits.resize(pages + 1, 0);
+        self.write_back_steps.resize(pages + 1, 0);
         for Reference { page, access, .. } in references {
             if self.now as usize + 1 >= self.marks.len() {
-                self.renumber()?;
+                self.renumber();
             }
             let mut state = self.pages[page.index()];
             if state.time == 0 {
@@ -67,23 +64,21 @@ impl LruCurve {
                 dirty_from,
             };
         }
-        Ok(())
     }
 
     /// The hits and write-backs with 0, 1, 2 ... frames, up to the number of pages.
-    pub fn finish(mut self) -> Result<Vec<(u64, u64)>> {
+    pub fn finish(mut self) -> Vec<(u64, u64)> {
         for state in std::mem::take(&mut self.pages) {
             self.count_write_backs(state);
         }
-        let mut totals = Vec::new();
-        reserve(&mut totals, self.hits.len(), WHAT)?;
+        let mut totals = Vec::with_capacity(self.hits.len());
         let (mut hits, mut write_backs) = (0, 0_u64);
         for (&more_hits, &step) in self.hits.iter().zip(&self.write_back_steps) {
             hits += more_hits;
             write_backs = write_backs.wrapping_add_signed(step);
             totals.push((hits, write_backs));
         }
-        Ok(totals)
+        totals
     }
 
     /// Counts a write-back for each number of frames with which the page has been evicted dirty
@@ -115,16 +110,18 @@ impl LruCurve {
 
     /// Squeezes the times into 1 to `seen`, so that memory follows the pages and not the trace's
     /// length.
-    fn renumber(&mut self) -> Result<()> {
+    fn renumber(&mut self) {
         for index in 0..self.pages.len() {
             self.pages[index].time = self.marked_up_to(self.pages[index].time);
         }
         self.now = self.seen;
-        let marked = |time: u32| time.min(self.seen) - (time & time.wrapping_sub(1)).min(self.seen);
+        // A node of the tree counts the marks after `start`, up to its own time.
+        let marked = |time: u32| {
+            let start = time & time.wrapping_sub(1);
+            time.min(self.seen) - start.min(self.seen)
+        };
         self.marks.clear();
         let times = 3 * self.pages.len() + 1024;
-        reserve(&mut self.marks, times, WHAT)?;
         self.marks.extend((0..times as u32).map(marked));
-        Ok(())
     }
 }

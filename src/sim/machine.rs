@@ -1,13 +1,13 @@
 //! One engine, stepped an access at a time, with the trace's own page numbers.
 
 use super::future::{self, next_uses};
-use super::limits::{MAX_FRAMES, reserve};
+use super::limits::MAX_FRAMES;
 use super::numbering::Numbering;
 use crate::engine::{
     Access, Engine, Kind, Needs, Observer, Options, Outcome, Page, Reference, Totals, unobserved,
 };
 use crate::trace::Touch;
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, bail};
 
 pub struct Machine {
     pub engine: Engine,
@@ -46,16 +46,15 @@ impl Machine {
         let (mut all, mut pages) = (Vec::new(), Vec::new());
         for item in items {
             if let Some(touch) = item.as_ref().ok().and_then(&touch) {
-                future::make_room(&mut pages, 1)?;
                 pages.push(self.page(&touch)?);
             }
-            future::make_room(&mut all, 1)?;
+            future::check_length(all.len() + 1)?;
             all.push(item);
             if all.last().is_some_and(Result::is_err) {
                 break;
             }
         }
-        self.future = next_uses(pages.into_iter(), self.numbering.count())?.into_iter();
+        self.future = next_uses(pages.into_iter(), self.numbering.count()).into_iter();
         Ok(Box::new(all.into_iter()))
     }
 
@@ -64,11 +63,10 @@ impl Machine {
         let page = self.numbering.number(touch);
         self.numbering.check()?;
         if page.index() == self.names.len() {
-            reserve(&mut self.names, 1, "the page numbers")?;
             self.names.push(*touch);
-            self.engine
-                .reserve(self.numbering.count().next_power_of_two().max(1024))
-                .context("no memory for the page table")?;
+            let room = self.numbering.count().next_power_of_two().max(1024);
+            let reserved = self.engine.reserve(room);
+            reserved.context("no memory for the page table")?;
         }
         Ok(page)
     }
@@ -85,12 +83,12 @@ impl Machine {
             access: touch.access,
             rank,
         };
-        let outcome = (self.engine.access(reference, observer)).map_err(|_| {
-            anyhow!(
+        let Ok(outcome) = self.engine.access(reference, observer) else {
+            bail!(
                 "every frame is locked, so page {} cannot be loaded",
                 touch.page
-            )
-        })?;
+            );
+        };
         self.totals.count(&outcome);
         Ok(outcome)
     }
@@ -107,14 +105,12 @@ pub fn hostile_pages(
     let mut next = 0;
     Ok(move |access| {
         let page = next;
-        let outcome = machine.access(
-            &Touch {
-                page,
-                process: 0,
-                access,
-            },
-            &mut unobserved,
-        )?;
+        let touch = Touch {
+            page,
+            process: 0,
+            access,
+        };
+        let outcome = machine.access(&touch, &mut unobserved)?;
         next = outcome
             .evicted
             .map_or(page + 1, |victim| machine.name(victim.page).page);

@@ -18,16 +18,11 @@ const DIRECT: usize = if cfg!(target_family = "wasm") {
 #[derive(Default)]
 struct Others {
     slots: foldhash::HashMap<(u64, u32), u32>,
-    /// Once memory has run out, this stands for every slot.
-    overflow: Option<u32>,
 }
 
 impl Others {
     #[inline(never)]
     fn slot(&mut self, page: u64, process: u32) -> &mut u32 {
-        if self.slots.try_reserve(1).is_err() {
-            return self.overflow.insert(1);
-        }
         self.slots.entry((page, process)).or_default()
     }
 }
@@ -92,10 +87,6 @@ impl Numbering {
 
     #[inline]
     pub fn check(&self) -> Result<()> {
-        ensure!(
-            self.others.overflow.is_none(),
-            "no memory for the page numbers"
-        );
         ensure!(
             self.count.saturating_sub(self.kept) as usize <= MAX_DISTINCT_PAGES,
             "the trace has more than {MAX_DISTINCT_PAGES} distinct pages"

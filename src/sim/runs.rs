@@ -1,7 +1,6 @@
 //! Many policies and frame counts, from one reading of a trace.
 
 use super::future::{self, next_uses};
-use super::limits::{reserve, resize};
 use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
 use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
@@ -164,7 +163,8 @@ fn run_all(
 
     let mut summaries: Vec<Summary> = pass.runs.drain(..).map(|run| run.summary()).collect();
     if let Some(curve) = pass.curve {
-        let (points, references) = (curve.finish()?, pass.references);
+        let points = curve.finish();
+        let references = pass.references;
         let summary = |frames: u32| {
             let (hits, write_backs) = points[frames.min(pages) as usize];
             Summary {
@@ -176,10 +176,8 @@ fn run_all(
             }
         };
         if listed.is_empty() {
-            reserve(&mut summaries, pages as usize, "the results")?;
             summaries.extend((1..=pages.max(1)).map(summary));
         } else {
-            reserve(&mut summaries, listed.len(), "the results")?;
             summaries.extend(listed.iter().copied().map(summary));
         }
     }
@@ -236,20 +234,21 @@ impl Pass {
         );
         self.references += batch.len() as u64;
         if let Some(whole) = &mut self.whole {
-            future::make_room(whole, batch.len())?;
+            future::check_length(whole.len() + batch.len())?;
             whole.extend(batch);
         }
         let references = || batch.iter().map(Packed::unpack);
-        let run_curve = || match &mut self.curve {
-            Some(curve) => curve.run(references(), pages),
-            None => Ok(()),
+        let run_curve = || {
+            if let Some(curve) = &mut self.curve {
+                curve.run(references(), pages);
+            }
         };
         let run_engines = || {
             let runs = self.runs.par_iter_mut();
             runs.try_for_each(|run| run.take(references(), pages))
         };
-        let (curve, engines) = rayon::join(run_curve, run_engines);
-        curve.and(engines)
+        let ((), ran) = rayon::join(run_curve, run_engines);
+        ran
     }
 }
 
@@ -258,9 +257,11 @@ fn read_batch(
     numbering: &mut Numbering,
     batch: &mut Vec<Packed>,
 ) -> Result<()> {
-    resize(batch, BATCH, Packed(0), "reading the trace")?;
+    batch.resize(BATCH, Packed(0));
     let pack = |touch: Touch| {
-        Packed(numbering.number(&touch).0 << 1 | u32::from(touch.access == Access::Write))
+        let page = numbering.number(&touch);
+        let is_write = touch.access == Access::Write;
+        Packed(page.0 << 1 | u32::from(is_write))
     };
     let len = reader.fill(batch, pack)?;
     batch.truncate(len);
@@ -276,17 +277,15 @@ fn optimum(
     progress.set_message("opt");
     progress.set_position(0);
     progress.set_length((trace.len() * counts.len()) as u64);
-    let uses = next_uses(trace.iter().map(|packed| packed.unpack().page), pages)?;
+    let uses = next_uses(trace.iter().map(|packed| packed.unpack().page), pages);
     let run = |&frames: &u32| {
         let mut run = Run::new(Kind::Opt, frames, Options::default())?;
         for (batch, uses) in trace.chunks(BATCH).zip(uses.chunks(BATCH)) {
-            run.take(
-                batch.iter().zip(uses).map(|(packed, &next)| Reference {
-                    rank: next.into(),
-                    ..packed.unpack()
-                }),
-                pages,
-            )?;
+            let references = batch.iter().zip(uses).map(|(packed, &next)| Reference {
+                rank: next.into(),
+                ..packed.unpack()
+            });
+            run.take(references, pages)?;
             progress.inc(batch.len() as u64);
         }
         Ok(run.summary())

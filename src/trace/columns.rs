@@ -261,8 +261,6 @@ impl Columns {
         let plain =
             number(key, 10).filter(|&page| page < NAMED_PAGES && !matches!(key, [b'0', _, ..]));
         let keeps_numbers = *self.starts_with_number.get_or_insert(plain.is_some());
-        let room = self.pages.try_reserve(1);
-        room.map_err(|_| "no memory for the column's keys")?;
         let page = plain
             .filter(|_| keeps_numbers)
             .or_else(|| self.pages.get(key).copied())

@@ -1,7 +1,5 @@
 //! Holding millions of accesses or rows in little memory.
 
-use std::collections::TryReserveError;
-
 /// A value that usually fits in fewer bytes than its type has.
 pub trait Pack: Copy {
     type Short: Copy;
@@ -35,12 +33,6 @@ impl<T: Pack> Default for Packed<T> {
 }
 
 impl<T: Pack> Packed<T> {
-    /// Reserves the memory for one more `push`.
-    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
-        self.cells.try_reserve(1)?;
-        self.whole.try_reserve(1)
-    }
-
     pub fn push(&mut self, value: T) {
         match value.pack() {
             Some(short) => self.cells.push(Cell::Short(short)),
@@ -93,11 +85,6 @@ pub struct LineNumbers {
 }
 
 impl LineNumbers {
-    /// Reserves the memory for one more `note`.
-    pub fn make_room(&mut self) -> Result<(), TryReserveError> {
-        self.jumps.try_reserve(1)
-    }
-
     /// Items are noted in order.
     pub fn note(&mut self, index: usize, line: u64) {
         if Self::counted_from(self.jumps.last(), index) != line {

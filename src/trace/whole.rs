@@ -7,7 +7,6 @@ use super::packed::{LineNumbers, Pack, Packed};
 use super::reader::Reader;
 use crate::engine::{Access, Offset};
 use anyhow::Result;
-use std::collections::TryReserveError;
 
 #[derive(Clone, Default)]
 pub struct Trace {
@@ -23,18 +22,13 @@ impl Pack for Entry {
     type Short = (u32, u16, u8, Access);
 
     fn pack(self) -> Option<Self::Short> {
-        let page = self
-            .touch
-            .page
-            .try_into()
-            .ok()
-            .filter(|_| self.touch.process == 0)?;
-        Some((
-            page,
-            self.offset.0.try_into().ok()?,
-            self.pages_skipped.try_into().ok()?,
-            self.touch.access,
-        ))
+        if self.touch.process != 0 {
+            return None;
+        }
+        let page = self.touch.page.try_into().ok()?;
+        let offset = self.offset.0.try_into().ok()?;
+        let skipped = self.pages_skipped.try_into().ok()?;
+        Some((page, offset, skipped, self.touch.access))
     }
 
     #[inline]
@@ -57,23 +51,12 @@ impl Trace {
                 let cause = format_args!("the trace has more than {most} accesses, the limit here");
                 return Err(reader.lines().error(cause));
             }
-            let quote = reader.quote(&entry);
-            if trace.make_room(quote.len() + 1).is_err() {
-                return Err(reader.lines().error("no memory to hold the trace"));
-            }
             trace.lines.note(trace.len(), entry.line);
             trace.entries.push(entry);
-            trace.text += &quote;
+            trace.text += &reader.quote(&entry);
             trace.text.push('\n');
         }
         Ok(trace)
-    }
-
-    /// Reserves the memory for one more entry and its text.
-    fn make_room(&mut self, text: usize) -> Result<(), TryReserveError> {
-        self.entries.make_room()?;
-        self.lines.make_room()?;
-        self.text.try_reserve(text)
     }
 
     pub fn has_writes(&self) -> bool {
@@ -84,16 +67,15 @@ impl Trace {
 
     /// A CSE 473 trace, as the course's driver needs it to be written.
     pub fn for_driver(lines: Lines) -> Result<Self> {
-        let read = Self::read(
-            &mut Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE),
-            usize::MAX,
-        )?;
+        let mut reader = Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE);
+        let read = Self::read(&mut reader, usize::MAX)?;
         Ok(Self::of(&read.name, read.entries.iter()))
     }
 
     /// The entries as a CSE 473 trace.
     pub fn of(name: &str, entries: impl IntoIterator<Item = Entry>) -> Self {
-        let (entries, mut text): (Packed<Entry>, _) = (entries.into_iter().collect(), Vec::new());
+        let entries: Packed<Entry> = entries.into_iter().collect();
+        let mut text = Vec::new();
         for entry in entries.iter() {
             Format::Cse473
                 .write(&mut text, &entry, DEFAULT_PAGE_SIZE)

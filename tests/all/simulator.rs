@@ -92,7 +92,7 @@ fn every_variant_follows_its_model() {
 }
 
 #[test]
-fn sim_needs_no_threads_and_says_when_memory_runs_out() {
+fn sim_needs_no_threads() {
     // No thread can be started with a stack that is larger than the address space.
     let mut threadless = pagelab("sim - -p fifo,lru,opt -f 1-12 -o csv");
     threadless.env("RUST_MIN_STACK", (1_u64 << 60).to_string());
@@ -100,15 +100,24 @@ fn sim_needs_no_threads_and_says_when_memory_runs_out() {
     for row in ["fifo,4,12,10,", "lru,4,12,8,", "opt,4,12,6,"] {
         assert_has(&csv, row);
     }
+}
 
-    for options in ["-p opt -f 4", "-p lru -f all", "-p fifo -f 4"] {
-        let script = format!(
-            r#""$0" gen loop -n 999999999 --pages 999999999 --format pages |
-               (ulimit -v 150000; RAYON_NUM_THREADS=1 exec "$0" sim - {options})"#
-        );
+#[test]
+fn running_out_of_memory_is_a_message() {
+    let pages = r#""$0" gen loop -n 999999999 --pages 999999999 --format memsim"#;
+    for (input, arguments, status) in [
+        (pages, "sim - -p opt -f 4", 2),
+        (pages, "sim - -p lru -f all", 2),
+        (pages, "sim - -p fifo -f 4", 2),
+        (pages, "explain - -p opt", 2),
+        ("yes 0 R", "memsim /dev/stdin 4 opt quiet", 255),
+        ("yes R 0", "vmsim 4 4 --policy opt", 70),
+    ] {
+        let script =
+            format!(r#"{input} | (ulimit -v 100000; RAYON_NUM_THREADS=1 exec "$0" {arguments})"#);
         let mut shell = command("sh");
         shell.args(["-c", &script]).arg(built("build/pagelab"));
-        shell.run().fails(2, &["no memory for"]);
+        shell.run().fails(status, &["no memory for"]);
     }
 }
 
