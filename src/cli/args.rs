@@ -21,7 +21,8 @@ pub struct TraceArgs {
     #[arg(long)]
     format: Option<Format>,
     /// Read the trace as CSV, and take the pages from this column; the first is 1
-    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse, conflicts_with = "format")]
+    #[arg(long, value_name = "NAME|NUMBER", value_parser = Column::parse)]
+    #[arg(conflicts_with = "format")]
     column: Option<Column>,
     /// Bytes in a page, such as 100, 4096 or 16k. It makes addresses of the numbers in a reference
     /// string, in a column or alone on their lines [default: 4096]
@@ -45,6 +46,7 @@ impl RefsArg {
         };
         let reading = Reading {
             format: Some(Format::Refs),
+            is_typed: true,
             ..input.reading()
         };
         Reader::open(Lines::of_bytes("--refs", &**text)?, &reading)
@@ -70,6 +72,7 @@ impl TraceArgs {
             format: self.format,
             column: self.column.clone(),
             page_size: self.page_size,
+            is_typed: false,
         }
     }
 }
@@ -184,6 +187,11 @@ pub fn policy(text: &str) -> Result<Kind, String> {
 
 /// A policy's name, or its number in an edition.
 fn policy_in(edition: Edition, text: &str) -> Result<Kind, String> {
+    if text.contains(',') {
+        return Err(format!(
+            "'{text}' is a list, and this command takes one policy"
+        ));
+    }
     let numbered = text.parse().ok().and_then(|number| edition.policy(number));
     let found = numbered.or_else(|| Kind::from_name(text.trim()));
     found.ok_or_else(|| {

@@ -44,12 +44,8 @@ pub fn run(args: &Args) -> Result<()> {
     };
     if let Some(log) = &args.log {
         let found = judge(&args.course, log, most, &args.allow)?;
-        return present(
-            args,
-            &found.verdict.run.setup,
-            &found.verdict.run.trace,
-            Some(&found),
-        );
+        let run = &found.verdict.run;
+        return present(args, &run.setup, &run.trace, Some(&found));
     }
     let setup = args.course.setup(None)?;
     let mut reader = args
@@ -63,12 +59,8 @@ pub fn run(args: &Args) -> Result<()> {
     if setup.notation != Notation::Trace && args.course.has_needless_edition() {
         output::warn_of_unused("--edition", "a reference string has no log");
     }
-    warn_of_driver(
-        &reader,
-        setup.edition,
-        setup.count_rows(&trace)?,
-        trace.highest_page(),
-    );
+    let rows = setup.count_rows(&trace)?;
+    warn_of_driver(&reader, setup.edition, rows, trace.highest_page());
     present(args, &setup, &trace, None)
 }
 
@@ -76,23 +68,16 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
     let Some(path) = &args.html else {
         return output::print(|out| {
             tell(out, setup, trace)?;
-            Ok(found.map_or(Ok(()), |found| write!(out, "\n{}", verdict::text(found)))?)
+            if let Some(found) = found {
+                write!(out, "\n{}", verdict::text(found))?;
+            }
+            Ok(())
         });
     };
-    output::keep_inputs(
-        path,
-        [args.course.input.path()]
-            .into_iter()
-            .chain(args.log.as_deref()),
-    )?;
-    output::save(
-        path,
-        html::page(
-            setup,
-            trace,
-            found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis))),
-        )?,
-    )
+    let inputs = [Some(args.course.input.path()), args.log.as_deref()];
+    output::keep_inputs(path, inputs.into_iter().flatten())?;
+    let judged = found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis)));
+    output::save(path, html::page(setup, trace, judged)?)
 }
 
 fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
@@ -125,12 +110,10 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
         }
     }
     if textbook {
-        let grid = Grid::new(setup, trace)?;
-        write!(
-            out,
-            "\n{}",
-            grid.map_or_else(|| format!("({})\n", Grid::too_large()), |grid| grid.text())
-        )?;
+        match Grid::new(setup, trace)? {
+            Some(grid) => write!(out, "\n{}", grid.text())?,
+            None => writeln!(out, "\n({})", Grid::too_large())?,
+        }
     }
     let Totals {
         references,

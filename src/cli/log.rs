@@ -64,12 +64,9 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     })?;
-    warn_of_driver(
-        &reader,
-        setup.edition,
-        rows,
-        if pages.is_some() { 0 } else { highest_page },
-    );
+    // With a region of known size, a page outside it has been refused already.
+    let highest_page = if pages.is_some() { 0 } else { highest_page };
+    warn_of_driver(&reader, setup.edition, rows, highest_page);
     Ok(())
 }
 

@@ -29,15 +29,14 @@ fn style(arguments: &mut Vec<OsString>) -> Result<Style> {
             Style::Course
         });
     };
-    let joined = arguments
-        .remove(at)
-        .to_string_lossy()
-        .strip_prefix("--edition=")
-        .map(String::from);
-    let name = joined
-        .or_else(|| (at < arguments.len()).then(|| arguments.remove(at).to_string_lossy().into()));
+    let option = arguments.remove(at);
+    let name = match option.to_string_lossy().strip_prefix("--edition=") {
+        Some(name) => name.to_owned(),
+        None if at < arguments.len() => arguments.remove(at).to_string_lossy().into(),
+        None => String::new(),
+    };
     ensure!(!extended, "Choose --extended or --edition, not both");
-    match &*name.unwrap_or_default().to_lowercase() {
+    match &*name.to_lowercase() {
         "c" => Ok(Style::Course),
         "python" | "java" => Ok(Style::Skeleton),
         other => bail!("Edition must be c, python or java, not '{other}'"),
@@ -97,15 +96,16 @@ fn run(arguments: &[OsString], style: Style, out: &mut Out) -> Result<()> {
         .ok()
         .filter(|&seed| seed >= i32::MIN.into() && seed <= u32::MAX.into());
     let seed = seed.with_context(|| format!("Seed must be a 32-bit number, not '{}'", text(4)))?;
+    // The extended output prints the seed under every policy.
+    if arguments.len() == 5 && kind != Kind::Rand && style != Style::Extended {
+        output::complain("memsim: warning: SEED has no effect here: it is for rand");
+    }
 
     let mut reader = Reader::new(lines, Some(Format::Memsim), DEFAULT_PAGE_SIZE);
     let entries = std::iter::from_fn(|| {
-        Some(reader.next()?.map_err(|_| {
-            anyhow!(
-                "Badly formatted file. Error on line {}",
-                reader.lines().number()
-            )
-        }))
+        let entry = reader.next()?;
+        let line = reader.lines().number();
+        Some(entry.map_err(|_| anyhow!("Badly formatted file. Error on line {line}")))
     });
     let mut machine = Machine::new(kind, seeded(seed as u32), frames as u32)?;
     for entry in machine.foresee(entries, |entry| Some(entry.touch))? {
@@ -146,11 +146,8 @@ fn summarise(
     for (total, count) in counts.into_iter().enumerate() {
         style.write_total(out, total, &count.to_string())?;
     }
-    style.write_total(
-        out,
-        memsim::RATE,
-        &style.rate(totals.loads, totals.references),
-    )?;
+    let rate = style.rate(totals.loads, totals.references);
+    style.write_total(out, memsim::RATE, &rate)?;
     if style == Style::Extended {
         writeln!(out, "{:<28} {seed:10}", "seed:")?;
     }

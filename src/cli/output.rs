@@ -1,6 +1,6 @@
 //! Standard output, warnings and output files.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::path::Path;
@@ -51,13 +51,10 @@ pub fn warn_of_unused(flag: &str, why: impl Display) {
 pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     for input in inputs {
         // Opening a pipe to compare it would block.
-        ensure!(
-            !(output.is_file()
-                && input.is_file()
-                && same_file::is_same_file(output, input).unwrap_or(false)),
-            "{}: this would overwrite the input",
-            output.display()
-        );
+        let both_files = output.is_file() && input.is_file();
+        if both_files && same_file::is_same_file(output, input).unwrap_or(false) {
+            bail!("{}: this would overwrite the input", output.display());
+        }
     }
     Ok(())
 }

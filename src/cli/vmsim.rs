@@ -27,11 +27,12 @@ struct Args {
     n_frames: Option<String>,
     #[arg(long, default_value = "lru", value_parser = policy, help = policy_help())]
     policy: Kind,
-    /// The seed of the rand policy
-    #[arg(long, default_value_t = 1)]
-    seed: u32,
+    /// The seed of the rand policy [default: 1]
+    #[arg(long)]
+    seed: Option<u32>,
     /// Keep saved pages in a swap area of this many slots, and show it
-    #[arg(long, value_name = "SLOTS", value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_COUNT)))]
+    #[arg(long, value_name = "SLOTS")]
+    #[arg(value_parser = clap::value_parser!(u32).range(0..=i64::from(MAX_COUNT)))]
     swap: Option<u32>,
     /// Pages that are never evicted once loaded, as in 0,4-6; 3@7 is page 3 of process 7 alone
     #[arg(long, value_name = "PAGES", value_delimiter = ',', value_parser = lock)]
@@ -75,10 +76,8 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
         Ok(args) => args,
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => {
-            return fail(
-                &error.to_string().trim_end().replacen("error: ", "", 1),
-                EXIT_USAGE,
-            );
+            let message = error.to_string().replacen("error: ", "", 1);
+            return fail(message.trim_end(), EXIT_USAGE);
         }
     };
     let (pages, frames) = match sizes(&args) {
@@ -114,18 +113,12 @@ fn fail(message: &str, status: u8) -> ExitCode {
 }
 
 fn program() -> String {
-    let subcommand = if std::env::args_os()
-        .nth(1)
-        .is_some_and(|word| word == "vmsim")
-    {
-        " vmsim"
-    } else {
-        ""
-    };
-    format!(
-        "{}{subcommand}",
-        std::env::args_os().next().unwrap_or_default().display()
-    )
+    let mut words = std::env::args_os();
+    let name = words.next().unwrap_or_default();
+    match words.next() {
+        Some(word) if word == "vmsim" => format!("{} vmsim", name.display()),
+        _ => name.display().to_string(),
+    }
 }
 
 fn sizes(args: &Args) -> Result<(u32, u32)> {
@@ -155,14 +148,16 @@ fn sizes(args: &Args) -> Result<(u32, u32)> {
 fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
     let interactive = std::io::stdin().is_terminal();
     let mut input = Lines::open(Path::new("-"))?;
-    let mut machine = Machine::new(args.policy, seeded(args.seed), frames)?;
-    let lines = machine.foresee(
-        std::iter::from_fn(|| next_line(&mut input, pages).transpose()),
-        |line| match line {
-            Line::Access { entry, .. } => Some(entry.touch),
-            Line::Unreadable(_) => None,
-        },
-    )?;
+    if args.seed.is_some() && args.policy != Kind::Rand {
+        output::complain("vmsim: warning: --seed has no effect here: it is for rand");
+    }
+    let options = args.seed.map(seeded).unwrap_or_default();
+    let mut machine = Machine::new(args.policy, options, frames)?;
+    let lines = std::iter::from_fn(|| next_line(&mut input, pages).transpose());
+    let lines = machine.foresee(lines, |line| match line {
+        Line::Access { entry, .. } => Some(entry.touch),
+        Line::Unreadable(_) => None,
+    })?;
     let mut state = State::new(machine, pages, args.swap, &args.lock);
     for line in lines {
         match line? {

@@ -61,11 +61,11 @@ impl Setup {
     /// Shows `visit` each row of a trace's log.
     pub fn each_row(&self, trace: &Trace, mut visit: impl FnMut(Row)) -> Result<()> {
         let mut player = Player::ready_for(self, trace)?;
-        trace.entries.iter().try_for_each(|entry| {
-            player
-                .play(&entry)
-                .map(|turn| turn.rows.into_iter().for_each(&mut visit))
-        })
+        for entry in trace.entries.iter() {
+            let turn = player.play(&entry)?;
+            turn.rows.into_iter().for_each(&mut visit);
+        }
+        Ok(())
     }
 
     pub fn count_rows(&self, trace: &Trace) -> Result<usize> {

@@ -4,7 +4,8 @@ set -eu
 page=$1 module=target/cross/wasm32-unknown-unknown/web/pagelab.wasm
 # The page is posted in public, so it does not say where it was built.
 RUSTFLAGS="--remap-path-prefix=$HOME=~ --remap-path-prefix=$PWD=." \
-    sh src/package/cross.sh wasm32-unknown-unknown rustc --profile web --target-dir target/cross --lib --crate-type cdylib
+    sh src/package/cross.sh wasm32-unknown-unknown rustc --profile web \
+    --target-dir target/cross --lib --crate-type cdylib
 mkdir -p "$(dirname "$page")"
 while IFS= read -r line; do
     case $line in
@@ -14,4 +15,7 @@ while IFS= read -r line; do
     esac
 done <src/web/page.html >"$page"
 size=$(wc -c <"$page")
-[ "$size" -le 2000000 ] || { echo "make web: the page has $size bytes, and the limit is 2 MB" >&2; exit 1; }
+if [ "$size" -gt 2000000 ]; then
+    echo "make web: the page has $size bytes, and the limit is 2 MB" >&2
+    exit 1
+fi

@@ -4,7 +4,7 @@ use super::entry::Entry;
 use super::lines::{Lines, MAX_LINE};
 use super::text::{number, shown};
 use crate::engine::{Access, Offset};
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use csv_core::{ReadRecordResult, ReaderBuilder};
 use std::collections::VecDeque;
 
@@ -75,9 +75,8 @@ impl Splitter {
 
     fn field(&self, index: usize) -> Option<&[u8]> {
         let end = *self.ends[..self.used.1].get(index)?;
-        Some(
-            self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end].trim_ascii(),
-        )
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        Some(self.text[start..end].trim_ascii())
     }
 
     fn split(delimiter: u8, line: &[u8]) -> Vec<Vec<u8>> {
@@ -92,6 +91,13 @@ impl Splitter {
 /// Among the rows, a `#` without a space after it is data, as in a spreadsheet's `#N/A`.
 fn is_remark(line: &[u8]) -> bool {
     matches!(line.trim_ascii(), [] | [b'#'] | [b'#', b' ', ..])
+}
+
+/// The place of a name in a header. One that differs only in case is the second choice.
+fn find_name(header: &[Vec<u8>], name: &str) -> Option<usize> {
+    let exact = header.iter().position(|field| field == name.as_bytes());
+    let is_alike = |field: &Vec<u8>| field.eq_ignore_ascii_case(name.as_bytes());
+    exact.or_else(|| header.iter().position(is_alike))
 }
 
 pub struct Columns {
@@ -140,30 +146,23 @@ impl Columns {
                 .max_by_key(fit))
             .unwrap_or(b',');
         let rows = rows(delimiter);
-        let (mut doubt, first) = (None, rows.first().map_or(&[][..], Vec::as_slice));
+        let first = rows.first().map_or(&[][..], Vec::as_slice);
+        let mut doubt = None;
         let (index, has_header) = match column {
             Column::Named(_) if rows.is_empty() => (0, false),
             Column::Named(name) => {
-                let find = |row: &[Vec<u8>]| {
-                    let exact = row.iter().position(|field| field == name.as_bytes());
-                    exact.or_else(|| {
-                        row.iter()
-                            .position(|field| field.eq_ignore_ascii_case(name.as_bytes()))
-                    })
-                };
-                let in_comment = || Some((find(&Splitter::split(delimiter, &comment?))?, false));
-                find(first)
-                    .map(|index| (index, true))
-                    .or_else(in_comment)
-                    .ok_or_else(|| {
-                        let (name, columns) =
-                            (shown(name.as_bytes()), shown(&first.join(&b", "[..])));
-                        anyhow!(
-                            "{}:{}: no column is called '{name}'; the first row has {columns}",
-                            lines.name(),
-                            ahead[0].0
-                        )
-                    })?
+                let in_comment = comment.map(|text| Splitter::split(delimiter, &text));
+                let in_comment = in_comment.and_then(|row| find_name(&row, name));
+                match (find_name(first, name), in_comment) {
+                    (Some(index), _) => (index, true),
+                    (None, Some(index)) => (index, false),
+                    (None, None) => {
+                        let place = format!("{}:{}", lines.name(), ahead[0].0);
+                        let name = shown(name.as_bytes());
+                        let columns = shown(&first.join(&b", "[..]));
+                        bail!("{place}: no column is called '{name}'; the first row has {columns}");
+                    }
+                }
             }
             &Column::At(index) => {
                 let numeric = |field: &Vec<u8>| field.first().is_some_and(u8::is_ascii_digit);
@@ -261,14 +260,14 @@ impl Columns {
         let plain =
             number(key, 10).filter(|&page| page < NAMED_PAGES && !matches!(key, [b'0', _, ..]));
         let keeps_numbers = *self.starts_with_number.get_or_insert(plain.is_some());
-        let page = plain
-            .filter(|_| keeps_numbers)
-            .or_else(|| self.pages.get(key).copied())
-            .unwrap_or_else(|| {
-                let page = self.pages.len() as u64 + if keeps_numbers { NAMED_PAGES } else { 0 };
-                self.pages.insert(key.into(), page);
-                page
-            });
+        let known = plain.filter(|_| keeps_numbers);
+        let known = known.or_else(|| self.pages.get(key).copied());
+        let page = known.unwrap_or_else(|| {
+            let first_named = if keeps_numbers { NAMED_PAGES } else { 0 };
+            let page = first_named + self.pages.len() as u64;
+            self.pages.insert(key.into(), page);
+            page
+        });
         Ok(Entry::new(page, Offset(0), Access::Read))
     }
 }

@@ -1,4 +1,4 @@
-//! Noticing page numbers that were typed where a format wants addresses.
+//! Noticing numbers that were read as addresses, but may be pages or may be in another base.
 
 use super::entry::Entry;
 use super::format::Format;
@@ -6,11 +6,18 @@ use super::text::fields;
 
 /// Real hexadecimal addresses do not go this many lines without a letter, unless they are round.
 const LINES_WITHOUT_LETTERS: u64 = 16;
+/// Tools print an address with zeros in front, to at least this many digits.
+pub const PADDED_ADDRESS: usize = 8;
 
 #[derive(Default)]
 pub struct Doubt {
-    dispelled: bool,
+    /// Whether `--page-size` was given, so that the numbers are meant as addresses.
+    pub has_page_size: bool,
+    /// Whether the addresses are known to have been read as they were meant.
+    settled: bool,
+    hexadecimal: bool,
     lines: u64,
+    /// How many addresses end in 0.
     round: u64,
     past_first_page: bool,
     past_first_byte: bool,
@@ -18,12 +25,12 @@ pub struct Doubt {
 
 impl Doubt {
     /// Whether it must still see every line.
-    pub fn lingers(&self) -> bool {
-        !self.dispelled
+    pub fn is_open(&self) -> bool {
+        !self.settled
     }
 
-    pub fn dispel(&mut self) {
-        self.dispelled = true;
+    pub fn settle(&mut self) {
+        self.settled = true;
     }
 
     pub fn see(&mut self, format: Format, line: &[u8], entry: &Entry) {
@@ -32,28 +39,42 @@ impl Doubt {
             Format::Vmsim if entry.touch.page == 0 => fields(line).nth(1),
             _ => None,
         };
-        let plain = |digits: &&[u8]| {
-            digits.iter().all(u8::is_ascii_digit) && !matches!(digits, [b'0', _, ..])
+        let Some(digits) = address.filter(|digits| self.may_be_typed(digits)) else {
+            return self.settle();
         };
-        let Some(digits) = address.filter(plain) else {
-            return self.dispel();
-        };
+        self.hexadecimal = format == Format::Memsim;
         self.lines += 1;
         self.round += u64::from(digits.ends_with(b"0"));
         self.past_first_page |= entry.touch.page > 0;
         self.past_first_byte |= entry.offset.0 > 0;
     }
 
+    /// Whether a person could have typed this as a decimal number. Books pad addresses to a few
+    /// digits, but they do not pad pages.
+    fn may_be_typed(&self, digits: &[u8]) -> bool {
+        let is_padded = matches!(digits, [b'0', _, ..]);
+        let is_books_address = self.has_page_size && digits.len() < PADDED_ADDRESS;
+        digits.iter().all(u8::is_ascii_digit) && (!is_padded || is_books_address)
+    }
+
     pub fn warning(&self) -> Option<String> {
-        let sign = match self.past_first_page {
-            false if self.lines > 1 && self.past_first_byte => "every address lies in page 0",
-            true if self.lines >= LINES_WITHOUT_LETTERS && self.round < self.lines / 2 => {
-                "no hexadecimal address has a letter"
-            }
-            _ => return None,
+        if self.settled {
+            return None;
+        }
+        let is_long = self.lines >= LINES_WITHOUT_LETTERS;
+        let sign = if !self.past_first_page && self.lines > 1 && self.past_first_byte {
+            "every address lies in page 0"
+        } else if self.has_page_size && self.hexadecimal {
+            let text = "the addresses were read as hexadecimal; if they are decimal, attach each \
+                        R or W, as in 250w (or say --format memsim, if this is right)";
+            return Some(text.into());
+        } else if self.past_first_page && is_long && self.round < self.lines / 2 {
+            "no hexadecimal address has a letter"
+        } else {
+            return None;
         };
-        self.lingers().then(|| {
-            format!("{sign}, so these look like page numbers; if they are, say --format pages")
-        })
+        Some(format!(
+            "{sign}, so these look like page numbers; if they are, say --format pages"
+        ))
     }
 }

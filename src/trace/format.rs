@@ -110,42 +110,33 @@ impl Format {
             (Self::Cse473, [operation, page, offset, value]) => {
                 let access = access(operation, "read", "write")?;
                 let page = field("PAGE", page, 10, u64::MAX / 2)?;
-                let mut entry = at(field("OFFSET", offset, 10, i32::MAX as u64)? * INT, access);
-                field(
-                    "VALUE",
-                    value.strip_prefix(b"-").unwrap_or(value),
-                    10,
-                    u32::MAX.into(),
-                )?;
+                let offset = field("OFFSET", offset, 10, i32::MAX as u64)?;
+                let magnitude = value.strip_prefix(b"-").unwrap_or(value);
+                field("VALUE", magnitude, 10, u32::MAX.into())?;
+                let mut entry = at(offset * INT, access);
                 entry.pages_skipped = entry.touch.page as u32;
                 entry.touch.page += page;
                 entry
             }
-            (Self::Memsim, [address, operation]) => at(
-                field("the address", address, 16, u64::MAX)?,
-                access(operation, "R", "W")?,
-            ),
+            (Self::Memsim, [address, operation]) => {
+                let address = field("the address", address, 16, u64::MAX)?;
+                at(address, access(operation, "R", "W")?)
+            }
             (Self::Vmsim, [operation, address, process @ ..]) if process.len() <= 1 => {
-                let mut entry = at(
-                    field("the address", address, 10, u64::MAX)?,
-                    access(operation, "R", "W")?,
-                );
+                let address = field("the address", address, 10, u64::MAX)?;
+                let mut entry = at(address, access(operation, "R", "W")?);
                 if let [process] = process {
                     entry.touch.process = field("PID", process, 10, u32::MAX.into())? as u32;
                 }
                 entry
             }
-            (Self::Pages, [page]) => Entry::new(
-                field("the page", page, 10, u64::MAX)?,
-                Offset(0),
-                Access::Read,
-            ),
+            (Self::Pages, [page]) => {
+                let page = field("the page", page, 10, u64::MAX)?;
+                Entry::new(page, Offset(0), Access::Read)
+            }
             (Self::Pages, [operation @ [b'R' | b'r' | b'W' | b'w'], page] | [page, operation]) => {
-                Entry::new(
-                    field("the page", page, 10, u64::MAX)?,
-                    Offset(0),
-                    access(operation, "R", "W")?,
-                )
+                let page = field("the page", page, 10, u64::MAX)?;
+                Entry::new(page, Offset(0), access(operation, "R", "W")?)
             }
             (Self::Pinatrace, [[.., b':'], operation, address, more @ ..]) => {
                 let address = if address == b"(nil)" {
@@ -161,12 +152,8 @@ impl Format {
                 if b"ILSMilsm".contains(kind) && place.contains(&b',') =>
             {
                 let mut parts = place.splitn(2, |&byte| byte == b',');
-                let address = field(
-                    "the address",
-                    parts.next().unwrap_or_default(),
-                    16,
-                    u64::MAX,
-                )?;
+                let address = parts.next().unwrap_or_default();
+                let address = field("the address", address, 16, u64::MAX)?;
                 len = span(address, parts.next().unwrap_or_default())?;
                 at(address, Access::write_if(b"SMsm".contains(kind)))
             }
@@ -191,12 +178,8 @@ impl Format {
         match self {
             Self::Cse473 => {
                 let offset = u64::from(entry.offset.0) / INT;
-                writeln!(
-                    out,
-                    "{} {page} {offset} {}",
-                    pick("read", "write"),
-                    pick("0", "1")
-                )
+                let operation = pick("read", "write");
+                writeln!(out, "{operation} {page} {offset} {}", pick("0", "1"))
             }
             Self::Memsim => writeln!(out, "{address:08x} {}", pick("R", "W")),
             Self::Vmsim => writeln!(out, "{} {address}", pick("R", "W")),

@@ -14,6 +14,7 @@ mod page_size;
 mod quick;
 mod reader;
 mod references;
+mod signs;
 mod source;
 mod text;
 mod whole;

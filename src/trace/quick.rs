@@ -121,10 +121,8 @@ fn hexadecimal(text: &[u8]) -> Option<(u64, &[u8])> {
         let (mut values, mut value) = ([NO_DIGIT; 256], 0);
         while value < NO_DIGIT {
             let digit = b"0123456789abcdef"[value as usize];
-            (
-                values[digit as usize],
-                values[digit.to_ascii_uppercase() as usize],
-            ) = (value, value);
+            values[digit as usize] = value;
+            values[digit.to_ascii_uppercase() as usize] = value;
             value += 1;
         }
         values

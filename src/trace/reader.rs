@@ -2,7 +2,7 @@
 
 use super::columns::{Column, Columns};
 use super::detect::{Layout, format_of};
-use super::doubt::Doubt;
+use super::doubt::{Doubt, PADDED_ADDRESS};
 use super::entry::{DEFAULT_PAGE_SIZE, Entry, Touch};
 use super::format::{Format, Parsed};
 use super::lines::Lines;
@@ -13,9 +13,6 @@ use super::words::{self, Notation};
 use crate::engine::Offset;
 use anyhow::Result;
 
-/// Tools print an address with zeros in front, to at least this many digits.
-const PADDED_ADDRESS: usize = 8;
-
 /// What the user has said about a trace.
 #[derive(Clone, Default)]
 pub struct Reading {
@@ -24,6 +21,8 @@ pub struct Reading {
     pub column: Option<Column>,
     /// With this, plain numbers are addresses, unless the format is given as `pages`.
     pub page_size: Option<u64>,
+    /// The text was typed as an argument. It may be a pasted table, even if its format is given.
+    pub is_typed: bool,
 }
 
 pub struct Reader {
@@ -31,16 +30,20 @@ pub struct Reader {
     format: Option<Format>,
     /// The line from which the format was detected, unless it was given.
     detected_at: Option<u64>,
+    is_typed: bool,
     given_page_size: Option<u64>,
     page_size: u64,
     /// What is left of an access that crosses into another page.
     rest: Option<Parsed>,
     /// The first line that the course's driver would not read as we do, and what it would do there.
-    stumble: Option<(u64, &'static str)>,
-    stumble_matters: bool,
+    driver_trouble: Option<(u64, &'static str)>,
+    /// Whether the trace is one that the driver is meant to read.
+    driver_trouble_matters: bool,
     doubt: Doubt,
     /// The first line, if it was read as a page though it looks like an address.
     address_as_page: Option<String>,
+    /// How many bare numbers `--page-size` has made addresses of, while all lie in page 0.
+    numbers_in_page_0: Option<u64>,
     references: References,
     columns: Option<Box<Columns>>,
 }
@@ -48,13 +51,13 @@ pub struct Reader {
 impl Reader {
     /// For a caller that knows the format. `page_size` is for the formats that hold addresses.
     pub fn new(mut lines: Lines, format: Option<Format>, page_size: u64) -> Self {
-        let stumble = lines.recoded.then_some((
+        let driver_trouble = lines.recoded.then_some((
             1,
             "would misread this file (a byte-order mark, UTF-16 or compression)",
         ));
         let mut doubt = Doubt::default();
         if format.is_some() {
-            doubt.dispel();
+            doubt.settle();
         }
         if format.is_none_or(|format| format == Format::Refs) {
             lines.break_in = words::break_in;
@@ -63,13 +66,15 @@ impl Reader {
             lines,
             format,
             detected_at: None,
+            is_typed: false,
             given_page_size: None,
             page_size,
             rest: None,
-            stumble,
-            stumble_matters: false,
+            driver_trouble,
+            driver_trouble_matters: false,
             doubt,
             address_as_page: None,
+            numbers_in_page_0: None,
             references: References::default(),
             columns: None,
         }
@@ -79,10 +84,13 @@ impl Reader {
     pub fn open(lines: Lines, reading: &Reading) -> Result<Self> {
         let page_size = reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut reader = Self {
+            is_typed: reading.is_typed,
             given_page_size: reading.page_size,
             references: References::new(reading.page_size),
             ..Self::new(lines, reading.format, page_size)
         };
+        reader.numbers_in_page_0 = reading.page_size.map(|_| 0);
+        reader.doubt.has_page_size = reading.page_size.is_some();
         if let Some(column) = &reading.column {
             reader.lines.break_in = |_| None;
             let columns = Columns::new(&mut reader.lines, column, reading.page_size)?;
@@ -128,13 +136,16 @@ impl Reader {
     /// Says so if the course's driver would not get through what has been read.
     pub fn warning(&self) -> Option<String> {
         let name = self.lines.name();
-        let (line, trouble) = self.stumble.filter(|_| self.stumble_matters)?;
+        let (line, trouble) = self
+            .driver_trouble
+            .filter(|_| self.driver_trouble_matters)?;
         Some(format!("{name}:{line}: the course's driver {trouble}"))
     }
 
     /// Every way in which what has been read may have been meant otherwise.
     pub fn doubts(&self) -> Vec<String> {
-        let mut doubts = self.references.doubts(self.detected_at.is_none());
+        let declared = self.detected_at.is_none() && !self.is_typed;
+        let mut doubts = self.references.doubts(declared);
         doubts.extend(self.doubt.warning());
         doubts.extend(self.columns.as_ref().and_then(|it| it.doubt.clone()));
         if let Some(line) = &self.address_as_page {
@@ -150,9 +161,14 @@ impl Reader {
                 }
                 _ => None,
             };
-            doubts.extend(
-                reason.map(|why| format!("--page-size does not change the pages, as {why}")),
-            );
+            if let Some(why) = reason {
+                doubts.push(format!("--page-size does not change the pages, as {why}"));
+            } else if self.numbers_in_page_0.is_some_and(|count| count > 1) {
+                doubts.push(
+                    "every address lies in page 0; if the numbers are pages, leave out --page-size"
+                        .into(),
+                );
+            }
         }
         let name = self.lines.name();
         doubts
@@ -174,7 +190,11 @@ impl Reader {
             let Some(entry) = self.read()? else { break };
             batch[len] = keep(entry.touch);
             len += 1;
-            if let (Some(format), None, false) = (self.format, &self.rest, self.doubt.lingers()) {
+            let may_hurry =
+                self.rest.is_none() && !self.doubt.is_open() && self.numbers_in_page_0.is_none();
+            if let Some(format) = self.format
+                && may_hurry
+            {
                 let holds_pages = format == Format::Pages && !self.numbers_are_addresses();
                 let page_size = if holds_pages { 1 } else { self.page_size };
                 len += self.lines.bulk(|text| {
@@ -191,6 +211,7 @@ impl Reader {
             return columns.next(&mut self.lines);
         }
         if let Some(entry) = self.references.next() {
+            self.watch_page_0(&entry);
             return Ok(Some(entry));
         }
         let parsed = match self.rest.take() {
@@ -200,6 +221,7 @@ impl Reader {
         let Some(Parsed { first, len }) = parsed else {
             return Ok(None);
         };
+        self.watch_page_0(&first);
         let room = self.page_size - u64::from(first.offset.0);
         if len > room {
             let touch = Touch {
@@ -219,10 +241,20 @@ impl Reader {
     }
 
     #[inline]
+    fn watch_page_0(&mut self, entry: &Entry) {
+        if let Some(count) = self.numbers_in_page_0 {
+            let is_bare = matches!(self.format, Some(Format::Refs | Format::Pages));
+            self.numbers_in_page_0 = (is_bare && entry.touch.page == 0).then_some(count + 1);
+        }
+    }
+
+    #[inline]
     fn parse_line(&mut self) -> Result<Option<Parsed>> {
         while let Some((number, raw)) = self.lines.next()? {
-            if self.stumble.is_none() && self.format.is_none_or(|format| format == Format::Cse473) {
-                self.stumble = driver_trouble(raw).map(|trouble| (number, trouble));
+            if self.driver_trouble.is_none()
+                && self.format.is_none_or(|format| format == Format::Cse473)
+            {
+                self.driver_trouble = trouble_with(raw).map(|trouble| (number, trouble));
             }
             let line = significant(self.lines.last());
             if line.is_empty() {
@@ -253,10 +285,11 @@ impl Reader {
                 parsed.first = Entry::at(page, self.page_size, access);
             }
             parsed.first.line = number;
-            if self.doubt.lingers() {
+            if self.doubt.is_open() {
                 self.doubt.see(format, line, &parsed.first);
             }
-            self.stumble_matters |= self.stumble.is_some() && format == Format::Cse473;
+            self.driver_trouble_matters |=
+                self.driver_trouble.is_some() && format == Format::Cse473;
             return Ok(Some(parsed));
         }
         Ok(None)
@@ -321,7 +354,7 @@ impl Iterator for Reader {
 
 /// The course's driver splits on spaces alone, and knows only lower-case operations and decimal
 /// numbers.
-fn driver_trouble(line: &[u8]) -> Option<&'static str> {
+fn trouble_with(line: &[u8]) -> Option<&'static str> {
     let mut fields = line
         .split(|&byte| byte == b' ')
         .filter(|field| !field.is_empty());

@@ -2,6 +2,7 @@
 
 use super::detect::Layout;
 use super::entry::Entry;
+use super::signs::Signs;
 use super::text::shown;
 use super::words::{self, Notation, Word, operation};
 use crate::engine::Access;
@@ -25,23 +26,6 @@ pub struct References {
     signs: Signs,
 }
 
-/// What suggests that the text was meant otherwise than it was read.
-#[derive(Default)]
-struct Signs {
-    /// How many lines had references, and the number of the latest.
-    lines: usize,
-    latest_line: u64,
-    /// The references on each line, while the lines look like the rows of a table.
-    width: Option<usize>,
-    /// A label that had just one reference after it, as `Frames: 3` has.
-    short_label: Option<String>,
-    /// The first number with a zero in front.
-    padded: Option<String>,
-    /// The first word such as `1,024`.
-    grouped: Option<String>,
-    r_or_w_as_page: bool,
-}
-
 impl References {
     pub fn new(page_size: Option<u64>) -> Self {
         Self {
@@ -53,10 +37,12 @@ impl References {
     /// Reads a significant line. `next` then gives its references.
     pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
         let line = String::from_utf8_lossy(line);
-        let (label, text) = match std::mem::replace(&mut self.seen_a_line, true) {
-            false => words::split_label(&line),
-            true => ("", &*line),
+        let (label, text) = if self.seen_a_line {
+            ("", &*line)
+        } else {
+            words::split_label(&line)
         };
+        self.seen_a_line = true;
         let mut words = words::split(text);
         if let [run] = words[..]
             && self.layout.is_run()
@@ -84,6 +70,7 @@ impl References {
                 access = next.and_then(operation);
             }
             parsed.access = parsed.access.or(access);
+            self.signs.has_unmarked_page |= parsed.access.is_none();
             self.push(parsed, number);
         }
         self.signs.see_line(label, text, number, self.waiting.len());
@@ -92,11 +79,10 @@ impl References {
 
     fn parse(&mut self, word: &str) -> Result<Word, String> {
         let Some(parsed) = Word::parse(word) else {
-            let why = "is neither a decimal page number nor one letter (for CSV, give --column)";
-            return Err(refusal(word, why));
+            return Err(refusal(word, self.why_unreadable(word)));
         };
         if *self.notation.get_or_insert(parsed.notation) != parsed.notation {
-            let why = "mixes letters with numbers (for CSV, give --column)";
+            let why = "mixes letters with numbers (for a CSV file, give --column)";
             return Err(refusal(word, why));
         }
         if parsed.hexadecimal && self.page_size.is_none() {
@@ -107,6 +93,20 @@ impl References {
         }
         self.signs.r_or_w_as_page |= self.layout == Layout::Plain && operation(word).is_some();
         Ok(parsed)
+    }
+
+    fn why_unreadable(&self, word: &str) -> &'static str {
+        let is_hexadecimal = word.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let has_letter = word.bytes().any(|byte| byte.is_ascii_alphabetic());
+        if word == "-1" {
+            "is no page; if it marks the end, leave it out"
+        } else if word.contains("..") || word.contains('…') || word.contains(words::DASHES) {
+            "is no page; if it stands for a range, write that out"
+        } else if self.page_size.is_some() && is_hexadecimal && has_letter {
+            "is no decimal address; put 0x in front of each hexadecimal one"
+        } else {
+            "is neither a decimal page number nor one letter (for a CSV file, give --column)"
+        }
     }
 
     fn push(&mut self, word: Word, line: u64) {
@@ -163,7 +163,7 @@ impl References {
     /// Each choice that the reader made between two meanings. If the format was `declared`, the
     /// text is known to be no table.
     pub fn doubts(&self, declared: bool) -> Vec<String> {
-        let (mut doubts, signs) = (Vec::new(), &self.signs);
+        let mut doubts = Vec::new();
         match (self.layout, self.notation()) {
             (Layout::RunOfLetters, _) => {
                 doubts.push(
@@ -172,7 +172,7 @@ impl References {
             }
             (Layout::RunOfDigits, _) => doubts.push(
                 "the run of digits was read as a reference string, one page a digit; if it is one \
-                 page, say --format pages"
+                 page, put a comma after it, or in a file say --format pages"
                     .into(),
             ),
             (Layout::LettersThenOperations | Layout::OperationsThenPages, Notation::Letters) => {
@@ -180,68 +180,9 @@ impl References {
             }
             _ => {}
         }
-        if signs.r_or_w_as_page {
-            doubts.push("R or W was read as a page; to mark a write, attach it, as in Aw".into());
-        }
-        if let Some(word) = &signs.padded {
-            let word = shown(word.as_bytes());
-            doubts.push(format!(
-                "'{word}' was read as a page; if it is an address, give --page-size"
-            ));
-        }
-        if let Some(word) = &signs.grouped {
-            let word = shown(word.as_bytes());
-            doubts.push(format!(
-                "'{word}' was split at its comma; if it is one number, leave that out"
-            ));
-        }
-        if let Some(label) = signs.short_label.as_ref().filter(|_| signs.lines > 1) {
-            let label = shown(label.as_bytes());
-            doubts.push(format!(
-                "what follows '{label}' was read as the first reference"
-            ));
-        }
-        if let Some(width @ 2..) = signs.width.filter(|_| signs.lines > 1 && !declared) {
-            doubts.push(format!(
-                "every line has {width} fields, and all were read as one reference string; for a \
-                 table, give --column (or --format refs, if this is right)"
-            ));
-        }
+        doubts.extend(self.signs.doubts(declared));
         doubts
     }
-}
-
-impl Signs {
-    fn see_line(&mut self, label: &str, text: &str, number: u64, references: usize) {
-        if references == 0 {
-            return;
-        }
-        if !label.is_empty() && references == 1 {
-            self.short_label = Some(label.into());
-        }
-        if self.grouped.is_none() && text.contains(' ') {
-            let mut words = text
-                .split(' ')
-                .map(|word| word.trim_end_matches([',', '.']));
-            self.grouped = words.find(|word| is_grouped(word)).map(String::from);
-        }
-        // A line that is too long comes in several parts, which have one number.
-        let is_whole = std::mem::replace(&mut self.latest_line, number) != number;
-        let same_width = self.lines == 0 || self.width == Some(references);
-        self.width = Some(references).filter(|_| is_whole && same_width);
-        self.lines += 1;
-    }
-}
-
-/// Whether a word could be one number with a comma before its last three digits.
-fn is_grouped(word: &str) -> bool {
-    let Some((thousands, rest)) = word.rsplit_once(',') else {
-        return false;
-    };
-    let all_digits = word
-        .bytes()
-        .all(|byte| byte.is_ascii_digit() || byte == b',');
-    all_digits && !thousands.is_empty() && rest.len() == 3
 }
 
 fn refusal(word: &str, why: &str) -> String {

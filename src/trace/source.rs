@@ -11,10 +11,15 @@ pub type Source = Box<dyn Read + Send>;
 /// Undoes gzip, zstd and UTF-16, and drops a byte-order mark. Also says whether it did any of that.
 pub fn decode(source: Source) -> io::Result<(Source, bool)> {
     let (start, source) = peek(source)?;
-    let (zipped, (start, mut source)) = match start[..] {
-        [0x1f, 0x8b, ..] => (true, peek(Box::new(MultiGzDecoder::new(source)))?),
-        _ if zstd::starts(&start) => (true, peek(Box::new(zstd::Decoder::new(source)))?),
-        _ => (false, (start, source)),
+    let (compressed, source): (bool, Source) = match start[..] {
+        [0x1f, 0x8b, ..] => (true, Box::new(MultiGzDecoder::new(source))),
+        _ if zstd::starts(&start) => (true, Box::new(zstd::Decoder::new(source))),
+        _ => (false, source),
+    };
+    let (start, mut source) = if compressed {
+        peek(source)?
+    } else {
+        (start, source)
     };
     if let Some(kind) = unreadable_kind(&start) {
         let cause = format!("this is {kind} file; unpack it first (only gzip and zstd are read)");
@@ -24,17 +29,13 @@ pub fn decode(source: Source) -> io::Result<(Source, bool)> {
         [0xef, 0xbb, 0xbf, ..] => return source.read_exact(&mut [0; 3]).map(|()| (source, true)),
         [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UTF_16LE,
         [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UTF_16BE,
-        _ => return Ok((source, zipped)),
+        _ => return Ok((source, compressed)),
     };
-    Ok((
-        Box::new(
-            DecodeReaderBytesBuilder::new()
-                .encoding(Some(encoding))
-                .strip_bom(true)
-                .build(source),
-        ),
-        true,
-    ))
+    let decoded = DecodeReaderBytesBuilder::new()
+        .encoding(Some(encoding))
+        .strip_bom(true)
+        .build(source);
+    Ok((Box::new(decoded), true))
 }
 
 /// Knows the other ways of packing a file by their first four bytes.

@@ -3,8 +3,8 @@
 use super::text::number;
 use crate::engine::Access;
 
-const SEPARATORS: &str = ",;[](){}<>⟨⟩〈〉→⇒⟶\"'“”，、";
-const DASHES: [char; 4] = ['-', '–', '—', '−'];
+const SEPARATORS: &str = ",;[](){}<>⟨⟩〈〉→⇒⟶\"'“”，、|\u{200b}";
+pub const DASHES: [char; 4] = ['-', '–', '—', '−'];
 
 /// What a trace calls its pages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,20 +81,27 @@ pub fn operation(word: impl AsRef<[u8]>) -> Option<Access> {
     }
 }
 
-/// Splits a line at spaces, commas, brackets and arrows, and drops a final full stop.
+/// Splits a line at spaces, commas, brackets and arrows, and drops `and` and a final full stop.
 ///
-/// A dash between two words separates them only if nothing else on the line does. So `7-0-1` is
-/// three words, but the range in `1, 5-8` and the `-1` that ends a program's input stay whole, and
-/// are then refused.
+/// A dash separates words only where commas and spaces do not. So `7-0-1` and `7 - 0 - 1` are three
+/// words each, but the dashes of the ranges in `1, 5-8` and `1, 5 - 8`, and of the `-1` that ends a
+/// program's input, are kept. They are then refused.
 pub fn split(line: &str) -> Vec<&str> {
     let line = line.strip_suffix('.').unwrap_or(line);
-    let separates = |letter: char| letter.is_whitespace() || SEPARATORS.contains(letter);
-    let words: Vec<&str> = line
-        .split("=>")
-        .flat_map(|part| part.split(separates))
-        .map(|word| word.trim_end_matches(DASHES))
-        .filter(|word| !word.is_empty())
-        .collect();
+    let has_commas = line.trim_end_matches([',', ';']).contains([',', ';']);
+    let mut words = Vec::new();
+    for part in line.split("=>") {
+        for piece in part.split_inclusive(separates) {
+            let mut word = piece.trim_end_matches(separates);
+            let is_arrow = piece.ends_with('>');
+            if is_arrow || !has_commas {
+                word = word.trim_end_matches(DASHES);
+            }
+            if !word.is_empty() && word != "and" {
+                words.push(word);
+            }
+        }
+    }
     match words[..] {
         [only] if !only.starts_with(DASHES) => {
             let parts = only.split(DASHES);
@@ -104,20 +111,47 @@ pub fn split(line: &str) -> Vec<&str> {
     }
 }
 
-/// Splits a label such as `Reference string:`, `pages =` or `1)` from the rest of a line.
+fn separates(letter: char) -> bool {
+    letter.is_whitespace() || SEPARATORS.contains(letter)
+}
+
+/// Whether a line is just two rising numbers with a dash between them, such as `1-5`.
+pub fn is_range(line: &str) -> bool {
+    let value = |text: &str| number(text.trim().as_bytes(), 10);
+    match line
+        .split_once(DASHES)
+        .map(|(first, last)| (value(first), value(last)))
+    {
+        Some((Some(first), Some(last))) => last.saturating_sub(first) > 1,
+        _ => false,
+    }
+}
+
+/// Splits a label such as `Reference string:`, `pages =`, `1)`, `Q3.` or `(a)` from its line.
 pub fn split_label(line: &str) -> (&str, &str) {
     if let Some((name, rest)) = line.split_once([':', '=']) {
-        let words = split(name);
-        let all_pages = words.len() > 1 && words.iter().all(|word| Word::parse(word).is_some());
+        let is_page = |word: &str| Word::parse(word).is_some();
+        let starts_with_pages =
+            matches!(split(name)[..], [first, second, ..] if is_page(first) && is_page(second));
         let is_arrow = rest.starts_with('>');
-        if name.starts_with(char::is_alphabetic) && !all_pages && !is_arrow {
+        if name.starts_with(char::is_alphabetic) && !starts_with_pages && !is_arrow {
             return line.split_at(name.len() + 1);
         }
     }
-    match line.split_once(") ") {
-        Some((name, _)) if name.chars().all(char::is_alphanumeric) => line.split_at(name.len() + 1),
-        _ => ("", line),
+    if let Some((name, rest)) = line.split_once(") ") {
+        // In `(1) (2) (3)`, the first is a page like the others.
+        let inside = name.strip_prefix('(').filter(|_| !rest.contains('('));
+        if inside.unwrap_or(name).chars().all(char::is_alphanumeric) {
+            return line.split_at(name.len() + 1);
+        }
     }
+    if let Some((name, rest)) = line.split_once(". ")
+        && name.chars().all(char::is_alphanumeric)
+        && split(rest).len() > 1
+    {
+        return line.split_at(name.len() + 1);
+    }
+    ("", line)
 }
 
 /// Whether a line is meant as a reference string, even if it has a mistake further on.

@@ -137,16 +137,28 @@ async function load(id, file) {
 }
 
 /** Puts an exercise into the form, and runs it. @param {Object<string, string>} values */
-function start(values) {
+async function start(values) {
   for (const id of BOXES) fill(id, values[id] ?? "");
   const { policies, ...others } = { ...SETTINGS, ...values };
-  for (const box of policyBoxes()) box.checked = policies.split(",").includes(box.value);
+  const wanted = [...policies.split(","), others.policy].filter(Boolean);
+  for (const box of policyBoxes()) box.checked = wanted.includes(box.value);
+  // A field drops a value that it does not offer. To run without it would be another exercise.
+  const dropped = wanted.filter((name) => !chosenBoxes().some((box) => box.value === name));
   for (const id of Object.keys(SETTINGS)) {
-    if (id !== "policies") byId(id).value = others[id];
+    if (id === "policies") continue;
+    byId(id).value = others[id];
+    if (byId(id).value === others[id]) continue;
+    dropped.push(`${id}=${others[id]}`);
+    byId(id).value = SETTINGS[id];
   }
   step = /^\d+$/.test(values.step) ? Number(values.step) : null;
   if (values.log) byId("checking").open = true;
   if (values.format || values.column) byId("reading").open = true;
+  if (dropped.length > 0) {
+    running.abort();
+    tidyForm();
+    throw new Error(`The link has '${dropped[0]}', which the form does not offer`);
+  }
   return run();
 }
 
@@ -157,7 +169,10 @@ function startFromAddress() {
 
 function listenToBox(id) {
   const [box, picker] = [byId(id), byId(`${id}-file`)];
-  box.addEventListener("input", () => edited(id));
+  box.addEventListener("input", () => {
+    edited(id);
+    byId("link-note").textContent = "Press Run to bring the results and the address up to date.";
+  });
   box.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) attempt(run);
   });

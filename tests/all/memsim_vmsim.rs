@@ -54,13 +54,26 @@ fn public_memsim_outputs_match() {
 #[test]
 fn memsim_prints_both_forms() {
     let trace = "1000 W\n2fff R\n2000 R\n3000 R\n";
-    let debug = "Page fault        1 \nwritting          1 \nPage fault        2 \nDisk write        1 \nreading           2 \n\
-                 reading           2 \nPage fault        3 \nDiscard           2 \nreading           3 \n";
-    let plain = "total memory frames:  1\nevents in trace:      4\ntotal disk reads:     3\ntotal disk writes:    1\n\
+    let debug = "Page fault        1 \n\
+                 writting          1 \n\
+                 Page fault        2 \n\
+                 Disk write        1 \n\
+                 reading           2 \n\
+                 reading           2 \n\
+                 Page fault        3 \n\
+                 Discard           2 \n\
+                 reading           3 \n";
+    let plain = "total memory frames:  1\n\
+                 events in trace:      4\n\
+                 total disk reads:     3\n\
+                 total disk writes:    1\n\
                  page fault rate:      0.7500\n";
-    let extended = "total memory frames:                  1\nevents in trace:                      4\n\
-                    total disk reads:                     3\ntotal disk writes:                    1\n\
-                    page fault rate (%):            75.0000\nseed:                                 9\n";
+    let extended = "total memory frames:                  1\n\
+                    events in trace:                      4\n\
+                    total disk reads:                     3\n\
+                    total disk writes:                    1\n\
+                    page fault rate (%):            75.0000\n\
+                    seed:                                 9\n";
     assert_eq!(
         memsim("1 clock-clean debug", trace).ok(),
         [debug, plain].concat()
@@ -120,10 +133,18 @@ fn public_vmsim_outputs_match() {
 
 #[test]
 fn vmsim_skips_what_it_cannot_read_and_stops_at_a_bad_address() {
-    let state = "\n@ t=0, write to pA=5 (vA=4101)\n\nPageTable (Stat,Acc,Frame)\n[ 0] --, -1, -1\n[ 1] LM,  0,  0 @ 0\n\
-                 MemFrames\n[ 0]  1 @ 0\n[ 1] -1 @ 4096\n";
+    let state = "\n\
+                 @ t=0, write to pA=5 (vA=4101)\n\
+                 \n\
+                 PageTable (Stat,Acc,Frame)\n\
+                 [ 0] --, -1, -1\n\
+                 [ 1] LM,  0,  0 @ 0\n\
+                 MemFrames\n\
+                 [ 0]  1 @ 0\n\
+                 [ 1] -1 @ 4096\n";
     let expected = format!(
-        "vmsim: invalid input 'X 1', ignoring...\n{state}\n#loads = 1, #saves = 0, #replacements = 0\n"
+        "vmsim: invalid input 'X 1', ignoring...\n{state}\n\
+         #loads = 1, #saves = 0, #replacements = 0\n"
     );
     assert_eq!(vmsim("2 2", "X 1\r\n\r\nw 4101").ok(), expected);
     for address in ["8192", "-1", "99999999999999999999999"] {
@@ -155,7 +176,8 @@ fn vmsim_takes_the_handouts_name_for_clock() {
 
 #[test]
 fn vmsim_swap_holds_each_dirty_page_once() {
-    // Page 0 is saved, comes back and leaves clean with no second copy, and frees its slot when written.
+    // Page 0 is saved, comes back and leaves clean with no second copy, and frees its slot when
+    // written.
     let trace = "W 0\nR 4096\nR 0\nR 4096\nW 0\nR 4096\n";
     let shown = vmsim("2 1 --swap 1", trace).ok();
     let slots: Vec<&str> = shown
@@ -214,7 +236,10 @@ fn vmsim_locked_pages_stay_under_every_policy() {
 fn memsim_prints_the_python_skeletons_summary() {
     // 3 in 160 is just under 0.01875 as a double, and just over as a float.
     let trace = format!("1000 W\n2000 R\n{}", "3000 R\n".repeat(158));
-    let summary = "total memory frames: 2\nevents in trace: 160\ntotal disk reads: 3\ntotal disk writes: 1\n\
+    let summary = "total memory frames: 2\n\
+                   events in trace: 160\n\
+                   total disk reads: 3\n\
+                   total disk writes: 1\n\
                    page fault rate: 0.0187\n";
     assert_eq!(memsim("2 lru quiet --edition python", &trace).ok(), summary);
     assert_eq!(memsim("2 lru quiet --edition java", &trace).ok(), summary);

@@ -1,4 +1,5 @@
-//! Each policy as its rule reads, with scans in place of data structures. Nothing is shared with the engine.
+//! Each policy as its rule reads, with scans in place of data structures. Nothing is shared with
+//! the engine.
 
 /// A page, and whether it is written.
 pub type Access = (usize, bool);

@@ -17,7 +17,8 @@ fn lru(arguments: &str, trace: impl AsRef<[u8]>) -> Ran {
 
 #[test]
 fn the_books_answers() {
-    // Silberschatz, Galvin and Gagne, Operating System Concepts: the worked example, Belady's, and an exercise.
+    // Silberschatz, Galvin and Gagne, Operating System Concepts: the worked example, Belady's, and
+    // an exercise.
     assert_eq!(faults("-p fifo,opt,lru -f 3", SILBERSCHATZ), [15, 9, 12]);
     assert_eq!(faults("-p fifo -f 3,4", "1 2 3 4 1 2 5 1 2 3 4 5"), [9, 10]);
     let exercise = faults(
@@ -62,6 +63,10 @@ fn a_reference_string_may_be_written_in_many_ways() {
         format!("Reference string: {SILBERSCHATZ}"),
         format!("String (a):\n{SILBERSCHATZ}"),
         format!("2) {SILBERSCHATZ}"),
+        format!("(a) {SILBERSCHATZ}"),
+        format!("Q3. {SILBERSCHATZ}"),
+        SILBERSCHATZ.replace(", 4", ", and 4"),
+        SILBERSCHATZ.replace(", ", " | "),
         format!("ω = <{SILBERSCHATZ}>"),
         format!("P{}", SILBERSCHATZ.replace(", ", " P")),
         SILBERSCHATZ.replace(", ", "->"),
@@ -150,6 +155,13 @@ fn what_could_be_meant_otherwise_is_said_or_refused() {
         ("1 7\n2 8\n", "every line has 2 fields"),
         ("0100, 0432", "'0100' was read as a page"),
         ("0x1000\n0x1004\n", "'0x1000' was read as a page"),
+        ("1,024\n512\n", "'1,024' was split at its comma"),
+        ("(0,1) (1,2)", "brackets were ignored"),
+        ("4 3 2 (10)", "brackets were ignored"),
+        ("1-5", "'1-5' was read as two pages"),
+        ("(1) 7 0 1", "'(1)' was read as a label"),
+        ("Frames = 3, 7 0 1", "what follows 'Frames =' was read"),
+        ("1, 2, W 3, R 4", "taken to mark the page before it"),
         ("512, 1,024, 64", "'1,024' was split at its comma"),
         (
             "Frames: 3\n7 0 1",
@@ -158,10 +170,28 @@ fn what_could_be_meant_otherwise_is_said_or_refused() {
     ] {
         lru("", text).fails(0, &[warning]);
     }
+    for (text, warning) in [
+        ("1 2 3", "every address lies in page 0"),
+        ("1\n2\n3\n", "every address lies in page 0"),
+        ("0100 R\n0250 W\n", "read as hexadecimal"),
+    ] {
+        lru("--page-size 100", text).fails(0, &[warning]);
+    }
+    for text in [
+        "100,200,300",
+        "1 W 2 R",
+        "[(1, 2)]",
+        "With 3 frames: 1 2",
+        "1 -> 2, 3",
+    ] {
+        assert_eq!(lru("", text).err, "", "{text}");
+    }
     for (text, cause) in [
-        ("7 0 1 -1", "'-1' is neither"),
-        ("1, 5-8, 2", "'5-8' is neither"),
-        ("1, 2, ..., 9", "'...' is neither"),
+        ("7 0 1 -1", "'-1' is no page; if it marks the end"),
+        ("1, 5-8, 2", "'5-8' is no page; if it stands for a range"),
+        ("1, 5 - 8, 2", "'-' is no page"),
+        ("A, B, then: C", "'then:' is neither"),
+        ("1, 2, ..., 9", "'...' is no page"),
         ("String: 1 2\nFrames: 3", "stdin:2: the reference 'Frames:'"),
         ("0x10, 0x20", "looks like an address; give --page-size"),
         ("PK\x03\x04", "this is a zip file"),
@@ -170,6 +200,8 @@ fn what_could_be_meant_otherwise_is_said_or_refused() {
         lru("", text).fails(2, &[cause]);
     }
     lru("", b"\xfd7zXZ\0").fails(2, &["this is an xz file"]);
+    let typed_table = pagelab("sim -p lru -f 2 --refs").arg("1 7\n2 8").run();
+    typed_table.fails(0, &["every line has 2 fields"]);
     let one_page = lru("--format pages", "0172327103");
     assert!(one_page.out.contains("lru,2,1,1,") && one_page.err.is_empty());
 }
@@ -188,6 +220,8 @@ fn an_option_that_cannot_apply_gets_one_warning() {
         ("explain - -p opt --ties fifo", "1 2", "--ties"),
         ("explain - -p lru --edition 2019", "1 2", "--edition"),
         ("check - /dev/null -p 1 --ties fifo", "1 2", "--ties"),
+        ("vmsim 2 2 --seed 5", "R 1", "--seed"),
+        ("memsim /dev/stdin 2 lru quiet 5", "0 R", "SEED"),
         ("gen loop --alpha 2", "", "--alpha"),
     ] {
         let said = pagelab(arguments).feed(text).err;
@@ -360,7 +394,8 @@ fn page_numbers_in_the_place_of_addresses_are_noticed() {
 
 #[test]
 fn zstd_is_read_frame_by_frame() {
-    // RFC 8878: the magic number, a header that gives the size, and one last block that is not compressed.
+    // RFC 8878: the magic number, a header that gives the size, and one last block that is not
+    // compressed.
     let frame = |flags: u8, text: &str| {
         [
             &[

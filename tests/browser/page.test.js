@@ -101,6 +101,15 @@ test("the grids fill in by steps, and the address keeps the exercise", async (t)
   assert.equal(await isShown(page, "#totals"), true);
 });
 
+test("a link's values are all used, or refused", async (t) => {
+  const page = await open(t, { fragment: "#trace=1+2&policy=clock" });
+  assert.equal(await value(page, "#policy"), "clock");
+  for (const [part, name] of [["ties=oldest", "ties=oldest"], ["policies=lru,best", "best"]]) {
+    const refused = await open(t, { fragment: `#trace=1+2&${part}` });
+    assert.match(await text(refused, "#title"), new RegExp(`The link has '${name}'`));
+  }
+});
+
 test("totals are sim's, whatever the format and the options", async (t) => {
   const page = await open(t);
   const policies = (await texts(page, "#policies label")).join(",");

@@ -110,4 +110,6 @@ async function inspect(page, picture, look) {
   assert.deepEqual(findings, []);
 }
 
-module.exports = { root, out, example, LOOKS, pagelab, write, visit, text, texts, isShown, inspect };
+module.exports = {
+  root, out, example, LOOKS, pagelab, write, visit, text, texts, isShown, inspect,
+};

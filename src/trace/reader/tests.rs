@@ -100,25 +100,36 @@ const PIECES: &[&[u8]] = &[
 
 proptest! {
     // PROPTEST_CASES raises the number of cases, which turns these into a fuzzer.
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(473), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(473),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn any_way_of_saving_gives_the_same_touches(
-        accesses in prop::collection::vec((prop_oneof![0..20_u64, 0..20_000_000_u64, 0..1_u64 << 52], any::<bool>()), 0..40),
+        accesses in prop::collection::vec(
+            (prop_oneof![0..20_u64, 0..20_000_000_u64, 0..1_u64 << 52], any::<bool>()),
+            0..40,
+        ),
         format in select(&FORMATS[..]),
         end in select(&["\n", "\r\n", "\r", " \n\n", " # note\n"][..]),
         (shout, tabs, trimmed, way) in (any::<bool>(), any::<bool>(), any::<bool>(), 0..8_u8),
     ) {
-        let entry = |&(page, write)| Entry::new(page, Offset(64), Access::write_if(write && !matches!(format, Format::Pages | Format::Refs)));
+        let has_writes = !matches!(format, Format::Pages | Format::Refs);
+        let entry =
+            |&(page, write)| Entry::new(page, Offset(64), Access::write_if(write && has_writes));
         // A lone number is a run of digits.
         prop_assume!(format != Format::Pages || accesses.len() != 1);
         let entries: Vec<Entry> = accesses.iter().map(entry).collect();
         let mut text = Vec::new();
         entries.iter().for_each(|entry| format.write(&mut text, entry, 4096).unwrap());
-        let text = String::from_utf8(text).unwrap().replace(' ', if tabs { "\t" } else { " " }).replace('\n', end);
+        let text = String::from_utf8(text).unwrap();
+        let text = text.replace(' ', if tabs { "\t" } else { " " }).replace('\n', end);
         let text = if shout { text.to_uppercase() } else { text };
         let bytes = saved(if trimmed { text.trim_end() } else { &text }, way);
-        prop_assert_eq!(touches(&bytes, None), Ok(entries.iter().map(|entry| entry.touch).collect()));
+        let expected = entries.iter().map(|entry| entry.touch).collect();
+        prop_assert_eq!(touches(&bytes, None), Ok(expected));
     }
 
     #[test]
@@ -132,7 +143,12 @@ proptest! {
     }
 
     #[test]
-    fn one_damaged_byte_never_panics(format in select(&FORMATS[..]), way in 0..8_u8, at: prop::sample::Index, byte: u8) {
+    fn one_damaged_byte_never_panics(
+        format in select(&FORMATS[..]),
+        way in 0..8_u8,
+        at: prop::sample::Index,
+        byte: u8,
+    ) {
         let mut text = Vec::new();
         for page in [1, 22, 333, 4444, 7_777_777, 1 << 51, 5, 6, 7, 8] {
             format.write(&mut text, &Entry::new(page, Offset(4092), Access::Write), 4096).unwrap();
@@ -159,7 +175,8 @@ fn line_numbers_survive_the_fast_path_and_buffer_edges() {
 
 #[test]
 fn a_lackey_access_touches_every_page_that_it_crosses() {
-    let text = b"==7== Lackey\nI  0ffe,4\n M 2000,8\nI  2fff,2\n L ffffffffffffffff,1\n==7== Exit code: 0\n";
+    let text = b"==7== Lackey\nI  0ffe,4\n M 2000,8\nI  2fff,2\n L ffffffffffffffff,1\n\
+                 ==7== Exit code: 0\n";
     let read = touches(text, None).unwrap();
     let pages: Vec<_> = read
         .iter()
