@@ -105,11 +105,12 @@ fn sim_needs_no_threads() {
 #[test]
 fn running_out_of_memory_is_a_message() {
     let pages = r#""$0" gen loop -n 999999999 --pages 999999999 --format memsim"#;
+    let long_lines = r#"yes "$(printf %090d 1) R""#;
     for (input, arguments, status) in [
         (pages, "sim - -p opt -f 4", 2),
         (pages, "sim - -p lru -f all", 2),
         (pages, "sim - -p fifo -f 4", 2),
-        (pages, "explain - -p opt", 2),
+        (long_lines, "explain - -p opt", 2),
         ("yes 0 R", "memsim /dev/stdin 4 opt quiet", 255),
         ("yes R 0", "vmsim 4 4 --policy opt", 70),
     ] {

@@ -83,7 +83,9 @@ macro_rules! policies {
                 totals: &mut Totals,
             ) -> Result<(), AllPinned> {
                 match self {
-                    $(Self::$kind(policy) => serve::run(policy, frames, pinned, references, totals),)*
+                    $(Self::$kind(policy) => {
+                        serve::run(policy, frames, pinned, references, totals)
+                    })*
                 }
             }
         }
