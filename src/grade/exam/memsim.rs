@@ -27,16 +27,18 @@ const RUNS: [(u32, usize); 16] = [
     (64, 3000),
     (300, 5000),
 ];
-/// For `rand`: frames, pages and the share of writes. With one frame, or a frame for every page,
-/// its totals are exact; with no reads or no writes, its disk writes are.
-const RAND_RUNS: [(u32, u64, f64); 5] = [
-    (1, 4, 0.3),
-    (8, 8, 0.3),
-    (3, 7, 1.0),
-    (3, 7, 0.0),
-    (5, 12, 0.3),
+/// For `rand`: frames, pages, the share of writes and the accesses. With one frame, or a frame for
+/// every page, its totals are exact; with no reads or no writes, its disk writes are. What fails by
+/// chance shrinks badly, so there are short runs too.
+const RAND_RUNS: [(u32, u64, f64, usize); 7] = [
+    (1, 2, 0.5, 12),
+    (4, 4, 0.3, 16),
+    (1, 4, 0.3, 300),
+    (8, 8, 0.3, 300),
+    (3, 7, 1.0, 300),
+    (3, 7, 0.0, 300),
+    (5, 12, 0.3, 300),
 ];
-const RAND_LEN: usize = 300;
 const WRITES: f64 = 0.3;
 /// As long as the course's real traces.
 const THOROUGH: (u32, usize) = (16, 1_000_000);
@@ -73,11 +75,11 @@ pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
             cases.push(Case::new(setup(policy, frames), entries.clone()));
         }
     }
-    for (frames, pages, writes) in RAND_RUNS
+    for (frames, pages, writes, len) in RAND_RUNS
         .into_iter()
         .filter(|_| policies.contains(&Kind::Rand))
     {
-        let entries = scattered(&mut random, RAND_LEN, pages, writes);
+        let entries = scattered(&mut random, len, pages, writes);
         cases.push(Case::new(setup(Kind::Rand, frames), entries));
     }
     cases

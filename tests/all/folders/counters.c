@@ -49,6 +49,8 @@ static void on_fault(int signal, siginfo_t *info, void *context)
 {
     int number = ((char *)info->si_addr - region) / size;
     struct page *page = &pages[number];
+    (void)signal;
+    (void)context;
     signals++;
     if (!page->resident) {
         faults++;
