@@ -1,4 +1,4 @@
-//! Noticing numbers that were read as addresses, but may be pages or may be in another base.
+//! Noticing numbers that may have been meant otherwise: as pages, in another base or digit by digit.
 
 use super::entry::Entry;
 use super::format::Format;
@@ -8,6 +8,30 @@ use super::text::fields;
 const LINES_WITHOUT_LETTERS: u64 = 16;
 /// Tools print an address with zeros in front, to at least this many digits.
 pub const PADDED_ADDRESS: usize = 8;
+
+/// A printed run of digits that is wrapped or grouped has this many parts at most, and all but the
+/// last have at least this many digits.
+const RUN_PARTS: usize = 8;
+const RUN_PART_DIGITS: usize = 5;
+
+/// What is doubtful in the whole of a short text of pages.
+pub fn of_short_text(text: &[u8]) -> Option<&'static str> {
+    let parts: Vec<&[u8]> = fields(text).take(RUN_PARTS + 1).collect();
+    let is_broken_run = (2..=RUN_PARTS).contains(&parts.len())
+        && parts.iter().all(|part| part.iter().all(u8::is_ascii_digit))
+        && (parts.iter().rev().skip(1)).all(|part| part.len() >= RUN_PART_DIGITS);
+    let hides_pages = |line: &[u8]| match line.iter().position(|&byte| byte == b'#') {
+        Some(at @ 1..) => line.get(at + 1).is_some_and(u8::is_ascii_digit),
+        _ => false,
+    };
+    if is_broken_run {
+        Some("each number was read as one page; if each digit is one, join them into one word")
+    } else if text.split(|&byte| byte == b'\n').any(hides_pages) {
+        Some("a '#' before a number was read as the start of a comment")
+    } else {
+        None
+    }
+}
 
 #[derive(Default)]
 pub struct Doubt {

@@ -2,7 +2,7 @@
 
 use super::columns::{Column, Columns};
 use super::detect::{Layout, format_of};
-use super::doubt::{Doubt, PADDED_ADDRESS};
+use super::doubt::{self, Doubt, PADDED_ADDRESS};
 use super::entry::{DEFAULT_PAGE_SIZE, Entry, Touch};
 use super::format::{Format, Parsed};
 use super::lines::Lines;
@@ -40,6 +40,8 @@ pub struct Reader {
     /// Whether the trace is one that the driver is meant to read.
     driver_trouble_matters: bool,
     doubt: Doubt,
+    /// It is told only if the text turns out to hold pages.
+    doubt_of_text: Option<&'static str>,
     /// The first line, if it was read as a page though it looks like an address.
     address_as_page: Option<String>,
     /// How many bare numbers `--page-size` has made addresses of, while all lie in page 0.
@@ -73,6 +75,7 @@ impl Reader {
             driver_trouble,
             driver_trouble_matters: false,
             doubt,
+            doubt_of_text: None,
             address_as_page: None,
             numbers_in_page_0: None,
             references: References::default(),
@@ -98,6 +101,9 @@ impl Reader {
         } else if reading.format.is_none_or(|format| format == Format::Refs) {
             let (start, whole) = reader.lines.ahead()?;
             let layout = Layout::of(start, whole);
+            if whole && reading.page_size.is_none() {
+                reader.doubt_of_text = doubt::of_short_text(start);
+            }
             reader.references.layout = match layout {
                 // With a page size, a lone number is an address.
                 Layout::RunOfDigits if reading.page_size.is_some() => Layout::Plain,
@@ -147,6 +153,9 @@ impl Reader {
         let declared = self.detected_at.is_none() && !self.is_typed;
         let mut doubts = self.references.doubts(declared);
         doubts.extend(self.doubt.warning());
+        if !declared && matches!(self.format, Some(Format::Refs | Format::Pages)) {
+            doubts.extend(self.doubt_of_text.map(String::from));
+        }
         doubts.extend(self.columns.as_ref().and_then(|it| it.doubt.clone()));
         if let Some(line) = &self.address_as_page {
             doubts.push(format!(

@@ -149,6 +149,8 @@ fn a_page_size_makes_addresses_of_numbers() {
 fn what_could_be_meant_otherwise_is_said_or_refused() {
     for (text, warning) in [
         ("0172327103\n", "one page a digit"),
+        ("701203\n142303\n21\n", "if each digit is one"),
+        ("1, #2, #3", "the start of a comment"),
         ("ABCA", "one page a letter"),
         ("A R\nB W\n", "R and W were read as reads and writes"),
         ("A W B C", "R or W was read as a page"),
