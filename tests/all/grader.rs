@@ -98,6 +98,7 @@ fn right_solutions_pass() {
 }
 
 #[test]
+#[ignore = "takes a minute; CI runs it"]
 fn each_misreading_is_caught_shrunk_and_named() {
     let solution = planted();
     for (mistake, name) in MISREADINGS {

@@ -261,8 +261,8 @@ fn count_true_findings(
     Some(findings.len())
 }
 
-/// Grades every `step`th mutant, and returns how many findings each one that failed has.
-fn grade_mutants(step: usize) -> Vec<usize> {
+/// Grades every mutant, and returns how many findings each one that failed has.
+fn grade_mutants() -> Vec<usize> {
     let scratch = Scratch::new();
     let planted = Program::new("c_harness/driver.c c_harness/trace.c tests/c/planted.c");
     let cc = |words: &str| {
@@ -281,7 +281,7 @@ fn grade_mutants(step: usize) -> Vec<usize> {
     };
 
     let (mut counts, mut misjudged) = (Vec::new(), String::new());
-    for mutant in mutants().iter().step_by(step) {
+    for mutant in &mutants() {
         scratch.write("mutant.c", &mutant.source);
         if cc("driver.o trace.o mutant.c -o mutant").run().status != 0 {
             continue;
@@ -306,14 +306,9 @@ fn grade_mutants(step: usize) -> Vec<usize> {
 }
 
 #[test]
-fn some_mutants_get_true_findings_only() {
-    assert!(grade_mutants(25).len() >= 5);
-}
-
-#[test]
 #[ignore = "takes minutes; CI runs it"]
 fn all_mutants_get_true_findings_only() {
-    let counts = grade_mutants(1);
+    let counts = grade_mutants();
     let having = |number: usize| counts.iter().filter(|&&count| count == number).count();
     let median = counts[counts.len() / 2];
     let [one, two, three] = [1, 2, 3].map(having);
