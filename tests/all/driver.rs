@@ -48,6 +48,7 @@ fn agrees_at_scale(policy: usize, pages: usize, frames: usize, len: usize) {
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn fifo_is_exact_past_the_mapping_limit() {
     agrees_at_scale(1, 400_000, 100_000, 400_000);
 }

@@ -69,6 +69,7 @@ fn failure(solution: &Program, mistake: &str, options: &str, placeholders: &str)
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn right_solutions_pass() {
     let (scratch, solution) = (Scratch::new(), planted());
     for program in [solution.path(), built("out")] {
@@ -120,6 +121,7 @@ fn each_misreading_is_caught_shrunk_and_named() {
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn unknown_mistakes_are_caught_and_shrunk_but_not_named() {
     let solution = planted();
     for mistake in ["last-page-unsaved", "always-four-frames"] {
@@ -328,6 +330,7 @@ fn a_bad_command_is_status_2() {
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn the_suite_catches_and_names_each_misreading() {
     let (scratch, solution) = (Scratch::new(), planted());
     pagelab("suite").arg(scratch.path("")).run().ok();

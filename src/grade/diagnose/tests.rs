@@ -50,6 +50,7 @@ fn without_twists_the_model_is_the_engine() {
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn a_mix_of_known_mistakes_proves_only_mistakes_that_were_made() {
     let cases = exam(Edition::Y2020, 2);
     let forms = proof::forms_for(&Run::<Log>::imagined(&cases[0].setup, &[], &[]));

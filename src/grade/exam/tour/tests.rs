@@ -225,6 +225,7 @@ fn survivors_are_equivalent(policy: Kind, frames: usize) -> usize {
 }
 
 #[test]
+#[ignore = "is slow; CI runs it"]
 fn every_single_state_mutant_is_caught() {
     for frames in 1..=4 {
         // Under FIFO: each fill level's M bits, and then each place of the hand.
