@@ -134,7 +134,7 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecor
             ""
         };
         table.push(format!(
-            "{label:<20}{:>14}{found:>12}{mark}",
+            "{label:<20}{:>14}  {found:>10}{mark}",
             expected[index]
         ));
     }

@@ -235,20 +235,24 @@ pub fn frame_table(
     frames: &[(Frame, Option<Slot>)],
     hand: Option<Frame>,
 ) -> Vec<String> {
-    let mut lines = vec!["frame  page  R  M".to_owned()];
+    let slots = frames.iter().filter_map(|(_, slot)| *slot);
+    let width = slots
+        .map(|slot| setup.notation.name(slot.page).len())
+        .fold("page".len(), usize::max);
+    let mut lines = vec![format!("frame  {:>width$}  R  M", "page")];
     for &(frame, slot) in frames {
         let contents = match slot {
-            Some(slot) => slot_cells(setup, slot),
-            None => "  free      ".into(),
+            Some(slot) => slot_cells(setup, slot, width),
+            None => format!("{:>width$}      ", "free"),
         };
         let pointer = if hand == Some(frame) { "  <- hand" } else { "" };
-        let line = format!("{:>5}{contents}{pointer}", frame.0);
+        let line = format!("{:>5}  {contents}{pointer}", frame.0);
         lines.push(line.trim_end().to_owned());
     }
     lines
 }
 
-fn slot_cells(setup: &Setup, slot: Slot) -> String {
+fn slot_cells(setup: &Setup, slot: Slot, width: usize) -> String {
     let page = setup.notation.name(slot.page);
     let referenced = match slot.referenced {
         _ if !shows_bits(setup) => "-",
@@ -257,7 +261,7 @@ fn slot_cells(setup: &Setup, slot: Slot) -> String {
     };
     let modified = u8::from(slot.modified);
     let spared = if slot.spared { "  spared" } else { "" };
-    format!("{page:>6}  {referenced}  {modified}{spared}")
+    format!("{page:>width$}  {referenced}  {modified}{spared}")
 }
 
 /// Why an access has the code that it has, or no row at all.

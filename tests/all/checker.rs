@@ -51,6 +51,18 @@ fn a_wrong_victim_is_shown_with_the_state_and_the_rule() {
 }
 
 #[test]
+fn a_long_page_number_keeps_apart_from_its_frame() {
+    let scratch = Scratch::new();
+    scratch.write("trace", "read 1234567 0 0\nread 1 0 0\n");
+    scratch.write("log", log("0 1234567 -1 0 0x0000\n0 1 -1 0 0x0000\n"));
+    let mut check = pagelab("check trace log --policy 2");
+    assert_has(
+        &check.current_dir(scratch.path("")).run().exits(1),
+        "  frame     page  R  M\n      0  1234567  1  0  <- hand\n      1     free\n",
+    );
+}
+
+#[test]
 fn each_kind_of_difference_is_traced_to_its_line() {
     for (from, to, parts) in [
         (
