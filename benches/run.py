@@ -222,14 +222,17 @@ def check() -> None:
         mib = int(output(f"{peak} sh -c '{command} >/dev/null 2>&1; true'")) / 1024
         print(f"  check, {name}: times log's {baseline:.2f} s, {limit(seconds / baseline, 4)}; MiB {limit(mib, 64)}")
 
-    # Every access is to a new page, and the log is wrong in its last row.
-    times = []
-    for lines in 200_000, 2_000_000:
+    def ever_new_pages(lines: int) -> float:
+        """Every access is to a new page, and the log is wrong in its last row."""
         trace.write_text("".join(f"read {page} 0 0\n" for page in range(lines)))
         log.write_text(output(f"build/pagelab log {arguments}")[:-2] + "4\n")
-        times.append(statistics.median(on_two_cores(f"build/pagelab check {arguments} {log}", 1) for _ in range(3)))
-    growth = times[1] / times[0]
-    print(f"  check, ever new pages: {times[1]:.1f} s for 2,000,000; times that for 200,000, {limit(growth, 20)}")
+        return statistics.median(on_two_cores(f"build/pagelab check {arguments} {log}", 1) for _ in range(3))
+
+    # The first is the longest such log in which mistakes are looked for, and the second is the longest of all.
+    for lines in 100_000, 2_000_000:
+        seconds = ever_new_pages(lines)
+        growth = seconds / ever_new_pages(lines // 10)
+        print(f"  check, {lines} new pages: {seconds:.1f} s; times that for a tenth as many, {limit(growth, 20)}")
 
 
 def main(names: list[str]) -> None:

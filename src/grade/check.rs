@@ -90,6 +90,9 @@ impl Diagnosis {
         let mut allowed = proof::closest_set(&[run], &mistakes::forms_of(allow, &forms));
         let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
             vec![allowed.clone()]
+        } else if first.is_some_and(|first| first.access >= proof::SEARCHED_ACCESSES) {
+            // A mistake that shows so late is not named, and the search would replay all before it.
+            Vec::new()
         } else {
             proof::exact_sets(&[run], &forms)
         };
