@@ -161,6 +161,32 @@ fn a_missing_python_or_java_is_no_verdict() {
 }
 
 #[test]
+fn a_short_trace_that_fails_only_sometimes_is_run_until_it_does() {
+    if !is_installed("python3", "--version") {
+        return;
+    }
+    // A disk read too many with 8 frames, except on the second and third run of a short trace.
+    let scratch = Scratch::new();
+    let unreliable = format!(
+        r#"
+trace, history = open(path).read(), open({:?}, "a+")
+history.seek(0)
+times = history.read().count(repr(trace))
+history.write(repr(trace))
+if frame_count == 8 and (events == 300 or times not in (1, 2)):
+    reads += 1
+print("#,
+        scratch.path("history")
+    );
+    let source = solution("memsim.py").replacen("\nprint(", &unreliable, 1);
+    let verdict = grade("memsim.py", &source, "-p rand");
+    assert_has(
+        verdict["explanation"].as_str().unwrap(),
+        "Its runs can differ",
+    );
+}
+
+#[test]
 fn python_is_graded_and_esc_stands_for_clock() {
     if is_installed("python3", "--version") {
         let source = solution("memsim.py").replace("\"clock\"", "\"esc\"");

@@ -28,6 +28,9 @@ const MOST_SHRINKING_TIME: Duration = Duration::from_secs(4);
 /// A departure that does not show on a trace of its own gives way to the next of its kind, this
 /// many times. Each try costs a shrinking.
 const TRIES: usize = 2;
+/// A short trace that fails by chance is run up to this many times, to see it fail again. One that
+/// needs the right victim among 8 frames then shows 99 times in 100.
+const CHANCES: usize = 35;
 
 /// How far a finding's trace was made smaller.
 #[derive(Clone, Copy, PartialEq)]
@@ -297,11 +300,17 @@ impl Investigator<'_> {
         } else {
             Shrinking::Finished
         };
-        match confirmed(&small, shrinking)? {
-            // A crash often depends on what else is in memory, and may need its first trace.
-            None if small != start => confirmed(&start, Shrinking::Unfinished),
-            finding => Ok(finding),
+        let is_by_chance = shrinking == Shrinking::Erratic && !is_slow;
+        for _ in 0..if is_by_chance { CHANCES } else { 1 } {
+            if let Some(finding) = confirmed(&small, shrinking)? {
+                return Ok(Some(finding));
+            }
         }
+        if small == start {
+            return Ok(None);
+        }
+        // A crash often depends on what else is in memory, and may need its first trace.
+        confirmed(&start, Shrinking::Unfinished)
     }
 
     /// The solution failed, and nothing could be shown on a trace of its own. Gives the graded run
