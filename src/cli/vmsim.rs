@@ -25,7 +25,7 @@ struct Args {
     n_pages: Option<String>,
     /// Frames, which the processes share
     n_frames: Option<String>,
-    #[arg(long, default_value = "lru", value_parser = policy, help = policy_help())]
+    #[arg(long, default_value = "lru", value_parser = args::policy, help = policy_help())]
     policy: Kind,
     /// The seed of the rand policy [default: 1]
     #[arg(long)]
@@ -43,14 +43,6 @@ struct Args {
     /// The lab's year
     #[arg(long, default_value = "2019")]
     edition: Edition,
-}
-
-/// The lab's handout has a name of its own for the clock policy.
-fn policy(text: &str) -> Result<Kind, String> {
-    if text.trim().eq_ignore_ascii_case("clock-sweep") {
-        return Ok(Kind::Clock);
-    }
-    args::policy(text)
 }
 
 fn policy_help() -> String {

@@ -169,6 +169,12 @@ fn rand_may_give_whatever_some_victims_would() {
 }
 
 #[test]
+fn check_takes_vmsims_name_for_clock() {
+    let output = vmsim("--policy clock");
+    assert_has(&check(VMSIM_TRACE, output, "-p clock-sweep").ok(), "clock");
+}
+
+#[test]
 fn vmsims_output_is_judged_line_by_line_in_both_editions() {
     for (edition, dirty, clean) in [("2019", "LM,", "L-,"), ("2018", " M,", " L,")] {
         let right = vmsim(&format!("--edition {edition}"));
