@@ -192,10 +192,6 @@ fn policy_in(edition: Edition, text: &str) -> Result<Kind, String> {
             "'{text}' is a list, and this command takes one policy"
         ));
     }
-    // vmsim's handout has a name of its own for the clock.
-    if text.trim().eq_ignore_ascii_case("clock-sweep") {
-        return Ok(Kind::Clock);
-    }
     let numbered = text.parse().ok().and_then(|number| edition.policy(number));
     let found = numbered.or_else(|| Kind::from_name(text.trim()));
     found.ok_or_else(|| {

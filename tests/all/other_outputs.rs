@@ -169,9 +169,10 @@ fn rand_may_give_whatever_some_victims_would() {
 }
 
 #[test]
-fn check_takes_vmsims_name_for_clock() {
-    let output = vmsim("--policy clock");
-    assert_has(&check(VMSIM_TRACE, output, "-p clock-sweep").ok(), "clock");
+fn check_and_memsim_take_vmsims_name_for_clock() {
+    let output = memsim("clock-sweep quiet");
+    let report = check(MEMSIM_TRACE, output, "-p clock-sweep").ok();
+    assert_has(&report, "(clock,");
 }
 
 #[test]

@@ -175,6 +175,7 @@ impl Kind {
     pub fn from_name(name: &str) -> Option<Self> {
         let aliases = [
             ("second-chance", Self::Clock),
+            ("clock-sweep", Self::Clock),
             ("clock-clean", Self::CleanClock),
             ("random", Self::Rand),
             ("optimal", Self::Opt),
