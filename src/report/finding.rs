@@ -205,7 +205,7 @@ fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
         Shrinking::Finished => "The smallest failing trace found",
         Shrinking::Unfinished => "Shrinking did not finish. The failing trace",
         Shrinking::Erratic => "Its runs can differ, so a shorter trace may fail too. This one",
-        Shrinking::NotRepeated => "This did not come again in a second run. The graded trace",
+        Shrinking::NotRepeated => "This did not come again when it was rerun. The graded trace",
     };
     let saved = if finding.saved {
         format!(", and is saved as {}", trace.name)

@@ -28,8 +28,8 @@ const MOST_SHRINKING_TIME: Duration = Duration::from_secs(4);
 /// A departure that does not show on a trace of its own gives way to the next of its kind, this
 /// many times. Each try costs a shrinking.
 const TRIES: usize = 2;
-/// A short trace that fails by chance is run up to this many times, to see it fail again. One that
-/// needs the right victim among 8 frames then shows 99 times in 100.
+/// A short trace that fails by chance is run up to this many times, to see it fail again. A failure
+/// with a chance of 1 in 8 then shows 99 times in 100.
 const CHANCES: usize = 35;
 
 /// How far a finding's trace was made smaller.
@@ -300,8 +300,10 @@ impl Investigator<'_> {
         } else {
             Shrinking::Finished
         };
-        let is_by_chance = shrinking == Shrinking::Erratic && !is_slow;
-        for _ in 0..if is_by_chance { CHANCES } else { 1 } {
+        let is_erratic = shrinking == Shrinking::Erratic;
+        let is_quick = !is_slow && small.len() <= SHORT_TRACE;
+        let chances = if is_erratic && is_quick { CHANCES } else { 1 };
+        for _ in 0..chances {
             if let Some(finding) = confirmed(&small, shrinking)? {
                 return Ok(Some(finding));
             }
@@ -310,7 +312,11 @@ impl Investigator<'_> {
             return Ok(None);
         }
         // A crash often depends on what else is in memory, and may need its first trace.
-        confirmed(&start, Shrinking::Unfinished)
+        if is_erratic {
+            confirmed(&start, Shrinking::Erratic)
+        } else {
+            confirmed(&start, Shrinking::Unfinished)
+        }
     }
 
     /// The solution failed, and nothing could be shown on a trace of its own. Gives the graded run
