@@ -228,7 +228,7 @@ def check() -> None:
         log.write_text(output(f"build/pagelab log {arguments}")[:-2] + "4\n")
         return statistics.median(on_two_cores(f"build/pagelab check {arguments} {log}", 1) for _ in range(3))
 
-    # The first is the longest such log in which mistakes are looked for, and the second is the longest of all.
+    # These are SEARCHED_ACCESSES, past which no mistake is looked for, and MAX_LINES, the longest trace.
     for lines in 100_000, 2_000_000:
         seconds = ever_new_pages(lines)
         growth = seconds / ever_new_pages(lines // 10)

@@ -91,7 +91,7 @@ impl Diagnosis {
         let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
             vec![allowed.clone()]
         } else if first.is_some_and(|first| first.access >= proof::SEARCHED_ACCESSES) {
-            // A mistake that shows so late is not named, and the search would replay all before it.
+            // The search replays every access before this one for each set of mistakes that it tries.
             Vec::new()
         } else {
             proof::exact_sets(&[run], &forms)

@@ -131,6 +131,19 @@ fn offsets_as_bytes_is_named_even_when_the_page_changes() {
 }
 
 #[test]
+fn a_mistake_is_looked_for_only_in_the_first_100_000_accesses() {
+    for (right_accesses, named) in [(99_999, json!(["offsets-as-bytes"])), (100_000, json!([]))] {
+        let scratch = Scratch::new();
+        let trace = "read 0 0 0\n".repeat(right_accesses) + "read 1 8 0\n";
+        scratch.write("trace", trace);
+        scratch.write("log", log("0 0 -1 0 0x0000\n0 1 -1 0 0x1008\n"));
+        let mut check = pagelab("check trace log --policy 1 -o json");
+        let verdict = parse(check.current_dir(scratch.path("")).run().exits(1));
+        assert_eq!(verdict["misreadings"], named);
+    }
+}
+
+#[test]
 fn a_short_log_only_resembles_a_mistake() {
     let rows = ROWS.replace("1 3 2", "2 0 -1 0 0x000c\n1 3 2");
     let verdict = parse(check(log(&rows), "-o json").exits(1));

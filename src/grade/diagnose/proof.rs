@@ -25,6 +25,7 @@ const SAMPLE_ACCESSES: usize = 400;
 /// Each run that refutes the best sets is added to the sample. After this many, nothing is named.
 const MAX_ROUNDS: usize = 12;
 /// A trace that has not exposed a mistake after this many accesses is taken not to, to save time.
+/// For the same reason, `check` looks for no mistake in a log that is right for this long.
 pub const SEARCHED_ACCESSES: usize = 100_000;
 /// Some wrong sweeps sort the frames at each eviction, which is too slow for more than this.
 pub const MAX_FRAMES: u32 = 128;
