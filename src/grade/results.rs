@@ -82,9 +82,9 @@ impl<O> Results<O> {
     }
 
     pub fn note_teardown(&mut self) {
-        const TEXT: &str = "The driver's teardown frees the region while it is still protected, \
-            which can crash the program after its log is complete. That is the driver's error, and \
-            is not held against the solution.";
+        const TEXT: &str = "The course's code frees the region at the end while it is still \
+            protected, which can crash the program after its output is complete. That is the \
+            course's error, and is not held against the solution.";
         if self.remarks.0.iter().all(|remark| remark.text != TEXT) {
             self.remarks.note(TEXT);
         }

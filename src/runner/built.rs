@@ -1,5 +1,6 @@
 //! How a compiler or make ended, and what its output says.
 
+use super::compilers::is_compiler;
 use super::{Ended, Limits};
 use crate::trace::visible;
 use std::time::Duration;
@@ -29,7 +30,9 @@ impl Built {
             "multiple definition",
             "***",
         ];
-        let is_error = |line: &str| signs.iter().any(|sign| line.contains(sign));
+        let is_error = |line: &str| {
+            signs.iter().any(|sign| line.contains(sign)) || missing_file(line).is_some()
+        };
         let text = without_colours(&self.output);
         let first = text.lines().position(is_error).unwrap_or(0);
         // After an error, GCC mentions each of our -Wno- options that it does not know.
@@ -62,13 +65,20 @@ impl Built {
         self.gives_cause(&causes) || self.output.lines().any(exhausted)
     }
 
+    /// A compiler that make or a shell could not find, by its name or its path.
+    pub fn missing_compiler(&self) -> Option<String> {
+        let mut missing = self.output.lines().filter_map(missing_file);
+        let path = missing.find(|path| path.rsplit('/').next().is_some_and(is_compiler))?;
+        Some(visible(path.as_bytes(), LONGEST_LINE))
+    }
+
     pub fn met_full_disk(&self) -> bool {
         self.gives_cause(&["No space left on device", "Disk quota exceeded"])
     }
 
     /// Whether a tool's message ends in one of these causes, as in "make: fork: CAUSE". A line of
     /// the student's source that the compiler quotes is indented, and does not count.
-    pub fn gives_cause(&self, causes: &[&str]) -> bool {
+    fn gives_cause(&self, causes: &[&str]) -> bool {
         // Bash says "retry" of a failure that it may yet overcome.
         let is_message = |line: &&str| !line.starts_with(' ') && !line.contains(": retry: ");
         self.output.lines().filter(is_message).any(|line| {
@@ -77,6 +87,21 @@ impl Built {
             before_cause.is_some_and(|start| start.ends_with(": ") || start.ends_with(": '"))
         })
     }
+}
+
+/// The NAME in a message such as "make: NAME: Command not found".
+fn missing_file(line: &str) -> Option<&str> {
+    // As make, an older make, dash and bash say it.
+    let ways = [
+        "No such file or directory",
+        "Command not found",
+        "not found",
+        "command not found",
+    ];
+    let mut parts = line.rsplit(": ");
+    let (cause, name, _tool) = (parts.next()?, parts.next()?, parts.next()?);
+    // A compiler indents the lines of source that it quotes.
+    (ways.contains(&cause) && !line.starts_with(' ')).then_some(name)
 }
 
 /// Drops the codes with which a compiler colours its output: ESC and `[`, up to the next letter.

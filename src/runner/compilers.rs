@@ -13,7 +13,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub const COMPILERS: [&str; 8] = ["cc", "gcc", "clang", "c89", "c99", "c++", "g++", "clang++"];
+const COMPILERS: [&str; 11] = [
+    "cc", "gcc", "clang", "icc", "icx", "tcc", "c89", "c99", "c++", "g++", "clang++",
+];
 /// The script that `$CC` names, if that is set and is none of the compilers on the PATH.
 const CC_SCRIPT: &str = "pagelab-cc";
 
@@ -103,7 +105,7 @@ fn compilers_in(folders: &[PathBuf]) -> BTreeMap<String, PathBuf> {
 }
 
 /// A name may have a platform and a version, as `x86_64-linux-gnu-gcc-12` has.
-fn is_compiler(name: &str) -> bool {
+pub fn is_compiler(name: &str) -> bool {
     let is_version = |part: &str| part.starts_with(|first: char| first.is_ascii_digit());
     let kind = name.rsplit('-').find(|part| !is_version(part));
     kind.is_some_and(|kind| COMPILERS.contains(&kind))

@@ -2,7 +2,7 @@
 
 use super::Workshop;
 use super::built::Built;
-use super::compilers::{self, COMPILERS, Call};
+use super::compilers::{self, Call};
 use super::workshop::LENIENT;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -26,8 +26,8 @@ const CONCESSIONS: [Concession; 3] = [
     Concession {
         signs: &["multiple definition of", "duplicate symbol"],
         flags: "-fcommon",
-        remark: "It links only with -fcommon, which was added: a header defines a variable, and \
-                 GCC 10 and later refuse that.",
+        remark: "It links only with -fcommon, which was added: a variable is defined twice, perhaps \
+                 by a header of the course's own, and GCC 10 and later refuse that.",
     },
     Concession {
         signs: &[
@@ -80,8 +80,8 @@ pub fn make(
         compilers::add_flags(workshop, &mut make, &flags)?;
         let built = workshop.build(&mut make)?;
         let failed = built.ended.status().is_some_and(|status| !status.success());
-        if failed && let Some(name) = missing_compiler(&built) {
-            bail!("the Makefile needs {name}, which is not on the PATH; install it");
+        if failed && let Some(name) = built.missing_compiler() {
+            bail!("the Makefile needs {name}, which cannot be found; install it");
         }
         let mut untried = CONCESSIONS
             .iter()
@@ -103,20 +103,6 @@ pub fn make(
             }
         }
     }
-}
-
-fn missing_compiler(built: &Built) -> Option<&'static str> {
-    // As make, an older make, dash and bash say it.
-    let ways = [
-        "No such file or directory",
-        "Command not found",
-        "not found",
-        "command not found",
-    ];
-    COMPILERS.into_iter().find(|name| {
-        let causes = ways.map(|way| format!("{name}: {way}"));
-        built.gives_cause(&causes.each_ref().map(String::as_str))
-    })
 }
 
 /// The compiler's calls in a plain `make`. Nothing is compiled, so a Makefile that goes on to run

@@ -14,11 +14,37 @@ fn a_right_solution_passes_despite_its_drivers_teardown() {
         "1 to 4 frames",
         "70500 evictions",
         "does not prove",
-        "driver's error",
+        "the course's error",
     ] {
         assert_has(&report, part);
     }
     assert_eq!(listing(&folder.path("")), before);
+}
+
+/// A right solution whose Makefile runs this in place of gcc.
+fn built_with(command: &str) -> Scratch {
+    let folder = one(2020, "");
+    let makefile = read(folder.path("Makefile"));
+    folder.write("Makefile", makefile.replace("gcc", command));
+    folder
+}
+
+#[test]
+fn a_missing_compiler_gives_no_verdict() {
+    for compiler in ["gcc-0.9", "vax-linux-clang-0", "/nowhere/bin/gcc"] {
+        // Make runs a plain command itself, and gives a list of them to the shell.
+        for command in [compiler, &format!("true; {compiler}")] {
+            let needs = format!("the Makefile needs {compiler},");
+            run(&built_with(command), "grade .").fails(2, &[&needs]);
+        }
+    }
+}
+
+#[test]
+fn another_missing_command_is_shown_with_the_errors() {
+    let report = run(&built_with("no-such-tool"), "grade .").exits(1);
+    assert_has(&report, "It does not build.");
+    assert_has(&report, "no-such-tool: ");
 }
 
 #[test]
