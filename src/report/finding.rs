@@ -71,7 +71,7 @@ impl Explain for Log {
 
     fn view(finding: &Finding<Self>) -> Result<String> {
         let Finding { run, departure, .. } = finding;
-        let notes = finding.mistake.map(verdict::mistake).into_iter().collect();
+        let notes = Vec::from_iter(finding.mistake.map(verdict::labelled_mistake));
         html::page(
             &run.setup,
             &run.trace,

@@ -222,9 +222,17 @@ fn resemblance(diagnosis: &Diagnosis) -> Option<String> {
     })
 }
 
+/// A proved mistake, for a page on which it has no heading.
+pub fn labelled_mistake(proved: &Mistake) -> String {
+    format!("Mistake: {}", mistake(proved))
+}
+
 /// Each mistake of a log in a sentence or two.
 pub fn mistakes(diagnosis: &Diagnosis) -> Vec<String> {
-    let named = diagnosis.named.iter().map(|named| mistake(named.mistake));
+    let named = diagnosis
+        .named
+        .iter()
+        .map(|named| labelled_mistake(named.mistake));
     named.chain(resemblance(diagnosis)).collect()
 }
 

@@ -160,7 +160,7 @@ mod tests {
     }
 
     #[test]
-    fn the_example_has_a_named_mistake() {
+    fn the_reply_to_the_example_points_to_its_mistake() {
         let reply = ask_about_example("third-chance");
         assert_eq!(reply["right"], false);
         assert!(

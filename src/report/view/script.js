@@ -127,7 +127,7 @@ function describe(found) {
     });
   }
   add(byId("difference"), "p", found.rule);
-  for (const text of data.comparison.misreadings) add(byId("difference"), "p", `Mistake: ${text}`);
+  for (const text of data.comparison.misreadings) add(byId("difference"), "p", text);
   byId("jump").hidden = false;
 }
 
