@@ -133,7 +133,8 @@ pub struct CourseArgs {
     /// Number of frames [default: 4, or what a given log's header says]
     #[arg(long, short, value_parser = clap::value_parser!(u32).range(1..=i64::from(i32::MAX)))]
     frames: Option<u32>,
-    /// The course's year: 2013, 2014, 2016, 2019, 2020, 2022 or 2025 [default: 2020]
+    /// The course's year: 2019, 2020, 2022 or 2025, or one without a log to check: 2013, 2014 or
+    /// 2016 [default: 2020]
     #[arg(long, value_parser = edition)]
     edition: Option<Edition>,
     #[command(flatten)]
