@@ -48,7 +48,7 @@ impl Trace {
         };
         while let Some(entry) = reader.next().transpose()? {
             if trace.len() == most {
-                let cause = format_args!("the trace has more than {most} accesses, the limit here");
+                let cause = format!("the trace has more than {most} accesses, the limit here");
                 return Err(reader.lines().error(cause));
             }
             trace.lines.note(trace.len(), entry.line);
