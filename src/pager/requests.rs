@@ -12,7 +12,7 @@ use super::strays::{Catcher, Strays};
 use super::x86_64::Detour;
 use super::{fork, stack};
 use crate::engine::Page;
-use crate::sys;
+use crate::sys::{self, Errno};
 
 impl Lock {
     /// Starts managing a region, with every page absent.
@@ -115,6 +115,10 @@ unsafe fn create(state: &mut State, spec: &Spec) -> Result<Handle, Error> {
             .any(|region| region.span.overlaps(&span))
         {
             return Err(Error::Overlap);
+        }
+        // This comes before we map anything, since our own tables could land in the hole.
+        if sys::has_hole(start, span.len()) {
+            return Err(Error::Protect(Errno(libc::ENOMEM)));
         }
     }
     sys::before_stopping(lock::leave_to_parent);

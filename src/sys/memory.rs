@@ -76,6 +76,13 @@ pub unsafe fn protect(start: usize, len: usize, protection: c_int) -> Result<(),
     check(unsafe { libc::mprotect(start as *mut c_void, len, protection) }).map(drop)
 }
 
+/// Whether part of the range is known not to be mapped. The rest loses any read-ahead advice.
+pub fn has_hole(start: usize, len: usize) -> bool {
+    // SAFETY: read-ahead advice discards nothing.
+    let advised = unsafe { advise(start, len, libc::MADV_NORMAL) };
+    advised == Err(Errno(libc::ENOMEM))
+}
+
 /// # Safety
 /// If the advice discards contents, nobody needs them.
 pub unsafe fn advise(start: usize, len: usize, advice: c_int) -> Result<(), Errno> {

@@ -9,7 +9,9 @@ mod thread;
 
 pub use errno::{Errno, check};
 pub use file::{Fd, KeptFd};
-pub use memory::{SYSTEM_PAGE, advise, map_anywhere, map_at, map_over, mapped, protect, unmap};
+pub use memory::{
+    SYSTEM_PAGE, advise, has_hole, map_anywhere, map_at, map_over, mapped, protect, unmap,
+};
 pub use message::{EXIT_REFUSED, Message, announce, before_stopping, complain, refuse, stop};
 pub use text::{printable, setting, text};
 pub use thread::{is_main_thread, process_id, raise, this_thread};

@@ -52,6 +52,7 @@ fn bad_arguments_get_one_line_and_status_2() {
         ("good 65536 4 4096 3", "policy is 3"),
         ("read-only 65536 4 4096 1", "cannot be protected"),
         ("hole 65536 4 4096 1", "cannot be protected"),
+        ("freed 16384 4 4096 1", "cannot be protected"),
     ] {
         assert_eq!(
             program
