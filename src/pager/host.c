@@ -93,15 +93,15 @@ int pagelab_at_fork(fork_handler *before, fork_handler *after)
     return fork ? ENOSYS : 0;
 }
 
-__attribute__((constructor(101))) static void start(void)
-{
-    pagelab_at_start();
-}
-
 /* This runs after the host's own exit handlers and destructors, and before LeakSanitizer reads all
  * of the heap. */
-__attribute__((destructor(101))) static void end(void)
+static void end(void)
 {
     if (__lsan_do_leak_check)
         pagelab_before_leak_check();
 }
+
+/* A constructor and a destructor of priority 101, with names by which cut.sh keeps them. Given the
+ * usual attributes, some compilers put them in sections that a partial link drops. */
+HIDDEN __attribute__((used, section(".init_array.00101"))) void (*pagelab_constructor)(void) = pagelab_at_start;
+HIDDEN __attribute__((used, section(".fini_array.00101"))) void (*pagelab_destructor)(void) = end;

@@ -166,11 +166,23 @@ fn the_archives_need_only_what_old_glibc_does_right() {
     }
 }
 
+const ARCHIVE_SUFFIXES: [&str; 7] = ["", "-2016", "-2019", "-2022", "-2025", "-cs24", "-xinu"];
+
+#[test]
+fn the_archives_keep_their_code_for_a_programs_start_and_end() {
+    for suffix in ARCHIVE_SUFFIXES {
+        let archive = built(&format!("build/libpagelab{suffix}.a"));
+        let sections = command("readelf").arg("-SW").arg(archive).run().ok();
+        assert_has(&sections, " INIT_ARRAY ");
+        assert_has(&sections, " FINI_ARRAY ");
+    }
+}
+
 #[test]
 fn the_archives_have_only_relocations_that_old_linkers_know() {
     // Each of these is in the first x86-64 ABI. The two that end in GOTPCRELX need binutils 2.26.
     let known = ["NONE", "64", "32", "32S", "PC32", "PLT32", "GOTPCREL"];
-    for suffix in ["", "-2016", "-2019", "-2022", "-2025", "-cs24", "-xinu"] {
+    for suffix in ARCHIVE_SUFFIXES {
         let archive = built(&format!("build/libpagelab{suffix}.a"));
         let listing = command("readelf").arg("-rW").arg(archive).run().ok();
         assert_has(&listing, "R_X86_64_PC32");
