@@ -219,9 +219,10 @@ fn the_staffs_other_checks_are_remarks() {
         "student/main.c",
         read(scratch.path("student/main.c")) + "int extra;\n",
     );
+    // -fno-common is the default only from GCC 10 on.
     scratch.write(
         "student/Makefile",
-        read(scratch.path("student/Makefile")).replace("gcc", "gcc -DUSES_TIME"),
+        read(scratch.path("student/Makefile")).replace("gcc", "gcc -fno-common -DUSES_TIME"),
     );
     let report = run(&scratch, "grade student --course starter -p 1 --strict").exits(1);
     for part in [

@@ -27,7 +27,6 @@ ending_with! {
     fork_handlers ["early", "late"] => 0;
     fork_in_fault ["load", "sweep", "logger"] => 0;
     fork_at_every_step ["clock"] => 0;
-    handler_child_returns [""] => 0;
     busy_forks ["fifo", "clock", "lru"] => 0;
     nested_fork ["before", "after", "no-region"] => 0;
     guarded_logger [""] => 0;
@@ -40,6 +39,15 @@ ending_with! {
     sent_once ["frame", "queued"] => -libc::SIGSEGV;
     limits ["data", "mappings", "pins"] => 0;
     modify [""] => 0;
+}
+
+#[test]
+fn handler_child_returns() {
+    let ran = program("handler_child_returns").run("");
+    if ran.out == "old glibc\n" {
+        skipped("a fork inside a fork can hang in this glibc, with or without the pager");
+    }
+    ran.ok();
 }
 
 #[test]
@@ -133,9 +141,9 @@ const NEEDED_BY_ALL: &str = "__dso_handle __errno_location _exit abort access at
 const NEEDED_BY_CS24: &str = "dl_iterate_phdr malloc setitimer";
 const NEEDED_BY_XINU: &str = "fflush fgets fprintf fputs free ftruncate fwrite getc getcontext \
     makecontext putc setvbuf stderr stdin stdout swapcontext vasprintf";
-/// What compilers add, some of them only where a distribution has turned on hardening.
-const ADDED_BY_COMPILERS: &str =
-    "_GLOBAL_OFFSET_TABLE_ __fprintf_chk __stack_chk_fail __vasprintf_chk bcmp memcmp";
+/// What compilers and their headers add, some only with hardening or with an old glibc.
+const ADDED_BY_COMPILERS: &str = "_GLOBAL_OFFSET_TABLE_ _IO_getc _IO_putc __fprintf_chk \
+    __stack_chk_fail __vasprintf_chk bcmp memcmp";
 
 #[test]
 fn the_archives_need_only_what_old_glibc_does_right() {

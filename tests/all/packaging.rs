@@ -50,6 +50,8 @@ pub fn exports(library: &str) -> Vec<String> {
     symbols
         .lines()
         .filter_map(|line| line.split(' ').nth(2))
+        // With an old glibc, every shared library exports these two.
+        .filter(|name| !["_init", "_fini"].contains(name))
         .map(String::from)
         .collect()
 }

@@ -3,6 +3,10 @@
 
 #include <sys/auxv.h>
 
+#ifndef AT_MINSIGSTKSZ
+#define AT_MINSIGSTKSZ 51 /* The kernel's number, which old headers lack. */
+#endif
+
 static char *guarded;
 
 static void on_segv(int signal, siginfo_t *info, void *context)

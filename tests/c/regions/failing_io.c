@@ -30,6 +30,9 @@ ssize_t pread(int fd, void *buffer, size_t len, off_t at)
 
 ssize_t pwrite(int fd, const void *buffer, size_t len, off_t at)
 {
+    /* Unless it knows of one thread only, the pager loads a page by writing to /proc/self/mem. */
+    if (at > 64 * PAGE)
+        return syscall(SYS_pwrite64, fd, buffer, len, at);
     return transfer(SYS_pwrite64, &writes, fd, (long)buffer, len, at, is("full") ? ENOSPC : 0);
 }
 
