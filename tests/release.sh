@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Tries the release as a lab machine would: unpacked anywhere, and with no Rust. It does so with this
 # machine's compiler, and then with the stand-ins for an old machine that are in tests/old_machine.
-# `.ci/run` runs this after `make dist`.
+# `.ci/run` runs this after `make dist`. Given a compiler's path, it uses that as this machine's.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd) work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -19,7 +19,8 @@ for tool in as ld make sh rm; do
     ln -s "$(command -v $tool)" "$work/new"
     ln -s "$(command -v $tool)" "$work/old"
 done
-ln -s "$(command -v cc)" "$(command -v gcc)" "$work/new"
+ln -s "${1:-$(command -v cc)}" "$work/new/cc"
+ln -s "${1:-$(command -v gcc)}" "$work/new/gcc"
 ln -s "$(command -v env)" "$work/new/launch"
 ln -s "$(command -v gcc)" "$work/old/real-cc"
 cp "$root"/tests/old_machine/{cc,gcc_4_8.h} "$work/old"
