@@ -102,6 +102,7 @@ static void end(void)
 }
 
 /* A constructor and a destructor of priority 101, with names by which cut.sh keeps them. Given the
- * usual attributes, some compilers put them in sections that a partial link drops. */
+ * usual attributes, some compilers put them in sections that a partial link drops. GCC 7 gives
+ * these sections the wrong type, which its assembler corrects with a warning. */
 HIDDEN __attribute__((used, section(".init_array.00101"))) void (*pagelab_constructor)(void) = pagelab_at_start;
 HIDDEN __attribute__((used, section(".fini_array.00101"))) void (*pagelab_destructor)(void) = end;
