@@ -39,13 +39,7 @@ pub fn run(args: &Args) -> Result<bool> {
     let starter = args.course.as_deref().map(open_starter).transpose()?;
     let folder = Found::open(&args.dir, starter.as_deref())?;
     // Every message names the user's files, not our unpacked copies of them.
-    let as_text = |message: &str| {
-        let text = folder.arrival.as_text(message);
-        match &starter {
-            Some(starter) => starter.arrival.as_text(&text),
-            None => text,
-        }
-    };
+    let as_text = |message: &str| folder.as_text(starter.as_ref(), message);
     let say = |text: String| output::print(|out| Ok(out.write_all(as_text(&text).as_bytes())?));
     verify(args, &folder, starter.as_deref(), &say)
         .map_err(|error| anyhow!(as_text(&format!("{error:#}"))))

@@ -32,8 +32,7 @@ impl Folder {
 
     /// Whether any sample has both its input and its expected output.
     pub fn has_samples(&self) -> bool {
-        let whole = |sample: &Sample| sample.input.is_file() && sample.expected.is_file();
-        self.samples.iter().any(whole)
+        self.samples.iter().any(Sample::is_whole)
     }
 
     /// The folder whose samples count: the starter, or else this one, if either has any.

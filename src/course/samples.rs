@@ -22,6 +22,11 @@ pub struct Settings {
 }
 
 impl Sample {
+    /// Whether it has both its input and its expected output.
+    pub fn is_whole(&self) -> bool {
+        self.input.is_file() && self.expected.is_file()
+    }
+
     pub fn label(&self) -> String {
         let name = file_name(&self.input);
         match self.settings {

@@ -186,7 +186,7 @@ fn took_no_signal<O>(run: &Run<O>) -> bool {
 /// Runs a few cases again, wrong ones among them. Gives the first run that comes out differently.
 fn differing_repeat<O: Judge>(solution: &Solution, graded: &[Graded<O>]) -> Result<Option<Run<O>>> {
     let is_quick = |run: &&Run<O>| {
-        let ending = run.failure.as_ref().map(|failure| failure.ending);
+        let ending = run.ending();
         run.trace.len() <= SHORT_TRACE
             && run.setup.policy != Kind::Rand
             && !ending.is_some_and(|ending| ending.is_slow() || ending == Ending::Spin)
@@ -209,7 +209,7 @@ fn differing_repeat<O: Judge>(solution: &Solution, graded: &[Graded<O>]) -> Resu
 
 /// Refuses to judge a command that has ended by itself every time with nothing like a log.
 fn blame_command<O: Output>(solution: &Solution, runs: &[Run<O>]) -> Result<()> {
-    let did_no_paging = |run: &Run<O>| match run.failure.as_ref().map(|failure| failure.ending) {
+    let did_no_paging = |run: &Run<O>| match run.ending() {
         Some(Ending::ExitStatus) => took_no_signal(run),
         Some(ending) => ending == Ending::NoLog,
         None => true,

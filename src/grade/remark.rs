@@ -1,5 +1,7 @@
 //! What the grader says of a solution beside its verdict.
 
+use std::path::Path;
+
 /// Something to know that is no paging mistake.
 #[derive(Clone)]
 pub struct Remark {
@@ -17,6 +19,14 @@ impl Remarks {
             text: text.into(),
             objection: false,
         });
+    }
+
+    /// Notes a file that the starter supplied.
+    pub fn note_supplied(&mut self, name: impl AsRef<Path>) {
+        let name = name.as_ref().display();
+        self.note(format!(
+            "The folder has no {name}, so the course's was used."
+        ));
     }
 
     pub fn object(&mut self, text: impl Into<String>) {

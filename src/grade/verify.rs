@@ -131,7 +131,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn compare(&self, sample: &Sample, ran: &Ran) -> Result<Outcome> {
-        let trouble = match ran.status {
+        let trouble = match ran.ended.status() {
             None if ran.ended == Ended::OutOfMemory => Some("the driver ran out of memory".into()),
             None => Some("the driver did not finish in time".into()),
             Some(status) => (!status.success()).then(|| format!("the driver ended with {status}")),

@@ -7,7 +7,7 @@ use super::span::Span;
 use super::swap::Swap;
 use crate::engine::{
     Access, Engine, Eviction, Kind, Offset, Options, Outcome, Page, Protection, Reference, Step,
-    Totals,
+    Totals, unobserved,
 };
 use crate::sys::{self, Errno, SYSTEM_PAGE, stop};
 use crate::table::Table;
@@ -287,7 +287,7 @@ impl Region {
             if self.pins[page.index()] > 0 {
                 let reference = Reference::new(page, Access::Write);
                 // There are no more pinned pages than frames, so each finds a free one.
-                if let Ok(outcome) = self.engine.access(reference, &mut |_: Step| {}) {
+                if let Ok(outcome) = self.engine.access(reference, &mut unobserved) {
                     self.engine.pin(outcome.frame);
                 }
             }

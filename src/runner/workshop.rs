@@ -6,9 +6,9 @@ use crate::course::Driver;
 use crate::course::samples::Settings;
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 /// How much of a build's output is searched.
@@ -30,8 +30,6 @@ pub struct Workshop {
 /// What a test program or a driver left behind.
 pub struct Ran {
     pub ended: Ended,
-    /// `None` unless it ended by itself.
-    pub status: Option<ExitStatus>,
     pub stderr: PathBuf,
     /// Its standard output, and then each file that it wrote.
     pub outputs: Vec<PathBuf>,
@@ -120,6 +118,15 @@ impl Workshop {
         }
     }
 
+    /// As [`Self::build`], but gives `None` if the tool is not installed.
+    pub fn try_tool(&self, command: &mut Command) -> Result<Option<Built>> {
+        let not_found = |error: &io::Error| error.kind() == ErrorKind::NotFound;
+        match self.build(command) {
+            Err(error) if error.downcast_ref().is_some_and(not_found) => Ok(None),
+            built => built.map(Some),
+        }
+    }
+
     fn build_once(&self, command: &mut Command) -> Result<Built> {
         let path = self.write("build-output", "")?;
         let file = File::create(&path)?;
@@ -156,7 +163,6 @@ impl Workshop {
             .flat_map(|folder| crate::course::folder::entries(&folder));
         Ok(Ran {
             ended,
-            status: ended.status(),
             stderr,
             outputs: [stdout]
                 .into_iter()

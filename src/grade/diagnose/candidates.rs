@@ -9,7 +9,7 @@ use super::policy::PolicyDiagnosis;
 use super::proof;
 use super::protections::{self, WrongProtection};
 use crate::course::DRIVER_FRAMES;
-use crate::grade::observe::{Moment, Run};
+use crate::grade::observe::{Ending, Moment, Run};
 
 /// The first thing that was seen to be wrong in a run.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,7 @@ pub enum Origin {
 impl Origin {
     pub fn of<O: Judge>(run: &Run<O>, departure: &Departure) -> Self {
         match departure.symptom {
-            Symptom::Stopped => Self::Stop(run.failure.as_ref().map_or("", |it| it.ending.id())),
+            Symptom::Stopped => Self::Stop(run.ending().map_or("", Ending::id)),
             Symptom::WrongHeader => Self::Header,
             _ if !O::shows_each_access(run) => Self::Total(run.setup.policy.name()),
             Symptom::WrongWriteBack => Self::WriteBack,

@@ -256,7 +256,7 @@ impl Investigator<'_> {
         allowed: &[Form],
     ) -> Result<Option<Finding<O>>> {
         let setup = &candidate.run.setup;
-        let is_slow = (candidate.run.failure.as_ref()).is_some_and(|it| it.ending.is_slow());
+        let is_slow = candidate.run.ending().is_some_and(Ending::is_slow);
         let is_same = |run: &Run<O>, departure: &Departure| {
             departure.symptom == candidate.departure.symptom
                 && Origin::of(run, departure).may_be(candidate.origin)
@@ -274,7 +274,7 @@ impl Investigator<'_> {
             };
             let departure = run.departure(&candidate.background);
             let fails = departure.is_some_and(|departure| is_same(&run, &departure));
-            let ending = run.failure.map(|failure| failure.ending);
+            let ending = run.ending();
             gave_up.set(gave_up.get() || (!fails && ending == Some(Ending::TimeLimit)));
             Ok(fails)
         };

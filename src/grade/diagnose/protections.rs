@@ -154,7 +154,7 @@ pub fn cause<O>(run: &Run<O>, departure: &Departure) -> Option<WrongProtection> 
     let calls = follower.calls;
     follower.play(departure.access);
 
-    let ending = run.failure.as_ref().map(|failure| failure.ending);
+    let ending = run.ending();
     if departure.symptom == Symptom::Stopped {
         return follower.wrong[page]
             .take()

@@ -75,6 +75,11 @@ impl<O> Run<O> {
         }
     }
 
+    /// How it ended, unless it ended well.
+    pub fn ending(&self) -> Option<Ending> {
+        self.failure.as_ref().map(|failure| failure.ending)
+    }
+
     /// Its signals, unless it may take as many as it likes.
     pub fn judged_signals(&self) -> Option<&[u8]> {
         self.signals.as_deref().filter(|_| !self.may_take_more)

@@ -126,10 +126,9 @@ impl<'a> Solution<'a> {
             Wait::UntilSuspect
         };
         let mut run = self.once(lane, setup, entries, wait)?;
-        let ending = |run: &Run<O>| run.failure.as_ref().map(|failure| failure.ending);
-        let hung = |run: &Run<O>| matches!(ending(run), Some(Ending::Spin | Ending::TimeLimit));
+        let hung = |run: &Run<O>| matches!(run.ending(), Some(Ending::Spin | Ending::TimeLimit));
         if hung(&run) && !is_known {
-            let spun = ending(&run) == Some(Ending::Spin);
+            let spun = run.ending() == Some(Ending::Spin);
             run = self.once(lane, setup, entries, Wait::Fully)?;
             if hung(&run) {
                 self.history().hangs_under.push(setup.policy);

@@ -7,7 +7,6 @@ use crate::course::{Driver, Year};
 use crate::grade::remark::Remarks;
 use crate::runner::{Built, Template, Workshop, is_program, make};
 use anyhow::{Context, Result};
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use walkdir::WalkDir;
@@ -105,12 +104,8 @@ fn remark_on_time_functions(
     program: &Path,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let not_found = |error: &io::Error| error.kind() == ErrorKind::NotFound;
-    let symbols = match workshop.build(Command::new("nm").args(["-D", "-u"]).arg(program)) {
-        Ok(nm) => nm.output,
-        Err(error) if error.downcast_ref().is_some_and(not_found) => String::new(),
-        Err(error) => return Err(error),
-    };
+    let nm = workshop.try_tool(Command::new("nm").args(["-D", "-u"]).arg(program))?;
+    let symbols = nm.map(|nm| nm.output).unwrap_or_default();
     if !symbols.contains(" U ") {
         remarks.note(
             "The use of time functions could not be checked: the program is static, or there is \

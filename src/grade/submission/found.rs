@@ -20,7 +20,7 @@ pub struct Found {
     pub(super) folder: Folder,
     /// The folder above it, if that was handed in too.
     pub(super) above: Option<PathBuf>,
-    pub arrival: Arrival,
+    pub(super) arrival: Arrival,
     /// Why samples that seem to be in an archive could not be had.
     pub packed_samples: Option<String>,
 }
@@ -59,6 +59,15 @@ impl Found {
     pub fn place(&self) -> String {
         let place = self.arrival.as_text(&self.root.to_string_lossy());
         place.replace('\n', "\u{fffd}")
+    }
+
+    /// A message with the user's own names for this folder and for the starter.
+    pub fn as_text(&self, starter: Option<&Self>, message: &str) -> String {
+        let text = self.arrival.as_text(message);
+        match starter {
+            Some(starter) => starter.arrival.as_text(&text),
+            None => text,
+        }
     }
 
     /// Why there is nothing to run.

@@ -128,10 +128,7 @@ fn fill_gaps(copy: &Path, starter: &Path, year: &Year, remarks: &mut Remarks) ->
         let name = home(year).join(file_name(&header));
         if has_ending(&header, "h") && header.is_file() && !copy.join(&name).exists() {
             copy_file(&header, &copy.join(&name))?;
-            let name = name.display();
-            remarks.note(format!(
-                "The folder has no {name}, so the course's was used."
-            ));
+            remarks.note_supplied(name);
         }
     }
     for name in year.solution {

@@ -10,7 +10,6 @@ use crate::runner::{Built, Template, Workshop, is_program, make};
 use crate::trace::shown;
 use anyhow::{Result, bail};
 use std::ffi::OsString;
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use walkdir::WalkDir;
@@ -52,9 +51,7 @@ impl MemsimSubmission {
     ) -> Result<Result<MemsimProgram, BuildFailure>> {
         let copy = self.lay_out(workshop, &self.folder.root)?;
         for name in self.supplied() {
-            remarks.note(format!(
-                "The folder has no {name}, so the course's was used."
-            ));
+            remarks.note_supplied(name);
         }
         let main_file = self.language.main_file();
         if !copy.join(main_file).is_file() {
@@ -110,11 +107,7 @@ impl MemsimSubmission {
 
     fn lay_out(&self, workshop: &Workshop, root: &Path) -> Result<PathBuf> {
         let copy = workshop.fresh(Workshop::COPY)?;
-        let is_compiled = |name: &Path| {
-            name.extension()
-                .is_some_and(|it| it == "pyc" || it == "class")
-        };
-        copy_sources(root, &copy, &is_compiled)?;
+        copy_sources(root, &copy, &|_| false)?;
         for (starter, name) in self.starter.iter().cycle().zip(self.supplied()) {
             copy_file(&starter.root.join(name), &copy.join(name))?;
         }
@@ -195,20 +188,11 @@ fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf
         .find(|path| is_wanted(path))
 }
 
-/// Runs a tool of the language. `None` if it is not installed.
-fn try_tool(workshop: &Workshop, command: &mut Command) -> Result<Option<Built>> {
-    let not_found = |error: &io::Error| error.kind() == ErrorKind::NotFound;
-    match workshop.build(command) {
-        Err(error) if error.downcast_ref().is_some_and(not_found) => Ok(None),
-        built => built.map(Some),
-    }
-}
-
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
 fn python(workshop: &Workshop, copy: &Path) -> Result<Start> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
     for name in ["python3", "python"] {
-        let answer = try_tool(workshop, Command::new(name).args(["-c", ASK]))?;
+        let answer = workshop.try_tool(Command::new(name).args(["-c", ASK]))?;
         let answer = answer.filter(Built::succeeded);
         if let Some(path) = answer.as_ref().and_then(|it| it.output.lines().last()) {
             return try_imports(workshop, path, copy);
@@ -250,8 +234,11 @@ fn build_java(workshop: &Workshop, copy: &Path) -> Result<Start> {
         .arg(&classes);
     javac.args(JAVA_OPTIONS.map(|option| format!("-J{option}")));
     javac.args(["-cp", ".", Language::Java.main_file()]);
-    let has_java = try_tool(workshop, Command::new("java").arg("-version"))?;
-    let Some(built) = try_tool(workshop, &mut javac)?.filter(|_| has_java.is_some()) else {
+    let has_java = workshop.try_tool(Command::new("java").arg("-version"))?;
+    let Some(built) = workshop
+        .try_tool(&mut javac)?
+        .filter(|_| has_java.is_some())
+    else {
         bail!(
             "this solution is in Java, and there is no javac and java on the PATH; install a JDK"
         );

@@ -127,11 +127,7 @@ impl Submission {
     }
 
     fn as_text(&self, message: &str) -> String {
-        let text = self.folder.arrival.as_text(message);
-        match &self.starter {
-            Some(starter) => starter.arrival.as_text(&text),
-            None => text,
-        }
+        self.folder.as_text(self.starter.as_ref(), message)
     }
 
     fn build(&self, workshop: &Workshop, remarks: &mut Remarks) -> Result<Prepared> {
@@ -218,10 +214,7 @@ impl Submission {
     fn compare_with_starter(&self, remarks: &mut Remarks) {
         let Some(starter) = &self.starter else { return };
         for (name, _) in self.supplied() {
-            let name = name.display();
-            remarks.note(format!(
-                "The folder has no {name}, so the course's was used."
-            ));
+            remarks.note_supplied(name);
         }
         let (own_root, official_root) = (&self.folder.root, &starter.root);
         let both = |name: &&str| (own_root.join(name), official_root.join(name));

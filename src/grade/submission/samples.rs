@@ -14,8 +14,7 @@ use anyhow::Result;
 pub fn traces(year: &Year, samples: &[Sample], remarks: &mut Remarks) -> Result<Vec<SampleTrace>> {
     let (mut traces, mut unfit, mut disputed) = (Vec::new(), Vec::new(), Vec::new());
     for sample in samples {
-        let whole = sample.input.is_file() && sample.expected.is_file();
-        let Some(setup) = setup_of(year, sample).filter(|_| whole) else {
+        let Some(setup) = setup_of(year, sample).filter(|_| sample.is_whole()) else {
             continue;
         };
         let read = Lines::open(&sample.input).and_then(Trace::for_driver);
