@@ -1,6 +1,7 @@
 //! The counters of the years up to 2016, in words.
 
 use super::finding::Explain;
+use super::narrate::policy_rule;
 use super::verdict::{self, DifferenceRecord};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
@@ -110,9 +111,16 @@ impl Explain for Counters {
             Some(scene) => {
                 text += &verdict::scene_text(&run.setup, &run.trace, scene);
                 let signals = &COUNTERS[COUNTERS.len() - 1];
-                wrong.counter().unwrap_or(signals).rule
+                let rule = wrong.counter().unwrap_or(signals).rule;
+                if rule == signals.rule {
+                    rule.to_owned()
+                } else {
+                    // A wrong victim can change any of the other counts.
+                    let victims = policy_rule(&run.setup);
+                    format!("{rule} The count also depends on the victims. {victims}")
+                }
             }
-            None => "Every count starts at 0.",
+            None => "Every count starts at 0.".into(),
         };
         let record = DifferenceRecord {
             trace_line: wrong.scene.as_ref().map(|scene| scene.index as u64 + 1),
@@ -120,7 +128,7 @@ impl Explain for Counters {
             expected: Some(expected),
             found,
             fields: wrong.counter().iter().map(|it| it.name.into()).collect(),
-            rule: rule.into(),
+            rule: rule.clone(),
         };
         Ok((format!("{text}\nRule: {rule}\n"), record))
     }

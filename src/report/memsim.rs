@@ -33,23 +33,6 @@ const TOTAL_RULES: [&str; LABELS.len()] = [
 
 type MemsimRun = Run<MemsimOutput>;
 
-fn policy_rule(policy: Kind) -> String {
-    match policy {
-        Kind::Lru => "lru evicts the page that was used longest ago. A load, a read and a write \
-                      are all uses."
-            .into(),
-        Kind::Clock => "Every access sets its page's R bit, the one that loads it too. The hand \
-                        clears set R bits, evicts the first page whose R bit is clear, and rests \
-                        one frame past it."
-            .into(),
-        Kind::Fifo => "fifo evicts the page that was loaded longest ago.".into(),
-        Kind::Rand => "rand may evict any page, but only when no frame is free. No choice of \
-                       victims gives a total outside these bounds."
-            .into(),
-        other => format!("The victim is the one that {} picks.", other.name()),
-    }
-}
-
 fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
     departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
 }
@@ -140,7 +123,11 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecor
     }
     let (rule, story) = match total {
         READS..RATE => {
-            let rule = format!("{} {}", TOTAL_RULES[total], policy_rule(run.setup.policy));
+            let rule = format!(
+                "{} {}",
+                TOTAL_RULES[total],
+                narrate::policy_rule(&run.setup)
+            );
             (rule, narration(run)?)
         }
         _ => (TOTAL_RULES[total].into(), String::new()),
@@ -171,7 +158,7 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
     let line = run.log.events.get(departure.row);
     let found = line.map(|line| spelled((line.event, line.page)));
     let rule = match departure.symptom {
-        Symptom::WrongVictim => policy_rule(setup.policy),
+        Symptom::WrongVictim => narrate::policy_rule(setup),
         Symptom::WrongWriteBack => "A victim is a 'Disk write' if it was written since it was \
                                     loaded, and otherwise a 'Discard'."
             .into(),

@@ -321,6 +321,31 @@ pub fn victim_rule(setup: &Setup, turn: &Turn) -> String {
     }
 }
 
+/// How a policy picks its victims, apart from any one access.
+pub fn policy_rule(setup: &Setup) -> String {
+    match setup.policy {
+        Kind::Lru => "lru evicts the page that was used longest ago. A load, a read and a write \
+                      are all uses."
+            .into(),
+        Kind::Clock => {
+            let bits = if setup.options.load_referenced {
+                "Every access sets its page's R bit, the one that loads it too."
+            } else {
+                "A page loads with R clear, and every later access sets it."
+            };
+            format!(
+                "{bits} The hand clears set R bits, evicts the first page whose R bit is clear, \
+                 and rests one frame past it."
+            )
+        }
+        Kind::Fifo => "fifo evicts the page that was loaded longest ago.".into(),
+        Kind::Rand => "rand may evict any page, but only when no frame is free. No choice of \
+                       victims gives a total outside these bounds."
+            .into(),
+        other => format!("The victim is the one that {} picks.", other.name()),
+    }
+}
+
 pub const WRITE_BACK_RULE: &str = "Write-back is 1 exactly when the evicted page was written \
     since it was loaded. Only eviction clears M.";
 

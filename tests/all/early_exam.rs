@@ -40,6 +40,8 @@ fn a_clock_that_is_fifo_fails_and_is_named() {
         2,
     );
     assert_eq!(verdict["failure"]["misreadings"], json!(["other-policy"]));
+    let rule = verdict["failure"]["difference"]["rule"].as_str().unwrap();
+    assert_has(rule, "evicts the first page whose R bit is clear");
     assert_eq!(verdict["policies"]["2"]["signals_right"], Value::Null);
 }
 

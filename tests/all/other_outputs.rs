@@ -240,3 +240,15 @@ fn what_is_not_recognised_is_refused_and_never_called_wrong() {
         assert_eq!(check(trace, output, "-p lru").fails(2, &[cause]).out, "");
     }
 }
+
+#[test]
+fn the_clocks_rule_is_the_one_that_was_asked_for() {
+    // With R clear at loading, page 2 takes the place of page 1, which is then read again.
+    let trace = "0 R\n1000 R\n0 R\n2000 R\n1000 R\n";
+    let output = "total memory frames: 2\nevents in trace: 5\ntotal disk reads: 3\n\
+                  total disk writes: 0\npage fault rate: 0.6000\n";
+    check(trace, output, "--policy clock").ok();
+    let report = check(trace, output, "--policy clock --load-r 0").exits(1);
+    assert!(report.contains("A page loads with R clear"), "{report}");
+    assert!(!report.contains("the one that loads it too"), "{report}");
+}
