@@ -191,6 +191,10 @@ pub fn details(verdict: &Verdict) -> String {
         text += &format!("\n{}", indented(row_table(verdict, difference)));
     }
     if let Some(scene) = &difference.scene {
+        if difference.symptom == Symptom::ExtraRow && !scene.turn.rows.is_empty() {
+            let due = scene.turn.rows.iter().map(|row| narrate::row(setup, row));
+            text += &format!("\nThis access should log only:\n{}", indented(due));
+        }
         text += &scene_text(setup, trace, scene);
     }
     text + &format!("\nRule: {}\n", rule(verdict, difference))

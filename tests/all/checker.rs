@@ -95,6 +95,15 @@ fn each_kind_of_difference_is_traced_to_its_line() {
             ["should not be there", "trace:1:", "is one row"],
         ),
         (
+            "0x0004\n",
+            "0x0004\n2 0 -1 0 0x0004\n",
+            [
+                "should log only:\n  type 1,",
+                "evicted -1",
+                "address 0x0004",
+            ],
+        ),
+        (
             "1 3 2 0",
             "1 3 2 1",
             ["a wrong row", "trace:6:", "Write-back is 1 exactly when"],
