@@ -4,6 +4,7 @@ use super::comparison::comparison;
 use super::settings::Settings;
 use crate::course::Setup;
 use crate::course::log::{self, Log};
+use crate::engine::Kind;
 use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run, warnings};
 use crate::report::narrate::count;
@@ -64,6 +65,9 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
             setup.frames = output.frames().unwrap_or(setup.frames);
             let mut reply =
                 other_output(memsim::check(setup, trace.clone(), output, &remarks, &[])?);
+            if setup.policy == Kind::Rand && reply["right"] == true {
+                reply["title"] = "Your totals are possible".into();
+            }
             reply["view"] = memsim::view(&setup, &trace).ok().into();
             reply
         }
@@ -192,6 +196,8 @@ mod tests {
                       total disk writes: 1\npage fault rate: 1.0000\n";
         assert_eq!(ask("lru", "0000 W\n1000 R\n", totals)["right"], true);
         assert_eq!(ask("lru", "0000 R\n1000 R\n", totals)["right"], false);
+        let by_chance = ask("rand", "0000 W\n1000 R\n", totals);
+        assert_eq!(by_chance["title"], "Your totals are possible");
         let counters = "#loads = 1, #saves = 0, #replacements = 0\n";
         assert_eq!(ask("lru", "R 0\nnonsense\n", counters)["right"], true);
     }
