@@ -22,6 +22,8 @@ pub struct Signs {
     label: String,
     /// Whether the label had just one reference after it on its line.
     label_has_one: bool,
+    /// Whether the first after the label is set apart from the rest, as in `n = 3; 7, 0, 1`.
+    first_is_apart: bool,
     /// The first word such as `1,024`.
     grouped: Option<String>,
     /// The first line, if it is like `1-5`.
@@ -37,6 +39,7 @@ impl Signs {
         if !label.is_empty() {
             self.label = label.into();
             self.label_has_one = references == 1;
+            self.first_is_apart = first_is_apart(text);
         }
         if self.lines == 0 && words::is_range(text) {
             self.range = Some(text.trim().into());
@@ -105,7 +108,7 @@ impl Signs {
         // `Frames:` brings in a count. `With 3 frames:` has its count already.
         let has_digit = label.bytes().any(|byte| byte.is_ascii_digit());
         let asks_for_count = label.to_lowercase().contains("frame") && !has_digit;
-        if asks_for_count || (self.label_has_one && self.lines > 1) {
+        if asks_for_count || self.first_is_apart || (self.label_has_one && self.lines > 1) {
             return Some(format!(
                 "what follows '{label}' was read as the first reference"
             ));
@@ -113,6 +116,17 @@ impl Signs {
         let may_be_page = Word::parse(label.strip_prefix('(')?.strip_suffix(')')?).is_some();
         may_be_page.then(|| format!("'{label}' was read as a label, not as a page"))
     }
+}
+
+/// Whether the first word ends with a comma or semicolon that the words after it do without.
+fn first_is_apart(text: &str) -> bool {
+    let text = text.trim_end_matches([',', ';']);
+    [',', ';'].into_iter().any(|mark| {
+        text.split_once(mark).is_some_and(|(first, rest)| {
+            let count = |part| words::split(part).len();
+            count(first) == 1 && count(rest) > 1 && !rest.contains(mark)
+        })
+    })
 }
 
 /// Brackets round a whole line do not count, nor do those that go with an `R` or `W`.

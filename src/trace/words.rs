@@ -115,9 +115,9 @@ fn separates(letter: char) -> bool {
     letter.is_whitespace() || SEPARATORS.contains(letter)
 }
 
-/// Whether a line is just two rising numbers with a dash between them, such as `1-5`.
+/// Whether a line is just two rising pages with a dash between them, such as `1-5` or `A-E`.
 pub fn is_range(line: &str) -> bool {
-    let value = |text: &str| number(text.trim().as_bytes(), 10);
+    let value = |text: &str| Word::parse(text.trim()).map(|word| word.value);
     match line
         .split_once(DASHES)
         .map(|(first, last)| (value(first), value(last)))
