@@ -196,3 +196,17 @@ fn a_broken_policy_does_not_stop_the_others() {
     assert_has(&ran.out, "with vmpolicy_good.c");
     ran.fails(2, &["vmpolicy_bad.c:1", "test_matrix_bad does not build"]);
 }
+
+#[test]
+fn a_policy_without_a_victim_function_gets_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("test_matrix.c", "int main() {}\n");
+    scratch.write("vmpolicy_half.c", "int policy_init() { return 1; }\n");
+    scratch.write(
+        "vmpolicy_whole.c",
+        "int choose_victim_page() { return 0; }\n",
+    );
+    let ran = pagelab("cs24 .").current_dir(scratch.path("")).run();
+    assert_has(&ran.err, "vmpolicy_half.c has neither choose_victim_page");
+    assert!(!ran.err.contains("vmpolicy_whole.c"), "{}", ran.err);
+}

@@ -4,7 +4,7 @@ mod options;
 
 use super::output;
 use super::toolchain::{self, operand};
-use crate::runner::{Workshop, ensure_fit_to_go_on, link};
+use crate::runner::{Built, Workshop, ensure_fit_to_go_on, link};
 use anyhow::{Context, Result, ensure};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -53,7 +53,10 @@ pub fn run(args: &Args) -> Result<()> {
         let program = out.join(format!("test_matrix_{name}"));
         // An unfinished policy must not keep the user from trying the others.
         match link_program(&workshop, &program, &folder, Some(&source), &parts) {
-            Ok(()) => announce(&program, &format!(" with vmpolicy_{name}.c"))?,
+            Ok(()) => {
+                announce(&program, &format!(" with vmpolicy_{name}.c"))?;
+                warn_if_unused(&workshop, &program, name)?;
+            }
             Err(error) => failed.push(format!("{error:#}")),
         }
         ensure_fit_to_go_on()?;
@@ -64,6 +67,24 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn announce(program: &Path, detail: &str) -> Result<()> {
     output::print(|out| Ok(writeln!(out, "Built {}{detail}", program.display())?))
+}
+
+/// The library knows a user's policy by its victim function. Without `nm`, nothing is said.
+fn warn_if_unused(workshop: &Workshop, program: &Path, name: &str) -> Result<()> {
+    let nm = workshop.try_tool(Command::new("nm").arg("--defined-only").arg(program))?;
+    let Some(symbols) = nm.filter(Built::succeeded) else {
+        return Ok(());
+    };
+    let victim_functions = ["choose_victim_page", "choose_and_evict_victim_page"];
+    let mut words = symbols.output.split_whitespace();
+    if !words.any(|word| victim_functions.contains(&word)) {
+        output::warn(format_args!(
+            "vmpolicy_{name}.c has neither {}, so {} does not use that policy",
+            victim_functions.join(" nor "),
+            program.display()
+        ));
+    }
+    Ok(())
 }
 
 /// The NAME of a file `vmpolicy_NAME.c`.
