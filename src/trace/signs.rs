@@ -121,10 +121,18 @@ impl Signs {
 /// Whether the first word ends with a comma or semicolon that the words after it do without.
 fn first_is_apart(text: &str) -> bool {
     let text = text.trim_end_matches([',', ';']);
+    let pages = |part| {
+        let words = words::split(part).into_iter();
+        words.filter(|word| operation(word).is_none()).count()
+    };
     [',', ';'].into_iter().any(|mark| {
         text.split_once(mark).is_some_and(|(first, rest)| {
-            let count = |part| words::split(part).len();
-            count(first) == 1 && count(rest) > 1 && !rest.contains(mark)
+            // A list may have "and" for its last comma.
+            pages(first) == 1
+                && !first.contains('(')
+                && pages(rest) > 1
+                && !rest.contains(mark)
+                && !rest.contains(" and ")
         })
     })
 }

@@ -117,7 +117,10 @@ fn separates(letter: char) -> bool {
 
 /// Whether a line is just two rising pages with a dash between them, such as `1-5` or `A-E`.
 pub fn is_range(line: &str) -> bool {
-    let value = |text: &str| Word::parse(text.trim()).map(|word| word.value);
+    let value = |text: &str| {
+        let page = Word::parse(text.trim()).filter(|_| operation(text.trim()).is_none());
+        page.map(|word| word.value)
+    };
     match line
         .split_once(DASHES)
         .map(|(first, last)| (value(first), value(last)))

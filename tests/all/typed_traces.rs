@@ -426,3 +426,14 @@ fn zstd_is_read_frame_by_frame() {
     lru("", [frame(0x24, "1\n2\n3\n"), vec![1, 2, 3, 4]].concat())
         .fails(2, &["its checksum is wrong"]);
 }
+
+#[test]
+fn an_ordinary_list_after_a_label_is_not_taken_for_a_count() {
+    for string in ["pages = 7, 0 and 1", "refs: (1, W) 2 3", "refs: 1, 2 W"] {
+        let ran = pagelab("sim --policy lru --frames 3 --refs")
+            .arg(string)
+            .run();
+        assert_eq!(ran.status, 0, "{}", ran.err);
+        assert!(!ran.err.contains("first reference"), "{}", ran.err);
+    }
+}
