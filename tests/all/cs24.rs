@@ -209,4 +209,10 @@ fn a_policy_without_a_victim_function_gets_a_warning() {
     let ran = pagelab("cs24 .").current_dir(scratch.path("")).run();
     assert_has(&ran.err, "vmpolicy_half.c has neither choose_victim_page");
     assert!(!ran.err.contains("vmpolicy_whole.c"), "{}", ran.err);
+    let mut stripped = pagelab("cs24 .");
+    let ran = stripped
+        .env("CC", "cc -s")
+        .current_dir(scratch.path(""))
+        .run();
+    assert!(!ran.err.contains("vmpolicy_whole.c"), "{}", ran.err);
 }

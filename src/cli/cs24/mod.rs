@@ -4,7 +4,7 @@ mod options;
 
 use super::output;
 use super::toolchain::{self, operand};
-use crate::runner::{Built, Workshop, ensure_fit_to_go_on, link};
+use crate::runner::{Workshop, ensure_fit_to_go_on, link};
 use anyhow::{Context, Result, ensure};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -69,17 +69,18 @@ fn announce(program: &Path, detail: &str) -> Result<()> {
     output::print(|out| Ok(writeln!(out, "Built {}{detail}", program.display())?))
 }
 
-/// The library knows a user's policy by its victim function. Without `nm`, nothing is said.
+/// The library knows a user's policy by its victim function. Nothing is said unless `nm` can list
+/// the program, which a stripped one prevents.
 fn warn_if_unused(workshop: &Workshop, program: &Path, name: &str) -> Result<()> {
-    let nm = workshop.try_tool(Command::new("nm").arg("--defined-only").arg(program))?;
-    let Some(symbols) = nm.filter(Built::succeeded) else {
-        return Ok(());
-    };
+    let mut nm = Command::new("nm");
+    nm.args(["--defined-only", "--extern-only"]).arg(program);
+    let symbols = workshop.try_tool(&mut nm)?.map(|nm| nm.output);
+    let symbols = symbols.unwrap_or_default();
+    let has = |name: &str| symbols.split_whitespace().any(|word| word == name);
     let victim_functions = ["choose_victim_page", "choose_and_evict_victim_page"];
-    let mut words = symbols.output.split_whitespace();
-    if !words.any(|word| victim_functions.contains(&word)) {
+    if has("main") && !victim_functions.into_iter().any(has) {
         output::warn(format_args!(
-            "vmpolicy_{name}.c has neither {}, so {} does not use that policy",
+            "vmpolicy_{name}.c has neither {}, so {} cannot use that policy",
             victim_functions.join(" nor "),
             program.display()
         ));
