@@ -7,6 +7,7 @@ use super::signals::TRAP;
 use super::stack::Shield;
 use super::state::{IN_USE, State};
 use super::strays::{Catcher, Remedy, Stray, Strays};
+use super::trial::{self, Trial};
 use super::x86_64::Context;
 use crate::engine::Access;
 use crate::sys::{stop, this_thread};
@@ -50,21 +51,27 @@ pub fn on_fault(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
         if IN_USE.is_held_here() {
             return;
         }
-        let mut next = lock.state(|state| state.take_fault(info, address, context, lock.nested()));
-        if let Next::MakeRoom(make_room, fault) = next {
-            next = make_room_and_serve(lock, make_room, fault, context);
-        }
-        ours = !matches!(next, Next::PassOn(_));
-        match next {
-            Next::Announce(event, hooks) => {
-                let _shield = Shield::new(context);
-                hooks.announce(&event);
-            }
+        match lock.state(|state| state.take_fault(info, address, context, lock.nested())) {
             Next::PassOn(other) => catcher = other,
-            Next::Nothing | Next::MakeRoom(..) => {}
+            next => {
+                ours = true;
+                run_hooks(lock, next, context);
+            }
         }
     });
     ours || catcher.is_some_and(|catcher| offer(catcher, stray(info, address, context), context))
+}
+
+/// Runs the host's code for a fault in a region.
+#[inline(always)]
+fn run_hooks(lock: &Lock, mut next: Next, context: &mut Context) {
+    if let Next::MakeRoom(make_room, fault) = next {
+        next = make_room_and_serve(lock, make_room, fault, context);
+    }
+    if let Next::Announce(event, hooks) = next {
+        let _shield = Shield::new(context);
+        hooks.announce(&event);
+    }
 }
 
 #[inline(never)]
@@ -83,15 +90,20 @@ pub fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
     let mut ours = false;
     let mut tell_catcher = None;
     Lock::in_handler(masked, |lock| {
-        lock.state(|state| {
+        let next = lock.state(|state| {
             if let Some(instruction) = state.instructions.stepping(this_thread()) {
+                ours = true;
+                if let Some(trial) = instruction.trial.take() {
+                    return state.admit(trial.address, trial.finished(context), context);
+                }
                 instruction.stepped(context, &mut state.regions);
                 state.return_trap_if_idle();
-                ours = true;
             } else if let Some(strays) = &mut state.strays {
                 tell_catcher = strays.end_step(context);
             }
+            Next::Nothing
         });
+        run_hooks(lock, next, context);
     });
     if let Some(tell_catcher) = tell_catcher {
         tell_catcher();
@@ -104,7 +116,7 @@ fn stray(info: &siginfo_t, address: usize, context: &Context) -> Stray {
     let access = if context.is_fetch(address) {
         None
     } else if context.forbidden(info) {
-        Some(access_of(context))
+        Some(context.access().unwrap_or_else(|| trial::refuse_kernel()))
     } else {
         Some(Access::Read)
     };
@@ -135,17 +147,6 @@ fn offer(catcher: Catcher, stray: Stray, context: &mut Context) -> bool {
     (catcher.fault)(jump).is_some()
 }
 
-#[inline(always)]
-fn access_of(context: &Context) -> Access {
-    context.access().unwrap_or_else(|| {
-        stop(format_args!(
-            "this kernel does not say whether a fault was a read or a write (gVisor and WSL1 have \
-             had this gap), so the results would be wrong; use Linux itself, a virtual machine or \
-             WSL2"
-        ))
-    })
-}
-
 impl State {
     /// Does all that can be done about a fault without running host code.
     #[inline(always)]
@@ -156,27 +157,43 @@ impl State {
         context: &mut Context,
         in_callback: bool,
     ) -> Next {
+        if !context.has_error_code()
+            && let Some(next) = self.end_trial(address, context)
+        {
+            return next;
+        }
         if !context.forbidden(info) || context.is_fetch(address) {
             return self.disown(context);
         }
-        let Some((region, page)) = self.regions.page_at(address) else {
+        if self.regions.page_at(address).is_none() {
             if self.raced_with_destroy(address, context) {
                 return Next::Nothing;
             }
             return self.disown(context);
-        };
+        }
         if in_callback {
             stop(format_args!(
                 "mm_logger or another callback touched the protected address {address:#x} while a \
                  fault was being handled; a callback must keep its data outside the managed region"
             ));
         }
+        match context.access() {
+            Some(access) => self.admit(address, access, context),
+            None => self.find_access(address, context),
+        }
+    }
+
+    /// Goes on with a fault in a region, once its kind of access is known.
+    #[inline(always)]
+    fn admit(&mut self, address: usize, access: Access, context: &mut Context) -> Next {
+        let Some((region, page)) = self.regions.page_at(address) else {
+            return Next::Nothing;
+        };
         region.signals += 1;
         let make_room = region
             .hooks
             .make_room
             .filter(|_| region.must_evict_for(page));
-        let access = access_of(context);
         let repeated = self.note_fault(address, access, context);
         let fault = Fault {
             address,
@@ -205,8 +222,7 @@ impl State {
             if instruction.futile_faults > MAX_FUTILE_FAULTS {
                 stop(format_args!(
                     "page {} keeps faulting although it is open: this kernel seems to report a \
-                     write as a read (gVisor and WSL1 have had this gap), so the results would be \
-                     wrong",
+                     write as a read, so the results would be wrong",
                     page.0
                 ));
             }
@@ -235,6 +251,36 @@ impl State {
             expect_trap(context);
         }
         next
+    }
+
+    /// For a fault with no error code: admits it if its instruction is a plain one, and otherwise
+    /// begins a trial.
+    #[cold]
+    fn find_access(&mut self, address: usize, context: &mut Context) -> Next {
+        let place = self.regions.page_at(address);
+        let readable = place.is_some_and(|(it, page)| it.cache.get(page).allows(Access::Read));
+        if let Some(access) = context.evident_access(address, readable) {
+            return self.admit(address, access, context);
+        }
+        // Without a record, the thread faults again until another has ended its step.
+        if let Some(instruction) = self.instructions.of(this_thread()) {
+            instruction.faults_on(address, context, &mut self.regions);
+            instruction.hold_needs(context, &mut self.regions);
+            trial::open_for_reading(address, &mut self.regions);
+            if instruction.resume(context, &mut self.regions, true) {
+                expect_trap(context);
+            }
+            instruction.trial = Some(Trial::new(address, context));
+        }
+        Next::Nothing
+    }
+
+    /// If this fault is the answer to a trial, admits the fault that was on trial.
+    #[cold]
+    fn end_trial(&mut self, address: usize, context: &mut Context) -> Option<Next> {
+        let trial = self.instructions.of(this_thread())?.trial.take()?;
+        let access = trial.faulted(address, context)?;
+        Some(self.admit(trial.address, access, context))
     }
 
     /// Whether to retry once, because another thread may have destroyed the region since the fault.

@@ -8,6 +8,7 @@
 use super::mask::Mask;
 use super::regions::Regions;
 use super::span::Span;
+use super::trial::Trial;
 use super::x86_64::{Context, StringOp};
 use crate::engine::{Access, Protection};
 use crate::sys::SYSTEM_PAGE;
@@ -66,6 +67,8 @@ pub struct Instruction {
     step: Option<(usize, Mask)>,
     /// Faults in a row on a page that was already open.
     pub futile_faults: u32,
+    /// Set while the step is only a trial.
+    pub trial: Option<Trial>,
 }
 
 impl Instruction {
@@ -76,6 +79,7 @@ impl Instruction {
         held: Pages::NONE,
         step: None,
         futile_faults: 0,
+        trial: None,
     };
 
     /// Notes a fault. Returns whether this very instruction has faulted on this page before.
@@ -273,6 +277,8 @@ impl Instructions {
     pub fn forget_holds(&mut self) {
         for record in &mut self.records[..self.used] {
             record.held.len = 0;
+            // It may be half written, so is not dropped.
+            core::mem::forget(record.trial.take());
             record.forget();
         }
     }

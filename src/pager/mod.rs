@@ -12,7 +12,7 @@
 //! | --- | --- |
 //! | The machine and the host | `span`, `mask`, `host`, `mutex`, `x86_64`, `signals`, `stack` |
 //! | One region | `error`, `budget`, `original`, `cache`, `swap`, `region`, `pin` |
-//! | The whole process | `regions`, `instruction`, `strays`, `state`, `fork`, `lock` |
+//! | The whole process | `regions`, `trial`, `instruction`, `strays`, `state`, `fork`, `lock` |
 //! | What the kernel and the interfaces call | `handler`, `timer`, `requests` |
 
 mod budget;
@@ -37,6 +37,7 @@ mod state;
 mod strays;
 mod swap;
 mod timer;
+mod trial;
 mod x86_64;
 
 pub use cache::prot_bits;

@@ -85,12 +85,18 @@ fn every_signal_is_a_row() {
 }
 
 #[test]
-fn a_kernel_that_hides_writes_is_refused() {
-    let program = program("in_front");
-    program
-        .run("silent")
-        .fails(2, &["read or a write", "gVisor"]);
-    program.run("no-write").fails(2, &["write as a read"]);
+fn a_kernel_with_no_error_code_gets_the_same_rows() {
+    program("in_front").run("silent").ok();
+    let instructions = program("instructions");
+    let rows = instructions.run("").ok();
+    assert!(rows.lines().count() > 800 && rows == instructions.run("hidden").ok());
+}
+
+#[test]
+fn a_kernel_that_calls_writes_reads_is_refused() {
+    program("in_front")
+        .run("no-write")
+        .fails(2, &["write as a read"]);
 }
 
 #[test]

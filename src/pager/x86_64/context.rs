@@ -69,15 +69,25 @@ impl Context {
         unsafe { (&raw mut (*self.0).uc_sigmask).cast::<u64>().write(mask.0) };
     }
 
+    /// Where the kernel saved the floating-point and vector registers, or null if it did not.
+    pub(super) fn vector_registers(&self) -> *mut u8 {
+        // SAFETY: the promise of `new`.
+        unsafe { (*self.0).uc_mcontext.fpregs.cast() }
+    }
+
     pub fn instruction(&self) -> usize {
         self.get(REG_RIP)
     }
 
-    /// `None` if the kernel left the error code empty: a real one always says "from user mode".
+    /// Whether the kernel filled in a page fault's error code, which always says "from user mode".
+    pub fn has_error_code(&self) -> bool {
+        self.get(REG_ERR) & FROM_USER != 0
+    }
+
+    /// `None` if the kernel left the error code empty.
     pub fn access(&self) -> Option<Access> {
-        let code = self.get(REG_ERR);
-        (code & FROM_USER != 0)
-            .then(|| Access::write_if(code & WAS_WRITE != 0 || self.modifies_memory()))
+        self.has_error_code()
+            .then(|| Access::write_if(self.get(REG_ERR) & WAS_WRITE != 0 || self.modifies_memory()))
     }
 
     /// Whether the fault may be one that a protection caused. gVisor gives those the code of a
@@ -105,7 +115,7 @@ impl Context {
 
     /// The current instruction's opcode, and a way to read the variant in its ModRM byte if it has
     /// one.
-    fn opcode(&self) -> (u16, impl FnOnce() -> u8) {
+    pub(super) fn opcode(&self) -> (u16, impl FnOnce() -> u8) {
         // SAFETY: each byte that is asked for belongs to the instruction, which has been fetched.
         let mut bytes = (self.instruction()..).map(|at| unsafe { (at as *const u8).read() });
         let opcode = match bytes.find(|byte| !is_prefix(*byte)) {
@@ -124,7 +134,7 @@ impl Context {
 
     /// Whether the current instruction reads and then writes its one memory operand. A processor
     /// reports that as a write from the start, and QEMU as a read first.
-    fn modifies_memory(&self) -> bool {
+    pub(super) fn modifies_memory(&self) -> bool {
         let (opcode, variant) = self.opcode();
         match opcode {
             code @ 0x00..=0x31 => code & 6 == 0,  // add to xor, into memory

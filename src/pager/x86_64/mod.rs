@@ -3,10 +3,13 @@
 mod context;
 mod detour;
 mod entry;
+mod evident;
+mod registers;
 
 pub use context::{Context, StringOp};
 pub use detour::Detour;
 pub use entry::{Receiver, SLOTS, announce_stack, call_on_stack, entries, use_own_restorer};
+pub use registers::Registers;
 
 /// Writes a byte without changing it, even if another thread writes it meanwhile.
 ///
