@@ -17,9 +17,11 @@ use crate::sys::{self, Errno, this_thread};
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicBool, AtomicI32};
 
+const NO_PROCESS: libc::pid_t = 0;
+
 static WATCHING: AtomicBool = AtomicBool::new(false);
 /// The process that the state belongs to.
-static OWNER: AtomicI32 = AtomicI32::new(0);
+static OWNER: AtomicI32 = AtomicI32::new(NO_PROCESS);
 /// Held by the forking thread, so that forks take turns and evicted pages leave between them.
 static FORKING: Mutex = Mutex::new();
 /// Used only in a new child, where a handler of the host's may have started more threads.
@@ -29,7 +31,7 @@ static TAKING_OVER: Mutex = Mutex::new();
 pub fn watch() -> Result<(), Errno> {
     OWNER.store(sys::process_id(), Relaxed);
     if !WATCHING.load(Relaxed) {
-        match host::at_fork(before, after) {
+        match host::at_fork(before, after, after_in_child) {
             0 => WATCHING.store(true, Relaxed),
             code => return Err(Errno(code)),
         }
@@ -59,6 +61,15 @@ extern "C" fn before() {
             state.regions.iter().for_each(Region::before_fork);
         });
     });
+}
+
+extern "C" fn after_in_child() {
+    // A child that passes for its parent, yet has not taken over, has the parent's id in a new PID
+    // namespace. Another thread that takes over changes these three in this order.
+    if !state_is_parents() && !TAKING_OVER.is_held() && FORKING.is_held_here() {
+        OWNER.store(NO_PROCESS, Relaxed);
+    }
+    after();
 }
 
 /// Runs in the parent and in the child.

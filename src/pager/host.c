@@ -83,12 +83,12 @@ bool pagelab_stay_loaded(void)
 
 /* No one call is in every libc. Before glibc 2.28, pthread_atfork needs -pthread, which a course's
  * Makefile lacks. The call behind it needs nothing, but musl does not have it. */
-int pagelab_at_fork(fork_handler *before, fork_handler *after)
+int pagelab_at_fork(fork_handler *before, fork_handler *parent, fork_handler *child)
 {
     if (__register_atfork)
-        return __register_atfork(before, after, after, __dso_handle);
+        return __register_atfork(before, parent, child, __dso_handle);
     if (pthread_atfork)
-        return pthread_atfork(before, after, after);
+        return pthread_atfork(before, parent, child);
     /* A static link leaves out what only weak references name. That is harmless without fork. */
     return fork ? ENOSYS : 0;
 }

@@ -7,6 +7,8 @@ use core::sync::atomic::Ordering::Relaxed;
 
 pub const CANCEL_DISABLE: c_int = 1;
 
+type ForkHandler = extern "C" fn();
+
 /// Symbols that a host may lack, in the order of `host.c`.
 #[repr(C)]
 struct Optional {
@@ -28,7 +30,7 @@ unsafe extern "C" {
     pub safe fn stay_loaded() -> bool;
     /// As `pthread_atfork`, but fails with ENOSYS if that was left out of a static link.
     #[link_name = "pagelab_at_fork"]
-    pub safe fn at_fork(before: extern "C" fn(), after: extern "C" fn()) -> c_int;
+    pub safe fn at_fork(before: ForkHandler, parent: ForkHandler, child: ForkHandler) -> c_int;
 }
 
 /// glibc says so from 2.32 on. With any other libc a program is taken to have threads.

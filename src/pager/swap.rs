@@ -23,8 +23,6 @@ pub struct Swap {
     directory: KeptFd,
     /// An error means that this process is a forked child that got no copy of its own.
     file: Result<KeptFd, Errno>,
-    /// The process that the file belongs to.
-    owner: libc::pid_t,
     /// The copy that the child of a fork in progress will take. Until then no slot changes.
     for_child: Option<Result<KeptFd, Errno>>,
     /// Whether several children may get that copy, so that each must copy it again.
@@ -51,13 +49,12 @@ impl Swap {
     /// The span has system-sized pages and holds zeros.
     pub fn new(span: Span, directory: &CStr) -> Result<Self, Errno> {
         let directory = KeptFd::directory(Fd::open(directory, libc::O_PATH | libc::O_DIRECTORY)?)?;
-        let file = Ok(nameless_file(&directory)?);
+        let file = Ok(nameless_file(&directory).and_then(claim)?);
         let (states, buffer) = (Table::new(span.pages as usize)?, Table::new(SYSTEM_PAGE)?);
         Ok(Self {
             span,
             directory,
             file,
-            owner: sys::process_id(),
             for_child: None,
             several_children: false,
             memory: own_memory(),
@@ -195,11 +192,10 @@ impl Swap {
         let Some(copy) = self.for_child.take() else {
             return;
         };
-        self.file = copy;
+        self.file = copy.and_then(claim);
         if self.several_children {
-            self.file = self.copy();
+            self.file = self.copy().and_then(claim);
         }
-        self.owner = sys::process_id();
         // The parent's is closed first, in case there is no descriptor to spare.
         self.memory = None;
         self.memory = own_memory();
@@ -254,17 +250,26 @@ impl Swap {
                 "the swap file could not be copied for this forked child: {errno}"
             ))
         });
-        if self.owner != sys::process_id() {
-            stop(format_args!(
-                "this child was not made by fork(), so it has no swap file of its own"
-            ));
-        }
-        file.get().unwrap_or_else(|_| {
+        let file = file.get().unwrap_or_else(|_| {
             stop(format_args!(
                 "the program has closed the swap file's descriptor, so the region's pages are lost"
             ))
-        })
+        });
+        if file.owner() != Ok(sys::process_id()) {
+            stop(format_args!(
+                "this child was not made by fork(), or our fork handler has yet to run in it, so it \
+                 has no swap file of its own"
+            ));
+        }
+        file
     }
+}
+
+/// Makes this process the file's owner. The kernel keeps that, since a remembered id would not do:
+/// a child in a new PID namespace can have its parent's.
+fn claim(file: KeptFd) -> Result<KeptFd, Errno> {
+    file.get()?.set_owner(sys::process_id())?;
+    Ok(file)
 }
 
 fn slot(page: Page) -> usize {

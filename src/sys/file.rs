@@ -62,6 +62,19 @@ impl Fd {
         })
     }
 
+    /// Names the process that the file's signals go to. An ordinary file sends none.
+    pub fn set_owner(&self, process: libc::pid_t) -> Result<(), Errno> {
+        // SAFETY: this command takes one integer.
+        check(unsafe { libc::fcntl(self.0, libc::F_SETOWN, process) }).map(drop)
+    }
+
+    /// The id of that process in the caller's PID namespace, or 0 if it has none there.
+    #[inline(always)]
+    pub fn owner(&self) -> Result<libc::pid_t, Errno> {
+        // SAFETY: this command takes nothing.
+        check(unsafe { libc::fcntl(self.0, libc::F_GETOWN) })
+    }
+
     fn moved_up(self) -> Result<Self, Errno> {
         let copy = |least: c_int| {
             // SAFETY: this command takes one integer.

@@ -51,6 +51,18 @@ fn handler_child_returns() {
 }
 
 #[test]
+fn a_child_with_its_parents_id_loses_no_data() {
+    let program = program("same_id");
+    for how in ["fork", "early", "raw"] {
+        let ran = program.run(how);
+        if ran.status == 77 {
+            return skipped("PID namespaces are forbidden here");
+        }
+        ran.ok();
+    }
+}
+
+#[test]
 fn only_our_own_descriptors_are_used() {
     let (program, scratch) = (program("descriptors"), Scratch::new());
     let run = |how: &str| {
