@@ -4,10 +4,11 @@
 //! after our handler, the forking thread may wait for a thread that must first touch a region. The
 //! host's own handlers do that, and so does glibc, which takes the locks of stdio and `malloc`.
 //!
-//! So other threads go on faulting, and the child may begin at any point of a fault. Our handler
-//! only sees to it that the contents of each region are whole at every moment. A child that finds
-//! the state in use by a thread that did not come along works out the rest again.
+//! So `gate.rs` holds other threads back only for a while, and the child may begin at any point of
+//! a fault. Our handler sees to it that the contents of each region are whole at every moment. A
+//! child that finds the state in use by a thread that did not come along works out the rest again.
 
+use super::gate;
 use super::host::{self, CANCEL_DISABLE};
 use super::mask::{Mask, swap_mask};
 use super::mutex::Mutex;
@@ -56,10 +57,14 @@ extern "C" fn before() {
             OWNER.store(sys::process_id(), Relaxed);
             FORKING.lock();
         }
-        state::with(|state| {
+        let has_callbacks = state::with(|state| {
             state.forks += 1;
             state.regions.iter().for_each(Region::before_fork);
+            state.regions.iter().any(|region| region.hooks.exist())
         });
+        if has_callbacks {
+            gate::close();
+        }
     });
 }
 
@@ -149,6 +154,7 @@ fn take_over() {
 
 fn finish(state: &mut State) {
     state.regions.iter().for_each(Region::after_fork);
+    gate::open();
     FORKING.unlock();
 }
 

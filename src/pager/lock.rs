@@ -7,7 +7,7 @@
 use super::host::{self, CANCEL_DISABLE};
 use super::mask::{Mask, swap_mask};
 use super::state::{self, IN_USE, State, TURN};
-use super::{fork, stack};
+use super::{fork, gate, stack};
 use crate::sys::{EXIT_REFUSED, complain};
 use core::ffi::c_void;
 use core::sync::atomic::Ordering::Relaxed;
@@ -63,7 +63,7 @@ impl Lock {
                 earlier_mask = Some(swap_mask(Mask::ALL_BUT_FAULTS));
             }
             let cancel_state = host::swap_cancel_state(CANCEL_DISABLE);
-            TURN.lock();
+            gate::take_turn();
             EARLIER_CANCEL_STATE.store(cancel_state, Relaxed);
         }
         Self {

@@ -12,13 +12,14 @@
 //! | --- | --- |
 //! | The machine and the host | `span`, `mask`, `host`, `mutex`, `x86_64`, `signals`, `stack` |
 //! | One region | `error`, `budget`, `original`, `cache`, `swap`, `region`, `pin` |
-//! | The whole process | `regions`, `trial`, `instruction`, `strays`, `state`, `fork`, `lock` |
+//! | The whole process | `regions`, `trial`, `instruction`, `strays`, `state`, `gate`, `fork`, `lock` |
 //! | What the kernel and the interfaces call | `handler`, `timer`, `requests` |
 
 mod budget;
 mod cache;
 mod error;
 mod fork;
+mod gate;
 mod handler;
 mod host;
 mod instruction;

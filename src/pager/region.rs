@@ -55,6 +55,10 @@ pub struct Spec<'a> {
 }
 
 impl Hooks {
+    pub(super) fn exist(&self) -> bool {
+        self.event.is_some() || self.make_room.is_some()
+    }
+
     pub(super) fn announce(&self, event: &Event) {
         if let Some(hook) = self.event {
             hook(event, self.data);

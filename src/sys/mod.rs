@@ -14,4 +14,4 @@ pub use memory::{
 };
 pub use message::{EXIT_REFUSED, Message, announce, before_stopping, complain, refuse, stop};
 pub use text::{printable, setting, text};
-pub use thread::{is_main_thread, process_id, raise, this_thread};
+pub use thread::{is_main_thread, pause_for, process_id, raise, this_thread};

@@ -1,4 +1,4 @@
-//! Which thread and process this is.
+//! Which thread and process this is, and pausing or signalling it.
 //!
 //! We do not ask libc. Unless a program links with `-pthread`, `pthread_self` returns 0 before
 //! glibc 2.27. Before 2.25, `getpid` and `raise` use remembered ids, which are the parent's in a
@@ -7,6 +7,7 @@
 use super::errno::{Errno, check};
 use core::arch::asm;
 use core::ffi::c_int;
+use core::time::Duration;
 
 /// Names this thread, and is never 0. The thread that forks keeps its name in the child.
 #[inline]
@@ -33,6 +34,17 @@ fn thread_id() -> libc::pid_t {
 /// Whether this is the thread with which the process began.
 pub fn is_main_thread() -> bool {
     thread_id() == process_id()
+}
+
+/// Sleeps, unless a signal cuts that short. Unlike libc's call, this is no cancellation point.
+pub fn pause_for(time: Duration) {
+    let time = libc::timespec {
+        tv_sec: time.as_secs() as i64,
+        tv_nsec: time.subsec_nanos().into(),
+    };
+    let no_remainder = core::ptr::null_mut::<libc::timespec>();
+    // SAFETY: the time is valid, so the only error is EINTR, which needs nothing done.
+    unsafe { libc::syscall(libc::SYS_nanosleep, &raw const time, no_remainder) };
 }
 
 /// Sends a signal to this thread.

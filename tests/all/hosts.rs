@@ -30,6 +30,7 @@ ending_with! {
     busy_forks ["fifo", "clock", "lru"] => 0;
     nested_fork ["before", "after", "no-region"] => 0;
     guarded_logger [""] => 0;
+    locking_logger ["200", "30000"] => 0;
     vforked ["read", "write", "read threaded", "write threaded"] => 0;
     old_glibc [""] => 0;
     stepped_stack [""] => 0;
