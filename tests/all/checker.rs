@@ -165,6 +165,27 @@ fn a_short_log_only_resembles_a_mistake() {
 }
 
 #[test]
+fn a_log_that_is_exactly_the_other_policys_is_named() {
+    let named = |log: &str, policy: usize, trace: &str| {
+        let scratch = Scratch::new();
+        scratch.write("trace", trace);
+        scratch.write("log", log);
+        let mut check = pagelab(&format!("check trace log -o json --policy {policy}"));
+        parse(check.current_dir(scratch.path("")).run().exits(1))["misreadings"].take()
+    };
+    let trace = random_trace(3, 25, 6);
+    for (policy, other) in [(1, 2), (2, 1)] {
+        let others = crate::course_model::log(&trace, other, 4);
+        assert_eq!(
+            named(&others, policy, &text(&trace)),
+            json!(["other-policy"])
+        );
+        let (cut_short, _) = others.trim_end().rsplit_once('\n').unwrap();
+        assert_eq!(named(cut_short, policy, &text(&trace)), json!([]));
+    }
+}
+
+#[test]
 fn untidiness_is_reported_apart_from_real_differences() {
     let right = log(ROWS);
     for (untidy, remark) in [

@@ -9,6 +9,7 @@ use crate::trace::Entry;
 /// The mistakes that a solution's recorded signals and calls can show.
 pub const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
 pub const OFFSETS_AS_BYTES: &str = "offsets-as-bytes";
+pub const OTHER_POLICY: &str = "other-policy";
 pub const NEVER_REOPENED: &str = "page-never-reopened";
 pub const NEEDLESS_SIGNAL: &str = "needless-signal";
 
@@ -218,7 +219,7 @@ pub static MISTAKES: &[Mistake] = &[
         })]],
     },
     Mistake {
-        id: "other-policy",
+        id: OTHER_POLICY,
         name: "the other policy",
         remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
         forms: &[&[Twist::Setup(|setup| {

@@ -95,6 +95,10 @@ pub fn offsets_as_bytes() -> &'static Mistake {
     listed(cse473::OFFSETS_AS_BYTES)
 }
 
+pub fn other_policy() -> &'static Mistake {
+    listed(cse473::OTHER_POLICY)
+}
+
 pub fn never_reopened() -> &'static Mistake {
     listed(cse473::NEVER_REOPENED)
 }
