@@ -33,9 +33,10 @@ impl Supervisor {
     pub fn new() -> Result<Self> {
         // A solution has its own process group, so the terminal's signals reach only us.
         catch_interrupts()?;
-        // Orphans now become our children, where we can find them.
+        // Orphans now become our children, where we can find them. QEMU 7.2 and older gVisor refuse
+        // that, which loses us only an orphan that has also left its program's process group.
         // SAFETY: this option takes one integer.
-        check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) }).context("prctl")?;
+        let _ = check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) });
         Ok(Self {
             bystanders: usage::children(),
         })
