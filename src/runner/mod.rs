@@ -10,6 +10,8 @@ mod compilers;
 pub mod copy;
 #[allow(unsafe_code)]
 mod interrupts;
+#[allow(unsafe_code)]
+mod kernel;
 mod limits;
 pub mod link;
 #[allow(unsafe_code)]
@@ -27,6 +29,7 @@ pub use arrival::Arrival;
 pub use built::Built;
 pub use compilers::Call;
 pub use interrupts::{catch_interrupts, interrupted};
+pub use kernel::ensure_faults_are_described;
 pub use limits::{Ended, Limits};
 pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};

@@ -16,10 +16,11 @@ use crate::grade::submission::{Prepared, SampleTrace, Submission, TestPrograms};
 use crate::grade::test_programs;
 use crate::report::finding::Explain;
 use crate::report::graded::Graded;
-use crate::runner::{Template, Workshop};
+use crate::runner::{Template, Workshop, ensure_faults_are_described};
 use anyhow::{Result, ensure};
 
 pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
+    ensure_faults_are_described()?;
     let year = submission.year;
     let workshop = Workshop::new()?;
     let mut remarks = Remarks::default();
@@ -66,6 +67,7 @@ pub fn grade_command(args: &Args) -> Result<Graded> {
         args.policy.is_some() || template.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
+    ensure_faults_are_described()?;
     let results = examine::<Log>(args, &template, edition, Vec::new())?;
     conclude(args, results, Remarks::default())
 }
