@@ -96,6 +96,15 @@ fn the_interface_works_and_the_pool_replaces_nothing() {
 }
 
 #[test]
+fn only_a_program_without_pie_is_told_of_it() {
+    for (flags, is_told) in [("-fno-pie -no-pie", true), ("-fPIE -pie", false)] {
+        let ran = program(&format!("{flags} tests/c/cs24/interface.c")).run("occupied");
+        let said = ran.fails(2, &["already mapped"]).err;
+        assert_eq!(said.contains("link with -pie"), is_told, "{said}");
+    }
+}
+
+#[test]
 fn make_builds_a_course_folder() {
     let folder = Scratch::new();
     let setting = format!("COURSE={}", folder.path("").display());

@@ -5,7 +5,7 @@ mod policy;
 
 use crate::engine::Page;
 use crate::pager::{self, Backing, Handle, Lock, Region, Span, Spec};
-use crate::sys::{SYSTEM_PAGE, refuse, stop};
+use crate::sys::{Errno, SYSTEM_PAGE, refuse, stop};
 use core::ffi::c_uint;
 use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicU32, AtomicUsize};
@@ -80,6 +80,16 @@ fn init(max_resident: c_uint) {
         Err(error @ pager::Error::Swap(_)) => refuse(format_args!(
             "vmem_init: {error}, in {directory:?} (see TMPDIR)"
         )),
+        // Only a program that is not position-independent lies so low, and its heap follows it.
+        Err(error @ pager::Error::Map(Errno(libc::EEXIST)))
+            if (&raw const CURRENT).addr() < POOL.start =>
+        {
+            refuse(format_args!(
+                "vmem_init: cannot make the pool at {:#x}: {error}; without PIE the kernel starts \
+                 the heap there on some runs, so compile with -fPIE and link with -pie",
+                POOL.start
+            ))
+        }
         Err(error) => refuse(format_args!(
             "vmem_init: cannot make the pool at {:#x}: {error}",
             POOL.start
