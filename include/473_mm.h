@@ -17,7 +17,10 @@ extern "C" {
 #endif
 
 /* The driver's side. It defines mm_logger, which is called from a signal handler and must not touch
- * the region. `fault_type` is 0 or 1 for a read or write that loads a page, 2 for the first write to
+ * the region. Nor may it wait for a lock that another thread holds while it touches the region, as
+ * stdout's is held by a printf of a string there.
+ *
+ * `fault_type` is 0 or 1 for a read or write that loads a page, 2 for the first write to
  * a resident page, and 3 or 4 for a read or write that only sets the reference bit. */
 __attribute__((visibility("default")))
 void mm_logger(int virt_page, int fault_type, int evicted_page, int write_back, unsigned int phy_addr);

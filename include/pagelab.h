@@ -62,7 +62,8 @@ typedef struct pagelab_event {
 
 /**
  * Runs in a signal handler, one call at a time. It may call async-signal-safe functions and
- * `pagelab_get_counters`. It must not touch any region, and must return.
+ * `pagelab_get_counters`. It must return, and must not touch any region or wait for a lock that
+ * another thread holds while it touches one.
  */
 typedef void (*pagelab_callback)(const struct pagelab_event *event, void *user);
 

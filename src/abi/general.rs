@@ -61,7 +61,8 @@ pub struct pagelab_event {
 }
 
 /// Runs in a signal handler, one call at a time. It may call async-signal-safe functions and
-/// `pagelab_get_counters`. It must not touch any region, and must return.
+/// `pagelab_get_counters`. It must return, and must not touch any region or wait for a lock that
+/// another thread holds while it touches one.
 pub type pagelab_callback =
     Option<unsafe extern "C" fn(event: *const pagelab_event, user: *mut c_void)>;
 
