@@ -14,7 +14,7 @@ for command in pagelab memsim vmsim; do cp "target/static/$target/release/$comma
 
 # These names are libc's only from 2.32 or 2.34 on. Linking against a stand-in for libdl leaves them without a
 # version, so that the loader takes them from wherever the machine has them.
-echo 'char __libc_single_threaded; void dladdr(void) {} void dlopen(void) {}' |
+echo 'char __libc_single_threaded; void dladdr(void) {} void dlsym(void) {}' |
     ${CC:-cc} -shared -fPIC -nostdlib -Wl,-soname,libdl.so.2 -x c - -o "$work/libdl.so"
 for library; do
     file=$(basename "$library")

@@ -12,7 +12,7 @@
 
 /* Old glibc has these two only with -ldl. */
 #pragma weak dladdr
-#pragma weak dlopen
+#pragma weak dlsym
 /* A static link with old glibc has this only with -pthread. */
 #pragma weak pthread_setcancelstate
 /* See pagelab_at_fork. */
@@ -74,11 +74,13 @@ bool pagelab_stay_loaded(void)
     if (__lsan_do_leak_check && !registered)
         registered = atexit(pagelab_before_leak_check) == 0;
     /* A program without these has no dlclose either. */
-    if (!dladdr || !dlopen)
+    if (!dladdr || !dlsym)
         return true;
-    if (!dladdr((void *)&__ehdr_start, &about))
+    /* To name dlopen would make glibc warn at every static link. */
+    void *(*load)(const char *, int) = (void *(*)(const char *, int))dlsym(RTLD_DEFAULT, "dlopen");
+    if (!load || !dladdr((void *)&__ehdr_start, &about))
         return false;
-    return dlopen(about.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE) != NULL;
+    return load(about.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE) != NULL;
 }
 
 /* No one call is in every libc. Before glibc 2.28, pthread_atfork needs -pthread, which a course's

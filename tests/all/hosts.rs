@@ -248,7 +248,7 @@ fn the_archives_work_with_musl() {
 }
 
 #[test]
-fn a_static_program_can_fork_and_cancel() {
+fn a_static_program_links_quietly_and_can_fork_and_cancel() {
     let scratch = Scratch::new();
     let mut cc = command("cc");
     cc.arg(scratch.write("empty.c", "int main(void) { return 0; }"));
@@ -262,7 +262,8 @@ fn a_static_program_can_fork_and_cancel() {
         return skipped("no static libc");
     }
     for name in ["hosts/cancelled", "regions/forked"] {
-        Program::new(&format!("-static tests/c/{name}.c build/libpagelab.a"))
+        let flags = "-static -Wl,--fatal-warnings";
+        Program::new(&format!("{flags} tests/c/{name}.c build/libpagelab.a"))
             .run("")
             .ok();
     }

@@ -1,5 +1,6 @@
-//! The libraries' symbols, and `make install`.
+//! The libraries' symbols and link lines, and `make install`.
 
+use crate::stand_ins;
 use crate::support::*;
 
 #[test]
@@ -37,6 +38,23 @@ fn an_installed_copy_serves_a_program_elsewhere() {
     assert_has(
         &xinu.current_dir(stage.path("")).run().ok(),
         "process 48 reads",
+    );
+}
+
+#[test]
+fn the_manuals_line_for_the_shared_library_gives_a_program_that_starts() {
+    let manual = read(root().join("docs/cse473.md"));
+    let is_it = |line: &&str| line.starts_with("make ") && line.contains("libpagelab.so");
+    let folder = stand_ins::one(2020, "hand-stays-on-victim");
+    let mut shell = command("sh");
+    shell.args(["-c", manual.lines().find(is_it).unwrap()]);
+    shell.env("LIB", built("build"));
+    shell.current_dir(folder.path("")).run().ok();
+    let mut out = command(folder.path("out"));
+    out.arg("2").arg(folder.path("TestInputs/input1"));
+    assert_eq!(
+        out.run().ok(),
+        read(folder.path("TestOutputs/2/input1.out"))
     );
 }
 
