@@ -8,6 +8,8 @@ use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
 
 const LINUX_DEFAULT: usize = 65_530;
+/// The limit of the Linux beneath it still holds, and past that an open page goes on faulting.
+const CLAIMED_BY_GVISOR: usize = i32::MAX as usize;
 /// A region may always have this many more than its pins need, however many the others have taken.
 const FLOOR: usize = 256;
 /// With fewer, the kernel's trees get no quicker.
@@ -26,7 +28,8 @@ pub struct Share {
 impl Share {
     pub fn new() -> Self {
         if USED.load(Relaxed) == 0 {
-            LIMIT.store(kernel_limit().unwrap_or(LINUX_DEFAULT) / 2, Relaxed);
+            let limit = kernel_limit().filter(|&limit| limit != CLAIMED_BY_GVISOR);
+            LIMIT.store(limit.unwrap_or(LINUX_DEFAULT) / 2, Relaxed);
         }
         let mut share = Self {
             mappings: 0,
