@@ -231,6 +231,7 @@ fn the_warning_about_the_drivers_room_goes_by_the_year() {
 
 #[test]
 fn check_names_every_mistake_in_a_log() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (scratch, solution) = (
         Scratch::new(),
         Program::new("c_harness/driver.c c_harness/trace.c tests/c/planted.c"),

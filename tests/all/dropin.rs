@@ -54,6 +54,10 @@ fn bad_arguments_get_one_line_and_status_2() {
         ("hole 65536 4 4096 1", "cannot be protected"),
         ("freed 16384 4 4096 1", "cannot be protected"),
     ] {
+        let has_hole = arguments.starts_with("hole") || arguments.starts_with("freed");
+        if has_hole && under_gvisor("its madvise does not notice a hole") {
+            continue;
+        }
         assert_eq!(
             program
                 .run(arguments)
@@ -70,6 +74,9 @@ fn bad_arguments_get_one_line_and_status_2() {
 fn foreign_faults_go_where_they_would_have_gone() {
     let program = program("foreign");
     for cause in ["outside", "jump", "raise", "kill", "freed"] {
+        if cause == "freed" && under_gvisor("it reports a closed page as an unmapped one") {
+            continue;
+        }
         program
             .run(&format!("{cause} default"))
             .exits(-libc::SIGSEGV);
@@ -94,6 +101,7 @@ fn a_kernel_with_no_error_code_gets_the_same_rows() {
 
 #[test]
 fn a_kernel_that_calls_writes_reads_is_refused() {
+    skip_under_gvisor!("it gives no error code to tamper with");
     program("in_front")
         .run("no-write")
         .fails(2, &["write as a read"]);
@@ -113,6 +121,7 @@ fn the_host_keeps_room_for_its_own_mappings() {
 
 #[test]
 fn a_host_with_most_of_the_mappings_is_served_too() {
+    skip_under_gvisor!("it never refuses a mapping that it cannot make");
     program("mappings").run("55000").ok();
 }
 

@@ -26,6 +26,7 @@ fn grade(folder: &Scratch, year: u32, policy: u8) -> Value {
 
 #[test]
 fn a_right_solution_passes_whatever_it_prints() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let chatty = folder(2016, "faults++;", "printf(\"%lu 7\\n1\", faults++);");
     let verdict = grade(&chatty, 2016, 2);
     assert_eq!(verdict["passed"], true);
@@ -34,6 +35,7 @@ fn a_right_solution_passes_whatever_it_prints() {
 
 #[test]
 fn a_clock_that_is_fifo_fails_and_is_named() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let verdict = grade(
         &folder(2014, "is_clock = policy == 2", "is_clock = 0"),
         2014,
@@ -47,6 +49,7 @@ fn a_clock_that_is_fifo_fails_and_is_named() {
 
 #[test]
 fn a_read_that_is_taken_for_a_write_gives_a_write_back_too_many() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let wrong = folder(2013, "else if (page->referenced)", "else");
     let failure = &grade(&wrong, 2013, 2)["failure"];
     assert_eq!(failure["title"], "the count of write-backs is wrong");
@@ -61,6 +64,7 @@ fn a_read_that_is_taken_for_a_write_gives_a_write_back_too_many() {
 
 #[test]
 fn only_the_signals_that_the_years_tests_settle_are_judged() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let reopens_read_only = "int was_open = page->referenced; page->resident = page->referenced = 1; \
         if (!was_open) return (void)mprotect(region + number * size, size, PROT_READ);";
     let unsettled = folder(

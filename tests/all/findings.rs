@@ -35,6 +35,7 @@ fn quoted(source: &str, text: &str) -> String {
 
 #[test]
 fn the_call_that_left_a_page_wrong_is_quoted_with_its_caller_as_in_the_readme() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, source) = changed("if (frames[at].modified == 1)", "if (is_write)");
     let finding = finding(&folder, "-p 2");
     assert_eq!(finding["id"], "dirty-page-reopened-read-only");
@@ -53,6 +54,7 @@ fn the_call_that_left_a_page_wrong_is_quoted_with_its_caller_as_in_the_readme() 
 
 #[test]
 fn a_call_that_was_due_is_said_to_be_missing() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, _) = changed("protect(evicted, PROT_NONE);", "");
     let finding = finding(&folder, "-p 1");
     assert_eq!(
@@ -67,6 +69,7 @@ fn a_call_that_was_due_is_said_to_be_missing() {
 
 #[test]
 fn a_call_that_fails_is_quoted_with_its_error() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, _) = changed("mprotect(region + page", "mprotect(region + 1 + page");
     let finding = finding(&folder, "-p 1");
     assert_eq!(finding["kind"], "hang");
@@ -78,6 +81,7 @@ fn a_call_that_fails_is_quoted_with_its_error() {
 
 #[test]
 fn an_address_without_its_offset_is_one_finding_of_one_line() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let finding = finding(&changed(" + offset)", ")").0, "");
     assert_eq!(finding["title"], "the offset in the address is wrong");
     assert_eq!(finding["trace"].as_array().unwrap().len(), 1);
@@ -85,6 +89,7 @@ fn an_address_without_its_offset_is_one_finding_of_one_line() {
 
 #[test]
 fn a_crash_is_placed_on_its_line_even_inside_libc() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     for crash in ["*(volatile int *)0 = 1;", "abort();"] {
         let line = format!("if (evicted >= 0) {crash}");
         let (folder, source) = changed(
@@ -102,6 +107,7 @@ fn a_crash_is_placed_on_its_line_even_inside_libc() {
 
 #[test]
 fn a_spin_is_placed_in_its_loop_and_not_in_the_functions_that_it_calls() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, source) = changed("frames[at].referenced = 0;", "");
     let finding = finding(&folder, "-p 2 --timeout 1");
     assert_eq!(finding["kind"], "hang");
@@ -114,6 +120,7 @@ fn a_spin_is_placed_in_its_loop_and_not_in_the_functions_that_it_calls() {
 
 #[test]
 fn a_solution_that_takes_no_signal_is_told_just_that() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, _) = changed("mprotect(vm, vm_size, PROT_NONE);", "");
     assert_eq!(
         finding(&folder, "")["title"],
@@ -128,6 +135,7 @@ fn a_solution_that_takes_no_signal_is_told_just_that() {
 
 #[test]
 fn a_handler_that_is_slow_once_is_no_hang() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let burn = "if (access(\"burnt\", F_OK) != 0 && creat(\"burnt\", 0600) >= 0) for (;;);\n";
     let (folder, source) = changed("(void)signal;", burn);
     let headers = "#define _GNU_SOURCE\n#include <fcntl.h>\n#include <unistd.h>\n";
@@ -137,6 +145,7 @@ fn a_handler_that_is_slow_once_is_no_hang() {
 
 #[test]
 fn a_dirty_page_reopened_read_only_is_named_from_its_calls_beside_an_unknown_mistake() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2020, "dirty-page-reopened-read-only,last-page-misaddressed");
     let failure = &parse(run(&folder, "grade . -p 2 -o json").exits(1))["failure"];
     assert_eq!(
@@ -148,6 +157,7 @@ fn a_dirty_page_reopened_read_only_is_named_from_its_calls_beside_an_unknown_mis
 
 #[test]
 fn the_drivers_own_errors_under_address_sanitizer_are_not_the_solutions() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2020, "");
     let driver = read(folder.path("project3.c"));
     let unterminated = "int main(int argc, char **argv)\n{\n    char mode = 'r';";
@@ -167,6 +177,7 @@ fn the_drivers_own_errors_under_address_sanitizer_are_not_the_solutions() {
 
 #[test]
 fn an_mm_finish_that_leaves_the_region_protected_fails_only_with_strict() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2025, "finish-leaves-protected");
     let verdict = parse(run(&folder, "grade . -p 1 --strict -o json").exits(1));
     assert_eq!(verdict["right"], true);
@@ -175,6 +186,7 @@ fn an_mm_finish_that_leaves_the_region_protected_fails_only_with_strict() {
 
 #[test]
 fn a_2019_solution_is_judged_by_2019s_rows() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     for (mistake, names) in [
         ("", Value::Null),
         ("no-third-chance", json!(["no-third-chance"])),

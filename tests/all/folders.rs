@@ -210,6 +210,7 @@ fn the_manuals_link_lines_build_our_library_and_not_the_students() {
 
 #[test]
 fn the_staffs_other_checks_are_remarks() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     course(&scratch, "starter", 2025, "");
     course(&scratch, "student", 2025, "");

@@ -6,6 +6,7 @@ use serde_json::json;
 
 #[test]
 fn a_right_solution_passes_despite_its_drivers_teardown() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2022, "");
     let before = listing(&folder.path(""));
     let report = run(&folder, "grade . --strict").ok();
@@ -31,6 +32,7 @@ fn built_with(command: &str) -> Scratch {
 
 #[test]
 fn a_missing_compiler_gives_no_verdict() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     for compiler in ["gcc-0.9", "vax-linux-clang-0", "/nowhere/bin/gcc"] {
         // Make runs a plain command itself, and gives a list of them to the shell.
         for command in [compiler, &format!("true; {compiler}")] {
@@ -42,6 +44,7 @@ fn a_missing_compiler_gives_no_verdict() {
 
 #[test]
 fn another_missing_command_is_shown_with_the_errors() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let report = run(&built_with("no-such-tool"), "grade .").exits(1);
     assert_has(&report, "It does not build.");
     assert_has(&report, "no-such-tool: ");
@@ -49,6 +52,7 @@ fn another_missing_command_is_shown_with_the_errors() {
 
 #[test]
 fn a_counter_that_wraps_is_found_in_the_long_run() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let failure =
         parse(run(&one(2022, "counter-wraps"), "grade . -p 1 -o json").exits(1))["failure"].take();
     assert_eq!(
@@ -62,6 +66,7 @@ fn a_counter_that_wraps_is_found_in_the_long_run() {
 
 #[test]
 fn a_class_is_graded_folder_by_folder() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     let names = ["right", "=1+<b>,\"x\"", "hangs", "stale", "missing"];
     for (name, mistakes) in
@@ -147,6 +152,7 @@ fn marks(csv: &str) -> Vec<String> {
 
 #[test]
 fn marks_tell_the_samples_the_exam_and_the_signals_apart() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     // The samples never touch page 15, and a needless signal leaves the log right.
     let mistakes = [
@@ -179,6 +185,7 @@ fn marks_tell_the_samples_the_exam_and_the_signals_apart() {
 
 #[test]
 fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     for name in ["first", "second", "third"] {
         course(&scratch, name, 2020, "");

@@ -136,6 +136,7 @@ fn unknown_mistakes_are_caught_and_shrunk_but_not_named() {
 
 #[test]
 fn crashes_and_hangs_are_findings() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let solution = planted();
     for mistake in ["crash", "hang"] {
         let failure = failure(&solution, mistake, "--timeout 1", "{policy} {trace}");
@@ -157,6 +158,7 @@ fn crashes_and_hangs_are_findings() {
 
 #[test]
 fn a_lost_write_back_comes_first_and_an_inexact_replay_names_nothing() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let mistakes = "dirty-page-reopened-read-only,passes-inherited,last-page-unsaved";
     let found = failure(&planted(), mistakes, "", "{policy} {trace}");
     assert_eq!(found["misreadings"], json!([]));
@@ -175,6 +177,7 @@ fn a_lost_write_back_comes_first_and_an_inexact_replay_names_nothing() {
 
 #[test]
 fn several_known_mistakes_are_all_named() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let mistakes = "dirty-page-reopened-read-only,passes-inherited,fifo-evicting-write-left-clean";
     let found = failure(&planted(), mistakes, "", "{policy} {trace}");
     let names: Vec<_> = mistakes.rsplit(',').collect();
@@ -187,6 +190,7 @@ fn several_known_mistakes_are_all_named() {
 
 #[test]
 fn an_allowed_mistake_is_a_remark_and_hides_no_other() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (scratch, solution, id) = (Scratch::new(), planted(), "dirty-page-reopened-read-only");
     let allow = format!("-p 2 --allow {id}");
     assert_has(
@@ -212,6 +216,7 @@ fn an_allowed_mistake_is_a_remark_and_hides_no_other() {
 
 #[test]
 fn needless_signals_are_counted_or_said_not_to_be() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let solution = planted();
     for (mistake, name) in [
         ("needless-signal", "needless-signal"),
@@ -247,6 +252,7 @@ fn needless_signals_are_counted_or_said_not_to_be() {
 
 #[test]
 fn endless_output_and_stray_children_are_stopped() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     let script = |options: &str, text: &str| {
         parse(
@@ -271,6 +277,7 @@ fn endless_output_and_stray_children_are_stopped() {
 
 #[test]
 fn a_log_file_is_read_and_an_older_one_kept() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let (scratch, driver) = (
         Scratch::new(),
         Program::new("tests/course/main.c build/libpagelab-2022.a"),
@@ -293,6 +300,7 @@ fn a_log_file_is_read_and_an_older_one_kept() {
 
 #[test]
 fn a_bad_command_is_status_2() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     grade(&scratch, "")
         .words("./nowhere {policy} {trace}")

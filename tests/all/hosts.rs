@@ -280,6 +280,7 @@ fn under(tool: &str) -> Option<Command> {
 
 #[test]
 fn logs_are_right_under_qemu() {
+    skip_under_gvisor!("QEMU needs the error code of its own faults");
     let trace = random_trace(4, 3000, 9);
     let Some(mut qemu) = under("qemu-x86_64") else {
         return;
@@ -305,6 +306,16 @@ fn logs_are_right_under_qemu() {
             .words(argument)
             .run()
             .ok();
+    }
+}
+
+#[test]
+fn verify_works_under_qemu() {
+    skip_under_gvisor!("QEMU needs the error code of its own faults");
+    if let Some(mut qemu) = under("qemu-x86_64") {
+        let folder = crate::stand_ins::one(2022, "");
+        qemu.arg(built("build/pagelab")).arg("verify");
+        assert_has(&qemu.arg(folder.path("")).run().ok(), "2 passed, 0 failed");
     }
 }
 

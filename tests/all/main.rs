@@ -11,6 +11,7 @@ mod folders;
 mod graded_folders;
 mod graded_memsim;
 mod grader;
+mod gvisor;
 mod hosts;
 mod manual;
 mod memsim_vmsim;

@@ -32,6 +32,7 @@ fn an_installed_copy_serves_a_program_elsewhere() {
         .run()
         .ok();
 
+    skip_under_gvisor!(NO_XINU);
     let mut xinu = command(stage.path("opt/lab/bin/pagelab"));
     xinu.arg("xinu")
         .arg(root().join("c_harness/xinu_example.c"));

@@ -27,7 +27,8 @@ macro_rules! under_every_policy {
         #[test]
         fn $name() {
             let program = program(stringify!($name));
-            for policy in LIVE {
+            let is_slow = under_gvisor("its faults are too slow for more than two policies");
+            for policy in LIVE.into_iter().skip(if is_slow { 7 } else { 0 }) {
                 program.run(policy).ok();
             }
         }
@@ -123,6 +124,7 @@ fn the_manuals_example_runs() {
 
 #[test]
 fn evicted_pages_leave_memory() {
+    skip_under_gvisor!("it does not report peak memory");
     program("resident").run("16384 256").ok();
 }
 

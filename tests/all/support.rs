@@ -5,10 +5,29 @@ use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::Once;
+use std::sync::{LazyLock, Once};
 use tempfile::TempDir;
 
 const TIME_LIMIT: &str = "120";
+/// A fault there takes about a hundred times as long.
+const TIME_LIMIT_UNDER_GVISOR: &str = "900";
+
+/// Whether the tests themselves run under gVisor, which is known by its empty error code.
+static IS_GVISOR: LazyLock<bool> = LazyLock::new(|| {
+    let scratch = Scratch::new();
+    let mut cc = command_within(TIME_LIMIT, "cc");
+    cc.arg(root().join("tests/c/error_code.c"));
+    cc.words("-D_GNU_SOURCE -std=gnu11 -o");
+    cc.arg(scratch.path("trial")).run().ok();
+    let status = command_within(TIME_LIMIT, scratch.path("trial"))
+        .run()
+        .status;
+    assert!(status == 0 || status == 3, "error_code.c: status {status}");
+    status == 3
+});
+
+pub const NO_SOLUTIONS: &str = "it gives no REG_ERR, so no solution can be run or graded";
+pub const NO_XINU: &str = "it has no ARCH_SET_GS and gives no REG_ERR, so Xinu cannot run";
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -35,8 +54,26 @@ pub fn note(text: &str) {
 }
 
 pub fn skipped(why: &str) {
-    note(&format!("SKIPPED: {why}"));
+    let thread = std::thread::current();
+    note(&format!("SKIPPED: {why} ({})", thread.name().unwrap_or("")));
 }
+
+/// Whether to skip what follows because we run under gVisor. If so, says why that matters.
+pub fn under_gvisor(limit: &str) -> bool {
+    if *IS_GVISOR {
+        skipped(&format!("this is gVisor, and {limit}"));
+    }
+    *IS_GVISOR
+}
+
+macro_rules! skip_under_gvisor {
+    ($limit:expr) => {
+        if under_gvisor($limit) {
+            return;
+        }
+    };
+}
+pub(crate) use skip_under_gvisor;
 
 /// A folder of the public data, or `None` after saying that the test is skipped.
 pub fn data(folder: &str) -> Option<PathBuf> {
@@ -103,9 +140,16 @@ pub fn assert_page_shows(page: &str, output: &str) {
 }
 
 pub fn command(program: impl AsRef<OsStr>) -> Command {
+    match *IS_GVISOR {
+        true => command_within(TIME_LIMIT_UNDER_GVISOR, program),
+        false => command_within(TIME_LIMIT, program),
+    }
+}
+
+fn command_within(seconds: &str, program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
     command
-        .args(["-s", "KILL", TIME_LIMIT])
+        .args(["-s", "KILL", seconds])
         .arg(program)
         .env_remove("MAKEFLAGS")
         .env_remove("LD_LIBRARY_PATH");

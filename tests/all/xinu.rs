@@ -15,6 +15,7 @@ fn with(program: &Program, settings: &[(&str, &str)]) -> Ran {
 
 #[test]
 fn the_eight_scenarios() {
+    skip_under_gvisor!(NO_XINU);
     let ran = program("scenarios").run("");
     assert_eq!(ran.err, "");
     assert_eq!(
@@ -25,12 +26,14 @@ fn the_eight_scenarios() {
 
 #[test]
 fn bad_arguments_are_syserr() {
+    skip_under_gvisor!(NO_XINU);
     let ran = program("arguments").run("");
     assert_eq!((ran.status, &*ran.out, &*ran.err), (0, "done\n", ""));
 }
 
 #[test]
 fn processes_run_in_order_and_die_alone() {
+    skip_under_gvisor!(NO_XINU);
     let ran = program("processes").run("").fails(
         1,
         &[
@@ -48,6 +51,7 @@ fn processes_run_in_order_and_die_alone() {
 
 #[test]
 fn replacement_follows_the_rules_and_can_be_traced() {
+    skip_under_gvisor!(NO_XINU);
     let program = program("replacement");
     let traced = with(
         &program,
@@ -61,6 +65,7 @@ fn replacement_follows_the_rules_and_can_be_traced() {
 
 #[test]
 fn random_sharing_in_24_frames_loses_and_leaks_nothing() {
+    skip_under_gvisor!(NO_XINU);
     let program = program("random");
     for seed in ["1", "2", "3", "4"] {
         let ran = with(&program, &[("PAGELAB_XINU_FRAMES", "24"), ("SEED", seed)]);
@@ -74,6 +79,7 @@ fn random_sharing_in_24_frames_loses_and_leaks_nothing() {
 
 #[test]
 fn make_builds_and_runs_a_main() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let main = scratch.write(
         "main.c",
@@ -102,12 +108,14 @@ fn in_edition(name: &str, edition: &str) -> Program {
 
 #[test]
 fn low_memory_and_the_skeletons_other_calls_work() {
+    skip_under_gvisor!(NO_XINU);
     let ran = command(program("skeleton").path()).feed("one\ntwo\n3");
     assert_eq!((ran.status, &*ran.out, &*ran.err), (0, "onetwo\n3!?", ""));
 }
 
 #[test]
 fn each_policy_replaces_what_its_rule_says() {
+    skip_under_gvisor!(NO_XINU);
     for (pair, frames) in [
         ("SC,FIFO", "1031 1032 1033"),
         ("FIFO,SC", "1031 1033 1032"),
@@ -129,6 +137,7 @@ fn each_policy_replaces_what_its_rule_says() {
 
 #[test]
 fn big_stores_keep_their_contents_and_outlive_a_killed_user() {
+    skip_under_gvisor!(NO_XINU);
     assert_eq!(
         in_edition("big_stores", "-DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256")
             .run("")
@@ -221,6 +230,7 @@ fn by_command(scratch: &Scratch, text: &str, options: &str) -> Ran {
 
 #[test]
 fn the_command_passes_on_input_and_status_and_keeps_the_program() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let text = "#include <kernel.h>\n#include <stdlib.h>\n\
                 main() { putc(CONSOLE, getc(CONSOLE)); exit(5); }\n";
@@ -236,6 +246,7 @@ fn the_command_passes_on_input_and_status_and_keeps_the_program() {
 
 #[test]
 fn a_program_may_have_its_own_names_and_use_libcs() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let text = read(root().join("tests/c/xinu/own_names.c"));
     let ran = by_command(&scratch, &text, "");
@@ -252,6 +263,7 @@ fn a_program_may_have_its_own_names_and_use_libcs() {
 
 #[test]
 fn a_program_that_includes_unistd_gets_libcs_read_and_xinus_shutdown() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let start = "#include <unistd.h>\n#include <kernel.h>\n";
     let counting = "main() { char c; int n = 0; while (read(0, &c, 1)) n++; kprintf(\"%d\", n); }";
@@ -264,6 +276,7 @@ fn a_program_that_includes_unistd_gets_libcs_read_and_xinus_shutdown() {
 
 #[test]
 fn what_the_kernels_header_does_not_give_is_called_assumed() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let text = "#include <paging.h>\nmain() { kprintf(\"%d %d\", LRU, get_bs(15, 128)); }\n";
     scratch.write("h/paging.h", "#define SC 3\r\n#define LRU 4\r\n");
@@ -280,6 +293,7 @@ fn what_the_kernels_header_does_not_give_is_called_assumed() {
 
 #[test]
 fn send_and_shutdown_stay_xinus_in_a_program_with_its_own_names() {
+    skip_under_gvisor!(NO_XINU);
     let scratch = Scratch::new();
     let start = "#include <kernel.h>\ntypedef long STATWORD;\n";
     let main = "main() { kprintf(\"%d\", send(getpid(), 7)); shutdown(); kprintf(\"went on\"); }";
@@ -292,6 +306,7 @@ fn send_and_shutdown_stay_xinus_in_a_program_with_its_own_names() {
 
 #[test]
 fn a_program_may_use_libcs_mathematics() {
+    skip_under_gvisor!(NO_XINU);
     let text = "#include <math.h>\n#include <kernel.h>\n\
                 main() { kprintf(\"%.0f\", sqrt(getpid())); }\n";
     assert_eq!(by_command(&Scratch::new(), text, "").ok(), "7");
@@ -299,6 +314,7 @@ fn a_program_may_use_libcs_mathematics() {
 
 #[test]
 fn utf_16_is_read_in_the_kernels_header_and_named_in_a_program() {
+    skip_under_gvisor!(NO_XINU);
     let utf_16 = |text: &str| -> Vec<u8> {
         let marked = format!("\u{feff}{text}");
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -316,6 +332,7 @@ fn utf_16_is_read_in_the_kernels_header_and_named_in_a_program() {
 
 #[test]
 fn a_program_that_never_ends_is_stopped_with_the_command() {
+    skip_under_gvisor!(NO_XINU);
     // The program itself sends the signal, so that it comes while the program runs.
     let text = "#include <kernel.h>\n#undef kill\n\
                 main() { kill(getppid(), 15); for (;;); }\n";
@@ -324,11 +341,13 @@ fn a_program_that_never_ends_is_stopped_with_the_command() {
 
 #[test]
 fn no_store_is_cleared() {
+    skip_under_gvisor!(NO_XINU);
     assert_eq!(program("kept_stores").run("").ok(), "done\n");
 }
 
 #[test]
 fn agings_tick_can_be_turned_off() {
+    skip_under_gvisor!(NO_XINU);
     let program = in_edition("aging_tick", "-DXINU_POLICIES=SC,AGING");
     let with_tick = |value| {
         let frames = ("PAGELAB_XINU_FRAMES", "10");

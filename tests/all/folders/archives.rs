@@ -53,6 +53,7 @@ fn raw_tar(entries: &[(&str, &str, u64)]) -> Vec<u8> {
 
 #[test]
 fn archives_stand_for_folders_under_their_own_names() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     course(&scratch, "repo/p3", 2022, "");
     pack(
@@ -109,6 +110,7 @@ fn bad_archives_are_refused_and_write_nothing_outside() {
 
 #[test]
 fn a_lone_file_is_put_in_place_and_runs_the_starters_samples() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     course(&scratch, "starter", 2020, "hang");
     course(&scratch, "right", 2020, "");
@@ -125,6 +127,7 @@ fn a_lone_file_is_put_in_place_and_runs_the_starters_samples() {
 
 #[test]
 fn a_flat_folder_gets_the_years_layout() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     course(&scratch, "starter", 2025, "");
     scratch.write("flat/vmm.c", "#include \"mine.h\"\nvoid mm_init();\n");

@@ -13,6 +13,7 @@ fn checks(commands: &[&str]) -> String {
 
 #[test]
 fn the_build_sees_a_whole_copy_and_cannot_reach_the_original() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
     course(&scratch, "work/p3", 2020, "");
     scratch.write("work/shared/header.h", "");
@@ -41,6 +42,7 @@ fn the_build_sees_a_whole_copy_and_cannot_reach_the_original() {
 
 #[test]
 fn a_shortage_is_tried_again_and_a_full_disk_is_no_verdict() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2020, "");
     let once = format!(
         "if mkdir '{}' 2>/dev/null; then echo 'make: fork: Resource temporarily unavailable'; \
@@ -58,6 +60,7 @@ fn a_shortage_is_tried_again_and_a_full_disk_is_no_verdict() {
 
 #[test]
 fn odd_signal_settings_and_a_refused_clone3_change_nothing_and_nohup_holds() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2020, "");
     let launcher = Program::new("tests/all/folders/odd_parent.c");
     let launch = |words: &str| {

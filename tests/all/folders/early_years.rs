@@ -7,6 +7,7 @@ const SOLUTION: &str = include_str!("counters.c");
 
 #[test]
 fn test_programs_are_built_as_the_makefile_says() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     for (year, test, expected) in [
         (2013, "tests/test-code1.c", "tests/output_1"),
         (2014, "test-code1.c", "output_1.txt"),
@@ -61,6 +62,7 @@ fn our_driver_prints_each_years_counters_and_is_c89() {
 
 #[test]
 fn a_missing_course_header_is_no_verdict() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     let folder = Scratch::new();
     folder.write("473_mm.c", format!("#include \"473_mm.h\"\n{SOLUTION}"));
     run(&folder, "grade .").fails(2, &["has no", "473_mm.h", "--course"]);

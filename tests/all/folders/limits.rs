@@ -14,11 +14,13 @@ fn grade_after(script: &str, seconds: &str) -> Ran {
 
 #[test]
 fn a_stall_is_no_hang() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     grade_after("[ -e stalled ] || { : >stalled; sleep 1.5; }", "1").ok();
 }
 
 #[test]
 fn the_cpu_time_of_a_child_counts() {
+    skip_under_gvisor!(NO_SOLUTIONS);
     // Without the limit, the kernel would stop the child at last, and the right log would follow.
     grade_after("(while :; do :; done)", "0.05").exits(1);
 }

@@ -44,7 +44,7 @@ static void expect_whole_region(void)
     EXPECT(sigaction(SIGSEGV, &pagers_action, NULL) == 0);
     expect_stamp(memory, PAGES, 1);
     expect_stamp(memory, PAGES, 1);
-    EXPECT(pages_in_memory(memory, PAGES) == FRAMES);
+    EXPECT(!mincore_works() || pages_in_memory(memory, PAGES) == FRAMES);
     EXPECT(pipe(ends) == 0 && write(ends[1], memory + PINNED * PAGE, 1) == 1);
 }
 

@@ -72,11 +72,11 @@ BEFORE_THE_PAGER(register_handlers);
 static void expect_whole_region(char mark)
 {
     int ends[2];
-    EXPECT(pages_in_memory(memory, PAGES) <= FRAMES);
+    EXPECT(!mincore_works() || pages_in_memory(memory, PAGES) <= FRAMES);
     expect_stamp(memory, PAGES, 1);
     stamp(memory, PAGES, mark);
     expect_stamp(memory, PAGES, mark);
-    EXPECT(pages_in_memory(memory, PAGES) == FRAMES);
+    EXPECT(!mincore_works() || pages_in_memory(memory, PAGES) == FRAMES);
     /* The pin has held, and is counted once. */
     EXPECT(pipe(ends) == 0 && write(ends[1], memory + PINNED * PAGE, 1) == 1);
     EXPECT(read(ends[0], memory + PINNED * PAGE, 1) == 1);

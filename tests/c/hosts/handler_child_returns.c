@@ -58,5 +58,5 @@ int main(void)
     if (fork() == 0)
         _exit(0);
     stamp(memory, PAGES, 1);
-    EXPECT(pages_in_memory(memory, PAGES) == FRAMES);
+    EXPECT(!mincore_works() || pages_in_memory(memory, PAGES) == FRAMES);
 }

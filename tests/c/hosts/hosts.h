@@ -63,6 +63,15 @@ static inline int pages_in_memory(char *start, int pages)
     return count;
 }
 
+/* gVisor's mincore says that every page is in memory. */
+static inline int mincore_works(void)
+{
+    char *untouched = map_pages(1);
+    int works = pages_in_memory(untouched, 1) == 0;
+    EXPECT(munmap(untouched, PAGE) == 0);
+    return works;
+}
+
 #define IS(name) (argc > 1 && strcmp(argv[1], name) == 0)
 
 /* Calls a function before any constructor, as the start of another library may. Fork handlers that
