@@ -14,6 +14,7 @@ pub enum Error {
     Protect(Errno),
     Swap(Errno),
     Handler(Errno),
+    Detour(Errno),
     Fork(Errno),
     Overlap,
     TooManyRegions,
@@ -48,6 +49,12 @@ impl fmt::Display for Error {
                 )
             }
             Self::Handler(errno) => write!(out, "the fault handler cannot be installed: {errno}"),
+            Self::Detour(Errno(libc::EINVAL)) => write!(
+                out,
+                "this kernel, like gVisor's, refuses ARCH_SET_GS, which this program needs; use \
+                 Linux itself, a virtual machine or WSL2"
+            ),
+            Self::Detour(errno) => write!(out, "the lowest pages cannot be set up: {errno}"),
             Self::Fork(Errno(libc::ENOSYS)) => write!(
                 out,
                 "this static program has fork but no pthread_atfork; link it with \

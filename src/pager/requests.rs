@@ -90,7 +90,7 @@ impl Lock {
     /// Offers every fault outside the regions to `catcher` from now on. The addresses below `end`
     /// are at `alias`.
     pub fn catch_strays(&self, catcher: Catcher, end: usize, alias: usize) -> Result<(), Error> {
-        let detour = Detour::new(end, alias).map_err(Error::Handler)?;
+        let detour = Detour::new(end, alias).map_err(Error::Detour)?;
         self.state(|state| state.strays = Some(Strays::new(catcher, detour)));
         stack::prepare().map_err(Error::Handler)?;
         SEGV.install(on_fault, libc::SA_ONSTACK)

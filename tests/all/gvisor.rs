@@ -94,6 +94,14 @@ fn verify_passes_each_years_samples() {
 }
 
 #[test]
+fn a_xinu_program_is_refused_and_the_kernel_is_named() {
+    if let Some(sandbox) = Sandbox::new() {
+        let example = root().join("c_harness/xinu_example.c");
+        sandbox.pagelab("xinu", &example).fails(2, &["gVisor"]);
+    }
+}
+
+#[test]
 fn a_solution_gets_no_verdict_and_the_kernel_is_named() {
     let Some(sandbox) = Sandbox::new() else {
         return;
