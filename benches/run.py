@@ -25,7 +25,7 @@ Measurement = tuple[float, list[str]]
 
 
 def output(command: str, policy: str = "fifo") -> str:
-    settings = {**os.environ, "TMPDIR": str(WORK), "PAGELAB_POLICY": policy}
+    settings = {**os.environ, "TMPDIR": str(WORK.resolve()), "PAGELAB_POLICY": policy}
     pinned = ["taskset", "-c", str(CORE), *shlex.split(command)]
     return subprocess.run(pinned, check=True, env=settings, stdout=subprocess.PIPE, text=True).stdout
 
@@ -83,6 +83,22 @@ def pager() -> None:
         seconds = statistics.median(seconds for (seconds, _), _ in runs)
         signals = statistics.median(seconds / int(rows) / (alone / 200_000) for (seconds, (rows, _)), alone in runs)
         print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s; bare signals for each row {limit(signals, 5)}")
+
+
+def gvisor() -> None:
+    """The drop-in under gVisor, against itself on Linux and a bare SIGSEGV there; microseconds for each row"""
+    if not shutil.which("runsc"):
+        return print("  skipped: no runsc")
+    rootless = "" if os.geteuid() == 0 else "--rootless"
+    sandbox = f"runsc {rootless} --root {WORK.resolve() / 'runsc'} --network=none --ignore-cgroups do"
+    faults = build("faults-ours", "benches/faults.c build/libpagelab.a")
+    bare = build("floor", "benches/floor.c")
+    floor = statistics.median(self_timed(f"{sandbox} {bare} 5000")[0] for _ in range(ROUNDS)) / 5000
+    for number, name in (1, "fifo"), (2, "third-chance"):
+        case = f"{faults} {number} 16 4 5000"
+        inside, outside, rows = race(lambda: self_timed(f"{sandbox} {case}"), lambda: self_timed(case))
+        print(f"  {name:12} 16 pages 4 frames: gVisor {inside / rows * 1e6:.0f}, Linux {outside / rows * 1e6:.1f}; "
+              f"{inside / outside:.0f}x; a bare SIGSEGV under gVisor {floor * 1e6:.0f}")
 
 
 def libcachesim() -> str:
@@ -236,7 +252,7 @@ def check() -> None:
 
 
 def main(names: list[str]) -> None:
-    sections = {section.__name__: section for section in (pager, grade, check, sim, memory, swap, cs24, waits)}
+    sections = {section.__name__: section for section in (pager, gvisor, grade, check, sim, memory, swap, cs24, waits)}
     for name in set(names) - set(sections):
         sys.exit(f"make bench: ONLY names '{name}'; choose from {', '.join(sections)}")
     WORK.mkdir(parents=True, exist_ok=True)
