@@ -93,8 +93,10 @@ pub fn on_trap(info: &siginfo_t, context: &mut Context, masked: bool) -> bool {
         let next = lock.state(|state| {
             if let Some(instruction) = state.instructions.stepping(this_thread()) {
                 ours = true;
-                if let Some(trial) = instruction.trial.take() {
-                    return state.admit(trial.address, trial.finished(context), context);
+                if let Some(trial) = instruction.trial.take()
+                    && let Some(access) = trial.passed(context, &mut state.regions)
+                {
+                    return state.admit(trial.address, access, context);
                 }
                 instruction.stepped(context, &mut state.regions);
                 state.return_trap_if_idle();
@@ -279,7 +281,7 @@ impl State {
     #[cold]
     fn end_trial(&mut self, address: usize, context: &mut Context) -> Option<Next> {
         let trial = self.instructions.of(this_thread())?.trial.take()?;
-        let access = trial.faulted(address, context)?;
+        let access = trial.faulted(address, context, &mut self.regions)?;
         Some(self.admit(trial.address, access, context))
     }
 

@@ -1,8 +1,8 @@
 //! Telling a read from a write where the kernel does not, as under gVisor.
 //!
 //! The page is held open for reading alone, and the instruction runs for a single step. If it
-//! faults on that page again, it writes. If it gets any further, it reads. Its registers are then
-//! put back, and the first fault is served as if the kernel had told us. So the log is the same as
+//! faults on that page again, it writes. If it gets any further, it reads, and its registers are
+//! put back. The first fault is then served as if the kernel had told us. So the log is the same as
 //! on any other kernel, also when serving the fault closes another page that the instruction needs.
 //!
 //! A trial is an ordinary step of `instruction.rs`, so it can come in the middle of one.
@@ -27,24 +27,33 @@ impl Trial {
         Self { address, before }
     }
 
-    /// The step has ended with its trap.
-    pub fn finished(&self, context: &mut Context) -> Access {
-        self.before.put_back(context);
-        Access::Read
-    }
-
-    /// The thread has faulted at `address`. `None` if it is no longer in the trial, as when the
-    /// instruction raised a signal whose handler jumped away.
-    ///
-    /// A store that spans two pages is taken for a read if another thread closes its first page
-    /// just now. The write then follows as an event of its own.
-    pub fn faulted(&self, address: usize, context: &mut Context) -> Option<Access> {
-        if !context.single_step() || context.instruction() != self.before.instruction() {
+    /// The instruction has got past the page, so it reads. `None` if another thread has made the
+    /// page writable meanwhile: the access needs no event then, and may be a store, which must not
+    /// be done again. A held page never becomes less open, so looking now is enough.
+    pub fn passed(&self, context: &mut Context, regions: &mut Regions) -> Option<Access> {
+        let (region, page) = regions.page_at(self.address)?;
+        if region.protection(page).allows(Access::Write) {
             return None;
         }
         self.before.put_back(context);
-        let same_page = address / SYSTEM_PAGE == self.address / SYSTEM_PAGE;
-        Some(Access::write_if(same_page))
+        Some(Access::Read)
+    }
+
+    /// As `passed`, when the step ends with a fault at `address`. It is also `None` if the thread
+    /// has left the trial, because the instruction raised a signal whose handler jumped away.
+    pub fn faulted(
+        &self,
+        address: usize,
+        context: &mut Context,
+        regions: &mut Regions,
+    ) -> Option<Access> {
+        if !context.single_step() || context.instruction() != self.before.instruction() {
+            return None;
+        }
+        if address / SYSTEM_PAGE == self.address / SYSTEM_PAGE {
+            return Some(Access::Write);
+        }
+        self.passed(context, regions)
     }
 }
 

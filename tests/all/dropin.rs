@@ -21,6 +21,7 @@ self_checking!(
     transparent,
     straddle,
     string_copy,
+    raced_trial,
     threads,
     forked,
     timer,

@@ -70,7 +70,12 @@ fn each_instruction_gets_the_rows_that_it_gets_on_linux() {
     let Some(sandbox) = Sandbox::new() else {
         return;
     };
-    for name in ["dropin/instructions", "dropin/straddle", "hosts/modify"] {
+    for name in [
+        "dropin/instructions",
+        "dropin/raced_trial",
+        "dropin/straddle",
+        "hosts/modify",
+    ] {
         let program = Program::new(&format!("tests/c/{name}.c build/libpagelab.a"));
         assert!(sandbox.command(program.path()).run().ok() == program.run("").ok());
     }

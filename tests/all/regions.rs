@@ -28,7 +28,7 @@ macro_rules! under_every_policy {
         fn $name() {
             let program = program(stringify!($name));
             let is_slow = under_gvisor("its faults are too slow for more than two policies");
-            for policy in LIVE.into_iter().skip(if is_slow { 7 } else { 0 }) {
+            for policy in LIVE.into_iter().step_by(if is_slow { 7 } else { 1 }) {
                 program.run(policy).ok();
             }
         }

@@ -26,7 +26,7 @@ static IS_GVISOR: LazyLock<bool> = LazyLock::new(|| {
     status == 3
 });
 
-pub const NO_SOLUTIONS: &str = "it gives no REG_ERR, so no solution can be run or graded";
+pub const NO_SOLUTIONS: &str = "it gives no REG_ERR, which grade and our planted solution need";
 pub const NO_XINU: &str = "it has no ARCH_SET_GS and gives no REG_ERR, so Xinu cannot run";
 
 pub fn root() -> &'static Path {

@@ -2,40 +2,15 @@
  * from many states. With "hidden", a handler in front plays a kernel that gives no error code.
  *
  * The sums must show each instruction done once, and a page's first row must be of the right kind. */
-#include "host.h"
+#include "hidden.h"
 
 #include <setjmp.h>
-#include <ucontext.h>
 
 enum { PAGES = 4, SIZE = PAGES * PAGE };
 typedef long pair __attribute__((vector_size(16)));
 
 static char *vm, plain[SIZE];
-static struct sigaction ours;
 static int hides;
-
-static void hide_error_code(int signal, siginfo_t *info, void *context)
-{
-    ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] = 0;
-    info->si_code = SEGV_MAPERR;
-    ours.sa_sigaction(signal, info, context);
-}
-
-static void start(int frames, int policy)
-{
-    mm_init(vm, SIZE, frames, PAGE, policy);
-    EXPECT(sigaction(SIGSEGV, NULL, &ours) == 0);
-    struct sigaction action = ours;
-    action.sa_sigaction = hide_error_code;
-    EXPECT(!hides || sigaction(SIGSEGV, &action, NULL) == 0);
-    row_count = 0;
-}
-
-static void finish(void)
-{
-    EXPECT(sigaction(SIGSEGV, &ours, NULL) == 0);
-    mm_finish();
-}
 
 /* Each works on the memory at RDI, and its result depends on RAX, XMM0 and how often it was done. */
 #define INSTRUCTION(name, code)                                                               \
@@ -82,7 +57,7 @@ static void try(int which, int offset, int frames, int policy, unsigned long his
     int earlier = history % 4;
     for (int i = 0; i < SIZE; i++)
         vm[i] = plain[i] = (char)(i % 251 + 1);
-    start(frames, policy);
+    start(vm, SIZE, frames, policy, hides);
     for (int i = 0; i < earlier; i++) {
         int first = next_random(&history) % PAGES * PAGE + 64;
         next_random(&history) % 2 ? (void)peek(vm + first) : poke(vm + first, plain[first]);
@@ -113,7 +88,7 @@ static void divide_by_zero(void)
 {
     memset(vm, 0, SIZE);
     EXPECT(signal(SIGFPE, jump_away) != SIG_ERR);
-    start(1, 1);
+    start(vm, SIZE, 1, 1, hides);
     if (sigsetjmp(after_division, 1) == 0)
         EXPECT(!divide(vm));
     EXPECT(row_count == 1 && row_is(0, 0, 0, -1, 0, 0));
