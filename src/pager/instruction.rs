@@ -143,6 +143,10 @@ impl Instruction {
 
     /// The step is done. Goes on with a repeated instruction for as long as its holds matter.
     pub fn stepped(&mut self, context: &mut Context, regions: &mut Regions) {
+        // A gather that has done some elements gives its trap in place of the next one's fault.
+        if context.fingerprint() == self.fingerprint {
+            return;
+        }
         self.forget();
         let same_instruction = self
             .step

@@ -76,6 +76,23 @@ static void try(int which, int offset, int frames, int policy, unsigned long his
     puts("");
 }
 
+/* A gather can trap between its elements. It is one instruction, so each page is logged once. */
+static void gather(void)
+{
+    static const int places[8] = {0, 1024, 2048, 4, 3072, 1025, 2049, 5};
+    int got[8];
+    for (int i = 0; i < 8; i++)
+        ((int *)vm)[places[i]] = i;
+    start(vm, SIZE, 1, 1, hides);
+    __asm__ volatile("vmovdqu %1, %%ymm1; vpcmpeqd %%ymm2, %%ymm2, %%ymm2;"
+                     "vpgatherdd %%ymm2, (%2, %%ymm1, 4), %%ymm0; vmovdqu %%ymm0, %0; vzeroupper"
+                     : "=m"(got) : "m"(places), "r"(vm) : "xmm0", "xmm1", "xmm2", "memory");
+    EXPECT(row_count == PAGES);
+    for (int i = 0; i < 8; i++)
+        EXPECT(got[i] == i);
+    finish();
+}
+
 static sigjmp_buf after_division;
 
 static void jump_away(int signal)
@@ -105,5 +122,7 @@ int main(int argc, char **argv)
             int offset = round % 3 == 0 ? 128 : PAGE - 4, frames = 1 + round / 3 % 2;
             try((int)which, offset, frames, 1 + round / 6 % 2, next_random(&random));
         }
+    if (__builtin_cpu_supports("avx2"))
+        gather();
     divide_by_zero();
 }
