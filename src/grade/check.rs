@@ -88,11 +88,8 @@ impl Diagnosis {
         }
         let forms = proof::forms_for(run);
         let mut allowed = proof::closest_set(&[run], &mistakes::forms_of(allow, &forms));
-        let other_policy = mistakes::forms_of(&[mistakes::other_policy()], &forms);
         let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
             vec![allowed.clone()]
-        } else if !other_policy.is_empty() && run.departure(&other_policy).is_none() {
-            vec![other_policy]
         } else if first.is_some_and(|first| first.access >= proof::SEARCHED_ACCESSES) {
             // The search replays every access before this one for each set of mistakes that it tries.
             Vec::new()
@@ -143,7 +140,7 @@ impl Diagnosis {
 /// mistake must show twice. Totals alone prove nothing.
 fn is_no_accident<O: Judge>(run: &Run<O>, forms: &[Form], set: &[Form], form: Form) -> bool {
     // Offsets that are a quarter of the right ones have no other explanation. And a log that is
-    // exactly the other policy's is just that, however it came about.
+    // exactly the other policy's is just that, if no other mistake gives it too.
     let is_evident = form.mistake() == mistakes::offsets_as_bytes()
         || (form.mistake() == mistakes::other_policy() && set == [form]);
     let is_tested = || proof::shows_twice(run, set, form) && proof::is_searching(run, forms);
