@@ -213,7 +213,7 @@ impl Instruction {
 /// needed even if they were opened earlier in its run, when its registers were different.
 fn operands(op: StringOp) -> impl Iterator<Item = usize> {
     let first_bytes = op.source.into_iter().chain(op.destination);
-    first_bytes.flat_map(move |first| [first, first.wrapping_add(op.element - 1)])
+    first_bytes.flat_map(move |first| op.ends(first))
 }
 
 /// One record for each thread that has faulted lately. Thread-local storage may allocate on first

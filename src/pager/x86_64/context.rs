@@ -33,6 +33,13 @@ pub struct StringOp {
     repeated_move: bool,
 }
 
+impl StringOp {
+    /// The first and last byte of the element that begins at `first`.
+    pub fn ends(self, first: usize) -> [usize; 2] {
+        [first, first.wrapping_add(self.element - 1)]
+    }
+}
+
 fn is_prefix(byte: u8) -> bool {
     matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x40..=0x4f | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3)
 }

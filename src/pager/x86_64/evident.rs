@@ -26,8 +26,8 @@ impl Context {
     fn string_move_access(&self, address: usize, readable: bool) -> Option<Access> {
         let op = self.string_op()?;
         let is_on_page = |first: usize| {
-            let ends = [first, first.wrapping_add(op.element - 1)];
-            ends.map(|end| end / SYSTEM_PAGE)
+            op.ends(first)
+                .map(|end| end / SYSTEM_PAGE)
                 .contains(&(address / SYSTEM_PAGE))
         };
         let must_still_read = is_on_page(op.source?) && !readable;
