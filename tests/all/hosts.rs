@@ -25,8 +25,6 @@ ending_with! {
     blocked ["swap", "own"] => 0;
     cancelled [""] => 0;
     fork_handlers ["early", "late"] => 0;
-    fork_in_fault ["load", "sweep", "logger"] => 0;
-    fork_at_every_step ["clock"] => 0;
     busy_forks ["fifo", "clock", "lru"] => 0;
     nested_fork ["before", "after", "no-region"] => 0;
     guarded_logger [""] => 0;
@@ -42,9 +40,28 @@ ending_with! {
     modify [""] => 0;
 }
 
+/// As `program`, for one that counts its pages in memory where `mincore` can tell.
+fn counting_program(name: &str) -> Program {
+    under_gvisor("its mincore cannot count the pages in memory, so only the rest is checked");
+    program(name)
+}
+
+#[test]
+fn fork_in_fault() {
+    let program = counting_program("fork_in_fault");
+    for point in ["load", "sweep", "logger"] {
+        program.run(point).ok();
+    }
+}
+
+#[test]
+fn fork_at_every_step() {
+    counting_program("fork_at_every_step").run("clock").ok();
+}
+
 #[test]
 fn handler_child_returns() {
-    let ran = program("handler_child_returns").run("");
+    let ran = counting_program("handler_child_returns").run("");
     if ran.out == "old glibc\n" {
         skipped("a fork inside a fork can hang in this glibc, with or without the pager");
     }

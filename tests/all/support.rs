@@ -9,7 +9,7 @@ use std::sync::{LazyLock, Once};
 use tempfile::TempDir;
 
 const TIME_LIMIT: &str = "120";
-/// A fault there takes about a hundred times as long.
+/// A fault there takes far longer.
 const TIME_LIMIT_UNDER_GVISOR: &str = "900";
 
 /// Whether the tests themselves run under gVisor, which is known by its empty error code.
