@@ -6,7 +6,7 @@ use super::output;
 use crate::grade::diagnose::mistakes::{self, Mistake};
 use crate::grade::recognise::{Recognised, ensure_log_fits, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run};
-use crate::report::verdict::CheckRecord;
+use crate::report::check::CheckRecord;
 use crate::report::{memsim, vmsim};
 use crate::trace::{Lines, Trace};
 use anyhow::{Result, bail, ensure};

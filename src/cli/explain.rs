@@ -9,7 +9,7 @@ use crate::engine::{Frame, Totals};
 use crate::grade::{Checked, MAX_LINES, Mistake};
 use crate::report::grid::Grid;
 use crate::report::narrate::{self, History};
-use crate::report::{html, verdict};
+use crate::report::{check, html};
 use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -69,14 +69,14 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
         return output::print(|out| {
             tell(out, setup, trace)?;
             if let Some(found) = found {
-                write!(out, "\n{}", verdict::text(found))?;
+                write!(out, "\n{}", check::text(found))?;
             }
             Ok(())
         });
     };
     let inputs = [Some(args.course.input.path()), args.log.as_deref()];
     output::keep_inputs(path, inputs.into_iter().flatten())?;
-    let judged = found.map(|found| (&found.verdict, verdict::mistakes(&found.diagnosis)));
+    let judged = found.map(|found| (&found.verdict, check::mistakes(&found.diagnosis)));
     output::save(path, html::page(setup, trace, judged)?)
 }
 

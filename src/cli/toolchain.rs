@@ -1,7 +1,7 @@
 //! What the `xinu` and `cs24` commands share in running the user's compiler.
 
 use super::output;
-use crate::runner::{Built, Workshop};
+use crate::runner::{BuildDir, Built};
 use anyhow::{Error, anyhow};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ const UTF_16_MARKS: [&str; 2] = [r":1:1: error: stray '\377'", r":1:1: error: st
 ///
 /// The programs must be position-independent, because the pager wants the low addresses for itself.
 pub fn compiler() -> Command {
-    let mut cc = Workshop::compiler();
+    let mut cc = BuildDir::compiler();
     cc.args(["-std=gnu99", "-fPIE"]);
     cc
 }

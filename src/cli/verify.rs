@@ -5,7 +5,7 @@ use crate::course::Edition;
 use crate::course::folder::Folder;
 use crate::grade::submission::Found;
 use crate::grade::verify::{Outcome, Verifier};
-use crate::runner::{Workshop, is_program, link};
+use crate::runner::{BuildDir, is_program, link};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -61,8 +61,13 @@ fn verify(
         Link::Shared => format!("{}.so", year.library),
     };
 
-    let workshop = Workshop::new()?;
-    let mut verifier = Verifier::new(&workshop, edition, &official.root, link::library(&library)?)?;
+    let build_dir = BuildDir::new()?;
+    let mut verifier = Verifier::new(
+        &build_dir,
+        edition,
+        &official.root,
+        link::library(&library)?,
+    )?;
     let only_programs = sampled.samples.iter().all(|it| it.settings.is_none());
     let whose = match starter {
         Some(starter) if !only_programs || starter.has_samples() => "the course's own",

@@ -1,6 +1,6 @@
 //! Judging one log: its first difference from the rules, and the mistakes that it proves.
 
-use super::diagnose::mistakes::{self, Form, Mistake};
+use super::diagnose::mistakes::{self, Bug, Mistake};
 use super::diagnose::scene::Scene;
 use super::diagnose::witness::witness;
 use super::diagnose::{Departure, Judge, Symptom, proof};
@@ -13,7 +13,7 @@ use anyhow::Result;
 const MAX_EXAMPLE_FRAMES: u32 = 8;
 
 /// A log, and the difference to show in it.
-pub struct Verdict {
+pub struct Comparison {
     pub run: Run,
     pub difference: Option<Difference>,
 }
@@ -32,7 +32,7 @@ pub struct Difference {
     pub scene: Option<Scene>,
 }
 
-impl Verdict {
+impl Comparison {
     /// A wrong header is not shown as a difference: see [`Run::wrong_sizes`].
     pub fn new(run: Run, departure: Option<Departure>, first: bool) -> Result<Self> {
         let difference = match departure.filter(|it| it.symptom != Symptom::WrongHeader) {
@@ -86,32 +86,32 @@ impl Diagnosis {
         if first.is_none() {
             return Ok(diagnosis);
         }
-        let forms = proof::forms_for(run);
-        let mut allowed = proof::closest_set(&[run], &mistakes::forms_of(allow, &forms));
+        let bugs = proof::bugs_for(run);
+        let mut allowed = proof::closest_set(&[run], &mistakes::bugs_of(allow, &bugs));
         let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
             vec![allowed.clone()]
         } else if first.is_some_and(|first| first.access >= proof::SEARCHED_ACCESSES) {
             // The search replays every access before this one for each set of mistakes that it tries.
             Vec::new()
         } else {
-            proof::exact_sets(&[run], &forms)
+            proof::exact_sets(&[run], &bugs)
         };
         if let Some(set) = sets.first() {
-            allowed = mistakes::forms_of(allow, set);
-            diagnosis.allowed = allowed.iter().map(|form| form.mistake()).collect();
+            allowed = mistakes::bugs_of(allow, set);
+            diagnosis.allowed = allowed.iter().map(|bug| bug.mistake()).collect();
         }
         if !allowed.is_empty() {
             diagnosis.departure = run.beyond(&allowed)?.departure();
             diagnosis.is_first = diagnosis.departure == first;
         }
 
-        for form in proof::common_forms(&sets) {
-            if !allowed.contains(&form) && is_no_accident(run, &forms, &sets[0], form) {
-                diagnosis.named.extend(named(run, &sets[0], form)?);
+        for bug in proof::common_bugs(&sets) {
+            if !allowed.contains(&bug) && is_no_accident(run, &bugs, &sets[0], bug) {
+                diagnosis.named.extend(named(run, &sets[0], bug)?);
             }
         }
         diagnosis.named.sort_by_key(|named| named.gravity);
-        for mistake in sets.iter().flatten().map(|form| form.mistake()) {
+        for mistake in sets.iter().flatten().map(|bug| bug.mistake()) {
             let is_named = diagnosis.named.iter().any(|it| it.mistake == mistake);
             if !is_named && !allow.contains(&mistake) && !diagnosis.resembles.contains(&mistake) {
                 diagnosis.resembles.push(mistake);
@@ -135,20 +135,20 @@ impl Diagnosis {
     }
 }
 
-/// Whether a form of a set that replays one run exactly can be believed. On a short trace, different
-/// mistakes give the same log. So the trace must be one that exposes all the known `forms`, and the
+/// Whether a bug of a set that replays one run exactly can be believed. On a short trace, different
+/// mistakes give the same log. So the trace must be one that exposes all the known `bugs`, and the
 /// mistake must show twice. Totals alone prove nothing.
-fn is_no_accident<O: Judge>(run: &Run<O>, forms: &[Form], set: &[Form], form: Form) -> bool {
+fn is_no_accident<O: Judge>(run: &Run<O>, bugs: &[Bug], set: &[Bug], bug: Bug) -> bool {
     // Offsets that are a quarter of the right ones have no other explanation. And a log that is
     // exactly the other policy's is just that, if no other mistake gives it too.
-    let is_evident = form.mistake() == mistakes::offsets_as_bytes()
-        || (form.mistake() == mistakes::other_policy() && set == [form]);
-    let is_tested = || proof::shows_twice(run, set, form) && proof::is_searching(run, forms);
+    let is_evident = bug.mistake() == mistakes::offsets_as_bytes()
+        || (bug.mistake() == mistakes::other_policy() && set == [bug]);
+    let is_tested = || proof::shows_twice(run, set, bug) && proof::exposes_all(run, bugs);
     O::shows_each_access(run) && (is_evident || is_tested())
 }
 
-fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Named>> {
-    let Some(departure) = run.departure(&form.taken_from(set)) else {
+fn named<O: Judge>(run: &Run<O>, set: &[Bug], bug: Bug) -> Result<Option<Named>> {
+    let Some(departure) = run.departure(&bug.taken_from(set)) else {
         return Ok(None);
     };
     let frames = match run.setup.frames {
@@ -161,10 +161,10 @@ fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Name
             ..run.setup
         },
         set,
-        form,
+        bug,
     )?;
     Ok(Some(Named {
-        mistake: form.mistake(),
+        mistake: bug.mistake(),
         symptom: departure.symptom,
         gravity: example.as_ref().map_or(departure.symptom, |it| it.0),
         example: example.map(|(_, entries)| (frames, O::trace(&entries))),
@@ -173,7 +173,7 @@ fn named<O: Judge>(run: &Run<O>, set: &[Form], form: Form) -> Result<Option<Name
 
 /// What `check` and `explain` say of one log.
 pub struct Checked {
-    pub verdict: Verdict,
+    pub verdict: Comparison,
     pub diagnosis: Diagnosis,
     pub expected_rows: usize,
 }
@@ -188,7 +188,7 @@ impl Checked {
             run.setup.count_rows(&run.trace)?
         };
         Ok(Self {
-            verdict: Verdict::new(run, diagnosis.departure, diagnosis.is_first)?,
+            verdict: Comparison::new(run, diagnosis.departure, diagnosis.is_first)?,
             diagnosis,
             expected_rows,
         })

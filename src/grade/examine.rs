@@ -31,7 +31,7 @@ pub struct Exam<'a> {
 }
 
 /// A run, and whether it is of one of the course's samples.
-struct Graded<O> {
+struct JudgedRun<O> {
     run: Run<O>,
     is_sample: bool,
 }
@@ -39,8 +39,8 @@ struct Graded<O> {
 impl Exam<'_> {
     pub fn run<O: Judge>(self, solution: &Solution) -> Result<Results<O>> {
         let mut results = Results::default();
-        let mut graded = self.run_cases(solution, &mut results)?;
-        let repeat = differing_repeat(solution, &graded)?;
+        let mut judged = self.run_cases(solution, &mut results)?;
+        let repeat = differing_repeat(solution, &judged)?;
         let is_erratic = repeat.is_some();
         if let Some(run) = repeat {
             results.remarks.object(format!(
@@ -49,14 +49,14 @@ impl Exam<'_> {
                 run.setup.policy.name(),
                 run.setup.frames
             ));
-            graded.push(Graded {
+            judged.push(JudgedRun {
                 run,
                 is_sample: false,
             });
         }
-        summarise(&graded, solution, &mut results);
+        summarise(&judged, solution, &mut results);
         if self.allow.contains(&mistakes::needless_signal()) {
-            let forgotten = graded.iter_mut().map(|it| excuse_signals(&mut it.run));
+            let forgotten = judged.iter_mut().map(|it| excuse_signals(&mut it.run));
             if forgotten.filter(|&took_one| took_one).count() > 0 {
                 results.allowed.push(mistakes::needless_signal());
             }
@@ -64,7 +64,7 @@ impl Exam<'_> {
 
         let mut diagnoses = Vec::new();
         for policy in self.policies() {
-            let under_policy = || graded.iter().filter(|it| it.run.setup.policy == policy);
+            let under_policy = || judged.iter().filter(|it| it.run.setup.policy == policy);
             let diagnosis =
                 PolicyDiagnosis::new(under_policy().map(|it| &it.run).collect(), self.allow)?;
             let mut samples_passed = 0;
@@ -82,7 +82,7 @@ impl Exam<'_> {
             results.samples_passed += marks.samples_passed;
             results.failed_runs += diagnosis.failed_runs().count();
             results.policies.push((diagnosis.runs[0].setup, marks));
-            for mistake in diagnosis.proved.iter().map(|form| form.mistake()) {
+            for mistake in diagnosis.proved.iter().map(|bug| bug.mistake()) {
                 if self.allow.contains(&mistake) && !results.allowed.contains(&mistake) {
                     results.allowed.push(mistake);
                 }
@@ -114,17 +114,17 @@ impl Exam<'_> {
         &self,
         solution: &Solution,
         results: &mut Results<O>,
-    ) -> Result<Vec<Graded<O>>> {
+    ) -> Result<Vec<JudgedRun<O>>> {
         let batch = Batch::new(solution, &self.cases, self.driver_rows);
         if self.is_typed {
             blame_command(solution, &batch.start(FIRST_RUNS)?)?;
         }
-        let mut graded = Vec::new();
+        let mut judged = Vec::new();
         let mut samples_left = 0;
         for (case, run) in self.cases.iter().zip(batch.finish()?) {
             let is_sample = case.is_sample;
             samples_left += usize::from(is_sample && run.is_none());
-            graded.extend(run.map(|run| Graded { run, is_sample }));
+            judged.extend(run.map(|run| JudgedRun { run, is_sample }));
         }
         if samples_left > 0 {
             results.remarks.note(format!(
@@ -132,15 +132,15 @@ impl Exam<'_> {
                  were not run. They count as not passed, and there are {samples_left}."
             ));
         }
-        Ok(graded)
+        Ok(judged)
     }
 }
 
 /// Notes all that does not depend on whether the runs are right.
-fn summarise<O: Output>(graded: &[Graded<O>], solution: &Solution, results: &mut Results<O>) {
-    let runs = || graded.iter().map(|it| &it.run);
+fn summarise<O: Output>(judged: &[JudgedRun<O>], solution: &Solution, results: &mut Results<O>) {
+    let runs = || judged.iter().map(|it| &it.run);
     let ended_well = || runs().filter(|run| run.failure.is_none());
-    results.runs = graded.len();
+    results.runs = judged.len();
     results.stopped_runs = results.runs - ended_well().count();
     results.accesses = runs().map(|run| run.trace.len()).sum();
     results.untidy = ended_well()
@@ -184,14 +184,17 @@ fn took_no_signal<O>(run: &Run<O>) -> bool {
 }
 
 /// Runs a few cases again, wrong ones among them. Gives the first run that comes out differently.
-fn differing_repeat<O: Judge>(solution: &Solution, graded: &[Graded<O>]) -> Result<Option<Run<O>>> {
+fn differing_repeat<O: Judge>(
+    solution: &Solution,
+    judged: &[JudgedRun<O>],
+) -> Result<Option<Run<O>>> {
     let is_quick = |run: &&Run<O>| {
         let ending = run.ending();
         run.trace.len() <= SHORT_TRACE
             && run.setup.policy != Kind::Rand
             && !ending.is_some_and(|ending| ending.is_slow() || ending == Ending::Spin)
     };
-    let quick = graded.iter().map(|it| &it.run).filter(is_quick);
+    let quick = judged.iter().map(|it| &it.run).filter(is_quick);
     let (right, wrong): (Vec<_>, Vec<_>) = quick.partition(|run| run.departure(&[]).is_none());
     for group in [wrong, right] {
         let step = group.len().div_ceil(REPEATS).max(REPEAT_STEP);

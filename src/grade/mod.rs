@@ -34,7 +34,7 @@ pub mod test_programs;
 pub mod verify;
 pub mod vmsim;
 
-pub use check::{Checked, Verdict, warnings};
+pub use check::{Checked, Comparison, warnings};
 pub use diagnose::mistakes::Mistake;
 pub use observe::Run;
 

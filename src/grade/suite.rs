@@ -1,6 +1,6 @@
 //! Surprise inputs for the staff: short traces that between them catch every named mistake.
 
-use super::diagnose::mistakes::Form;
+use super::diagnose::mistakes::Bug;
 use super::diagnose::proof;
 use super::diagnose::shrink::shrink;
 use super::exam::random::{RANDOM_LEN, crowded, ever_longer, every_page};
@@ -17,12 +17,12 @@ const TRACES_TRIED: usize = 4000;
 /// One short trace for each mistake, one over every page, and `long` random ones that each expose
 /// every mistake, all for 4 frames.
 pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>> {
-    let mut forms: Vec<Form> = Form::all().collect();
-    forms.dedup_by(|a, b| a.is_same_mistake(*b));
+    let mut bugs: Vec<Bug> = Bug::all().collect();
+    bugs.dedup_by(|a, b| a.is_same_mistake(*b));
     let mut traces = Vec::new();
-    for form in forms {
+    for bug in bugs {
         for policy in [Kind::ThirdChance, Kind::Fifo] {
-            if let Some(entries) = telltale(&Setup::course(policy, edition), form)? {
+            if let Some(entries) = telltale(&Setup::course(policy, edition), bug)? {
                 if !traces.contains(&entries) {
                     traces.push(entries);
                 }
@@ -34,30 +34,30 @@ pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>
     let mut random = Random(seed);
     let random_traces = std::iter::repeat_with(|| crowded(&mut random, RANDOM_LEN, DRIVER_FRAMES));
     let setup = Setup::course(Kind::ThirdChance, edition);
-    let forms = proof::forms_for(&log_of(&setup, &[], &[]));
-    let is_searching = |it: &Vec<Entry>| proof::is_searching(&log_of(&setup, &[], it), &forms);
-    traces.extend(random_traces.filter(is_searching).take(long));
+    let bugs = proof::bugs_for(&log_of(&setup, &[], &[]));
+    let exposes_all = |it: &Vec<Entry>| proof::exposes_all(&log_of(&setup, &[], it), &bugs);
+    traces.extend(random_traces.filter(exposes_all).take(long));
     Ok(traces)
 }
 
-fn log_of(setup: &Setup, forms: &[Form], entries: &[Entry]) -> Run {
+fn log_of(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> Run {
     Run {
         signals: None,
-        ..Run::imagined(setup, forms, entries)
+        ..Run::imagined(setup, bugs, entries)
     }
 }
 
 /// A short trace on which the mistake gives a log that no other known one does.
-fn telltale(setup: &Setup, form: Form) -> Result<Option<Vec<Entry>>> {
-    let forms = proof::forms_for(&log_of(setup, &[], &[]));
-    if !forms.contains(&form) {
+fn telltale(setup: &Setup, bug: Bug) -> Result<Option<Vec<Entry>>> {
+    let bugs = proof::bugs_for(&log_of(setup, &[], &[]));
+    if !bugs.contains(&bug) {
         return Ok(None);
     }
     let singles_out = |entries: &[Entry]| {
-        let run = log_of(setup, &[form], entries);
+        let run = log_of(setup, &[bug], entries);
         let is_told_from =
-            |other: &Form| other.is_same_mistake(form) || run.departure(&[*other]).is_some();
-        run.departure(&[]).is_some() && forms.iter().all(is_told_from)
+            |other: &Bug| other.is_same_mistake(bug) || run.departure(&[*other]).is_some();
+        run.departure(&[]).is_some() && bugs.iter().all(is_told_from)
     };
     let mut traces = ever_longer(setup.frames).take(TRACES_TRIED);
     let found = traces.find(|entries| singles_out(entries));

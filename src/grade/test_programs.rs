@@ -5,7 +5,7 @@ use super::observe::counters::Counters;
 use super::observe::ending::{ending, last_errors};
 use super::results::{Problem, Results};
 use super::submission::TestProgram;
-use crate::runner::{Limits, Probe, Workshop};
+use crate::runner::{BuildDir, Limits, Probe};
 use anyhow::Result;
 use std::process::Command;
 use std::time::Duration;
@@ -21,15 +21,15 @@ const ACCESSES: usize = 100_000;
 
 /// Adds each test's outcome to the results.
 pub fn run<O>(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     tests: &[TestProgram],
     limit: Duration,
     results: &mut Results<O>,
 ) -> Result<()> {
-    let probe = Probe::new(workshop)?;
+    let probe = Probe::new(build_dir)?;
     for test in tests {
         let expected = tidy_lines(&test.expected)?;
-        let mut attempt = || run_once(workshop, &probe, test, &expected, limit, results);
+        let mut attempt = || run_once(build_dir, &probe, test, &expected, limit, results);
         let mut problem = attempt()?;
         // A hang is believed only if it comes again.
         if problem
@@ -59,7 +59,7 @@ pub fn run<O>(
 }
 
 fn run_once<O>(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     probe: &Probe,
     test: &TestProgram,
     expected: &[String],
@@ -69,7 +69,7 @@ fn run_once<O>(
     let mut command = Command::new(&test.program);
     let recording = probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
     let limits = Limits::of(limit);
-    let ran = workshop.run(&mut command, limits)?;
+    let ran = build_dir.run(&mut command, limits)?;
     let record = recording.read();
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();

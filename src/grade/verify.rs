@@ -6,7 +6,7 @@ use crate::course::folder::file_name;
 use crate::course::samples::{Sample, Settings};
 use crate::course::{Driver, Edition};
 use crate::runner::link::Linker;
-use crate::runner::{Ended, Limits, Ran, Workshop};
+use crate::runner::{BuildDir, Ended, Limits, Ran};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result};
 use std::fs;
@@ -25,7 +25,7 @@ pub enum Outcome {
 }
 
 pub struct Verifier<'a> {
-    workshop: &'a Workshop,
+    build_dir: &'a BuildDir,
     linker: Linker<'a>,
     edition: Edition,
     root: &'a Path,
@@ -39,7 +39,7 @@ pub struct Verifier<'a> {
 impl<'a> Verifier<'a> {
     /// The driver and its headers are taken from `root`.
     pub fn new(
-        workshop: &'a Workshop,
+        build_dir: &'a BuildDir,
         edition: Edition,
         root: &'a Path,
         library: PathBuf,
@@ -53,9 +53,9 @@ impl<'a> Verifier<'a> {
         if !sources.iter().all(|source| source.is_file()) {
             sources.clear();
         }
-        let linker = Linker::new(workshop, edition, library)?;
+        let linker = Linker::new(build_dir, edition, library)?;
         Ok(Self {
-            workshop,
+            build_dir,
             linker,
             edition,
             root,
@@ -89,7 +89,7 @@ impl<'a> Verifier<'a> {
             return self.compare(
                 sample,
                 &self
-                    .workshop
+                    .build_dir
                     .run(&mut Command::new(program), Limits::of(TIME))?,
             );
         };
@@ -125,7 +125,7 @@ impl<'a> Verifier<'a> {
         let driver = (!self.sources.is_empty()).then_some(self.edition.year().driver);
         let limits = Limits::of(TIME).grown_for(memchr::memchr_iter(b'\n', trace).count());
         let ran = self
-            .workshop
+            .build_dir
             .drive(program, driver, settings, trace, limits)?;
         self.compare(sample, &ran)
     }

@@ -1,7 +1,7 @@
 //! A class's verdicts: as text, as CSV and as web pages.
 
-use super::graded::Graded;
 use super::narrate::count;
+use super::verdict::Verdict;
 use crate::grade::diagnose::mistakes;
 use crate::grade::results::PolicyMarks;
 use crate::trace::visible;
@@ -30,7 +30,7 @@ const USUAL_POLICIES: [&str; 2] = ["1", "2"];
 /// A longer line of the text is cut short.
 const MAX_LINE: usize = 300;
 
-fn mark(member: &Graded) -> &'static str {
+fn mark(member: &Verdict) -> &'static str {
     match (member.passed, member.has_verdict()) {
         (true, _) => "PASS",
         (false, true) => "FAIL",
@@ -38,21 +38,21 @@ fn mark(member: &Graded) -> &'static str {
     }
 }
 
-fn folder(member: &Graded) -> &str {
+fn folder(member: &Verdict) -> &str {
     member.folder.as_deref().unwrap_or_default()
 }
 
-fn titles(member: &Graded) -> impl Iterator<Item = &str> {
+fn titles(member: &Verdict) -> impl Iterator<Item = &str> {
     member.findings().iter().map(|finding| &*finding.title)
 }
 
 /// The policies that any member was graded under.
-fn policies(class: &[Graded]) -> BTreeSet<&str> {
+fn policies(class: &[Verdict]) -> BTreeSet<&str> {
     let labels = class.iter().flat_map(|member| member.policies.keys());
     labels.map(String::as_str).collect()
 }
 
-fn tally(class: &[Graded]) -> String {
+fn tally(class: &[Verdict]) -> String {
     let passed = class.iter().filter(|member| member.passed).count();
     let text = format!("{passed} of {} passed", count(class.len(), "folder"));
     match class.iter().filter(|member| !member.has_verdict()).count() {
@@ -63,7 +63,7 @@ fn tally(class: &[Graded]) -> String {
 
 /// Each named mistake, and each other kind of failure, with how many folders have it. The commonest
 /// is first.
-fn commonest(class: &[Graded]) -> Vec<(usize, String)> {
+fn commonest(class: &[Verdict]) -> Vec<(usize, String)> {
     let mut counts = BTreeMap::<String, usize>::new();
     for member in class.iter().filter(|member| member.has_verdict()) {
         let mut labels = BTreeSet::new();
@@ -89,11 +89,11 @@ fn sample_score(passed: usize, samples: usize) -> Option<String> {
     (samples > 0).then(|| format!("{passed} of {samples}"))
 }
 
-fn overall_score(member: &Graded) -> Option<String> {
+fn overall_score(member: &Verdict) -> Option<String> {
     sample_score(member.samples_passed?, member.samples?)
 }
 
-pub fn text(class: &[Graded]) -> String {
+pub fn text(class: &[Verdict]) -> String {
     let mut text = String::new();
     for member in class {
         let name = visible(folder(member).as_bytes(), usize::MAX);
@@ -115,7 +115,7 @@ pub fn text(class: &[Graded]) -> String {
     text
 }
 
-pub fn csv(class: &[Graded]) -> Result<Vec<u8>> {
+pub fn csv(class: &[Verdict]) -> Result<Vec<u8>> {
     let mut policies = policies(class);
     policies.extend(USUAL_POLICIES);
     let mut heading = COLUMNS.map(String::from).to_vec();
@@ -144,7 +144,7 @@ fn optional(value: Option<impl ToString>) -> String {
     value.map_or(String::new(), |value| value.to_string())
 }
 
-fn cells(member: &Graded) -> [String; COLUMNS.len()] {
+fn cells(member: &Verdict) -> [String; COLUMNS.len()] {
     let failure = member.failure.as_ref();
     [
         folder(member).into(),
@@ -198,7 +198,7 @@ pub fn page_name(member: usize, finding: Option<usize>) -> String {
 #[derive(Serialize)]
 struct Entry<'a> {
     #[serde(flatten)]
-    member: &'a Graded,
+    member: &'a Verdict,
     mark: &'static str,
     page: String,
     score: Option<String>,
@@ -209,7 +209,7 @@ struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn new(index: usize, member: &'a Graded, policies: &BTreeSet<&str>) -> Self {
+    fn new(index: usize, member: &'a Verdict, policies: &BTreeSet<&str>) -> Self {
         let cell = |policy: &&str| {
             member
                 .policies
@@ -260,7 +260,7 @@ fn link_to(path: &str) -> String {
 }
 
 /// The class's page, whose links start with `prefix`, and then each member's.
-pub fn pages(class: &[Graded], prefix: &str) -> Result<(String, Vec<String>)> {
+pub fn pages(class: &[Verdict], prefix: &str) -> Result<(String, Vec<String>)> {
     const TEMPLATE: &str = include_str!("class.html");
     let policies = policies(class);
     let entry = |(index, member)| Entry::new(index, member, &policies);

@@ -1,8 +1,8 @@
 //! The counters of the years up to 2016, in words.
 
+use super::check::{self, DifferenceRecord};
 use super::finding::Explain;
 use super::narrate::policy_rule;
-use super::verdict::{self, DifferenceRecord};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
@@ -109,7 +109,7 @@ impl Explain for Counters {
         );
         let rule = match &wrong.scene {
             Some(scene) => {
-                text += &verdict::scene_text(&run.setup, &run.trace, scene);
+                text += &check::scene_text(&run.setup, &run.trace, scene);
                 let signals = &COUNTERS[COUNTERS.len() - 1];
                 let rule = wrong.counter().unwrap_or(signals).rule;
                 if rule == signals.rule {

@@ -1,13 +1,13 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
-use super::graded::{FindingRecord, LineRecord};
+use super::check::{self, DifferenceRecord, indented};
 use super::narrate::count;
-use super::verdict::{self, DifferenceRecord, indented};
+use super::verdict::{FindingRecord, LineRecord};
 use super::{html, memsim};
 use crate::course::Setup;
 use crate::course::log::Log;
 use crate::engine::{Access, Protection};
-use crate::grade::Verdict;
+use crate::grade::Comparison;
 use crate::grade::diagnose::findings::{Finding, Shrinking};
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::diagnose::scene::Scene;
@@ -52,26 +52,26 @@ pub trait Explain: Judge {
 
 impl Explain for Log {
     fn title(run: &Run, departure: &Departure) -> String {
-        verdict::title(&run.setup, departure).into()
+        check::title(&run.setup, departure).into()
     }
 
     fn difference(run: &Run, departure: &Departure) -> Result<(String, DifferenceRecord)> {
         let verdict = verdict_on(run, departure)?;
         let text = match departure.symptom {
             // The facts have said all that the headline would.
-            Symptom::ExtraSignal => verdict::details(&verdict),
-            _ => verdict::difference_text(&verdict),
+            Symptom::ExtraSignal => check::details(&verdict),
+            _ => check::difference_text(&verdict),
         };
         Ok((text, DifferenceRecord::of(&verdict).unwrap_or_default()))
     }
 
     fn untidiness(&self) -> Vec<String> {
-        self.remarks.iter().map(verdict::remark).collect()
+        self.remarks.iter().map(check::remark).collect()
     }
 
     fn view(finding: &Finding<Self>) -> Result<String> {
         let Finding { run, departure, .. } = finding;
-        let notes = Vec::from_iter(finding.mistake.map(verdict::labelled_mistake));
+        let notes = Vec::from_iter(finding.mistake.map(check::labelled_mistake));
         html::page(
             &run.setup,
             &run.trace,
@@ -108,18 +108,18 @@ impl Explain for MemsimOutput {
     }
 }
 
-fn verdict_on(run: &Run, departure: &Departure) -> Result<Verdict> {
+fn verdict_on(run: &Run, departure: &Departure) -> Result<Comparison> {
     let is_first = run.departure_from_rules()? == Some(*departure);
-    Verdict::new(run.clone(), Some(*departure), is_first)
+    Comparison::new(run.clone(), Some(*departure), is_first)
 }
 
 /// A finding, for people and for programs.
-pub struct Told {
+pub struct ExplainedFinding {
     pub record: FindingRecord,
     pub text: String,
 }
 
-pub fn tell<O: Explain>(finding: &Finding<O>) -> Result<Told> {
+pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
     let Finding { run, departure, .. } = finding;
     let scene = Scene::at(&run.setup, &run.trace, departure.access)?;
     let (facts, difference, record) = match stop(finding) {
@@ -130,7 +130,7 @@ pub fn tell<O: Explain>(finding: &Finding<O>) -> Result<Told> {
                 rule: "A run must end by itself, with exit status 0.".into(),
                 ..DifferenceRecord::default()
             };
-            let scene = scene.map(|scene| verdict::scene_text(&run.setup, &run.trace, &scene));
+            let scene = scene.map(|scene| check::scene_text(&run.setup, &run.trace, &scene));
             (
                 stop_facts(finding, failure),
                 scene.unwrap_or_default(),
@@ -148,7 +148,7 @@ pub fn tell<O: Explain>(finding: &Finding<O>) -> Result<Told> {
     let parts = [trace_text(finding), facts.clone(), difference];
     let parts: Vec<_> = parts.iter().map(|part| part.trim_matches('\n')).collect();
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-    Ok(Told {
+    Ok(ExplainedFinding {
         text: format!("{}{}\n", remedy.unwrap_or_default(), parts.join("\n\n")),
         record: FindingRecord {
             difference: Some(record).filter(|_| departure.symptom != Symptom::WrongHeader),

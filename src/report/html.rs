@@ -3,13 +3,13 @@
 //! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change
 //! that goes with it, and draws the state after any number of them.
 
+use super::check;
 use super::grid::Grid;
 use super::narrate::{self, History};
-use super::verdict;
 use crate::course::log::cells;
 use crate::course::{DRIVER_PAGES, Player, Setup, Slot, folder};
 use crate::engine::Frame;
-use crate::grade::Verdict;
+use crate::grade::Comparison;
 use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -117,7 +117,7 @@ fn file_name(path: &str) -> String {
     shown(folder::file_name(path.as_ref()).as_bytes())
 }
 
-fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
+fn comparison((verdict, mistakes): (&Comparison, Vec<String>)) -> Value {
     let difference = verdict.difference.as_ref().map(|difference| {
         let last = verdict.run.trace.len().checked_sub(1);
         json!({
@@ -125,12 +125,12 @@ fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
             "row": difference.row,
             "expected": difference.expected.as_ref().map(cells),
             "found": difference.found.as_ref().map(cells),
-            "fields": verdict::differing(difference),
-            "rule": verdict::rule(verdict, difference),
+            "fields": check::differing(difference),
+            "rule": check::rule(verdict, difference),
         })
     });
     let log = &verdict.run.log.name;
-    let summary = verdict::headline(verdict).replace(log, &file_name(log));
+    let summary = check::headline(verdict).replace(log, &file_name(log));
     json!({ "summary": summary, "difference": difference, "misreadings": mistakes })
 }
 
@@ -138,7 +138,7 @@ fn comparison((verdict, mistakes): (&Verdict, Vec<String>)) -> Value {
 pub fn page(
     setup: &Setup,
     trace: &Trace,
-    verdict: Option<(&Verdict, Vec<String>)>,
+    verdict: Option<(&Comparison, Vec<String>)>,
 ) -> Result<String> {
     ensure!(
         trace.len() <= MAX_ACCESSES,

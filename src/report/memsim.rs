@@ -1,9 +1,9 @@
 //! memsim's output in words: the first wrong line or total, what should have happened, and the
 //! rule.
 
+use super::check::{self, CheckRecord, DifferenceRecord, indented};
 use super::html;
 use super::narrate::{self, count};
-use super::verdict::{self, CheckRecord, DifferenceRecord, indented};
 use crate::course::log::LogRemark;
 use crate::course::memsim::{EVENTS, Event, LABELS, RATE, READS, Style};
 use crate::course::{Edition, Player, Setup, Turn};
@@ -300,9 +300,9 @@ pub fn check(
         }
         None => (pass_text(run, diagnosis), None),
     };
-    let mut remarks: Vec<String> = remarks.iter().map(verdict::remark).collect();
+    let mut remarks: Vec<String> = remarks.iter().map(check::remark).collect();
     remarks.extend(untidiness(output));
-    text += &verdict::diagnosis_text(diagnosis);
-    text += &verdict::untidiness(&remarks);
+    text += &check::diagnosis_text(diagnosis);
+    text += &check::untidiness(&remarks);
     Ok(CheckRecord::new(diagnosis, record, remarks, text))
 }

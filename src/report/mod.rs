@@ -2,14 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+pub mod check;
 #[cfg(live)]
 pub mod class;
 #[cfg(live)]
 mod counters;
 #[cfg(live)]
 pub mod finding;
-#[cfg(live)]
-pub mod graded;
 pub mod grid;
 pub mod html;
 pub mod memsim;
@@ -20,6 +19,7 @@ pub mod plot;
 pub mod results;
 #[cfg(not(target_family = "wasm"))]
 pub mod table;
+#[cfg(live)]
 pub mod verdict;
 pub mod vmsim;
 

@@ -1,9 +1,9 @@
 //! What `grade` says of one solution.
 
-use super::finding::{Explain, Told, tell};
-use super::graded::{Failure, Graded};
+use super::check::{self, indented};
+use super::finding::{Explain, ExplainedFinding, explain};
 use super::narrate::count;
-use super::verdict::{self, indented};
+use super::verdict::{Failure, Verdict};
 use crate::grade::diagnose::Symptom;
 use crate::grade::exam::Coverage;
 use crate::grade::results::Results;
@@ -14,34 +14,34 @@ const NO_SIGNAL: &str = "No access raised a SIGSEGV, in any run. mm_init must in
     for that signal, and make the whole region inaccessible with mprotect.";
 
 /// `passed` and `folder` are left for the caller.
-pub fn graded<O: Explain>(results: &Results<O>) -> Result<Graded> {
+pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
     let findings = results.findings.list.iter();
-    let mut told: Vec<Told> = findings.map(tell).collect::<Result<_>>()?;
+    let mut explained: Vec<ExplainedFinding> = findings.map(explain).collect::<Result<_>>()?;
     if results.takes_no_signal {
-        told.truncate(1);
-        for Told { record, text } in &mut told {
+        explained.truncate(1);
+        for ExplainedFinding { record, text } in &mut explained {
             record.title = NO_SIGNAL_TITLE.into();
             record.description = Some(NO_SIGNAL.into());
             *text = format!("{NO_SIGNAL}\n");
         }
     }
-    let allowed = results.allowed.iter().copied().map(verdict::allowed);
+    let allowed = results.allowed.iter().copied().map(check::allowed);
     let notes = results.remarks.0.iter().map(|remark| remark.text.clone());
     let notes: Vec<String> = allowed.chain(notes).collect();
     let untidiness = results.untidy.as_ref().map_or(Vec::new(), O::untidiness);
 
-    let mut explanation = summary(results) + &findings_text(results, &told);
+    let mut explanation = summary(results) + &findings_text(results, &explained);
     if !notes.is_empty() {
         explanation += &format!("\nRemarks:\n{}", indented(notes.clone()));
     }
-    explanation += &verdict::untidiness(&untidiness);
+    explanation += &check::untidiness(&untidiness);
     let marks = results.policies.iter();
-    Ok(Graded {
+    Ok(Verdict {
         right: results.right(),
         runs: results.runs,
         failed_runs: results.failed_runs,
         signals_counted: results.signals_counted,
-        failure: failure(results, told),
+        failure: failure(results, explained),
         remarks: [notes, untidiness].concat(),
         explanation,
         samples: (results.runs > 0).then_some(results.samples),
@@ -49,16 +49,16 @@ pub fn graded<O: Explain>(results: &Results<O>) -> Result<Graded> {
         policies: marks
             .map(|(setup, marks)| (O::policy_label(setup), *marks))
             .collect(),
-        ..Graded::default()
+        ..Verdict::default()
     })
 }
 
-fn failure<O>(results: &Results<O>, told: Vec<Told>) -> Option<Failure> {
-    let Some(gravest) = told.first() else {
+fn failure<O>(results: &Results<O>, explained: Vec<ExplainedFinding>) -> Option<Failure> {
+    let Some(gravest) = explained.first() else {
         let problem = results.problems.first()?;
         return Some(Failure::without_trace(problem.kind, &problem.summary));
     };
-    let shown = &results.findings.list[..told.len()];
+    let shown = &results.findings.list[..explained.len()];
     let named = shown.iter().filter_map(|finding| finding.mistake);
     let mut misreadings: Vec<String> = Vec::new();
     for mistake in named.chain(results.findings.without_trace.iter().copied()) {
@@ -76,7 +76,10 @@ fn failure<O>(results: &Results<O>, told: Vec<Told>) -> Option<Failure> {
             .filter_map(|it| it.id())
             .map(String::from)
             .collect(),
-        findings: told.into_iter().map(|told| told.record).collect(),
+        findings: explained
+            .into_iter()
+            .map(|explained| explained.record)
+            .collect(),
     })
 }
 
@@ -124,24 +127,26 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
     )
 }
 
-fn findings_text<O>(results: &Results<O>, told: &[Told]) -> String {
+fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> String {
     let mut text = String::new();
-    let title = |(index, told): (usize, &Told)| format!("{}. {}", index + 1, told.record.title);
-    let titles: Vec<String> = told.iter().enumerate().map(title).collect();
-    if told.len() > 1 {
+    let title = |(index, explained): (usize, &ExplainedFinding)| {
+        format!("{}. {}", index + 1, explained.record.title)
+    };
+    let titles: Vec<String> = explained.iter().enumerate().map(title).collect();
+    if explained.len() > 1 {
         text += &format!(
             "\nFindings, the gravest first:\n{}",
             indented(titles.clone())
         );
     }
-    for (title, told) in titles.iter().zip(told) {
-        text += &format!("\n== {title}\n{}", told.text);
+    for (title, explained) in titles.iter().zip(explained) {
+        text += &format!("\n== {title}\n{}", explained.text);
     }
     let without_trace = &results.findings.without_trace;
     if !without_trace.is_empty() {
         text += "\nIts runs are replayed exactly only with these mistakes too. No trace was found \
                  on which one of them shows first:\n";
-        text += &indented(without_trace.iter().copied().map(verdict::mistake));
+        text += &indented(without_trace.iter().copied().map(check::mistake));
     }
     for problem in &results.problems {
         text += &format!(

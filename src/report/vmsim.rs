@@ -1,8 +1,8 @@
 //! What `check` says of vmsim's output.
 
+use super::check::{self, CheckRecord, DifferenceRecord, indented};
 use super::memsim::story;
 use super::narrate::{self, count};
-use super::verdict::{self, CheckRecord, DifferenceRecord, indented};
 use crate::course::Setup;
 use crate::course::log::LogRemark;
 use crate::course::vmsim::Edition;
@@ -57,7 +57,7 @@ pub fn check(
 ) -> Result<CheckRecord> {
     let trace_name = trace.name().to_owned();
     let found = judge(output, trace, setup)?;
-    let mut remarks: Vec<String> = remarks.iter().map(verdict::remark).collect();
+    let mut remarks: Vec<String> = remarks.iter().map(check::remark).collect();
     let pages = found
         .pages
         .map(|it| format!(", {}", count(it as usize, "page")));
@@ -101,7 +101,7 @@ pub fn check(
     if let Some((number, text)) = &output.stray {
         remarks.push(format!("stray lines: line {number} is '{text}'"));
     }
-    text += &verdict::untidiness(&remarks);
+    text += &check::untidiness(&remarks);
     Ok(CheckRecord {
         right: found.wrong.is_none(),
         ..CheckRecord::new(&Diagnosis::default(), record, remarks, text)

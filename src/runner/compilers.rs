@@ -2,7 +2,7 @@
 //!
 //! A Makefile may ignore every variable, but it finds its compiler on the PATH or in `$CC`.
 
-use super::{Workshop, machine};
+use super::{BuildDir, machine};
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::env;
@@ -20,31 +20,31 @@ const COMPILERS: [&str; 11] = [
 const CC_SCRIPT: &str = "pagelab-cc";
 
 /// One call of a compiler.
-pub struct Call {
+pub struct CompilerCall {
     pub folder: PathBuf,
     pub arguments: Vec<String>,
 }
 
 /// Has each compiler that `make` calls add these flags after its other arguments.
-pub fn add_flags(workshop: &Workshop, make: &mut Command, flags: &str) -> Result<()> {
+pub fn add_flags(build_dir: &BuildDir, make: &mut Command, flags: &str) -> Result<()> {
     // A compiler may be a wrapper that seeks the next one on the PATH. It must not find ours.
     let path = quote(&env::var_os("PATH").unwrap_or_default())?;
-    intercept(workshop, make, |compiler| {
+    intercept(build_dir, make, |compiler| {
         let start = [b"export PATH=", &path[..], b"\nexec ", compiler].concat();
         [&start[..], b" \"$@\" ", flags.as_bytes()].concat()
     })
 }
 
 /// Runs `make` with compilers that only write down how they were called.
-pub fn record_calls(workshop: &Workshop, make: &mut Command) -> Result<Vec<Call>> {
-    let notes = workshop.fresh("calls")?;
+pub fn record_calls(build_dir: &BuildDir, make: &mut Command) -> Result<Vec<CompilerCall>> {
+    let notes = build_dir.fresh("calls")?;
     // Each call has a file of its own, as several may run at once. The list gives their order.
     let folder = quote(notes.as_os_str())?;
     let note: &[u8] = br#"
 printf '%s\0' "$(pwd -P)" "$@" >"$notes/$$"
 echo $$ >>"$notes/list""#;
-    intercept(workshop, make, |_| [b"notes=", &folder[..], note].concat())?;
-    workshop.build(make)?;
+    intercept(build_dir, make, |_| [b"notes=", &folder[..], note].concat())?;
+    build_dir.build(make)?;
     let list = fs::read_to_string(notes.join("list")).unwrap_or_default();
     let mut calls = Vec::new();
     for name in list.lines() {
@@ -55,21 +55,21 @@ echo $$ >>"$notes/list""#;
         let arguments = words
             .map(|word| String::from_utf8_lossy(word).into())
             .collect();
-        calls.push(Call { folder, arguments });
+        calls.push(CompilerCall { folder, arguments });
     }
     Ok(calls)
 }
 
 /// `script` is given the shell's words for a real compiler, and returns what is done in its place.
 fn intercept(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     make: &mut Command,
     script: impl Fn(&[u8]) -> Vec<u8>,
 ) -> Result<()> {
-    let ours = workshop.fresh("bin")?;
+    let ours = build_dir.fresh("bin")?;
     let install = |name: &str, compiler: &[u8]| -> Result<()> {
         let text = [b"#!/bin/sh\n", &script(compiler)[..], b"\n"].concat();
-        let path = workshop.write(ours.join(name), text)?;
+        let path = build_dir.write(ours.join(name), text)?;
         Ok(fs::set_permissions(path, Permissions::from_mode(0o700))?)
     };
     let folders: Vec<PathBuf> =

@@ -1,6 +1,6 @@
 //! Finding our libraries, and linking a course's driver or test program with one.
 
-use super::Workshop;
+use super::BuildDir;
 use crate::course::Edition;
 use anyhow::{Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
@@ -34,19 +34,19 @@ pub fn library(name: &str) -> Result<PathBuf> {
     })
 }
 
-/// Puts the sources of our own driver in the workshop, and returns those to compile.
-pub fn our_driver(workshop: &Workshop) -> Result<Vec<PathBuf>> {
+/// Puts the sources of our own driver in the build folder, and returns those to compile.
+pub fn our_driver(build_dir: &BuildDir) -> Result<Vec<PathBuf>> {
     for (name, text) in OUR_SOURCES {
-        workshop.write(Path::new("ours").join(name), text)?;
+        build_dir.write(Path::new("ours").join(name), text)?;
     }
     Ok(vec![
-        workshop.path("ours/driver.c"),
-        workshop.path("ours/trace.c"),
+        build_dir.path("ours/driver.c"),
+        build_dir.path("ours/trace.c"),
     ])
 }
 
 pub struct Linker<'a> {
-    workshop: &'a Workshop,
+    build_dir: &'a BuildDir,
     edition: Edition,
     library: PathBuf,
     /// The sources of our own driver.
@@ -54,20 +54,20 @@ pub struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(workshop: &'a Workshop, edition: Edition, library: PathBuf) -> Result<Self> {
+    pub fn new(build_dir: &'a BuildDir, edition: Edition, library: PathBuf) -> Result<Self> {
         Ok(Self {
-            workshop,
+            build_dir,
             edition,
             library,
-            our_driver: our_driver(workshop)?,
+            our_driver: our_driver(build_dir)?,
         })
     }
 
     /// Builds the program `name`. Headers are sought beside the sources, in `root`, then among
     /// ours.
     pub fn link(&self, name: &str, sources: &[PathBuf], root: &Path) -> Result<PathBuf> {
-        let (program, ours) = (self.workshop.path(name), self.workshop.path("ours"));
-        let mut cc = Workshop::compiler();
+        let (program, ours) = (self.build_dir.path(name), self.build_dir.path("ours"));
+        let mut cc = BuildDir::compiler();
         cc.args(self.edition.year().defines)
             .arg(format!("-DEDITION={}", self.edition.year().interface));
         for folder in sources
@@ -88,7 +88,7 @@ impl<'a> Linker<'a> {
             .arg(self.library.with_file_name(""))
             .arg("-o")
             .arg(&program);
-        let built = self.workshop.build(cc.current_dir(&ours))?;
+        let built = self.build_dir.build(cc.current_dir(&ours))?;
         ensure!(
             built.succeeded(),
             "{} does not build against our library; if it or its header was changed, name the \

@@ -1,9 +1,9 @@
 //! Building a folder with its own Makefile.
 
-use super::Workshop;
+use super::BuildDir;
+use super::build_dir::LENIENT;
 use super::built::Built;
-use super::compilers::{self, Call};
-use super::workshop::LENIENT;
+use super::compilers::{self, CompilerCall};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -69,7 +69,7 @@ pub fn makefile(folder: &Path) -> Option<PathBuf> {
 /// again with each concession that its errors call for. Returns the last try, and a remark for each
 /// concession that it had.
 pub fn make(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     lay_out: impl Fn() -> Result<PathBuf>,
 ) -> Result<(Built, Vec<&'static str>)> {
     let mut flags = LINE_NUMBERS.to_owned();
@@ -77,8 +77,8 @@ pub fn make(
     loop {
         let mut make = Command::new("make");
         make.current_dir(lay_out()?);
-        compilers::add_flags(workshop, &mut make, &flags)?;
-        let built = workshop.build(&mut make)?;
+        compilers::add_flags(build_dir, &mut make, &flags)?;
+        let built = build_dir.build(&mut make)?;
         let failed = built.ended.status().is_some_and(|status| !status.success());
         if failed && let Some(name) = built.missing_compiler() {
             bail!("the Makefile needs {name}, which cannot be found; install it");
@@ -107,11 +107,11 @@ pub fn make(
 
 /// The compiler's calls in a plain `make`. Nothing is compiled, so a Makefile that goes on to run
 /// its tests finds no program to run, and its errors are ignored.
-pub fn planned_calls(workshop: &Workshop, folder: &Path) -> Result<Vec<Call>> {
+pub fn planned_calls(build_dir: &BuildDir, folder: &Path) -> Result<Vec<CompilerCall>> {
     if makefile(folder).is_none() {
         return Ok(Vec::new());
     }
     let mut make = Command::new("make");
     make.args(["--ignore-errors", "--keep-going"]);
-    compilers::record_calls(workshop, make.current_dir(folder))
+    compilers::record_calls(build_dir, make.current_dir(folder))
 }

@@ -2,7 +2,7 @@
 
 #![deny(unsafe_code)]
 
-mod arrival;
+mod build_dir;
 mod built;
 #[allow(unsafe_code)]
 mod clone3;
@@ -20,19 +20,19 @@ pub mod make;
 mod probe;
 #[allow(unsafe_code)]
 mod process;
+mod stand_ins;
 mod template;
 pub mod unpack;
 mod usage;
-mod workshop;
 
-pub use arrival::Arrival;
+pub use build_dir::{BuildDir, Ran, is_program};
 pub use built::Built;
-pub use compilers::Call;
+pub use compilers::CompilerCall;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use kernel::ensure_faults_are_described;
 pub use limits::{Ended, Limits};
 pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
+pub use stand_ins::StandIns;
 pub use template::Template;
-pub use workshop::{Ran, Workshop, is_program};

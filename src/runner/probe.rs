@@ -1,6 +1,6 @@
 //! Seeing a program's SIGSEGVs and `mprotect` calls, through the library built from `probe.c`.
 
-use super::Workshop;
+use super::BuildDir;
 use super::process::processor_time;
 use anyhow::{Context, Result};
 use std::ffi::{OsStr, OsString};
@@ -110,8 +110,8 @@ pub struct Patience {
 }
 
 impl Probe {
-    pub fn new(workshop: &Workshop) -> Result<Self> {
-        let path = workshop.write("probe.so", LIBRARY)?;
+    pub fn new(build_dir: &BuildDir) -> Result<Self> {
+        let path = build_dir.write("probe.so", LIBRARY)?;
         let library = File::open(&path)?;
         // The loader splits its list at spaces and colons, and has no way to quote them.
         let mut preload = if path.to_string_lossy().contains([' ', ':']) {
@@ -124,8 +124,8 @@ impl Probe {
         }
         Ok(Self {
             preload,
-            record_path: workshop.path("record"),
-            suppressions: workshop.write("suppressions", SANITIZER_SUPPRESSIONS)?,
+            record_path: build_dir.path("record"),
+            suppressions: build_dir.write("suppressions", SANITIZER_SUPPRESSIONS)?,
             _library: library,
         })
     }

@@ -7,9 +7,9 @@ use crate::course::log::{self, Log};
 use crate::engine::Kind;
 use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run, warnings};
+use crate::report::check::CheckRecord;
 use crate::report::narrate::count;
-use crate::report::verdict::CheckRecord;
-use crate::report::{html, memsim, verdict, vmsim};
+use crate::report::{check, html, memsim, vmsim};
 use crate::trace::{Lines, Notation, Reader, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -122,12 +122,12 @@ fn check_log(setup: &mut Setup, trace: &Trace, log: Log) -> Result<Value> {
         ..*setup
     };
     let found = Checked::new(Run::new(setup, trace.clone(), log), &[])?;
-    let mistakes = verdict::mistakes(&found.diagnosis);
+    let mistakes = check::mistakes(&found.diagnosis);
     let mut reply = json!({
         "right": found.right(),
         "title": if found.right() { "Your log is right" } else { "Your log differs" },
         "mistakes": mistakes,
-        "report": verdict::text(&found),
+        "report": check::text(&found),
     });
     if has_view(&setup, trace) {
         reply["view"] = html::page(&setup, trace, Some((&found.verdict, mistakes)))?.into();

@@ -4,7 +4,7 @@ mod options;
 
 use super::output;
 use super::toolchain::{self, operand};
-use crate::runner::{Workshop, ensure_fit_to_go_on, link};
+use crate::runner::{BuildDir, ensure_fit_to_go_on, link};
 use anyhow::{Context, Result, ensure};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -32,13 +32,13 @@ pub fn run(args: &Args) -> Result<()> {
         SOURCES[0]
     );
     let library = link::library("libpagelab-cs24.a")?;
-    let workshop = Workshop::new()?;
-    let mut parts = compile_sources(&workshop, &folder)?;
+    let build_dir = BuildDir::new()?;
+    let mut parts = compile_sources(&build_dir, &folder)?;
     parts.push(library);
 
     std::fs::create_dir_all(&out).with_context(|| format!("cannot make {}", out.display()))?;
     let program = out.join("test_matrix");
-    link_program(&workshop, &program, &folder, None, &parts)?;
+    link_program(&build_dir, &program, &folder, None, &parts)?;
     announce(
         &program,
         ", whose policy is $PAGELAB_POLICY: random, fifo, clock-lru or aging",
@@ -52,10 +52,10 @@ pub fn run(args: &Args) -> Result<()> {
         };
         let program = out.join(format!("test_matrix_{name}"));
         // An unfinished policy must not keep the user from trying the others.
-        match link_program(&workshop, &program, &folder, Some(&source), &parts) {
+        match link_program(&build_dir, &program, &folder, Some(&source), &parts) {
             Ok(()) => {
                 announce(&program, &format!(" with vmpolicy_{name}.c"))?;
-                warn_if_unused(&workshop, &program, name)?;
+                warn_if_unused(&build_dir, &program, name)?;
             }
             Err(error) => failed.push(format!("{error:#}")),
         }
@@ -71,10 +71,10 @@ fn announce(program: &Path, detail: &str) -> Result<()> {
 
 /// The library knows a user's policy by its victim function. Nothing is said unless `nm` can list
 /// the program, which a stripped one prevents.
-fn warn_if_unused(workshop: &Workshop, program: &Path, name: &str) -> Result<()> {
+fn warn_if_unused(build_dir: &BuildDir, program: &Path, name: &str) -> Result<()> {
     let mut nm = Command::new("nm");
     nm.args(["--defined-only", "--extern-only"]).arg(program);
-    let symbols = workshop.try_tool(&mut nm)?.map(|nm| nm.output);
+    let symbols = build_dir.try_tool(&mut nm)?.map(|nm| nm.output);
     let symbols = symbols.unwrap_or_default();
     let has = |name: &str| symbols.split_whitespace().any(|word| word == name);
     let victim_functions = ["choose_victim_page", "choose_and_evict_victim_page"];
@@ -97,26 +97,26 @@ fn policy_name(path: &Path) -> Option<&str> {
 
 /// Compiles each of the course's sources with the options that its Makefile would give it, and
 /// returns the objects.
-fn compile_sources(workshop: &Workshop, folder: &Path) -> Result<Vec<PathBuf>> {
+fn compile_sources(build_dir: &BuildDir, folder: &Path) -> Result<Vec<PathBuf>> {
     let mut names = SOURCES.to_vec();
     names.retain(|name| folder.join(name).is_file());
-    let options = options::of_sources(workshop, folder, &names)?;
+    let options = options::of_sources(build_dir, folder, &names)?;
     let mut objects = Vec::new();
     for (name, options) in names.into_iter().zip(options) {
         let source = folder.join(name);
-        let object = workshop.path(name).with_extension("o");
+        let object = build_dir.path(name).with_extension("o");
         let mut cc = toolchain::compiler();
         // Ours come last, so that the Makefile cannot turn them off.
         cc.args(options).args(["-fcommon", "-fPIE"]);
         cc.arg("-I").arg(folder).arg("-c").arg(&source);
-        build(workshop, cc.arg("-o").arg(&object), &source)?;
+        build(build_dir, cc.arg("-o").arg(&object), &source)?;
         objects.push(object);
     }
     Ok(objects)
 }
 
 fn link_program(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     program: &Path,
     folder: &Path,
     policy: Option<&Path>,
@@ -125,12 +125,12 @@ fn link_program(
     let mut cc = toolchain::compiler();
     cc.arg("-pie").arg("-I").arg(folder);
     cc.args(policy).args(parts).arg("-lm");
-    build(workshop, cc.arg("-o").arg(program), program)
+    build(build_dir, cc.arg("-o").arg(program), program)
 }
 
 /// Runs the compiler. If it fails, shows what it said and blames `subject`.
-fn build(workshop: &Workshop, cc: &mut Command, subject: &Path) -> Result<()> {
-    let built = workshop.build(cc)?;
+fn build(build_dir: &BuildDir, cc: &mut Command, subject: &Path) -> Result<()> {
+    let built = build_dir.build(cc)?;
     if !built.succeeded() {
         return Err(toolchain::does_not_build(subject, &built));
     }

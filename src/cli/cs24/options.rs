@@ -5,7 +5,7 @@
 
 use crate::cli::output;
 use crate::cli::toolchain::note;
-use crate::runner::{Built, Workshop, copy, ensure_fit_to_go_on, make};
+use crate::runner::{BuildDir, Built, copy, ensure_fit_to_go_on, make};
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::os::unix::fs::symlink;
@@ -19,14 +19,14 @@ const INSTRUMENTING: [&str; 2] = ["-fsanitize", "-fprofile"];
 
 /// The options for each of these sources, in their order. Says what it cannot take over.
 pub fn of_sources(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     folder: &Path,
     sources: &[&str],
 ) -> Result<Vec<Vec<String>>> {
     if make::makefile(folder).is_none() {
         return Ok(vec![Vec::new(); sources.len()]);
     }
-    let (plan, trouble) = match dry_run(workshop, folder) {
+    let (plan, trouble) = match dry_run(build_dir, folder) {
         Ok(built) => (commands(&built), complaint(&built)),
         Err(error) => (Vec::new(), Some(format!("{error:#}"))),
     };
@@ -62,18 +62,18 @@ pub fn of_sources(
 
 /// Asks make what it would do. It is asked in a copy of the folder, because even in a dry run it
 /// really makes the files that the Makefile includes.
-fn dry_run(workshop: &Workshop, folder: &Path) -> Result<Built> {
-    let copy = workshop.fresh(Workshop::COPY)?;
+fn dry_run(build_dir: &BuildDir, folder: &Path) -> Result<Built> {
+    let copy = build_dir.fresh(BuildDir::COPY)?;
     copy::copy_sources(folder, &copy, &|_| false)?;
     let mut make = Command::new("make");
     // make fails for a folder that lacks virtualmem.c, and must still print the other commands.
     make.args(["--dry-run", "--always-make", "--keep-going"]);
     // A file such as ../rules.mk is not in the copy, and is sought from the folder itself. That is
     // reached by a link, because VPATH cannot hold a name with a space.
-    symlink(folder.canonicalize()?, workshop.path("original"))?;
+    symlink(folder.canonicalize()?, build_dir.path("original"))?;
     make.arg("-I../original").env("VPATH", "../original");
     make.env_remove("CFLAGS").env_remove("CPPFLAGS");
-    workshop.build(make.current_dir(copy))
+    build_dir.build(make.current_dir(copy))
 }
 
 /// The words of each line that make printed.

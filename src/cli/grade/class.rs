@@ -6,7 +6,7 @@
 use crate::cli::check::{print_json, print_text};
 use crate::cli::output;
 use crate::report::class;
-use crate::report::graded::Graded;
+use crate::report::verdict::Verdict;
 use crate::runner::{catch_interrupts, interrupted, tether};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
@@ -36,12 +36,12 @@ pub fn run(dirs: &[PathBuf], jobs: usize, style: Style, report: Option<Report>) 
     output::complain(
         "pagelab: this is no sandbox: each solution and its Makefile run with your rights.",
     );
-    let named = |(dir, verdict): (&PathBuf, Option<Graded>)| Graded {
+    let named = |(dir, verdict): (&PathBuf, Option<Verdict>)| Verdict {
         folder: Some(dir.to_string_lossy().into()),
-        ..verdict.unwrap_or_else(|| Graded::not_graded("interrupted"))
+        ..verdict.unwrap_or_else(|| Verdict::not_graded("interrupted"))
     };
     let verdicts = grade_members(dirs.len(), jobs)?;
-    let class: Vec<Graded> = dirs.iter().zip(verdicts).map(named).collect();
+    let class: Vec<Verdict> = dirs.iter().zip(verdicts).map(named).collect();
 
     let print = |bytes: &[u8]| output::print(|out| Ok(out.write_all(bytes)?));
     let printed = match (style, &class[..]) {
@@ -65,10 +65,10 @@ pub fn run(dirs: &[PathBuf], jobs: usize, style: Style, report: Option<Report>) 
 }
 
 /// A verdict for each member, unless we were interrupted before it came.
-fn grade_members(count: usize, jobs: usize) -> Result<Vec<Option<Graded>>> {
+fn grade_members(count: usize, jobs: usize) -> Result<Vec<Option<Verdict>>> {
     let progress = ProgressBar::new(count as u64);
     progress.tick();
-    let mut verdicts: Vec<Option<Graded>> = Vec::new();
+    let mut verdicts: Vec<Option<Verdict>> = Vec::new();
     let mut running: Vec<Member> = Vec::new();
     // Those that are still running after an interrupt are told to stop as we exit.
     while !interrupted() && (verdicts.len() < count || !running.is_empty()) {
@@ -80,7 +80,7 @@ fn grade_members(count: usize, jobs: usize) -> Result<Vec<Option<Graded>>> {
                 }
                 // There may be room for another process once one has ended.
                 Err(_) if !running.is_empty() => break,
-                Err(error) => verdicts.push(Some(Graded::not_graded(&format!("{error:#}")))),
+                Err(error) => verdicts.push(Some(Verdict::not_graded(&format!("{error:#}")))),
             }
         }
         std::thread::sleep(PATROL);
@@ -90,7 +90,7 @@ fn grade_members(count: usize, jobs: usize) -> Result<Vec<Option<Graded>>> {
                 continue;
             };
             let verdict = member.verdict(status);
-            let verdict = verdict.unwrap_or_else(|why| Graded::not_graded(&format!("{why:#}")));
+            let verdict = verdict.unwrap_or_else(|why| Verdict::not_graded(&format!("{why:#}")));
             verdicts[member.index] = Some(verdict);
             progress.inc(1);
         }
@@ -128,7 +128,7 @@ impl Member {
         })
     }
 
-    fn verdict(&mut self, status: ExitStatus) -> Result<Graded> {
+    fn verdict(&mut self, status: ExitStatus) -> Result<Verdict> {
         if let Ok(graded) = serde_json::from_slice(&contents(&mut self.stdout)?) {
             return Ok(graded);
         }
@@ -183,7 +183,7 @@ impl Report {
         )
     }
 
-    fn write(&self, class: &[Graded]) -> Result<()> {
+    fn write(&self, class: &[Verdict]) -> Result<()> {
         let (index, pages) = class::pages(class, &self.prefix)?;
         for (member, page) in pages.iter().enumerate() {
             output::save(&self.folder.join(class::page_name(member, None)), page)?;

@@ -8,8 +8,8 @@ use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::BuildFailure;
 use crate::report::finding::Explain;
-use crate::report::graded::Graded;
 use crate::report::results;
+use crate::report::verdict::Verdict;
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{ErrorKind, Write};
@@ -20,10 +20,10 @@ pub fn conclude<O: Explain>(
     args: &Args,
     mut results: Results<O>,
     remarks: Remarks,
-) -> Result<Graded> {
+) -> Result<Verdict> {
     results.remarks.0.splice(..0, remarks.0);
     save_traces(args, &mut results);
-    let mut graded = results::graded(&results)?;
+    let mut graded = results::verdict(&results)?;
     graded.passed = args.judging.passes(results.right(), results.tidy());
     let (Some(member), Some(pages), Some(failure)) =
         (args.member, &args.report, &mut graded.failure)

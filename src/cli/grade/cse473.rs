@@ -15,16 +15,16 @@ use crate::grade::results::Results;
 use crate::grade::submission::{Prepared, SampleTrace, Submission, TestPrograms};
 use crate::grade::test_programs;
 use crate::report::finding::Explain;
-use crate::report::graded::Graded;
-use crate::runner::{Template, Workshop, ensure_faults_are_described};
+use crate::report::verdict::Verdict;
+use crate::runner::{BuildDir, Template, ensure_faults_are_described};
 use anyhow::{Result, ensure};
 
-pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
+pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Verdict> {
     ensure_faults_are_described()?;
     let year = submission.year;
-    let workshop = Workshop::new()?;
+    let build_dir = BuildDir::new()?;
     let mut remarks = Remarks::default();
-    match submission.prepare(&workshop, &mut remarks)? {
+    match submission.prepare(&build_dir, &mut remarks)? {
         Prepared::Driver { template, samples } => conclude(
             args,
             examine::<Log>(args, &template, year.edition, samples)?,
@@ -33,7 +33,7 @@ pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
         Prepared::TestPrograms(TestPrograms { tests, driver }) => {
             let mut results = examine::<Counters>(args, &driver, year.edition, Vec::new())?;
             if args.policy.is_none() {
-                test_programs::run(&workshop, &tests, args.timeout, &mut results)?;
+                test_programs::run(&build_dir, &tests, args.timeout, &mut results)?;
             } else if !tests.is_empty() {
                 remarks
                     .note("The test programs were not run, as --policy cannot choose among them.");
@@ -44,7 +44,7 @@ pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Graded> {
     }
 }
 
-pub fn grade_command(args: &Args) -> Result<Graded> {
+pub fn grade_command(args: &Args) -> Result<Verdict> {
     let template = Template {
         words: args.command.clone(),
         log_file: args.log_file.clone(),

@@ -12,17 +12,17 @@ use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::Results;
 use crate::grade::submission::{Language, MemsimProgram, MemsimSubmission};
-use crate::report::graded::Graded;
-use crate::runner::Workshop;
+use crate::report::verdict::Verdict;
+use crate::runner::BuildDir;
 use anyhow::{Result, ensure};
 
-pub fn grade_folder(args: &Args, submission: &MemsimSubmission) -> Result<Graded> {
+pub fn grade_folder(args: &Args, submission: &MemsimSubmission) -> Result<Verdict> {
     if args.edition.is_some() && args.member.is_none() {
         output::warn("--edition is for CSE 473, and does not apply to memsim");
     }
-    let workshop = Workshop::new()?;
+    let build_dir = BuildDir::new()?;
     let mut remarks = Remarks::default();
-    match submission.prepare(&workshop, &mut remarks)? {
+    match submission.prepare(&build_dir, &mut remarks)? {
         Ok(program) => conclude(args, examine(args, program, submission.language)?, remarks),
         Err(failure) => conclude(args, does_not_build(failure), remarks),
     }

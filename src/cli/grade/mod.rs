@@ -12,7 +12,7 @@ pub use options::Args;
 use super::check::{print_json, print_text};
 use super::output;
 use crate::grade::submission::{self, Opened};
-use crate::report::graded::Graded;
+use crate::report::verdict::Verdict;
 use anyhow::{Result, ensure};
 use class::{Report, Style};
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ pub fn run(args: &Args) -> Result<bool> {
     let graded = match args.dirs.get(args.member.unwrap_or(0)) {
         None => cse473::grade_command(args)?,
         Some(_) if is_class && args.member.is_none() => return grade_class(args),
-        Some(dir) => Graded {
+        Some(dir) => Verdict {
             folder: Some(dir.to_string_lossy().into()),
             ..grade_folder(args, dir)?
         },
@@ -52,7 +52,7 @@ fn grade_class(args: &Args) -> Result<bool> {
     class::run(&args.dirs, args.cores(), args.output, report)
 }
 
-fn grade_folder(args: &Args, dir: &Path) -> Result<Graded> {
+fn grade_folder(args: &Args, dir: &Path) -> Result<Verdict> {
     let announce = |place: String, what: String| {
         if args.member.is_none() {
             output::complain(format_args!(

@@ -6,7 +6,7 @@
 use super::edition::{DEFAULT_POLICIES, Edition};
 use super::failure::{Failure, HEADER_FOLDER};
 use crate::cli::toolchain::{self, note};
-use crate::runner::{Workshop, link};
+use crate::runner::{BuildDir, link};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -36,28 +36,28 @@ pub struct Builder<'a> {
     /// The kernel's source in which `main` lies.
     tree: Option<&'a Path>,
     library: PathBuf,
-    workshop: &'a Workshop,
+    build_dir: &'a BuildDir,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(workshop: &'a Workshop, main: &'a Path, tree: Option<&'a Path>) -> Result<Self> {
+    pub fn new(build_dir: &'a BuildDir, main: &'a Path, tree: Option<&'a Path>) -> Result<Self> {
         let library = link::library("libpagelab-xinu.a")?;
         for (name, text) in HEADERS {
-            workshop.write(Path::new(HEADER_FOLDER).join(name), text)?;
+            build_dir.write(Path::new(HEADER_FOLDER).join(name), text)?;
         }
         Ok(Self {
             main,
             tree,
             library,
-            workshop,
+            build_dir,
         })
     }
 
     fn program(&self) -> PathBuf {
-        self.workshop.path("main")
+        self.build_dir.path("main")
     }
 
-    /// Returns the program, which lies in the workshop. Unless the user gave the policies, a
+    /// Returns the program, which lies in the build folder. Unless the user gave the policies, a
     /// program that does not build with its kernel's is also tried with the default ones.
     pub fn build(&self, edition: Edition, policies_were_given: bool) -> Result<PathBuf> {
         let Some(failure) = self.try_each_set_of_names(&edition)? else {
@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
 
     fn headers_included(&self, edition: &Edition) -> Result<Vec<PathBuf>> {
         let mut cc = self.compiler(edition, &[BASIC_NAMES]);
-        let listed = self.workshop.build(cc.arg("-M"))?;
+        let listed = self.build_dir.build(cc.arg("-M"))?;
         let words = listed.output.split_whitespace();
         Ok(words.map(PathBuf::from).collect())
     }
@@ -126,13 +126,13 @@ impl<'a> Builder<'a> {
         cc.args(["-x", "none", "-pie"])
             .arg(&self.library)
             .arg("-lm");
-        let built = self.workshop.build(cc.arg("-o").arg(self.program()))?;
+        let built = self.build_dir.build(cc.arg("-o").arg(self.program()))?;
         Ok((!built.succeeded()).then_some(Failure(built)))
     }
 
     fn compiler(&self, edition: &Edition, options: &[&str]) -> Command {
         let mut cc = toolchain::compiler();
-        cc.arg("-I").arg(self.workshop.path(HEADER_FOLDER));
+        cc.arg("-I").arg(self.build_dir.path(HEADER_FOLDER));
         cc.args(options);
         // A program may define FIFO and LRU itself, which would garble this option.
         if edition.policies != DEFAULT_POLICIES {

@@ -1,7 +1,7 @@
 //! Which edition of the assignment a program is for: its two policies, and the size of its stores.
 
 use crate::cli::toolchain::{self, note};
-use crate::runner::Workshop;
+use crate::runner::BuildDir;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
@@ -35,14 +35,14 @@ pub fn choose(
     policies: Option<&str>,
     stores: Option<&str>,
     tree: Option<&Path>,
-    workshop: &Workshop,
+    build_dir: &BuildDir,
 ) -> Result<Edition> {
     let mut policies = policies.map(parse_policies).transpose()?;
     let mut stores = stores.map(parse_stores).transpose()?;
     if let Some(tree) = tree
         && (policies.is_none() || stores.is_none())
     {
-        let header = Header::read(&tree.join(HEADER), workshop)?;
+        let header = Header::read(&tree.join(HEADER), build_dir)?;
         let mut found = String::new();
         let mut assumed = Vec::new();
         if policies.is_none() {
@@ -111,12 +111,12 @@ struct Header(String);
 impl Header {
     /// The preprocessor deals with comments and conditions. The header's own includes are left out,
     /// as they belong to a kernel for another machine.
-    fn read(path: &Path, workshop: &Workshop) -> Result<Self> {
+    fn read(path: &Path, build_dir: &BuildDir) -> Result<Self> {
         let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
         let kept: Vec<&str> = text.lines().map(without_include).collect();
-        let copy = workshop.write("kernel_paging.c", kept.join("\n") + "\n")?;
+        let copy = build_dir.write("kernel_paging.c", kept.join("\n") + "\n")?;
 
-        let listed = workshop.build(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
+        let listed = build_dir.build(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
         ensure!(
             listed.output.contains("#define "),
             "the compiler cannot read {}: {}",

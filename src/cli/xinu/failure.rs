@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use walkdir::WalkDir;
 
-/// Where our headers are put in the workshop, and so how the compiler names them.
+/// Where our headers are put in the build folder, and so how the compiler names them.
 pub const HEADER_FOLDER: &str = "pagelab-headers";
 
 /// What stands before and after a missing name in the messages of GCC, Clang and the linker.

@@ -5,7 +5,7 @@ mod edition;
 mod failure;
 
 use super::toolchain::{note, operand};
-use crate::runner::{Workshop, interrupted, is_program, tether};
+use crate::runner::{BuildDir, interrupted, is_program, tether};
 use anyhow::{Context, Result, bail, ensure};
 use build::Builder;
 use std::os::unix::process::ExitStatusExt;
@@ -40,13 +40,13 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         args.main.display()
     );
     let tree = edition::kernel_tree(&main);
-    let workshop = Workshop::new()?;
-    let builder = Builder::new(&workshop, &main, tree.as_deref())?;
+    let build_dir = BuildDir::new()?;
+    let builder = Builder::new(&build_dir, &main, tree.as_deref())?;
     let edition = edition::choose(
         args.policies.as_deref(),
         args.stores.as_deref(),
         tree.as_deref(),
-        &workshop,
+        &build_dir,
     )?;
     let mut program = builder.build(edition, args.policies.is_some())?;
     if let Some(destination) = &args.keep {
@@ -56,7 +56,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let started = tether(&mut Command::new(&program)).spawn();
     let mut child = started.with_context(|| format!("cannot run {}", program.display()))?;
     // The scratch folder goes now, so that nothing is left behind even if we are killed.
-    drop(workshop);
+    drop(build_dir);
     Ok(exit_code(wait_for(&mut child)?))
 }
 

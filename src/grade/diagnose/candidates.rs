@@ -4,7 +4,7 @@
 //! that was seen to be wrong, and a group is left out if it may merely follow from a graver one.
 
 use super::departure::{Departure, Judge, Symptom};
-use super::mistakes::{self, Form};
+use super::mistakes::{self, Bug};
 use super::policy::PolicyDiagnosis;
 use super::proof;
 use super::protections::{self, WrongProtection};
@@ -84,7 +84,7 @@ impl Origin {
 pub struct Candidate<'a, O> {
     pub run: &'a Run<O>,
     /// The mistakes that were looked past to see it.
-    pub background: Vec<Form>,
+    pub background: Vec<Bug>,
     pub departure: Departure,
     pub origin: Origin,
 }
@@ -96,17 +96,14 @@ pub fn candidates<'a, O: Judge>(
     proved_elsewhere: &[&'static mistakes::Mistake],
 ) -> Vec<Candidate<'a, O>> {
     let mut explained = diagnosis.allowed.clone();
-    let mut add = |forms: &[Form]| {
-        for form in forms {
-            explained = form.added_to(&explained);
+    let mut add = |bugs: &[Bug]| {
+        for bug in bugs {
+            explained = bug.added_to(&explained);
         }
         explained.clone()
     };
     let closest = |wanted: &[&'static mistakes::Mistake]| {
-        proof::closest_set(
-            &diagnosis.runs,
-            &mistakes::forms_of(wanted, &diagnosis.forms),
-        )
+        proof::closest_set(&diagnosis.runs, &mistakes::bugs_of(wanted, &diagnosis.bugs))
     };
     let mut backgrounds = vec![add(&diagnosis.proved)];
     if diagnosis.replay.is_empty() {

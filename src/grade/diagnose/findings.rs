@@ -2,7 +2,7 @@
 
 use super::candidates::{Candidate, Origin, candidates};
 use super::departure::{Departure, Judge, Symptom};
-use super::mistakes::{self, Form, Mistake};
+use super::mistakes::{self, Bug, Mistake};
 use super::policy::{PolicyDiagnosis, excuse_signals};
 use super::protections::{self, WrongProtection};
 use super::replay::Beyond;
@@ -61,7 +61,7 @@ pub struct Finding<O> {
 }
 
 impl<O> Finding<O> {
-    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking, allowed: &[Form]) -> Self {
+    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking, allowed: &[Bug]) -> Self {
         let stop = run.failure.as_ref();
         let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
         let cause = protections::cause(&run, &departure);
@@ -162,13 +162,13 @@ impl Investigator<'_> {
     fn proved_by_replay<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
         let mut found = Findings::default();
         for diagnosis in policies {
-            for &form in &diagnosis.proved {
-                let mistake = form.mistake();
+            for &bug in &diagnosis.proved {
+                let mistake = bug.mistake();
                 if self.allows(mistake) || found.list.iter().any(|it| it.mistake == Some(mistake)) {
                     continue;
                 }
                 found.without_trace.retain(|&other| other != mistake);
-                match self.witnessed(diagnosis, form)? {
+                match self.witnessed(diagnosis, bug)? {
                     Some(finding) => found.list.push(finding),
                     None => found.without_trace.push(mistake),
                 }
@@ -181,7 +181,7 @@ impl Investigator<'_> {
     fn witnessed<O: Judge>(
         &self,
         diagnosis: &PolicyDiagnosis<O>,
-        form: Form,
+        bug: Bug,
     ) -> Result<Option<Finding<O>>> {
         let mut witnesses = Vec::new();
         for &frames in O::EXAMPLE_FRAMES {
@@ -189,7 +189,7 @@ impl Investigator<'_> {
                 frames,
                 ..diagnosis.runs[0].setup
             };
-            let found = witness::<O>(&setup, &diagnosis.replay, form)?;
+            let found = witness::<O>(&setup, &diagnosis.replay, bug)?;
             witnesses.extend(found.map(|(_, entries)| (setup, entries)));
         }
         let Some((setup, entries)) = witnesses.into_iter().min_by_key(|it| it.1.len()) else {
@@ -199,7 +199,7 @@ impl Investigator<'_> {
         let is_replayed = run.departure(&diagnosis.replay).is_none();
         let departure = run.departure_from_rules()?.filter(|_| is_replayed);
         Ok(departure.map(|departure| Finding {
-            mistake: Some(form.mistake()),
+            mistake: Some(bug.mistake()),
             ..Finding::new(run, departure, Shrinking::Finished, &[])
         }))
     }
@@ -210,7 +210,7 @@ impl Investigator<'_> {
         findings: &mut Vec<Finding<O>>,
     ) -> Result<()> {
         let proved = policies.iter().flat_map(|diagnosis| &diagnosis.proved);
-        let proved: Vec<_> = proved.map(|form| form.mistake()).collect();
+        let proved: Vec<_> = proved.map(|bug| bug.mistake()).collect();
         let by_policy: Vec<_> = policies.iter().map(|it| candidates(it, &proved)).collect();
         let mut queue = Vec::new();
         for (diagnosis, own) in policies.iter().zip(&by_policy) {
@@ -253,7 +253,7 @@ impl Investigator<'_> {
     fn shrunk<O: Judge>(
         &self,
         candidate: &Candidate<O>,
-        allowed: &[Form],
+        allowed: &[Bug],
     ) -> Result<Option<Finding<O>>> {
         let setup = &candidate.run.setup;
         let is_slow = candidate.run.ending().is_some_and(Ending::is_slow);

@@ -1,7 +1,7 @@
 //! Judging all the runs under one policy: which fail, and which known mistakes that proves.
 
 use super::departure::{Judge, Symptom};
-use super::mistakes::{self, Form, Mistake};
+use super::mistakes::{self, Bug, Mistake};
 use super::proof;
 use crate::course::Player;
 use crate::engine::{Access, Offset};
@@ -13,14 +13,14 @@ pub struct PolicyDiagnosis<'a, O> {
     pub runs: Vec<&'a Run<O>>,
     /// For each run, whether it has a departure that is not allowed.
     failed: Vec<bool>,
-    /// The forms that make a difference under this policy.
-    pub forms: Vec<Form>,
+    /// The bugs that make a difference under this policy.
+    pub bugs: Vec<Bug>,
     /// The allowed mistakes that the runs fit best.
-    pub allowed: Vec<Form>,
+    pub allowed: Vec<Bug>,
     /// A set of mistakes that replays every run exactly, or nothing.
-    pub replay: Vec<Form>,
+    pub replay: Vec<Bug>,
     /// Those of them that no other such set does without.
-    pub proved: Vec<Form>,
+    pub proved: Vec<Bug>,
 }
 
 impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
@@ -29,7 +29,7 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         let mut diagnosis = Self {
             runs,
             failed: Vec::new(),
-            forms: Vec::new(),
+            bugs: Vec::new(),
             allowed: Vec::new(),
             replay: Vec::new(),
             proved: Vec::new(),
@@ -42,9 +42,9 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
             .runs
             .iter()
             .find(|run| run.judged_signals().is_some());
-        diagnosis.forms = proof::forms_for(counted.unwrap_or(&diagnosis.runs[0]));
+        diagnosis.bugs = proof::bugs_for(counted.unwrap_or(&diagnosis.runs[0]));
 
-        let allowable = mistakes::forms_of(allow, &diagnosis.forms);
+        let allowable = mistakes::bugs_of(allow, &diagnosis.bugs);
         diagnosis.allowed = proof::closest_set(&diagnosis.runs, &allowable);
         if !diagnosis.allowed.is_empty() {
             diagnosis.judge()?;
@@ -52,13 +52,13 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         let sets = if diagnosis.passed() {
             vec![diagnosis.allowed.clone()]
         } else {
-            proof::exact_sets(&diagnosis.runs, &diagnosis.forms)
+            proof::exact_sets(&diagnosis.runs, &diagnosis.bugs)
         };
-        diagnosis.proved = proof::common_forms(&sets);
+        diagnosis.proved = proof::common_bugs(&sets);
         diagnosis.replay = sets.into_iter().next().unwrap_or_default();
 
-        // Beside another mistake, an allowed one may turn out to have another form.
-        let allowed = mistakes::forms_of(allow, &diagnosis.replay);
+        // Beside another mistake, an allowed one may turn out to have another bug.
+        let allowed = mistakes::bugs_of(allow, &diagnosis.replay);
         if !diagnosis.replay.is_empty() && allowed != diagnosis.allowed {
             diagnosis.allowed = allowed;
             diagnosis.judge()?;

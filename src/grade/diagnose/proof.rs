@@ -4,7 +4,7 @@
 //! never give a false one.
 
 use super::departure::Judge;
-use super::mistakes::{self, Form};
+use super::mistakes::{self, Bug};
 use super::model::Model;
 use crate::course::{DRIVER_FRAMES, Setup};
 use crate::engine::Kind;
@@ -33,32 +33,32 @@ pub const MAX_FRAMES: u32 = 128;
 /// A run, and how many of its accesses the search looks at.
 type Sample<'a, O> = Vec<(&'a Run<O>, usize)>;
 
-/// The forms that make a difference to runs like this one.
-pub fn forms_for<O: Judge>(run: &Run<O>) -> Vec<Form> {
+/// The bugs that make a difference to runs like this one.
+pub fn bugs_for<O: Judge>(run: &Run<O>) -> Vec<Bug> {
     // The model's LRU finds the engine's victims, but does not give its rows for hits.
     let has_other_rows = run.setup.policy == Kind::Lru && O::TAKES_SIGNALS;
     if !Model::knows(run.setup.policy) || has_other_rows || run.setup.frames > MAX_FRAMES {
         return Vec::new();
     }
     let (setup, traces) = trial(&run.setup);
-    let shows = |form: &Form| {
+    let shows = |bug: &Bug| {
         traces.iter().any(|entries| {
-            let mut imagined = Run::<O>::imagined(&setup, &[*form], entries);
+            let mut imagined = Run::<O>::imagined(&setup, &[*bug], entries);
             imagined.signals.take_if(|_| run.judged_signals().is_none());
             imagined.departure(&[]).is_some()
         })
     };
-    Form::all()
-        .filter(|form| O::can_name(form.mistake().id))
+    Bug::all()
+        .filter(|bug| O::can_name(bug.mistake().id))
         .filter(shows)
         .collect()
 }
 
-/// Whether each of these forms would change the rows of the run's trace.
-pub fn is_searching<O>(run: &Run<O>, forms: &[Form]) -> bool {
-    forms.iter().all(|&form| {
+/// Whether each of these bugs would change the rows of the run's trace.
+pub fn exposes_all<O>(run: &Run<O>, bugs: &[Bug]) -> bool {
+    bugs.iter().all(|&bug| {
         let mut right = mistakes::model(&run.setup, &[]);
-        let mut wrong = mistakes::model(&run.setup, &[form]);
+        let mut wrong = mistakes::model(&run.setup, &[bug]);
         let mut entries = run.trace.entries.iter().take(SEARCHED_ACCESSES);
         entries.any(|it| right.play(it).expected.rows != wrong.play(it).expected.rows)
     })
@@ -72,14 +72,14 @@ fn trial(setup: &Setup) -> (Setup, Vec<Vec<Entry>>) {
     (Setup { frames, ..*setup }, traces.collect())
 }
 
-/// The smallest sets of these forms that replay every run exactly. There may be none.
-pub fn exact_sets<O: Judge>(runs: &[&Run<O>], forms: &[Form]) -> Vec<Vec<Form>> {
-    if forms.is_empty() || runs.iter().any(|run| run.failure.is_some()) {
+/// The smallest sets of these bugs that replay every run exactly. There may be none.
+pub fn exact_sets<O: Judge>(runs: &[&Run<O>], bugs: &[Bug]) -> Vec<Vec<Bug>> {
+    if bugs.is_empty() || runs.iter().any(|run| run.failure.is_some()) {
         return Vec::new();
     }
     let mut sample = sample(runs);
     for _ in 0..MAX_ROUNDS {
-        let mut sets = best_sets(&sample, forms);
+        let mut sets = best_sets(&sample, bugs);
         if shortfall(&sample, &sets[0]) > 0 {
             break;
         }
@@ -97,28 +97,28 @@ pub fn exact_sets<O: Judge>(runs: &[&Run<O>], forms: &[Form]) -> Vec<Vec<Form>> 
     Vec::new()
 }
 
-/// The set of these forms that replays the runs exactly, or else the one that gets furthest.
-pub fn closest_set<O: Judge>(runs: &[&Run<O>], forms: &[Form]) -> Vec<Form> {
-    if forms.is_empty() {
+/// The set of these bugs that replays the runs exactly, or else the one that gets furthest.
+pub fn closest_set<O: Judge>(runs: &[&Run<O>], bugs: &[Bug]) -> Vec<Bug> {
+    if bugs.is_empty() {
         return Vec::new();
     }
-    let exact = exact_sets(runs, forms).into_iter().next();
-    exact.unwrap_or_else(|| best_sets(&sample(runs), forms).swap_remove(0))
+    let exact = exact_sets(runs, bugs).into_iter().next();
+    exact.unwrap_or_else(|| best_sets(&sample(runs), bugs).swap_remove(0))
 }
 
-/// The forms of the first set whose mistakes are in all the others too.
-pub fn common_forms(sets: &[Vec<Form>]) -> Vec<Form> {
-    let is_in = |form: &Form, set: &Vec<Form>| set.iter().any(|it| it.is_same_mistake(*form));
+/// The bugs of the first set whose mistakes are in all the others too.
+pub fn common_bugs(sets: &[Vec<Bug>]) -> Vec<Bug> {
+    let is_in = |bug: &Bug, set: &Vec<Bug>| set.iter().any(|it| it.is_same_mistake(*bug));
     let first = sets.iter().take(1).flatten().copied();
     first
-        .filter(|form| sets.iter().all(|set| is_in(form, set)))
+        .filter(|bug| sets.iter().all(|set| is_in(bug, set)))
         .collect()
 }
 
-/// Whether one form of a set changes what happens at two or more accesses of the run.
-pub fn shows_twice<O>(run: &Run<O>, set: &[Form], form: Form) -> bool {
+/// Whether one bug of a set changes what happens at two or more accesses of the run.
+pub fn shows_twice<O>(run: &Run<O>, set: &[Bug], bug: Bug) -> bool {
     let mut with = mistakes::model(&run.setup, set);
-    let mut without = mistakes::model(&run.setup, &form.taken_from(set));
+    let mut without = mistakes::model(&run.setup, &bug.taken_from(set));
     let mut has_shown = false;
     for entry in run.trace.entries.iter() {
         if with.play(entry).expected != without.play(entry).expected {
@@ -134,7 +134,7 @@ pub fn shows_twice<O>(run: &Run<O>, set: &[Form], form: Form) -> bool {
 }
 
 /// `None` if the set replays the whole run.
-fn sampled<'a, O: Judge>(run: &'a Run<O>, set: &[Form]) -> Option<(&'a Run<O>, usize)> {
+fn sampled<'a, O: Judge>(run: &'a Run<O>, set: &[Bug]) -> Option<(&'a Run<O>, usize)> {
     Some((run, run.departure(set)?.access + SAMPLE_ACCESSES))
 }
 
@@ -145,7 +145,7 @@ fn sample<'a, O: Judge>(runs: &[&'a Run<O>]) -> Sample<'a, O> {
 }
 
 /// How many accesses of the sample the set does not get through.
-fn shortfall<O: Judge>(sample: &Sample<O>, set: &[Form]) -> usize {
+fn shortfall<O: Judge>(sample: &Sample<O>, set: &[Bug]) -> usize {
     let left = |&(run, horizon): &(&Run<O>, usize)| {
         let end = horizon.min(run.trace.len()) + 1;
         let departure = run.departure_within(horizon, set);
@@ -155,17 +155,17 @@ fn shortfall<O: Judge>(sample: &Sample<O>, set: &[Form]) -> usize {
 }
 
 /// The smallest sets with the least shortfall. There is at least one, which may be empty.
-fn best_sets<O: Judge>(sample: &Sample<O>, forms: &[Form]) -> Vec<Vec<Form>> {
+fn best_sets<O: Judge>(sample: &Sample<O>, bugs: &[Bug]) -> Vec<Vec<Bug>> {
     let mut least = shortfall(sample, &[]);
     let mut best = vec![Vec::new()];
-    let mut followed = vec![(least, Vec::<Form>::new())];
+    let mut followed = vec![(least, Vec::<Bug>::new())];
     for _ in 0..MAX_MISTAKES {
         let mut tried = BTreeSet::new();
         let mut improved = Vec::new();
         for (before, set) in &followed {
-            let is_new = |form: &&Form| !set.iter().any(|it| it.is_same_mistake(**form));
-            for &form in forms.iter().filter(is_new) {
-                let grown = form.added_to(set);
+            let is_new = |bug: &&Bug| !set.iter().any(|it| it.is_same_mistake(**bug));
+            for &bug in bugs.iter().filter(is_new) {
+                let grown = bug.added_to(set);
                 if tried.insert(grown.clone()) {
                     let after = shortfall(sample, &grown);
                     improved.extend((after < *before).then_some((after, grown)));

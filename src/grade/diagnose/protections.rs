@@ -4,11 +4,11 @@
 //! the verdict rests on the log and the signals.
 
 use super::departure::{Departure, Symptom};
-use super::mistakes::{self, Form};
+use super::mistakes::{self, Bug};
 use super::model::Model;
 use crate::course::DRIVER_PAGES;
 use crate::engine::{Access, Protection};
-use crate::grade::observe::{Call, Ending, Moment, Run};
+use crate::grade::observe::{Ending, Moment, ProtectCall, Run};
 
 const PAGES: usize = DRIVER_PAGES as usize;
 
@@ -32,7 +32,7 @@ pub struct WrongProtection {
     pub due: Protection,
     pub state: PageState,
     /// The last call on the page at that moment. It may have failed.
-    pub call: Option<Call>,
+    pub call: Option<ProtectCall>,
     /// Whether the moment is a read that set the R bit of this page while it was dirty.
     pub is_dirty_read: bool,
 }
@@ -40,7 +40,7 @@ pub struct WrongProtection {
 /// Follows a run access by access, with the protections that its calls set and those that are due.
 struct Follower<'a, O> {
     run: &'a Run<O>,
-    calls: &'a [Call],
+    calls: &'a [ProtectCall],
     model: Model,
     actual: [Protection; PAGES],
     due: [Protection; PAGES],
@@ -53,11 +53,11 @@ struct Follower<'a, O> {
 
 impl<'a, O> Follower<'a, O> {
     /// Follows the first `accesses`. `None` if the run's calls are not known.
-    fn through(run: &'a Run<O>, forms: &[Form], accesses: usize) -> Option<Self> {
+    fn through(run: &'a Run<O>, bugs: &[Bug], accesses: usize) -> Option<Self> {
         let mut follower = Self {
             run,
             calls: run.calls.as_ref()?,
-            model: mistakes::model(&run.setup, forms),
+            model: mistakes::model(&run.setup, bugs),
             actual: [Protection::ReadWrite; PAGES],
             due: [Protection::ReadWrite; PAGES],
             wrong: Default::default(),
@@ -140,8 +140,8 @@ impl<'a, O> Follower<'a, O> {
 
 /// The first page that is left otherwise than a pager with these mistakes would leave it, before
 /// the access.
-pub fn first_before<O>(run: &Run<O>, forms: &[Form], access: usize) -> Option<WrongProtection> {
-    Follower::through(run, forms, access)?.first
+pub fn first_before<O>(run: &Run<O>, bugs: &[Bug], access: usize) -> Option<WrongProtection> {
+    Follower::through(run, bugs, access)?.first
 }
 
 /// The wrong protection that made an access raise a signal too many or too few, or fault for ever.
@@ -169,7 +169,7 @@ pub fn cause<O>(run: &Run<O>, departure: &Departure) -> Option<WrongProtection> 
     }
     // The access faulted again, as the handler first opened its page too little.
     let moment = Moment::Access(departure.access);
-    let is_too_little = |call: &&Call| {
+    let is_too_little = |call: &&ProtectCall| {
         call.moment == moment
             && call.pages.contains(&(page as u8))
             && call.protection == Protection::Read

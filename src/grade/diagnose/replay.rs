@@ -1,7 +1,7 @@
 //! Setting a run beside the engine, or beside a pager that makes some mistakes.
 
 use super::departure::{Departure, Expected, Judge, Symptom};
-use super::mistakes::{self, Form};
+use super::mistakes::{self, Bug};
 use crate::course::{Player, Setup};
 use crate::grade::observe::Run;
 use crate::trace::{Entry, Trace};
@@ -28,8 +28,8 @@ impl Beyond {
 
 impl<O: Judge> Run<O> {
     /// What a solution with these mistakes would do.
-    pub fn imagined(setup: &Setup, forms: &[Form], entries: &[Entry]) -> Self {
-        let mut model = mistakes::model(setup, forms);
+    pub fn imagined(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> Self {
+        let mut model = mistakes::model(setup, bugs);
         let steps: Vec<_> = entries.iter().map(|&it| model.play(it).expected).collect();
         let signals = |step: &Expected| step.rows.len() as u8 + step.needless_signals;
         Self {
@@ -58,13 +58,13 @@ impl<O: Judge> Run<O> {
     }
 
     /// Where it first departs from a solution with these mistakes.
-    pub fn departure(&self, forms: &[Form]) -> Option<Departure> {
-        self.departure_within(usize::MAX, forms)
+    pub fn departure(&self, bugs: &[Bug]) -> Option<Departure> {
+        self.departure_within(usize::MAX, bugs)
     }
 
     /// The same, but it may look at only the first `horizon` accesses.
-    pub fn departure_within(&self, horizon: usize, forms: &[Form]) -> Option<Departure> {
-        let mut model = mistakes::model(&self.setup, forms);
+    pub fn departure_within(&self, horizon: usize, bugs: &[Bug]) -> Option<Departure> {
+        let mut model = mistakes::model(&self.setup, bugs);
         self.departure_from(horizon, |entry| model.play(entry).expected)
     }
 
@@ -83,7 +83,7 @@ impl<O: Judge> Run<O> {
         O::departure(self, horizon, expect).or(stop)
     }
 
-    pub fn beyond(&self, allowed: &[Form]) -> Result<Beyond> {
+    pub fn beyond(&self, allowed: &[Bug]) -> Result<Beyond> {
         let Some(from_rules) = self.departure_from_rules()? else {
             return Ok(Beyond::Nothing);
         };
@@ -98,12 +98,12 @@ impl<O: Judge> Run<O> {
     }
 
     /// Whether the mistakes evict the right pages up to a departure, and change nothing there.
-    fn has_no_part(&self, forms: &[Form], departure: Departure) -> bool {
+    fn has_no_part(&self, bugs: &[Bug], departure: Departure) -> bool {
         if departure.access == self.trace.len() {
             return true;
         }
         let mut right = mistakes::model(&self.setup, &[]);
-        let mut wrong = mistakes::model(&self.setup, forms);
+        let mut wrong = mistakes::model(&self.setup, bugs);
         let mut agree_at_last = true;
         for entry in self.trace.entries.iter().take(departure.access + 1) {
             let (right, wrong) = (right.play(entry), wrong.play(entry));

@@ -1,4 +1,4 @@
-use super::mistakes::Form;
+use super::mistakes::Bug;
 use super::model::{Model, Twist};
 use super::{Judge, Symptom, proof};
 use crate::course::log::Log;
@@ -33,11 +33,8 @@ fn run_with(case: &Case, twists: &[Twist]) -> Run {
     Run::new(case.setup, Trace::unwritten(&case.entries), log)
 }
 
-fn exact_sets(runs: &[Run]) -> Vec<Vec<Form>> {
-    proof::exact_sets(
-        &runs.iter().collect::<Vec<_>>(),
-        &proof::forms_for(&runs[0]),
-    )
+fn exact_sets(runs: &[Run]) -> Vec<Vec<Bug>> {
+    proof::exact_sets(&runs.iter().collect::<Vec<_>>(), &proof::bugs_for(&runs[0]))
 }
 
 #[test]
@@ -53,18 +50,18 @@ fn without_twists_the_model_is_the_engine() {
 #[ignore = "is slow; CI runs it"]
 fn a_mix_of_known_mistakes_proves_only_mistakes_that_were_made() {
     let cases = exam(Edition::Y2020, 2);
-    let forms = proof::forms_for(&Run::<Log>::imagined(&cases[0].setup, &[], &[]));
+    let bugs = proof::bugs_for(&Run::<Log>::imagined(&cases[0].setup, &[], &[]));
     let mut random = Random(5);
     for _ in 0..12 {
         let mut made = Vec::new();
         for _ in 0..3 {
-            made = forms[random.below(forms.len() as u64) as usize].added_to(&made);
+            made = bugs[random.below(bugs.len() as u64) as usize].added_to(&made);
         }
         let imagine = |case: &Case| Run::imagined(&case.setup, &made, &case.entries);
         let sets = exact_sets(&cases.iter().step_by(4).map(imagine).collect::<Vec<_>>());
         assert!(!sets.is_empty(), "{made:?}");
-        for form in proof::common_forms(&sets) {
-            assert!(made.iter().any(|it| it.is_same_mistake(form)), "{made:?}");
+        for bug in proof::common_bugs(&sets) {
+            assert!(made.iter().any(|it| it.is_same_mistake(bug)), "{made:?}");
         }
     }
 }
@@ -98,7 +95,7 @@ fn a_changed_rule_that_has_no_entry_is_caught_and_not_named() {
             runs.iter().any(|run| run.departure(&[]).is_some()),
             "twist {index}"
         );
-        assert_eq!(exact_sets(&runs), Vec::<Vec<Form>>::new(), "twist {index}");
+        assert_eq!(exact_sets(&runs), Vec::<Vec<Bug>>::new(), "twist {index}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! Short traces that show one known mistake, found with the model and no runs of a solution.
 
 use super::departure::{Departure, Judge, Symptom};
-use super::mistakes::Form;
+use super::mistakes::Bug;
 use super::shrink::shrink;
 use crate::course::Setup;
 use crate::engine::Offset;
@@ -15,14 +15,14 @@ const TRACES_TRIED: usize = 1500;
 /// Different traces shrink to different lengths, so a few are shrunk and the shortest is taken.
 const TRACES_SHRUNK: usize = 6;
 
-/// A trace on which a solution with all of `set` first departs from the rules because of `form`,
+/// A trace on which a solution with all of `set` first departs from the rules because of `bug`,
 /// and with the gravest symptom that it can have. `None` if it only ever shows after the others.
 pub fn witness<O: Judge>(
     setup: &Setup,
-    set: &[Form],
-    form: Form,
+    set: &[Bug],
+    bug: Bug,
 ) -> Result<Option<(Symptom, Vec<Entry>)>> {
-    let others = form.taken_from(set);
+    let others = bug.taken_from(set);
     let own_departure = |entries: &[Entry]| -> Option<Departure> {
         let departure = Run::<O>::imagined(setup, set, entries).departure(&[])?;
         let start = &entries[..entries.len().min(departure.access + 1)];

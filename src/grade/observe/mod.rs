@@ -18,4 +18,4 @@ pub mod source;
 #[cfg(live)]
 mod timeline;
 
-pub use run::{Call, Ending, Moment, Output, Run, RunFailure};
+pub use run::{Ending, Moment, Output, ProtectCall, Run, RunFailure};

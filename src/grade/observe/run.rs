@@ -54,7 +54,7 @@ pub struct Run<O = Log> {
     /// Whether it may take more signals than the rules need.
     pub may_take_more: bool,
     /// Its `mprotect` calls in order, if they account for exactly the signals that came.
-    pub calls: Option<Vec<Call>>,
+    pub calls: Option<Vec<ProtectCall>>,
     /// The file that the sites of its calls and its failure are in.
     pub program: Option<PathBuf>,
     pub failure: Option<RunFailure>,
@@ -107,7 +107,7 @@ pub enum Moment {
 
 /// A call of `mprotect` that was aimed at the region.
 #[derive(Clone)]
-pub struct Call {
+pub struct ProtectCall {
     pub moment: Moment,
     pub pages: Range<u8>,
     pub protection: Protection,

@@ -5,7 +5,7 @@ use super::run::{Ending, Output, Run, RunFailure};
 use super::timeline::timeline;
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
-use crate::runner::{Limits, Patience, Probe, Record, Recording, Template, Workshop, new_file};
+use crate::runner::{BuildDir, Limits, Patience, Probe, Record, Recording, Template, new_file};
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
@@ -36,7 +36,7 @@ enum Wait {
 
 /// A place to run the program, which no other run uses at the same time.
 struct Lane {
-    workshop: Workshop,
+    build_dir: BuildDir,
     probe: Probe,
     trace_name: &'static str,
 }
@@ -74,10 +74,10 @@ impl<'a> Solution<'a> {
     pub fn new(template: &'a Template, limit: Duration, at_once: usize) -> Result<Self> {
         let mut lanes = Vec::new();
         for trace_name in TRACE_NAMES.into_iter().take(at_once) {
-            let workshop = Workshop::new()?;
-            let probe = Probe::new(&workshop)?;
+            let build_dir = BuildDir::new()?;
+            let probe = Probe::new(&build_dir)?;
             lanes.push(Lane {
-                workshop,
+                build_dir,
                 probe,
                 trace_name,
             });
@@ -187,10 +187,10 @@ impl<'a> Solution<'a> {
         wait: Wait,
     ) -> Result<Run<O>> {
         let Lane {
-            workshop, probe, ..
+            build_dir, probe, ..
         } = lane;
         let trace = O::trace(entries);
-        let trace_path = workshop.path(lane.trace_name);
+        let trace_path = build_dir.path(lane.trace_name);
         let written =
             new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
         written.with_context(|| format!("cannot write {}", trace_path.display()))?;
@@ -200,7 +200,7 @@ impl<'a> Solution<'a> {
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
         let attach = || probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES);
         let recording = self.is_probed.then(attach).transpose()?;
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| workshop.path(name));
+        let [stdout, stderr] = ["stdout", "stderr"].map(|name| build_dir.path(name));
         command.stdin(Stdio::null());
         command.stdout(new_file(&stdout)?);
         command.stderr(new_file(&stderr)?);
@@ -211,7 +211,7 @@ impl<'a> Solution<'a> {
         let mut spins = || watch.as_mut().is_some_and(|spins| spins());
         let start = Instant::now();
         let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
-        let supervisor = &workshop.supervisor;
+        let supervisor = &build_dir.supervisor;
         let ended = supervisor.watch(&mut command, limits, || spins() || too_late())?;
         let elapsed = start.elapsed();
 

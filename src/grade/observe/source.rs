@@ -1,6 +1,6 @@
 //! Finding the student's own line for an address in their program.
 
-use super::run::{Call, Site};
+use super::run::{ProtectCall, Site};
 use crate::trace::visible;
 use addr2line::Loader;
 use std::path::{Path, PathBuf};
@@ -59,7 +59,7 @@ impl Source {
     }
 
     /// The line of a call, and then that of its caller, if it is in a helper function.
-    pub fn call(&self, call: &Call) -> Vec<SourceLine> {
+    pub fn call(&self, call: &ProtectCall) -> Vec<SourceLine> {
         let mut lines = self.lines(call.site);
         // Without frame pointers, what the probe found may be a call further up.
         let function = |site: Site| self.debug_info.find_symbol(site.into());

@@ -3,7 +3,7 @@
 //! The calls say what each page allows, and so which access must fault next. If the signals are
 //! exactly those, every one is tied to its access with no guessing.
 
-use super::run::{Call, Moment};
+use super::run::{Moment, ProtectCall};
 use crate::course::{DRIVER_PAGES, Player, Setup};
 use crate::engine::{Access, Protection};
 use crate::runner::{Mprotect, Record, Signal};
@@ -14,7 +14,7 @@ pub struct Timeline {
     /// How many signals each access took.
     pub signals: Vec<u8>,
     /// `None` if the calls do not account for the signals.
-    pub calls: Option<Vec<Call>>,
+    pub calls: Option<Vec<ProtectCall>>,
     /// The access of the last signal, if it came from one.
     pub last: Option<usize>,
     /// Whether the last signal was in the region, and yet came after all the accesses.
@@ -106,7 +106,7 @@ impl Region {
         signal.address.wrapping_sub(self.start) < self.size()
     }
 
-    fn call(&self, moment: Moment, recorded: &Mprotect) -> Option<Call> {
+    fn call(&self, moment: Moment, recorded: &Mprotect) -> Option<ProtectCall> {
         let within = |address: u64| address.saturating_sub(self.start).min(self.size());
         let first = within(recorded.address) / self.page_size;
         let end = within(recorded.address.saturating_add(recorded.length)).div_ceil(self.page_size);
@@ -116,7 +116,7 @@ impl Region {
             flags if flags & libc::PROT_READ != 0 => Protection::Read,
             _ => Protection::None,
         };
-        (first < end).then_some(Call {
+        (first < end).then_some(ProtectCall {
             moment,
             pages: first as u8..end as u8,
             protection,

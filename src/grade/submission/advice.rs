@@ -1,7 +1,7 @@
 //! What to tell someone who names something other than one CSE 473 solution.
 
 use crate::course::folder::{quoted, search};
-use crate::runner::Arrival;
+use crate::runner::StandIns;
 use anyhow::Result;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -52,7 +52,7 @@ pub fn for_other_course(start: &Path) -> Result<Option<String>> {
 }
 
 /// Lists the `members` that `start` holds, and says how to grade them all.
-pub fn for_class(arrival: &Arrival, start: &Path, kind: &str, members: &[PathBuf]) -> String {
+pub fn for_class(stand_ins: &StandIns, start: &Path, kind: &str, members: &[PathBuf]) -> String {
     let (path, count) = (start.display(), members.len());
     let mut text = format!("'{path}' holds {count} {kind}; name the one that you mean:");
     for member in members.iter().take(MEMBERS_SHOWN) {
@@ -61,7 +61,7 @@ pub fn for_class(arrival: &Arrival, start: &Path, kind: &str, members: &[PathBuf
     if count > MEMBERS_SHOWN {
         text += &format!("\n  and {} more", count - MEMBERS_SHOWN);
     }
-    if arrival.is_scratch(start) {
+    if stand_ins.is_scratch(start) {
         return text + "\nTo grade them all as a class, unpack it and run: pagelab grade FOLDER/*";
     }
     let words = all_of(members);

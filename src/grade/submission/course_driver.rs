@@ -5,7 +5,7 @@ use super::samples;
 use crate::course::samples::Sample;
 use crate::course::{Driver, Year};
 use crate::grade::remark::Remarks;
-use crate::runner::{Built, Template, Workshop, is_program, make};
+use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -17,14 +17,14 @@ const TIME_FUNCTIONS: &str = "alarm clock clock_gettime clock_nanosleep ftime ge
 
 /// `lay_out` makes a fresh copy of the folder, and returns where it is.
 pub fn build(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     year: &Year,
     lay_out: impl Fn() -> Result<PathBuf>,
     samples: &[Sample],
     remarks: &mut Remarks,
 ) -> Result<Prepared> {
-    let (built, concessions) = make::make(workshop, lay_out)?;
-    let copy = workshop.path(Workshop::COPY);
+    let (built, concessions) = make::make(build_dir, lay_out)?;
+    let copy = build_dir.path(BuildDir::COPY);
     // A Makefile may go on to run its own tests, and fail on those.
     let usable = |path: &PathBuf| built.succeeded() || path.ends_with(year.program);
     let Some(program) = find_program(year, &copy).filter(usable) else {
@@ -44,7 +44,7 @@ pub fn build(
     }
     remark_on_output(year, &built, remarks);
     if year.forbids_time {
-        remark_on_time_functions(workshop, &program, remarks)?;
+        remark_on_time_functions(build_dir, &program, remarks)?;
     }
     let logs = copy.join("output");
     std::fs::create_dir_all(logs).context("cannot make a folder for the logs")?;
@@ -100,11 +100,11 @@ fn remark_on_output(year: &Year, built: &Built, remarks: &mut Remarks) {
 
 /// Goes by what the program takes from libc, so a student's own `clock` does not count.
 fn remark_on_time_functions(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     program: &Path,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let nm = workshop.try_tool(Command::new("nm").args(["-D", "-u"]).arg(program))?;
+    let nm = build_dir.try_tool(Command::new("nm").args(["-D", "-u"]).arg(program))?;
     let symbols = nm.map(|nm| nm.output).unwrap_or_default();
     if !symbols.contains(" U ") {
         remarks.note(

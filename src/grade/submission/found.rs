@@ -4,7 +4,7 @@ use super::memsim_folder::is_memsim_folder;
 use super::{advice, loose};
 use crate::course::YEARS;
 use crate::course::folder::{Folder, entries, file_name, is_course_folder, search};
-use crate::runner::Arrival;
+use crate::runner::StandIns;
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::unpack::archive_stem;
 use anyhow::{Context, Error, Result, anyhow, bail};
@@ -20,7 +20,7 @@ pub struct Found {
     pub(super) folder: Folder,
     /// The folder above it, if that was handed in too.
     pub(super) above: Option<PathBuf>,
-    pub(super) arrival: Arrival,
+    pub(super) stand_ins: StandIns,
     /// Why samples that seem to be in an archive could not be had.
     pub packed_samples: Option<String>,
 }
@@ -36,13 +36,13 @@ impl Deref for Found {
 impl Found {
     /// `path` is a folder, an archive or a C file. With a `starter`, a few sources are enough.
     pub fn open(path: &Path, starter: Option<&Folder>) -> Result<Self> {
-        let mut arrival = Arrival::default();
-        let located = locate(&mut arrival, path, starter.is_some());
-        let (top, root) = located.map_err(|error| arrival.explain(error))?;
+        let mut stand_ins = StandIns::default();
+        let located = locate(&mut stand_ins, path, starter.is_some());
+        let (top, root) = located.map_err(|error| stand_ins.explain(error))?;
         let mut found = Self {
             above: root.parent().filter(|_| root != top).map(Path::to_owned),
-            folder: Folder::at(root).map_err(|error| arrival.explain(error))?,
-            arrival,
+            folder: Folder::at(root).map_err(|error| stand_ins.explain(error))?,
+            stand_ins,
             packed_samples: None,
         };
         if found.sampled(starter).is_none()
@@ -50,22 +50,22 @@ impl Found {
         {
             // A bad archive leaves the solution to be graded, but a full disk or Ctrl-C must not.
             crate::runner::ensure_fit_to_go_on()?;
-            found.packed_samples = Some(found.arrival.explain(error).to_string());
+            found.packed_samples = Some(found.stand_ins.explain(error).to_string());
         }
         Ok(found)
     }
 
     /// Where it is, for people to read.
     pub fn place(&self) -> String {
-        let place = self.arrival.as_text(&self.root.to_string_lossy());
+        let place = self.stand_ins.as_text(&self.root.to_string_lossy());
         place.replace('\n', "\u{fffd}")
     }
 
     /// A message with the user's own names for this folder and for the starter.
     pub fn as_text(&self, starter: Option<&Self>, message: &str) -> String {
-        let text = self.arrival.as_text(message);
+        let text = self.stand_ins.as_text(message);
         match starter {
-            Some(starter) => starter.arrival.as_text(&text),
+            Some(starter) => starter.stand_ins.as_text(&text),
             None => text,
         }
     }
@@ -100,10 +100,10 @@ impl Found {
         if archives.is_empty() {
             return Ok(());
         }
-        let copy = self.arrival.stand_in_for(&self.folder.root)?;
+        let copy = self.stand_ins.stand_in_for(&self.folder.root)?;
         copy_sources(&self.root, &copy, &|_| false)?;
         for archive in archives {
-            let unpacked = self.arrival.receive(&archive, &[])?;
+            let unpacked = self.stand_ins.receive(&archive, &[])?;
             // `sample_output.zip` may hold that folder, or only what belongs in it.
             let stem = archive_stem(&archive).unwrap_or_default();
             if is_folder_of_samples(&stem) && !unpacked.join(&stem).exists() {
@@ -118,18 +118,23 @@ impl Found {
 }
 
 /// The top of what `path` holds, and the course folder in it. If there is none, both are the top.
-fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<(PathBuf, PathBuf)> {
-    let mut start = arrival.receive(path, &["c"])?;
+fn locate(stand_ins: &mut StandIns, path: &Path, has_starter: bool) -> Result<(PathBuf, PathBuf)> {
+    let mut start = stand_ins.receive(path, &["c"])?;
     let mut roots = candidates(&start, has_starter)?;
     // A course's web site may put each student's archive in a folder, or in another archive.
     if roots.is_empty()
         && let [only] = &archives_in(&start)[..]
     {
-        start = arrival.receive(only, &[])?;
+        start = stand_ins.receive(only, &[])?;
         roots = candidates(&start, has_starter)?;
     }
     if roots.len() > 1 {
-        bail!(advice::for_class(arrival, &start, "course folders", &roots));
+        bail!(advice::for_class(
+            stand_ins,
+            &start,
+            "course folders",
+            &roots
+        ));
     }
     if let Some(root) = roots.pop() {
         return Ok((start, root));
@@ -140,7 +145,7 @@ fn locate(arrival: &mut Arrival, path: &Path, has_starter: bool) -> Result<(Path
     let mut archives = archives_in(&start);
     archives.retain(|path| !is_named_for_samples(path));
     if archives.len() > 1 {
-        bail!(advice::for_class(arrival, &start, "archives", &archives));
+        bail!(advice::for_class(stand_ins, &start, "archives", &archives));
     }
     Ok((start.clone(), start))
 }

@@ -6,7 +6,7 @@ use crate::course::Year;
 use crate::course::folder::{entries, file_name, mentions};
 use crate::grade::remark::Remarks;
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::{Arrival, make};
+use crate::runner::{StandIns, make};
 use anyhow::{Context, Result, bail};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -50,14 +50,14 @@ fn builds_driver(makefile: &Path, year: &Year) -> bool {
 
 /// Returns a copy of the loose folder `root` that is laid out as the `starter` is.
 pub fn arrange(
-    arrival: &mut Arrival,
+    stand_ins: &mut StandIns,
     root: &Path,
     starter: &Path,
     year: &Year,
     remarks: &mut Remarks,
 ) -> Result<PathBuf> {
-    let main_source = find_main_source(arrival, root, starter, year)?;
-    let copy = arrival.stand_in_for(root)?;
+    let main_source = find_main_source(stand_ins, root, starter, year)?;
+    let copy = stand_ins.stand_in_for(root)?;
     copy_sources(root, &copy, &|_| false)?;
     let mut moves = Vec::new();
     for path in entries(root) {
@@ -85,7 +85,7 @@ pub fn arrange(
 
 /// If no file has one of the year's names: the file with `mm_init`, and the name that it gets.
 fn find_main_source(
-    arrival: &Arrival,
+    stand_ins: &StandIns,
     root: &Path,
     starter: &Path,
     year: &Year,
@@ -103,7 +103,7 @@ fn find_main_source(
         return Ok(None);
     }
     if pagers.len() > 1 {
-        bail!(advice::for_class(arrival, root, "solutions", &pagers));
+        bail!(advice::for_class(stand_ins, root, "solutions", &pagers));
     }
     Ok(pagers.pop().map(|source| (source, first.into())))
 }

@@ -6,7 +6,7 @@ use super::prepared::{BuildFailure, SampleTrace};
 use crate::course::folder::{entries, file_name};
 use crate::grade::remark::Remarks;
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::{Built, Template, Workshop, is_program, make};
+use crate::runner::{BuildDir, Built, Template, is_program, make};
 use crate::trace::shown;
 use anyhow::{Result, bail};
 use std::ffi::OsString;
@@ -43,13 +43,13 @@ impl MemsimSubmission {
         self.folder.place()
     }
 
-    /// Builds it in the workshop.
+    /// Builds it in the build folder.
     pub fn prepare(
         &self,
-        workshop: &Workshop,
+        build_dir: &BuildDir,
         remarks: &mut Remarks,
     ) -> Result<Result<MemsimProgram, BuildFailure>> {
-        let copy = self.lay_out(workshop, &self.folder.root)?;
+        let copy = self.lay_out(build_dir, &self.folder.root)?;
         for name in self.supplied() {
             remarks.note_supplied(name);
         }
@@ -60,9 +60,9 @@ impl MemsimSubmission {
         }
         let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
         let start = match self.language {
-            Language::C => self.build_c(workshop, &copy, remarks)?,
-            Language::Python => python(workshop, &copy)?,
-            Language::Java => build_java(workshop, &copy)?,
+            Language::C => self.build_c(build_dir, &copy, remarks)?,
+            Language::Python => python(build_dir, &copy)?,
+            Language::Java => build_java(build_dir, &copy)?,
         };
         let mut words = match start {
             Ok(words) => words,
@@ -105,8 +105,8 @@ impl MemsimSubmission {
             .collect()
     }
 
-    fn lay_out(&self, workshop: &Workshop, root: &Path) -> Result<PathBuf> {
-        let copy = workshop.fresh(Workshop::COPY)?;
+    fn lay_out(&self, build_dir: &BuildDir, root: &Path) -> Result<PathBuf> {
+        let copy = build_dir.fresh(BuildDir::COPY)?;
         copy_sources(root, &copy, &|_| false)?;
         for (starter, name) in self.starter.iter().cycle().zip(self.supplied()) {
             copy_file(&starter.root.join(name), &copy.join(name))?;
@@ -115,11 +115,11 @@ impl MemsimSubmission {
     }
 
     /// With its Makefile, if that gives a program. Many only run experiments.
-    fn build_c(&self, workshop: &Workshop, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
+    fn build_c(&self, build_dir: &BuildDir, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
         let mut places = [&self.folder.root].into_iter().chain(&self.folder.above);
         let project = places.find(|place| make::makefile(place).is_some());
         if let Some(project) = project {
-            let (_, concessions) = make::make(workshop, || self.lay_out(workshop, project))?;
+            let (_, concessions) = make::make(build_dir, || self.lay_out(build_dir, project))?;
             if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
             {
                 concessions
@@ -128,7 +128,7 @@ impl MemsimSubmission {
                 return Ok(Ok(vec![program.into()]));
             }
             if *project != self.folder.root {
-                self.lay_out(workshop, &self.folder.root)?;
+                self.lay_out(build_dir, &self.folder.root)?;
             }
         }
         // The linker takes from a library only what it needs, so an old memsim does no harm there.
@@ -141,23 +141,23 @@ impl MemsimSubmission {
         let mut failed = None;
         for source in others {
             let object = source.with_extension("o");
-            let mut cc = Workshop::compiler();
+            let mut cc = BuildDir::compiler();
             cc.current_dir(copy)
                 .args(["-g", "-c"])
                 .arg(Path::new(".").join(file_name(&source)));
-            let built = workshop.build(cc.arg("-o").arg(&object))?;
+            let built = build_dir.build(cc.arg("-o").arg(&object))?;
             if built.succeeded() {
                 library.arg(object);
             } else {
                 failed.get_or_insert(built);
             }
         }
-        workshop.build(&mut library)?;
-        let program = workshop.path("memsim");
-        let mut cc = Workshop::compiler();
+        build_dir.build(&mut library)?;
+        let program = build_dir.path("memsim");
+        let mut cc = BuildDir::compiler();
         cc.current_dir(copy)
             .args(["-g", "memsim.c", "pagelab-others.a", "-lm", "-o"]);
-        let built = workshop.build(cc.arg(&program))?;
+        let built = build_dir.build(cc.arg(&program))?;
         if built.succeeded() {
             return Ok(Ok(vec![program.into()]));
         }
@@ -189,13 +189,13 @@ fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf
 }
 
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
-fn python(workshop: &Workshop, copy: &Path) -> Result<Start> {
+fn python(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
     for name in ["python3", "python"] {
-        let answer = workshop.try_tool(Command::new(name).args(["-c", ASK]))?;
+        let answer = build_dir.try_tool(Command::new(name).args(["-c", ASK]))?;
         let answer = answer.filter(Built::succeeded);
         if let Some(path) = answer.as_ref().and_then(|it| it.output.lines().last()) {
-            return try_imports(workshop, path, copy);
+            return try_imports(build_dir, path, copy);
         }
     }
     bail!("this solution is in Python, and there is no python3 on the PATH; install it")
@@ -203,9 +203,9 @@ fn python(workshop: &Workshop, copy: &Path) -> Result<Start> {
 
 /// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
 /// a missing file of theirs is.
-fn try_imports(workshop: &Workshop, python: &str, copy: &Path) -> Result<Start> {
+fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Result<Start> {
     let main_file = Language::Python.main_file();
-    let said = workshop.build(Command::new(python).current_dir(copy).arg(main_file))?;
+    let said = build_dir.build(Command::new(python).current_dir(copy).arg(main_file))?;
     let last_line = said.output.lines().last().unwrap_or_default();
     let missing = last_line.strip_prefix("ModuleNotFoundError: No module named '");
     match missing.and_then(|rest| rest.split('\'').next()) {
@@ -224,8 +224,8 @@ fn try_imports(workshop: &Workshop, python: &str, copy: &Path) -> Result<Start> 
     })
 }
 
-fn build_java(workshop: &Workshop, copy: &Path) -> Result<Start> {
-    let classes = workshop.fresh("classes")?;
+fn build_java(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
+    let classes = build_dir.fresh("classes")?;
     let mut javac = Command::new("javac");
     // Any byte is a letter in this encoding, so no comment can stop the build.
     javac
@@ -234,8 +234,8 @@ fn build_java(workshop: &Workshop, copy: &Path) -> Result<Start> {
         .arg(&classes);
     javac.args(JAVA_OPTIONS.map(|option| format!("-J{option}")));
     javac.args(["-cp", ".", Language::Java.main_file()]);
-    let has_java = workshop.try_tool(Command::new("java").arg("-version"))?;
-    let Some(built) = workshop
+    let has_java = build_dir.try_tool(Command::new("java").arg("-version"))?;
+    let Some(built) = build_dir
         .try_tool(&mut javac)?
         .filter(|_| has_java.is_some())
     else {

@@ -21,7 +21,7 @@ use super::remark::Remarks;
 use crate::course::folder::{Folder, file_name};
 use crate::course::{Edition, Year};
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::{Workshop, make};
+use crate::runner::{BuildDir, make};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
@@ -96,10 +96,10 @@ impl Submission {
         if let Some(starter) = &starter
             && loose::is_loose(&found.root, year)
         {
-            let (arrival, root) = (&mut found.arrival, &found.folder.root);
-            let copy = loose::arrange(arrival, root, &starter.root, year, &mut arranged);
+            let (stand_ins, root) = (&mut found.stand_ins, &found.folder.root);
+            let copy = loose::arrange(stand_ins, root, &starter.root, year, &mut arranged);
             let folder = copy.and_then(Folder::at);
-            found.folder = folder.map_err(|error| found.arrival.explain(error))?;
+            found.folder = folder.map_err(|error| found.stand_ins.explain(error))?;
         }
         Ok(Self {
             folder: found,
@@ -114,10 +114,10 @@ impl Submission {
         self.folder.place()
     }
 
-    /// Builds it in the workshop. Its sources stay there, in [`Workshop::COPY`].
-    pub fn prepare(&self, workshop: &Workshop, remarks: &mut Remarks) -> Result<Prepared> {
+    /// Builds it in the build folder. Its sources stay there, in [`BuildDir::COPY`].
+    pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Result<Prepared> {
         let mut new = Remarks(self.arranged.0.clone());
-        let prepared = self.build(workshop, &mut new);
+        let prepared = self.build(build_dir, &mut new);
         self.compare_with_starter(&mut new);
         for mut remark in new.0 {
             remark.text = self.as_text(&remark.text);
@@ -130,7 +130,7 @@ impl Submission {
         self.folder.as_text(self.starter.as_ref(), message)
     }
 
-    fn build(&self, workshop: &Workshop, remarks: &mut Remarks) -> Result<Prepared> {
+    fn build(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Result<Prepared> {
         let sampled = self.folder.sampled(self.starter.as_deref());
         let packed = self.folder.packed_samples.as_deref();
         let why_none = packed.unwrap_or("--course can supply them");
@@ -146,13 +146,13 @@ impl Submission {
                 self.place()
             );
             let samples = sampled.map_or(&[][..], |folder| &folder.samples);
-            let lay_out = || self.lay_out(workshop);
-            course_driver::build(workshop, self.year, lay_out, samples, remarks)?
+            let lay_out = || self.lay_out(build_dir);
+            course_driver::build(build_dir, self.year, lay_out, samples, remarks)?
         } else {
-            test_programs::build(workshop, self.year, &self.lay_out(workshop)?, sampled)?
+            test_programs::build(build_dir, self.year, &self.lay_out(build_dir)?, sampled)?
         };
         match &prepared {
-            Prepared::DoesNotBuild(failure) => self.ensure_course_files(workshop, failure)?,
+            Prepared::DoesNotBuild(failure) => self.ensure_course_files(build_dir, failure)?,
             Prepared::TestPrograms(TestPrograms { tests, .. }) if tests.is_empty() => {
                 remarks.note(format!(
                     "No test programs were run, as the folder has none ready: {why_none}"
@@ -164,8 +164,8 @@ impl Submission {
     }
 
     /// A build that fails for lack of one of the course's own files is not the student's failure.
-    fn ensure_course_files(&self, workshop: &Workshop, failure: &BuildFailure) -> Result<()> {
-        let (place, copy) = (self.place(), workshop.path(Workshop::COPY));
+    fn ensure_course_files(&self, build_dir: &BuildDir, failure: &BuildFailure) -> Result<()> {
+        let (place, copy) = (self.place(), build_dir.path(BuildDir::COPY));
         let lacks = |name: &&&str| !copy.join(name).is_file();
         if let Some(name) = self.year.driver_sources.iter().find(lacks) {
             bail!("'{place}' has no {name}, the course's driver; {NAME_THE_STARTER}");
@@ -200,8 +200,8 @@ impl Submission {
     }
 
     /// Makes a fresh copy to build in.
-    fn lay_out(&self, workshop: &Workshop) -> Result<PathBuf> {
-        let copy = workshop.fresh(Workshop::COPY)?;
+    fn lay_out(&self, build_dir: &BuildDir) -> Result<PathBuf> {
+        let copy = build_dir.fresh(BuildDir::COPY)?;
         let is_old_log =
             |name: &Path| name.starts_with("output") && file_name(name).starts_with("result-");
         copy_sources(&self.folder.root, &copy, &is_old_log)?;

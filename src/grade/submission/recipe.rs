@@ -2,7 +2,7 @@
 
 use crate::course::folder::entries;
 use crate::grade::expected::tidy_lines;
-use crate::runner::Call;
+use crate::runner::CompilerCall;
 use std::path::{Path, PathBuf};
 
 /// Options whose value may be the next argument.
@@ -42,7 +42,7 @@ pub struct Source {
 
 impl Recipe {
     /// `calls` are those of a plain `make` in `copy`, and `main_file` is what the handout asks for.
-    pub fn new(copy: &Path, calls: &[Call], main_file: &str) -> Self {
+    pub fn new(copy: &Path, calls: &[CompilerCall], main_file: &str) -> Self {
         let mut sources: Vec<Source> = Vec::new();
         let mut link_options = Vec::new();
         for call in calls {

@@ -8,7 +8,7 @@ use super::recipe::Recipe;
 use crate::course::folder::{Folder, entries, file_name};
 use crate::course::{Driver, Year};
 use crate::runner::copy::copy_file;
-use crate::runner::{Built, Template, Workshop, link, make};
+use crate::runner::{BuildDir, Built, Template, link, make};
 use crate::trace::shown;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
@@ -25,16 +25,16 @@ struct Test {
 
 /// Builds the solution in `copy`, with the test programs of the folder `tests` if there is one.
 pub fn build(
-    workshop: &Workshop,
+    build_dir: &BuildDir,
     year: &Year,
     copy: &Path,
     tests: Option<&Folder>,
 ) -> Result<Prepared> {
     let tests = match tests {
-        Some(folder) => bring_tests(workshop, folder, copy)?,
+        Some(folder) => bring_tests(build_dir, folder, copy)?,
         None => Vec::new(),
     };
-    let calls = make::planned_calls(workshop, copy)?;
+    let calls = make::planned_calls(build_dir, copy)?;
     let mut header_folders = vec![copy.to_owned()];
     header_folders.extend(
         year.handed_out
@@ -44,11 +44,11 @@ pub fn build(
     header_folders.extend(tests.iter().map(|test| test.source.with_file_name("")));
     header_folders.dedup();
     let builder = Builder {
-        workshop,
+        build_dir,
         copy,
         recipe: Recipe::new(copy, &calls, year.solution[0]),
         header_folders,
-        library: workshop.fresh("objects")?.join("solution.a"),
+        library: build_dir.fresh("objects")?.join("solution.a"),
     };
     if builder.recipe.sources.is_empty() {
         return Ok(Prepared::DoesNotBuild(BuildFailure {
@@ -63,7 +63,7 @@ pub fn build(
     let mut programs = Vec::new();
     for (number, test) in tests.into_iter().enumerate() {
         let name = shown(file_name(&test.source).as_bytes());
-        let program = workshop.path(format!("test-{number}"));
+        let program = build_dir.path(format!("test-{number}"));
         let built = builder.link_test(&test.source, &program)?;
         if !built.succeeded() {
             let summary = format!("It does not build with {name}.");
@@ -76,7 +76,7 @@ pub fn build(
         });
     }
 
-    let driver = workshop.path("driver");
+    let driver = build_dir.path("driver");
     let built = builder.link_driver(year, &driver)?;
     if !built.succeeded() {
         let summary = "It does not link with a program that calls the handout's functions.";
@@ -94,7 +94,7 @@ pub fn build(
 }
 
 /// Puts the tests in the copy, with the headers beside them that it lacks.
-fn bring_tests(workshop: &Workshop, folder: &Folder, copy: &Path) -> Result<Vec<Test>> {
+fn bring_tests(build_dir: &BuildDir, folder: &Folder, copy: &Path) -> Result<Vec<Test>> {
     let mut tests = Vec::new();
     for sample in &folder.samples {
         if sample.settings.is_some() || !sample.expected.is_file() {
@@ -110,7 +110,7 @@ fn bring_tests(workshop: &Workshop, folder: &Folder, copy: &Path) -> Result<Vec<
             }
         }
         // This one is kept out of the copy, where a Makefile might write over it.
-        let expected = workshop.path(format!("expected-{}", tests.len()));
+        let expected = build_dir.path(format!("expected-{}", tests.len()));
         let expected = expected.join(file_name(&sample.expected));
         copy_file(&sample.expected, &expected)?;
         tests.push(Test { source, expected });
@@ -119,7 +119,7 @@ fn bring_tests(workshop: &Workshop, folder: &Folder, copy: &Path) -> Result<Vec<
 }
 
 struct Builder<'a> {
-    workshop: &'a Workshop,
+    build_dir: &'a BuildDir,
     copy: &'a Path,
     recipe: Recipe,
     header_folders: Vec<PathBuf>,
@@ -129,7 +129,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn compiler(&self, folder: &Path, options: &[String]) -> Command {
-        let mut cc = Workshop::compiler();
+        let mut cc = BuildDir::compiler();
         cc.current_dir(folder).args(options);
         for folder in &self.header_folders {
             cc.arg("-I").arg(folder);
@@ -145,14 +145,14 @@ impl Builder<'_> {
             let object = self.library.with_file_name(format!("{number}.o"));
             let mut cc = self.compiler(&source.folder, &source.options);
             cc.arg("-c").arg(&source.name).arg("-o").arg(&object);
-            let built = self.workshop.build(&mut cc)?;
+            let built = self.build_dir.build(&mut cc)?;
             if built.succeeded() {
                 ar.arg(object);
             } else if source.needed {
                 return Ok(Some(built));
             }
         }
-        let built = self.workshop.build(&mut ar)?;
+        let built = self.build_dir.build(&mut ar)?;
         ensure!(
             built.succeeded(),
             "ar failed: {}",
@@ -175,15 +175,15 @@ impl Builder<'_> {
             Driver::TestPrograms { per_page: true } => "-DEDITION=2016",
             _ => "-DEDITION=2014",
         };
-        let mut cc = Workshop::compiler();
+        let mut cc = BuildDir::compiler();
         cc.current_dir(self.copy).arg(edition);
         cc.arg(format!("-DCOUNTERS_FILE=\"{COUNTERS_FILE}\""));
-        cc.args(link::our_driver(self.workshop)?);
+        cc.args(link::our_driver(self.build_dir)?);
         self.link(cc, program)
     }
 
     fn link(&self, mut cc: Command, program: &Path) -> Result<Built> {
         cc.arg(&self.library).args(&self.recipe.link_options);
-        self.workshop.build(cc.args(["-lm", "-o"]).arg(program))
+        self.build_dir.build(cc.args(["-lm", "-o"]).arg(program))
     }
 }

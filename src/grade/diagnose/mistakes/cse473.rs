@@ -123,7 +123,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "type 4 for a first write",
         remedy: "A write to a resident clean page is type 2, whether or not R is set. Type 4 is \
                  for a page that is already dirty.",
-        forms: &[
+        bugs: &[
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, false))],
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, true))],
         ],
@@ -133,21 +133,21 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a hand that stays on its victim",
         remedy: "After an eviction, move the hand one frame on, past the page that has just \
                  arrived.",
-        forms: &[&[Twist::Rest(|model, victim| model.hand = victim)]],
+        bugs: &[&[Twist::Rest(|model, victim| model.hand = victim)]],
     },
     Mistake {
         id: "sparing-not-forgotten",
         name: "sparing that is not forgotten",
         remedy: "A page that is used again earns all its chances again: when the hand clears R, \
                  reset the spared mark too.",
-        forms: &[&[Twist::Hit(|page, hit| page.spared = hit.before.spared)]],
+        bugs: &[&[Twist::Hit(|page, hit| page.spared = hit.before.spared)]],
     },
     Mistake {
         id: "m-cleared-in-sweep",
         name: "M cleared in the sweep",
         remedy: "Leave M set until the page is evicted, or its write-back is lost. Record the \
                  third chance in a bit of its own.",
-        forms: &[
+        bugs: &[
             &[Twist::Pass(|page, before, stays| {
                 page.modified &= before.referenced || !*stays
             })],
@@ -161,7 +161,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "no third chance",
         remedy: "This is plain second chance. The hand passes a dirty page once more after its R \
                  bit is clear.",
-        forms: &[&[Twist::Pass(|_, before, stays| *stays = before.referenced)]],
+        bugs: &[&[Twist::Pass(|_, before, stays| *stays = before.referenced)]],
     },
     Mistake {
         id: REOPENED_READ_ONLY,
@@ -171,7 +171,7 @@ pub static MISTAKES: &[Mistake] = &[
                  rests on the handout's words alone: no published log shows that case, and many \
                  solutions that pass every sample raise the signal. --allow \
                  dirty-page-reopened-read-only makes it a remark.",
-        forms: &[
+        bugs: &[
             &[READ_REOPENS_READ_ONLY],
             &[READ_REOPENS_READ_ONLY, NEEDLESS_WRITE_LOGS_2],
             &[READ_REOPENS_READ_ONLY, NEEDLESS_WRITE_IS_SILENT],
@@ -196,7 +196,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "offsets taken as bytes",
         remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address \
                  as it is, in bytes.",
-        forms: &[
+        bugs: &[
             &[Twist::Address(|entry, page_size| {
                 take_offset_as_bytes(entry, page_size, 0)
             })],
@@ -210,7 +210,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "another edition's codes",
         remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log \
                  one type from 0 to 4 (see --edition).",
-        forms: &[&[Twist::Setup(|setup| {
+        bugs: &[&[Twist::Setup(|setup| {
             setup.edition = if setup.edition.logs_causes() {
                 Edition::Y2020
             } else {
@@ -222,7 +222,7 @@ pub static MISTAKES: &[Mistake] = &[
         id: OTHER_POLICY,
         name: "the other policy",
         remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
-        forms: &[&[Twist::Setup(|setup| {
+        bugs: &[&[Twist::Setup(|setup| {
             setup.policy = match setup.policy {
                 Kind::Fifo => setup.edition.year().second_policy,
                 _ => Kind::Fifo,
@@ -234,7 +234,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a hand that visits pages in the order of their first touch",
         remedy: "The hand goes round the frames. A new page takes its victim's place on the \
                  circle, wherever it was before.",
-        forms: &[
+        bugs: &[
             &[Twist::Sweep(sweep_in_first_touch_order)],
             &[
                 Twist::Sweep(sweep_in_first_touch_order),
@@ -247,7 +247,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a read that does not give a spared page its third chance back",
         remedy: "Any use of a page earns it all its chances again. Reset the spared mark on a \
                  type 3 read, as on a write.",
-        forms: &[&[Twist::Hit(|page, hit| {
+        bugs: &[&[Twist::Hit(|page, hit| {
             page.spared |= hit.before.spared && !hit.write
         })]],
     },
@@ -257,7 +257,7 @@ pub static MISTAKES: &[Mistake] = &[
         remedy: "A page that was evicted clean and is loaded again by a write is dirty, so its \
                  next tracked write is type 4, not 2. Reset all that you keep about a page when \
                  it is loaded.",
-        forms: &[
+        bugs: &[
             &[
                 Twist::Load(|page, load| {
                     page.thought_read_only = load.formerly.is_some_and(|then| !then.modified)
@@ -279,7 +279,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "type 2 whenever the page's previous fault was a read",
         remedy: "Choose between 2 and 4 by M, not by the latest access: a dirty page stays dirty \
                  when it is read.",
-        forms: &[&[Twist::Hit(|_, hit| {
+        bugs: &[&[Twist::Hit(|_, hit| {
             if hit.before.last_hit == Some(Access::Read) {
                 log_4_as_2(hit);
             }
@@ -290,7 +290,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "under FIFO, a write that loads a page by evicting leaves it clean",
         remedy: "Set M whenever a write loads a page, also into a victim's frame. Otherwise its \
                  write-back is lost.",
-        forms: &[&[Twist::Load(|page, load| {
+        bugs: &[&[Twist::Load(|page, load| {
             page.modified &= load.setup.policy != Kind::Fifo || load.victim.is_none()
         })]],
     },
@@ -299,7 +299,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a new page that inherits its victim's count of passes",
         remedy: "Reset a frame's count of passes when a new page moves in, or a dirty page goes \
                  without its third chance.",
-        forms: &[
+        bugs: &[
             &[Twist::Load(|page, load| {
                 page.spared = load.victim.is_some()
             })],
@@ -313,13 +313,13 @@ pub static MISTAKES: &[Mistake] = &[
         name: "the textbook's enhanced second chance",
         remedy: "Do not look ahead for a clean page. The hand decides at each frame in turn: it \
                  clears a set R bit, spares a dirty page once, and evicts any other.",
-        forms: &[&[Twist::Sweep(enhanced_second_chance)]],
+        bugs: &[&[Twist::Sweep(enhanced_second_chance)]],
     },
     Mistake {
         id: "read-load-leaves-r-clear",
         name: "a read that loads a page leaves R clear",
         remedy: "Every access sets R, also the one that loads the page.",
-        forms: &[&[Twist::Load(|page, _| {
+        bugs: &[&[Twist::Load(|page, _| {
             page.referenced = page.loaded_by == Access::Write
         })]],
     },
@@ -328,14 +328,14 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a sweep that starts again at the oldest page",
         remedy: "Keep the hand between evictions, one frame past the last victim, and treat the \
                  first page that it meets like any other: if it is dirty, it is spared once.",
-        forms: &[&[Twist::Sweep(sweep_from_oldest)]],
+        bugs: &[&[Twist::Sweep(sweep_from_oldest)]],
     },
     Mistake {
         id: "dirty-page-never-evicted",
         name: "a dirty page that is used before its sparing is never evicted",
         remedy: "A dirty page can be used after its R bit is cleared and before it is spared. The \
                  hand must then clear R again, and start counting its passes afresh.",
-        forms: &[&[
+        bugs: &[&[
             Twist::Hit(|page, hit| page.immortal |= awaits_sparing(&hit.before)),
             IMMORTAL_PAGE_STAYS,
         ]],
@@ -346,13 +346,13 @@ pub static MISTAKES: &[Mistake] = &[
         remedy: "The handler returned without allowing the access, so the same fault repeats for \
                  ever. Every path through it must end with an mprotect that lets the access \
                  through.",
-        forms: &[],
+        bugs: &[],
     },
     Mistake {
         id: NEEDLESS_SIGNAL,
         name: "a needless signal that logs no row",
         remedy: "The staff count signals. While R is set a page is readable, and writable too if \
                  it is dirty.",
-        forms: &[],
+        bugs: &[],
     },
 ];

@@ -39,7 +39,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a new page that is left unreferenced",
         remedy: "Loading a page is a use of it. Set its reference bit, also when it takes a \
                  victim's frame.",
-        forms: &[
+        bugs: &[
             &[Twist::Load(|page, _| clear_r(page))],
             &[Twist::Load(|page, load| {
                 if load.victim.is_some() {
@@ -58,7 +58,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a clock that is kept as a list",
         remedy: "A new page takes its victim's place on the circle. Removing the victim and adding \
                  the new page at the end changes the order in which the hand meets the pages.",
-        forms: &[
+        bugs: &[
             &[Twist::Sweep(sweep_list)],
             &[
                 Twist::Sweep(sweep_list),
@@ -71,7 +71,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a new page that inherits its victim's dirty bit",
         remedy: "A page that has just been loaded is clean, unless the access is a write. Reset \
                  the frame's dirty bit when its page is replaced.",
-        forms: &[&[Twist::Load(|page, load| {
+        bugs: &[&[Twist::Load(|page, load| {
             page.modified |= load.victim.is_some_and(|victim| victim.modified);
         })]],
     },
@@ -80,7 +80,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a dirty bit that is lost",
         remedy: "Every write makes its page dirty, whether it is a hit or loads the page, and the \
                  page stays dirty until it is evicted.",
-        forms: &[
+        bugs: &[
             &[Twist::Load(|page, _| clear_m(page))],
             &[Twist::Load(|page, load| {
                 if load.victim.is_some() {
@@ -106,7 +106,7 @@ pub static MISTAKES: &[Mistake] = &[
         remedy: "Every hit is a use, a read as much as a write, and must count when a victim is \
                  chosen. Under lru it makes the page the last to go, and under clock it sets the \
                  reference bit.",
-        forms: &[
+        bugs: &[
             &[Twist::Use(|page, before, _| forget_use(page, before))],
             &[Twist::Use(|page, before, access| {
                 if access == Access::Read {

@@ -32,15 +32,15 @@ pub fn is_memsims(id: &str) -> bool {
 
 /// One way of making one mistake. A set of them is kept in the order of [`all`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Form {
+pub struct Bug {
     mistake: usize,
     way: usize,
 }
 
-impl Form {
+impl Bug {
     pub fn all() -> impl Iterator<Item = Self> {
         let ways =
-            |mistake: usize| (0..nth(mistake).forms.len()).map(move |way| Self { mistake, way });
+            |mistake: usize| (0..nth(mistake).bugs.len()).map(move |way| Self { mistake, way });
         (0..all().count()).flat_map(ways)
     }
 
@@ -52,10 +52,10 @@ impl Form {
         self.mistake == other.mistake
     }
 
-    /// The set with this form too, unless it has its mistake already.
+    /// The set with this bug too, unless it has its mistake already.
     pub fn added_to(self, set: &[Self]) -> Vec<Self> {
         let mut grown = set.to_vec();
-        if !set.iter().any(|form| form.is_same_mistake(self)) {
+        if !set.iter().any(|bug| bug.is_same_mistake(self)) {
             grown.push(self);
             grown.sort_unstable();
         }
@@ -63,20 +63,20 @@ impl Form {
     }
 
     pub fn taken_from(self, set: &[Self]) -> Vec<Self> {
-        set.iter().copied().filter(|&form| form != self).collect()
+        set.iter().copied().filter(|&bug| bug != self).collect()
     }
 }
 
 /// A solution that makes these mistakes.
-pub fn model(setup: &Setup, forms: &[Form]) -> Model {
-    let twists = forms.iter().flat_map(|form| form.mistake().forms[form.way]);
+pub fn model(setup: &Setup, bugs: &[Bug]) -> Model {
+    let twists = bugs.iter().flat_map(|bug| bug.mistake().bugs[bug.way]);
     Model::new(*setup, twists.copied().collect())
 }
 
-/// Those of the forms that belong to one of the mistakes.
-pub fn forms_of(mistakes: &[&'static Mistake], forms: &[Form]) -> Vec<Form> {
-    let is_wanted = |form: &Form| mistakes.contains(&form.mistake());
-    forms.iter().copied().filter(is_wanted).collect()
+/// Those of the bugs that belong to one of the mistakes.
+pub fn bugs_of(mistakes: &[&'static Mistake], bugs: &[Bug]) -> Vec<Bug> {
+    let is_wanted = |bug: &Bug| mistakes.contains(&bug.mistake());
+    bugs.iter().copied().filter(is_wanted).collect()
 }
 
 pub fn find(id: &str) -> Option<&'static Mistake> {

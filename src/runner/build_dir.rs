@@ -22,7 +22,7 @@ pub const LENIENT: &str = "-Wno-implicit-function-declaration -Wno-implicit-int 
                            -Wno-int-conversion -Wno-incompatible-pointer-types \
                            -Wno-return-mismatch";
 
-pub struct Workshop {
+pub struct BuildDir {
     folder: TempDir,
     pub supervisor: Supervisor,
 }
@@ -35,7 +35,7 @@ pub struct Ran {
     pub outputs: Vec<PathBuf>,
 }
 
-impl Workshop {
+impl BuildDir {
     /// The name of the folder in which a submission is built.
     pub const COPY: &str = "solution";
 

@@ -10,12 +10,12 @@ use tempfile::TempDir;
 
 /// The scratch folders that stand in for a user's files. They last as long as this does.
 #[derive(Default)]
-pub struct Arrival {
+pub struct StandIns {
     /// Each folder, and the user's name for what is in it.
     stand_ins: Vec<(TempDir, String)>,
 }
 
-impl Arrival {
+impl StandIns {
     /// A folder with what `path` holds: itself, an archive's contents, or a single source file
     /// that has one of these `endings`.
     pub fn receive(&mut self, path: &Path, endings: &[&str]) -> Result<PathBuf> {
