@@ -98,7 +98,7 @@ bench: all
 	CC="$(CC)" python3 -u benches/run.py $(ONLY)
 
 test: all
-	$(CARGO) test --locked --target-dir target
+	PAGELAB_COMMANDS=build $(CARGO) test --locked --target-dir target
 
 headers:
 	PAGELAB_WRITE_HEADERS=1 $(CARGO) test --locked --target-dir target --test headers

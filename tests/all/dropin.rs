@@ -134,9 +134,7 @@ fn the_header_serves_two_units_and_cpp() {
         ))
     };
     link("tests/c/dropin/two_units.c").run("").ok();
-    if command("c++").arg("--version").run().status == 0 {
+    if is_installed("c++") {
         link("-xc++ tests/c/dropin/two_units.c -xnone").run("").ok();
-    } else {
-        skipped("no C++ compiler");
     }
 }

@@ -170,7 +170,7 @@ fn the_drivers_own_errors_under_address_sanitizer_are_not_the_solutions() {
     folder.write("Makefile", format!("out:\n\t{compile}\n"));
     let ran = run(&folder, "grade . -p 1 -o json");
     if parse(ran.out.clone())["failure"]["kind"] == "build" {
-        return skipped("this compiler has no AddressSanitizer");
+        return lacks("address-sanitizer");
     }
     ran.ok();
 }

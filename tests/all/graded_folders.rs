@@ -195,7 +195,7 @@ fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
     let script =
         "export CLASS=$$; exec \"$0\" grade -p 1 -j 1 -o csv --report pages first second third";
     let mut shell = command("sh");
-    shell.args(["-c", script]).arg(built("build/pagelab"));
+    shell.args(["-c", script]).arg(our_command("pagelab"));
     let ran = shell.current_dir(scratch.path("")).run();
     let csv = ran.fails(2, &["interrupted, with 1 of 3 graded"]).out;
     for row in [

@@ -20,14 +20,6 @@ fn grade(name: &str, source: &str, options: &str) -> Value {
     parse(ran.out)
 }
 
-fn is_installed(tool: &str, option: &str) -> bool {
-    let found = command(tool).arg(option).run().status == 0;
-    if !found {
-        skipped(&format!("there is no {tool}"));
-    }
-    found
-}
-
 #[test]
 fn a_right_solution_passes_with_its_samples_and_is_left_alone() {
     let folder = Scratch::new();
@@ -119,7 +111,7 @@ fn a_makefile_above_the_sources_is_used() {
 
 #[test]
 fn python_that_cannot_be_loaded_does_not_build() {
-    if is_installed("python3", "--version") {
+    if is_installed("python3") {
         for source in ["def broken(:\n", "from MMU import MMU\n"] {
             assert_eq!(grade("memsim.py", source, "")["failure"]["kind"], "build");
         }
@@ -154,7 +146,7 @@ fn a_missing_python_or_java_is_no_verdict() {
         let mut grade = command("env");
         grade
             .arg("PATH=/nowhere")
-            .arg(built("build/pagelab"))
+            .arg(our_command("pagelab"))
             .arg("grade");
         grade.arg(folder.path("")).run().fails(2, &[advice]);
     }
@@ -162,7 +154,7 @@ fn a_missing_python_or_java_is_no_verdict() {
 
 #[test]
 fn a_short_trace_that_fails_only_sometimes_is_run_until_it_does() {
-    if !is_installed("python3", "--version") {
+    if !is_installed("python3") {
         return;
     }
     // A disk read too many with 8 frames. It always shows on the exam's trace, which has 300 events,
@@ -189,7 +181,7 @@ print("#,
 
 #[test]
 fn python_is_graded_and_esc_stands_for_clock() {
-    if is_installed("python3", "--version") {
+    if is_installed("python3") {
         let source = solution("memsim.py").replace("\"clock\"", "\"esc\"");
         let verdict = grade("memsim.py", &source, "-p clock");
         assert_eq!(verdict["passed"], true);
@@ -200,7 +192,7 @@ fn python_is_graded_and_esc_stands_for_clock() {
 #[test]
 #[ignore = "starts Java about a hundred times; CI runs it"]
 fn java_is_graded() {
-    if is_installed("javac", "-version") {
+    if is_installed("javac") {
         let policies = &grade("Memsim.java", &solution("Memsim.java"), "")["policies"];
         let passed = ["lru", "clock", "rand"].map(|policy| &policies[policy]["exam_passed"]);
         assert_eq!(json!(passed), json!([true, false, true]));

@@ -12,13 +12,13 @@ struct Sandbox(Scratch);
 impl Sandbox {
     /// `None` after saying that the test is skipped.
     fn new() -> Option<Self> {
-        if under_gvisor("it does not run inside itself") {
+        if under_gvisor("it does not run inside itself") || !is_installed("runsc") {
             return None;
         }
         let sandbox = Self(Scratch::new());
         let works = sandbox.command("true").run().status == 0;
         if !works {
-            skipped("no runsc, or it cannot start a sandbox here");
+            skipped("this system does not let runsc start a sandbox");
         }
         works.then_some(sandbox)
     }
@@ -35,7 +35,7 @@ impl Sandbox {
     }
 
     fn pagelab(&self, words: &str, folder: &Path) -> Ran {
-        let mut pagelab = self.command(built("build/pagelab"));
+        let mut pagelab = self.command(our_command("pagelab"));
         pagelab.words(words).arg(folder).run()
     }
 
@@ -118,7 +118,7 @@ fn a_solution_gets_no_verdict_and_the_kernel_is_named() {
         let ran = sandbox.pagelab(words, &class.path("a"));
         assert_eq!(ran.fails(2, &["gVisor", "REG_ERR"]).out, "");
     }
-    let mut grade = sandbox.command(built("build/pagelab"));
+    let mut grade = sandbox.command(our_command("pagelab"));
     grade.words("grade -o json");
     grade.arg(class.path("a")).arg(class.path("b"));
     let verdicts = parse(grade.run().exits(2));

@@ -112,7 +112,7 @@ fn sanitizers_find_nothing() {
             != 0
             || command(trial).run().status != 0
         {
-            skipped(&format!("{flag} does not work here"));
+            lacks(&format!("{sanitizer}-sanitizer"));
             continue;
         }
         for library in ["a", "so"] {
@@ -155,7 +155,7 @@ fn libunwind_gets_past_our_frames() {
     cc.arg(scratch.write("trial.c", trial));
     cc.words("-lunwind -o").arg(scratch.path("trial"));
     if cc.run().status != 0 {
-        return skipped("no libunwind");
+        return lacks("libunwind");
     }
     let program = Program::new("-DLIBUNWIND tests/c/hosts/unwound.c build/libpagelab.a -lunwind");
     program.run("crash").ok();
@@ -276,7 +276,7 @@ fn a_static_program_links_quietly_and_can_fork_and_cancel() {
         .status
         != 0
     {
-        return skipped("no static libc");
+        return lacks("libc.a");
     }
     for name in ["hosts/cancelled", "regions/forked"] {
         let flags = "-static -Wl,--fatal-warnings";
@@ -288,11 +288,7 @@ fn a_static_program_links_quietly_and_can_fork_and_cancel() {
 
 /// The command that runs a program under `tool`, or `None` after saying that there is no such tool.
 fn under(tool: &str) -> Option<Command> {
-    let works = command(tool).arg("--version").run().status == 0;
-    if !works {
-        skipped(&format!("no {tool}"));
-    }
-    works.then(|| command(tool))
+    is_installed(tool).then(|| command(tool))
 }
 
 #[test]
@@ -331,7 +327,7 @@ fn verify_works_under_qemu() {
     skip_under_gvisor!("QEMU needs the error code of its own faults");
     if let Some(mut qemu) = under("qemu-x86_64") {
         let folder = crate::stand_ins::one(2022, "");
-        qemu.arg(built("build/pagelab")).arg("verify");
+        qemu.arg(our_command("pagelab")).arg("verify");
         assert_has(&qemu.arg(folder.path("")).run().ok(), "2 passed, 0 failed");
     }
 }

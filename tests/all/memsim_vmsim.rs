@@ -4,7 +4,7 @@ use crate::simulator::POLICIES;
 use crate::support::*;
 
 fn memsim(arguments: &str, trace: &str) -> Ran {
-    command(built("build/memsim"))
+    command(our_command("memsim"))
         .arg("-")
         .words(arguments)
         .feed(trace)
@@ -14,7 +14,7 @@ fn memsim(arguments: &str, trace: &str) -> Ran {
 fn vmsim(arguments: &str, trace: &str) -> Ran {
     command("sh")
         .args(["-c", r#"exec "$0" "$@" 2>&1"#])
-        .arg(built("build/vmsim"))
+        .arg(our_command("vmsim"))
         .words(arguments)
         .feed(trace)
 }

@@ -117,7 +117,7 @@ fn running_out_of_memory_is_a_message() {
         let script =
             format!(r#"{input} | (ulimit -v 100000; RAYON_NUM_THREADS=1 exec "$0" {arguments})"#);
         let mut shell = command("sh");
-        shell.args(["-c", &script]).arg(built("build/pagelab"));
+        shell.args(["-c", &script]).arg(our_command("pagelab"));
         shell.run().fails(status, &["no memory for"]);
     }
 }
@@ -445,7 +445,7 @@ fn bad_input_ends_quickly_and_names_its_cause() {
     let shell = |script: &str| {
         command("sh")
             .args(["-c", script])
-            .arg(built("build/pagelab"))
+            .arg(our_command("pagelab"))
             .run()
     };
     shell(r#""$0" gen uniform -n 99999 | gzip | head -c 50000 | "$0" sim - -p lru -f 4"#)

@@ -33,18 +33,26 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A path in the checkout, after bringing the build up to date.
+fn bring_up_to_date(targets: &str) {
+    let mut make = Command::new("flock");
+    make.arg(root().join("Makefile")).words("make -s");
+    make.words(targets).current_dir(root());
+    assert!(make.env_remove("MAKEFLAGS").status().unwrap().success());
+}
+
+/// A path in the checkout, after bringing the libraries and C programs up to date.
 pub fn built(path: &str) -> PathBuf {
     static BUILD: Once = Once::new();
-    BUILD.call_once(|| {
-        let mut make = Command::new("flock");
-        make.arg(root().join("Makefile"))
-            .args(["make", "-s", "all"])
-            .current_dir(root())
-            .env_remove("MAKEFLAGS");
-        assert!(make.status().unwrap().success());
-    });
+    BUILD.call_once(|| bring_up_to_date("libraries out build/matrix"));
     root().join(path)
+}
+
+/// `pagelab`, `memsim` or `vmsim`, from the folder `$PAGELAB_COMMANDS`. Without that it is the one
+/// that cargo has just built, as optimising them takes most of a minute.
+pub fn our_command(name: &str) -> PathBuf {
+    let cargos = Path::new(env!("CARGO_BIN_EXE_pagelab")).with_file_name("");
+    let folder = std::env::var_os("PAGELAB_COMMANDS").map_or(cargos, PathBuf::from);
+    built("").join(folder).join(name)
 }
 
 /// Writes past the test runner's capture, so that it is seen.
@@ -53,9 +61,30 @@ pub fn note(text: &str) {
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
+/// For a limit of the system under test, or for the lack of the public data.
 pub fn skipped(why: &str) {
     let thread = std::thread::current();
     note(&format!("SKIPPED: {why} ({})", thread.name().unwrap_or("")));
+}
+
+/// Skips for want of a tool. Where `$PAGELAB_MAY_LACK` is set, as in CI, that is a failure unless the
+/// tool is listed there.
+#[track_caller]
+pub fn lacks(tool: &str) {
+    if let Ok(excused) = std::env::var("PAGELAB_MAY_LACK") {
+        assert!(excused.split(' ').any(|it| it == tool), "install {tool}");
+    }
+    skipped(&format!("there is no {tool}"));
+}
+
+/// Whether the tool answers `--version`. If not, see [`lacks`].
+#[track_caller]
+pub fn is_installed(tool: &str) -> bool {
+    let answers = command(tool).arg("--version").run().status == 0;
+    if !answers {
+        lacks(tool);
+    }
+    answers
 }
 
 /// Whether to skip what follows because we run under gVisor. If so, says why that matters.
@@ -157,6 +186,8 @@ fn command_within(seconds: &str, program: impl AsRef<OsStr>) -> Command {
 }
 
 pub fn make(arguments: &[&str]) -> Ran {
+    static BUILD: Once = Once::new();
+    BUILD.call_once(|| bring_up_to_date("all"));
     command("make")
         .arg("-s")
         .args(arguments)
@@ -164,9 +195,9 @@ pub fn make(arguments: &[&str]) -> Ran {
         .run()
 }
 
-/// `build/pagelab` with these arguments.
+/// `pagelab` with these arguments.
 pub fn pagelab(words: &str) -> Command {
-    let mut pagelab = command(built("build/pagelab"));
+    let mut pagelab = command(our_command("pagelab"));
     pagelab.words(words);
     pagelab
 }

@@ -65,7 +65,7 @@ fn odd_signal_settings_and_a_refused_clone3_change_nothing_and_nohup_holds() {
     let launcher = Program::new("tests/all/folders/odd_parent.c");
     let launch = |words: &str| {
         let mut launched = command(launcher.path());
-        launched.arg(built("build/pagelab")).words(words);
+        launched.arg(our_command("pagelab")).words(words);
         launched.current_dir(folder.path("")).run()
     };
     assert_has(&launch("verify .").ok(), "2 passed, 0 failed");
