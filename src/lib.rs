@@ -61,6 +61,10 @@ mod grade;
 mod report;
 #[cfg(all(live, feature = "cli"))]
 mod runner;
+// Elsewhere nothing is run, but a run that `check` judges still has a place for its ending.
+#[cfg(all(not(live), feature = "cli"))]
+#[path = "runner/ending.rs"]
+mod runner;
 #[cfg(feature = "cli")]
 mod sim;
 #[cfg(feature = "cli")]

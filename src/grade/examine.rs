@@ -7,9 +7,10 @@ use super::diagnose::{Judge, protections};
 use super::exam::{Case, Coverage};
 use super::observe::batch::Batch;
 use super::observe::solution::{SHORT_TRACE, Solution};
-use super::observe::{Ending, Output, Run};
+use super::observe::{Output, Run};
 use super::results::{PolicyMarks, Results};
 use crate::engine::Kind;
+use crate::runner::Ending;
 use anyhow::{Result, bail};
 
 /// How many right runs, and how many wrong ones, are made again to see that they come out the same.
@@ -213,7 +214,7 @@ fn differing_repeat<O: Judge>(
 /// Refuses to judge a command that has ended by itself every time with nothing like a log.
 fn blame_command<O: Output>(solution: &Solution, runs: &[Run<O>]) -> Result<()> {
     let did_no_paging = |run: &Run<O>| match run.ending() {
-        Some(Ending::ExitStatus) => took_no_signal(run),
+        Some(Ending::Exited(_)) => took_no_signal(run),
         Some(ending) => ending == Ending::NoLog,
         None => true,
     };

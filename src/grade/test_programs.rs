@@ -2,7 +2,7 @@
 
 use super::expected::{closest, tidy_lines};
 use super::observe::counters::Counters;
-use super::observe::ending::{ending, last_errors};
+use super::observe::ending::{bad_ending, last_errors};
 use super::results::{Problem, Results};
 use super::submission::TestProgram;
 use crate::runner::{BuildDir, Limits, Probe};
@@ -74,7 +74,7 @@ fn run_once<O>(
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();
     }
-    if let Some((ending, what)) = ending::<Counters>(ran.ended, limits, record.as_ref()) {
+    if let Some((ending, what)) = bad_ending::<Counters>(ran.ending, limits, record.as_ref()) {
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),

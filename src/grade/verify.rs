@@ -6,7 +6,7 @@ use crate::course::folder::file_name;
 use crate::course::samples::{Sample, Settings};
 use crate::course::{Driver, Edition};
 use crate::runner::link::Linker;
-use crate::runner::{BuildDir, Ended, Limits, Ran};
+use crate::runner::{BuildDir, Ending, Limits, Ran};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result};
 use std::fs;
@@ -131,8 +131,10 @@ impl<'a> Verifier<'a> {
     }
 
     fn compare(&self, sample: &Sample, ran: &Ran) -> Result<Outcome> {
-        let trouble = match ran.ended.status() {
-            None if ran.ended == Ended::OutOfMemory => Some("the driver ran out of memory".into()),
+        let trouble = match ran.ending.status() {
+            None if ran.ending == Ending::OutOfMemory => {
+                Some("the driver ran out of memory".into())
+            }
             None => Some("the driver did not finish in time".into()),
             Some(status) => (!status.success()).then(|| format!("the driver ended with {status}")),
         };

@@ -14,7 +14,8 @@ use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Judge, Symptom};
 use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::source::SourceLine;
-use crate::grade::observe::{Ending, Moment, Run, RunFailure};
+use crate::grade::observe::{Moment, Run, RunFailure};
+use crate::runner::Ending;
 use anyhow::Result;
 
 /// Of a longer trace, only this many last lines are printed.
@@ -326,7 +327,7 @@ fn stop_facts<O>(finding: &Finding<O>, failure: &RunFailure) -> String {
     let mut text = format!("The solution {}{when}.\n", failure.description);
     match (failure.ending, &finding.lines[..], &finding.cause) {
         (_, _, Some(cause)) => text += &protection_text(finding, cause),
-        (Ending::Crash, [line], _) => text += &format!("It crashed at:\n{}", quoted(line)),
+        (Ending::Crashed(_), [line], _) => text += &format!("It crashed at:\n{}", quoted(line)),
         (Ending::Spin, lines @ [_, ..], _) => {
             let mut quotes: Vec<String> = lines.iter().map(quoted).collect();
             if quotes.len() > LOOP_LINES_SHOWN {

@@ -1,7 +1,7 @@
 //! A scratch folder, and running compilers and drivers in it.
 
 use super::built::{BUILD_LIMITS, Built};
-use super::{Ended, Limits, Supervisor, machine};
+use super::{Ending, Limits, Supervisor, machine};
 use crate::course::Driver;
 use crate::course::samples::Settings;
 use anyhow::{Context, Result, bail};
@@ -29,7 +29,7 @@ pub struct BuildDir {
 
 /// What a test program or a driver left behind.
 pub struct Ran {
-    pub ended: Ended,
+    pub ending: Ending,
     pub stderr: PathBuf,
     /// Its standard output, and then each file that it wrote.
     pub outputs: Vec<PathBuf>,
@@ -134,7 +134,7 @@ impl BuildDir {
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file);
-        let ended = self.supervisor.watch(command, BUILD_LIMITS, || false)?;
+        let ending = self.supervisor.watch(command, BUILD_LIMITS, || false)?;
         let mut output = Vec::new();
         File::open(path)?
             .take(BUILD_OUTPUT)
@@ -144,7 +144,7 @@ impl BuildDir {
         for ours in [self.path(Self::COPY).as_path(), self.folder.path()] {
             output = output.replace(&format!("{}/", ours.display()), "");
         }
-        Ok(Built { ended, output })
+        Ok(Built { ending, output })
     }
 
     /// Runs a program in an empty folder.
@@ -157,12 +157,12 @@ impl BuildDir {
             .stdin(Stdio::null())
             .stdout(File::create(&stdout)?)
             .stderr(File::create(&stderr)?);
-        let ended = self.supervisor.watch(command, limits, || false)?;
+        let ending = self.supervisor.watch(command, limits, || false)?;
         let written = [folder, filed]
             .into_iter()
             .flat_map(|folder| crate::course::folder::entries(&folder));
         Ok(Ran {
-            ended,
+            ending,
             stderr,
             outputs: [stdout]
                 .into_iter()

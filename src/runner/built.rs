@@ -1,7 +1,7 @@
 //! How a compiler or make ended, and what its output says.
 
 use super::compilers::is_compiler;
-use super::{Ended, Limits};
+use super::{Ending, Limits};
 use crate::trace::visible;
 use std::time::Duration;
 
@@ -13,13 +13,13 @@ const ERRORS_SHOWN: usize = 12;
 const LONGEST_LINE: usize = 300;
 
 pub struct Built {
-    pub ended: Ended,
+    pub ending: Ending,
     pub output: String,
 }
 
 impl Built {
     pub fn succeeded(&self) -> bool {
-        self.ended.status().is_some_and(|status| status.success())
+        self.ending.is_success()
     }
 
     /// The output from the first error on, fit for a terminal.
@@ -45,7 +45,7 @@ impl Built {
         let mut shown: Vec<String> = lines
             .map(|line| visible(line.as_bytes(), LONGEST_LINE))
             .collect();
-        if let Some(limit) = self.ended.limit_passed(BUILD_LIMITS) {
+        if let Some(limit) = BUILD_LIMITS.passed(self.ending) {
             shown.push(format!("(stopped, as it {limit})"));
         }
         shown

@@ -1,6 +1,6 @@
-//! How much a program may use, and the ways in which its run can end.
+//! How much a program may use.
 
-use std::process::ExitStatus;
+use super::Ending;
 use std::time::Duration;
 
 /// The most that a program may write to any one file, unless its trace is long.
@@ -42,42 +42,15 @@ impl Limits {
     pub fn wall_time(self) -> Duration {
         self.time + GRACE
     }
-}
 
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ended {
-    /// By itself, with an exit code or a signal.
-    Exited(ExitStatus),
-    /// It used more than [`Limits::time`].
-    OutOfCpuTime,
-    /// It slept for more than [`Limits::wall_time`].
-    OutOfWallTime,
-    /// It held more than [`Limits::MEMORY`].
-    OutOfMemory,
-    /// The caller saw that there was no use in waiting.
-    GivenUp,
-}
-
-impl Ended {
-    /// `None` if the program did not end by itself within its limits.
-    pub fn status(self) -> Option<ExitStatus> {
-        match self {
-            Self::Exited(status) => Some(status),
-            _ => None,
-        }
-    }
-
-    /// The limit that was passed, in words that can follow "it".
-    pub fn limit_passed(self, limits: Limits) -> Option<String> {
+    /// The limit that a run passed to end like this, in words that can follow "it".
+    pub fn passed(self, ending: Ending) -> Option<String> {
         let seconds = |time: Duration| time.as_millis() as f64 / 1000.0;
-        match self {
-            Self::Exited(_) | Self::GivenUp => None,
-            Self::OutOfCpuTime => Some(format!("used over {} s of CPU time", seconds(limits.time))),
-            Self::OutOfWallTime => {
-                Some(format!("slept for over {} s", seconds(limits.wall_time())))
-            }
-            Self::OutOfMemory => Some(format!("used over {} GiB of memory", Limits::MEMORY >> 30)),
-        }
+        Some(match ending {
+            Ending::OutOfCpuTime => format!("used over {} s of CPU time", seconds(self.time)),
+            Ending::Overslept => format!("slept for over {} s", seconds(self.wall_time())),
+            Ending::OutOfMemory => format!("used over {} GiB of memory", Self::MEMORY >> 30),
+            _ => return None,
+        })
     }
 }

@@ -79,7 +79,10 @@ pub fn make(
         make.current_dir(lay_out()?);
         compilers::add_flags(build_dir, &mut make, &flags)?;
         let built = build_dir.build(&mut make)?;
-        let failed = built.ended.status().is_some_and(|status| !status.success());
+        let failed = built
+            .ending
+            .status()
+            .is_some_and(|status| !status.success());
         if failed && let Some(name) = built.missing_compiler() {
             bail!("the Makefile needs {name}, which cannot be found; install it");
         }

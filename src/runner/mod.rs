@@ -8,6 +8,7 @@ mod built;
 mod clone3;
 mod compilers;
 pub mod copy;
+mod ending;
 #[allow(unsafe_code)]
 mod interrupts;
 #[allow(unsafe_code)]
@@ -28,9 +29,10 @@ mod usage;
 pub use build_dir::{BuildDir, Ran, is_program};
 pub use built::Built;
 pub use compilers::CompilerCall;
+pub use ending::Ending;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use kernel::ensure_faults_are_described;
-pub use limits::{Ended, Limits};
+pub use limits::Limits;
 pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};

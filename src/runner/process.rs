@@ -2,7 +2,7 @@
 
 use super::interrupts::unblock_all;
 use super::usage::{self, Process};
-use super::{Ended, Limits, catch_interrupts, clone3, interrupted, machine};
+use super::{Ending, Limits, catch_interrupts, clone3, interrupted, machine};
 use crate::sys::{Errno, Fd, check};
 use anyhow::{Context, Result, bail, ensure};
 use libc::pid_t;
@@ -49,7 +49,7 @@ impl Supervisor {
         command: &mut Command,
         limits: Limits,
         hopeless: impl FnMut() -> bool,
-    ) -> Result<Ended> {
+    ) -> Result<Ending> {
         let program = start(command)?;
         let stopped = follow(program, limits, hopeless);
         // SAFETY: `kill` takes only integers. The ids are still the program's, as we have not yet
@@ -124,7 +124,7 @@ fn follow(
     program: pid_t,
     limits: Limits,
     mut hopeless: impl FnMut() -> bool,
-) -> Result<Option<Ended>> {
+) -> Result<Option<Ending>> {
     restrain(program, limits).context("cannot set the program's limits")?;
     let exit = exit_notice(program);
     let mut meter = Meter::new(program, limits);
@@ -139,7 +139,7 @@ fn follow(
             return Ok(Some(limit));
         }
         if hopeless() {
-            return Ok(Some(Ended::GivenUp));
+            return Ok(Some(Ending::GivenUp));
         }
     }
 }
@@ -165,7 +165,7 @@ impl Meter {
         }
     }
 
-    fn limit_passed(&mut self) -> Result<Option<Ended>> {
+    fn limit_passed(&mut self) -> Result<Option<Ending>> {
         let processes = if self.last_census.elapsed() >= CENSUS {
             self.take_census()
         } else {
@@ -176,13 +176,13 @@ impl Meter {
         // This one is known even where there is no `/proc`.
         let own_time = processor_time(self.program).unwrap_or_default();
         if memory > Limits::MEMORY {
-            return Ok(Some(Ended::OutOfMemory));
+            return Ok(Some(Ending::OutOfMemory));
         }
         if cpu_time.max(own_time) > self.limits.time {
-            return Ok(Some(Ended::OutOfCpuTime));
+            return Ok(Some(Ending::OutOfCpuTime));
         }
         if self.asleep > self.limits.wall_time() {
-            return Ok(Some(Ended::OutOfWallTime));
+            return Ok(Some(Ending::Overslept));
         }
         ensure!(
             self.watched <= self.limits.wall_time() * PATIENCE,
@@ -224,7 +224,7 @@ fn has_exited(kind: libc::idtype_t, id: pid_t) -> Result<bool, Errno> {
 
 /// Waits for a program that has ended. One that passed a limit just before its end is told so too,
 /// so that the result does not depend on when we happened to look.
-fn reap(program: pid_t, limits: Limits) -> Result<Ended, Errno> {
+fn reap(program: pid_t, limits: Limits) -> Result<Ending, Errno> {
     let mut status = 0;
     // SAFETY: the structure is plain data.
     let mut used: libc::rusage = unsafe { mem::zeroed() };
@@ -235,11 +235,13 @@ fn reap(program: pid_t, limits: Limits) -> Result<Ended, Errno> {
     };
     let most_memory = used.ru_maxrss as u64 * 1024;
     Ok(if most_memory > Limits::MEMORY {
-        Ended::OutOfMemory
+        Ending::OutOfMemory
     } else if duration(used.ru_utime) + duration(used.ru_stime) > limits.time {
-        Ended::OutOfCpuTime
+        Ending::OutOfCpuTime
+    } else if libc::WIFEXITED(status) {
+        Ending::Exited(ExitStatus::from_raw(status))
     } else {
-        Ended::Exited(ExitStatus::from_raw(status))
+        Ending::Crashed(ExitStatus::from_raw(status))
     })
 }
 

@@ -9,7 +9,8 @@ use super::policy::PolicyDiagnosis;
 use super::proof;
 use super::protections::{self, WrongProtection};
 use crate::course::DRIVER_FRAMES;
-use crate::grade::observe::{Ending, Moment, Run};
+use crate::grade::observe::{Moment, Run};
+use crate::runner::Ending;
 
 /// The first thing that was seen to be wrong in a run.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -12,7 +12,8 @@ use crate::course::Setup;
 use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
-use crate::grade::observe::{Ending, Moment, Run};
+use crate::grade::observe::{Moment, Run};
+use crate::runner::Ending;
 use crate::trace::Entry;
 use anyhow::Result;
 use std::cell::Cell;
@@ -71,7 +72,9 @@ impl<O> Finding<O> {
         let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
         let source = || Source::of(run.program.as_ref()?);
         let lines = match stop.map(|failure| (failure.ending, &failure.sites)) {
-            Some((Ending::Crash | Ending::Spin, sites)) => source().map(|it| it.lines_of(sites)),
+            Some((Ending::Crashed(_) | Ending::Spin, sites)) => {
+                source().map(|it| it.lines_of(sites))
+            }
             _ => call.and_then(|call| Some(source()?.call(call))),
         };
         Self {
@@ -275,7 +278,7 @@ impl Investigator<'_> {
             let departure = run.departure(&candidate.background);
             let fails = departure.is_some_and(|departure| is_same(&run, &departure));
             let ending = run.ending();
-            gave_up.set(gave_up.get() || (!fails && ending == Some(Ending::TimeLimit)));
+            gave_up.set(gave_up.get() || (!fails && ending.is_some_and(Ending::is_out_of_time)));
             Ok(fails)
         };
         let confirmed = |entries: &[Entry], shrinking| -> Result<_> {

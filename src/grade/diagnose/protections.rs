@@ -8,7 +8,8 @@ use super::mistakes::{self, Bug};
 use super::model::Model;
 use crate::course::DRIVER_PAGES;
 use crate::engine::{Access, Protection};
-use crate::grade::observe::{Ending, Moment, ProtectCall, Run};
+use crate::grade::observe::{Moment, ProtectCall, Run};
+use crate::runner::Ending;
 
 const PAGES: usize = DRIVER_PAGES as usize;
 

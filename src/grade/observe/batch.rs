@@ -1,9 +1,10 @@
 //! Running a solution on many cases, in as many lanes as it has.
 
-use super::run::{Ending, Output, Run};
+use super::run::{Output, Run};
 use super::solution::Solution;
 use crate::engine::Kind;
 use crate::grade::exam::Case;
+use crate::runner::Ending;
 use anyhow::Result;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

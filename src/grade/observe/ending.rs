@@ -1,8 +1,8 @@
 //! Saying how a run ended.
 
-use super::run::{Ending, Output, Run, RunFailure};
+use super::run::{Output, Run, RunFailure};
 use super::timeline::Timeline;
-use crate::runner::{Ended, Limits, Record};
+use crate::runner::{Ending, Limits, Record};
 use crate::trace::visible;
 use anyhow::Result;
 use std::os::unix::process::ExitStatusExt;
@@ -16,8 +16,8 @@ const MAX_ERROR_LINE: usize = 160;
 /// rows that were still in a buffer.
 pub fn fail<O: Output>(run: &mut Run<O>, failure: RunFailure, in_file: bool, was_watched: bool) {
     let closed = match failure.ending {
-        Ending::ExitStatus => true,
-        Ending::Crash => in_file && run.log.is_finished(),
+        Ending::Exited(_) => true,
+        Ending::Crashed(_) => in_file && run.log.is_finished(),
         _ => false,
     };
     if !closed || !was_watched || failure.access.is_some() || run.log.faults() == 0 {
@@ -27,8 +27,8 @@ pub fn fail<O: Output>(run: &mut Run<O>, failure: RunFailure, in_file: bool, was
 }
 
 /// How a run ended, unless it ended well, and words for that.
-pub fn ending<O: Output>(
-    ended: Ended,
+pub fn bad_ending<O: Output>(
+    ending: Ending,
     limits: Limits,
     record: Option<&Record>,
 ) -> Option<(Ending, String)> {
@@ -39,34 +39,32 @@ pub fn ending<O: Output>(
         Some(record) if !record.signals.is_empty() && O::TAKES_SIGNALS => " outside its handler",
         _ => "",
     };
-    let limit = ended.limit_passed(limits).unwrap_or("was too slow".into());
-    Some(match ended {
+    let limit = limits.passed(ending).unwrap_or("was too slow".into());
+    Some(match ending {
         _ if has(|record| record.stuck) => (
             Ending::RepeatedFault,
             "hung, taking the same fault again and again".into(),
         ),
         _ if has(|record| record.spun) => (Ending::Spin, format!("hung in a loop{place}")),
-        Ended::Exited(status) if status.success() && !in_handler => return None,
-        Ended::Exited(_) if O::TAKES_SIGNALS && has(|record| record.unhandled) => (
+        _ if ending.is_success() && !in_handler => return None,
+        Ending::Exited(_) | Ending::Crashed(_) if O::TAKES_SIGNALS && has(|it| it.unhandled) => (
             Ending::Unhandled,
             "was killed by a SIGSEGV for which it had no handler".into(),
         ),
-        Ended::Exited(status) => match status.code() {
-            Some(code) => (
-                Ending::ExitStatus,
-                format!("exited with status {code}{place}"),
-            ),
-            None => (Ending::Crash, format!("crashed{place}, with {status}")),
-        },
-        Ended::OutOfMemory => (Ending::MemoryLimit, format!("{limit} and was stopped")),
-        _ => (Ending::TimeLimit, format!("{limit} and was stopped{place}")),
+        Ending::Exited(status) => {
+            let code = status.code().unwrap_or_default();
+            (ending, format!("exited with status {code}{place}"))
+        }
+        Ending::Crashed(status) => (ending, format!("crashed{place}, with {status}")),
+        Ending::OutOfMemory => (ending, format!("{limit} and was stopped")),
+        _ => (ending, format!("{limit} and was stopped{place}")),
     })
 }
 
 /// Whether the program got through its trace, and then died in the driver's last `free`.
 pub fn ended_in_teardown<O: Output>(
     run: &Run<O>,
-    ended: Ended,
+    ending: Ending,
     record: Option<&Record>,
     timeline: Option<&Timeline>,
 ) -> Result<bool> {
@@ -74,7 +72,7 @@ pub fn ended_in_teardown<O: Output>(
         return Ok(record.in_handler && timeline.after_trace && run.log.faults() > 0);
     }
     // With no record, a SIGSEGV after a whole log is put down to a driver that is known for it.
-    let signal = ended.status().and_then(|status| status.signal());
+    let signal = ending.status().and_then(|status| status.signal());
     Ok(O::TAKES_SIGNALS
         && signal == Some(libc::SIGSEGV)
         && run.setup.edition.year().frees_protected_region

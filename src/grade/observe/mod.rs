@@ -18,4 +18,4 @@ pub mod source;
 #[cfg(live)]
 mod timeline;
 
-pub use run::{Ending, Moment, Output, ProtectCall, Run, RunFailure};
+pub use run::{Moment, Output, ProtectCall, Run, RunFailure};

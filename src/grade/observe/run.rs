@@ -3,6 +3,7 @@
 use crate::course::Setup;
 use crate::course::log::Log;
 use crate::engine::Protection;
+use crate::runner::Ending;
 use crate::trace::{Entry, Lines, Trace};
 use anyhow::Result;
 use std::ops::Range;
@@ -117,43 +118,6 @@ pub struct ProtectCall {
     /// A call further up the stack, and the function that it called. Either may be 0.
     pub caller: Site,
     pub callee: Site,
-}
-
-/// The ways in which a run can end badly.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Ending {
-    Crash,
-    /// An access raised SIGSEGV, and there was no handler.
-    Unhandled,
-    ExitStatus,
-    /// The handler returned, and the same fault came again and again.
-    RepeatedFault,
-    /// It used processor time and got no further.
-    Spin,
-    /// It reached the limit on processor time or on sleep.
-    TimeLimit,
-    MemoryLimit,
-    EndlessOutput,
-    NoLog,
-}
-
-impl Ending {
-    /// Stable, for programs.
-    pub fn id(self) -> &'static str {
-        match self {
-            Self::Crash | Self::Unhandled => "crash",
-            Self::ExitStatus => "exit-status",
-            Self::RepeatedFault | Self::Spin | Self::TimeLimit => "hang",
-            Self::MemoryLimit => "out-of-memory",
-            Self::EndlessOutput => "endless-output",
-            Self::NoLog => "no-log",
-        }
-    }
-
-    /// Whether a run has to reach one of its limits to end like this, which takes seconds.
-    pub fn is_slow(self) -> bool {
-        matches!(self, Self::TimeLimit | Self::MemoryLimit)
-    }
 }
 
 /// A run that did not end well.

@@ -1,10 +1,11 @@
 //! Running a student's program on one trace, and saying how it ended.
 
-use super::ending::{ended_in_teardown, ending, fail, last_errors};
-use super::run::{Ending, Output, Run, RunFailure};
+use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
+use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
+use crate::runner::Ending;
 use crate::runner::{BuildDir, Limits, Patience, Probe, Record, Recording, Template, new_file};
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
@@ -126,7 +127,10 @@ impl<'a> Solution<'a> {
             Wait::UntilSuspect
         };
         let mut run = self.once(lane, setup, entries, wait)?;
-        let hung = |run: &Run<O>| matches!(run.ending(), Some(Ending::Spin | Ending::TimeLimit));
+        let hung = |run: &Run<O>| {
+            run.ending()
+                .is_some_and(|it| it == Ending::Spin || it.is_out_of_time())
+        };
         if hung(&run) && !is_known {
             let spun = run.ending() == Some(Ending::Spin);
             run = self.once(lane, setup, entries, Wait::Fully)?;
@@ -212,7 +216,7 @@ impl<'a> Solution<'a> {
         let start = Instant::now();
         let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
         let supervisor = &build_dir.supervisor;
-        let ended = supervisor.watch(&mut command, limits, || spins() || too_late())?;
+        let ending = supervisor.watch(&mut command, limits, || spins() || too_late())?;
         let elapsed = start.elapsed();
 
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
@@ -226,7 +230,7 @@ impl<'a> Solution<'a> {
         let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
-                let finished = ended.status().is_some_and(|status| status.success());
+                let finished = ending.is_success();
                 let known = self.history().region_offset;
                 timeline(
                     setup,
@@ -239,7 +243,7 @@ impl<'a> Solution<'a> {
             None => None,
         };
 
-        let in_teardown = ended_in_teardown(&run, ended, record.as_ref(), timeline.as_ref())?;
+        let in_teardown = ended_in_teardown(&run, ending, record.as_ref(), timeline.as_ref())?;
         let freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
         self.history().teardown_faulted |= in_teardown || freed;
 
@@ -248,12 +252,12 @@ impl<'a> Solution<'a> {
             let description = format!("wrote {} MiB and was stopped", limits.output >> 20);
             (Ending::EndlessOutput, description)
         });
-        let code = ended.status().and_then(|status| status.code());
+        let code = ending.status().and_then(|status| status.code());
         let overlooked = code.filter(|_| !O::NEEDS_STATUS_0 && unread.is_none());
         if let Some(code) = overlooked.filter(|&code| code != 0) {
             self.history().odd_status.get_or_insert(code);
         }
-        let stopped = ending::<O>(ended, limits, record.as_ref());
+        let stopped = bad_ending::<O>(ending, limits, record.as_ref());
         let stopped = stopped.filter(|_| !in_teardown && overlooked.is_none());
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
@@ -264,7 +268,7 @@ impl<'a> Solution<'a> {
                 description,
                 stderr: last_errors(&stderr, folder),
                 stdout: match ending {
-                    Ending::ExitStatus if O::COMPLAINS_ON_STDOUT => last_errors(&stdout, folder),
+                    Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => last_errors(&stdout, folder),
                     _ => Vec::new(),
                 },
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
