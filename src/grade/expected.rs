@@ -1,9 +1,9 @@
 //! Comparing what a program wrote with a sample's expected file.
 
+use crate::runner::timeouts;
 use crate::trace::{Lines, fields, visible};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 /// A longer diff is cut short.
 const DIFF_LINES: usize = 40;
@@ -46,7 +46,7 @@ pub fn diff(names: [&str; 2], sides: [&[String]; 2]) -> String {
             .collect::<String>()
     });
     let diff = similar::TextDiff::configure()
-        .timeout(Duration::from_secs(1))
+        .timeout(timeouts::DIFF)
         .diff_lines(&expected, &found);
     let text = diff.unified_diff().header(names[0], names[1]).to_string();
     let more = text.lines().nth(DIFF_LINES).map(|_| "...");

@@ -6,15 +6,13 @@ use crate::course::folder::file_name;
 use crate::course::samples::{Sample, Settings};
 use crate::course::{Driver, Edition};
 use crate::runner::link::Linker;
+use crate::runner::timeouts::OWN_LIBRARY;
 use crate::runner::{BuildDir, Ending, Limits, Ran};
 use crate::trace::{Lines, Trace};
 use anyhow::{Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
-
-const TIME: Duration = Duration::from_secs(60);
 
 pub enum Outcome {
     /// With what was overlooked, if anything.
@@ -90,7 +88,7 @@ impl<'a> Verifier<'a> {
                 sample,
                 &self
                     .build_dir
-                    .run(&mut Command::new(program), Limits::of(TIME))?,
+                    .run(&mut Command::new(program), Limits::of(OWN_LIBRARY))?,
             );
         };
         let raw = fs::read(&sample.input).with_context(|| sample.input.display().to_string())?;
@@ -123,7 +121,7 @@ impl<'a> Verifier<'a> {
             }
         };
         let driver = (!self.sources.is_empty()).then_some(self.edition.year().driver);
-        let limits = Limits::of(TIME).grown_for(memchr::memchr_iter(b'\n', trace).count());
+        let limits = Limits::for_accesses(OWN_LIBRARY, memchr::memchr_iter(b'\n', trace).count());
         let ran = self
             .build_dir
             .drive(program, driver, settings, trace, limits)?;

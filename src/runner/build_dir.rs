@@ -1,7 +1,7 @@
 //! A scratch folder, and running compilers and drivers in it.
 
-use super::built::{BUILD_LIMITS, Built};
-use super::{Ending, Limits, Supervisor, machine};
+use super::built::Built;
+use super::{Ending, Limits, Supervisor, machine, timeouts};
 use crate::course::Driver;
 use crate::course::samples::Settings;
 use anyhow::{Context, Result, bail};
@@ -99,7 +99,7 @@ impl BuildDir {
         if let Some(folder) = command.get_current_dir().map(Path::to_owned) {
             command.env("PWD", folder);
         }
-        let mut pauses = machine::pauses();
+        let mut pauses = timeouts::pauses();
         loop {
             let built = self.build_once(command)?;
             if built.met_full_disk() {
@@ -134,7 +134,9 @@ impl BuildDir {
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file);
-        let ending = self.supervisor.watch(command, BUILD_LIMITS, || false)?;
+        let ending = self
+            .supervisor
+            .watch(command, Limits::for_build(), |_| false)?;
         let mut output = Vec::new();
         File::open(path)?
             .take(BUILD_OUTPUT)
@@ -157,7 +159,7 @@ impl BuildDir {
             .stdin(Stdio::null())
             .stdout(File::create(&stdout)?)
             .stderr(File::create(&stderr)?);
-        let ending = self.supervisor.watch(command, limits, || false)?;
+        let ending = self.supervisor.watch(command, limits, |_| false)?;
         let written = [folder, filed]
             .into_iter()
             .flat_map(|folder| crate::course::folder::entries(&folder));

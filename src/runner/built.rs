@@ -3,12 +3,7 @@
 use super::compilers::is_compiler;
 use super::{Ending, Limits};
 use crate::trace::visible;
-use std::time::Duration;
 
-pub const BUILD_LIMITS: Limits = Limits {
-    time: Duration::from_secs(60),
-    output: 256 << 20,
-};
 const ERRORS_SHOWN: usize = 12;
 const LONGEST_LINE: usize = 300;
 
@@ -45,7 +40,7 @@ impl Built {
         let mut shown: Vec<String> = lines
             .map(|line| visible(line.as_bytes(), LONGEST_LINE))
             .collect();
-        if let Some(limit) = BUILD_LIMITS.passed(self.ending) {
+        if let Some(limit) = Limits::for_build().passed(self.ending) {
             shown.push(format!("(stopped, as it {limit})"));
         }
         shown

@@ -1,18 +1,20 @@
 //! How much a program may use.
 
-use super::Ending;
+use super::{Ending, timeouts};
 use std::time::Duration;
 
 /// The most that a program may write to any one file, unless its trace is long.
 const MAX_OUTPUT: u64 = 8 << 20;
-/// Longer than the stalls of a busy server, and short enough to sit through.
-const GRACE: Duration = Duration::from_secs(15);
+const MAX_BUILD_OUTPUT: u64 = 256 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
     /// CPU time, of the program and its descendants together. Unlike the time on the clock, it
     /// does not grow when the machine is busy.
     pub time: Duration,
+    /// How long it may be asleep or stopped. Time in which it runs, or waits its turn for a
+    /// processor or a disk, does not count.
+    pub sleep: Duration,
     /// Bytes in any one file.
     pub output: u64,
 }
@@ -25,22 +27,24 @@ impl Limits {
     pub fn of(time: Duration) -> Self {
         Self {
             time,
+            sleep: timeouts::asleep(time),
             output: MAX_OUTPUT,
         }
     }
 
-    /// The time again for every 20,000 accesses, and room for a few lines of debug output at each.
-    pub fn grown_for(self, accesses: usize) -> Self {
+    /// With more time, and room for a few lines of debug output at each access.
+    pub fn for_accesses(short_run: Duration, accesses: usize) -> Self {
         Self {
-            time: self.time.mul_f64(1.0 + accesses as f64 / 20_000.0),
-            output: self.output + 512 * accesses as u64,
+            output: MAX_OUTPUT + 512 * accesses as u64,
+            ..Self::of(timeouts::for_accesses(short_run, accesses))
         }
     }
 
-    /// How long the program may be asleep or stopped, by the clock. Time in which it runs, or
-    /// waits its turn for a processor or a disk, does not count.
-    pub fn wall_time(self) -> Duration {
-        self.time + GRACE
+    pub fn for_build() -> Self {
+        Self {
+            output: MAX_BUILD_OUTPUT,
+            ..Self::of(timeouts::BUILD)
+        }
     }
 
     /// The limit that a run passed to end like this, in words that can follow "it".
@@ -48,7 +52,7 @@ impl Limits {
         let seconds = |time: Duration| time.as_millis() as f64 / 1000.0;
         Some(match ending {
             Ending::OutOfCpuTime => format!("used over {} s of CPU time", seconds(self.time)),
-            Ending::Overslept => format!("slept for over {} s", seconds(self.wall_time())),
+            Ending::Overslept => format!("slept for over {} s", seconds(self.sleep)),
             Ending::OutOfMemory => format!("used over {} GiB of memory", Self::MEMORY >> 30),
             _ => return None,
         })

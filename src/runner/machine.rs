@@ -7,7 +7,6 @@ use anyhow::{Context, Result, ensure};
 use std::ffi::CString;
 use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::time::Duration;
 use tempfile::TempDir;
 
 /// A disk that cannot take this much more counts as full.
@@ -15,11 +14,6 @@ const SPARE_ROOM: usize = 16 << 10;
 
 pub const SHORTAGE: &str = "the machine has no processes or memory to spare; try again later, \
                             lower --jobs, or raise the limit ('ulimit -u', 'ulimit -v')";
-
-/// The pauses before each new try during a shortage. They add up to about 13 seconds.
-pub fn pauses() -> impl Iterator<Item = Duration> {
-    (0..8).map(|doublings| Duration::from_millis(50 << doublings))
-}
 
 /// What to say when the temporary folder has this problem.
 pub fn bad_temporary_folder(problem: &str) -> String {

@@ -23,6 +23,7 @@ mod probe;
 mod process;
 mod stand_ins;
 mod template;
+pub mod timeouts;
 pub mod unpack;
 mod usage;
 
@@ -34,7 +35,7 @@ pub use interrupts::{catch_interrupts, interrupted};
 pub use kernel::ensure_faults_are_described;
 pub use limits::Limits;
 pub use machine::ensure_fit_to_go_on;
-pub use probe::{Mprotect, Patience, Probe, Record, Recording, Signal, new_file};
+pub use probe::{Mprotect, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
 pub use stand_ins::StandIns;
 pub use template::Template;

@@ -2,6 +2,7 @@
 
 use super::BuildDir;
 use super::process::processor_time;
+use super::timeouts::{FOLLOWING_A_LOOP, Patience};
 use anyhow::{Context, Result};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -11,7 +12,6 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe.so"));
 
@@ -100,13 +100,6 @@ pub struct Record {
     pub spun: bool,
     /// The instruction that crashed, or those of the loop in which it spun.
     pub sites: Vec<u32>,
-}
-
-/// How much processor time a program may use between two signals.
-#[derive(Clone, Copy)]
-pub struct Patience {
-    pub in_handler: Duration,
-    pub outside: Duration,
 }
 
 impl Probe {
@@ -199,13 +192,11 @@ impl Recording {
 
     /// Returns a test for the supervisor to make now and then. Once the program has used up its
     /// patience, the test has the probe find its loop and end it. It is true if that does not work.
-    pub fn spin_watch(&self, patience: Patience) -> impl FnMut() -> bool {
-        /// Far more than following a loop takes.
-        const GRACE: Duration = Duration::from_millis(500);
+    pub fn spin_watch(&self, patience: Patience) -> impl FnMut(libc::pid_t) -> bool {
         // What the program was at, and how much time it had used when it was first seen there.
         let mut since = None;
         let mut asked = false;
-        move || {
+        move |_| {
             let Some(header) = self.header() else {
                 return false;
             };
@@ -227,7 +218,7 @@ impl Recording {
             if used > allowed && !asked {
                 asked = ask_for_loop(pid);
             }
-            used > allowed + GRACE
+            used > allowed + FOLLOWING_A_LOOP
         }
     }
 

@@ -1,6 +1,7 @@
 //! Running a program within its limits, and leaving none of its children behind.
 
 use super::interrupts::unblock_all;
+use super::timeouts::{self, CENSUS, LONGEST_GAP, PATROL};
 use super::usage::{self, Process};
 use super::{Ending, Limits, catch_interrupts, clone3, interrupted, machine};
 use crate::sys::{Errno, Fd, check};
@@ -11,15 +12,6 @@ use std::process::{Command, ExitStatus};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{io, mem, ptr};
-
-/// How often a running program is looked at.
-const PATROL: Duration = Duration::from_millis(10);
-/// How often its descendants are. Finding them means reading all of `/proc`.
-const CENSUS: Duration = Duration::from_millis(100);
-/// A longer gap between two looks means that we were stopped or starved too, and saw nothing.
-const LONGEST_GAP: Duration = Duration::from_secs(1);
-/// After this many times its wall-clock limit, we stop waiting for a starved program.
-const PATIENCE: u32 = 100;
 
 /// How many programs are running, on all threads.
 static RUNNING: Mutex<usize> = Mutex::new(0);
@@ -42,13 +34,14 @@ impl Supervisor {
         })
     }
 
-    /// Runs a program until it ends, passes a limit, or `hopeless` says that there is no use in
-    /// waiting. An error is never the program's doing: it is Ctrl-C, or the machine's trouble.
+    /// Runs a program until it ends, passes a limit, or `hopeless`, which is given its id, says that
+    /// there is no use in waiting. An error is never the program's doing: it is Ctrl-C, or the
+    /// machine's trouble.
     pub fn watch(
         &self,
         command: &mut Command,
         limits: Limits,
-        hopeless: impl FnMut() -> bool,
+        hopeless: impl FnMut(pid_t) -> bool,
     ) -> Result<Ending> {
         let program = start(command)?;
         let stopped = follow(program, limits, hopeless);
@@ -97,7 +90,7 @@ fn start(command: &mut Command) -> Result<pid_t> {
     clone3::avoid_if_refused(command);
     command.process_group(0);
     let name = command.get_program().display().to_string();
-    let mut pauses = machine::pauses();
+    let mut pauses = timeouts::pauses();
     loop {
         ensure!(!interrupted(), "interrupted");
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -123,7 +116,7 @@ fn start(command: &mut Command) -> Result<pid_t> {
 fn follow(
     program: pid_t,
     limits: Limits,
-    mut hopeless: impl FnMut() -> bool,
+    mut hopeless: impl FnMut(pid_t) -> bool,
 ) -> Result<Option<Ending>> {
     restrain(program, limits).context("cannot set the program's limits")?;
     let exit = exit_notice(program);
@@ -138,7 +131,7 @@ fn follow(
         if let Some(limit) = meter.limit_passed()? {
             return Ok(Some(limit));
         }
-        if hopeless() {
+        if hopeless(program) {
             return Ok(Some(Ending::GivenUp));
         }
     }
@@ -181,11 +174,11 @@ impl Meter {
         if cpu_time.max(own_time) > self.limits.time {
             return Ok(Some(Ending::OutOfCpuTime));
         }
-        if self.asleep > self.limits.wall_time() {
+        if self.asleep > self.limits.sleep {
             return Ok(Some(Ending::Overslept));
         }
         ensure!(
-            self.watched <= self.limits.wall_time() * PATIENCE,
+            self.watched <= timeouts::starved(self.limits.time),
             "the machine is too busy: a program has waited {} minutes for a processor or a disk; \
              try again later, or lower --jobs",
             self.watched.as_secs() / 60
@@ -296,12 +289,10 @@ pub fn processor_time(pid: pid_t) -> Option<Duration> {
 /// Has the kernel limit a process. This is done from outside, just after the start: to do it before
 /// would take a `fork`, which costs as much as a short run.
 fn restrain(process: pid_t, limits: Limits) -> Result<(), Errno> {
-    // Far above our own limit. It ends a spinning program even if we are killed.
-    let seconds = 8 * (limits.time.as_secs() + 1);
     for (resource, most) in [
         (libc::RLIMIT_FSIZE, limits.output),
         (libc::RLIMIT_CORE, 0),
-        (libc::RLIMIT_CPU, seconds),
+        (libc::RLIMIT_CPU, timeouts::kernel_seconds(limits.time)),
     ] {
         let mut limit = libc::rlimit {
             rlim_cur: 0,

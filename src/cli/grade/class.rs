@@ -7,6 +7,7 @@ use crate::cli::check::{print_json, print_text};
 use crate::cli::output;
 use crate::report::class;
 use crate::report::verdict::Verdict;
+use crate::runner::timeouts::PATROL;
 use crate::runner::{catch_interrupts, interrupted, tether};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
@@ -14,10 +15,6 @@ use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::Duration;
-
-/// How often the members are looked at. Grading one takes a hundred times as long.
-const PATROL: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Style {

@@ -5,6 +5,7 @@ use crate::cli::args;
 use crate::cli::check::Judging;
 use crate::course::{DRIVER_POLICIES, Edition, memsim};
 use crate::engine::Kind;
+use crate::runner::timeouts::RUN_SECONDS;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -40,7 +41,7 @@ pub struct Args {
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
     /// The processor time for a short run; a long one gets this again for every 20,000 accesses
-    #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = RUN_SECONDS, value_parser = seconds)]
     pub timeout: Duration,
     /// Where to save the gravest failing trace [default for a command: a new
     /// pagelab-failure-N.trace for each]

@@ -5,16 +5,13 @@ mod edition;
 mod failure;
 
 use super::toolchain::{note, operand};
+use crate::runner::timeouts::PATROL;
 use crate::runner::{BuildDir, interrupted, is_program, tether};
 use anyhow::{Context, Result, bail, ensure};
 use build::Builder;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitCode, ExitStatus};
-use std::time::Duration;
-
-/// How often the running program is looked at.
-const PATROL: Duration = Duration::from_millis(10);
 
 #[derive(clap::Args)]
 pub struct Args {

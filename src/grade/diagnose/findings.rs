@@ -13,19 +13,14 @@ use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
 use crate::grade::observe::{Moment, Run};
-use crate::runner::Ending;
+use crate::runner::{Ending, timeouts};
 use crate::trace::Entry;
 use anyhow::Result;
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// More than this is more than a student mends before grading again.
 const MAX_UNNAMED: usize = 3;
-/// The time for shrinking one finding is that of this many short runs, within these bounds. Nearly
-/// all need much less; the rest keep a longer trace, and say so.
-const SHRINKING_RUNS: u32 = 40;
-const LEAST_SHRINKING_TIME: Duration = Duration::from_millis(1500);
-const MOST_SHRINKING_TIME: Duration = Duration::from_secs(4);
 /// A departure that does not show on a trace of its own gives way to the next of its kind, this
 /// many times. Each try costs a shrinking.
 const TRIES: usize = 2;
@@ -292,8 +287,7 @@ impl Investigator<'_> {
         };
 
         let start = candidate.run.entries_through(candidate.departure.access);
-        let time = SHRINKING_RUNS * self.solution.slowest();
-        let deadline = Instant::now() + time.clamp(LEAST_SHRINKING_TIME, MOST_SHRINKING_TIME);
+        let deadline = Instant::now() + timeouts::SHRINKING;
         let out_of_time = || Instant::now() > deadline;
         let small = shrink(start.clone(), fails, out_of_time)?;
         let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {

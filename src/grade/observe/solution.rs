@@ -6,7 +6,8 @@ use super::timeline::timeline;
 use crate::course::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
 use crate::runner::Ending;
-use crate::runner::{BuildDir, Limits, Patience, Probe, Record, Recording, Template, new_file};
+use crate::runner::timeouts::{self, Patience};
+use crate::runner::{BuildDir, Limits, Probe, Record, Recording, Template, new_file};
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
@@ -19,8 +20,6 @@ use std::time::{Duration, Instant};
 /// One for each run that may go on at a time. They are short, as the course's drivers keep names
 /// in small buffers.
 const TRACE_NAMES: [&str; 2] = ["trace", "trace2"];
-/// A handler needs some microseconds, so this much processor time in one call of it is suspect.
-const SUSPECT_SPIN: Duration = Duration::from_millis(20);
 /// A trace up to this long takes about as long as starting the program does.
 pub const SHORT_TRACE: usize = 1000;
 
@@ -31,7 +30,7 @@ enum Wait {
     Fully,
     /// The same, but a spin is stopped early.
     UntilSuspect,
-    /// Also for no longer than this, by the clock.
+    /// Also for no more than this much processor time or sleep.
     AtMost(Duration),
 }
 
@@ -102,11 +101,6 @@ impl<'a> Solution<'a> {
         self.history().odd_status
     }
 
-    /// The longest time by the clock for a short trace that ended well.
-    pub fn slowest(&self) -> Duration {
-        self.history().slowest
-    }
-
     /// Whether the driver's last `free` has touched a protected page in any run.
     pub fn teardown_faulted(&self) -> bool {
         self.history().teardown_faulted
@@ -146,7 +140,7 @@ impl<'a> Solution<'a> {
     /// Runs a trace, and takes it for a hang once it is much slower than any short run that ended
     /// well. That is only good enough for shrinking: the result must be confirmed by [`Self::run`].
     pub fn run_in_haste<O: Output>(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
-        let wait = Wait::AtMost(Duration::from_millis(100) + 4 * self.history().slowest);
+        let wait = Wait::AtMost(timeouts::in_haste(self.history().slowest));
         let run = self.once(&self.lanes[0], setup, entries, wait)?;
         self.with_earlier_log(&self.lanes[0], run, wait)
     }
@@ -167,20 +161,18 @@ impl<'a> Solution<'a> {
         })
     }
 
-    fn patience(&self, setup: &Setup, limits: Limits, wait: Wait) -> Patience {
-        // A third of the limit, so that a spin under both policies is confirmed within it.
-        let in_handler = self.limit / 3;
-        if wait == Wait::Fully {
-            return Patience {
-                in_handler,
-                outside: limits.time.mul_f64(0.9),
-            };
+    fn limits(&self, setup: &Setup, accesses: usize, wait: Wait) -> (Limits, Patience) {
+        let mut limits = Limits::for_accesses(self.limit, accesses);
+        let has_hung = self.history().hangs_under.contains(&setup.policy);
+        let patience = match wait {
+            Wait::Fully => Patience::full(self.limit, limits.time),
+            _ => Patience::brief(self.limit, limits.time, has_hung),
+        };
+        if let Wait::AtMost(time) = wait {
+            limits.time = limits.time.min(time);
+            limits.sleep = limits.sleep.min(time);
         }
-        let is_known = self.history().hangs_under.contains(&setup.policy);
-        Patience {
-            in_handler: in_handler.min(SUSPECT_SPIN),
-            outside: limits.time / if is_known { 30 } else { 10 },
-        }
+        (limits, patience)
     }
 
     fn once<O: Output>(
@@ -209,14 +201,11 @@ impl<'a> Solution<'a> {
         command.stdout(new_file(&stdout)?);
         command.stderr(new_file(&stderr)?);
 
-        let limits = Limits::of(self.limit).grown_for(entries.len());
-        let patience = self.patience(setup, limits, wait);
+        let (limits, patience) = self.limits(setup, entries.len(), wait);
         let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
-        let mut spins = || watch.as_mut().is_some_and(|spins| spins());
+        let spins = |program| watch.as_mut().is_some_and(|spins| spins(program));
         let start = Instant::now();
-        let too_late = || matches!(wait, Wait::AtMost(time) if start.elapsed() > time);
-        let supervisor = &build_dir.supervisor;
-        let ending = supervisor.watch(&mut command, limits, || spins() || too_late())?;
+        let ending = build_dir.supervisor.watch(&mut command, limits, spins)?;
         let elapsed = start.elapsed();
 
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
