@@ -50,7 +50,7 @@ fn examine(
         is_typed: false,
     };
     let mut solution = Solution::new(&program.template, args.timeout, args.lanes())?;
-    solution.is_probed = language == Language::C;
+    solution.is_native = language == Language::C;
     solution.policy_word = match program.says_esc {
         true => |setup| setup.policy.name().replace("clock", "esc"),
         false => |setup| setup.policy.name().into(),

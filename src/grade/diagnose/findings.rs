@@ -1,5 +1,6 @@
 //! Giving each mistake a short trace, and running the solution on it to see that it shows there.
 
+use super::budget::Budget;
 use super::candidates::{Candidate, Origin, candidates};
 use super::departure::{Departure, Judge, Symptom};
 use super::mistakes::{self, Bug, Mistake};
@@ -13,11 +14,10 @@ use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
 use crate::grade::observe::{Moment, Run};
-use crate::runner::{Ending, timeouts};
+use crate::runner::Ending;
 use crate::trace::Entry;
 use anyhow::Result;
 use std::cell::Cell;
-use std::time::Instant;
 
 /// More than this is more than a student mends before grading again.
 const MAX_UNNAMED: usize = 3;
@@ -261,6 +261,7 @@ impl Investigator<'_> {
         };
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
+        let budget = Budget::new(self.solution.is_native);
         let fails = |entries: &[Entry]| {
             if entries.len() < O::FEWEST_ACCESSES {
                 return Ok(false);
@@ -273,6 +274,7 @@ impl Investigator<'_> {
             let departure = run.departure(&candidate.background);
             let fails = departure.is_some_and(|departure| is_same(&run, &departure));
             let ending = run.ending();
+            budget.spend(entries.len(), ending);
             gave_up.set(gave_up.get() || (!fails && ending.is_some_and(Ending::is_out_of_time)));
             Ok(fails)
         };
@@ -287,12 +289,10 @@ impl Investigator<'_> {
         };
 
         let start = candidate.run.entries_through(candidate.departure.access);
-        let deadline = Instant::now() + timeouts::SHRINKING;
-        let out_of_time = || Instant::now() > deadline;
-        let small = shrink(start.clone(), fails, out_of_time)?;
+        let small = shrink(start.clone(), fails, || budget.is_spent())?;
         let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {
             Shrinking::Erratic
-        } else if small.len() > O::FEWEST_ACCESSES && (out_of_time() || gave_up.get()) {
+        } else if small.len() > O::FEWEST_ACCESSES && (budget.is_spent() || gave_up.get()) {
             Shrinking::Unfinished
         } else {
             Shrinking::Finished

@@ -5,6 +5,8 @@
 //! runs exactly. `findings` turns departures into short traces, and runs each again.
 
 #[cfg(live)]
+mod budget;
+#[cfg(live)]
 mod candidates;
 #[cfg(live)]
 mod counters;

@@ -10,16 +10,16 @@ const THOROUGH: usize = 40;
 const SHORT: usize = 12;
 
 /// Returns a trace that `fails` accepts and from which no single line can be dropped, or the
-/// smallest so far once `out_of_time` says so.
+/// smallest so far once `must_stop` says so.
 pub fn shrink(
     trace: Vec<Entry>,
     fails: impl FnMut(&[Entry]) -> Result<bool>,
-    out_of_time: impl Fn() -> bool,
+    must_stop: impl Fn() -> bool,
 ) -> Result<Vec<Entry>> {
     let mut shrinker = Shrinker {
         trace,
         fails,
-        out_of_time,
+        must_stop,
     };
     loop {
         shrinker.drop_runs()?;
@@ -36,13 +36,13 @@ pub fn shrink(
 struct Shrinker<F, T> {
     trace: Vec<Entry>,
     fails: F,
-    out_of_time: T,
+    must_stop: T,
 }
 
 impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
     /// Keeps an edit if it changes something and the trace still fails.
     fn attempt(&mut self, edit: impl FnOnce(&mut Vec<Entry>)) -> Result<bool> {
-        if (self.out_of_time)() {
+        if (self.must_stop)() {
             return Ok(false);
         }
         let mut candidate = self.trace.clone();

@@ -61,8 +61,8 @@ pub struct Solution<'a> {
     pub template: &'a Template,
     /// What to put for `{policy}`.
     pub policy_word: fn(&Setup) -> String,
-    /// Whether the probe is loaded into it. Python and Java have no use for that.
-    pub is_probed: bool,
+    /// False for Python and Java, which are slow to start and have no use for the probe.
+    pub is_native: bool,
     /// The processor time for a short trace.
     limit: Duration,
     lanes: Vec<Lane>,
@@ -85,7 +85,7 @@ impl<'a> Solution<'a> {
         Ok(Self {
             template,
             policy_word: |setup| setup.policy_number().to_string(),
-            is_probed: true,
+            is_native: true,
             limit,
             lanes,
             history: Mutex::default(),
@@ -195,7 +195,7 @@ impl<'a> Solution<'a> {
                 .command(&(self.policy_word)(setup), setup.frames, &trace_path)?;
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
         let attach = || probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES);
-        let recording = self.is_probed.then(attach).transpose()?;
+        let recording = self.is_native.then(attach).transpose()?;
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| build_dir.path(name));
         command.stdin(Stdio::null());
         command.stdout(new_file(&stdout)?);
