@@ -3,6 +3,7 @@
 use super::BuildDir;
 use super::process::processor_time;
 use super::timeouts::{FOLLOWING_A_LOOP, Patience};
+use super::usage::descends_from;
 use anyhow::{Context, Result};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -196,12 +197,13 @@ impl Recording {
         // What the program was at, and how much time it had used when it was first seen there.
         let mut since = None;
         let mut asked = false;
-        move |_| {
+        move |program| {
             let Some(header) = self.header() else {
                 return false;
             };
+            // The solution can overwrite the record, so the id may be a stranger's.
             let pid = header.pid as libc::pid_t;
-            let Some(now) = processor_time(pid) else {
+            let Some(now) = processor_time(pid).filter(|_| descends_from(pid, program)) else {
                 return false;
             };
             let place = (pid, header.fault_count, header.in_handler);
@@ -289,4 +291,36 @@ fn put_in_front(command: &mut Command, name: &str, ours: &str) {
 fn ask_for_loop(pid: libc::pid_t) -> bool {
     // SAFETY: `kill` takes only integers.
     unsafe { libc::kill(pid, libc::SIGXCPU) == 0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::time::Duration;
+
+    #[test]
+    fn only_the_watched_program_is_stopped_whatever_its_record_says() {
+        let spin = ["-c", "ulimit -c 0; ulimit -t 20; while :; do :; done"];
+        let mut spinner = Command::new("sh").args(spin).spawn().unwrap();
+        let mut other = Command::new("sleep").arg("20").spawn().unwrap();
+        let file = tempfile::tempfile().unwrap();
+        file.set_len(FAULTS_START).unwrap();
+        let id = u64::from(spinner.id()).to_ne_bytes();
+        file.write_all_at(&id, 8 * 4).unwrap();
+        let recording = Recording(file);
+        let mut watch = recording.spin_watch(Patience::full(Duration::ZERO, Duration::ZERO));
+        let mut survives_watch_of = |program: u32, looks: usize| {
+            (0..looks).all(|_| {
+                watch(program as libc::pid_t);
+                std::thread::sleep(Duration::from_millis(20));
+                spinner.try_wait().unwrap().is_none()
+            })
+        };
+        let survived = survives_watch_of(other.id(), 10);
+        let stopped = !survives_watch_of(u64::from_ne_bytes(id) as u32, 500);
+        for child in [&mut spinner, &mut other] {
+            child.kill().and_then(|()| child.wait()).unwrap();
+        }
+        assert_eq!((survived, stopped), (true, true));
+    }
 }

@@ -77,6 +77,11 @@ pub fn children() -> Vec<pid_t> {
     ours.map(|child| child.id).collect()
 }
 
+/// Whether the process is `ancestor`, or one that it has started, however indirectly.
+pub fn descends_from(id: pid_t, ancestor: pid_t) -> bool {
+    id == ancestor || Process::with_id(id).is_some_and(|it| descends_from(it.parent, ancestor))
+}
+
 /// A program that leads a process group, the rest of that group, and all their descendants.
 pub fn family(leader: pid_t) -> Vec<Process> {
     let (mut family, mut others): (Vec<_>, Vec<_>) = listed_in("/proc")
