@@ -116,13 +116,18 @@ impl Exam<'_> {
         solution: &Solution,
         results: &mut Results<O>,
     ) -> Result<Vec<JudgedRun<O>>> {
-        let batch = Batch::new(solution, &self.cases, self.driver_rows);
+        let batch = |cases| Batch {
+            solution,
+            cases,
+            most_faults: Some(self.driver_rows),
+        };
         if self.is_typed {
-            blame_command(solution, &batch.start(FIRST_RUNS)?)?;
+            let first = batch(&self.cases[..FIRST_RUNS]).run::<O>()?;
+            blame_command(solution, &Vec::from_iter(first.into_iter().flatten()))?;
         }
         let mut judged = Vec::new();
         let mut samples_left = 0;
-        for (case, run) in self.cases.iter().zip(batch.finish()?) {
+        for (case, run) in self.cases.iter().zip(batch(&self.cases).run()?) {
             let is_sample = case.is_sample;
             samples_left += usize::from(is_sample && run.is_none());
             judged.extend(run.map(|run| JudgedRun { run, is_sample }));

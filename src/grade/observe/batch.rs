@@ -6,7 +6,8 @@ use crate::engine::Kind;
 use crate::grade::exam::Case;
 use crate::runner::Ending;
 use anyhow::Result;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
+use std::thread::Builder;
 
 /// After this many runs have hung or been stopped, more would cost time and show nothing new. The
 /// policy then gets no more of the exam, but still gets its samples.
@@ -18,132 +19,157 @@ const MAX_SLOW_FAILURES: usize = 2;
 /// The calls of a longer run would fill the memory. A finding's trace is run again, and has them.
 const MAX_TRACE_WITH_CALLS: usize = 5000;
 
-/// The runs of a list of cases, which the lanes fill in.
-pub struct Batch<'a, O> {
-    solution: &'a Solution<'a>,
-    cases: &'a [Case],
-    /// How many rows the driver holds.
-    driver_rows: usize,
-    progress: Mutex<Progress<O>>,
+/// What a run showed that bears on the later cases of its policy.
+#[derive(Clone, Copy)]
+struct Lesson {
+    policy: Kind,
+    ending: Option<Ending>,
+    faults_per_access: usize,
 }
 
-struct Progress<O> {
-    /// One for each case that has been handed out. It stays `None` if the case is passed over.
-    runs: Vec<Option<Run<O>>>,
-    /// How each run that failed ended.
-    endings: Vec<(Kind, Ending)>,
-    /// For each run that logged more than one row for each access, how many.
-    crowded_logs: Vec<(Kind, usize)>,
-}
-
-impl<O> Progress<O> {
-    fn passes_over(&self, case: &Case) -> bool {
-        let count = |wanted: fn(Ending) -> bool| {
-            let is_counted = |it: &&(Kind, Ending)| it.0 == case.setup.policy && wanted(it.1);
-            self.endings.iter().filter(is_counted).count()
-        };
-        if case.is_sample {
-            return count(Ending::is_slow) >= MAX_SLOW_FAILURES;
-        }
-        count(Ending::is_slow) > 0
-            || count(|it| matches!(it, Ending::Spin | Ending::EndlessOutput)) >= MAX_HANGS
-            || count(|_| true) >= MAX_FAILURES
-    }
-
-    /// The most rows that the solution has logged for each access under a policy, if that is more
-    /// than one.
-    fn rows_per_access(&self, policy: Kind) -> Option<usize> {
-        let under_policy = self.crowded_logs.iter().filter(|it| it.0 == policy);
-        under_policy.map(|it| it.1).max()
-    }
-}
-
-impl<'a, O: Output> Batch<'a, O> {
-    pub fn new(solution: &'a Solution<'a>, cases: &'a [Case], driver_rows: usize) -> Self {
-        let progress = Progress {
-            runs: Vec::new(),
-            endings: Vec::new(),
-            crowded_logs: Vec::new(),
-        };
+impl Lesson {
+    fn of<O: Output>(run: &Run<O>) -> Self {
         Self {
-            solution,
-            cases,
-            driver_rows,
-            progress: Mutex::new(progress),
+            policy: run.setup.policy,
+            ending: run.ending(),
+            faults_per_access: run.log.faults().div_ceil(run.trace.len().max(1)),
         }
     }
+}
 
-    fn progress(&self) -> MutexGuard<'_, Progress<O>> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+/// How many of a case's accesses to run after these lessons. `None` if the case is passed over.
+fn accesses_to_run(case: &Case, lessons: &[Lesson], most_faults: Option<usize>) -> Option<usize> {
+    let lessons = || lessons.iter().filter(|it| it.policy == case.setup.policy);
+    let count =
+        |wanted: fn(Ending) -> bool| lessons().filter(|it| it.ending.is_some_and(wanted)).count();
+    if case.is_sample {
+        return (count(Ending::is_slow) < MAX_SLOW_FAILURES).then_some(case.entries.len());
+    }
+    let is_hopeless = count(Ending::is_slow) > 0
+        || count(|it| matches!(it, Ending::Spin | Ending::EndlessOutput)) >= MAX_HANGS
+        || count(|_| true) >= MAX_FAILURES;
+    // A solution that logs too much must not be made to overflow the driver, and then be blamed for
+    // that.
+    let room = match (most_faults, lessons().map(|it| it.faults_per_access).max()) {
+        (Some(most), Some(per_access @ 2..)) => most / per_access,
+        _ => usize::MAX,
+    };
+    (!is_hopeless).then_some(case.entries.len().min(room))
+}
+
+/// A list of cases for one solution.
+pub struct Batch<'a> {
+    pub solution: &'a Solution<'a>,
+    pub cases: &'a [Case],
+    /// How many faults the driver has room to log, if there is a limit.
+    pub most_faults: Option<usize>,
+}
+
+/// A run of the first so many accesses of a case.
+type Attempt<O> = (usize, Run<O>);
+
+impl Batch<'_> {
+    /// Gives a run for each case, unless it was passed over. They are the runs that one lane would
+    /// have made, so the number of lanes changes only the time.
+    pub fn run<O: Output>(&self) -> Result<Vec<Option<Run<O>>>> {
+        let (mut runs, mut lessons) = (Vec::new(), Vec::new());
+        for (case, attempt) in self.cases.iter().zip(self.attempt_all()?) {
+            let run = match (accesses_to_run(case, &lessons, self.most_faults), attempt) {
+                (None, _) => None,
+                (Some(due), Some((made, run))) if made == due => Some(run),
+                (Some(due), _) => Some(self.run_case(0, case, due)?),
+            };
+            lessons.extend(run.as_ref().map(Lesson::of));
+            runs.push(run);
+        }
+        Ok(runs)
     }
 
-    /// Runs the first few cases, and gives a copy of their runs.
-    pub fn start(&self, count: usize) -> Result<Vec<Run<O>>> {
-        self.work(0, count)?;
-        Ok(self.progress().runs.iter().flatten().cloned().collect())
-    }
-
-    /// Runs the cases that are left. Gives a run for each case, unless it was passed over.
-    pub fn finish(self) -> Result<Vec<Option<Run<O>>>> {
+    /// Each lane takes the next case, and goes by the runs that have ended by then.
+    fn attempt_all<O: Output>(&self) -> Result<Vec<Option<Attempt<O>>>> {
+        let progress = Mutex::new((Vec::new(), Vec::new()));
+        let progress = || progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let next_case = || {
+            let (attempts, lessons) = &mut *progress();
+            let case = self.cases.get(attempts.len())?;
+            attempts.push(None);
+            let accesses = accesses_to_run(case, lessons, self.most_faults);
+            Some((attempts.len() - 1, accesses))
+        };
+        let work = |lane: usize| -> Result<()> {
+            while let Some((index, accesses)) = next_case() {
+                let Some(accesses) = accesses else { continue };
+                let run = self.run_case(lane, &self.cases[index], accesses)?;
+                let (attempts, lessons) = &mut *progress();
+                lessons.push(Lesson::of(&run));
+                attempts[index] = Some((accesses, run));
+            }
+            Ok(())
+        };
         std::thread::scope(|scope| {
             // Where no thread can be started, the first lane does all the work.
-            let batch = &self;
-            let start = |lane| {
-                let work = move || batch.work(lane, usize::MAX);
-                std::thread::Builder::new().spawn_scoped(scope, work).ok()
-            };
+            let start = |lane| Builder::new().spawn_scoped(scope, move || work(lane)).ok();
             let others: Vec<_> = (1..self.solution.lanes()).filter_map(start).collect();
-            let mut result = self.work(0, usize::MAX);
+            let mut result = work(0);
             for other in others {
-                result = result.and(other.join().expect("Batch::finish: a lane panicked"));
+                result = result.and(other.join().expect("Batch::attempt_all: a lane panicked"));
             }
             result
         })?;
-        Ok(std::mem::take(&mut self.progress().runs))
+        Ok(std::mem::take(&mut progress().0))
     }
 
-    /// Takes up to `most` cases, one after another.
-    fn work(&self, lane: usize, most: usize) -> Result<()> {
-        for _ in 0..most {
-            let Some((index, len)) = self.next_case() else {
-                break;
-            };
-            let Case { setup, entries, .. } = &self.cases[index];
-            let mut run: Run<O> = self.solution.run(lane, setup, &entries[..len])?;
-            if len > MAX_TRACE_WITH_CALLS {
-                run.calls = None;
-            }
+    fn run_case<O: Output>(&self, lane: usize, case: &Case, accesses: usize) -> Result<Run<O>> {
+        let entries = &case.entries[..accesses];
+        let mut run = self.solution.run(lane, &case.setup, entries)?;
+        run.calls.take_if(|_| accesses > MAX_TRACE_WITH_CALLS);
+        Ok(run)
+    }
+}
 
-            let mut progress = self.progress();
-            if let Some(failure) = &run.failure {
-                progress.endings.push((setup.policy, failure.ending));
-            }
-            let rows_per_access = run.log.faults().div_ceil(run.trace.len().max(1));
-            if rows_per_access > 1 {
-                progress.crowded_logs.push((setup.policy, rows_per_access));
-            }
-            progress.runs[index] = Some(run);
-        }
-        Ok(())
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::course::{Edition, Setup};
+    use crate::engine::{Access, Offset};
+    use crate::trace::Entry;
+
+    /// For a sample and for a case of the exam, each of 900 accesses under FIFO.
+    fn after(
+        count: usize,
+        policy: Kind,
+        ending: Option<Ending>,
+        faults: usize,
+    ) -> [Option<usize>; 2] {
+        let lesson = Lesson {
+            policy,
+            ending,
+            faults_per_access: faults,
+        };
+        let entries = vec![Entry::new(0, Offset(0), Access::Read); 900];
+        [true, false].map(|is_sample| {
+            let case = Case {
+                is_sample,
+                ..Case::new(Setup::course(Kind::Fifo, Edition::Y2020), entries.clone())
+            };
+            accesses_to_run(&case, &vec![lesson; count], Some(1000))
+        })
     }
 
-    /// The next case to run, and how many of its accesses.
-    fn next_case(&self) -> Option<(usize, usize)> {
-        let mut progress = self.progress();
-        loop {
-            let index = progress.runs.len();
-            let case = self.cases.get(index)?;
-            progress.runs.push(None);
-            if progress.passes_over(case) {
-                continue;
-            }
-            // A solution that logs too much must not be made to overflow the driver, and then be
-            // blamed for that.
-            let room = match progress.rows_per_access(case.setup.policy) {
-                Some(rows) if !case.is_sample => self.driver_rows / rows,
-                _ => usize::MAX,
-            };
-            return Some((index, case.entries.len().min(room)));
-        }
+    #[test]
+    fn a_policy_that_keeps_failing_loses_its_exam_before_its_samples() {
+        let all = Some(900);
+        let fifo = |count, ending| after(count, Kind::Fifo, Some(ending), 1);
+        assert_eq!(fifo(31, Ending::NoLog), [all, all]);
+        assert_eq!(fifo(32, Ending::NoLog), [all, None]);
+        assert_eq!(fifo(8, Ending::Spin), [all, None]);
+        assert_eq!(fifo(1, Ending::OutOfMemory), [all, None]);
+        assert_eq!(fifo(2, Ending::OutOfMemory), [None, None]);
+        assert_eq!(after(99, Kind::Lru, Some(Ending::Overslept), 1), [all, all]);
+    }
+
+    #[test]
+    fn the_exam_is_cut_to_what_the_driver_can_log() {
+        assert_eq!(after(1, Kind::Fifo, None, 4), [Some(900), Some(250)]);
     }
 }

@@ -17,9 +17,6 @@ use std::process::Stdio;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// One for each run that may go on at a time. They are short, as the course's drivers keep names
-/// in small buffers.
-const TRACE_NAMES: [&str; 2] = ["trace", "trace2"];
 /// A trace up to this long takes about as long as starting the program does.
 pub const SHORT_TRACE: usize = 1000;
 
@@ -38,7 +35,8 @@ enum Wait {
 struct Lane {
     build_dir: BuildDir,
     probe: Probe,
-    trace_name: &'static str,
+    /// A log may be named after it. It is short, as drivers keep names in small buffers.
+    trace_name: String,
 }
 
 /// What the runs so far have shown.
@@ -73,7 +71,11 @@ impl<'a> Solution<'a> {
     /// `at_once` is how many runs may go on at a time without getting in each other's way.
     pub fn new(template: &'a Template, limit: Duration, at_once: usize) -> Result<Self> {
         let mut lanes = Vec::new();
-        for trace_name in TRACE_NAMES.into_iter().take(at_once) {
+        for number in 1..=at_once {
+            let trace_name = match number {
+                1 => "trace".into(),
+                _ => format!("trace{number}"),
+            };
             let build_dir = BuildDir::new()?;
             let probe = Probe::new(&build_dir)?;
             lanes.push(Lane {
@@ -186,7 +188,7 @@ impl<'a> Solution<'a> {
             build_dir, probe, ..
         } = lane;
         let trace = O::trace(entries);
-        let trace_path = build_dir.path(lane.trace_name);
+        let trace_path = build_dir.path(&lane.trace_name);
         let written =
             new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
         written.with_context(|| format!("cannot write {}", trace_path.display()))?;
