@@ -40,7 +40,7 @@ compile_error!(
 mod abi;
 #[cfg(live)]
 mod api;
-mod course;
+mod courses;
 mod engine;
 #[cfg(live)]
 mod pager;

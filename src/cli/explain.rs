@@ -4,7 +4,7 @@ use super::args::{CourseArgs, RefsArg};
 use super::check::{judge, mistake};
 use super::log::warn_of_driver;
 use super::output::{self, Out};
-use crate::course::{Player, Setup};
+use crate::courses::cse473::{Player, Setup};
 use crate::engine::{Frame, Totals};
 use crate::grade::{Checked, MAX_LINES, Mistake};
 use crate::report::grid::Grid;

@@ -2,7 +2,7 @@
 
 use super::args::CourseArgs;
 use super::output::{self, Out};
-use crate::course::{DRIVER_PAGES, Driver, Edition, Player, log};
+use crate::courses::cse473::{DRIVER_PAGES, Driver, Edition, Player, log};
 use crate::engine::Totals;
 use crate::grade::warnings;
 use crate::trace::Reader;

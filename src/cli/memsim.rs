@@ -2,7 +2,7 @@
 
 use super::args::{policy_names, seeded};
 use super::output::{self, Out};
-use crate::course::memsim::{self, Style};
+use crate::courses::memsim::format::{self, Style};
 use crate::engine::{Kind, Outcome, Totals, unobserved};
 use crate::sim::{MAX_FRAMES, Machine};
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader};
@@ -129,7 +129,7 @@ fn narrate(
         .evicted
         .map(|it| (machine.name(it.page).page, it.write_back));
     let touch = entry.touch;
-    for (event, page) in memsim::events(touch.page, touch.access, outcome.loaded(), victim) {
+    for (event, page) in format::events(touch.page, touch.access, outcome.loaded(), victim) {
         style.write_event(out, event, page)?;
     }
     Ok(())
@@ -147,7 +147,7 @@ fn summarise(
         style.write_total(out, total, &count.to_string())?;
     }
     let rate = style.rate(totals.loads, totals.references);
-    style.write_total(out, memsim::RATE, &rate)?;
+    style.write_total(out, format::RATE, &rate)?;
     if style == Style::Extended {
         writeln!(out, "{:<28} {seed:10}", "seed:")?;
     }

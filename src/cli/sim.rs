@@ -2,7 +2,7 @@
 
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
 use super::output;
-use crate::course::{Edition, Setup};
+use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Kind, Options};
 use crate::report::grid::Grid;
 use crate::report::{plot, table};

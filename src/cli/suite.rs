@@ -1,7 +1,7 @@
 //! `pagelab suite`.
 
 use super::{args, output};
-use crate::course::{DRIVER_POLICIES, Edition, Setup, log, samples};
+use crate::courses::cse473::{DRIVER_POLICIES, Edition, Setup, log, samples};
 use crate::grade::suite::suite;
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};

@@ -1,8 +1,8 @@
 //! `pagelab verify`.
 
 use super::{args, output};
-use crate::course::Edition;
-use crate::course::folder::Folder;
+use crate::courses::cse473::Edition;
+use crate::courses::cse473::folder::Folder;
 use crate::grade::submission::Found;
 use crate::grade::verify::{Outcome, Verifier};
 use crate::runner::{BuildDir, is_program, link};

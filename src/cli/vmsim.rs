@@ -3,7 +3,7 @@
 
 use super::args::{self, seeded};
 use super::output::{self, Out};
-use crate::course::vmsim::{Edition, InvalidAddress, Line, Lock, MAX_COUNT, State, next_line};
+use crate::courses::vmsim::{Edition, InvalidAddress, Line, Lock, MAX_COUNT, State, next_line};
 use crate::engine::Kind;
 use crate::sim::Machine;
 use crate::trace::Lines;

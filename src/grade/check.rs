@@ -5,7 +5,7 @@ use super::diagnose::scene::Scene;
 use super::diagnose::witness::witness;
 use super::diagnose::{Departure, Judge, Symptom, proof};
 use super::observe::Run;
-use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row, Setup};
+use crate::courses::cse473::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row, Setup};
 use crate::trace::{Format, Reader, Trace};
 use anyhow::Result;
 

@@ -4,7 +4,7 @@ use super::MAX_OUTPUT_LINES;
 use super::observe::Output;
 use super::observe::memsim::MemsimOutput;
 use super::vmsim::VmsimOutput;
-use crate::course::log::{Log, LogRemark, Untidiness};
+use crate::courses::cse473::log::{Log, LogRemark, Untidiness};
 use crate::trace::{Format, Lines, Reader};
 use anyhow::{Result, bail, ensure};
 

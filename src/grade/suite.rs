@@ -5,7 +5,7 @@ use super::diagnose::proof;
 use super::diagnose::shrink::shrink;
 use super::exam::random::{RANDOM_LEN, crowded, ever_longer, every_page};
 use super::observe::Run;
-use crate::course::{DRIVER_FRAMES, Edition, Setup};
+use crate::courses::cse473::{DRIVER_FRAMES, Edition, Setup};
 use crate::engine::Kind;
 use crate::trace::Entry;
 use crate::trace::generate::Random;

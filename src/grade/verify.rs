@@ -2,9 +2,9 @@
 
 use super::expected::{closest, diff, tidy_lines};
 use super::observe::ending::last_errors;
-use crate::course::folder::file_name;
-use crate::course::samples::{Sample, Settings};
-use crate::course::{Driver, Edition};
+use crate::courses::cse473::samples::{Sample, Settings};
+use crate::courses::cse473::{Driver, Edition};
+use crate::runner::files::file_name;
 use crate::runner::link::Linker;
 use crate::runner::timeouts::OWN_LIBRARY;
 use crate::runner::{BuildDir, Ending, Limits, Ran};

@@ -1,8 +1,8 @@
 //! Judging vmsim's output, in either edition, line by line against our own.
 
 use super::MAX_LINES;
-use crate::course::vmsim::{self, Edition, InvalidAddress, Line, State};
-use crate::course::{Player, Setup, Turn};
+use crate::courses::cse473::{Player, Setup, Turn};
+use crate::courses::vmsim::{self, Edition, InvalidAddress, Line, State};
 use crate::sim::Machine;
 use crate::trace::{Entry, Lines, shown};
 use anyhow::{Result, ensure};

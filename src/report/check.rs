@@ -1,8 +1,8 @@
 //! What `check` says of a log, as text and as JSON.
 
 use super::narrate::{self, count};
-use crate::course::log::{LogRemark, Untidiness, cells};
-use crate::course::{Row, Setup};
+use crate::courses::cse473::log::{LogRemark, Untidiness, cells};
+use crate::courses::cse473::{Row, Setup};
 use crate::grade::check::{Checked, Comparison, Diagnosis, Difference};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};

@@ -6,14 +6,15 @@
 use super::check;
 use super::grid::Grid;
 use super::narrate::{self, History};
-use crate::course::log::cells;
-use crate::course::{DRIVER_PAGES, Player, Setup, Slot, folder};
+use crate::courses::cse473::log::cells;
+use crate::courses::cse473::{DRIVER_PAGES, Player, Setup, Slot};
 use crate::engine::Frame;
 use crate::grade::Comparison;
 use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
+use std::path::Path;
 
 pub const MAX_ACCESSES: usize = 20_000;
 /// More than this do not fit on a dial that can be read.
@@ -114,7 +115,12 @@ impl<'a> Script<'a> {
 
 /// The page may be passed on, so it does not say where on the machine a file was.
 fn file_name(path: &str) -> String {
-    shown(folder::file_name(path.as_ref()).as_bytes())
+    shown(
+        Path::new(path)
+            .file_name()
+            .unwrap_or_default()
+            .as_encoded_bytes(),
+    )
 }
 
 fn comparison((verdict, mistakes): (&Comparison, Vec<String>)) -> Value {

@@ -4,9 +4,9 @@
 use super::check::{self, CheckRecord, DifferenceRecord, indented};
 use super::html;
 use super::narrate::{self, count};
-use crate::course::log::LogRemark;
-use crate::course::memsim::{EVENTS, Event, LABELS, RATE, READS, Style};
-use crate::course::{Edition, Player, Setup, Turn};
+use crate::courses::cse473::log::LogRemark;
+use crate::courses::cse473::{Edition, Player, Setup, Turn};
+use crate::courses::memsim::format::{EVENTS, Event, LABELS, RATE, READS, Style};
 use crate::engine::{Access, Kind};
 use crate::grade::Mistake;
 use crate::grade::check::Diagnosis;

@@ -4,7 +4,8 @@ mod history;
 
 pub use history::History;
 
-use crate::course::{Move, Row, Setup, Slot, Turn};
+use crate::courses::cse473::log::cells;
+use crate::courses::cse473::{Move, Row, Setup, Slot, Turn};
 use crate::engine::{Access, Fault, Frame, Kind, Options, Ties, Variant};
 use crate::trace::{Entry, Notation};
 
@@ -210,7 +211,7 @@ pub fn story_with(
 }
 
 pub fn row(setup: &Setup, row: &Row) -> String {
-    let [code, page, evicted, write_back, address] = crate::course::log::cells(row);
+    let [code, page, evicted, write_back, address] = cells(row);
     format!(
         "{} {code}, page {page}, evicted {evicted}, write-back {write_back}, address {address}",
         code_name(setup)

@@ -3,9 +3,9 @@
 use super::check::{self, CheckRecord, DifferenceRecord, indented};
 use super::memsim::story;
 use super::narrate::{self, count};
-use crate::course::Setup;
-use crate::course::log::LogRemark;
-use crate::course::vmsim::Edition;
+use crate::courses::cse473::Setup;
+use crate::courses::cse473::log::LogRemark;
+use crate::courses::vmsim::Edition;
 use crate::grade::check::Diagnosis;
 use crate::grade::vmsim::{LineKind, OutputLine, VmsimOutput, WrongLine, judge};
 use crate::trace::Lines;

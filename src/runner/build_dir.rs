@@ -1,9 +1,10 @@
 //! A scratch folder, and running compilers and drivers in it.
 
 use super::built::Built;
+use super::files::entries;
 use super::{Ending, Limits, Supervisor, machine, timeouts};
-use crate::course::Driver;
-use crate::course::samples::Settings;
+use crate::courses::cse473::Driver;
+use crate::courses::cse473::samples::Settings;
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
@@ -162,7 +163,7 @@ impl BuildDir {
         let ending = self.supervisor.watch(command, limits, |_| false)?;
         let written = [folder, filed]
             .into_iter()
-            .flat_map(|folder| crate::course::folder::entries(&folder));
+            .flat_map(|folder| entries(&folder));
         Ok(Ran {
             ending,
             stderr,

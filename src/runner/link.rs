@@ -1,7 +1,7 @@
 //! Finding our libraries, and linking a course's driver or test program with one.
 
 use super::BuildDir;
-use crate::course::Edition;
+use crate::courses::cse473::Edition;
 use anyhow::{Result, anyhow, ensure};
 use std::path::{Path, PathBuf};
 

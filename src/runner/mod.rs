@@ -9,6 +9,7 @@ mod clone3;
 mod compilers;
 pub mod copy;
 mod ending;
+pub mod files;
 #[allow(unsafe_code)]
 mod interrupts;
 #[allow(unsafe_code)]

@@ -2,14 +2,14 @@
 
 use super::comparison::comparison;
 use super::settings::Settings;
-use crate::course::Setup;
-use crate::course::log::{self, Log};
+use crate::courses::cse473::Setup;
+use crate::courses::cse473::log::{self, Log};
 use crate::engine::Kind;
 use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run, warnings};
-use crate::report::check::CheckRecord;
+use crate::report::check::{self, CheckRecord};
 use crate::report::narrate::count;
-use crate::report::{check, html, memsim, vmsim};
+use crate::report::{html, memsim, vmsim};
 use crate::trace::{Lines, Notation, Reader, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};

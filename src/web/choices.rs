@@ -1,6 +1,6 @@
 //! What the form offers.
 
-use crate::course::{Edition, Setup, YEARS, log};
+use crate::courses::cse473::{Edition, Setup, YEARS, log};
 use crate::engine::{Kind, Variant};
 use crate::trace::{Format, Lines, Trace};
 use clap::ValueEnum;

@@ -1,6 +1,6 @@
 //! Several policies side by side: their totals, their grids, and their faults against frames.
 
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 use crate::engine::Kind;
 use crate::report::grid::Grid;
 use crate::report::narrate;

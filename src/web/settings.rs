@@ -1,6 +1,6 @@
 //! The form's values, checked.
 
-use crate::course::{Edition, Setup};
+use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Kind, Options, Ties};
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Reading, page_size};
 use anyhow::{Context, Result, anyhow, ensure};

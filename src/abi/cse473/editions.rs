@@ -2,7 +2,7 @@
 //! The safety rule of every one is that of `mm_init`.
 
 use super::{Arguments, init, int_fields, logging, pagelab_host_logger, rows};
-use crate::course::Edition;
+use crate::courses::cse473::Edition;
 use crate::pager::{Event, Hooks, Lock};
 use crate::sys::refuse;
 use crate::table::Table;

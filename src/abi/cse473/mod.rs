@@ -4,7 +4,7 @@
 mod editions;
 mod y2020;
 
-use crate::course::{Edition, Row};
+use crate::courses::cse473::{Edition, Row};
 use crate::pager::{self, Backing, Event, Handle, Hooks, Lock, Spec};
 use crate::sys::{SYSTEM_PAGE, complain, refuse};
 use core::ffi::{c_int, c_uint, c_void};

@@ -1,7 +1,7 @@
 //! The 2020 edition, which is the one in the handout. `include/473_mm.h` is generated from this file.
 
 use super::Arguments;
-use crate::course::Edition;
+use crate::courses::cse473::Edition;
 use core::ffi::{c_int, c_void};
 
 /// Starts managing the `vm_size` bytes at `vm` as pages of `page_size` bytes, at most `n_frames` of

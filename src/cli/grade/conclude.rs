@@ -3,7 +3,7 @@
 use super::class::Report;
 use super::options::Args;
 use crate::cli::output;
-use crate::course::log::Log;
+use crate::courses::cse473::log::Log;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::BuildFailure;

@@ -4,7 +4,7 @@ use super::conclude::{conclude, does_not_build};
 use super::options::Args;
 use super::samples;
 use crate::cli::output;
-use crate::course::memsim;
+use crate::courses::memsim::format;
 use crate::grade::exam::{self, Coverage};
 use crate::grade::examine::Exam;
 use crate::grade::observe::memsim::MemsimOutput;
@@ -35,9 +35,9 @@ fn examine(
 ) -> Result<Results<MemsimOutput>> {
     let policies = args
         .policy
-        .map_or(memsim::POLICIES.into(), |policy| vec![policy]);
+        .map_or(format::POLICIES.into(), |policy| vec![policy]);
     ensure!(
-        memsim::POLICIES.contains(&policies[0]),
+        format::POLICIES.contains(&policies[0]),
         "--policy: for memsim it must be lru, clock or rand"
     );
     let mut cases = samples::cases(program.samples, &policies);

@@ -3,7 +3,8 @@
 use super::class::Style;
 use crate::cli::args;
 use crate::cli::check::Judging;
-use crate::course::{DRIVER_POLICIES, Edition, memsim};
+use crate::courses::cse473::{DRIVER_POLICIES, Edition};
+use crate::courses::memsim::format;
 use crate::engine::Kind;
 use crate::runner::timeouts::RUN_SECONDS;
 use std::ffi::OsString;
@@ -75,7 +76,7 @@ pub struct Args {
 }
 
 fn course_policy(text: &str) -> Result<Kind, String> {
-    let is_graded = |kind: &Kind| DRIVER_POLICIES.contains(kind) || memsim::POLICIES.contains(kind);
+    let is_graded = |kind: &Kind| DRIVER_POLICIES.contains(kind) || format::POLICIES.contains(kind);
     let policy = args::policy(text).ok().filter(is_graded);
     policy.ok_or("it must be 1 (fifo) or 2 (third-chance), or for memsim lru, clock or rand".into())
 }

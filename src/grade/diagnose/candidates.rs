@@ -8,7 +8,7 @@ use super::mistakes::{self, Bug};
 use super::policy::PolicyDiagnosis;
 use super::proof;
 use super::protections::{self, WrongProtection};
-use crate::course::DRIVER_FRAMES;
+use crate::courses::cse473::DRIVER_FRAMES;
 use crate::grade::observe::{Moment, Run};
 use crate::runner::Ending;
 

@@ -5,7 +5,7 @@
 //! one signal more than the later years allow.
 
 use super::departure::{Departure, Expected, Judge, Symptom};
-use crate::course::{Driver, Row, Setup};
+use crate::courses::cse473::{Driver, Row, Setup};
 use crate::engine::{Access, Kind};
 use crate::grade::observe::Run;
 use crate::grade::observe::counters::{Counters, Counts, Details};

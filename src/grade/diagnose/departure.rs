@@ -1,6 +1,6 @@
 //! The place where a run first differs from what was expected of it.
 
-use crate::course::{DRIVER_FRAMES, Row, Setup};
+use crate::courses::cse473::{DRIVER_FRAMES, Row, Setup};
 use crate::grade::observe::{Output, Run};
 use crate::trace::Entry;
 use arrayvec::ArrayVec;

@@ -9,7 +9,7 @@ use super::protections::{self, WrongProtection};
 use super::replay::Beyond;
 use super::shrink::shrink;
 use super::witness::witness;
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};

@@ -2,8 +2,8 @@
 
 use super::departure::{Departure, Expected, Judge, Symptom};
 use super::mistakes;
-use crate::course::memsim::{self, EVENTS, Event, FRAMES, RATE, READS, Style, WRITES};
-use crate::course::{Player, Row, Setup};
+use crate::courses::cse473::{Player, Row, Setup};
+use crate::courses::memsim::format::{self, EVENTS, Event, FRAMES, RATE, READS, Style, WRITES};
 use crate::engine::{Access, Kind};
 use crate::grade::observe::Run;
 use crate::grade::observe::memsim::{EventLine, MemsimOutput, Total};
@@ -24,7 +24,7 @@ fn load(rows: &[Row]) -> Option<&Row> {
 pub fn events_of(entry: &Entry, rows: &[Row]) -> impl Iterator<Item = (Event, u64)> + use<> {
     let load = load(rows);
     let victim = load.and_then(|row| Some((row.evicted.try_into().ok()?, row.write_back == 1)));
-    memsim::events(entry.touch.page, entry.touch.access, load.is_some(), victim).into_iter()
+    format::events(entry.touch.page, entry.touch.access, load.is_some(), victim).into_iter()
 }
 
 /// The four counts of a run with these steps.

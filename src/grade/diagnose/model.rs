@@ -4,7 +4,7 @@
 //! right, only which mistakes would give a wrong one.
 
 use super::departure::Expected;
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 use crate::engine::{Access, Eviction, Fault, Frame, Kind, Outcome, Page, Protection};
 use crate::trace::Entry;
 

@@ -3,7 +3,7 @@
 use super::departure::{Judge, Symptom};
 use super::mistakes::{self, Bug, Mistake};
 use super::proof;
-use crate::course::Player;
+use crate::courses::cse473::Player;
 use crate::engine::{Access, Offset};
 use crate::grade::observe::Run;
 use crate::trace::Entry;

@@ -6,7 +6,7 @@
 use super::departure::Judge;
 use super::mistakes::{self, Bug};
 use super::model::Model;
-use crate::course::{DRIVER_FRAMES, Setup};
+use crate::courses::cse473::{DRIVER_FRAMES, Setup};
 use crate::engine::Kind;
 use crate::grade::exam::random::crowded;
 use crate::grade::observe::Run;

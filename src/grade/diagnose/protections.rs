@@ -6,7 +6,7 @@
 use super::departure::{Departure, Symptom};
 use super::mistakes::{self, Bug};
 use super::model::Model;
-use crate::course::DRIVER_PAGES;
+use crate::courses::cse473::DRIVER_PAGES;
 use crate::engine::{Access, Protection};
 use crate::grade::observe::{Moment, ProtectCall, Run};
 use crate::runner::Ending;

@@ -2,7 +2,7 @@
 
 use super::departure::{Departure, Expected, Judge, Symptom};
 use super::mistakes::{self, Bug};
-use crate::course::{Player, Setup};
+use crate::courses::cse473::{Player, Setup};
 use crate::grade::observe::Run;
 use crate::trace::{Entry, Trace};
 use anyhow::Result;

@@ -5,8 +5,8 @@
 
 use super::departure::{Departure, Expected, Judge, Symptom};
 use super::mistakes;
-use crate::course::log::Log;
-use crate::course::{Row, Setup};
+use crate::courses::cse473::log::Log;
+use crate::courses::cse473::{Row, Setup};
 use crate::engine::Access;
 use crate::grade::observe::Run;
 use crate::trace::Entry;

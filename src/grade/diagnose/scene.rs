@@ -1,6 +1,6 @@
 //! One access under the rules, with the frames just before it.
 
-use crate::course::{Player, Setup, Slot, Turn};
+use crate::courses::cse473::{Player, Setup, Slot, Turn};
 use crate::engine::Frame;
 use crate::trace::Trace;
 use anyhow::Result;

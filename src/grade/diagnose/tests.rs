@@ -1,8 +1,8 @@
 use super::mistakes::Bug;
 use super::model::{Model, Twist};
 use super::{Judge, Symptom, proof};
-use crate::course::log::Log;
-use crate::course::{Edition, Row, Setup};
+use crate::courses::cse473::log::Log;
+use crate::courses::cse473::{Edition, Row, Setup};
 use crate::engine::{Access, Kind, Protection};
 use crate::grade::Run;
 use crate::grade::exam::random::crowded;

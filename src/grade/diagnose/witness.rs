@@ -3,7 +3,7 @@
 use super::departure::{Departure, Judge, Symptom};
 use super::mistakes::Bug;
 use super::shrink::shrink;
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 use crate::engine::Offset;
 use crate::grade::exam::random::ever_longer;
 use crate::grade::observe::Run;

@@ -2,7 +2,7 @@
 //! few runs, and all but the first are long enough for any common mistake to change a total.
 
 use super::case::Case;
-use crate::course::memsim::setup;
+use crate::courses::memsim::format::setup;
 use crate::engine::Kind;
 use crate::trace::Entry;
 use crate::trace::generate::Random;

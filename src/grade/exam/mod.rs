@@ -7,7 +7,7 @@ mod tour;
 
 pub use case::Case;
 
-use crate::course::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Setup};
+use crate::courses::cse473::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Setup};
 use crate::engine::{Access, Kind, Offset};
 use crate::trace::Entry;
 use crate::trace::generate::Random;

@@ -1,6 +1,6 @@
 //! The exam's random traces.
 
-use crate::course::{DRIVER_PAGES, Player, Setup};
+use crate::courses::cse473::{DRIVER_PAGES, Player, Setup};
 use crate::engine::{Access, Frame, Offset};
 use crate::trace::Entry;
 use crate::trace::generate::Random;

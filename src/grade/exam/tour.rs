@@ -5,7 +5,7 @@
 //! it in one thing: the hand, one bit, or one page's protection. Nothing here says what a log
 //! should be.
 
-use crate::course::DRIVER_PAGES;
+use crate::courses::cse473::DRIVER_PAGES;
 use crate::engine::{Access, Kind, Offset};
 use crate::trace::Entry;
 use crate::trace::generate::Random;

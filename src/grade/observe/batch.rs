@@ -130,7 +130,7 @@ impl Batch<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::course::{Edition, Setup};
+    use crate::courses::cse473::{Edition, Setup};
     use crate::engine::{Access, Offset};
     use crate::trace::Entry;
 

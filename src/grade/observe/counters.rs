@@ -2,7 +2,7 @@
 //! and after each access.
 
 use super::run::Output;
-use crate::course::{DRIVER_PAGES, Setup};
+use crate::courses::cse473::{DRIVER_PAGES, Setup};
 use crate::trace::Lines;
 use anyhow::Result;
 use std::fmt;

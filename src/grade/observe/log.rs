@@ -1,8 +1,8 @@
 //! The output of CSE 473's solutions from 2019 on: a log with a row for each fault.
 
 use super::run::{Output, Run};
-use crate::course::Setup;
-use crate::course::log::Log;
+use crate::courses::cse473::Setup;
+use crate::courses::cse473::log::Log;
 use crate::grade::MAX_LINES;
 use crate::trace::Lines;
 use anyhow::Result;

@@ -1,8 +1,8 @@
 //! The output of a memsim solution: five totals, and in debug mode some lines for each access.
 
 use super::run::Output;
-use crate::course::Setup;
-use crate::course::memsim::{Event, FRAMES, LABELS, RATE, READS, Style};
+use crate::courses::cse473::Setup;
+use crate::courses::memsim::format::{Event, FRAMES, LABELS, RATE, READS, Style};
 use crate::grade::MAX_OUTPUT_LINES;
 use crate::sim::MAX_FRAMES;
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader, Trace, shown};

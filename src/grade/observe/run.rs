@@ -1,7 +1,7 @@
 //! One trace, and what a solution made of it.
 
-use crate::course::Setup;
-use crate::course::log::Log;
+use crate::courses::cse473::Setup;
+use crate::courses::cse473::log::Log;
 use crate::engine::Protection;
 use crate::runner::Ending;
 use crate::trace::{Entry, Lines, Trace};

@@ -3,11 +3,10 @@
 use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
-use crate::course::{DRIVER_PAGES, Setup};
+use crate::courses::cse473::{DRIVER_PAGES, Setup};
 use crate::engine::Kind;
-use crate::runner::Ending;
 use crate::runner::timeouts::{self, Patience};
-use crate::runner::{BuildDir, Limits, Probe, Record, Recording, Template, new_file};
+use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, Template, new_file};
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;

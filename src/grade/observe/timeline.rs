@@ -4,7 +4,7 @@
 //! exactly those, every one is tied to its access with no guessing.
 
 use super::run::{Moment, ProtectCall};
-use crate::course::{DRIVER_PAGES, Player, Setup};
+use crate::courses::cse473::{DRIVER_PAGES, Player, Setup};
 use crate::engine::{Access, Protection};
 use crate::runner::{Mprotect, Record, Signal};
 use crate::trace::{Entry, Trace};

@@ -1,7 +1,7 @@
 //! What to tell someone who names something other than one CSE 473 solution.
 
-use crate::course::folder::{quoted, search};
 use crate::runner::StandIns;
+use crate::runner::files::{quoted, search};
 use anyhow::Result;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

@@ -2,8 +2,8 @@
 
 use super::prepared::Prepared;
 use super::samples;
-use crate::course::samples::Sample;
-use crate::course::{Driver, Year};
+use crate::courses::cse473::samples::Sample;
+use crate::courses::cse473::{Driver, Year};
 use crate::grade::remark::Remarks;
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};

@@ -2,10 +2,11 @@
 
 use super::memsim_folder::is_memsim_folder;
 use super::{advice, loose};
-use crate::course::YEARS;
-use crate::course::folder::{Folder, entries, file_name, is_course_folder, search};
+use crate::courses::cse473::YEARS;
+use crate::courses::cse473::folder::{Folder, is_course_folder};
 use crate::runner::StandIns;
 use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::files::{entries, file_name, search};
 use crate::runner::unpack::archive_stem;
 use anyhow::{Context, Error, Result, anyhow, bail};
 use std::ops::Deref;

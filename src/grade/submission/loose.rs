@@ -2,10 +2,10 @@
 
 use super::advice;
 use super::recipe::defines_main;
-use crate::course::Year;
-use crate::course::folder::{entries, file_name, mentions};
+use crate::courses::cse473::Year;
 use crate::grade::remark::Remarks;
 use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::files::{entries, file_name, mentions};
 use crate::runner::{StandIns, make};
 use anyhow::{Context, Result, bail};
 use std::fs;

@@ -3,9 +3,9 @@
 use super::found::Found;
 use super::memsim_folder::{Language, samples};
 use super::prepared::{BuildFailure, SampleTrace};
-use crate::course::folder::{entries, file_name};
 use crate::grade::remark::Remarks;
 use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::files::{entries, file_name};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use crate::trace::shown;
 use anyhow::{Result, bail};

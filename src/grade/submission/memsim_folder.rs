@@ -1,11 +1,10 @@
 //! What a memsim folder holds: a solution in one of three languages, and perhaps samples.
 
 use super::prepared::SampleTrace;
-use crate::course::folder::file_name;
-use crate::course::memsim::POLICIES;
-use crate::course::memsim::setup;
+use crate::courses::memsim::format::{POLICIES, setup};
 use crate::engine::Kind;
 use crate::grade::MAX_LINES;
+use crate::runner::files::file_name;
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;

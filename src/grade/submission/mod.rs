@@ -18,9 +18,10 @@ pub use prepared::*;
 
 use super::expected::tidy_lines;
 use super::remark::Remarks;
-use crate::course::folder::{Folder, file_name};
-use crate::course::{Edition, Year};
+use crate::courses::cse473::folder::Folder;
+use crate::courses::cse473::{Edition, Year};
 use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::files::file_name;
 use crate::runner::{BuildDir, make};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};

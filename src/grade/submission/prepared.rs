@@ -1,6 +1,6 @@
 //! What the submission stage hands on.
 
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 use crate::runner::{Built, Template};
 use crate::trace::Trace;
 use std::path::PathBuf;

@@ -1,8 +1,8 @@
 //! Which files are the solution of a year up to 2016, and how its Makefile compiles them.
 
-use crate::course::folder::entries;
 use crate::grade::expected::tidy_lines;
 use crate::runner::CompilerCall;
+use crate::runner::files::entries;
 use std::path::{Path, PathBuf};
 
 /// Options whose value may be the next argument.

@@ -1,12 +1,12 @@
 //! Reading the course's samples as traces for its driver.
 
 use super::prepared::SampleTrace;
-use crate::course::folder::file_name;
-use crate::course::log::Log;
-use crate::course::samples::Sample;
-use crate::course::{DRIVER_PAGES, Setup, Year};
+use crate::courses::cse473::log::Log;
+use crate::courses::cse473::samples::Sample;
+use crate::courses::cse473::{DRIVER_PAGES, Setup, Year};
 use crate::grade::MAX_LINES;
 use crate::grade::remark::Remarks;
+use crate::runner::files::file_name;
 use crate::trace::{Lines, Trace};
 use anyhow::Result;
 

@@ -5,9 +5,10 @@
 
 use super::prepared::{BuildFailure, Prepared, TestProgram, TestPrograms};
 use super::recipe::Recipe;
-use crate::course::folder::{Folder, entries, file_name};
-use crate::course::{Driver, Year};
+use crate::courses::cse473::folder::Folder;
+use crate::courses::cse473::{Driver, Year};
 use crate::runner::copy::copy_file;
+use crate::runner::files::{entries, file_name};
 use crate::runner::{BuildDir, Built, Template, link, make};
 use crate::trace::shown;
 use anyhow::{Result, ensure};

@@ -1,7 +1,7 @@
 //! What a reader needs in order to see why a victim goes: the queue, the order of use, the counts
 //! or the next uses. It only keeps the facts. The engine picks the victim.
 
-use crate::course::{Setup, Turn};
+use crate::courses::cse473::{Setup, Turn};
 use crate::engine::{Frame, Kind, Ties};
 use crate::trace::Trace;
 

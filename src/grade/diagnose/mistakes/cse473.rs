@@ -1,7 +1,7 @@
 //! The known mistakes of CSE 473's solutions.
 
 use super::entry::Mistake;
-use crate::course::Edition;
+use crate::courses::cse473::Edition;
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
 use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
 use crate::trace::Entry;

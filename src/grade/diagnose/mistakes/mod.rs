@@ -7,7 +7,7 @@ mod memsim;
 pub use entry::Mistake;
 
 use super::model::Model;
-use crate::course::Setup;
+use crate::courses::cse473::Setup;
 
 /// Those of CSE 473's mistakes that memsim's solutions make too.
 const SHARED: [&str; 1] = ["hand-stays-on-victim"];

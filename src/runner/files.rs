@@ -1,7 +1,13 @@
-//! Looking at the files in a folder.
+//! Looking at the files in a folder, and searching the folders below it.
 
 use crate::trace::Lines;
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
+use walkdir::{DirEntry, WalkDir};
+
+/// How far below the given folder a search goes, and how many folders it looks into.
+const MAX_DEPTH: usize = 8;
+const MAX_FOLDERS: usize = 50_000;
 
 /// A source that is about something says so long before this line, and a log in its heading.
 const LINES_SEARCHED: usize = 5000;
@@ -54,4 +60,36 @@ pub fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();
     // Only a zero byte cannot be quoted, and no path has one.
     shlex::try_quote(&text).unwrap_or_default().into_owned()
+}
+
+/// The folders at or below `start` that are `wanted`. The search does not go on inside those.
+pub fn search(start: &Path, wanted: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+    let worth_a_look = |entry: &DirEntry| {
+        let name = file_name(entry.path());
+        let hidden = name.starts_with('.') || name == "__MACOSX";
+        entry.depth() == 0 || (entry.file_type().is_dir() && !hidden)
+    };
+    if wanted(start) {
+        return Ok(vec![start.into()]);
+    }
+    let walk = WalkDir::new(start).min_depth(1).max_depth(MAX_DEPTH);
+    let mut walk = walk.into_iter().filter_entry(worth_a_look);
+    let (mut found, mut seen) = (Vec::new(), 0);
+    while let Some(entry) = walk.next() {
+        // A folder that cannot be read holds nothing.
+        let Ok(entry) = entry else { continue };
+        seen += 1;
+        ensure!(
+            seen <= MAX_FOLDERS,
+            "'{}' has over {MAX_FOLDERS} folders; name one further down",
+            start.display()
+        );
+        if wanted(entry.path()) {
+            found.push(entry.into_path());
+            walk.skip_current_dir();
+        }
+    }
+    let order = |path: &PathBuf| Vec::from_iter(path.iter().map(Path::new).map(natural_order));
+    found.sort_by_cached_key(order);
+    Ok(found)
 }

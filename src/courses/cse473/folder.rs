@@ -1,17 +1,10 @@
-//! Finding a course folder in a repository, and telling its year.
+//! Knowing a course folder, and telling its year.
 
-pub use super::files::{entries, file_name, mentions, quoted};
-
-use super::files::natural_order;
 use super::samples::{self, Sample};
 use super::{Clue, Edition, YEARS};
-use anyhow::{Result, ensure};
+use crate::runner::files::mentions;
+use anyhow::Result;
 use std::path::{Path, PathBuf};
-use walkdir::{DirEntry, WalkDir};
-
-/// How far below the given folder a search goes, and how many folders it looks into.
-const MAX_DEPTH: usize = 8;
-const MAX_FOLDERS: usize = 50_000;
 
 pub struct Folder {
     pub root: PathBuf,
@@ -40,38 +33,6 @@ impl Folder {
         let mut candidates = starter.into_iter().chain([self]);
         candidates.find(|folder| folder.has_samples())
     }
-}
-
-/// The folders at or below `start` that are `wanted`. The search does not go on inside those.
-pub fn search(start: &Path, wanted: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
-    let worth_a_look = |entry: &DirEntry| {
-        let name = file_name(entry.path());
-        let hidden = name.starts_with('.') || name == "__MACOSX";
-        entry.depth() == 0 || (entry.file_type().is_dir() && !hidden)
-    };
-    if wanted(start) {
-        return Ok(vec![start.into()]);
-    }
-    let walk = WalkDir::new(start).min_depth(1).max_depth(MAX_DEPTH);
-    let mut walk = walk.into_iter().filter_entry(worth_a_look);
-    let (mut found, mut seen) = (Vec::new(), 0);
-    while let Some(entry) = walk.next() {
-        // A folder that cannot be read holds nothing.
-        let Ok(entry) = entry else { continue };
-        seen += 1;
-        ensure!(
-            seen <= MAX_FOLDERS,
-            "'{}' has over {MAX_FOLDERS} folders; name one further down",
-            start.display()
-        );
-        if wanted(entry.path()) {
-            found.push(entry.into_path());
-            walk.skip_current_dir();
-        }
-    }
-    let order = |path: &PathBuf| Vec::from_iter(path.iter().map(Path::new).map(natural_order));
-    found.sort_by_cached_key(order);
-    Ok(found)
 }
 
 /// The course's other projects have files of the same names, but not with `mm_init` in them.

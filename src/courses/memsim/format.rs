@@ -1,6 +1,6 @@
 //! The lines that memsim prints, in each of its forms.
 
-use super::{Edition, Setup};
+use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Access, Kind};
 use arrayvec::ArrayVec;
 use std::io::{self, Write};

@@ -1,7 +1,7 @@
 //! A course folder's samples: each an input and the output that the staff expect of it.
 
-use super::files::{entries, file_name};
 use super::{CASE_LIST, DRIVER_FRAMES, DRIVER_PAGES, Edition};
+use crate::runner::files::{entries, file_name};
 use crate::trace::{Lines, fields};
 use anyhow::Result;
 use std::path::{Path, PathBuf};

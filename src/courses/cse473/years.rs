@@ -1,29 +1,4 @@
-//! What is known of each year of CSE 473: its rows, its folder, and its driver.
-//!
-//! To recognise and build a new year takes one variant of [`Edition`] and one entry in `YEARS`. A
-//! new layout of samples also takes a reader in `samples.rs`, and a new `mm_init` a library.
-
-#![forbid(unsafe_code)]
-
-#[cfg(feature = "cli")]
-mod files;
-#[cfg(feature = "cli")]
-pub mod folder;
-#[cfg(feature = "cli")]
-pub mod log;
-#[cfg(feature = "cli")]
-pub mod memsim;
-#[cfg(feature = "cli")]
-mod player;
-mod rows;
-#[cfg(feature = "cli")]
-pub mod samples;
-#[cfg(feature = "cli")]
-pub mod vmsim;
-
-#[cfg(feature = "cli")]
-pub use player::{Move, Player, Setup, Slot, Turn};
-pub use rows::Row;
+//! What is known of each year: its library, its folder and its driver.
 
 use crate::engine::Kind;
 

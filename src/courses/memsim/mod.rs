@@ -1,0 +1,3 @@
+//! The University of Adelaide's memsim.
+
+pub mod format;
