@@ -1,8 +1,8 @@
 //! Arguments that several commands share.
 
-use super::output;
 use crate::courses::cse473::{Edition, Setup, YEARS};
 use crate::engine::{Kind, Options, Ties, Variant};
+use crate::report::output;
 use crate::sim::{FrameCounts, MAX_FRAMES};
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Reading, page_size};
 use anyhow::{Result, anyhow};

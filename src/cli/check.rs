@@ -2,12 +2,12 @@
 
 use super::args::CourseArgs;
 use super::log::warn_of_driver;
-use super::output;
+use crate::courses::{memsim, vmsim};
 use crate::grade::diagnose::mistakes::{self, Mistake};
 use crate::grade::recognise::{Recognised, ensure_log_fits, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run};
 use crate::report::check::CheckRecord;
-use crate::report::{memsim, vmsim};
+use crate::report::output;
 use crate::trace::{Lines, Trace};
 use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
@@ -135,14 +135,16 @@ fn judge_any(
             let (trace, reader) = read_trace()?;
             ensure_memsim_fits(&output, &reader)?;
             let setup = setup_with(output.frames())?;
-            Judged::Other(Box::new(memsim::check(
+            Judged::Other(Box::new(memsim::words::check(
                 setup, trace, output, &remarks, allow,
             )?))
         }
         Recognised::Vmsim(output, remarks) => {
             let trace = Lines::open(course.input.path())?;
             let setup = setup_with(output.frames())?;
-            Judged::Other(Box::new(vmsim::check(&setup, trace, &output, &remarks)?))
+            Judged::Other(Box::new(vmsim::words::check(
+                &setup, trace, &output, &remarks,
+            )?))
         }
     })
 }

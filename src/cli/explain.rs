@@ -3,12 +3,12 @@
 use super::args::{CourseArgs, RefsArg};
 use super::check::{judge, mistake};
 use super::log::warn_of_driver;
-use super::output::{self, Out};
 use crate::courses::cse473::{Player, Setup};
 use crate::engine::{Frame, Totals};
 use crate::grade::{Checked, MAX_LINES, Mistake};
 use crate::report::grid::Grid;
 use crate::report::narrate::{self, History};
+use crate::report::output::{self, Out};
 use crate::report::{check, html};
 use crate::trace::{Notation, Trace};
 use anyhow::Result;

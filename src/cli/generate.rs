@@ -1,7 +1,8 @@
 //! `pagelab gen`.
 
-use super::{args, output};
+use super::args;
 use crate::engine::{Kind, Needs, Options};
+use crate::report::output;
 use crate::sim::{MAX_FRAMES, hostile_pages};
 use crate::trace::generate::{self, Random};
 use crate::trace::{DEFAULT_PAGE_SIZE, Format};

@@ -1,10 +1,10 @@
 //! `pagelab log`.
 
 use super::args::CourseArgs;
-use super::output::{self, Out};
 use crate::courses::cse473::{DRIVER_PAGES, Driver, Edition, Player, log};
 use crate::engine::Totals;
 use crate::grade::warnings;
+use crate::report::output::{self, Out};
 use crate::trace::Reader;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;

@@ -1,9 +1,9 @@
 //! `memsim`, with its course's conventions: errors go to stdout, and the exit status is then 255.
 
 use super::args::{policy_names, seeded};
-use super::output::{self, Out};
 use crate::courses::memsim::format::{self, Style};
 use crate::engine::{Kind, Outcome, Totals, unobserved};
+use crate::report::output::{self, Out};
 use crate::sim::{MAX_FRAMES, Machine};
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader};
 use anyhow::{Context, Result, anyhow, bail, ensure};

@@ -14,17 +14,15 @@ mod generate;
 mod grade;
 mod log;
 mod memsim;
-mod output;
 mod sim;
 mod suite;
-#[cfg(live)]
-mod toolchain;
 #[cfg(live)]
 mod verify;
 mod vmsim;
 #[cfg(live)]
 mod xinu;
 
+use crate::report::output;
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use std::ffi::OsString;

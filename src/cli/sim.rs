@@ -1,11 +1,10 @@
 //! `pagelab sim`.
 
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
-use super::output;
 use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Kind, Options};
 use crate::report::grid::Grid;
-use crate::report::{plot, table};
+use crate::report::{output, plot, table};
 use crate::sim::{FrameCounts, Summary, simulate};
 use crate::trace::{Notation, Reader, Trace};
 use anyhow::Result;

@@ -1,8 +1,9 @@
 //! `pagelab suite`.
 
-use super::{args, output};
+use super::args;
+use crate::courses::cse473::suite::suite;
 use crate::courses::cse473::{DRIVER_POLICIES, Edition, Setup, log, samples};
-use crate::grade::suite::suite;
+use crate::report::output;
 use crate::trace::Trace;
 use anyhow::{Context, Result, bail};
 use std::io::Write;

@@ -1,10 +1,11 @@
 //! `pagelab verify`.
 
-use super::{args, output};
+use super::args;
 use crate::courses::cse473::Edition;
 use crate::courses::cse473::folder::Folder;
+use crate::courses::cse473::verify::{Outcome, Verifier};
 use crate::grade::submission::Found;
-use crate::grade::verify::{Outcome, Verifier};
+use crate::report::output;
 use crate::runner::{BuildDir, is_program, link};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::io::Write;

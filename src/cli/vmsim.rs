@@ -2,9 +2,9 @@
 //! on.
 
 use super::args::{self, seeded};
-use super::output::{self, Out};
 use crate::courses::vmsim::{Edition, InvalidAddress, Line, Lock, MAX_COUNT, State, next_line};
 use crate::engine::Kind;
+use crate::report::output::{self, Out};
 use crate::sim::Machine;
 use crate::trace::Lines;
 use anyhow::{Context, Result, bail};

@@ -17,8 +17,6 @@ pub mod diagnose;
 pub mod exam;
 #[cfg(live)]
 pub mod examine;
-#[cfg(live)]
-mod expected;
 pub mod observe;
 pub mod recognise;
 #[cfg(live)]
@@ -27,12 +25,6 @@ pub mod remark;
 pub mod results;
 #[cfg(live)]
 pub mod submission;
-pub mod suite;
-#[cfg(live)]
-pub mod test_programs;
-#[cfg(live)]
-pub mod verify;
-pub mod vmsim;
 
 pub use check::{Checked, Comparison, warnings};
 pub use diagnose::mistakes::Mistake;

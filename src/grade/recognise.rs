@@ -2,9 +2,9 @@
 
 use super::MAX_OUTPUT_LINES;
 use super::observe::Output;
-use super::observe::memsim::MemsimOutput;
-use super::vmsim::VmsimOutput;
 use crate::courses::cse473::log::{Log, LogRemark, Untidiness};
+use crate::courses::memsim::output::MemsimOutput;
+use crate::courses::vmsim::judge::VmsimOutput;
 use crate::trace::{Format, Lines, Reader};
 use anyhow::{Result, bail, ensure};
 

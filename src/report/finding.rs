@@ -1,18 +1,19 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
 use super::check::{self, DifferenceRecord, indented};
+use super::html;
 use super::narrate::count;
 use super::verdict::{FindingRecord, LineRecord};
-use super::{html, memsim};
 use crate::courses::cse473::Setup;
 use crate::courses::cse473::log::Log;
+use crate::courses::memsim;
+use crate::courses::memsim::output::MemsimOutput;
 use crate::engine::{Access, Protection};
 use crate::grade::Comparison;
 use crate::grade::diagnose::findings::{Finding, Shrinking};
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Judge, Symptom};
-use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::source::SourceLine;
 use crate::grade::observe::{Moment, Run, RunFailure};
 use crate::runner::Ending;
@@ -93,19 +94,19 @@ impl Explain for MemsimOutput {
     }
 
     fn title(run: &Run<Self>, departure: &Departure) -> String {
-        memsim::title(run, departure)
+        memsim::words::title(run, departure)
     }
 
     fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)> {
-        memsim::difference(run, departure)
+        memsim::words::difference(run, departure)
     }
 
     fn untidiness(&self) -> Vec<String> {
-        memsim::untidiness(self)
+        memsim::words::untidiness(self)
     }
 
     fn view(finding: &Finding<Self>) -> Result<String> {
-        memsim::view(&finding.run.setup, &finding.run.trace)
+        memsim::words::view(&finding.run.setup, &finding.run.trace)
     }
 }
 

@@ -6,13 +6,12 @@ pub mod check;
 #[cfg(live)]
 pub mod class;
 #[cfg(live)]
-mod counters;
-#[cfg(live)]
 pub mod finding;
 pub mod grid;
 pub mod html;
-pub mod memsim;
 pub mod narrate;
+#[cfg(not(target_family = "wasm"))]
+pub mod output;
 #[cfg(not(target_family = "wasm"))]
 pub mod plot;
 #[cfg(live)]
@@ -21,7 +20,6 @@ pub mod results;
 pub mod table;
 #[cfg(live)]
 pub mod verdict;
-pub mod vmsim;
 
 /// Fills in a template, escaping every value for HTML or XML.
 fn render(template: &str, values: &serde_json::Value) -> anyhow::Result<String> {

@@ -4,8 +4,8 @@ use super::check::{self, indented};
 use super::finding::{Explain, ExplainedFinding, explain};
 use super::narrate::count;
 use super::verdict::{Failure, Verdict};
+use crate::courses::cse473::exam::Coverage;
 use crate::grade::diagnose::Symptom;
-use crate::grade::exam::Coverage;
 use crate::grade::results::Results;
 use anyhow::Result;
 

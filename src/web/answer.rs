@@ -4,12 +4,13 @@ use super::comparison::comparison;
 use super::settings::Settings;
 use crate::courses::cse473::Setup;
 use crate::courses::cse473::log::{self, Log};
+use crate::courses::{memsim, vmsim};
 use crate::engine::Kind;
 use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
 use crate::grade::{Checked, MAX_LINES, Run, warnings};
 use crate::report::check::{self, CheckRecord};
+use crate::report::html;
 use crate::report::narrate::count;
-use crate::report::{html, memsim, vmsim};
 use crate::trace::{Lines, Notation, Reader, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -44,7 +45,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
             frames,
             ..settings.setup
         };
-        return Ok(other_output(vmsim::check(
+        return Ok(other_output(vmsim::words::check(
             &setup,
             trace_lines()?,
             output,
@@ -63,12 +64,17 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
         Recognised::Memsim(output, remarks) => {
             ensure_memsim_fits(&output, &reader)?;
             setup.frames = output.frames().unwrap_or(setup.frames);
-            let mut reply =
-                other_output(memsim::check(setup, trace.clone(), output, &remarks, &[])?);
+            let mut reply = other_output(memsim::words::check(
+                setup,
+                trace.clone(),
+                output,
+                &remarks,
+                &[],
+            )?);
             if setup.policy == Kind::Rand && reply["right"] == true {
                 reply["title"] = "Your totals are possible".into();
             }
-            reply["view"] = memsim::view(&setup, &trace).ok().into();
+            reply["view"] = memsim::words::view(&setup, &trace).ok().into();
             reply
         }
         _ => show_trace(&setup, &trace)?,

@@ -4,9 +4,8 @@
 //! this same command with `--member`, and prints its verdict as JSON.
 
 use crate::cli::check::{print_json, print_text};
-use crate::cli::output;
-use crate::report::class;
 use crate::report::verdict::Verdict;
+use crate::report::{class, output};
 use crate::runner::timeouts::PATROL;
 use crate::runner::{catch_interrupts, interrupted, tether};
 use anyhow::{Context, Result, bail, ensure};

@@ -2,14 +2,13 @@
 
 use super::class::Report;
 use super::options::Args;
-use crate::cli::output;
 use crate::courses::cse473::log::Log;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::BuildFailure;
 use crate::report::finding::Explain;
-use crate::report::results;
 use crate::report::verdict::Verdict;
+use crate::report::{output, results};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{ErrorKind, Write};

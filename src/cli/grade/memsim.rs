@@ -3,15 +3,16 @@
 use super::conclude::{conclude, does_not_build};
 use super::options::Args;
 use super::samples;
-use crate::cli::output;
-use crate::courses::memsim::format;
-use crate::grade::exam::{self, Coverage};
+use crate::courses::cse473::exam::Coverage;
+use crate::courses::memsim::build::{MemsimProgram, MemsimSubmission};
+use crate::courses::memsim::folder::Language;
+use crate::courses::memsim::output::MemsimOutput;
+use crate::courses::memsim::{exam, format};
 use crate::grade::examine::Exam;
-use crate::grade::observe::memsim::MemsimOutput;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::Results;
-use crate::grade::submission::{Language, MemsimProgram, MemsimSubmission};
+use crate::report::output;
 use crate::report::verdict::Verdict;
 use crate::runner::BuildDir;
 use anyhow::{Result, ensure};
@@ -41,7 +42,7 @@ fn examine(
         "--policy: for memsim it must be lru, clock or rand"
     );
     let mut cases = samples::cases(program.samples, &policies);
-    cases.extend(exam::memsim::cases(&policies, args.seed, args.thorough));
+    cases.extend(exam::cases(&policies, args.seed, args.thorough));
     let exam = Exam {
         cases,
         coverage: Coverage::default(),

@@ -10,8 +10,8 @@ mod samples;
 pub use options::Args;
 
 use super::check::{print_json, print_text};
-use super::output;
-use crate::grade::submission::{self, Opened};
+use crate::courses::cse473::build::{self, Opened};
+use crate::report::output;
 use crate::report::verdict::Verdict;
 use anyhow::{Result, ensure};
 use class::{Report, Style};
@@ -46,7 +46,7 @@ fn grade_class(args: &Args) -> Result<bool> {
         "--save is for one solution; --report shows a class's traces"
     );
     if let Some(course) = &args.course {
-        submission::starter(course)?;
+        build::starter(course)?;
     }
     let report = args.report.as_deref().map(Report::at);
     class::run(&args.dirs, args.cores(), args.output, report)
@@ -60,7 +60,7 @@ fn grade_folder(args: &Args, dir: &Path) -> Result<Verdict> {
             ));
         }
     };
-    match submission::open(dir, args.course.as_deref(), args.edition)? {
+    match build::open(dir, args.course.as_deref(), args.edition)? {
         Opened::Cse473(submission) => {
             announce(
                 submission.place(),

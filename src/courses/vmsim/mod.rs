@@ -1,7 +1,9 @@
 //! vmsim's trace and its tables, which the `vmsim` command prints and `check` compares with.
 
 mod input;
+pub mod judge;
 mod state;
+pub mod words;
 
 pub use input::{InvalidAddress, Line, next_line};
 pub use state::{Edition, Lock, State};

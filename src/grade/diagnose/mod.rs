@@ -8,26 +8,19 @@
 mod budget;
 #[cfg(live)]
 mod candidates;
-#[cfg(live)]
-mod counters;
-mod departure;
+pub mod departure;
 #[cfg(live)]
 pub mod findings;
-pub mod memsim;
 pub mod mistakes;
-mod model;
+pub mod model;
 #[cfg(live)]
 pub mod policy;
 pub mod proof;
 #[cfg(live)]
 pub mod protections;
 mod replay;
-mod rows;
 pub mod scene;
 pub mod shrink;
 pub mod witness;
 
 pub use departure::{Departure, Judge, Symptom};
-
-#[cfg(test)]
-mod tests;

@@ -5,12 +5,9 @@
 #[cfg(live)]
 pub mod batch;
 #[cfg(live)]
-pub mod counters;
-#[cfg(live)]
 pub mod ending;
 mod log;
-pub mod memsim;
-mod run;
+pub mod run;
 #[cfg(live)]
 pub mod solution;
 #[cfg(live)]

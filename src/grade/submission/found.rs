@@ -1,9 +1,10 @@
 //! Finding the one course folder in what a user names, and unpacking what is packed.
 
-use super::memsim_folder::is_memsim_folder;
-use super::{advice, loose};
+use super::advice;
 use crate::courses::cse473::YEARS;
+use crate::courses::cse473::build::loose;
 use crate::courses::cse473::folder::{Folder, is_course_folder};
+use crate::courses::memsim::folder::is_memsim_folder;
 use crate::runner::StandIns;
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::files::{entries, file_name, search};
@@ -18,10 +19,10 @@ const SAMPLE_WORDS: [&str; 4] = ["test", "sample", "input", "output"];
 
 /// A course folder, which may lie in a scratch folder that lasts as long as this does.
 pub struct Found {
-    pub(super) folder: Folder,
+    pub folder: Folder,
     /// The folder above it, if that was handed in too.
-    pub(super) above: Option<PathBuf>,
-    pub(super) stand_ins: StandIns,
+    pub above: Option<PathBuf>,
+    pub stand_ins: StandIns,
     /// Why samples that seem to be in an archive could not be had.
     pub packed_samples: Option<String>,
 }

@@ -40,7 +40,7 @@ pub struct TestProgram {
 }
 
 impl Prepared {
-    pub(super) fn failure(summary: &str, built: &Built) -> Self {
+    pub fn failure(summary: &str, built: &Built) -> Self {
         Self::DoesNotBuild(BuildFailure {
             summary: summary.into(),
             details: built.first_errors(),

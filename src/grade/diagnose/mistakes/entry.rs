@@ -8,7 +8,7 @@ pub struct Mistake {
     pub name: &'static str,
     pub remedy: &'static str,
     /// The ways of making it. One with none is recognised by what a run shows, not by a replay.
-    pub(super) bugs: &'static [&'static [Twist]],
+    pub bugs: &'static [&'static [Twist]],
 }
 
 impl PartialEq for Mistake {

@@ -1,19 +1,20 @@
 //! The known mistakes, and sets of them.
 
-mod cse473;
-mod entry;
-mod memsim;
+pub mod entry;
 
 pub use entry::Mistake;
 
 use super::model::Model;
-use crate::courses::cse473::Setup;
+use crate::courses::cse473::{self, Setup};
+use crate::courses::memsim;
 
 /// Those of CSE 473's mistakes that memsim's solutions make too.
 const SHARED: [&str; 1] = ["hand-stays-on-victim"];
 
 pub fn all() -> impl Iterator<Item = &'static Mistake> {
-    cse473::MISTAKES.iter().chain(memsim::MISTAKES)
+    cse473::mistakes::MISTAKES
+        .iter()
+        .chain(memsim::mistakes::MISTAKES)
 }
 
 fn nth(index: usize) -> &'static Mistake {
@@ -23,7 +24,9 @@ fn nth(index: usize) -> &'static Mistake {
 }
 
 pub fn is_cse473s(id: &str) -> bool {
-    cse473::MISTAKES.iter().any(|mistake| mistake.id == id)
+    cse473::mistakes::MISTAKES
+        .iter()
+        .any(|mistake| mistake.id == id)
 }
 
 pub fn is_memsims(id: &str) -> bool {
@@ -88,21 +91,21 @@ fn listed(id: &str) -> &'static Mistake {
 }
 
 pub fn reopened_read_only() -> &'static Mistake {
-    listed(cse473::REOPENED_READ_ONLY)
+    listed(cse473::mistakes::REOPENED_READ_ONLY)
 }
 
 pub fn offsets_as_bytes() -> &'static Mistake {
-    listed(cse473::OFFSETS_AS_BYTES)
+    listed(cse473::mistakes::OFFSETS_AS_BYTES)
 }
 
 pub fn other_policy() -> &'static Mistake {
-    listed(cse473::OTHER_POLICY)
+    listed(cse473::mistakes::OTHER_POLICY)
 }
 
 pub fn never_reopened() -> &'static Mistake {
-    listed(cse473::NEVER_REOPENED)
+    listed(cse473::mistakes::NEVER_REOPENED)
 }
 
 pub fn needless_signal() -> &'static Mistake {
-    listed(cse473::NEEDLESS_SIGNAL)
+    listed(cse473::mistakes::NEEDLESS_SIGNAL)
 }

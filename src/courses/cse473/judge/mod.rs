@@ -1,0 +1,10 @@
+//! Holding a solution's output against the rules.
+
+#[cfg(live)]
+pub mod counters;
+pub mod log;
+#[cfg(live)]
+pub mod test_programs;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,4 @@
+//! What is wrong with an output, in words.
+
+#[cfg(live)]
+pub mod counters;

@@ -1,0 +1,262 @@
+//! Building a memsim solution, in C, Python or Java.
+
+use super::folder::{Language, samples};
+use crate::grade::remark::Remarks;
+use crate::grade::submission::{BuildFailure, Found, SampleTrace};
+use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::files::{entries, file_name};
+use crate::runner::{BuildDir, Built, Template, is_program, make};
+use crate::trace::shown;
+use anyhow::{Result, bail};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use walkdir::WalkDir;
+
+/// A short run is over before the usual compiler and collector would pay for their start.
+const JAVA_OPTIONS: [&str; 3] = [
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+];
+
+pub struct MemsimSubmission {
+    pub folder: Found,
+    pub starter: Option<Found>,
+    pub language: Language,
+}
+
+/// A solution that can be run.
+pub struct MemsimProgram {
+    pub template: Template,
+    pub samples: Vec<SampleTrace>,
+    /// Whether it takes `esc` in place of `clock`, as 2023's skeleton did.
+    pub says_esc: bool,
+}
+
+/// The words that start a program, or why there is none.
+type Start = Result<Vec<OsString>, BuildFailure>;
+
+impl MemsimSubmission {
+    pub fn place(&self) -> String {
+        self.folder.place()
+    }
+
+    /// Builds it in the build folder.
+    pub fn prepare(
+        &self,
+        build_dir: &BuildDir,
+        remarks: &mut Remarks,
+    ) -> Result<Result<MemsimProgram, BuildFailure>> {
+        let copy = self.lay_out(build_dir, &self.folder.root)?;
+        for name in self.supplied() {
+            remarks.note_supplied(name);
+        }
+        let main_file = self.language.main_file();
+        if !copy.join(main_file).is_file() {
+            let place = self.place();
+            bail!("'{place}' has no {main_file}; name the course's starter folder with --course");
+        }
+        let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
+        let start = match self.language {
+            Language::C => self.build_c(build_dir, &copy, remarks)?,
+            Language::Python => python(build_dir, &copy)?,
+            Language::Java => build_java(build_dir, &copy)?,
+        };
+        let mut words = match start {
+            Ok(words) => words,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        words.extend(["{trace}", "{frames}", "{policy}", "quiet"].map(OsString::from));
+
+        let takes = |word: &str| {
+            ["\"", "'"]
+                .iter()
+                .any(|quote| source.contains(&format!("{quote}{word}")))
+        };
+        let says_esc = takes("esc") && !takes("clock");
+        if says_esc {
+            remarks.object("It takes esc, and not clock. So esc was run, and judged as the clock.");
+        }
+        let folders = self.starter.iter().chain([&self.folder]);
+        let mut samples = folders.map(|folder| samples(&folder.root));
+        Ok(Ok(MemsimProgram {
+            template: Template {
+                words,
+                log_file: None,
+                folder: Some(copy),
+            },
+            samples: samples
+                .find(|samples| !samples.is_empty())
+                .unwrap_or_default(),
+            says_esc,
+        }))
+    }
+
+    /// The skeleton's files that the folder lacks and the starter has.
+    fn supplied(&self) -> Vec<&'static str> {
+        let has = |folder: &Found, name: &str| folder.root.join(name).is_file();
+        let names = self.language.handed_out().iter().copied();
+        let in_starter = |name: &&str| self.starter.as_ref().is_some_and(|it| has(it, name));
+        names
+            .filter(|name| !has(&self.folder, name))
+            .filter(in_starter)
+            .collect()
+    }
+
+    fn lay_out(&self, build_dir: &BuildDir, root: &Path) -> Result<PathBuf> {
+        let copy = build_dir.fresh(BuildDir::COPY)?;
+        copy_sources(root, &copy, &|_| false)?;
+        for (starter, name) in self.starter.iter().cycle().zip(self.supplied()) {
+            copy_file(&starter.root.join(name), &copy.join(name))?;
+        }
+        Ok(copy)
+    }
+
+    /// With its Makefile, if that gives a program. Many only run experiments.
+    fn build_c(&self, build_dir: &BuildDir, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
+        let mut places = [&self.folder.root].into_iter().chain(&self.folder.above);
+        let project = places.find(|place| make::makefile(place).is_some());
+        if let Some(project) = project {
+            let (_, concessions) = make::make(build_dir, || self.lay_out(build_dir, project))?;
+            if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
+            {
+                concessions
+                    .into_iter()
+                    .for_each(|remark| remarks.note(remark));
+                return Ok(Ok(vec![program.into()]));
+            }
+            if *project != self.folder.root {
+                self.lay_out(build_dir, &self.folder.root)?;
+            }
+        }
+        // The linker takes from a library only what it needs, so an old memsim does no harm there.
+        let mut library = Command::new("ar");
+        library.current_dir(copy).args(["rcs", "pagelab-others.a"]);
+        let mut others = entries(copy);
+        others.retain(|path| {
+            path.extension().is_some_and(|it| it == "c") && !path.ends_with("memsim.c")
+        });
+        let mut failed = None;
+        for source in others {
+            let object = source.with_extension("o");
+            let mut cc = BuildDir::compiler();
+            cc.current_dir(copy)
+                .args(["-g", "-c"])
+                .arg(Path::new(".").join(file_name(&source)));
+            let built = build_dir.build(cc.arg("-o").arg(&object))?;
+            if built.succeeded() {
+                library.arg(object);
+            } else {
+                failed.get_or_insert(built);
+            }
+        }
+        build_dir.build(&mut library)?;
+        let program = build_dir.path("memsim");
+        let mut cc = BuildDir::compiler();
+        cc.current_dir(copy)
+            .args(["-g", "memsim.c", "pagelab-others.a", "-lm", "-o"]);
+        let built = build_dir.build(cc.arg(&program))?;
+        if built.succeeded() {
+            return Ok(Ok(vec![program.into()]));
+        }
+        // A function may be missing because its own file does not compile.
+        let cause = failed.filter(|_| built.output.contains("undefined reference"));
+        if project.is_some() {
+            remarks.note(
+                "Its Makefile made no program called memsim, so it was compiled without that.",
+            );
+        }
+        Ok(Err(does_not_build(&cause.unwrap_or(built))))
+    }
+}
+
+fn does_not_build(built: &Built) -> BuildFailure {
+    BuildFailure {
+        summary: "It does not build.".into(),
+        details: built.first_errors(),
+    }
+}
+
+fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf> {
+    let walk = WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    walk.map(|entry| entry.into_path())
+        .find(|path| is_wanted(path))
+}
+
+/// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
+fn python(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
+    const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
+    for name in ["python3", "python"] {
+        let answer = build_dir.try_tool(Command::new(name).args(["-c", ASK]))?;
+        let answer = answer.filter(Built::succeeded);
+        if let Some(path) = answer.as_ref().and_then(|it| it.output.lines().last()) {
+            return try_imports(build_dir, path, copy);
+        }
+    }
+    bail!("this solution is in Python, and there is no python3 on the PATH; install it")
+}
+
+/// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
+/// a missing file of theirs is.
+fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Result<Start> {
+    let main_file = Language::Python.main_file();
+    let said = build_dir.build(Command::new(python).current_dir(copy).arg(main_file))?;
+    let last_line = said.output.lines().last().unwrap_or_default();
+    let missing = last_line.strip_prefix("ModuleNotFoundError: No module named '");
+    match missing.and_then(|rest| rest.split('\'').next()) {
+        Some("mmu") => bail!("it has no mmu.py; name the course's starter folder with --course"),
+        Some(module) if !module.to_lowercase().ends_with("mmu") => {
+            let module = shown(module.as_bytes());
+            bail!("it imports the Python module '{module}', which is neither in it nor installed")
+        }
+        _ => {}
+    }
+    let errors = ["ModuleNotFound", "Import", "Syntax", "Indentation", "Tab"];
+    let error = last_line.split_once("Error: ");
+    Ok(match error.filter(|(name, _)| errors.contains(name)) {
+        Some(_) => Err(does_not_build(&said)),
+        None => Ok(vec![python.into(), main_file.into()]),
+    })
+}
+
+fn build_java(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
+    let classes = build_dir.fresh("classes")?;
+    let mut javac = Command::new("javac");
+    // Any byte is a letter in this encoding, so no comment can stop the build.
+    javac
+        .current_dir(copy)
+        .args(["-encoding", "ISO-8859-1", "-nowarn", "-d"])
+        .arg(&classes);
+    javac.args(JAVA_OPTIONS.map(|option| format!("-J{option}")));
+    javac.args(["-cp", ".", Language::Java.main_file()]);
+    let has_java = build_dir.try_tool(Command::new("java").arg("-version"))?;
+    let Some(built) = build_dir
+        .try_tool(&mut javac)?
+        .filter(|_| has_java.is_some())
+    else {
+        bail!(
+            "this solution is in Java, and there is no javac and java on the PATH; install a JDK"
+        );
+    };
+    let main_class = find_file(&classes, |path| path.ends_with("Memsim.class"));
+    let Some(main_class) = main_class.filter(|_| built.succeeded()) else {
+        return Ok(Err(does_not_build(&built)));
+    };
+    let name = main_class.strip_prefix(&classes)?.with_extension("");
+    let mut words: Vec<OsString> = ["java"]
+        .iter()
+        .chain(&JAVA_OPTIONS)
+        .map(Into::into)
+        .collect();
+    // Elsewhere the rate might be written with a comma.
+    words.extend(["-Duser.language=en", "-Duser.country=US", "-cp"].map(Into::into));
+    words.extend([
+        classes.into(),
+        name.to_string_lossy().replace('/', ".").into(),
+    ]);
+    Ok(Ok(words))
+}

@@ -1,0 +1,308 @@
+//! memsim's output in words: the first wrong line or total, what should have happened, and the
+//! rule.
+
+use super::format::{EVENTS, Event, LABELS, RATE, READS, Style};
+use super::judge::{Allowed, events_of};
+use super::output::{EventLine, MemsimOutput};
+use crate::courses::cse473::log::LogRemark;
+use crate::courses::cse473::{Edition, Player, Setup, Turn};
+use crate::engine::{Access, Kind};
+use crate::grade::Mistake;
+use crate::grade::check::Diagnosis;
+use crate::grade::diagnose::scene::Scene;
+use crate::grade::diagnose::{Departure, Symptom};
+use crate::grade::observe::Run;
+use crate::report::check::{self, CheckRecord, DifferenceRecord, indented};
+use crate::report::html;
+use crate::report::narrate::{self, count};
+use crate::trace::{Entry, Notation, Trace};
+use anyhow::{Result, ensure};
+
+/// A longer trace is not narrated.
+const MAX_NARRATED: usize = 30;
+
+/// In the order of `LABELS`.
+const TOTAL_RULES: [&str; LABELS.len()] = [
+    "The first total is the number of frames that was asked for.",
+    "Each line of the trace is one event.",
+    "There is one disk read for each page fault, which is an access to a page that is in no frame.",
+    "There is one disk write for each victim that was written since it was loaded. Pages that are \
+     still dirty at the end are not written.",
+    "The rate is the disk reads divided by the events.",
+];
+
+type MemsimRun = Run<MemsimOutput>;
+
+fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
+    departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
+}
+
+pub fn title(run: &MemsimRun, departure: &Departure) -> String {
+    if is_in_totals(run, departure) {
+        format!(
+            "'{}' is wrong under {}",
+            LABELS[departure.row],
+            run.setup.policy.name()
+        )
+    } else {
+        "a debug line is wrong".into()
+    }
+}
+
+/// What one access does, in a few sentences.
+pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
+    let (page, frame) = (entry.touch.page, turn.outcome.frame.0);
+    let dirty = match entry.touch.access {
+        Access::Read => "",
+        Access::Write => " It is now dirty.",
+    };
+    if !turn.outcome.loaded() {
+        return vec![format!("Page {page} is in frame {frame}: a hit.{dirty}")];
+    }
+    let mut story = vec![format!("Page {page} is in no frame: a page fault.")];
+    let moves = narrate::hand_moves(setup, turn).iter();
+    story.extend(moves.map(|step| narrate::hand_move(setup, step)));
+    story.extend(narrate::eviction(setup, turn));
+    story.push(format!("Load page {page} into frame {frame}.{dirty}"));
+    story
+}
+
+fn narration(run: &MemsimRun) -> Result<String> {
+    if run.setup.policy == Kind::Rand && run.setup.frames > 1 {
+        return Ok(String::new());
+    }
+    if run.trace.len() > MAX_NARRATED {
+        return Ok(
+            "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder \
+                   finds a short trace.\n"
+                .into(),
+        );
+    }
+    let mut player = Player::ready_for(&run.setup, &run.trace)?;
+    let mut text = String::from("\nWhat should happen:\n");
+    for (entry, line, quote) in run.trace.quoted() {
+        text += &format!("  Line {line}: {quote}\n");
+        for sentence in story(&run.setup, &entry, &player.play(&entry)?) {
+            text += &format!("    {sentence}\n");
+        }
+    }
+    Ok(text)
+}
+
+fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
+    let spelled = |range: &std::ops::RangeInclusive<u64>| match (range.start(), range.end()) {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least} to {most}"),
+    };
+    let style = if output.rate_is_percentage {
+        Style::Extended
+    } else {
+        Style::Skeleton
+    };
+    let (least, most) = (*allowed[READS].start(), *allowed[READS].end());
+    let reads = output.count(READS).unwrap_or(least).clamp(least, most);
+    let rate = style.rate(reads, *allowed[EVENTS].start());
+    allowed.iter().map(spelled).chain([rate]).collect()
+}
+
+fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecord)> {
+    let output = &run.log;
+    let expected = expected_totals(output, &run.allowed_counts()?);
+    let mut table = vec![format!("{:<20}{:>14}{:>12}", "", "expected", "yours")];
+    for (index, label) in LABELS.into_iter().enumerate() {
+        let found = output.value(index).unwrap_or("(none)");
+        let mark = if index == total {
+            "  <- the first that is wrong"
+        } else {
+            ""
+        };
+        table.push(format!(
+            "{label:<20}{:>14}  {found:>10}{mark}",
+            expected[index]
+        ));
+    }
+    let (rule, story) = match total {
+        READS..RATE => {
+            let rule = format!(
+                "{} {}",
+                TOTAL_RULES[total],
+                narrate::policy_rule(&run.setup)
+            );
+            (rule, narration(run)?)
+        }
+        _ => (TOTAL_RULES[total].into(), String::new()),
+    };
+    let text = format!("{}{story}\nRule: {rule}\n", indented(table));
+    let record = DifferenceRecord {
+        trace_line: None,
+        log_line: output.totals[total].as_ref().map(|total| total.line),
+        expected: Some(expected[total].clone()),
+        found: output.value(total).map(String::from),
+        fields: vec![LABELS[total].into()],
+        rule,
+    };
+    Ok((text, record))
+}
+
+fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String, DifferenceRecord) {
+    let Run { setup, trace, .. } = run;
+    let entry = trace.entries.at(scene.index);
+    let spelled =
+        |(event, page): (Event, u64)| format!("{} {page}", Style::Course.event_label(event));
+    // The right lines of this access are those after the last line that ended an earlier one.
+    let earlier = run.log.events[..departure.row].iter().rev();
+    let right = earlier.take_while(|line| !line.ends_access());
+    let expected = events_of(&entry, &scene.turn.rows)
+        .nth(right.count())
+        .map(spelled);
+    let line = run.log.events.get(departure.row);
+    let found = line.map(|line| spelled((line.event, line.page)));
+    let rule = match departure.symptom {
+        Symptom::WrongVictim => narrate::policy_rule(setup),
+        Symptom::WrongWriteBack => "A victim is a 'Disk write' if it was written since it was \
+                                    loaded, and otherwise a 'Discard'."
+            .into(),
+        Symptom::WrongAddress => {
+            "A page's number is its address divided by 4096, in decimal.".into()
+        }
+        _ => "An access to a page that is in no frame prints 'Page fault', and then its victim if \
+              no frame is free. Every access then prints 'reading' or 'writting'."
+            .into(),
+    };
+    let text = format!(
+        "{}\n\n  expected  {}\n  yours     {}\n\nJust before this access:\n{}\n\
+         What should happen:\n{}\nRule: {rule}\n",
+        trace.quote(scene.index),
+        expected.as_deref().unwrap_or_default(),
+        found.as_deref().unwrap_or("(no line)"),
+        indented(narrate::frame_table(setup, &scene.frames, scene.hand)),
+        indented(story(setup, &entry, &scene.turn)),
+    );
+    let record = DifferenceRecord {
+        trace_line: Some(trace.lines.of(scene.index)),
+        log_line: line.map(|line| line.line.into()),
+        expected,
+        found,
+        fields: Vec::new(),
+        rule,
+    };
+    (text, record)
+}
+
+pub fn difference(run: &MemsimRun, departure: &Departure) -> Result<(String, DifferenceRecord)> {
+    match Scene::at(&run.setup, &run.trace, departure.access)? {
+        Some(scene) => Ok(wrong_line(run, departure, &scene)),
+        None if is_in_totals(run, departure) => wrong_total(run, departure.row),
+        None => Ok(surplus_line(run.log.events[departure.row])),
+    }
+}
+
+fn surplus_line(line: EventLine) -> (String, DifferenceRecord) {
+    let found = format!("{} {}", Style::Course.event_label(line.event), line.page);
+    let rule = "Every debug line comes from an access, and the trace has none left.";
+    let text = format!("  expected  (no line)\n  yours     {found}\n\nRule: {rule}\n");
+    let record = DifferenceRecord {
+        log_line: Some(line.line.into()),
+        found: Some(found),
+        rule: rule.into(),
+        ..DifferenceRecord::default()
+    };
+    (text, record)
+}
+
+/// A web page that steps through a trace, without CSE 473's log.
+pub fn view(setup: &Setup, trace: &Trace) -> Result<String> {
+    ensure!(
+        setup.policy != Kind::Rand,
+        "rand has no one answer to step through"
+    );
+    html::page(
+        &Setup {
+            notation: Notation::Numbers,
+            ..*setup
+        },
+        trace,
+        None,
+    )
+}
+
+pub fn untidiness(output: &MemsimOutput) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if let Some((line, text)) = output.misfit() {
+        remarks.push(format!("spacing or capitals: line {line} is '{text}'"));
+    }
+    if let Some(decimals) = output.decimals().filter(|&decimals| decimals != 4) {
+        remarks.push(format!(
+            "the rate has {}, where the course has 4",
+            count(decimals, "decimal")
+        ));
+    }
+    if let Some((line, text)) = &output.stray {
+        remarks.push(format!("stray lines: line {line} is '{text}'"));
+    }
+    remarks
+}
+
+fn pass_text(run: &MemsimRun, diagnosis: &Diagnosis) -> String {
+    let setup = narrate::setup(&run.setup);
+    let proviso = match diagnosis.allowed[..] {
+        [] => "",
+        _ => ", apart from what is allowed",
+    };
+    if run.has_judged_events() {
+        return format!("memsim's debug lines and totals are right{proviso} ({setup}).\n");
+    }
+    let totals = match run.setup.policy {
+        Kind::Rand => format!(
+            "memsim's totals are possible ({setup}): they are within the bounds that hold for any \
+             choice of victims.\n"
+        ),
+        _ => format!("memsim's totals are right{proviso} ({setup}).\n"),
+    };
+    match run.log.events[..] {
+        [] => totals,
+        _ => totals + "Its debug lines were not judged.\n",
+    }
+}
+
+/// Judges an output as `check` does. `remarks` are those on the file as a whole.
+pub fn check(
+    setup: Setup,
+    trace: Trace,
+    output: MemsimOutput,
+    remarks: &[LogRemark],
+    allow: &[&'static Mistake],
+) -> Result<CheckRecord> {
+    let setup = Setup {
+        edition: Edition::Y2020,
+        notation: Notation::Trace,
+        ..setup
+    };
+    ensure!(
+        trace.len() > 0 || output.count(EVENTS) == Some(0),
+        "{}: it has no accesses, so it is not the trace of {}",
+        trace.name,
+        output.name
+    );
+    let run = &Run::new(setup, trace, output);
+    let diagnosis = &Diagnosis::new(run, allow)?;
+    let setup = narrate::setup(&run.setup);
+    let output = &run.log;
+    let (mut text, record) = match &diagnosis.departure {
+        Some(departure) => {
+            let (details, record) = difference(run, departure)?;
+            let place = match record.log_line {
+                Some(line) => format!("at {}:{line}", output.name),
+                None => format!("at the end of {}", output.name),
+            };
+            let headline = format!("memsim's output is wrong ({setup}), first {place}.");
+            (format!("{headline}\n\n{details}"), Some(record))
+        }
+        None => (pass_text(run, diagnosis), None),
+    };
+    let mut remarks: Vec<String> = remarks.iter().map(check::remark).collect();
+    remarks.extend(untidiness(output));
+    text += &check::diagnosis_text(diagnosis);
+    text += &check::untidiness(&remarks);
+    Ok(CheckRecord::new(diagnosis, record, remarks, text))
+}

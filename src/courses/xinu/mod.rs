@@ -1,0 +1,81 @@
+//! Xinu's demand paging: building a program with our library, and running it.
+
+mod build;
+mod edition;
+mod failure;
+
+use super::toolchain::{note, operand};
+use crate::runner::timeouts::PATROL;
+use crate::runner::{BuildDir, interrupted, is_program, tether};
+use anyhow::{Context, Result, bail, ensure};
+use build::Builder;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitCode, ExitStatus};
+
+/// Returns the program's own exit status.
+pub fn build_and_run(
+    given: &Path,
+    policies: Option<&str>,
+    stores: Option<&str>,
+    keep_as: Option<&Path>,
+) -> Result<ExitCode> {
+    let main = operand(given);
+    ensure!(main.is_file(), "MAIN '{}' is not a file", given.display());
+    let tree = edition::kernel_tree(&main);
+    let build_dir = BuildDir::new()?;
+    let builder = Builder::new(&build_dir, &main, tree.as_deref())?;
+    let edition = edition::choose(policies, stores, tree.as_deref(), &build_dir)?;
+    let mut program = builder.build(edition, policies.is_some())?;
+    if let Some(destination) = keep_as {
+        program = keep(&program, destination)?;
+    }
+
+    let started = tether(&mut Command::new(&program)).spawn();
+    let mut child = started.with_context(|| format!("cannot run {}", program.display()))?;
+    // The scratch folder goes now, so that nothing is left behind even if we are killed.
+    drop(build_dir);
+    Ok(exit_code(wait_for(&mut child)?))
+}
+
+/// Waits for the program to end, or ends it if we are asked to stop.
+fn wait_for(program: &mut Child) -> Result<ExitStatus> {
+    loop {
+        if let Some(status) = program.try_wait()? {
+            return Ok(status);
+        }
+        if interrupted() {
+            program.kill()?;
+            program.wait()?;
+            bail!("interrupted");
+        }
+        std::thread::sleep(PATROL);
+    }
+}
+
+/// Copies the program, and returns a path by which the copy can be run.
+fn keep(program: &Path, destination: &Path) -> Result<PathBuf> {
+    let name = destination.display();
+    if destination.exists() {
+        ensure!(
+            is_program(destination),
+            "--keep: {name} exists and is not a program, so it was left alone"
+        );
+        // A program that is still running cannot be overwritten, but it can be removed.
+        std::fs::remove_file(destination)
+            .with_context(|| format!("--keep: cannot replace {name}"))?;
+    }
+    std::fs::copy(program, destination).with_context(|| format!("--keep: cannot write {name}"))?;
+    Ok(std::path::absolute(destination)?)
+}
+
+/// As a shell does it, a signal is reported as 128 plus its number.
+fn exit_code(status: ExitStatus) -> ExitCode {
+    let Some(signal) = status.signal() else {
+        return ExitCode::from(status.code().unwrap_or(1) as u8);
+    };
+    if signal != libc::SIGPIPE {
+        note(format_args!("the program was ended by {status}"));
+    }
+    ExitCode::from(128 + signal as u8)
+}
