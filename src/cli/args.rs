@@ -1,9 +1,9 @@
 //! Arguments that several commands share.
 
-use crate::courses::cse473::{Edition, Setup, YEARS};
+use crate::courses::cse473::{Edition, YEARS};
 use crate::engine::{Kind, Options, Ties, Variant};
 use crate::report::output;
-use crate::sim::{FrameCounts, MAX_FRAMES};
+use crate::sim::{FrameCounts, MAX_FRAMES, Setup};
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Reading, page_size};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
@@ -154,13 +154,17 @@ impl CourseArgs {
         self.edition.is_some() && self.policy != "2"
     }
 
+    pub fn edition(&self) -> Edition {
+        self.edition.unwrap_or(Edition::Y2020)
+    }
+
     pub fn setup(&self, frames_in_log: Option<u32>) -> Result<Setup> {
-        let edition = self.edition.unwrap_or(Edition::Y2020);
+        let edition = self.edition();
         let kind =
             policy_in(edition, &self.policy).map_err(|cause| anyhow!("--policy: {cause}"))?;
         self.warned
             .get_or_init(|| self.variants.warn_of_unused(&[kind]));
-        let course = Setup::course(kind, edition);
+        let course = edition.setup(kind);
         let frames = self.frames.or(frames_in_log).unwrap_or(course.frames);
         Ok(Setup {
             frames,

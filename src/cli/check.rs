@@ -2,10 +2,12 @@
 
 use super::args::CourseArgs;
 use super::log::warn_of_driver;
+use crate::courses::cse473::check::Checked;
+use crate::courses::cse473::mistakes::{NEVER_REOPENED, listed};
 use crate::courses::{memsim, vmsim};
-use crate::grade::diagnose::mistakes::{self, Mistake};
+use crate::grade::diagnose::mistakes::Mistake;
 use crate::grade::recognise::{Recognised, ensure_log_fits, ensure_memsim_fits, recognise};
-use crate::grade::{Checked, MAX_LINES, Run};
+use crate::grade::{MAX_LINES, Run};
 use crate::report::check::CheckRecord;
 use crate::report::output;
 use crate::trace::{Lines, Trace};
@@ -41,13 +43,17 @@ pub struct Judging {
 
 pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
     let ids = || {
-        mistakes::all()
+        crate::courses::mistakes()
+            .iter()
             .map(|mistake| mistake.id)
             .collect::<Vec<_>>()
             .join(", ")
     };
-    match mistakes::find(id) {
-        Some(found) if found == mistakes::never_reopened() => {
+    match crate::courses::mistakes()
+        .into_iter()
+        .find(|it| it.id == id)
+    {
+        Some(found) if found == listed(NEVER_REOPENED) => {
             Err("a program that hangs leaves no log to judge".into())
         }
         found => found.ok_or_else(|| format!("it must be one of {}", ids())),
@@ -100,7 +106,7 @@ fn judge_any(
         "the trace and the log cannot both be standard input"
     );
     ensure!(
-        course.setup(None)?.edition.has_log(),
+        course.edition().has_log(),
         "--edition: the editions up to 2016 have no log to check"
     );
     let output = recognise(Lines::open(path)?)?;
@@ -122,10 +128,10 @@ fn judge_any(
             ensure_log_fits(&log, &reader)?;
             let run = Run::new(course.setup(log.frame_count())?, trace, log);
             let checked = Checked::new(run, allow)?;
-            let Run { setup, trace, .. } = &checked.verdict.run;
+            let trace = &checked.run.trace;
             warn_of_driver(
                 &reader,
-                setup.edition,
+                course.edition(),
                 checked.expected_rows,
                 trace.highest_page(),
             );
@@ -167,7 +173,7 @@ pub fn judge(
 
 pub fn run(args: &Args) -> Result<bool> {
     let mut record = match judge_any(&args.course, &args.log, MAX_LINES, &args.judging.allow)? {
-        Judged::Log(checked) => CheckRecord::of(&checked),
+        Judged::Log(checked) => checked.record()?,
         Judged::Other(record) => *record,
     };
     record.passed = args.judging.passes(record.right, record.is_tidy);

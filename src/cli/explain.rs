@@ -3,13 +3,17 @@
 use super::args::{CourseArgs, RefsArg};
 use super::check::{judge, mistake};
 use super::log::warn_of_driver;
-use crate::courses::cse473::{Player, Setup};
+use crate::courses::cse473::check::Checked;
+use crate::courses::cse473::setup::{count_rows, rows_at};
+use crate::courses::cse473::words::page::page;
+use crate::courses::cse473::words::rules;
 use crate::engine::{Frame, Totals};
-use crate::grade::{Checked, MAX_LINES, Mistake};
+use crate::grade::{MAX_LINES, Mistake};
 use crate::report::grid::Grid;
+use crate::report::html;
 use crate::report::narrate::{self, History};
 use crate::report::output::{self, Out};
-use crate::report::{check, html};
+use crate::sim::{Player, Setup};
 use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use indicatif::ProgressBar;
@@ -44,7 +48,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     if let Some(log) = &args.log {
         let found = judge(&args.course, log, most, &args.allow)?;
-        let run = &found.verdict.run;
+        let run = &found.run;
         return present(args, &run.setup, &run.trace, Some(&found));
     }
     let setup = args.course.setup(None)?;
@@ -59,8 +63,8 @@ pub fn run(args: &Args) -> Result<()> {
     if setup.notation != Notation::Trace && args.course.has_needless_edition() {
         output::warn_of_unused("--edition", "a reference string has no log");
     }
-    let rows = setup.count_rows(&trace)?;
-    warn_of_driver(&reader, setup.edition, rows, trace.highest_page());
+    let rows = count_rows(&setup, &trace)?;
+    warn_of_driver(&reader, args.course.edition(), rows, trace.highest_page());
     present(args, &setup, &trace, None)
 }
 
@@ -69,15 +73,17 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
         return output::print(|out| {
             tell(out, setup, trace)?;
             if let Some(found) = found {
-                write!(out, "\n{}", check::text(found))?;
+                write!(out, "\n{}", found.record()?.explanation)?;
             }
             Ok(())
         });
     };
     let inputs = [Some(args.course.input.path()), args.log.as_deref()];
     output::keep_inputs(path, inputs.into_iter().flatten())?;
-    let judged = found.map(|found| (&found.verdict, check::mistakes(&found.diagnosis)));
-    output::save(path, html::page(setup, trace, judged)?)
+    output::save(
+        path,
+        found.map_or_else(|| page(setup, trace), Checked::page)?,
+    )
 }
 
 fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
@@ -98,8 +104,8 @@ fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
         if textbook {
             continue;
         }
-        for row in &turn.rows {
-            writeln!(out, "  Log: {}", narrate::row(setup, row))?;
+        for row in &rows_at(setup, entry, &turn) {
+            writeln!(out, "  Log: {}", rules::row(setup, row))?;
         }
         if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
             let frames = (0..setup.frames).map(Frame);

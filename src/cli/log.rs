@@ -1,10 +1,12 @@
 //! `pagelab log`.
 
 use super::args::CourseArgs;
-use crate::courses::cse473::{DRIVER_PAGES, Driver, Edition, Player, log};
+use crate::courses::cse473::check::warnings;
+use crate::courses::cse473::setup::rows_at;
+use crate::courses::cse473::{DRIVER_PAGES, Edition, log};
 use crate::engine::Totals;
-use crate::grade::warnings;
 use crate::report::output::{self, Out};
+use crate::sim::Player;
 use crate::trace::Reader;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
@@ -20,20 +22,20 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let setup = args.course.setup(None)?;
+    let (setup, edition) = (args.course.setup(None)?, args.course.edition());
     let mut reader = args.course.input.open(&ProgressBar::hidden())?;
     let name = reader.lines().name().to_owned();
     let pages = args
         .pages
-        .or(counts_per_page(setup.edition).then_some(DRIVER_PAGES));
+        .or(edition.counts_per_page().then_some(DRIVER_PAGES));
     let mut evictions = vec![0; pages.unwrap_or(0) as usize];
     let mut player = Player::new(&setup)?;
     let (mut rows, mut highest_page) = (0, 0);
 
     output::print(|out| {
-        match setup.edition.has_log() {
+        match edition.has_log() {
             true => out.write_all(log::header(&setup).as_bytes())?,
-            false => write_counters(out, setup.edition, Totals::default(), &evictions, 0)?,
+            false => write_counters(out, edition, Totals::default(), &evictions, 0)?,
         }
         for entry in player.foresee(reader.by_ref())? {
             let entry = entry?;
@@ -46,12 +48,11 @@ pub fn run(args: &Args) -> Result<()> {
                 );
             }
             let turn = player.play(&entry)?;
-            rows += turn.rows.len();
+            let logged = rows_at(&setup, &entry, &turn);
+            rows += logged.len();
             highest_page = highest_page.max(page);
-            if setup.edition.has_log() {
-                turn.rows
-                    .iter()
-                    .try_for_each(|row| writeln!(out, "{row}"))?;
+            if edition.has_log() {
+                logged.iter().try_for_each(|row| writeln!(out, "{row}"))?;
             } else {
                 if let Some(count) = turn
                     .victim
@@ -59,19 +60,15 @@ pub fn run(args: &Args) -> Result<()> {
                 {
                     *count += 1;
                 }
-                write_counters(out, setup.edition, player.totals(), &evictions, rows)?;
+                write_counters(out, edition, player.totals(), &evictions, rows)?;
             }
         }
         Ok(())
     })?;
     // With a region of known size, a page outside it has been refused already.
     let highest_page = if pages.is_some() { 0 } else { highest_page };
-    warn_of_driver(&reader, setup.edition, rows, highest_page);
+    warn_of_driver(&reader, edition, rows, highest_page);
     Ok(())
-}
-
-fn counts_per_page(edition: Edition) -> bool {
-    edition.year().driver == Driver::TestPrograms { per_page: true }
 }
 
 /// The line that the 2014 and 2016 tests print after `mm_init` and after each access.
@@ -83,7 +80,7 @@ fn write_counters(
     rows: usize,
 ) -> io::Result<()> {
     write!(out, "{} {}", totals.loads, totals.write_backs)?;
-    if counts_per_page(edition) {
+    if edition.counts_per_page() {
         write!(out, " ")?;
         evictions
             .iter()

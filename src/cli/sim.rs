@@ -1,11 +1,10 @@
 //! `pagelab sim`.
 
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
-use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Kind, Options};
 use crate::report::grid::Grid;
 use crate::report::{output, plot, table};
-use crate::sim::{FrameCounts, Summary, simulate};
+use crate::sim::{FrameCounts, Setup, Summary, simulate};
 use crate::trace::{Notation, Reader, Trace};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -111,12 +110,10 @@ fn grids(reader: &Reader, summaries: &[Summary], options: Options) -> Result<Str
     let trace = reader.reference_string().map(Trace::unwritten);
     let (mut text, mut skipped) = (String::new(), false);
     for &Summary { policy, frames, .. } in summaries {
-        let course = Setup::course(policy, Edition::Y2020);
         let setup = Setup {
-            frames,
             options,
             notation: reader.notation(),
-            ..course
+            ..Setup::new(policy, frames)
         };
         let grid = match &trace {
             Some(trace) => Grid::new(&setup, trace)?,

@@ -1,10 +1,11 @@
 //! `pagelab suite`.
 
 use super::args;
+use crate::courses::cse473::setup::policy_number;
 use crate::courses::cse473::suite::suite;
-use crate::courses::cse473::{DRIVER_POLICIES, Edition, Setup, log, samples};
+use crate::courses::cse473::{DRIVER_POLICIES, Edition, log, samples};
 use crate::report::output;
-use crate::trace::Trace;
+use crate::trace::{Format, Trace};
 use anyhow::{Context, Result, bail};
 use std::io::Write;
 use std::path::PathBuf;
@@ -34,10 +35,14 @@ pub fn run(args: &Args) -> Result<()> {
     let traces = suite(args.edition, args.seed, LONG_TRACES)?;
     let mut files = std::collections::BTreeMap::new();
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
-        let trace = Trace::of("", entries.iter().copied());
-        for setup in DRIVER_POLICIES.map(|policy| Setup::course(policy, args.edition)) {
-            let [input, expected] =
-                samples::paths(args.edition, number, setup.policy_number(), setup.frames);
+        let trace = Trace::of("", Format::Cse473, entries.iter().copied());
+        for setup in DRIVER_POLICIES.map(|policy| args.edition.setup(policy)) {
+            let [input, expected] = samples::paths(
+                args.edition,
+                number,
+                policy_number(setup.policy),
+                setup.frames,
+            );
             files.insert(args.dir.join(input), trace.text().to_owned());
             files.insert(args.dir.join(expected), log::text(&setup, &trace)?);
         }

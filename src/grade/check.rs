@@ -1,54 +1,16 @@
-//! Judging one log: its first difference from the rules, and the mistakes that it proves.
+//! Judging one output: its first departure from the rules, and the mistakes that it proves.
 
 use super::diagnose::mistakes::{self, Bug, Mistake};
-use super::diagnose::scene::Scene;
 use super::diagnose::witness::witness;
 use super::diagnose::{Departure, Judge, Symptom, proof};
+use super::exam::random::FEW_FRAMES;
 use super::observe::Run;
-use crate::courses::cse473::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Row, Setup};
-use crate::trace::{Format, Reader, Trace};
+use crate::sim::Setup;
+use crate::trace::Trace;
 use anyhow::Result;
 
 /// With more frames than this, an example that fills them all is too long to follow.
 const MAX_EXAMPLE_FRAMES: u32 = 8;
-
-/// A log, and the difference to show in it.
-pub struct Comparison {
-    pub run: Run,
-    pub difference: Option<Difference>,
-}
-
-pub struct Difference {
-    pub symptom: Symptom,
-    /// The log's row that is wrong or too many, or before which one is missing.
-    pub row: usize,
-    /// Whether all the rows before it are right. If not, they are allowed mistakes.
-    pub first: bool,
-    /// `None` if the log's row should not be there.
-    pub expected: Option<Row>,
-    /// `None` if the log lacks the row.
-    pub found: Option<Row>,
-    /// `None` for what comes after the whole trace.
-    pub scene: Option<Scene>,
-}
-
-impl Comparison {
-    /// A wrong header is not shown as a difference: see [`Run::wrong_sizes`].
-    pub fn new(run: Run, departure: Option<Departure>, first: bool) -> Result<Self> {
-        let difference = match departure.filter(|it| it.symptom != Symptom::WrongHeader) {
-            None => None,
-            Some(departure) => Some(Difference {
-                symptom: departure.symptom,
-                row: departure.row,
-                first,
-                expected: departure.expected,
-                found: departure.found,
-                scene: Scene::at(&run.setup, &run.trace, departure.access)?,
-            }),
-        };
-        Ok(Self { run, difference })
-    }
-}
 
 /// A mistake that an output proves.
 pub struct Named {
@@ -139,12 +101,8 @@ impl Diagnosis {
 /// mistakes give the same log. So the trace must be one that exposes all the known `bugs`, and the
 /// mistake must show twice. Totals alone prove nothing.
 fn is_no_accident<O: Judge>(run: &Run<O>, bugs: &[Bug], set: &[Bug], bug: Bug) -> bool {
-    // Offsets that are a quarter of the right ones have no other explanation. And a log that is
-    // exactly the other policy's is just that, if no other mistake gives it too.
-    let is_evident = bug.mistake() == mistakes::offsets_as_bytes()
-        || (bug.mistake() == mistakes::other_policy() && set == [bug]);
     let is_tested = || proof::shows_twice(run, set, bug) && proof::exposes_all(run, bugs);
-    O::shows_each_access(run) && (is_evident || is_tested())
+    O::shows_each_access(run) && (O::is_evident(bug, set) || is_tested())
 }
 
 fn named<O: Judge>(run: &Run<O>, set: &[Bug], bug: Bug) -> Result<Option<Named>> {
@@ -153,7 +111,7 @@ fn named<O: Judge>(run: &Run<O>, set: &[Bug], bug: Bug) -> Result<Option<Named>>
     };
     let frames = match run.setup.frames {
         frames @ ..=MAX_EXAMPLE_FRAMES => frames,
-        _ => DRIVER_FRAMES,
+        _ => FEW_FRAMES,
     };
     let example = witness::<O>(
         &Setup {
@@ -169,55 +127,4 @@ fn named<O: Judge>(run: &Run<O>, set: &[Bug], bug: Bug) -> Result<Option<Named>>
         gravity: example.as_ref().map_or(departure.symptom, |it| it.0),
         example: example.map(|(_, entries)| (frames, O::trace(&entries))),
     }))
-}
-
-/// What `check` and `explain` say of one log.
-pub struct Checked {
-    pub verdict: Comparison,
-    pub diagnosis: Diagnosis,
-    pub expected_rows: usize,
-}
-
-impl Checked {
-    pub fn new(mut run: Run, allow: &[&'static Mistake]) -> Result<Self> {
-        run.log.check_header(&run.setup);
-        let diagnosis = Diagnosis::new(&run, allow)?;
-        let expected_rows = if diagnosis.departure.is_none() && diagnosis.allowed.is_empty() {
-            run.log.rows.len()
-        } else {
-            run.setup.count_rows(&run.trace)?
-        };
-        Ok(Self {
-            verdict: Comparison::new(run, diagnosis.departure, diagnosis.is_first)?,
-            diagnosis,
-            expected_rows,
-        })
-    }
-
-    /// Whether the log says the right thing, however untidily.
-    pub fn right(&self) -> bool {
-        self.diagnosis.departure.is_none()
-    }
-}
-
-/// What is doubtful in a trace that has been read, or would upset the course's own driver.
-pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) -> Vec<String> {
-    let (name, year, mut warnings) = (
-        reader.lines().name(),
-        edition.year(),
-        Vec::from_iter(reader.warning()),
-    );
-    let for_driver = reader.format() == Some(Format::Cse473);
-    if for_driver && rows > year.rows {
-        warnings.push(format!(
-            "{name}: the log has {rows} rows, and would overflow the {} driver's {} (see --edition)",
-            year.name, year.rows
-        ));
-    }
-    if for_driver && highest_page >= DRIVER_PAGES {
-        warnings.push(format!(
-            "{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"
-        ));
-    }
-    warnings
 }

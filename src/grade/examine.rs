@@ -1,7 +1,7 @@
 //! Taking a program through the exam: running every case, judging the runs, and finding out why.
 
 use super::diagnose::findings::Investigator;
-use super::diagnose::mistakes::{self, Mistake};
+use super::diagnose::mistakes::Mistake;
 use super::diagnose::policy::{PolicyDiagnosis, excuse_signals};
 use super::diagnose::{Judge, protections};
 use super::exam::Case;
@@ -10,6 +10,7 @@ use super::observe::solution::{SHORT_TRACE, Solution};
 use super::observe::{Output, Run};
 use super::results::{PolicyMarks, Results};
 use crate::courses::cse473::exam::Coverage;
+use crate::courses::cse473::mistakes::{NEEDLESS_SIGNAL, listed};
 use crate::engine::Kind;
 use crate::runner::Ending;
 use anyhow::{Result, bail};
@@ -28,6 +29,7 @@ pub struct Exam<'a> {
     /// How many rows the driver holds.
     pub driver_rows: usize,
     pub allow: &'a [&'static Mistake],
+    pub calls_finish: bool,
     /// Whether a user typed the command, which may then be at fault itself.
     pub is_typed: bool,
 }
@@ -56,11 +58,11 @@ impl Exam<'_> {
                 is_sample: false,
             });
         }
-        summarise(&judged, solution, &mut results);
-        if self.allow.contains(&mistakes::needless_signal()) {
+        summarise(&judged, solution, self.calls_finish, &mut results);
+        if self.allow.contains(&listed(NEEDLESS_SIGNAL)) {
             let forgotten = judged.iter_mut().map(|it| excuse_signals(&mut it.run));
             if forgotten.filter(|&took_one| took_one).count() > 0 {
-                results.allowed.push(mistakes::needless_signal());
+                results.allowed.push(listed(NEEDLESS_SIGNAL));
             }
         }
 
@@ -144,7 +146,12 @@ impl Exam<'_> {
 }
 
 /// Notes all that does not depend on whether the runs are right.
-fn summarise<O: Output>(judged: &[JudgedRun<O>], solution: &Solution, results: &mut Results<O>) {
+fn summarise<O: Output>(
+    judged: &[JudgedRun<O>],
+    solution: &Solution,
+    calls_finish: bool,
+    results: &mut Results<O>,
+) {
     let runs = || judged.iter().map(|it| &it.run);
     let ended_well = || runs().filter(|run| run.failure.is_none());
     results.runs = judged.len();
@@ -175,8 +182,7 @@ fn summarise<O: Output>(judged: &[JudgedRun<O>], solution: &Solution, results: &
         );
     }
 
-    let has_finish = |run: &Run<O>| run.setup.edition.year().calls_finish;
-    if ended_well().any(|run| has_finish(run) && protections::ends_protected(run)) {
+    if ended_well().any(|run| calls_finish && protections::ends_protected(run)) {
         results.remarks.object(
             "mm_finish leaves pages of the region protected. It must make them all readable and \
              writable again, as the driver then frees the region.",

@@ -26,7 +26,6 @@ pub mod results;
 #[cfg(live)]
 pub mod submission;
 
-pub use check::{Checked, Comparison, warnings};
 pub use diagnose::mistakes::Mistake;
 pub use observe::Run;
 

@@ -3,8 +3,8 @@
 use super::diagnose::findings::Findings;
 use super::diagnose::mistakes::Mistake;
 use super::remark::Remarks;
-use crate::courses::cse473::Setup;
 use crate::courses::cse473::exam::Coverage;
+use crate::sim::Setup;
 use serde::{Deserialize, Serialize};
 
 /// A failure that has no trace: a build, or one of the course's test programs.

@@ -2,7 +2,6 @@
 
 use super::narrate::count;
 use super::verdict::Verdict;
-use crate::grade::diagnose::mistakes;
 use crate::grade::results::PolicyMarks;
 use crate::trace::visible;
 use anyhow::Result;
@@ -68,7 +67,11 @@ fn commonest(class: &[Verdict]) -> Vec<(usize, String)> {
     for member in class.iter().filter(|member| member.has_verdict()) {
         let mut labels = BTreeSet::new();
         let ids = member.failure.iter().flat_map(|it| &it.misreadings);
-        for mistake in ids.filter_map(|id| mistakes::find(id)) {
+        for mistake in ids.filter_map(|id| {
+            crate::courses::mistakes()
+                .into_iter()
+                .find(|it| it.id == id)
+        }) {
             labels.insert(format!("{} [{}]", mistake.name, mistake.id));
         }
         for finding in member.findings().iter().filter(|it| it.id.is_none()) {

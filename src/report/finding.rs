@@ -1,19 +1,14 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
-use super::check::{self, DifferenceRecord, indented};
-use super::html;
+use super::check::{self, DepartureRecord, indented};
+use super::explain::Explain;
 use super::narrate::count;
 use super::verdict::{FindingRecord, LineRecord};
-use crate::courses::cse473::Setup;
-use crate::courses::cse473::log::Log;
-use crate::courses::memsim;
-use crate::courses::memsim::output::MemsimOutput;
 use crate::engine::{Access, Protection};
-use crate::grade::Comparison;
+use crate::grade::diagnose::Symptom;
 use crate::grade::diagnose::findings::{Finding, Shrinking};
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::diagnose::scene::Scene;
-use crate::grade::diagnose::{Departure, Judge, Symptom};
 use crate::grade::observe::source::SourceLine;
 use crate::grade::observe::{Moment, Run, RunFailure};
 use crate::runner::Ending;
@@ -23,97 +18,6 @@ use anyhow::Result;
 const LINES_SHOWN: usize = 40;
 /// Of a longer loop, only the first and last lines are printed.
 const LOOP_LINES_SHOWN: usize = 8;
-
-/// A course's way of putting its solutions' output into words.
-pub trait Explain: Judge {
-    /// What a pass says of the signals, where they were counted and are judged.
-    const SIGNALS_COVERED: &str = "the SIGSEGVs really taken: none is needless";
-
-    /// What a pass rests on, where the exam is not CSE 473's.
-    const COVERED: Option<&str> = None;
-
-    /// What the course calls a policy.
-    fn policy_label(setup: &Setup) -> String {
-        setup.policy_number().to_string()
-    }
-
-    /// What is wrong, in a few words.
-    fn title(run: &Run<Self>, departure: &Departure) -> String;
-
-    /// The output beside the right one, what should have happened, and the rule.
-    fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)>;
-
-    /// What would upset `diff`, though it is no paging mistake.
-    fn untidiness(&self) -> Vec<String>;
-
-    /// A web page that steps through the finding's trace.
-    fn view(finding: &Finding<Self>) -> Result<String> {
-        html::page(&finding.run.setup, &finding.run.trace, None)
-    }
-}
-
-impl Explain for Log {
-    fn title(run: &Run, departure: &Departure) -> String {
-        check::title(&run.setup, departure).into()
-    }
-
-    fn difference(run: &Run, departure: &Departure) -> Result<(String, DifferenceRecord)> {
-        let verdict = verdict_on(run, departure)?;
-        let text = match departure.symptom {
-            // The facts have said all that the headline would.
-            Symptom::ExtraSignal => check::details(&verdict),
-            _ => check::difference_text(&verdict),
-        };
-        Ok((text, DifferenceRecord::of(&verdict).unwrap_or_default()))
-    }
-
-    fn untidiness(&self) -> Vec<String> {
-        self.remarks.iter().map(check::remark).collect()
-    }
-
-    fn view(finding: &Finding<Self>) -> Result<String> {
-        let Finding { run, departure, .. } = finding;
-        let notes = Vec::from_iter(finding.mistake.map(check::labelled_mistake));
-        html::page(
-            &run.setup,
-            &run.trace,
-            Some((&verdict_on(run, departure)?, notes)),
-        )
-    }
-}
-
-impl Explain for MemsimOutput {
-    const COVERED: Option<&str> = Some(
-        "The exam compares the totals of random traces. Under rand, only what holds for any choice \
-         of victims is required. This does not prove it right: the debug mode is not run, and a \
-         mistake may need a trace of another kind.",
-    );
-
-    fn policy_label(setup: &Setup) -> String {
-        setup.policy.name().into()
-    }
-
-    fn title(run: &Run<Self>, departure: &Departure) -> String {
-        memsim::words::title(run, departure)
-    }
-
-    fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)> {
-        memsim::words::difference(run, departure)
-    }
-
-    fn untidiness(&self) -> Vec<String> {
-        memsim::words::untidiness(self)
-    }
-
-    fn view(finding: &Finding<Self>) -> Result<String> {
-        memsim::words::view(&finding.run.setup, &finding.run.trace)
-    }
-}
-
-fn verdict_on(run: &Run, departure: &Departure) -> Result<Comparison> {
-    let is_first = run.departure_from_rules()? == Some(*departure);
-    Comparison::new(run.clone(), Some(*departure), is_first)
-}
 
 /// A finding, for people and for programs.
 pub struct ExplainedFinding {
@@ -127,10 +31,10 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
     let (facts, difference, record) = match stop(finding) {
         Some(failure) => {
             let trace_line = scene.as_ref().map(|scene| scene.index as u64 + 1);
-            let record = DifferenceRecord {
+            let record = DepartureRecord {
                 trace_line,
                 rule: "A run must end by itself, with exit status 0.".into(),
-                ..DifferenceRecord::default()
+                ..DepartureRecord::default()
             };
             let scene = scene.map(|scene| check::scene_text(&run.setup, &run.trace, &scene));
             (
@@ -140,7 +44,7 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
             )
         }
         None => {
-            let (text, record) = O::difference(run, departure)?;
+            let (text, record) = O::details(run, departure)?;
             (signal_facts(finding, scene.as_ref()), text, record)
         }
     };
@@ -155,26 +59,26 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
         record: FindingRecord {
             difference: Some(record).filter(|_| departure.symptom != Symptom::WrongHeader),
             description: (!facts.is_empty()).then(|| facts.trim_end().into()),
-            ..plain_record(finding)
+            ..plain_record(finding)?
         },
     })
 }
 
-fn plain_record<O: Explain>(finding: &Finding<O>) -> FindingRecord {
+fn plain_record<O: Explain>(finding: &Finding<O>) -> Result<FindingRecord> {
     let Finding { run, departure, .. } = finding;
     let title = match (finding.mistake, stop(finding)) {
         (Some(mistake), _) => format!("{} [{}]", mistake.name, mistake.id),
         (None, Some(failure)) => format!("the solution {}", failure.description),
-        (None, None) => O::title(run, departure),
+        (None, None) => O::title(run, departure)?,
     };
     let line_record = |line: &SourceLine| LineRecord {
         file: line.file.clone(),
         line: line.number,
         text: line.text.clone(),
     };
-    FindingRecord {
+    Ok(FindingRecord {
         kind: finding.kind().into(),
-        policy: O::policy_label(&run.setup).parse().ok(),
+        policy: O::policy_label(run.setup.policy).parse().ok(),
         policy_name: Some(run.setup.policy.name().into()),
         frames: Some(run.setup.frames),
         trace: run.trace.text().lines().map(String::from).collect(),
@@ -185,7 +89,7 @@ fn plain_record<O: Explain>(finding: &Finding<O>) -> FindingRecord {
         smallest: finding.shrinking == Shrinking::Finished,
         lines: finding.lines.iter().map(line_record).collect(),
         ..FindingRecord::default()
-    }
+    })
 }
 
 /// How the run ended, if that is the finding.
@@ -198,7 +102,7 @@ fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     let Run { setup, trace, .. } = &finding.run;
     if trace.len() == 0 {
         let (policy, frames) = (
-            O::policy_label(setup),
+            O::policy_label(setup.policy),
             count(setup.frames as usize, "frame"),
         );
         return format!("It fails even on an empty trace, for policy {policy} with {frames}.\n");
@@ -220,7 +124,7 @@ fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     format!(
         "{lead} has {}, for policy {} with {}{saved}:\n\n{}",
         count(trace.len(), "line"),
-        O::policy_label(setup),
+        O::policy_label(setup.policy),
         count(setup.frames as usize, "frame"),
         indented(gap.into_iter().chain(lines)),
     )
@@ -247,10 +151,10 @@ fn signal_facts<O: Explain>(finding: &Finding<O>, scene: Option<&Scene>) -> Stri
     let mut text = String::new();
     if let Some((scene, signals)) = scene.zip(run.signals.as_ref()) {
         let access = access_label(run, scene.index);
-        let entry = run.trace.entries.at(scene.index);
-        let due = O::signals_due(&run.setup, &entry, &scene.turn.rows);
+
+        let due = O::signals_due(&run.setup, &scene.expected);
         let is_allowed = due.is_some_and(|due| due.contains(&signals[scene.index]));
-        text = match (usize::from(signals[scene.index]), scene.turn.rows.len()) {
+        text = match (signals[scene.index], scene.expected.faults()) {
             _ if is_allowed => String::new(),
             (0, 1..) => format!("Access {access} raised no signal, and should have.\n"),
             (1, 0) => format!("Access {access} raised a signal, and should not have.\n"),
@@ -277,11 +181,11 @@ fn protection_name(protection: Protection) -> &'static str {
     }
 }
 
-fn protection_text<O>(finding: &Finding<O>, wrong: &WrongProtection) -> String {
+fn protection_text<O: Explain>(finding: &Finding<O>, wrong: &WrongProtection) -> String {
     let page = wrong.page;
     let when = match wrong.moment {
         Moment::Access(access) => format!("At access {}", access_label(&finding.run, access)),
-        _ => "In mm_init".into(),
+        _ => format!("In {}", O::SET_UP_BY),
     };
     let actual = protection_name(wrong.actual);
     let what = match wrong.call.as_ref().map(|call| call.error) {
@@ -321,7 +225,7 @@ fn protection_text<O>(finding: &Finding<O>, wrong: &WrongProtection) -> String {
     format!("{what}{lines}{rule}, so it must be {due}.\n")
 }
 
-fn stop_facts<O>(finding: &Finding<O>, failure: &RunFailure) -> String {
+fn stop_facts<O: Explain>(finding: &Finding<O>, failure: &RunFailure) -> String {
     let run = &finding.run;
     let when = |access| format!(", at access {}", access_label(run, access));
     let when = failure.access.map_or(String::new(), when);

@@ -1,8 +1,8 @@
 //! The textbook's picture of a reference string: a column for each reference, a row for each frame.
 
 use super::narrate::{self, count};
-use crate::courses::cse473::{Player, Setup, Slot};
 use crate::engine::{Access, Frame, Totals};
+use crate::sim::{Player, Setup, Slot};
 use crate::trace::{MAX_GRID, Notation, Trace};
 use anyhow::Result;
 use serde::Serialize;

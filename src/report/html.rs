@@ -3,13 +3,10 @@
 //! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change
 //! that goes with it, and draws the state after any number of them.
 
-use super::check;
 use super::grid::Grid;
 use super::narrate::{self, History};
-use crate::courses::cse473::log::cells;
-use crate::courses::cse473::{DRIVER_PAGES, Player, Setup, Slot};
-use crate::engine::Frame;
-use crate::grade::Comparison;
+use crate::engine::{Frame, Kind};
+use crate::sim::{Player, Setup, Slot};
 use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -28,8 +25,6 @@ struct Script<'a> {
     /// The index of the access that is being played.
     access: usize,
     beats: Vec<Value>,
-    /// The right log.
-    rows: Vec<Value>,
 }
 
 impl<'a> Script<'a> {
@@ -40,7 +35,6 @@ impl<'a> Script<'a> {
             history: History::new(setup, trace),
             access: 0,
             beats: Vec::new(),
-            rows: Vec::new(),
         };
         for entry in trace.entries.iter() {
             script.play(&entry)?;
@@ -80,10 +74,6 @@ impl<'a> Script<'a> {
         let change = self.change(frame, self.player.slot(frame));
         self.beat(closing.join(" "), self.player.hand(), change);
 
-        for row in &turn.rows {
-            self.rows
-                .push(json!({ "access": self.access, "cells": cells(row) }));
-        }
         Ok(())
     }
 
@@ -114,7 +104,7 @@ impl<'a> Script<'a> {
 }
 
 /// The page may be passed on, so it does not say where on the machine a file was.
-fn file_name(path: &str) -> String {
+pub fn file_name(path: &str) -> String {
     shown(
         Path::new(path)
             .file_name()
@@ -123,29 +113,31 @@ fn file_name(path: &str) -> String {
     )
 }
 
-fn comparison((verdict, mistakes): (&Comparison, Vec<String>)) -> Value {
-    let difference = verdict.difference.as_ref().map(|difference| {
-        let last = verdict.run.trace.len().checked_sub(1);
-        json!({
-            "access": difference.scene.as_ref().map(|scene| scene.index).or(last),
-            "row": difference.row,
-            "expected": difference.expected.as_ref().map(cells),
-            "found": difference.found.as_ref().map(cells),
-            "fields": check::differing(difference),
-            "rule": check::rule(verdict, difference),
-        })
-    });
-    let log = &verdict.run.log.name;
-    let summary = check::headline(verdict).replace(log, &file_name(log));
-    json!({ "summary": summary, "difference": difference, "misreadings": mistakes })
+/// A course's log, for the page to show beside the trace.
+#[derive(Default)]
+pub struct LogView {
+    pub columns: Vec<&'static str>,
+    /// Each with its `access` and its `cells`.
+    pub rows: Vec<Value>,
+    /// A student's log beside it, as `view/script.js` describes it.
+    pub comparison: Value,
 }
 
-/// `verdict` comes with a sentence for each mistake.
-pub fn page(
-    setup: &Setup,
-    trace: &Trace,
-    verdict: Option<(&Comparison, Vec<String>)>,
-) -> Result<String> {
+/// A page with no log, and no word of signals.
+pub fn plain_page(setup: &Setup, trace: &Trace) -> Result<String> {
+    ensure!(
+        setup.policy != Kind::Rand,
+        "rand has no one answer to step through"
+    );
+    let setup = Setup {
+        notation: Notation::Numbers,
+        ..*setup
+    };
+    page(&setup, trace, || Ok(LogView::default()))
+}
+
+/// `log` is asked for only if the trace fits on a page.
+pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>) -> Result<String> {
     ensure!(
         trace.len() <= MAX_ACCESSES,
         "the page can show at most {MAX_ACCESSES} accesses"
@@ -155,10 +147,10 @@ pub fn page(
         "--frames is {}; the page can draw at most {MAX_FRAMES}",
         setup.frames
     );
-    let script = Script::of(setup, trace)?;
+    let (script, log) = (Script::of(setup, trace)?, log()?);
     let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
-    if trace.highest_page() < DRIVER_PAGES && setup.notation == Notation::Trace {
-        pages.extend(0..DRIVER_PAGES);
+    if trace.highest_page() < setup.pages && setup.notation == Notation::Trace {
+        pages.extend(0..setup.pages);
     }
     let name = |page: u64| setup.notation.name(page);
     let accesses = trace.quoted().map(
@@ -170,13 +162,13 @@ pub fn page(
         "showsBits": narrate::shows_bits(setup),
         "isClock": narrate::is_clock(setup.policy),
         "order": script.history.order(),
-        "columns": narrate::field_names(setup),
+        "columns": log.columns,
         "pages": pages.into_iter().map(name).collect::<Value>(),
         "accesses": accesses.collect::<Value>(),
         "beats": script.beats,
-        "rows": script.rows,
+        "rows": log.rows,
         "grid": Grid::new(setup, trace)?.as_ref().map(Grid::json),
-        "comparison": verdict.map(comparison),
+        "comparison": log.comparison,
     });
     let heading = match &*trace.name {
         "--refs" => "Reference string".into(),

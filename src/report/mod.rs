@@ -5,6 +5,7 @@
 pub mod check;
 #[cfg(live)]
 pub mod class;
+pub mod explain;
 #[cfg(live)]
 pub mod finding;
 pub mod grid;

@@ -1,7 +1,8 @@
 //! What `grade` says of one solution.
 
 use super::check::{self, indented};
-use super::finding::{Explain, ExplainedFinding, explain};
+use super::explain::Explain;
+use super::finding::{ExplainedFinding, explain};
 use super::narrate::count;
 use super::verdict::{Failure, Verdict};
 use crate::courses::cse473::exam::Coverage;
@@ -10,19 +11,22 @@ use crate::grade::results::Results;
 use anyhow::Result;
 
 const NO_SIGNAL_TITLE: &str = "the solution takes no signal at all";
-const NO_SIGNAL: &str = "No access raised a SIGSEGV, in any run. mm_init must install a handler \
-    for that signal, and make the whole region inaccessible with mprotect.";
 
 /// `passed` and `folder` are left for the caller.
 pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
     let findings = results.findings.list.iter();
     let mut explained: Vec<ExplainedFinding> = findings.map(explain).collect::<Result<_>>()?;
     if results.takes_no_signal {
+        let advice = format!(
+            "No access raised a SIGSEGV, in any run. {} must install a handler for that signal, and \
+             make the whole region inaccessible with mprotect.",
+            O::SET_UP_BY
+        );
         explained.truncate(1);
         for ExplainedFinding { record, text } in &mut explained {
             record.title = NO_SIGNAL_TITLE.into();
-            record.description = Some(NO_SIGNAL.into());
-            *text = format!("{NO_SIGNAL}\n");
+            record.description = Some(advice.clone());
+            *text = format!("{advice}\n");
         }
     }
     let allowed = results.allowed.iter().copied().map(check::allowed);
@@ -47,7 +51,7 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
         samples: (results.runs > 0).then_some(results.samples),
         samples_passed: (results.runs > 0).then_some(results.samples_passed),
         policies: marks
-            .map(|(setup, marks)| (O::policy_label(setup), *marks))
+            .map(|(setup, marks)| (O::policy_label(setup.policy), *marks))
             .collect(),
         ..Verdict::default()
     })
@@ -101,7 +105,7 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
         lines.push(format!("Samples: {passed} of {samples} passed."));
     }
     for (setup, marks) in &results.policies {
-        let (label, name) = (O::policy_label(setup), setup.policy.name());
+        let (label, name) = (O::policy_label(setup.policy), setup.policy.name());
         let policy = if label == name {
             label
         } else {

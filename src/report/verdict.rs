@@ -1,6 +1,6 @@
 //! One solution's verdict as plain data. The JSON, the CSV and the class's pages all come from it.
 
-use super::check::DifferenceRecord;
+use super::check::DepartureRecord;
 use crate::grade::results::PolicyMarks;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -47,7 +47,7 @@ pub struct FindingRecord {
     pub frames: Option<u32>,
     pub trace: Vec<String>,
     pub saved: Option<String>,
-    pub difference: Option<DifferenceRecord>,
+    pub difference: Option<DepartureRecord>,
     pub id: Option<String>,
     pub symptom: Option<String>,
     pub title: String,

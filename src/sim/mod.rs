@@ -10,6 +10,7 @@ mod limits;
 mod lru_curve;
 mod machine;
 mod numbering;
+mod player;
 #[cfg(not(target_family = "wasm"))]
 mod runs;
 
@@ -17,5 +18,6 @@ mod runs;
 pub use held::Held;
 pub use limits::MAX_FRAMES;
 pub use machine::{Machine, hostile_pages};
+pub use player::{Move, Player, Setup, Slot, Turn, faults};
 #[cfg(not(target_family = "wasm"))]
 pub use runs::{FrameCounts, Summary, simulate};

@@ -69,15 +69,15 @@ impl Trace {
     pub fn for_driver(lines: Lines) -> Result<Self> {
         let mut reader = Reader::new(lines, Some(Format::Cse473), DEFAULT_PAGE_SIZE);
         let read = Self::read(&mut reader, usize::MAX)?;
-        Ok(Self::of(&read.name, read.entries.iter()))
+        Ok(Self::of(&read.name, Format::Cse473, read.entries.iter()))
     }
 
-    /// The entries as a CSE 473 trace.
-    pub fn of(name: &str, entries: impl IntoIterator<Item = Entry>) -> Self {
+    /// The entries, written in a format that has one on each line.
+    pub fn of(name: &str, format: Format, entries: impl IntoIterator<Item = Entry>) -> Self {
         let entries: Packed<Entry> = entries.into_iter().collect();
         let mut text = Vec::new();
         for entry in entries.iter() {
-            Format::Cse473
+            format
                 .write(&mut text, &entry, DEFAULT_PAGE_SIZE)
                 .expect("Trace::of: a Vec refused a write");
         }

@@ -2,15 +2,18 @@
 
 use super::comparison::comparison;
 use super::settings::Settings;
-use crate::courses::cse473::Setup;
+use crate::courses::cse473::check::{Checked, warnings};
 use crate::courses::cse473::log::{self, Log};
+use crate::courses::cse473::setup::count_rows;
+use crate::courses::cse473::words::page::page;
 use crate::courses::{memsim, vmsim};
 use crate::engine::Kind;
 use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
-use crate::grade::{Checked, MAX_LINES, Run, warnings};
+use crate::grade::{MAX_LINES, Run};
 use crate::report::check::{self, CheckRecord};
 use crate::report::html;
 use crate::report::narrate::count;
+use crate::sim::Setup;
 use crate::trace::{Lines, Notation, Reader, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -74,7 +77,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
             if setup.policy == Kind::Rand && reply["right"] == true {
                 reply["title"] = "Your totals are possible".into();
             }
-            reply["view"] = memsim::words::view(&setup, &trace).ok().into();
+            reply["view"] = html::plain_page(&setup, &trace).ok().into();
             reply
         }
         _ => show_trace(&setup, &trace)?,
@@ -93,8 +96,8 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
             html::MAX_FRAMES
         ));
     }
-    let rows = setup.count_rows(&trace)?;
-    let of_driver = warnings(&reader, setup.edition, rows, trace.highest_page());
+    let rows = count_rows(&setup, &trace)?;
+    let of_driver = warnings(&reader, settings.edition, rows, trace.highest_page());
     reply["warnings"] = [reader.doubts(), of_driver].concat().into();
     reply["notes"] = notes.into();
     reply["comparison"] = comparison(&setup, &settings.policies, &trace)?;
@@ -114,7 +117,7 @@ fn show_trace(setup: &Setup, trace: &Trace) -> Result<Value> {
         reply["rightLog"] = log::text(setup, trace)?.into();
     }
     if has_view(setup, trace) {
-        reply["view"] = html::page(setup, trace, None)?.into();
+        reply["view"] = page(setup, trace)?.into();
     }
     Ok(reply)
 }
@@ -128,15 +131,16 @@ fn check_log(setup: &mut Setup, trace: &Trace, log: Log) -> Result<Value> {
         ..*setup
     };
     let found = Checked::new(Run::new(setup, trace.clone(), log), &[])?;
+    let record = found.record()?;
     let mistakes = check::mistakes(&found.diagnosis);
     let mut reply = json!({
-        "right": found.right(),
-        "title": if found.right() { "Your log is right" } else { "Your log differs" },
+        "right": record.right,
+        "title": if record.right { "Your log is right" } else { "Your log differs" },
         "mistakes": mistakes,
-        "report": check::text(&found),
+        "report": record.explanation,
     });
     if has_view(&setup, trace) {
-        reply["view"] = html::page(&setup, trace, Some((&found.verdict, mistakes)))?.into();
+        reply["view"] = found.page()?.into();
     }
     Ok(reply)
 }

@@ -1,6 +1,6 @@
 //! What the form offers.
 
-use crate::courses::cse473::{Edition, Setup, YEARS, log};
+use crate::courses::cse473::{Edition, YEARS, log};
 use crate::engine::{Kind, Variant};
 use crate::trace::{Format, Lines, Trace};
 use clap::ValueEnum;
@@ -12,7 +12,7 @@ const EXAMPLE: &str = include_str!("../../c_harness/example.trace");
 pub fn choices() -> Value {
     let log = Lines::of_bytes("trace", EXAMPLE)
         .and_then(Trace::for_driver)
-        .and_then(|trace| log::text(&Setup::course(Kind::Clock, Edition::Y2020), &trace));
+        .and_then(|trace| log::text(&Edition::Y2020.setup(Kind::Clock), &trace));
     let years = YEARS.iter().filter(|year| year.edition.has_log());
     let formats = Format::value_variants().iter();
     json!({

@@ -1,10 +1,9 @@
 //! Several policies side by side: their totals, their grids, and their faults against frames.
 
-use crate::courses::cse473::Setup;
 use crate::engine::Kind;
 use crate::report::grid::Grid;
 use crate::report::narrate;
-use crate::sim::Held;
+use crate::sim::{Held, Setup};
 use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use serde_json::{Value, json};

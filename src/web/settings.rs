@@ -1,7 +1,8 @@
 //! The form's values, checked.
 
-use crate::courses::cse473::{Edition, Setup};
+use crate::courses::cse473::Edition;
 use crate::engine::{Kind, Options, Ties};
+use crate::sim::Setup;
 use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Reading, page_size};
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::ValueEnum;
@@ -14,6 +15,7 @@ pub struct Settings {
     pub policies: Vec<Kind>,
     /// With the policy to step through, and to check a log against.
     pub setup: Setup,
+    pub edition: Edition,
     pub reading: Reading,
 }
 
@@ -59,11 +61,12 @@ impl Settings {
             frames: frames.context("Frames must be a whole number from 1 to 1,000,000")?,
             options,
             page_size: reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
-            ..Setup::course(policy, edition)
+            ..edition.setup(policy)
         };
         Ok(Self {
             policies,
             setup,
+            edition,
             reading,
         })
     }

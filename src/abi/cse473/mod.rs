@@ -4,7 +4,7 @@
 mod editions;
 mod y2020;
 
-use crate::courses::cse473::{Edition, Row};
+use crate::courses::cse473::{self, Edition, Row};
 use crate::pager::{self, Backing, Event, Handle, Hooks, Lock, Spec};
 use crate::sys::{SYSTEM_PAGE, complain, refuse};
 use core::ffi::{c_int, c_uint, c_void};
@@ -123,7 +123,13 @@ fn finish() {
 }
 
 fn rows(edition: Edition, event: &Event) -> impl Iterator<Item = Row> {
-    edition.rows(event.page, event.offset, event.page_size, event.outcome)
+    cse473::rows(
+        edition.logs_causes(),
+        event.page,
+        event.offset,
+        event.page_size,
+        event.outcome,
+    )
 }
 
 /// Hooks that call the five-argument `mm_logger`.

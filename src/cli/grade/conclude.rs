@@ -6,7 +6,7 @@ use crate::courses::cse473::log::Log;
 use crate::grade::remark::Remarks;
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::BuildFailure;
-use crate::report::finding::Explain;
+use crate::report::explain::Explain;
 use crate::report::verdict::Verdict;
 use crate::report::{output, results};
 use anyhow::{Context, Result};
@@ -31,7 +31,8 @@ pub fn conclude<O: Explain>(
     };
     for (index, record) in failure.findings.iter_mut().enumerate() {
         // A trace or a dial that is too large for the page has only its explanation.
-        if let Ok(page) = O::view(&results.findings.list[index]) {
+        let finding = &results.findings.list[index];
+        if let Ok(page) = O::view(&finding.run, &finding.departure, finding.mistake) {
             Report::at(pages).save_view(member, index, &page)?;
             record.has_view = true;
         }

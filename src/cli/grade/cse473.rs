@@ -9,13 +9,14 @@ use crate::courses::cse473::counters::Counters;
 use crate::courses::cse473::exam::Plan;
 use crate::courses::cse473::judge::test_programs;
 use crate::courses::cse473::log::Log;
-use crate::courses::cse473::{DRIVER_POLICIES, Edition, Setup};
+use crate::courses::cse473::setup::policy_number;
+use crate::courses::cse473::{DRIVER_POLICIES, Edition};
 use crate::grade::examine::Exam;
 use crate::grade::observe::solution::Solution;
 use crate::grade::remark::Remarks;
 use crate::grade::results::Results;
 use crate::grade::submission::{Prepared, SampleTrace, TestPrograms};
-use crate::report::finding::Explain;
+use crate::report::explain::Explain;
 use crate::report::verdict::Verdict;
 use crate::runner::{BuildDir, Template, ensure_faults_are_described};
 use anyhow::{Result, ensure};
@@ -31,18 +32,30 @@ pub fn grade_folder(args: &Args, submission: &Submission) -> Result<Verdict> {
             examine::<Log>(args, &template, year.edition, samples)?,
             remarks,
         ),
-        Prepared::TestPrograms(TestPrograms { tests, driver }) => {
-            let mut results = examine::<Counters>(args, &driver, year.edition, Vec::new())?;
-            if args.policy.is_none() {
-                test_programs::run(&build_dir, &tests, args.timeout, &mut results)?;
-            } else if !tests.is_empty() {
-                remarks
-                    .note("The test programs were not run, as --policy cannot choose among them.");
-            }
-            conclude(args, results, remarks)
+        Prepared::TestPrograms(built) if year.edition.counts_per_page() => {
+            grade_early::<true>(args, &build_dir, year.edition, built, remarks)
+        }
+        Prepared::TestPrograms(built) => {
+            grade_early::<false>(args, &build_dir, year.edition, built, remarks)
         }
         Prepared::DoesNotBuild(failure) => conclude(args, does_not_build(failure), remarks),
     }
+}
+
+fn grade_early<const PER_PAGE: bool>(
+    args: &Args,
+    build_dir: &BuildDir,
+    edition: Edition,
+    TestPrograms { tests, driver }: TestPrograms,
+    mut remarks: Remarks,
+) -> Result<Verdict> {
+    let mut results = examine::<Counters<PER_PAGE>>(args, &driver, edition, Vec::new())?;
+    if args.policy.is_none() {
+        test_programs::run(build_dir, &tests, args.timeout, &mut results)?;
+    } else if !tests.is_empty() {
+        remarks.note("The test programs were not run, as --policy cannot choose among them.");
+    }
+    conclude(args, results, remarks)
 }
 
 pub fn grade_command(args: &Args) -> Result<Verdict> {
@@ -87,7 +100,7 @@ fn examine<O: Explain>(
     );
     let plan = Plan {
         edition,
-        policy: args.policy.map(Setup::number_of),
+        policy: args.policy.map(policy_number),
         seed: args.seed,
         vary_frames: template.takes("{frames}"),
         rows: args.rows.map_or(edition.year().rows, |rows| rows as usize),
@@ -101,11 +114,14 @@ fn examine<O: Explain>(
         coverage,
         driver_rows: plan.rows,
         allow: &args.judging.allow,
+        calls_finish: edition.year().calls_finish,
         is_typed: args.dirs.is_empty(),
     };
     // Only a log that is named for its trace shows that two runs can go on at once.
     let log_file = template.log_file.as_ref();
     let is_named = log_file.is_some_and(|file| file.to_string_lossy().contains("{name}"));
     let at_once = if is_named { args.lanes() } else { 1 };
-    exam.run(&Solution::new(template, args.timeout, at_once)?)
+    let mut solution = Solution::new(template, args.timeout, at_once)?;
+    solution.frees_protected_region = edition.year().frees_protected_region;
+    exam.run(&solution)
 }

@@ -49,6 +49,7 @@ fn examine(
         driver_rows: usize::MAX,
         allow: &args.judging.allow,
         is_typed: false,
+        calls_finish: false,
     };
     let mut solution = Solution::new(&program.template, args.timeout, args.lanes())?;
     solution.is_native = language == Language::C;

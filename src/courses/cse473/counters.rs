@@ -1,9 +1,10 @@
 //! The output of CSE 473's solutions up to 2016: counters, which our driver prints after `mm_init`
 //! and after each access.
 
-use super::{DRIVER_PAGES, Setup};
+use super::DRIVER_PAGES;
 use crate::grade::observe::run::Output;
-use crate::trace::Lines;
+use crate::sim::Setup;
+use crate::trace::{Format, Lines};
 use anyhow::Result;
 use std::fmt;
 
@@ -53,11 +54,14 @@ impl fmt::Display for Counts {
     }
 }
 
-/// The counts after `mm_init`, and then after each access.
+/// The counts after `mm_init`, and then after each access. 2016's are `PER_PAGE`.
 #[derive(Clone, Default)]
-pub struct Counters(pub Vec<Counts>);
+pub struct Counters<const PER_PAGE: bool>(pub Vec<Counts>);
 
-impl Output for Counters {
+impl<const PER_PAGE: bool> Output for Counters<PER_PAGE> {
+    const FORMAT: Format = Format::Cse473;
+    const TAKES_SIGNALS: bool = true;
+
     fn read(mut lines: Lines, _: &Setup, _: usize) -> Result<Self> {
         let mut all = Vec::new();
         while let Some((_, line)) = lines.next()? {

@@ -1,6 +1,8 @@
 //! The text of a log: writing it as the course's driver does, and reading one that may be untidy.
 
-use super::{Row, Setup};
+use super::Row;
+use super::setup::each_row;
+use crate::sim::Setup;
 use crate::trace::{LineNumbers, Lines, Pack, Packed, Trace, fields, number, shown};
 use anyhow::Result;
 use std::fmt;
@@ -14,7 +16,7 @@ pub fn header(setup: &Setup) -> String {
     let Setup {
         page_size, frames, ..
     } = setup;
-    match setup.edition.logs_causes() {
+    match setup.splits_writes {
         true => format!("{PAGE_SIZE} {page_size}\nCause\t{COLUMNS}\n"),
         false => format!("{PAGE_SIZE} {page_size}\n{FRAMES} {frames}\ntype\t{COLUMNS}\n"),
     }
@@ -23,9 +25,7 @@ pub fn header(setup: &Setup) -> String {
 /// The right log of a trace.
 pub fn text(setup: &Setup, trace: &Trace) -> Result<String> {
     let mut text = header(setup);
-    setup
-        .each_row(trace, |row| text += &format!("{row}\n"))
-        .map(|()| text)
+    each_row(setup, trace, |_, row| text += &format!("{row}\n")).map(|()| text)
 }
 
 impl Pack for Row {

@@ -1,15 +1,15 @@
 //! The known mistakes of CSE 473's solutions.
 
-use super::Edition;
+use crate::courses::clock::HAND_STAYS_ON_VICTIM;
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
-use crate::grade::diagnose::mistakes::entry::Mistake;
+use crate::grade::Mistake;
 use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
+use crate::sim::Setup;
 use crate::trace::Entry;
 
-/// The mistakes that a solution's recorded signals and calls can show.
+/// The mistakes that need no replay to be seen.
 pub const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
 pub const OFFSETS_AS_BYTES: &str = "offsets-as-bytes";
-pub const OTHER_POLICY: &str = "other-policy";
 pub const NEVER_REOPENED: &str = "page-never-reopened";
 pub const NEEDLESS_SIGNAL: &str = "needless-signal";
 
@@ -39,7 +39,7 @@ fn is_needless_write(hit: &Hit) -> bool {
 
 /// A 2019 solution need not tell reads from writes, and can open a closed page in two steps.
 fn opens_in_two_steps(hit: &Hit) -> bool {
-    hit.setup.edition.logs_causes()
+    hit.setup.splits_writes
         && hit.write
         && hit.before.modified
         && hit.before.open == Protection::None
@@ -48,7 +48,7 @@ fn opens_in_two_steps(hit: &Hit) -> bool {
 fn log_first_write_as_4(hit: &mut Hit, always: bool) {
     if let Some(Fault::FirstWrite { referenced }) = hit.logged
         && (always || !referenced)
-        && !hit.setup.edition.logs_causes()
+        && !hit.setup.splits_writes
     {
         hit.logged = LOGS_4;
     }
@@ -116,6 +116,40 @@ fn awaits_sparing(page: &Resident) -> bool {
     page.modified && !page.referenced && !page.spared
 }
 
+fn swap_policy(setup: &mut Setup, second: Kind) {
+    setup.policy = match setup.policy {
+        Kind::Fifo => second,
+        _ => Kind::Fifo,
+    };
+}
+
+pub const OTHER_POLICY: Mistake = Mistake {
+    id: "other-policy",
+    name: "the other policy",
+    remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
+    bugs: &[&[Twist::Setup(|setup| swap_policy(setup, Kind::ThirdChance))]],
+};
+
+/// The mistakes whose names and remedies are true of plain second chance too, as up to 2016.
+pub fn of_second_chance() -> Vec<&'static Mistake> {
+    static OTHER: Mistake = Mistake {
+        bugs: &[&[Twist::Setup(|setup| swap_policy(setup, Kind::Clock))]],
+        ..OTHER_POLICY
+    };
+    vec![
+        &HAND_STAYS_ON_VICTIM,
+        &OTHER,
+        listed("hand-in-first-touch-order"),
+        listed("fifo-evicting-write-left-clean"),
+        listed("read-load-leaves-r-clear"),
+    ]
+}
+
+pub fn listed(id: &str) -> &'static Mistake {
+    let found = MISTAKES.iter().find(|mistake| mistake.id == id);
+    found.expect("mistakes::listed: the id is not listed")
+}
+
 /// Twists apply in this order, so one that rewrites a row comes after those that cause the row.
 pub static MISTAKES: &[Mistake] = &[
     Mistake {
@@ -128,13 +162,7 @@ pub static MISTAKES: &[Mistake] = &[
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, true))],
         ],
     },
-    Mistake {
-        id: "hand-stays-on-victim",
-        name: "a hand that stays on its victim",
-        remedy: "After an eviction, move the hand one frame on, past the page that has just \
-                 arrived.",
-        bugs: &[&[Twist::Rest(|model, victim| model.hand = victim)]],
-    },
+    HAND_STAYS_ON_VICTIM,
     Mistake {
         id: "sparing-not-forgotten",
         name: "sparing that is not forgotten",
@@ -211,24 +239,10 @@ pub static MISTAKES: &[Mistake] = &[
         remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log \
                  one type from 0 to 4 (see --edition).",
         bugs: &[&[Twist::Setup(|setup| {
-            setup.edition = if setup.edition.logs_causes() {
-                Edition::Y2020
-            } else {
-                Edition::Y2019
-            };
+            setup.splits_writes = !setup.splits_writes
         })]],
     },
-    Mistake {
-        id: OTHER_POLICY,
-        name: "the other policy",
-        remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
-        bugs: &[&[Twist::Setup(|setup| {
-            setup.policy = match setup.policy {
-                Kind::Fifo => setup.edition.year().second_policy,
-                _ => Kind::Fifo,
-            }
-        })]],
-    },
+    OTHER_POLICY,
     Mistake {
         id: "hand-in-first-touch-order",
         name: "a hand that visits pages in the order of their first touch",

@@ -2,6 +2,8 @@
 
 #[cfg(all(live, feature = "cli"))]
 pub mod build;
+#[cfg(feature = "cli")]
+pub mod check;
 #[cfg(all(live, feature = "cli"))]
 pub mod counters;
 #[cfg(feature = "cli")]
@@ -17,10 +19,12 @@ pub mod log;
 #[cfg(feature = "cli")]
 pub mod mistakes;
 #[cfg(feature = "cli")]
-mod player;
+mod output;
 mod rows;
 #[cfg(feature = "cli")]
 pub mod samples;
+#[cfg(feature = "cli")]
+pub mod setup;
 #[cfg(feature = "cli")]
 pub mod suite;
 #[cfg(all(live, feature = "cli"))]
@@ -29,7 +33,5 @@ pub mod verify;
 pub mod words;
 mod years;
 
-#[cfg(feature = "cli")]
-pub use player::{Move, Player, Setup, Slot, Turn};
-pub use rows::Row;
+pub use rows::{Row, rows};
 pub use years::*;

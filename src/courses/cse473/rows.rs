@@ -1,6 +1,5 @@
 //! The rows that each edition logs for an outcome.
 
-use super::Edition;
 use crate::engine::{Access, Fault, Offset, Outcome, Page};
 
 /// The arguments of one call to `mm_logger`.
@@ -14,40 +13,40 @@ pub struct Row {
     pub address: u64,
 }
 
-impl Edition {
-    fn codes(self, fault: Fault) -> &'static [i64] {
-        match (self.logs_causes(), fault) {
-            (false, Fault::Load(Access::Read)) => &[0],
-            (false, Fault::Load(Access::Write)) => &[1],
-            (false, Fault::FirstWrite { .. }) => &[2],
-            (false, Fault::Reference(Access::Read)) => &[3],
-            (false, Fault::Reference(Access::Write)) => &[4],
-            (true, Fault::Load(Access::Read)) => &[0],
-            (true, Fault::Load(Access::Write)) => &[0, 1],
-            (true, Fault::FirstWrite { referenced: true }) => &[1],
-            (true, Fault::FirstWrite { referenced: false }) => &[2, 1],
-            (true, Fault::Reference(_)) => &[2],
-        }
+fn codes(as_causes: bool, fault: Fault) -> &'static [i64] {
+    match (as_causes, fault) {
+        (false, Fault::Load(Access::Read)) => &[0],
+        (false, Fault::Load(Access::Write)) => &[1],
+        (false, Fault::FirstWrite { .. }) => &[2],
+        (false, Fault::Reference(Access::Read)) => &[3],
+        (false, Fault::Reference(Access::Write)) => &[4],
+        (true, Fault::Load(Access::Read)) => &[0],
+        (true, Fault::Load(Access::Write)) => &[0, 1],
+        (true, Fault::FirstWrite { referenced: true }) => &[1],
+        (true, Fault::FirstWrite { referenced: false }) => &[2, 1],
+        (true, Fault::Reference(_)) => &[2],
     }
+}
 
-    /// The rows for an access to `offset` in `page`. Only the first reports an eviction.
-    pub fn rows(
-        self,
-        page: Page,
-        offset: Offset,
-        page_size: usize,
-        outcome: Outcome,
-    ) -> impl Iterator<Item = Row> {
-        let codes = outcome.fault.map_or(&[][..], |fault| self.codes(fault));
-        codes.iter().enumerate().map(move |(index, &code)| {
-            let eviction = outcome.evicted.filter(|_| index == 0);
-            Row {
-                code,
-                page: page.0.into(),
-                evicted: eviction.map_or(-1, |eviction| eviction.page.0.into()),
-                write_back: eviction.is_some_and(|eviction| eviction.write_back).into(),
-                address: outcome.frame.address(offset, page_size),
-            }
-        })
-    }
+/// The rows for an access to `offset` in `page`. Only the first reports an eviction.
+pub fn rows(
+    as_causes: bool,
+    page: Page,
+    offset: Offset,
+    page_size: usize,
+    outcome: Outcome,
+) -> impl Iterator<Item = Row> {
+    let codes = outcome
+        .fault
+        .map_or(&[][..], |fault| codes(as_causes, fault));
+    codes.iter().enumerate().map(move |(index, &code)| {
+        let eviction = outcome.evicted.filter(|_| index == 0);
+        Row {
+            code,
+            page: page.0.into(),
+            evicted: eviction.map_or(-1, |eviction| eviction.page.0.into()),
+            write_back: eviction.is_some_and(|eviction| eviction.write_back).into(),
+            address: outcome.frame.address(offset, page_size),
+        }
+    })
 }

@@ -1,12 +1,15 @@
 //! Surprise inputs for the staff: short traces that between them catch every named mistake.
 
-use super::{DRIVER_FRAMES, Edition, Setup};
+use super::exam::random::{RANDOM_LEN, every_page};
+use super::log::Log;
+use super::{DRIVER_FRAMES, Edition};
 use crate::engine::Kind;
 use crate::grade::diagnose::mistakes::Bug;
-use crate::grade::diagnose::proof;
 use crate::grade::diagnose::shrink::shrink;
-use crate::grade::exam::random::{RANDOM_LEN, crowded, ever_longer, every_page};
+use crate::grade::diagnose::{Judge, proof};
+use crate::grade::exam::random::{crowded, ever_longer};
 use crate::grade::observe::Run;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
 use anyhow::Result;
@@ -17,12 +20,12 @@ const TRACES_TRIED: usize = 4000;
 /// One short trace for each mistake, one over every page, and `long` random ones that each expose
 /// every mistake, all for 4 frames.
 pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>> {
-    let mut bugs: Vec<Bug> = Bug::all().collect();
+    let mut bugs: Vec<Bug> = Bug::all(Log::mistakes()).collect();
     bugs.dedup_by(|a, b| a.is_same_mistake(*b));
     let mut traces = Vec::new();
     for bug in bugs {
         for policy in [Kind::ThirdChance, Kind::Fifo] {
-            if let Some(entries) = telltale(&Setup::course(policy, edition), bug)? {
+            if let Some(entries) = telltale(&edition.setup(policy), bug)? {
                 if !traces.contains(&entries) {
                     traces.push(entries);
                 }
@@ -33,14 +36,14 @@ pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>
     traces.push(every_page());
     let mut random = Random(seed);
     let random_traces = std::iter::repeat_with(|| crowded(&mut random, RANDOM_LEN, DRIVER_FRAMES));
-    let setup = Setup::course(Kind::ThirdChance, edition);
+    let setup = edition.setup(Kind::ThirdChance);
     let bugs = proof::bugs_for(&log_of(&setup, &[], &[]));
     let exposes_all = |it: &Vec<Entry>| proof::exposes_all(&log_of(&setup, &[], it), &bugs);
     traces.extend(random_traces.filter(exposes_all).take(long));
     Ok(traces)
 }
 
-fn log_of(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> Run {
+fn log_of(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> Run<Log> {
     Run {
         signals: None,
         ..Run::imagined(setup, bugs, entries)

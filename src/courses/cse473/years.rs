@@ -253,6 +253,11 @@ impl Edition {
         self.year().logs_causes
     }
 
+    /// Whether its counters include each page's evictions, and the signals.
+    pub fn counts_per_page(self) -> bool {
+        self.year().driver == Driver::TestPrograms { per_page: true }
+    }
+
     /// The years without a log count the rows that 2019 would log.
     pub fn has_log(self) -> bool {
         !matches!(self.year().driver, Driver::TestPrograms { .. })

@@ -1,9 +1,9 @@
 //! The exam for memsim. A run shows only totals, and costs a start of Python or Java, so there are
 //! few runs, and all but the first are long enough for any common mistake to change a total.
 
-use super::format::setup;
 use crate::engine::Kind;
 use crate::grade::exam::Case;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
 
@@ -72,7 +72,7 @@ pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
         let pages = u64::from(frames + frames / 2 + 1);
         let entries = scattered(&mut random, len, pages, WRITES);
         for &policy in policies.iter().filter(|&&policy| policy != Kind::Rand) {
-            cases.push(Case::new(setup(policy, frames), entries.clone()));
+            cases.push(Case::new(Setup::new(policy, frames), entries.clone()));
         }
     }
     for (frames, pages, writes, len) in RAND_RUNS
@@ -80,7 +80,7 @@ pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
         .filter(|_| policies.contains(&Kind::Rand))
     {
         let entries = scattered(&mut random, len, pages, writes);
-        cases.push(Case::new(setup(Kind::Rand, frames), entries));
+        cases.push(Case::new(Setup::new(Kind::Rand, frames), entries));
     }
     cases
 }

@@ -1,10 +1,11 @@
 //! What a memsim folder holds: a solution in one of three languages, and perhaps samples.
 
-use super::format::{POLICIES, setup};
+use super::format::POLICIES;
 use crate::engine::Kind;
 use crate::grade::MAX_LINES;
 use crate::grade::submission::SampleTrace;
 use crate::runner::files::file_name;
+use crate::sim::Setup;
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
@@ -95,7 +96,7 @@ pub fn samples(folder: &Path) -> Vec<SampleTrace> {
         let lines = Lines::open(&path).ok()?;
         let mut reader = Reader::new(lines, Some(Format::Memsim), DEFAULT_PAGE_SIZE);
         let trace = Trace::read(&mut reader, MAX_LINES).ok()?;
-        let setup = setup(policy, frames);
+        let setup = Setup::new(policy, frames);
         (trace.len() > 0).then_some(SampleTrace { setup, trace })
     };
     named.into_iter().filter_map(read).collect()

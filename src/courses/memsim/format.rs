@@ -1,20 +1,11 @@
 //! The lines that memsim prints, in each of its forms.
 
-use crate::courses::cse473::{Edition, Setup};
 use crate::engine::{Access, Kind};
 use arrayvec::ArrayVec;
 use std::io::{self, Write};
 
 /// The policies that the staff run.
 pub const POLICIES: [Kind; 3] = [Kind::Lru, Kind::Clock, Kind::Rand];
-
-/// As memsim runs. The rows that go with it are those of 2020, of which only the loads matter.
-pub fn setup(policy: Kind, frames: u32) -> Setup {
-    Setup {
-        frames,
-        ..Setup::course(policy, Edition::Y2020)
-    }
-}
 
 /// The labels of the totals, in order. All but the rate are counts.
 pub const LABELS: [&str; 5] = [

@@ -1,12 +1,13 @@
 //! Judging memsim's totals, and its debug lines where they are in the course's form.
 
 use super::format::{self, EVENTS, Event, FRAMES, RATE, READS, Style, WRITES};
+use super::mistakes::MISTAKES;
 use super::output::{EventLine, MemsimOutput, Total};
-use crate::courses::cse473::{Player, Row, Setup};
 use crate::engine::{Access, Kind};
-use crate::grade::diagnose::departure::{Departure, Expected, Judge, Symptom};
-use crate::grade::diagnose::mistakes;
+use crate::grade::Mistake;
+use crate::grade::diagnose::{Departure, Expected, Judge, Symptom};
 use crate::grade::observe::Run;
+use crate::sim::{Player, Setup};
 use crate::trace::Entry;
 use anyhow::Result;
 use foldhash::HashSet;
@@ -15,16 +16,11 @@ use std::ops::RangeInclusive;
 /// What each of the four counts may be. Only under `rand` is there more than one value.
 pub type Allowed = [RangeInclusive<u64>; RATE];
 
-/// The row of a load, if the access has one.
-fn load(rows: &[Row]) -> Option<&Row> {
-    rows.iter().find(|row| row.code <= 1)
-}
-
-/// The debug lines of an access with these rows.
-pub fn events_of(entry: &Entry, rows: &[Row]) -> impl Iterator<Item = (Event, u64)> + use<> {
-    let load = load(rows);
-    let victim = load.and_then(|row| Some((row.evicted.try_into().ok()?, row.write_back == 1)));
-    format::events(entry.touch.page, entry.touch.access, load.is_some(), victim).into_iter()
+/// The debug lines of an access.
+pub fn events_of(step: &Expected) -> impl Iterator<Item = (Event, u64)> + use<> {
+    let victim = step.victim.map(|page| (page, step.outcome.wrote_back()));
+    let touch = step.entry.touch;
+    format::events(touch.page, touch.access, step.outcome.loaded(), victim).into_iter()
 }
 
 /// The four counts of a run with these steps.
@@ -32,10 +28,8 @@ fn counts(setup: &Setup, steps: impl Iterator<Item = Expected>) -> [u64; RATE] {
     let mut counts = [setup.frames.into(), 0, 0, 0];
     for step in steps {
         counts[EVENTS] += 1;
-        if let Some(row) = load(&step.rows) {
-            counts[READS] += 1;
-            counts[WRITES] += row.write_back as u64;
-        }
+        counts[READS] += u64::from(step.outcome.loaded());
+        counts[WRITES] += u64::from(step.outcome.wrote_back());
     }
     counts
 }
@@ -163,13 +157,8 @@ fn has_right_rate(output: &MemsimOutput) -> bool {
 }
 
 /// How the debug lines of one access differ, and at which line. `next` moves past the right ones.
-fn wrong_event(
-    lines: &[EventLine],
-    next: &mut usize,
-    entry: &Entry,
-    step: &Expected,
-) -> Option<(Symptom, usize)> {
-    for (event, page) in events_of(entry, &step.rows) {
+fn wrong_event(lines: &[EventLine], next: &mut usize, step: &Expected) -> Option<(Symptom, usize)> {
+    for (event, page) in events_of(step) {
         let found = lines.get(*next).map(|line| (line.event, line.page));
         let is_victim = |event| matches!(event, Event::DiskWrite | Event::Discard);
         let symptom = match found {
@@ -211,7 +200,7 @@ impl Judge for MemsimOutput {
         let steps = run.trace.entries.iter().enumerate().map(|(access, entry)| {
             let step = expect(entry);
             if judges_events && in_events.is_none() {
-                let wrong = wrong_event(&output.events, &mut next, &entry, &step);
+                let wrong = wrong_event(&output.events, &mut next, &step);
                 in_events = wrong.map(|(symptom, row)| Departure {
                     row,
                     ..Departure::at(access, symptom)
@@ -246,7 +235,7 @@ impl Judge for MemsimOutput {
     }
 
     fn imagined(setup: &Setup, steps: &[Expected]) -> Self {
-        let counts = counts(setup, steps.iter().cloned());
+        let counts = counts(setup, steps.iter().copied());
         let rate = Style::Skeleton.rate(counts[READS], counts[EVENTS]);
         let mut output = Self::default();
         let values = counts.iter().map(u64::to_string).chain([rate]);
@@ -256,12 +245,8 @@ impl Judge for MemsimOutput {
         output
     }
 
-    fn can_name(id: &str) -> bool {
-        mistakes::is_memsims(id)
-    }
-
-    fn signals_due(_: &Setup, _: &Entry, _: &[Row]) -> Option<RangeInclusive<u8>> {
-        None
+    fn mistakes() -> Vec<&'static Mistake> {
+        MISTAKES.iter().collect()
     }
 
     fn shows_each_access(run: &Run<Self>) -> bool {

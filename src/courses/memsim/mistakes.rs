@@ -1,7 +1,8 @@
 //! The known mistakes of memsim's solutions.
 
+use crate::courses::clock::HAND_STAYS_ON_VICTIM;
 use crate::engine::{Access, Protection};
-use crate::grade::diagnose::mistakes::entry::Mistake;
+use crate::grade::Mistake;
 use crate::grade::diagnose::model::{Model, Resident, Twist};
 
 /// The model sees a use only where the page's protection forbids it, so that follows each change.
@@ -34,6 +35,7 @@ fn sweep_list(model: &mut Model) -> Option<usize> {
 }
 
 pub static MISTAKES: &[Mistake] = &[
+    HAND_STAYS_ON_VICTIM,
     Mistake {
         id: "new-page-unreferenced",
         name: "a new page that is left unreferenced",

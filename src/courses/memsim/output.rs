@@ -1,11 +1,10 @@
 //! The output of a memsim solution: five totals, and in debug mode some lines for each access.
 
 use super::format::{Event, FRAMES, LABELS, RATE, READS, Style};
-use crate::courses::cse473::Setup;
 use crate::grade::MAX_OUTPUT_LINES;
 use crate::grade::observe::run::Output;
-use crate::sim::MAX_FRAMES;
-use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader, Trace, shown};
+use crate::sim::{MAX_FRAMES, Setup};
+use crate::trace::{Format, Lines, shown};
 use anyhow::{Result, bail, ensure};
 
 /// A total as it was printed.
@@ -160,26 +159,11 @@ impl MemsimOutput {
 }
 
 impl Output for MemsimOutput {
-    const TAKES_SIGNALS: bool = false;
+    const FORMAT: Format = Format::Memsim;
     const NEEDS_STATUS_0: bool = false;
     const COMPLAINS_ON_STDOUT: bool = true;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;
-
-    fn trace(entries: &[Entry]) -> Trace {
-        let write_and_read = || {
-            let mut text = Vec::new();
-            for entry in entries {
-                Format::Memsim.write(&mut text, entry, DEFAULT_PAGE_SIZE)?;
-            }
-            let lines = Lines::of_bytes("trace", text)?;
-            Trace::read(
-                &mut Reader::new(lines, Some(Format::Memsim), DEFAULT_PAGE_SIZE),
-                usize::MAX,
-            )
-        };
-        write_and_read().expect("MemsimOutput::trace: our own trace cannot be read")
-    }
 
     /// Solutions are run in quiet mode, where any line but the totals is a stray one.
     fn read(lines: Lines, _: &Setup, _: usize) -> Result<Self> {

@@ -5,17 +5,18 @@ use super::format::{EVENTS, Event, LABELS, RATE, READS, Style};
 use super::judge::{Allowed, events_of};
 use super::output::{EventLine, MemsimOutput};
 use crate::courses::cse473::log::LogRemark;
-use crate::courses::cse473::{Edition, Player, Setup, Turn};
-use crate::engine::{Access, Kind};
+use crate::courses::cse473::words::log::remark;
+use crate::engine::Kind;
 use crate::grade::Mistake;
 use crate::grade::check::Diagnosis;
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::report::check::{self, CheckRecord, DifferenceRecord, indented};
-use crate::report::html;
+use crate::report::check::{CheckRecord, DepartureRecord, indented};
+use crate::report::explain::Explain;
 use crate::report::narrate::{self, count};
-use crate::trace::{Entry, Notation, Trace};
+use crate::sim::{Player, Setup};
+use crate::trace::{Notation, Trace};
 use anyhow::{Result, ensure};
 
 /// A longer trace is not narrated.
@@ -37,36 +38,6 @@ fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
     departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
 }
 
-pub fn title(run: &MemsimRun, departure: &Departure) -> String {
-    if is_in_totals(run, departure) {
-        format!(
-            "'{}' is wrong under {}",
-            LABELS[departure.row],
-            run.setup.policy.name()
-        )
-    } else {
-        "a debug line is wrong".into()
-    }
-}
-
-/// What one access does, in a few sentences.
-pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
-    let (page, frame) = (entry.touch.page, turn.outcome.frame.0);
-    let dirty = match entry.touch.access {
-        Access::Read => "",
-        Access::Write => " It is now dirty.",
-    };
-    if !turn.outcome.loaded() {
-        return vec![format!("Page {page} is in frame {frame}: a hit.{dirty}")];
-    }
-    let mut story = vec![format!("Page {page} is in no frame: a page fault.")];
-    let moves = narrate::hand_moves(setup, turn).iter();
-    story.extend(moves.map(|step| narrate::hand_move(setup, step)));
-    story.extend(narrate::eviction(setup, turn));
-    story.push(format!("Load page {page} into frame {frame}.{dirty}"));
-    story
-}
-
 fn narration(run: &MemsimRun) -> Result<String> {
     if run.setup.policy == Kind::Rand && run.setup.frames > 1 {
         return Ok(String::new());
@@ -82,7 +53,7 @@ fn narration(run: &MemsimRun) -> Result<String> {
     let mut text = String::from("\nWhat should happen:\n");
     for (entry, line, quote) in run.trace.quoted() {
         text += &format!("  Line {line}: {quote}\n");
-        for sentence in story(&run.setup, &entry, &player.play(&entry)?) {
+        for sentence in narrate::plain_story(&run.setup, &entry, &player.play(&entry)?) {
             text += &format!("    {sentence}\n");
         }
     }
@@ -105,7 +76,7 @@ fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
     allowed.iter().map(spelled).chain([rate]).collect()
 }
 
-fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecord)> {
+fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DepartureRecord)> {
     let output = &run.log;
     let expected = expected_totals(output, &run.allowed_counts()?);
     let mut table = vec![format!("{:<20}{:>14}{:>12}", "", "expected", "yours")];
@@ -133,7 +104,7 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecor
         _ => (TOTAL_RULES[total].into(), String::new()),
     };
     let text = format!("{}{story}\nRule: {rule}\n", indented(table));
-    let record = DifferenceRecord {
+    let record = DepartureRecord {
         trace_line: None,
         log_line: output.totals[total].as_ref().map(|total| total.line),
         expected: Some(expected[total].clone()),
@@ -144,7 +115,7 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DifferenceRecor
     Ok((text, record))
 }
 
-fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String, DifferenceRecord) {
+fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String, DepartureRecord) {
     let Run { setup, trace, .. } = run;
     let entry = trace.entries.at(scene.index);
     let spelled =
@@ -152,9 +123,7 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
     // The right lines of this access are those after the last line that ended an earlier one.
     let earlier = run.log.events[..departure.row].iter().rev();
     let right = earlier.take_while(|line| !line.ends_access());
-    let expected = events_of(&entry, &scene.turn.rows)
-        .nth(right.count())
-        .map(spelled);
+    let expected = events_of(&scene.expected).nth(right.count()).map(spelled);
     let line = run.log.events.get(departure.row);
     let found = line.map(|line| spelled((line.event, line.page)));
     let rule = match departure.symptom {
@@ -176,9 +145,9 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
         expected.as_deref().unwrap_or_default(),
         found.as_deref().unwrap_or("(no line)"),
         indented(narrate::frame_table(setup, &scene.frames, scene.hand)),
-        indented(story(setup, &entry, &scene.turn)),
+        indented(narrate::plain_story(setup, &entry, &scene.turn)),
     );
-    let record = DifferenceRecord {
+    let record = DepartureRecord {
         trace_line: Some(trace.lines.of(scene.index)),
         log_line: line.map(|line| line.line.into()),
         expected,
@@ -189,58 +158,58 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
     (text, record)
 }
 
-pub fn difference(run: &MemsimRun, departure: &Departure) -> Result<(String, DifferenceRecord)> {
-    match Scene::at(&run.setup, &run.trace, departure.access)? {
-        Some(scene) => Ok(wrong_line(run, departure, &scene)),
-        None if is_in_totals(run, departure) => wrong_total(run, departure.row),
-        None => Ok(surplus_line(run.log.events[departure.row])),
-    }
-}
-
-fn surplus_line(line: EventLine) -> (String, DifferenceRecord) {
+fn surplus_line(line: EventLine) -> (String, DepartureRecord) {
     let found = format!("{} {}", Style::Course.event_label(line.event), line.page);
     let rule = "Every debug line comes from an access, and the trace has none left.";
     let text = format!("  expected  (no line)\n  yours     {found}\n\nRule: {rule}\n");
-    let record = DifferenceRecord {
+    let record = DepartureRecord {
         log_line: Some(line.line.into()),
         found: Some(found),
         rule: rule.into(),
-        ..DifferenceRecord::default()
+        ..DepartureRecord::default()
     };
     (text, record)
 }
 
-/// A web page that steps through a trace, without CSE 473's log.
-pub fn view(setup: &Setup, trace: &Trace) -> Result<String> {
-    ensure!(
-        setup.policy != Kind::Rand,
-        "rand has no one answer to step through"
+impl Explain for MemsimOutput {
+    const COVERED: Option<&str> = Some(
+        "The exam compares the totals of random traces. Under rand, only what holds for any choice \
+         of victims is required. This does not prove it right: the debug mode is not run, and a \
+         mistake may need a trace of another kind.",
     );
-    html::page(
-        &Setup {
-            notation: Notation::Numbers,
-            ..*setup
-        },
-        trace,
-        None,
-    )
-}
 
-pub fn untidiness(output: &MemsimOutput) -> Vec<String> {
-    let mut remarks = Vec::new();
-    if let Some((line, text)) = output.misfit() {
-        remarks.push(format!("spacing or capitals: line {line} is '{text}'"));
+    fn title(run: &MemsimRun, departure: &Departure) -> Result<String> {
+        if !is_in_totals(run, departure) {
+            return Ok("a debug line is wrong".into());
+        }
+        let (label, policy) = (LABELS[departure.row], run.setup.policy.name());
+        Ok(format!("'{label}' is wrong under {policy}"))
     }
-    if let Some(decimals) = output.decimals().filter(|&decimals| decimals != 4) {
-        remarks.push(format!(
-            "the rate has {}, where the course has 4",
-            count(decimals, "decimal")
-        ));
+
+    fn details(run: &MemsimRun, departure: &Departure) -> Result<(String, DepartureRecord)> {
+        match Scene::at(&run.setup, &run.trace, departure.access)? {
+            Some(scene) => Ok(wrong_line(run, departure, &scene)),
+            None if is_in_totals(run, departure) => wrong_total(run, departure.row),
+            None => Ok(surplus_line(run.log.events[departure.row])),
+        }
     }
-    if let Some((line, text)) = &output.stray {
-        remarks.push(format!("stray lines: line {line} is '{text}'"));
+
+    fn untidiness(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if let Some((line, text)) = self.misfit() {
+            remarks.push(format!("spacing or capitals: line {line} is '{text}'"));
+        }
+        if let Some(decimals) = self.decimals().filter(|&decimals| decimals != 4) {
+            remarks.push(format!(
+                "the rate has {}, where the course has 4",
+                count(decimals, "decimal")
+            ));
+        }
+        if let Some((line, text)) = &self.stray {
+            remarks.push(format!("stray lines: line {line} is '{text}'"));
+        }
+        remarks
     }
-    remarks
 }
 
 fn pass_text(run: &MemsimRun, diagnosis: &Diagnosis) -> String {
@@ -274,7 +243,6 @@ pub fn check(
     allow: &[&'static Mistake],
 ) -> Result<CheckRecord> {
     let setup = Setup {
-        edition: Edition::Y2020,
         notation: Notation::Trace,
         ..setup
     };
@@ -288,9 +256,9 @@ pub fn check(
     let diagnosis = &Diagnosis::new(run, allow)?;
     let setup = narrate::setup(&run.setup);
     let output = &run.log;
-    let (mut text, record) = match &diagnosis.departure {
+    let (text, record) = match &diagnosis.departure {
         Some(departure) => {
-            let (details, record) = difference(run, departure)?;
+            let (details, record) = MemsimOutput::details(run, departure)?;
             let place = match record.log_line {
                 Some(line) => format!("at {}:{line}", output.name),
                 None => format!("at the end of {}", output.name),
@@ -300,9 +268,8 @@ pub fn check(
         }
         None => (pass_text(run, diagnosis), None),
     };
-    let mut remarks: Vec<String> = remarks.iter().map(check::remark).collect();
-    remarks.extend(untidiness(output));
-    text += &check::diagnosis_text(diagnosis);
-    text += &check::untidiness(&remarks);
+    let mut remarks: Vec<String> = remarks.iter().map(remark).collect();
+    remarks.extend(output.untidiness());
+
     Ok(CheckRecord::new(diagnosis, record, remarks, text))
 }

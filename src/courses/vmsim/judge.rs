@@ -1,10 +1,9 @@
 //! Judging vmsim's output, in either edition, line by line against our own.
 
 use super::{Edition, InvalidAddress, Line, State};
-use crate::courses::cse473::{Player, Setup, Turn};
 use crate::courses::vmsim;
 use crate::grade::MAX_LINES;
-use crate::sim::Machine;
+use crate::sim::{Machine, Player, Setup, Turn};
 use crate::trace::{Entry, Lines, shown};
 use anyhow::{Result, ensure};
 

@@ -2,12 +2,12 @@
 
 use super::Edition;
 use super::judge::{LineKind, OutputLine, VmsimOutput, WrongLine, judge};
-use crate::courses::cse473::Setup;
 use crate::courses::cse473::log::LogRemark;
-use crate::courses::memsim::words::story;
+use crate::courses::cse473::words::log::remark;
 use crate::grade::check::Diagnosis;
-use crate::report::check::{self, CheckRecord, DifferenceRecord, indented};
+use crate::report::check::{CheckRecord, DepartureRecord, indented};
 use crate::report::narrate::{self, count};
+use crate::sim::Setup;
 use crate::trace::Lines;
 use anyhow::Result;
 
@@ -57,7 +57,7 @@ pub fn check(
 ) -> Result<CheckRecord> {
     let trace_name = trace.name().to_owned();
     let found = judge(output, trace, setup)?;
-    let mut remarks: Vec<String> = remarks.iter().map(check::remark).collect();
+    let mut remarks: Vec<String> = remarks.iter().map(remark).collect();
     let pages = found
         .pages
         .map(|it| format!(", {}", count(it as usize, "page")));
@@ -69,7 +69,7 @@ pub fn check(
     let mut record = None;
     if let Some(wrong) = &found.wrong {
         let text_of = |line: &Option<OutputLine>| line.as_ref().map(|line| line.text.clone());
-        let difference = record.insert(DifferenceRecord {
+        let difference = record.insert(DepartureRecord {
             trace_line: wrong.access.as_ref().map(|(entry, _)| entry.line),
             log_line: wrong.found.as_ref().map(|line| line.number),
             expected: text_of(&wrong.expected),
@@ -87,7 +87,7 @@ pub fn check(
             difference.found.as_deref().unwrap_or("(no line)"),
         );
         if let Some((entry, turn)) = &wrong.access {
-            let story = indented(story(setup, entry, turn));
+            let story = indented(narrate::plain_story(setup, entry, turn));
             text += &format!(
                 "\nWhat should happen at {trace_name}:{}:\n{story}",
                 entry.line
@@ -101,7 +101,7 @@ pub fn check(
     if let Some((number, text)) = &output.stray {
         remarks.push(format!("stray lines: line {number} is '{text}'"));
     }
-    text += &check::untidiness(&remarks);
+
     Ok(CheckRecord {
         right: found.wrong.is_none(),
         ..CheckRecord::new(&Diagnosis::default(), record, remarks, text)

@@ -3,12 +3,13 @@
 //! One mistake makes runs go wrong in several ways. So departures are grouped by the first thing
 //! that was seen to be wrong, and a group is left out if it may merely follow from a graver one.
 
-use super::departure::{Departure, Judge, Symptom};
+use super::departure::{Departure, Symptom};
 use super::mistakes::{self, Bug};
 use super::policy::PolicyDiagnosis;
-use super::proof;
 use super::protections::{self, WrongProtection};
-use crate::courses::cse473::DRIVER_FRAMES;
+use super::{Judge, proof};
+use crate::courses::cse473::mistakes::{REOPENED_READ_ONLY, listed};
+use crate::grade::exam::random::FEW_FRAMES;
 use crate::grade::observe::{Moment, Run};
 use crate::runner::Ending;
 
@@ -20,14 +21,14 @@ pub enum Origin {
     WriteBack,
     /// The victim, or the protection of a page other than the one that was accessed.
     Eviction,
-    /// The protection of the page that was accessed, or of any page after `mm_init`.
+    /// The protection of the page that was accessed, or of any page at the start.
     Opening,
     Address,
     Type,
     /// A row or a signal too many or too few, that no wrong protection caused.
     Rows,
     Header,
-    /// A total, under the policy of this name. Each of memsim's policies has code of its own.
+    /// A total, under the policy of this name. Each policy tends to have code of its own.
     Total(&'static str),
 }
 
@@ -111,7 +112,7 @@ pub fn candidates<'a, O: Judge>(
         backgrounds = vec![add(&closest(proved_elsewhere))];
         // Most solutions have this mistake, and it comes early in most runs. Looking past it finds
         // the rarer ones. That claims nothing, as a finding must come first in its own trace.
-        backgrounds.push(add(&closest(&[mistakes::reopened_read_only()])));
+        backgrounds.push(add(&closest(&[listed(REOPENED_READ_ONLY)])));
         backgrounds.dedup();
     }
 
@@ -126,7 +127,7 @@ pub fn candidates<'a, O: Judge>(
             }));
         }
     }
-    // Among equals, the samples' frame count is the familiar one, and a short start shrinks best.
+    // Among equals, a few frames are easiest to follow, and a short start shrinks best.
     // Totals do not say where the start ends, so there only the length counts.
     all.sort_by_key(|candidate| {
         let Departure {
@@ -137,7 +138,7 @@ pub fn candidates<'a, O: Judge>(
         let strangeness = if is_whole {
             0
         } else {
-            frames.abs_diff(DRIVER_FRAMES)
+            frames.abs_diff(FEW_FRAMES)
         };
         (O::gravity(symptom), strangeness, access)
     });

@@ -1,17 +1,36 @@
 //! The place where a run first differs from what was expected of it.
 
-use crate::courses::cse473::{DRIVER_FRAMES, Row, Setup};
-use crate::grade::observe::{Output, Run};
+use crate::engine::Outcome;
+use crate::sim::{Setup, Turn, faults};
 use crate::trace::Entry;
-use arrayvec::ArrayVec;
-use std::ops::RangeInclusive;
 
-/// What one access should do.
-#[derive(Clone, Default, PartialEq)]
+/// What one access should do. Each course has its own way to show that.
+#[derive(Clone, Copy)]
 pub struct Expected {
-    pub rows: ArrayVec<Row, 2>,
-    /// Signals beyond one for each row. The rules never ask for any, but some mistakes do.
+    /// The access as the pager sees it.
+    pub entry: Entry,
+    pub outcome: Outcome,
+    pub victim: Option<u64>,
+    /// As in [`Setup`], which a mistake may have changed.
+    pub splits_writes: bool,
+    /// Signals beyond one for each fault. The rules never ask for any, but some mistakes do.
     pub needless_signals: u8,
+}
+
+impl Expected {
+    pub fn of(setup: &Setup, entry: &Entry, turn: &Turn) -> Self {
+        Self {
+            entry: *entry,
+            outcome: turn.outcome,
+            victim: turn.victim,
+            splits_writes: setup.splits_writes,
+            needless_signals: 0,
+        }
+    }
+
+    pub fn faults(&self) -> u8 {
+        faults(self.outcome, self.splits_writes)
+    }
 }
 
 /// From the gravest down.
@@ -28,7 +47,7 @@ pub enum Symptom {
     WrongType,
     ExtraRow,
     ExtraSignal,
-    /// The header gives another page size or number of frames.
+    /// The output gives another page size or number of frames.
     WrongHeader,
 }
 
@@ -54,10 +73,10 @@ pub struct Departure {
     pub symptom: Symptom,
     /// The trace's length, for what belongs to no one access.
     pub access: usize,
-    /// In a log, the row that is wrong or too many, or before which one is missing.
+    /// Of the output's rows, the one that is wrong or too many, or before which one is missing.
     pub row: usize,
-    pub expected: Option<Row>,
-    pub found: Option<Row>,
+    /// How many of that access's own rows are right before it.
+    pub part: usize,
 }
 
 impl Departure {
@@ -67,41 +86,7 @@ impl Departure {
             symptom,
             access,
             row: 0,
-            expected: None,
-            found: None,
+            part: 0,
         }
-    }
-}
-
-/// A course's way of judging its solutions' output.
-pub trait Judge: Output {
-    /// The frame counts with which a named mistake may be shown.
-    const EXAMPLE_FRAMES: &[u32] = &[DRIVER_FRAMES];
-
-    /// Where the output first differs from what `expect` gives for each access in turn. The search
-    /// may end after `horizon` accesses.
-    fn departure(
-        run: &Run<Self>,
-        horizon: usize,
-        expect: impl FnMut(Entry) -> Expected,
-    ) -> Option<Departure>;
-
-    /// The output of a solution that does exactly this at each access.
-    fn imagined(setup: &Setup, steps: &[Expected]) -> Self;
-
-    /// Whether this is one of the course's named mistakes.
-    fn can_name(id: &str) -> bool;
-
-    /// How many signals an access with these rows may take. `None` if signals are not judged.
-    fn signals_due(setup: &Setup, entry: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>>;
-
-    /// Whether the output says what happened at each access, and not only in all.
-    fn shows_each_access(_: &Run<Self>) -> bool {
-        true
-    }
-
-    /// A symptom that is as grave as this one, for choosing which to show.
-    fn gravity(symptom: Symptom) -> Symptom {
-        symptom
     }
 }

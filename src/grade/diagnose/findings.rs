@@ -1,20 +1,24 @@
 //! Giving each mistake a short trace, and running the solution on it to see that it shows there.
 
+use super::Judge;
 use super::budget::Budget;
 use super::candidates::{Candidate, Origin, candidates};
-use super::departure::{Departure, Judge, Symptom};
-use super::mistakes::{self, Bug, Mistake};
+use super::departure::{Departure, Symptom};
+use super::mistakes::{Bug, Mistake};
 use super::policy::{PolicyDiagnosis, excuse_signals};
 use super::protections::{self, WrongProtection};
 use super::replay::Beyond;
 use super::shrink::shrink;
 use super::witness::witness;
-use crate::courses::cse473::Setup;
+use crate::courses::cse473::mistakes::{
+    NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, listed,
+};
 use crate::engine::{Kind, Protection};
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::grade::observe::source::{Source, SourceLine};
 use crate::grade::observe::{Moment, Run};
 use crate::runner::Ending;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use anyhow::Result;
 use std::cell::Cell;
@@ -56,7 +60,7 @@ pub struct Finding<O> {
     pub saved: bool,
 }
 
-impl<O> Finding<O> {
+impl<O: Judge> Finding<O> {
     fn new(run: Run<O>, departure: Departure, shrinking: Shrinking, allowed: &[Bug]) -> Self {
         let stop = run.failure.as_ref();
         let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
@@ -135,10 +139,12 @@ impl Investigator<'_> {
             found.list.extend(self.last_resort(policies)?);
         }
         // A lost write-back comes before one too many.
-        let is_surplus = |it: &Departure| it.found.is_some_and(|row| row.write_back != 0);
-        found
-            .list
-            .sort_by_key(|it| (it.departure.symptom, is_surplus(&it.departure)));
+        found.list.sort_by_key(|it| {
+            (
+                it.departure.symptom,
+                O::claims_write_back(&it.run, &it.departure),
+            )
+        });
         Ok(found)
     }
 
@@ -147,7 +153,7 @@ impl Investigator<'_> {
     }
 
     fn as_judged<O: Judge>(&self, mut run: Run<O>) -> Run<O> {
-        if self.allows(mistakes::needless_signal()) {
+        if self.allows(listed(NEEDLESS_SIGNAL)) {
             excuse_signals(&mut run);
         }
         run
@@ -362,13 +368,13 @@ fn shown_by_calls<O: Judge>(
 ) -> Option<&'static Mistake> {
     let Finding { run, departure, .. } = finding;
     if finding.cause.as_ref().is_some_and(|it| it.is_dirty_read)
-        && O::can_name(mistakes::reopened_read_only().id)
+        && O::mistakes().contains(&listed(REOPENED_READ_ONLY))
         && always_reopens_read_only(diagnosis, candidates)
     {
-        return Some(mistakes::reopened_read_only());
+        return Some(listed(REOPENED_READ_ONLY));
     }
     match (departure.symptom, &finding.cause) {
-        (Symptom::ExtraSignal, _) => Some(mistakes::needless_signal()),
+        (Symptom::ExtraSignal, _) => Some(listed(NEEDLESS_SIGNAL)),
         (Symptom::Stopped, Some(cause)) => {
             // If the handler did open the page, and closed it again, the mistake is another.
             let access = run.trace.entries.at(departure.access).touch.access;
@@ -377,7 +383,7 @@ fn shown_by_calls<O: Judge>(
                     && call.pages.contains(&cause.page)
                     && call.protection.allows(access)
             });
-            (!opened).then(mistakes::never_reopened)
+            (!opened).then(|| listed(NEVER_REOPENED))
         }
         _ => None,
     }
@@ -394,10 +400,9 @@ fn always_reopens_read_only<O: Judge>(
         protections.iter().all(|&it| it == Protection::Read)
     };
     let loses_m = candidates.iter().any(|candidate| {
-        let Departure {
-            symptom, expected, ..
-        } = candidate.departure;
-        symptom == Symptom::WrongWriteBack && expected.is_none_or(|row| row.write_back == 1)
+        let departure = &candidate.departure;
+        departure.symptom == Symptom::WrongWriteBack
+            && !O::claims_write_back(candidate.run, departure)
     });
     !loses_m && diagnosis.runs.iter().all(is_read_only)
 }

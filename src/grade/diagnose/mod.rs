@@ -8,9 +8,10 @@
 mod budget;
 #[cfg(live)]
 mod candidates;
-pub mod departure;
+mod departure;
 #[cfg(live)]
 pub mod findings;
+mod judge;
 pub mod mistakes;
 pub mod model;
 #[cfg(live)]
@@ -23,4 +24,5 @@ pub mod scene;
 pub mod shrink;
 pub mod witness;
 
-pub use departure::{Departure, Judge, Symptom};
+pub use departure::{Departure, Expected, Symptom};
+pub use judge::Judge;

@@ -1,15 +1,15 @@
 //! A pager as a student might write it: the course's rules, and any number of twists to them.
 //!
-//! With no twist it gives the engine's rows, which a test checks. It never decides whether a log is
-//! right, only which mistakes would give a wrong one.
+//! With no twist it does what the engine does, which a test checks. It never decides whether an
+//! output is right, only which mistakes would give a wrong one.
 
 use super::departure::Expected;
-use crate::courses::cse473::Setup;
 use crate::engine::{Access, Eviction, Fault, Frame, Kind, Outcome, Page, Protection};
+use crate::sim::Setup;
 use crate::trace::Entry;
 
 /// A change to the rules. Each runs after the right thing has been done, and amends it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Twist {
     Setup(fn(&mut Setup)),
     /// The access as the solution sees it, given the page size.
@@ -154,7 +154,7 @@ impl Model {
 
     fn hit(&mut self, entry: &Entry, frame: usize) -> Step {
         let (before, access) = (self.frames[frame], entry.touch.access);
-        let mut expected = Expected::default();
+        let mut expected = self.expected(entry, None, frame, None);
         if !before.open.allows(access) {
             let write = access == Access::Write;
             let logged = Some(match write && !before.modified {
@@ -184,7 +184,7 @@ impl Model {
             self.frames[frame] = page;
             expected = Expected {
                 needless_signals: hit.needless_signals,
-                ..self.rows(entry, hit.logged, frame, None)
+                ..self.expected(entry, hit.logged, frame, None)
             };
         }
         self.frames[frame].last_use = self.accesses;
@@ -235,7 +235,7 @@ impl Model {
         }
         self.pages.insert(page, Whereabouts::In(frame));
         self.loads += 1;
-        let expected = self.rows(entry, Some(Fault::Load(access)), frame, victim);
+        let expected = self.expected(entry, Some(Fault::Load(access)), frame, victim);
         Step {
             expected,
             frame,
@@ -244,7 +244,7 @@ impl Model {
         }
     }
 
-    fn rows(
+    fn expected(
         &self,
         entry: &Entry,
         fault: Option<Fault>,
@@ -261,10 +261,11 @@ impl Model {
             evicted,
         };
         Expected {
-            rows: self
-                .setup
-                .rows_of(entry, outcome, victim.map(|victim| victim.page)),
-            ..Expected::default()
+            entry: *entry,
+            outcome,
+            victim: victim.map(|victim| victim.page),
+            splits_writes: self.setup.splits_writes,
+            needless_signals: 0,
         }
     }
 

@@ -1,11 +1,11 @@
 //! Judging all the runs under one policy: which fail, and which known mistakes that proves.
 
-use super::departure::{Judge, Symptom};
+use super::departure::Symptom;
 use super::mistakes::{self, Bug, Mistake};
-use super::proof;
-use crate::courses::cse473::Player;
+use super::{Expected, Judge, proof};
 use crate::engine::{Access, Offset};
 use crate::grade::observe::Run;
+use crate::sim::Player;
 use crate::trace::Entry;
 use anyhow::Result;
 
@@ -93,9 +93,9 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
     /// Whether every access took the signals that the rules need and no others, in each run that
     /// failed too. `None` if signals were not counted, or are not judged.
     pub fn signals_are_right(&self) -> Result<Option<bool>> {
-        let first = self.runs[0];
-        let entry = Entry::new(0, Offset(0), Access::Read);
-        if O::signals_due(&first.setup, &entry, &[]).is_none() {
+        let setup = &self.runs[0].setup;
+        let any_access = mistakes::model(setup, &[]).play(Entry::new(0, Offset(0), Access::Read));
+        if O::signals_due(setup, &any_access.expected).is_none() {
             return Ok(None);
         }
         for run in self.failed_runs() {
@@ -104,7 +104,10 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
             }
             let mut player = Player::new(&run.setup)?;
             for (entry, &taken) in run.trace.entries.iter().zip(run.signals.iter().flatten()) {
-                let due = O::signals_due(&run.setup, &entry, &player.play(&entry)?.rows);
+                let due = O::signals_due(
+                    &run.setup,
+                    &Expected::of(&run.setup, &entry, &player.play(&entry)?),
+                );
                 let is_excused = |most: u8| run.may_take_more && taken > most;
                 if due.is_some_and(|due| !due.contains(&taken) && !is_excused(*due.end())) {
                     return Ok(Some(false));

@@ -3,13 +3,14 @@
 //! Whatever the search proposes is replayed on every run, so its limits can cost a name, but can
 //! never give a false one.
 
-use super::departure::Judge;
+use super::Judge;
 use super::mistakes::{self, Bug};
 use super::model::Model;
-use crate::courses::cse473::{DRIVER_FRAMES, Setup};
+use crate::courses::cse473::DRIVER_FRAMES;
 use crate::engine::Kind;
 use crate::grade::exam::random::crowded;
 use crate::grade::observe::Run;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
 use std::collections::BTreeSet;
@@ -48,19 +49,22 @@ pub fn bugs_for<O: Judge>(run: &Run<O>) -> Vec<Bug> {
             imagined.departure(&[]).is_some()
         })
     };
-    Bug::all()
-        .filter(|bug| O::can_name(bug.mistake().id))
-        .filter(shows)
-        .collect()
+    Bug::all(O::mistakes()).filter(shows).collect()
 }
 
-/// Whether each of these bugs would change the rows of the run's trace.
-pub fn exposes_all<O>(run: &Run<O>, bugs: &[Bug]) -> bool {
+/// Whether each of these bugs would change what happens on the run's trace.
+pub fn exposes_all<O: Judge>(run: &Run<O>, bugs: &[Bug]) -> bool {
     bugs.iter().all(|&bug| {
         let mut right = mistakes::model(&run.setup, &[]);
         let mut wrong = mistakes::model(&run.setup, &[bug]);
         let mut entries = run.trace.entries.iter().take(SEARCHED_ACCESSES);
-        entries.any(|it| right.play(it).expected.rows != wrong.play(it).expected.rows)
+        entries.any(|it| {
+            !O::shows_alike(
+                &run.setup,
+                &right.play(it).expected,
+                &wrong.play(it).expected,
+            )
+        })
     })
 }
 
@@ -116,12 +120,12 @@ pub fn common_bugs(sets: &[Vec<Bug>]) -> Vec<Bug> {
 }
 
 /// Whether one bug of a set changes what happens at two or more accesses of the run.
-pub fn shows_twice<O>(run: &Run<O>, set: &[Bug], bug: Bug) -> bool {
+pub fn shows_twice<O: Judge>(run: &Run<O>, set: &[Bug], bug: Bug) -> bool {
     let mut with = mistakes::model(&run.setup, set);
     let mut without = mistakes::model(&run.setup, &bug.taken_from(set));
     let mut has_shown = false;
     for entry in run.trace.entries.iter() {
-        if with.play(entry).expected != without.play(entry).expected {
+        if !run.cannot_tell(&with.play(entry).expected, &without.play(entry).expected) {
             if has_shown {
                 return true;
             }

@@ -3,15 +3,13 @@
 //! They usually go wrong before the log does, and nearer the cause. They only explain a failure:
 //! the verdict rests on the log and the signals.
 
+use super::Judge;
 use super::departure::{Departure, Symptom};
 use super::mistakes::{self, Bug};
 use super::model::Model;
-use crate::courses::cse473::DRIVER_PAGES;
 use crate::engine::{Access, Protection};
 use crate::grade::observe::{Moment, ProtectCall, Run};
 use crate::runner::Ending;
-
-const PAGES: usize = DRIVER_PAGES as usize;
 
 /// Why the rules give a page its protection.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,25 +41,26 @@ struct Follower<'a, O> {
     run: &'a Run<O>,
     calls: &'a [ProtectCall],
     model: Model,
-    actual: [Protection; PAGES],
-    due: [Protection; PAGES],
+    actual: Vec<Protection>,
+    due: Vec<Protection>,
     /// For each page that is wrong now, the latest moment that had a part in it.
-    wrong: [Option<WrongProtection>; PAGES],
+    wrong: Vec<Option<WrongProtection>>,
     first: Option<WrongProtection>,
     /// The protections that were left by reads that set a dirty page's R bit.
     after_dirty_reads: Vec<Protection>,
 }
 
-impl<'a, O> Follower<'a, O> {
+impl<'a, O: Judge> Follower<'a, O> {
     /// Follows the first `accesses`. `None` if the run's calls are not known.
     fn through(run: &'a Run<O>, bugs: &[Bug], accesses: usize) -> Option<Self> {
+        let pages = run.setup.pages as usize;
         let mut follower = Self {
             run,
             calls: run.calls.as_ref()?,
             model: mistakes::model(&run.setup, bugs),
-            actual: [Protection::ReadWrite; PAGES],
-            due: [Protection::ReadWrite; PAGES],
-            wrong: Default::default(),
+            actual: vec![Protection::ReadWrite; pages],
+            due: vec![Protection::ReadWrite; pages],
+            wrong: vec![None; pages],
             first: None,
             after_dirty_reads: Vec::new(),
         };
@@ -97,7 +96,7 @@ impl<'a, O> Follower<'a, O> {
         let count = self.calls.partition_point(|call| call.moment <= moment);
         let (calls, later) = self.calls.split_at(count);
         self.calls = later;
-        for page in 0..PAGES {
+        for page in 0..self.due.len() {
             let on_page = || calls.iter().filter(|it| it.pages.contains(&(page as u8)));
             let effective = on_page().rfind(|call| call.error.is_none());
             if let Some(call) = effective {
@@ -106,8 +105,7 @@ impl<'a, O> Follower<'a, O> {
             let resident = self.model.resident(page as u64);
             let due = resident.map_or(Protection::None, |resident| resident.open);
             let has_changed = std::mem::replace(&mut self.due[page], due) != due;
-            // The years without a log do not settle whether a dirty page is reopened writable.
-            let is_unsettled = !self.run.setup.edition.has_log()
+            let is_unsettled = O::MAY_REOPEN_READ_ONLY
                 && (self.actual[page], due) == (Protection::Read, Protection::ReadWrite)
                 && !self.is_written(moment, page);
             if self.actual[page] == due || is_unsettled {
@@ -141,12 +139,16 @@ impl<'a, O> Follower<'a, O> {
 
 /// The first page that is left otherwise than a pager with these mistakes would leave it, before
 /// the access.
-pub fn first_before<O>(run: &Run<O>, bugs: &[Bug], access: usize) -> Option<WrongProtection> {
+pub fn first_before<O: Judge>(
+    run: &Run<O>,
+    bugs: &[Bug],
+    access: usize,
+) -> Option<WrongProtection> {
     Follower::through(run, bugs, access)?.first
 }
 
 /// The wrong protection that made an access raise a signal too many or too few, or fault for ever.
-pub fn cause<O>(run: &Run<O>, departure: &Departure) -> Option<WrongProtection> {
+pub fn cause<O: Judge>(run: &Run<O>, departure: &Departure) -> Option<WrongProtection> {
     let entry = run.trace.entries.get(departure.access)?;
     let page = entry.touch.page as usize;
     let mut follower = Follower::through(run, &[], departure.access)?;
@@ -188,16 +190,16 @@ pub fn cause<O>(run: &Run<O>, departure: &Departure) -> Option<WrongProtection> 
 }
 
 /// How a run left each dirty page whose R bit was set by a read, among its first accesses.
-pub fn after_dirty_reads<O>(run: &Run<O>, accesses: usize) -> Vec<Protection> {
+pub fn after_dirty_reads<O: Judge>(run: &Run<O>, accesses: usize) -> Vec<Protection> {
     let follower = Follower::through(run, &[], accesses);
     follower.map_or(Vec::new(), |follower| follower.after_dirty_reads)
 }
 
 /// Whether the calls of a run leave any page protected at its end.
 pub fn ends_protected<O>(run: &Run<O>) -> bool {
-    let mut protections = [Protection::ReadWrite; PAGES];
+    let mut protections = vec![Protection::ReadWrite; run.setup.pages as usize];
     for call in run.calls.iter().flatten().filter(|it| it.error.is_none()) {
         protections[call.pages.start.into()..call.pages.end.into()].fill(call.protection);
     }
-    protections != [Protection::ReadWrite; PAGES]
+    protections.iter().any(|&it| it != Protection::ReadWrite)
 }

@@ -1,9 +1,11 @@
 //! Setting a run beside the engine, or beside a pager that makes some mistakes.
 
-use super::departure::{Departure, Expected, Judge, Symptom};
+use super::Judge;
+use super::departure::{Departure, Expected, Symptom};
 use super::mistakes::{self, Bug};
-use crate::courses::cse473::{Player, Setup};
+use crate::engine::{Frame, Outcome};
 use crate::grade::observe::Run;
+use crate::sim::{Player, Setup};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;
 
@@ -31,7 +33,7 @@ impl<O: Judge> Run<O> {
     pub fn imagined(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> Self {
         let mut model = mistakes::model(setup, bugs);
         let steps: Vec<_> = entries.iter().map(|&it| model.play(it).expected).collect();
-        let signals = |step: &Expected| step.rows.len() as u8 + step.needless_signals;
+        let signals = |step: &Expected| step.faults() + step.needless_signals;
         Self {
             signals: O::TAKES_SIGNALS.then(|| steps.iter().map(signals).collect()),
             ..Self::new(
@@ -47,12 +49,24 @@ impl<O: Judge> Run<O> {
         let mut player = Player::ready_for(&self.setup, &self.trace)?;
         let mut trouble = Ok(());
         let departure = self.departure_from(usize::MAX, |entry| {
-            let mut expected = Expected::default();
             match player.play(&entry) {
-                Ok(turn) => expected.rows = turn.rows,
-                Err(error) => trouble = Err(error),
+                Ok(turn) => Expected::of(&self.setup, &entry, &turn),
+                Err(error) => {
+                    // What is judged after this is thrown away.
+                    trouble = Err(error);
+                    Expected {
+                        entry,
+                        outcome: Outcome {
+                            fault: None,
+                            frame: Frame(0),
+                            evicted: None,
+                        },
+                        victim: None,
+                        splits_writes: false,
+                        needless_signals: 0,
+                    }
+                }
             }
-            expected
         });
         trouble.map(|()| departure)
     }
@@ -97,6 +111,11 @@ impl<O: Judge> Run<O> {
         })
     }
 
+    /// Whether two ways of serving one access count as the same, and take the same signals.
+    pub fn cannot_tell(&self, one: &Expected, other: &Expected) -> bool {
+        O::shows_alike(&self.setup, one, other) && one.needless_signals == other.needless_signals
+    }
+
     /// Whether the mistakes evict the right pages up to a departure, and change nothing there.
     fn has_no_part(&self, bugs: &[Bug], departure: Departure) -> bool {
         if departure.access == self.trace.len() {
@@ -110,7 +129,7 @@ impl<O: Judge> Run<O> {
             if right.frame != wrong.frame {
                 return false;
             }
-            agree_at_last = right.expected == wrong.expected;
+            agree_at_last = self.cannot_tell(&right.expected, &wrong.expected);
         }
         agree_at_last
     }

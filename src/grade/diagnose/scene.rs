@@ -1,7 +1,8 @@
 //! One access under the rules, with the frames just before it.
 
-use crate::courses::cse473::{Player, Setup, Slot, Turn};
+use super::Expected;
 use crate::engine::Frame;
+use crate::sim::{Player, Setup, Slot, Turn};
 use crate::trace::Trace;
 use anyhow::Result;
 
@@ -14,6 +15,7 @@ pub struct Scene {
     pub frames: Vec<(Frame, Option<Slot>)>,
     pub hand: Option<Frame>,
     pub turn: Turn,
+    pub expected: Expected,
 }
 
 impl Scene {
@@ -45,6 +47,7 @@ impl Scene {
             index,
             frames: shown.into_iter().map(with_slot).collect(),
             hand,
+            expected: Expected::of(setup, &entry, &turn),
             turn,
         }))
     }

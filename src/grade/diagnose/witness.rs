@@ -1,12 +1,13 @@
 //! Short traces that show one known mistake, found with the model and no runs of a solution.
 
-use super::departure::{Departure, Judge, Symptom};
+use super::Judge;
+use super::departure::{Departure, Symptom};
 use super::mistakes::Bug;
 use super::shrink::shrink;
-use crate::courses::cse473::Setup;
 use crate::engine::Offset;
 use crate::grade::exam::random::ever_longer;
 use crate::grade::observe::Run;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use anyhow::Result;
 

@@ -1,6 +1,6 @@
 //! One run of an exam.
 
-use crate::courses::cse473::Setup;
+use crate::sim::Setup;
 use crate::trace::Entry;
 
 /// One run that a solution is to make.

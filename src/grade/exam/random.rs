@@ -1,24 +1,22 @@
-//! The exam's random traces.
+//! Random traces over a few pages, on which mistakes show soon.
 
-use crate::courses::cse473::{DRIVER_PAGES, Player, Setup};
-use crate::engine::{Access, Frame, Offset};
 use crate::trace::Entry;
 use crate::trace::generate::Random;
-use anyhow::Result;
 
-/// Even at three rows for each access, a log of this many fits the smallest driver's 1,000.
-pub const RANDOM_LEN: usize = 300;
+/// Enough frames for any rule to matter, and few enough to follow by hand.
+pub const FEW_FRAMES: u32 = 4;
+const PAGES: u64 = 16;
 
 /// A random trace over a few more pages than frames, where hits and evictions are both common.
 pub fn crowded(random: &mut Random, len: usize, frames: u32) -> Vec<Entry> {
-    let pages = (u64::from(frames) + 1 + random.below(4)).min(DRIVER_PAGES);
+    let pages = (u64::from(frames) + 1 + random.below(4)).min(PAGES);
     let (first, writes) = (
-        random.below(DRIVER_PAGES),
+        random.below(PAGES),
         [0.2, 0.4, 0.6][random.below(3) as usize],
     );
     // 7 and 16 have no common factor, so the pages are distinct and not neighbours.
     let entry = |_| {
-        let page = (first + 7 * random.below(pages)) % DRIVER_PAGES;
+        let page = (first + 7 * random.below(pages)) % PAGES;
         random.entry(page, writes)
     };
     (0..len).map(entry).collect()
@@ -28,41 +26,4 @@ pub fn crowded(random: &mut Random, len: usize, frames: u32) -> Vec<Entry> {
 pub fn ever_longer(frames: u32) -> impl Iterator<Item = Vec<Entry>> {
     let mut random = Random(1);
     (0..).map(move |attempt| crowded(&mut random, 12 + attempt / 20, frames))
-}
-
-/// Reads the first int of every page and writes the last, up the region and then down it.
-pub fn every_page() -> Vec<Entry> {
-    let pages = (0..DRIVER_PAGES).chain((0..DRIVER_PAGES).rev());
-    pages
-        .flat_map(|page| {
-            [
-                Entry::new(page, Offset(0), Access::Read),
-                Entry::new(page, Offset(4092), Access::Write),
-            ]
-        })
-        .collect()
-}
-
-/// A trace with this many evictions, in which a resident page is touched only now and then, if at
-/// all.
-pub fn evicting(
-    setup: &Setup,
-    random: &mut Random,
-    evictions: usize,
-    hits: bool,
-) -> Result<Vec<Entry>> {
-    let (mut player, mut entries) = (Player::new(setup)?, Vec::new());
-    while player.totals().evictions < evictions as u64 {
-        let page = random.below(DRIVER_PAGES);
-        let resident = (0..setup.frames).any(|frame| {
-            player
-                .slot(Frame(frame))
-                .is_some_and(|slot| slot.page == page)
-        });
-        if !resident || (hits && random.below(10) == 0) {
-            entries.push(random.entry(page, 0.3));
-            player.play(&entries[entries.len() - 1])?;
-        }
-    }
-    Ok(entries)
 }

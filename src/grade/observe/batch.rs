@@ -130,8 +130,8 @@ impl Batch<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::courses::cse473::{Edition, Setup};
     use crate::engine::{Access, Offset};
+    use crate::sim::Setup;
     use crate::trace::Entry;
 
     /// For a sample and for a case of the exam, each of 900 accesses under FIFO.
@@ -150,7 +150,7 @@ mod tests {
         [true, false].map(|is_sample| {
             let case = Case {
                 is_sample,
-                ..Case::new(Setup::course(Kind::Fifo, Edition::Y2020), entries.clone())
+                ..Case::new(Setup::new(Kind::Fifo, 4), entries.clone())
             };
             accesses_to_run(&case, &vec![lesson; count], Some(1000))
         })

@@ -3,6 +3,7 @@
 use super::run::{Output, Run, RunFailure};
 use super::timeline::Timeline;
 use crate::runner::{Ending, Limits, Record};
+use crate::sim::{Player, faults};
 use crate::trace::visible;
 use anyhow::Result;
 use std::os::unix::process::ExitStatusExt;
@@ -67,17 +68,24 @@ pub fn ended_in_teardown<O: Output>(
     ending: Ending,
     record: Option<&Record>,
     timeline: Option<&Timeline>,
+    frees_protected_region: bool,
 ) -> Result<bool> {
     if let Some((record, timeline)) = record.zip(timeline) {
         return Ok(record.in_handler && timeline.after_trace && run.log.faults() > 0);
     }
     // With no record, a SIGSEGV after a whole log is put down to a driver that is known for it.
     let signal = ending.status().and_then(|status| status.signal());
-    Ok(O::TAKES_SIGNALS
-        && signal == Some(libc::SIGSEGV)
-        && run.setup.edition.year().frees_protected_region
-        && run.log.is_finished()
-        && run.log.faults() >= run.setup.count_rows(&run.trace)?)
+    if !frees_protected_region || signal != Some(libc::SIGSEGV) || !run.log.is_finished() {
+        return Ok(false);
+    }
+    let (mut player, mut due) = (Player::new(&run.setup)?, 0);
+    for entry in run.trace.entries.iter() {
+        due += usize::from(faults(
+            player.play(&entry)?.outcome,
+            run.setup.splits_writes,
+        ));
+    }
+    Ok(run.log.faults() >= due)
 }
 
 /// The end of a program's stderr, or a sanitizer's summary of its report. The name of the scratch

@@ -6,7 +6,6 @@
 pub mod batch;
 #[cfg(live)]
 pub mod ending;
-mod log;
 pub mod run;
 #[cfg(live)]
 pub mod solution;

@@ -1,18 +1,19 @@
 //! One trace, and what a solution made of it.
 
-use crate::courses::cse473::Setup;
-use crate::courses::cse473::log::Log;
 use crate::engine::Protection;
 use crate::runner::Ending;
-use crate::trace::{Entry, Lines, Trace};
+use crate::sim::Setup;
+use crate::trace::{Entry, Format, Lines, Trace};
 use anyhow::Result;
 use std::ops::Range;
 use std::path::PathBuf;
 
 /// What a course's solutions write: a log, some counters or some totals.
 pub trait Output: Clone + Default + Send + Sync {
+    /// How the solutions want a trace to be written.
+    const FORMAT: Format;
     /// Whether the solutions page real memory, and so take signals.
-    const TAKES_SIGNALS: bool = true;
+    const TAKES_SIGNALS: bool = false;
     /// Whether an exit status other than 0 fails a run whose output is right.
     const NEEDS_STATUS_0: bool = true;
     /// Whether the course's skeleton prints its errors on standard output.
@@ -20,9 +21,8 @@ pub trait Output: Clone + Default + Send + Sync {
     /// A solution need not cope with a shorter trace.
     const FEWEST_ACCESSES: usize = 0;
 
-    /// The accesses, written as the solutions read them.
     fn trace(entries: &[Entry]) -> Trace {
-        Trace::of("trace", entries.iter().copied())
+        Trace::of("trace", Self::FORMAT, entries.iter().copied())
     }
 
     fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self>;
@@ -44,7 +44,7 @@ pub trait Output: Clone + Default + Send + Sync {
 }
 
 #[derive(Clone)]
-pub struct Run<O = Log> {
+pub struct Run<O> {
     pub setup: Setup,
     pub trace: Trace,
     pub log: O,

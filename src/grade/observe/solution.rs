@@ -3,10 +3,11 @@
 use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
-use crate::courses::cse473::{DRIVER_PAGES, Setup};
+use crate::courses::cse473::setup::policy_number;
 use crate::engine::Kind;
 use crate::runner::timeouts::{self, Patience};
 use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, Template, new_file};
+use crate::sim::Setup;
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
@@ -60,6 +61,8 @@ pub struct Solution<'a> {
     pub policy_word: fn(&Setup) -> String,
     /// False for Python and Java, which are slow to start and have no use for the probe.
     pub is_native: bool,
+    /// Whether its driver frees the region while that is protected, after writing all its output.
+    pub frees_protected_region: bool,
     /// The processor time for a short trace.
     limit: Duration,
     lanes: Vec<Lane>,
@@ -85,8 +88,9 @@ impl<'a> Solution<'a> {
         }
         Ok(Self {
             template,
-            policy_word: |setup| setup.policy_number().to_string(),
+            policy_word: |setup| policy_number(setup.policy).to_string(),
             is_native: true,
+            frees_protected_region: false,
             limit,
             lanes,
             history: Mutex::default(),
@@ -195,7 +199,7 @@ impl<'a> Solution<'a> {
             self.template
                 .command(&(self.policy_word)(setup), setup.frames, &trace_path)?;
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
-        let attach = || probe.attach(&mut command, entries.len(), first_byte, DRIVER_PAGES);
+        let attach = || probe.attach(&mut command, entries.len(), first_byte, setup.pages);
         let recording = self.is_native.then(attach).transpose()?;
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| build_dir.path(name));
         command.stdin(Stdio::null());
@@ -233,7 +237,13 @@ impl<'a> Solution<'a> {
             None => None,
         };
 
-        let in_teardown = ended_in_teardown(&run, ending, record.as_ref(), timeline.as_ref())?;
+        let in_teardown = ended_in_teardown(
+            &run,
+            ending,
+            record.as_ref(),
+            timeline.as_ref(),
+            self.frees_protected_region,
+        )?;
         let freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
         self.history().teardown_faulted |= in_teardown || freed;
 

@@ -4,9 +4,9 @@
 //! exactly those, every one is tied to its access with no guessing.
 
 use super::run::{Moment, ProtectCall};
-use crate::courses::cse473::{DRIVER_PAGES, Player, Setup};
 use crate::engine::{Access, Protection};
 use crate::runner::{Mprotect, Record, Signal};
+use crate::sim::{Player, Setup, faults};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;
 
@@ -19,7 +19,7 @@ pub struct Timeline {
     pub last: Option<usize>,
     /// Whether the last signal was in the region, and yet came after all the accesses.
     pub after_trace: bool,
-    /// Where the region starts, as counted from the address in `mm_init`'s first call.
+    /// Where the region starts, as counted from the address in the first call.
     pub region_offset: Option<u64>,
 }
 
@@ -38,6 +38,7 @@ pub fn timeline(
         let start = call.address.wrapping_add(offset);
         let known = Region {
             start,
+            pages: setup.pages,
             page_size: setup.page_size,
         };
         if record.signals.is_empty() || regions.contains(&known) {
@@ -84,12 +85,13 @@ impl Timeline {
 #[derive(Clone, Copy, PartialEq)]
 struct Region {
     start: u64,
+    pages: u64,
     page_size: u64,
 }
 
 impl Region {
     fn size(&self) -> u64 {
-        DRIVER_PAGES * self.page_size
+        self.pages * self.page_size
     }
 
     fn causes(&self, entry: &Entry, signal: &Signal) -> bool {
@@ -129,7 +131,7 @@ impl Region {
 }
 
 /// The first signal came from one of the accesses, and each choice puts the region somewhere else.
-/// If some hold all of `mm_init`'s calls, it is one of those.
+/// If some hold all the calls that came before it, it is one of those.
 fn possible_regions(setup: &Setup, trace: &Trace, record: &Record) -> Vec<Region> {
     let Some(first) = record.signals.first() else {
         return Vec::new();
@@ -138,7 +140,11 @@ fn possible_regions(setup: &Setup, trace: &Trace, record: &Record) -> Vec<Region
     let mut regions = Vec::new();
     for entry in trace.entries.iter() {
         let start = first.address.wrapping_sub(entry.byte(page_size));
-        let region = Region { start, page_size };
+        let region = Region {
+            start,
+            pages: setup.pages,
+            page_size,
+        };
         if start % page_size == 0 && region.causes(&entry, first) && !regions.contains(&region) {
             regions.push(region);
         }
@@ -161,7 +167,7 @@ fn holds_first_calls(region: &Region, record: &Record) -> bool {
 /// signals.
 fn replay(region: &Region, trace: &Trace, record: &Record, finished: bool) -> Option<Timeline> {
     let mut timeline = Timeline::empty(trace);
-    let mut protections = [Protection::ReadWrite; DRIVER_PAGES as usize];
+    let mut protections = vec![Protection::ReadWrite; region.pages as usize];
     let mut recorded = record.calls.iter().peekable();
     let mut calls = Vec::new();
     let mut make_calls = |protections: &mut [Protection], moment: Moment, signals: usize| {
@@ -228,8 +234,12 @@ fn match_addresses(
     finished: bool,
 ) -> Result<Option<Timeline>> {
     let mut player = Player::new(setup)?;
-    let rows_due = |entry| Ok(player.play(&entry)?.rows.len() as u8);
-    let due: Vec<u8> = trace.entries.iter().map(rows_due).collect::<Result<_>>()?;
+    let faults_due = |entry| Ok(faults(player.play(&entry)?.outcome, setup.splits_writes));
+    let due: Vec<u8> = trace
+        .entries
+        .iter()
+        .map(faults_due)
+        .collect::<Result<_>>()?;
 
     let mut timeline = Timeline::empty(trace);
     for signal in &record.signals {

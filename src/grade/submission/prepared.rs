@@ -1,7 +1,7 @@
 //! What the submission stage hands on.
 
-use crate::courses::cse473::Setup;
 use crate::runner::{Built, Template};
+use crate::sim::Setup;
 use crate::trace::Trace;
 use std::path::PathBuf;
 

@@ -1,8 +1,8 @@
 //! What a reader needs in order to see why a victim goes: the queue, the order of use, the counts
 //! or the next uses. It only keeps the facts. The engine picks the victim.
 
-use crate::courses::cse473::{Setup, Turn};
 use crate::engine::{Frame, Kind, Ties};
+use crate::sim::{Setup, Turn};
 use crate::trace::Trace;
 
 /// With more frames than this, a sentence that lists them all is too long to read.

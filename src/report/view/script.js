@@ -157,6 +157,7 @@ document.body.classList.toggle("textbook", Boolean(data.grid));
 document.body.classList.toggle("clock", data.isClock);
 byId("frames-title").textContent = data.order ?? "Frames";
 addRow(byId("log-head"), data.columns, "th");
+if (data.columns.length === 0) byId("log").style.display = "none";
 if (difference) describe(difference);
 byId("summary").textContent = data.comparison?.summary ?? "";
 show(0);

@@ -2,11 +2,13 @@
 
 use crate::courses::cse473::log::Log;
 use crate::courses::cse473::samples::Sample;
-use crate::courses::cse473::{DRIVER_PAGES, Setup, Year};
+use crate::courses::cse473::setup::{count_rows, each_row};
+use crate::courses::cse473::{DRIVER_PAGES, Year};
 use crate::grade::MAX_LINES;
 use crate::grade::remark::Remarks;
 use crate::grade::submission::SampleTrace;
 use crate::runner::files::file_name;
+use crate::sim::Setup;
 use crate::trace::{Lines, Trace};
 use anyhow::Result;
 
@@ -48,7 +50,7 @@ fn setup_of(year: &Year, sample: &Sample) -> Option<Setup> {
     let policy = year.edition.policy(settings.policy.into())?;
     Some(Setup {
         frames: settings.frames,
-        ..Setup::course(policy, year.edition)
+        ..year.edition.setup(policy)
     })
 }
 
@@ -56,7 +58,7 @@ fn setup_of(year: &Year, sample: &Sample) -> Option<Setup> {
 fn fits(year: &Year, setup: &Setup, trace: &Trace) -> bool {
     setup.frames > 0
         && trace.highest_page() < DRIVER_PAGES
-        && setup.count_rows(trace).is_ok_and(|rows| rows <= year.rows)
+        && count_rows(setup, trace).is_ok_and(|rows| rows <= year.rows)
 }
 
 fn follows_rules(sample: &Sample, setup: Setup, trace: &Trace) -> Result<bool> {
@@ -64,7 +66,7 @@ fn follows_rules(sample: &Sample, setup: Setup, trace: &Trace) -> Result<bool> {
         .and_then(|lines| Log::read(lines, MAX_LINES))
         .unwrap_or_default();
     let mut rows = Vec::new();
-    setup.each_row(trace, |row| rows.push(row))?;
+    each_row(&setup, trace, |_, row| rows.push(row))?;
     Ok((0..expected.rows.len())
         .filter_map(|at| expected.rows.get(at))
         .eq(rows))

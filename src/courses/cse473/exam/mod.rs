@@ -1,14 +1,17 @@
 //! The second stage: the traces on which solutions are judged. All fit the course's driver.
 
+pub mod random;
 mod tour;
 
-use super::{DRIVER_FRAMES, DRIVER_PAGES, Edition, Setup};
+use super::{DRIVER_FRAMES, DRIVER_PAGES, Edition};
 use crate::engine::{Access, Kind, Offset};
 use crate::grade::exam::Case;
-use crate::grade::exam::random::{RANDOM_LEN, crowded, every_page, evicting};
+use crate::grade::exam::random::crowded;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use crate::trace::generate::Random;
 use anyhow::Result;
+use random::{RANDOM_LEN, every_page, evicting};
 
 /// However much room the driver has: a wrong victim spoils the rest of a run.
 const TOUR_LEN: usize = 4000;
@@ -67,7 +70,7 @@ impl Plan {
         };
         let setup = |policy| Setup {
             frames,
-            ..Setup::course(policy, self.edition)
+            ..self.edition.setup(policy)
         };
         self.policies().into_iter().map(setup).collect()
     }

@@ -4,11 +4,15 @@
 //! but none of its tests writes to a dirty page that the hand has passed, so such a write may take
 //! one signal more than the later years allow.
 
+use crate::courses::cse473::Row;
 use crate::courses::cse473::counters::{Counters, Counts, Details};
-use crate::courses::cse473::{Driver, Row, Setup};
+use crate::courses::cse473::mistakes::of_second_chance;
+use crate::courses::cse473::setup::rows_of;
 use crate::engine::{Access, Kind};
-use crate::grade::diagnose::departure::{Departure, Expected, Judge, Symptom};
+use crate::grade::Mistake;
+use crate::grade::diagnose::{Departure, Expected, Judge, Symptom};
 use crate::grade::observe::Run;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use std::ops::RangeInclusive;
 
@@ -16,23 +20,10 @@ use std::ops::RangeInclusive;
 const LOAD: i64 = 0;
 const FIRST_WRITE: i64 = 1;
 
-/// The mistakes whose names and remedies are true of plain second chance too.
-const MISTAKES: [&str; 5] = [
-    "hand-stays-on-victim",
-    "other-policy",
-    "hand-in-first-touch-order",
-    "fifo-evicting-write-left-clean",
-    "read-load-leaves-r-clear",
-];
-
-fn counts_signals(setup: &Setup) -> bool {
-    setup.edition.year().driver == Driver::TestPrograms { per_page: true }
-}
-
 impl Counts {
-    pub fn at_start(setup: &Setup) -> Self {
+    pub fn at_start(per_page: bool) -> Self {
         Self {
-            details: counts_signals(setup).then(Details::default),
+            details: per_page.then(Details::default),
             ..Self::default()
         }
     }
@@ -53,9 +44,11 @@ impl Counts {
     }
 }
 
-fn may_take_a_signal_more(setup: &Setup, entry: &Entry, rows: &[Row]) -> bool {
-    let finds_page_dirty = rows.iter().all(|row| row.code != FIRST_WRITE);
-    setup.policy == Kind::Clock && entry.touch.access == Access::Write && finds_page_dirty
+fn may_take_a_signal_more(setup: &Setup, step: &Expected) -> bool {
+    let finds_page_dirty = rows_of(setup, step)
+        .iter()
+        .all(|row| row.code != FIRST_WRITE);
+    setup.policy == Kind::Clock && step.entry.touch.access == Access::Write && finds_page_dirty
 }
 
 /// What differs, apart from a count of signals that is too high by up to `leeway`.
@@ -75,30 +68,32 @@ fn symptom(expected: &Counts, found: &Counts, leeway: u64) -> Option<Symptom> {
     (!allowed.contains(&theirs.signals)).then_some(Symptom::WrongCount)
 }
 
-impl Judge for Counters {
+impl<const PER_PAGE: bool> Judge for Counters<PER_PAGE> {
+    const MAY_REOPEN_READ_ONLY: bool = true;
+
     fn departure(
         run: &Run<Self>,
         horizon: usize,
         mut expect: impl FnMut(Entry) -> Expected,
     ) -> Option<Departure> {
         let setup = &run.setup;
-        let mut before = Counts::at_start(setup);
+        let mut before = Counts::at_start(PER_PAGE);
         if run.log.0.first() != Some(&before) {
             return Some(Departure::at(0, Symptom::WrongCount));
         }
         let entries = run.trace.entries.iter().take(run.logged.min(horizon));
         for (access, entry) in entries.enumerate() {
-            let rows = expect(entry).rows;
+            let step = expect(entry);
             let Some(&found) = run.log.0.get(access + 1) else {
                 return Some(Departure::at(access, Symptom::WrongCount));
             };
-            let leeway = u64::from(may_take_a_signal_more(setup, &entry, &rows));
+            let leeway = u64::from(may_take_a_signal_more(setup, &step));
             let taken = run.judged_signals().map(|signals| signals[access]);
-            let due = Self::signals_due(setup, &entry, &rows);
+            let due = Self::signals_due(setup, &step);
             let is_needless = taken
                 .zip(due)
                 .is_some_and(|(taken, due)| taken > *due.end());
-            let symptom = symptom(&before.after(&rows), &found, leeway);
+            let symptom = symptom(&before.after(&rows_of(setup, &step)), &found, leeway);
             if let Some(symptom) = symptom.or(is_needless.then_some(Symptom::ExtraSignal)) {
                 return Some(Departure::at(access, symptom));
             }
@@ -108,19 +103,23 @@ impl Judge for Counters {
     }
 
     fn imagined(setup: &Setup, steps: &[Expected]) -> Self {
-        let mut all = vec![Counts::at_start(setup)];
+        let mut all = vec![Counts::at_start(PER_PAGE)];
         for (index, step) in steps.iter().enumerate() {
-            all.push(all[index].after(&step.rows));
+            all.push(all[index].after(&rows_of(setup, step)));
         }
         Self(all)
     }
 
-    fn can_name(id: &str) -> bool {
-        MISTAKES.contains(&id)
+    fn mistakes() -> Vec<&'static Mistake> {
+        of_second_chance()
     }
 
-    fn signals_due(setup: &Setup, entry: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>> {
-        let most = rows.len() as u8 + u8::from(may_take_a_signal_more(setup, entry, rows));
-        counts_signals(setup).then(|| u8::from(!rows.is_empty())..=most)
+    fn shows_alike(setup: &Setup, one: &Expected, other: &Expected) -> bool {
+        rows_of(setup, one) == rows_of(setup, other)
+    }
+
+    fn signals_due(setup: &Setup, step: &Expected) -> Option<RangeInclusive<u8>> {
+        let most = step.faults() + u8::from(may_take_a_signal_more(setup, step));
+        PER_PAGE.then(|| step.faults().min(1)..=most)
     }
 }

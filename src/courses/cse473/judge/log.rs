@@ -3,12 +3,16 @@
 //! A row that is not the expected one may be wrong, or one too many, or the next after a missing
 //! one. Any column may be the faulty one, so no single column decides which.
 
+use crate::courses::cse473::Row;
 use crate::courses::cse473::log::Log;
-use crate::courses::cse473::{Row, Setup};
+use crate::courses::cse473::mistakes::{MISTAKES, OFFSETS_AS_BYTES, OTHER_POLICY};
+use crate::courses::cse473::setup::rows_of;
 use crate::engine::Access;
-use crate::grade::diagnose::departure::{Departure, Expected, Judge, Symptom};
-use crate::grade::diagnose::mistakes;
+use crate::grade::Mistake;
+use crate::grade::diagnose::mistakes::Bug;
+use crate::grade::diagnose::{Departure, Expected, Judge, Symptom};
 use crate::grade::observe::Run;
+use crate::sim::Setup;
 use crate::trace::Entry;
 use std::ops::{Range, RangeInclusive};
 
@@ -20,7 +24,7 @@ const NOTHING_FITS: usize = 3;
 
 impl Judge for Log {
     fn departure(
-        run: &Run,
+        run: &Run<Log>,
         horizon: usize,
         mut expect: impl FnMut(Entry) -> Expected,
     ) -> Option<Departure> {
@@ -34,16 +38,20 @@ impl Judge for Log {
                 return None;
             }
             let expected = expect(entry);
-            for (nth, &row) in expected.rows.iter().enumerate() {
+            let rows = rows_of(&run.setup, &expected);
+            for (part, &row) in rows.iter().enumerate() {
                 if place.found(0) != Some(row) {
-                    let due = rows_due(run, access, &expected.rows[nth..], expect);
-                    return Some(place.differing_row(&due));
+                    let due = rows_due(run, access, &rows[part..], expect);
+                    return Some(Departure {
+                        part,
+                        ..place.differing_row(&due)
+                    });
                 }
                 place.row += 1;
                 place.previous_access = access;
             }
             // A 2019 solution may log two rows in one signal, so fewer signals are no mistake.
-            let needless = |taken: &[u8]| taken[access].saturating_sub(expected.rows.len() as u8);
+            let needless = |taken: &[u8]| taken[access].saturating_sub(rows.len() as u8);
             if run
                 .judged_signals()
                 .is_some_and(|it| needless(it) != expected.needless_signals)
@@ -58,20 +66,44 @@ impl Judge for Log {
         run.wrong_sizes().next().map(|_| wrong_header)
     }
 
-    fn imagined(_: &Setup, steps: &[Expected]) -> Self {
-        let mut log = Self::default();
-        for &row in steps.iter().flat_map(|step| &step.rows) {
-            log.rows.push(row);
+    fn mistakes() -> Vec<&'static Mistake> {
+        MISTAKES.iter().collect()
+    }
+
+    fn imagined(setup: &Setup, steps: &[Expected]) -> Self {
+        let rows = steps.iter().flat_map(|step| rows_of(setup, step));
+        Self {
+            rows: rows.collect(),
+            ..Self::default()
         }
-        log
     }
 
-    fn can_name(id: &str) -> bool {
-        mistakes::is_cse473s(id)
+    fn shows_alike(setup: &Setup, one: &Expected, other: &Expected) -> bool {
+        rows_of(setup, one) == rows_of(setup, other)
     }
 
-    fn signals_due(_: &Setup, _: &Entry, rows: &[Row]) -> Option<RangeInclusive<u8>> {
-        Some(u8::from(!rows.is_empty())..=rows.len() as u8)
+    /// Offsets that are a quarter of the right ones have no other explanation. And a log that is
+    /// exactly the other policy's is just that, if no other mistake gives it too.
+    fn is_evident(bug: Bug, set: &[Bug]) -> bool {
+        bug.mistake().id == OFFSETS_AS_BYTES || (*bug.mistake() == OTHER_POLICY && set == [bug])
+    }
+
+    fn signals_due(_: &Setup, step: &Expected) -> Option<RangeInclusive<u8>> {
+        Some(step.faults().min(1)..=step.faults())
+    }
+
+    fn claims_write_back(run: &Run<Self>, departure: &Departure) -> bool {
+        found_row(run, departure).is_some_and(|row| row.write_back != 0)
+    }
+}
+
+/// The log's row at a departure. `None` if it lacks one, or if no row is at fault.
+pub fn found_row(run: &Run<Log>, departure: &Departure) -> Option<Row> {
+    match departure.symptom {
+        Symptom::Stopped | Symptom::MissingRow | Symptom::ExtraSignal | Symptom::WrongHeader => {
+            None
+        }
+        _ => run.log.rows.get(departure.row),
     }
 }
 
@@ -84,20 +116,20 @@ struct Due {
 
 /// The rows that are left of this access, and the next ones.
 fn rows_due(
-    run: &Run,
+    run: &Run<Log>,
     access: usize,
     left: &[Row],
     mut expect: impl FnMut(Entry) -> Expected,
 ) -> Vec<Due> {
     let later = (access + 1..run.logged).flat_map(|access| {
-        let rows = expect(run.trace.entries.at(access)).rows;
+        let rows = rows_of(&run.setup, &expect(run.trace.entries.at(access)));
         rows.into_iter().map(move |row| Due { access, row })
     });
     let left = left.iter().map(|&row| Due { access, row });
     left.chain(later).take(ROWS_AHEAD).collect()
 }
 
-fn differing_columns(ours: Row, theirs: Row) -> [bool; 5] {
+pub fn differing_columns(ours: Row, theirs: Row) -> [bool; 5] {
     [
         ours.code != theirs.code,
         ours.page != theirs.page,
@@ -109,7 +141,7 @@ fn differing_columns(ours: Row, theirs: Row) -> [bool; 5] {
 
 /// A place in a log, before which every row is as expected.
 struct Place<'a> {
-    run: &'a Run,
+    run: &'a Run<Log>,
     row: usize,
     /// The access of the row before.
     previous_access: usize,
@@ -128,17 +160,11 @@ impl Place<'_> {
     }
 
     fn missing(&self, due: Due) -> Departure {
-        Departure {
-            expected: Some(due.row),
-            ..self.departure(Symptom::MissingRow, due.access)
-        }
+        self.departure(Symptom::MissingRow, due.access)
     }
 
     fn extra(&self, access: usize) -> Departure {
-        Departure {
-            found: self.found(0),
-            ..self.departure(Symptom::ExtraRow, access)
-        }
+        self.departure(Symptom::ExtraRow, access)
     }
 
     fn wrong(&self, due: Due, found: Row) -> Departure {
@@ -148,11 +174,7 @@ impl Place<'_> {
             [true, false, _, _, _] => Symptom::WrongType,
             _ => Symptom::WrongAddress,
         };
-        Departure {
-            expected: Some(due.row),
-            found: Some(found),
-            ..self.departure(symptom, due.access)
-        }
+        self.departure(symptom, due.access)
     }
 
     fn may_have_logged(&self, access: usize) -> bool {
@@ -164,7 +186,7 @@ impl Place<'_> {
     fn misfit(&self, row: Row, access: usize) -> usize {
         let setup = &self.run.setup;
         let entry = self.run.trace.entries.at(access);
-        let kind = match (setup.edition.logs_causes(), row.code) {
+        let kind = match (setup.splits_writes, row.code) {
             (true, 1) | (false, 1 | 2 | 4) => Some(Access::Write),
             (false, 0 | 3) => Some(Access::Read),
             _ => None,

@@ -1,7 +1,7 @@
 //! Running the test programs of the years up to 2016, which are those years' samples.
 
-use crate::courses::cse473::counters::Counters;
 use crate::courses::cse473::expected::{closest, tidy_lines};
+use crate::grade::observe::Output;
 use crate::grade::observe::ending::{bad_ending, last_errors};
 use crate::grade::results::{Problem, Results};
 use crate::grade::submission::TestProgram;
@@ -20,7 +20,7 @@ const PAGES: u64 = 64;
 const ACCESSES: usize = 100_000;
 
 /// Adds each test's outcome to the results.
-pub fn run<O>(
+pub fn run<O: Output>(
     build_dir: &BuildDir,
     tests: &[TestProgram],
     limit: Duration,
@@ -58,7 +58,7 @@ pub fn run<O>(
     Ok(())
 }
 
-fn run_once<O>(
+fn run_once<O: Output>(
     build_dir: &BuildDir,
     probe: &Probe,
     test: &TestProgram,
@@ -74,7 +74,7 @@ fn run_once<O>(
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         results.note_teardown();
     }
-    if let Some((ending, what)) = bad_ending::<Counters>(ran.ending, limits, record.as_ref()) {
+    if let Some((ending, what)) = bad_ending::<O>(ran.ending, limits, record.as_ref()) {
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),

@@ -1,6 +1,6 @@
 use crate::courses::cse473::exam::Plan;
 use crate::courses::cse473::log::Log;
-use crate::courses::cse473::{Edition, Row, Setup};
+use crate::courses::cse473::{Edition, Row};
 use crate::engine::{Access, Kind, Protection};
 use crate::grade::Run;
 use crate::grade::diagnose::mistakes::Bug;
@@ -23,7 +23,7 @@ fn exam(edition: Edition, policy: u8) -> Vec<Case> {
     plan.cases().unwrap().0
 }
 
-fn run_with(case: &Case, twists: &[Twist]) -> Run {
+fn run_with(case: &Case, twists: &[Twist]) -> Run<Log> {
     let mut model = Model::new(case.setup, twists.into());
     let steps: Vec<_> = case
         .entries
@@ -34,7 +34,7 @@ fn run_with(case: &Case, twists: &[Twist]) -> Run {
     Run::new(case.setup, Trace::unwritten(&case.entries), log)
 }
 
-fn exact_sets(runs: &[Run]) -> Vec<Vec<Bug>> {
+fn exact_sets(runs: &[Run<Log>]) -> Vec<Vec<Bug>> {
     proof::exact_sets(&runs.iter().collect::<Vec<_>>(), &proof::bugs_for(&runs[0]))
 }
 
@@ -101,22 +101,19 @@ fn a_changed_rule_that_has_no_entry_is_caught_and_not_named() {
 }
 
 /// Right runs without signals, each with the access of every row.
-fn right_runs() -> Vec<(Run, Vec<usize>)> {
+fn right_runs() -> Vec<(Run<Log>, Vec<usize>)> {
     let mut random = Random(9);
     let mut runs = Vec::new();
     for policy in [Kind::Fifo, Kind::ThirdChance].repeat(20) {
-        let case = Case::new(
-            Setup::course(policy, Edition::Y2020),
-            crowded(&mut random, 40, 4),
-        );
+        let case = Case::new(Edition::Y2020.setup(policy), crowded(&mut random, 40, 4));
         let mut model = Model::new(case.setup, Vec::new());
-        let logs = |&access: &usize| !model.play(case.entries[access]).expected.rows.is_empty();
+        let logs = |&access: &usize| model.play(case.entries[access]).expected.faults() > 0;
         runs.push((run_with(&case, &[]), (0..40).filter(logs).collect()));
     }
     runs
 }
 
-fn edited(run: &Run, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
+fn edited(run: &Run<Log>, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
     let mut rows: Vec<Row> = run.log.rows.iter().collect();
     edit(&mut rows);
     let mut run = run.clone();
@@ -126,7 +123,7 @@ fn edited(run: &Run, edit: impl FnOnce(&mut Vec<Row>)) -> (Symptom, usize) {
 }
 
 /// A row too many cannot tell its access from another that is just like it.
-fn assert_is_extra(run: &Run, (symptom, found): (Symptom, usize), access: usize) {
+fn assert_is_extra(run: &Run<Log>, (symptom, found): (Symptom, usize), access: usize) {
     assert_eq!(symptom, Symptom::ExtraRow);
     assert_eq!(run.trace.entries.get(found), run.trace.entries.get(access));
 }

@@ -1,11 +1,15 @@
 //! The counters of the years up to 2016, in words.
 
+use super::page::page;
 use crate::courses::cse473::counters::{Counters, Counts};
+use crate::courses::cse473::setup::{policy_number, rows_of};
+use crate::engine::Kind;
+use crate::grade::Mistake;
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::report::check::{self, DifferenceRecord};
-use crate::report::finding::Explain;
+use crate::report::check::{self, DepartureRecord};
+use crate::report::explain::Explain;
 use crate::report::narrate::policy_rule;
 use anyhow::Result;
 
@@ -50,13 +54,16 @@ struct WrongLine {
 }
 
 impl WrongLine {
-    fn of(run: &Run<Counters>, departure: &Departure) -> Result<Self> {
+    fn of<const PER_PAGE: bool>(
+        run: &Run<Counters<PER_PAGE>>,
+        departure: &Departure,
+    ) -> Result<Self> {
         let line = |index: usize| run.log.0.get(index).copied();
-        let start = Counts::at_start(&run.setup);
+        let start = Counts::at_start(PER_PAGE);
         let scene = Scene::at(&run.setup, &run.trace, departure.access)?;
         Ok(match scene.zip(line(departure.access)) {
             Some((scene, before)) if line(0) == Some(start) => Self {
-                expected: before.after(&scene.turn.rows),
+                expected: before.after(&rows_of(&run.setup, &scene.expected)),
                 found: line(departure.access + 1),
                 scene: Some(scene),
             },
@@ -76,22 +83,23 @@ impl WrongLine {
     }
 }
 
-impl Explain for Counters {
+impl<const PER_PAGE: bool> Explain for Counters<PER_PAGE> {
+    const SET_UP_BY: &str = "mm_init";
+
     const SIGNALS_COVERED: &str = "the SIGSEGVs really taken, but a write to a dirty page that the \
         hand has passed may take one more: the course's tests do not settle that";
 
-    fn title(run: &Run<Self>, departure: &Departure) -> String {
-        let wrong = WrongLine::of(run, departure).ok();
-        match wrong.as_ref().and_then(WrongLine::counter) {
+    fn title(run: &Run<Self>, departure: &Departure) -> Result<String> {
+        Ok(match WrongLine::of(run, departure)?.counter() {
             Some(counter) => format!("the count of {} is wrong", counter.name),
             None if departure.symptom == Symptom::ExtraSignal => {
                 "there is a signal too many".into()
             }
             None => "the counts are missing".into(),
-        }
+        })
     }
 
-    fn difference(run: &Run<Self>, departure: &Departure) -> Result<(String, DifferenceRecord)> {
+    fn details(run: &Run<Self>, departure: &Departure) -> Result<(String, DepartureRecord)> {
         let wrong = WrongLine::of(run, departure)?;
         let when = match &wrong.scene {
             Some(scene) => format!("access {}", scene.index + 1),
@@ -122,7 +130,7 @@ impl Explain for Counters {
             }
             None => "Every count starts at 0.".into(),
         };
-        let record = DifferenceRecord {
+        let record = DepartureRecord {
             trace_line: wrong.scene.as_ref().map(|scene| scene.index as u64 + 1),
             log_line: None,
             expected: Some(expected),
@@ -131,6 +139,14 @@ impl Explain for Counters {
             rule: rule.clone(),
         };
         Ok((format!("{text}\nRule: {rule}\n"), record))
+    }
+
+    fn policy_label(policy: Kind) -> String {
+        policy_number(policy).to_string()
+    }
+
+    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<String> {
+        page(&run.setup, &run.trace)
     }
 
     fn untidiness(&self) -> Vec<String> {

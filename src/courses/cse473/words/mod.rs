@@ -1,4 +1,8 @@
-//! What is wrong with an output, in words.
+//! What is wrong with a log or with counters, in words and on a page.
 
 #[cfg(live)]
-pub mod counters;
+mod counters;
+mod finding;
+pub mod log;
+pub mod page;
+pub mod rules;

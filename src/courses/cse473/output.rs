@@ -1,16 +1,19 @@
 //! The output of CSE 473's solutions from 2019 on: a log with a row for each fault.
 
-use super::run::{Output, Run};
-use crate::courses::cse473::Setup;
-use crate::courses::cse473::log::Log;
+use super::log::Log;
 use crate::grade::MAX_LINES;
-use crate::trace::Lines;
+use crate::grade::observe::run::{Output, Run};
+use crate::sim::Setup;
+use crate::trace::{Format, Lines};
 use anyhow::Result;
 
 /// A solution may print this many lines of debug output at each access.
 const DEBUG_LINES: usize = 16;
 
 impl Output for Log {
+    const FORMAT: Format = Format::Cse473;
+    const TAKES_SIGNALS: bool = true;
+
     fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self> {
         let mut log = Log::read(lines, MAX_LINES + DEBUG_LINES * accesses)?;
         log.check_header(setup);

@@ -1,76 +1,47 @@
-//! Playing a trace as the course's pager would.
+//! Playing a trace one access at a time, for those who want to see each step.
 
-use super::{DRIVER_FRAMES, Edition, Row};
-use crate::engine::{Bit, Frame, Kind, Options, Outcome, Page, Step, Totals};
-use crate::sim::Machine;
+use super::machine::Machine;
+use crate::engine::{Access, Bit, Fault, Frame, Kind, Options, Outcome, Page, Step, Totals};
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Notation, Trace};
 use anyhow::Result;
-use arrayvec::ArrayVec;
 
+/// The pager that a trace is played on.
 #[derive(Clone, Copy)]
 pub struct Setup {
     pub policy: Kind,
     pub options: Options,
     pub frames: u32,
-    pub edition: Edition,
+    /// How many pages the process has, or 0 if it may use any.
+    pub pages: u64,
     pub page_size: u64,
     pub notation: Notation,
+    /// Whether a write to a closed, clean page counts as two faults: one that opens the page, and
+    /// one that sees the write.
+    pub splits_writes: bool,
 }
 
 impl Setup {
-    /// As the course's driver runs.
-    pub fn course(policy: Kind, edition: Edition) -> Self {
+    pub fn new(policy: Kind, frames: u32) -> Self {
         Self {
             policy,
             options: Options::default(),
-            frames: DRIVER_FRAMES,
-            edition,
+            frames,
+            pages: 0,
             page_size: DEFAULT_PAGE_SIZE,
             notation: Notation::Trace,
+            splits_writes: false,
         }
     }
+}
 
-    /// The policy as the course's driver is told it.
-    pub fn policy_number(&self) -> u8 {
-        Self::number_of(self.policy)
-    }
-
-    pub fn number_of(policy: Kind) -> u8 {
-        if policy == Kind::Fifo { 1 } else { 2 }
-    }
-
-    /// The rows of one access. The outcome's page numbers are not used, as a trace has its own.
-    #[inline]
-    pub fn rows_of(
-        &self,
-        entry: &Entry,
-        outcome: Outcome,
-        victim: Option<u64>,
-    ) -> ArrayVec<Row, 2> {
-        let renumbered = |row: Row| Row {
-            page: entry.touch.page.into(),
-            evicted: victim.filter(|_| row.evicted >= 0).map_or(-1, i128::from),
-            ..row
-        };
-        self.edition
-            .rows(Page(0), entry.offset, self.page_size as usize, outcome)
-            .map(renumbered)
-            .collect()
-    }
-
-    /// Shows `visit` each row of a trace's log.
-    pub fn each_row(&self, trace: &Trace, mut visit: impl FnMut(Row)) -> Result<()> {
-        let mut player = Player::ready_for(self, trace)?;
-        for entry in trace.entries.iter() {
-            let turn = player.play(&entry)?;
-            turn.rows.into_iter().for_each(&mut visit);
+/// How many faults an outcome counts as.
+pub fn faults(outcome: Outcome, splits_writes: bool) -> u8 {
+    match outcome.fault {
+        None => 0,
+        Some(Fault::Load(Access::Write) | Fault::FirstWrite { referenced: false }) => {
+            1 + u8::from(splits_writes)
         }
-        Ok(())
-    }
-
-    pub fn count_rows(&self, trace: &Trace) -> Result<usize> {
-        let mut count = 0;
-        self.each_row(trace, |_| count += 1).map(|()| count)
+        Some(_) => 1,
     }
 }
 
@@ -99,18 +70,15 @@ pub struct Turn {
     pub victim: Option<u64>,
     /// Whether the page is dirty afterwards.
     pub dirty: bool,
-    pub rows: ArrayVec<Row, 2>,
 }
 
 pub struct Player {
-    setup: Setup,
     machine: Machine,
 }
 
 impl Player {
     pub fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
-            setup: *setup,
             machine: Machine::new(setup.policy, setup.options, setup.frames)?,
         })
     }
@@ -174,7 +142,6 @@ impl Player {
             moves: moves.collect(),
             victim,
             dirty,
-            rows: self.setup.rows_of(entry, outcome, victim),
         })
     }
 }

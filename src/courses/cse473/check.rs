@@ -1,0 +1,90 @@
+//! What `check` and `explain` say of one log.
+
+use super::log::Log;
+use super::setup::count_rows;
+use super::words::log::{WrongRow, right_rows};
+use super::words::page::page_of_log;
+use super::{DRIVER_PAGES, Edition};
+use crate::grade::Mistake;
+use crate::grade::check::Diagnosis;
+use crate::grade::observe::Run;
+use crate::report::check::{self, CheckRecord};
+use crate::report::explain::Explain;
+use crate::report::narrate;
+use crate::trace::{Format, Reader};
+use anyhow::Result;
+
+pub struct Checked {
+    pub run: Run<Log>,
+    pub diagnosis: Diagnosis,
+    pub expected_rows: usize,
+}
+
+impl Checked {
+    pub fn new(mut run: Run<Log>, allow: &[&'static Mistake]) -> Result<Self> {
+        run.log.check_header(&run.setup);
+        let diagnosis = Diagnosis::new(&run, allow)?;
+        let expected_rows = if diagnosis.departure.is_none() && diagnosis.allowed.is_empty() {
+            run.log.rows.len()
+        } else {
+            count_rows(&run.setup, &run.trace)?
+        };
+        Ok(Self {
+            run,
+            diagnosis,
+            expected_rows,
+        })
+    }
+
+    fn wrong_row(&self) -> Result<Option<WrongRow<'_>>> {
+        let shown = |departure| WrongRow::new(&self.run, departure, self.diagnosis.is_first);
+        self.diagnosis.departure.map(shown).transpose()
+    }
+
+    pub fn record(&self) -> Result<CheckRecord> {
+        let Self { run, diagnosis, .. } = self;
+        let wrong = self.wrong_row()?;
+        let text = match &wrong {
+            Some(wrong) => wrong.text(),
+            None if diagnosis.allowed.is_empty() => right_rows(run) + "\n",
+            None => {
+                let setup = narrate::setup(&run.setup);
+                format!("The log is right, apart from what is allowed ({setup}).\n")
+            }
+        };
+        let record = wrong.and_then(|wrong| wrong.record());
+        Ok(CheckRecord::new(
+            diagnosis,
+            record,
+            run.log.untidiness(),
+            text,
+        ))
+    }
+
+    pub fn page(&self) -> Result<String> {
+        let mistakes = check::mistakes(&self.diagnosis);
+        page_of_log(&self.run, self.wrong_row()?.as_ref(), mistakes)
+    }
+}
+
+/// What is doubtful in a trace that has been read, or would upset the course's own driver.
+pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) -> Vec<String> {
+    let (name, year, mut warnings) = (
+        reader.lines().name(),
+        edition.year(),
+        Vec::from_iter(reader.warning()),
+    );
+    let for_driver = reader.format() == Some(Format::Cse473);
+    if for_driver && rows > year.rows {
+        warnings.push(format!(
+            "{name}: the log has {rows} rows, and would overflow the {} driver's {} (see --edition)",
+            year.name, year.rows
+        ));
+    }
+    if for_driver && highest_page >= DRIVER_PAGES {
+        warnings.push(format!(
+            "{name}: page {highest_page} is outside the course driver's {DRIVER_PAGES} pages"
+        ));
+    }
+    warnings
+}

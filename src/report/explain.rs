@@ -1,0 +1,37 @@
+//! What a course must say for its solutions' findings to be put into words.
+
+use super::check::DepartureRecord;
+use super::html;
+use crate::engine::Kind;
+use crate::grade::Mistake;
+use crate::grade::diagnose::{Departure, Judge};
+use crate::grade::observe::Run;
+use anyhow::Result;
+
+pub trait Explain: Judge {
+    /// For solutions that take signals: the function that installs the handler.
+    const SET_UP_BY: &str = "the start";
+    /// What a pass says of the signals, where they were counted and are judged.
+    const SIGNALS_COVERED: &str = "the SIGSEGVs really taken: none is needless";
+    /// What a pass rests on, where the exam is not CSE 473's.
+    const COVERED: Option<&str> = None;
+
+    /// What the course calls a policy.
+    fn policy_label(policy: Kind) -> String {
+        policy.name().into()
+    }
+
+    /// What is wrong, in a few words.
+    fn title(run: &Run<Self>, departure: &Departure) -> Result<String>;
+
+    /// The output beside the right one, what should have happened, and the rule.
+    fn details(run: &Run<Self>, departure: &Departure) -> Result<(String, DepartureRecord)>;
+
+    /// What would upset `diff`, though it is no paging mistake.
+    fn untidiness(&self) -> Vec<String>;
+
+    /// A web page that steps through a finding's trace.
+    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<String> {
+        html::plain_page(&run.setup, &run.trace)
+    }
+}
