@@ -67,7 +67,7 @@ impl TraceArgs {
         Reader::open(lines, &self.reading())
     }
 
-    fn reading(&self) -> Reading {
+    pub fn reading(&self) -> Reading {
         Reading {
             format: self.format,
             column: self.column.clone(),

@@ -1,19 +1,17 @@
 //! `pagelab check`.
 
 use super::args::CourseArgs;
-use super::log::warn_of_driver;
+use crate::courses::check::{Recognised, check_other, recognise};
 use crate::courses::cse473::check::Checked;
+use crate::courses::cse473::log::Log;
 use crate::courses::cse473::mistakes::{NEVER_REOPENED, listed};
-use crate::courses::{memsim, vmsim};
+use crate::courses::listing::Question;
+use crate::grade::MAX_LINES;
 use crate::grade::diagnose::mistakes::Mistake;
-use crate::grade::recognise::{Recognised, ensure_log_fits, ensure_memsim_fits, recognise};
-use crate::grade::{MAX_LINES, Run};
-use crate::report::check::CheckRecord;
+use crate::report::check::{for_people, for_programs};
 use crate::report::output;
-use crate::trace::{Lines, Trace};
-use anyhow::{Result, bail, ensure};
-use indicatif::ProgressBar;
-use std::io::Write;
+use crate::trace::Lines;
+use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -66,51 +64,24 @@ enum Style {
     Json,
 }
 
-impl Judging {
-    pub fn passes(&self, right: bool, tidy: bool) -> bool {
-        right && (tidy || !self.strict)
-    }
-}
-
-/// Prints a verdict for people.
-pub fn print_text(explanation: &str, right: bool, passed: bool) -> Result<()> {
-    let strictly = if right && !passed {
-        "FAIL with --strict: see the remarks below. Without it:\n"
-    } else {
-        ""
-    };
-    output::print(|out| Ok(write!(out, "{strictly}{explanation}")?))
-}
-
-/// Prints a verdict for programs.
-pub fn print_json(verdict: &impl serde::Serialize) -> Result<()> {
-    let json = serde_json::to_string_pretty(verdict)?;
-    output::print(|out| Ok(writeln!(out, "{json}")?))
-}
-
-/// A checked log of CSE 473, or the verdict on another course's output.
-enum Judged {
-    Log(Box<Checked>),
-    Other(Box<CheckRecord>),
-}
-
-/// Reads a trace of at most `most` accesses and an output, and compares them.
-fn judge_any(
+/// Has `judge` hold an output against a trace of at most `most` accesses.
+pub fn with_question<T>(
     course: &CourseArgs,
     path: &Path,
     most: usize,
     allow: &[&'static Mistake],
-) -> Result<Judged> {
+    judge: impl FnOnce(Recognised, &Question) -> Result<T>,
+) -> Result<T> {
     ensure!(
         path != Path::new("-") || path != course.input.path(),
         "the trace and the log cannot both be standard input"
     );
+    course.setup(None)?;
     ensure!(
         course.edition().has_log(),
         "--edition: the editions up to 2016 have no log to check"
     );
-    let output = recognise(Lines::open(path)?)?;
-    let setup_with = |frames: Option<u32>| {
+    let setup = |frames: Option<u32>| {
         ensure!(
             frames.is_some() || course.has_frames(),
             "{}: it does not say how many frames there are; give --frames",
@@ -118,68 +89,35 @@ fn judge_any(
         );
         course.setup(frames)
     };
-    let read_trace = || {
-        let mut reader = course.input.open(&ProgressBar::hidden())?;
-        anyhow::Ok((Trace::read(&mut reader, most)?, reader))
+    let question = Question {
+        setup: &setup,
+        trace: &|| Lines::open(course.input.path()),
+        reading: &course.input.reading(),
+        most,
+        allow,
     };
-    Ok(match output {
-        Recognised::Log(log) => {
-            let (trace, reader) = read_trace()?;
-            ensure_log_fits(&log, &reader)?;
-            let run = Run::new(course.setup(log.frame_count())?, trace, log);
-            let checked = Checked::new(run, allow)?;
-            let trace = &checked.run.trace;
-            warn_of_driver(
-                &reader,
-                course.edition(),
-                checked.expected_rows,
-                trace.highest_page(),
-            );
-            Judged::Log(Box::new(checked))
-        }
-        Recognised::Memsim(output, remarks) => {
-            let (trace, reader) = read_trace()?;
-            ensure_memsim_fits(&output, &reader)?;
-            let setup = setup_with(output.frames())?;
-            Judged::Other(Box::new(memsim::words::check(
-                setup, trace, output, &remarks, allow,
-            )?))
-        }
-        Recognised::Vmsim(output, remarks) => {
-            let trace = Lines::open(course.input.path())?;
-            let setup = setup_with(output.frames())?;
-            Judged::Other(Box::new(vmsim::words::check(
-                &setup, trace, &output, &remarks,
-            )?))
-        }
-    })
+    judge(recognise(Lines::open(path)?)?, &question)
 }
 
-/// For the commands that show only CSE 473's logs.
-pub fn judge(
-    course: &CourseArgs,
-    log: &Path,
-    most: usize,
-    allow: &[&'static Mistake],
-) -> Result<Checked> {
-    match judge_any(course, log, most, allow)? {
-        Judged::Log(checked) => Ok(*checked),
-        Judged::Other(_) => bail!(
-            "--log: {} is not a log of CSE 473; 'pagelab check' judges it",
-            log.display()
-        ),
-    }
+pub fn check_log(course: &CourseArgs, log: Log, question: &Question) -> Result<Checked> {
+    let (checked, warnings) = Checked::asked(log, question, course.edition())?;
+    warnings.into_iter().for_each(output::warn);
+    Ok(checked)
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    let mut record = match judge_any(&args.course, &args.log, MAX_LINES, &args.judging.allow)? {
-        Judged::Log(checked) => checked.record()?,
-        Judged::Other(record) => *record,
+    let Args {
+        course, judging, ..
+    } = args;
+    let judge = |output, question: &Question| match output {
+        Recognised::Log(log) => check_log(course, log, question)?.record(),
+        Recognised::Other(output) => check_other(&output, question),
     };
-    record.passed = args.judging.passes(record.right, record.is_tidy);
-    match args.output {
-        Style::Text => print_text(&record.explanation, record.right, record.passed)?,
-        Style::Json => print_json(&record)?,
-    }
+    let mut record = with_question(course, &args.log, MAX_LINES, &judging.allow, judge)?;
+    record.passed = record.right && (record.is_tidy || !judging.strict);
+    output::print_text(&match args.output {
+        Style::Text => for_people(&record.explanation, record.right, record.passed),
+        Style::Json => for_programs(&record)?,
+    })?;
     Ok(record.passed)
 }

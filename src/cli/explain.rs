@@ -1,12 +1,14 @@
 //! `pagelab explain`.
 
 use super::args::{CourseArgs, RefsArg};
-use super::check::{judge, mistake};
+use super::check::{check_log, mistake, with_question};
 use super::log::warn_of_driver;
+use crate::courses::check::{Recognised, check_other};
 use crate::courses::cse473::check::Checked;
 use crate::courses::cse473::setup::{count_rows, rows_at};
 use crate::courses::cse473::words::page::page;
 use crate::courses::cse473::words::rules;
+use crate::courses::listing::Question;
 use crate::engine::{Frame, Totals};
 use crate::grade::{MAX_LINES, Mistake};
 use crate::report::grid::Grid;
@@ -15,7 +17,7 @@ use crate::report::narrate::{self, History};
 use crate::report::output::{self, Out};
 use crate::sim::{Player, Setup};
 use crate::trace::{Notation, Trace};
-use anyhow::Result;
+use anyhow::{Result, bail};
 use indicatif::ProgressBar;
 use std::io::Write;
 use std::path::PathBuf;
@@ -47,7 +49,16 @@ pub fn run(args: &Args) -> Result<()> {
         MAX_LINES
     };
     if let Some(log) = &args.log {
-        let found = judge(&args.course, log, most, &args.allow)?;
+        let judge = |output, question: &Question| match output {
+            Recognised::Log(log) => check_log(&args.course, log, question),
+            Recognised::Other(output) => check_other(&output, question).and_then(|_| {
+                bail!(
+                    "--log: {} is not a log of CSE 473; 'pagelab check' judges it",
+                    log.display()
+                )
+            }),
+        };
+        let found = with_question(&args.course, log, most, &args.allow, judge)?;
         let run = &found.run;
         return present(args, &run.setup, &run.trace, Some(&found));
     }

@@ -92,8 +92,7 @@ fn write_counters(
 
 /// Warns of whatever in the trace may have been misread, by us or by the course's driver.
 pub fn warn_of_driver(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) {
-    let of_driver = warnings(reader, edition, rows, highest_page);
-    for warning in reader.doubts().into_iter().chain(of_driver) {
-        output::warn(warning);
-    }
+    warnings(reader, edition, rows, highest_page)
+        .into_iter()
+        .for_each(output::warn);
 }

@@ -2,8 +2,8 @@
 
 use super::args;
 use crate::courses::cse473::setup::policy_number;
-use crate::courses::cse473::suite::suite;
-use crate::courses::cse473::{DRIVER_POLICIES, Edition, log, samples};
+use crate::courses::cse473::suite::{paths, suite};
+use crate::courses::cse473::{DRIVER_POLICIES, Edition, log};
 use crate::report::output;
 use crate::trace::{Format, Trace};
 use anyhow::{Context, Result, bail};
@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<()> {
     for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
         let trace = Trace::of("", Format::Cse473, entries.iter().copied());
         for setup in DRIVER_POLICIES.map(|policy| args.edition.setup(policy)) {
-            let [input, expected] = samples::paths(
+            let [input, expected] = paths(
                 args.edition,
                 number,
                 policy_number(setup.policy),

@@ -1,5 +1,6 @@
-//! What the grader says of a solution beside its verdict.
+//! What the grader says of a solution beside its findings.
 
+use crate::runner::Built;
 use std::path::Path;
 
 /// Something to know that is no paging mistake.
@@ -34,5 +35,27 @@ impl Remarks {
             text: text.into(),
             objection: true,
         });
+    }
+}
+
+/// A failure that has no trace, such as that of a build.
+pub struct Problem {
+    /// Stable, for programs.
+    pub kind: &'static str,
+    pub summary: String,
+    pub details: Vec<String>,
+}
+
+impl Problem {
+    pub fn of_build(summary: &str, built: &Built) -> Self {
+        Self {
+            kind: "build",
+            summary: summary.into(),
+            details: built.first_errors(),
+        }
+    }
+
+    pub fn does_not_build(built: &Built) -> Self {
+        Self::of_build("It does not build.", built)
     }
 }

@@ -4,9 +4,11 @@ use super::narrate::{self, count};
 use crate::grade::Mistake;
 use crate::grade::check::Diagnosis;
 use crate::grade::diagnose::scene::Scene;
+use crate::grade::verdict::DepartureRecord;
 use crate::sim::Setup;
 use crate::trace::Trace;
-use serde::{Deserialize, Serialize};
+use anyhow::Result;
+use serde::Serialize;
 
 /// A sweep over thousands of frames is shown by its two ends.
 const STORY_ENDS: usize = 20;
@@ -99,17 +101,6 @@ pub fn untidiness(remarks: &[String]) -> String {
     format!("\nNot paging mistakes, but diff will show them:\n{remarks}")
 }
 
-/// A departure, for programs.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct DepartureRecord {
-    pub trace_line: Option<u64>,
-    pub log_line: Option<u64>,
-    pub expected: Option<String>,
-    pub found: Option<String>,
-    pub fields: Vec<String>,
-    pub rule: String,
-}
-
 /// What `check` says, for programs.
 #[derive(Serialize)]
 pub struct CheckRecord {
@@ -126,6 +117,10 @@ pub struct CheckRecord {
     /// Whether there is nothing that `--strict` fails on.
     #[serde(skip)]
     pub is_tidy: bool,
+    /// For the page: the setup on which the whole trace can be stepped through, if it can.
+    #[serde(skip)]
+    #[cfg_attr(not(target_family = "wasm"), allow(dead_code))]
+    pub played: Option<Setup>,
 }
 
 impl CheckRecord {
@@ -152,6 +147,20 @@ impl CheckRecord {
             remarks: allowed.chain(untidiness).collect(),
             explanation,
             passed: false,
+            played: None,
         }
     }
+}
+
+/// A verdict as text.
+pub fn for_people(explanation: &str, right: bool, passed: bool) -> String {
+    match right && !passed {
+        true => format!("FAIL with --strict: see the remarks below. Without it:\n{explanation}"),
+        false => explanation.into(),
+    }
+}
+
+/// A verdict as JSON.
+pub fn for_programs(verdict: &impl Serialize) -> Result<String> {
+    Ok(serde_json::to_string_pretty(verdict)? + "\n")
 }

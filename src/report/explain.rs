@@ -1,20 +1,16 @@
 //! What a course must say for its solutions' findings to be put into words.
 
-use super::check::DepartureRecord;
 use super::html;
 use crate::engine::Kind;
 use crate::grade::Mistake;
 use crate::grade::diagnose::{Departure, Judge};
 use crate::grade::observe::Run;
+use crate::grade::verdict::DepartureRecord;
 use anyhow::Result;
 
 pub trait Explain: Judge {
     /// For solutions that take signals: the function that installs the handler.
     const SET_UP_BY: &str = "the start";
-    /// What a pass says of the signals, where they were counted and are judged.
-    const SIGNALS_COVERED: &str = "the SIGSEGVs really taken: none is needless";
-    /// What a pass rests on, where the exam is not CSE 473's.
-    const COVERED: Option<&str> = None;
 
     /// What the course calls a policy.
     fn policy_label(policy: Kind) -> String {

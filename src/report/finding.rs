@@ -1,16 +1,16 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
-use super::check::{self, DepartureRecord, indented};
+use super::check::{self, indented};
 use super::explain::Explain;
 use super::narrate::count;
-use super::verdict::{FindingRecord, LineRecord};
 use crate::engine::{Access, Protection};
 use crate::grade::diagnose::Symptom;
-use crate::grade::diagnose::findings::{Finding, Shrinking};
+use crate::grade::diagnose::finding::{Finding, Shrinking};
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::observe::source::SourceLine;
 use crate::grade::observe::{Moment, Run, RunFailure};
+use crate::grade::verdict::{DepartureRecord, FindingRecord, LineRecord};
 use crate::runner::Ending;
 use anyhow::Result;
 

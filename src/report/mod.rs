@@ -1,26 +1,32 @@
-//! Presenting results: tables, plots, narration and the HTML view.
+//! The fifth stage, and all other presenting: words, tables, JSON, CSV, plots and pages.
 
 #![forbid(unsafe_code)]
 
 pub mod check;
 #[cfg(live)]
 pub mod class;
+#[cfg(live)]
+pub mod conclude;
+#[cfg(live)]
+mod csv;
 pub mod explain;
 #[cfg(live)]
 pub mod finding;
+#[cfg(live)]
+pub mod format;
 pub mod grid;
 pub mod html;
 pub mod narrate;
 #[cfg(not(target_family = "wasm"))]
 pub mod output;
+#[cfg(live)]
+pub mod pages;
 #[cfg(not(target_family = "wasm"))]
 pub mod plot;
 #[cfg(live)]
 pub mod results;
 #[cfg(not(target_family = "wasm"))]
 pub mod table;
-#[cfg(live)]
-pub mod verdict;
 
 /// Fills in a template, escaping every value for HTML or XML.
 fn render(template: &str, values: &serde_json::Value) -> anyhow::Result<String> {

@@ -33,6 +33,10 @@ pub fn print(write: impl FnOnce(&mut Out) -> Result<()>) -> Result<()> {
     })
 }
 
+pub fn print_text(text: &str) -> Result<()> {
+    print(|out| Ok(out.write_all(text.as_bytes())?))
+}
+
 pub fn complain(text: impl Display) {
     // If stderr fails there is nowhere left to say so.
     let _ = writeln!(io::stderr(), "{text}");

@@ -4,10 +4,9 @@ use super::check::{self, indented};
 use super::explain::Explain;
 use super::finding::{ExplainedFinding, explain};
 use super::narrate::count;
-use super::verdict::{Failure, Verdict};
-use crate::courses::cse473::exam::Coverage;
 use crate::grade::diagnose::Symptom;
 use crate::grade::results::Results;
+use crate::grade::verdict::{Failure, Verdict};
 use anyhow::Result;
 
 const NO_SIGNAL_TITLE: &str = "the solution takes no signal at all";
@@ -51,7 +50,7 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
         samples: (results.runs > 0).then_some(results.samples),
         samples_passed: (results.runs > 0).then_some(results.samples_passed),
         policies: marks
-            .map(|(setup, marks)| (O::policy_label(setup.policy), *marks))
+            .map(|(policy, marks)| (O::policy_label(*policy), *marks))
             .collect(),
         ..Verdict::default()
     })
@@ -94,7 +93,7 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
             [] => "",
             _ => ", apart from what is allowed",
         };
-        return format!("PASS: all {runs} are right{proviso}.\n{}", covered(results));
+        return format!("PASS: all {runs} are right{proviso}.\n{}", results.covered);
     }
     if results.runs == 0 {
         return "FAIL: there is no program to run.\n".into();
@@ -104,8 +103,8 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
         let (passed, samples) = (results.samples_passed, results.samples);
         lines.push(format!("Samples: {passed} of {samples} passed."));
     }
-    for (setup, marks) in &results.policies {
-        let (label, name) = (O::policy_label(setup.policy), setup.policy.name());
+    for (policy, marks) in &results.policies {
+        let (label, name) = (O::policy_label(*policy), policy.name());
         let policy = if label == name {
             label
         } else {
@@ -162,52 +161,10 @@ fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> Str
     text
 }
 
-fn covered<O: Explain>(results: &Results<O>) -> String {
-    if let Some(text) = O::COVERED {
-        return match results.samples {
-            0 => format!("{text}\n"),
-            samples => format!("Among them: {}.\n{text}\n", count(samples, "sample")),
-        };
+/// The line that tells how many of a pass's runs were samples, if any were.
+pub fn among_them(samples: usize) -> String {
+    match samples {
+        0 => String::new(),
+        _ => format!("Among them: {}.\n", count(samples, "sample")),
     }
-    let Coverage {
-        toured,
-        states,
-        most_frames,
-        long,
-    } = &results.coverage;
-    let mut lines = Vec::new();
-    if results.samples > 0 {
-        lines.push(format!("the course's {}", count(results.samples, "sample")));
-    }
-    let frames = match toured[..] {
-        [first, .., last] => format!("{first} to {last}"),
-        _ => toured.iter().map(u32::to_string).collect(),
-    };
-    lines.push(format!(
-        "every kind of access in each of the {states} states that {frames} frames can reach, and \
-         what follows it"
-    ));
-    if toured.len() > 1 {
-        lines.push(format!("random traces with up to {most_frames} frames"));
-    }
-    if let Some((evictions, frames)) = long {
-        lines.push(format!(
-            "a run of {evictions} evictions with {frames} frames"
-        ));
-    }
-    let marks = || results.policies.iter().map(|(_, marks)| marks);
-    if results.allowed.is_empty() && marks().all(|it| it.signals_right == Some(true)) {
-        lines.push(O::SIGNALS_COVERED.into());
-    }
-    let longer = match long {
-        Some(_) => "a still longer run",
-        None => "a longer run than this driver has room for",
-    };
-    format!(
-        "Covered, in {} accesses:\n{}This does not prove it right: a mistake may need other frame \
-         counts, more than 16 pages, {longer}, or a history that the hand and each frame's bits do \
-         not record.\n",
-        results.accesses,
-        indented(lines),
-    )
 }

@@ -3,8 +3,6 @@
 use super::built::Built;
 use super::files::entries;
 use super::{Ending, Limits, Supervisor, machine, timeouts};
-use crate::courses::cse473::Driver;
-use crate::courses::cse473::samples::Settings;
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
@@ -172,30 +170,6 @@ impl BuildDir {
                 .chain(written.filter(|path| path.is_file()))
                 .collect(),
         })
-    }
-
-    /// Runs the course's driver, or ours if `driver` is `None`, on a trace.
-    pub fn drive(
-        &self,
-        program: &Path,
-        driver: Option<Driver>,
-        Settings {
-            policy,
-            frames,
-            pages,
-        }: Settings,
-        trace: &[u8],
-        limits: Limits,
-    ) -> Result<Ran> {
-        self.write("trace", trace)?;
-        let mut command = Command::new(program);
-        command.arg(policy.to_string());
-        match driver {
-            Some(Driver::Filing) => command.args([&frames.to_string(), "../trace"]),
-            Some(_) => command.arg("../trace"),
-            None => command.args(["../trace", &frames.to_string(), &pages.to_string()]),
-        };
-        self.run(&mut command, limits)
     }
 }
 

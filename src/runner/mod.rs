@@ -39,4 +39,4 @@ pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
 pub use stand_ins::StandIns;
-pub use template::Template;
+pub use template::{Template, Vacated};

@@ -30,8 +30,8 @@ const FAULTS_PER_ACCESS: usize = 4;
 const CALLS_PER_FAULT: usize = 5;
 const SPARE_FAULTS: usize = 400;
 
-/// The course's driver gives `fopen` a mode that has no terminator, and no year before 2025 lets
-/// a solution free its tables. Neither is the solution's error.
+/// A course's driver may give `fopen` a mode that has no terminator, or give a solution no chance to
+/// free its tables. Neither is the solution's error.
 const SANITIZER_SUPPRESSIONS: &str = "interceptor_name:fopen\ninterceptor_name:fopen64\n";
 const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
 
@@ -148,7 +148,7 @@ impl Probe {
         let suppressions = self.suppressions.display();
         let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
         put_in_front(command, "ASAN_OPTIONS", &sanitizer);
-        // Huge pages halve the time that the 2025 driver takes to start.
+        // Huge pages halve the time that a driver with a large log takes to start.
         put_in_front(command, "GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.env("LD_PRELOAD", &self.preload);
         command.env("PAGELAB_RECORD", &self.record_path);

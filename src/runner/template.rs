@@ -5,8 +5,9 @@ use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
+#[derive(Clone)]
 pub struct Template {
     pub words: Vec<OsString>,
     /// Standard output, if `None`.
@@ -37,6 +38,7 @@ impl Template {
         ];
         let mut command = Command::new(fill(&self.words[0], &values));
         command.args(self.words[1..].iter().map(|word| fill(word, &values)));
+        command.stdin(Stdio::null());
         if let Some(folder) = &self.folder {
             command.current_dir(folder);
         }

@@ -2,19 +2,20 @@
 
 use super::comparison::comparison;
 use super::settings::Settings;
+use crate::courses::check::{Recognised, check_other, recognise};
 use crate::courses::cse473::check::{Checked, warnings};
 use crate::courses::cse473::log::{self, Log};
 use crate::courses::cse473::setup::count_rows;
 use crate::courses::cse473::words::page::page;
-use crate::courses::{memsim, vmsim};
+use crate::courses::listing::Question;
 use crate::engine::Kind;
-use crate::grade::recognise::{Recognised, ensure_memsim_fits, recognise};
-use crate::grade::{MAX_LINES, Run};
+use crate::grade::MAX_LINES;
+use crate::grade::observe::Run;
 use crate::report::check::{self, CheckRecord};
 use crate::report::html;
 use crate::report::narrate::count;
 use crate::sim::Setup;
-use crate::trace::{Lines, Notation, Reader, Trace, decode};
+use crate::trace::{Lines, Notation, Trace, decode};
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::io::{Cursor, Read};
@@ -41,39 +42,36 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     let settings = Settings::parse(settings)?;
     let output = recognise(Lines::of_bytes("log", log)?)?;
     let trace_lines = || Lines::of_bytes("trace", trace);
-    // vmsim skips bad lines, so its traces have a reader of their own, and nothing else is shown.
-    if let Recognised::Vmsim(output, remarks) = &output {
-        let frames = output.frames().unwrap_or(settings.setup.frames);
-        let setup = Setup {
-            frames,
-            ..settings.setup
-        };
-        return Ok(other_output(vmsim::words::check(
-            &setup,
-            trace_lines()?,
-            output,
-            remarks,
-        )?));
+    let question = Question {
+        setup: &|frames| {
+            Ok(Setup {
+                frames: frames.unwrap_or(settings.setup.frames),
+                ..settings.setup
+            })
+        },
+        trace: &trace_lines,
+        reading: &settings.reading,
+        most: MAX_LINES,
+        allow: &[],
+    };
+    let (log, other) = match output {
+        Recognised::Log(log) => (Some(log).filter(Log::exists), None),
+        Recognised::Other(output) => (None, Some(check_other(&output, &question)?)),
+    };
+    if let Some(record) = other.as_ref().filter(|record| record.played.is_none()) {
+        return Ok(other_output(record));
     }
-    let mut reader = Reader::open(trace_lines()?, &settings.reading)?;
-    let trace = Trace::read(&mut reader, MAX_LINES)?;
+    let (trace, reader) = question.read_trace()?;
     let mut setup = Setup {
         notation: reader.notation(),
         ..settings.setup
     };
 
-    let mut reply = match output {
-        Recognised::Log(log) if log.exists() => check_log(&mut setup, &trace, log)?,
-        Recognised::Memsim(output, remarks) => {
-            ensure_memsim_fits(&output, &reader)?;
-            setup.frames = output.frames().unwrap_or(setup.frames);
-            let mut reply = other_output(memsim::words::check(
-                setup,
-                trace.clone(),
-                output,
-                &remarks,
-                &[],
-            )?);
+    let mut reply = match (log, other) {
+        (Some(log), _) => check_log(&mut setup, &trace, log)?,
+        (_, Some(record)) => {
+            setup.frames = record.played.map_or(setup.frames, |played| played.frames);
+            let mut reply = other_output(&record);
             if setup.policy == Kind::Rand && reply["right"] == true {
                 reply["title"] = "Your totals are possible".into();
             }
@@ -98,7 +96,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     }
     let rows = count_rows(&setup, &trace)?;
     let of_driver = warnings(&reader, settings.edition, rows, trace.highest_page());
-    reply["warnings"] = [reader.doubts(), of_driver].concat().into();
+    reply["warnings"] = of_driver.into();
     reply["notes"] = notes.into();
     reply["comparison"] = comparison(&setup, &settings.policies, &trace)?;
     Ok(reply)
@@ -145,8 +143,8 @@ fn check_log(setup: &mut Setup, trace: &Trace, log: Log) -> Result<Value> {
     Ok(reply)
 }
 
-/// What `check` would give for the output of memsim or vmsim.
-fn other_output(record: CheckRecord) -> Value {
+/// What `check` would give for another course's output.
+fn other_output(record: &CheckRecord) -> Value {
     json!({
         "right": record.right,
         "title": if record.right { "Your output is right" } else { "Your output differs" },

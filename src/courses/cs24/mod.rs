@@ -2,6 +2,7 @@
 
 mod options;
 
+use super::listing::Listing;
 use super::toolchain::{self, operand};
 use crate::report::output;
 use crate::runner::{BuildDir, ensure_fit_to_go_on, link};
@@ -13,6 +14,17 @@ use walkdir::WalkDir;
 
 /// The course's files that every program is made of. Only the first must be there.
 const SOURCES: [&str; 3] = ["test_matrix.c", "matrix.c", "vmalloc.c"];
+/// Either of these shows that a folder is this course's.
+const HEADERS: [&str; 2] = ["virtualmem.h", "vmpolicy.h"];
+
+pub static LISTING: Listing = Listing {
+    name: "CS24",
+    mistakes: &[],
+    check: None,
+    is_folder: |folder| HEADERS.iter().any(|name| folder.join(name).is_file()),
+    advice: "build it with: pagelab cs24 DIR",
+    grading: None,
+};
 
 pub fn build_programs(given: &Path, out: &Path) -> Result<()> {
     let (folder, out) = (operand(given), operand(out));

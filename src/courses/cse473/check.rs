@@ -4,7 +4,8 @@ use super::log::Log;
 use super::setup::count_rows;
 use super::words::log::{WrongRow, right_rows};
 use super::words::page::page_of_log;
-use super::{DRIVER_PAGES, Edition};
+use super::{DRIVER_FRAMES, DRIVER_PAGES, Edition};
+use crate::courses::listing::Question;
 use crate::grade::Mistake;
 use crate::grade::check::Diagnosis;
 use crate::grade::observe::Run;
@@ -12,7 +13,7 @@ use crate::report::check::{self, CheckRecord};
 use crate::report::explain::Explain;
 use crate::report::narrate;
 use crate::trace::{Format, Reader};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 pub struct Checked {
     pub run: Run<Log>,
@@ -34,6 +35,23 @@ impl Checked {
             diagnosis,
             expected_rows,
         })
+    }
+
+    /// Reads the trace too, and gives the warnings about that.
+    pub fn asked(log: Log, question: &Question, edition: Edition) -> Result<(Self, Vec<String>)> {
+        let (trace, reader) = question.read_trace()?;
+        // An empty file counts as a log only where the trace is not another course's.
+        let is_other_course = matches!(reader.format(), Some(Format::Memsim | Format::Vmsim));
+        ensure!(
+            log.exists() || !is_other_course,
+            "{}: it is empty, so it was not judged",
+            log.name
+        );
+        let setup = (question.setup)(log.frame_count().or(Some(DRIVER_FRAMES)))?;
+        let highest_page = trace.highest_page();
+        let checked = Self::new(Run::new(setup, trace, log), question.allow)?;
+        let warnings = warnings(&reader, edition, checked.expected_rows, highest_page);
+        Ok((checked, warnings))
     }
 
     fn wrong_row(&self) -> Result<Option<WrongRow<'_>>> {
@@ -72,7 +90,7 @@ pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u6
     let (name, year, mut warnings) = (
         reader.lines().name(),
         edition.year(),
-        Vec::from_iter(reader.warning()),
+        [reader.doubts(), Vec::from_iter(reader.warning())].concat(),
     );
     let for_driver = reader.format() == Some(Format::Cse473);
     if for_driver && rows > year.rows {

@@ -1,7 +1,9 @@
 //! Knowing a course folder, and telling its year.
 
+use super::build::loose::pagers_in;
 use super::samples::{self, Sample};
 use super::{Clue, Edition, YEARS};
+use crate::grade::submission::Submission;
 use crate::runner::files::mentions;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
@@ -27,10 +29,37 @@ impl Folder {
     pub fn has_samples(&self) -> bool {
         self.samples.iter().any(Sample::is_whole)
     }
+}
 
-    /// The folder whose samples count: the starter, or else this one, if either has any.
-    pub fn sampled<'a>(&'a self, starter: Option<&'a Self>) -> Option<&'a Self> {
-        let mut candidates = starter.into_iter().chain([self]);
+/// A submission's folder, and the course's own.
+pub struct Folders {
+    pub submission: Submission,
+    pub own: Folder,
+    pub starter: Option<Folder>,
+}
+
+impl Folders {
+    /// With a starter, a few sources are enough for a solution.
+    pub fn of(mut submission: Submission) -> Result<Self> {
+        let Submission { folder, starter } = &mut submission;
+        let mut read = || {
+            if starter.is_some() && !is_course_folder(&folder.root) {
+                folder.narrow(|folder| !pagers_in(folder).is_empty())?;
+            }
+            let starter = starter.as_ref().map(|it| Folder::at(it.root.clone()));
+            anyhow::Ok((Folder::at(folder.root.clone())?, starter.transpose()?))
+        };
+        let (own, starter) = read().map_err(|error| submission.explain(error))?;
+        Ok(Self {
+            submission,
+            own,
+            starter,
+        })
+    }
+
+    /// The folder whose samples count: the starter, or else the submission's, if either has any.
+    pub fn sampled(&self) -> Option<&Folder> {
+        let mut candidates = self.starter.iter().chain([&self.own]);
         candidates.find(|folder| folder.has_samples())
     }
 }
@@ -73,4 +102,10 @@ fn shows(root: &Path, samples: &[Sample], clue: &Clue) -> bool {
         Clue::TestBelow(name) => tests.any(|test| test.input.starts_with(root.join(name))),
         Clue::Traces => samples.iter().any(|sample| sample.settings.is_some()),
     }
+}
+
+/// Whether some year keeps samples in or below a folder of this name.
+pub fn is_folder_of_samples(name: &str) -> bool {
+    let mut paths = YEARS.iter().flat_map(|year| year.sample);
+    paths.any(|path| path.split_once('/').is_some_and(|(top, _)| top == name))
 }

@@ -12,6 +12,8 @@ pub mod exam;
 pub mod expected;
 #[cfg(all(live, feature = "cli"))]
 pub mod folder;
+#[cfg(all(live, feature = "cli"))]
+pub mod grade;
 #[cfg(feature = "cli")]
 pub mod judge;
 #[cfg(feature = "cli")]
@@ -21,8 +23,8 @@ pub mod mistakes;
 #[cfg(feature = "cli")]
 mod output;
 mod rows;
-#[cfg(feature = "cli")]
-pub mod samples;
+#[cfg(all(live, feature = "cli"))]
+mod samples;
 #[cfg(feature = "cli")]
 pub mod setup;
 #[cfg(feature = "cli")]
@@ -35,3 +37,16 @@ mod years;
 
 pub use rows::{Row, rows};
 pub use years::*;
+
+#[cfg(feature = "cli")]
+pub static LISTING: super::listing::Listing = super::listing::Listing {
+    name: "CSE 473",
+    mistakes: mistakes::MISTAKES,
+    // A log is known as it is read, before any course is asked.
+    check: None,
+    #[cfg(live)]
+    is_folder: folder::is_course_folder,
+    advice: "'pagelab grade' judges it",
+    #[cfg(live)]
+    grading: Some(grade::GRADING),
+};

@@ -2,7 +2,7 @@
 
 use super::log::Log;
 use crate::grade::MAX_LINES;
-use crate::grade::observe::run::{Output, Run};
+use crate::grade::observe::{Output, Run};
 use crate::sim::Setup;
 use crate::trace::{Format, Lines};
 use anyhow::Result;

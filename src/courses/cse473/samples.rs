@@ -1,6 +1,6 @@
 //! A course folder's samples: each an input and the output that the staff expect of it.
 
-use super::{CASE_LIST, DRIVER_FRAMES, DRIVER_PAGES, Edition};
+use super::{CASE_LIST, DRIVER_FRAMES, DRIVER_PAGES};
 use crate::runner::files::{entries, file_name};
 use crate::trace::{Lines, fields};
 use anyhow::Result;
@@ -36,15 +36,6 @@ impl Sample {
             None => name,
         }
     }
-}
-
-/// Where an edition keeps an input and its expected output.
-pub fn paths(edition: Edition, number: u64, policy: u8, frames: u32) -> [String; 2] {
-    edition.year().sample.map(|path| {
-        path.replace("{n}", &number.to_string())
-            .replace("{policy}", &policy.to_string())
-            .replace("{frames}", &frames.to_string())
-    })
 }
 
 /// The samples of every year's layout, since students move them and staff reuse them.

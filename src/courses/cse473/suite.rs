@@ -67,3 +67,12 @@ fn telltale(setup: &Setup, bug: Bug) -> Result<Option<Vec<Entry>>> {
     let shrunk = |entries| shrink(entries, |entries| Ok(singles_out(entries)), || false);
     found.map(shrunk).transpose()
 }
+
+/// Where an edition keeps an input and its expected output.
+pub fn paths(edition: Edition, number: u64, policy: u8, frames: u32) -> [String; 2] {
+    edition.year().sample.map(|path| {
+        path.replace("{n}", &number.to_string())
+            .replace("{policy}", &policy.to_string())
+            .replace("{frames}", &frames.to_string())
+    })
+}

@@ -1,11 +1,13 @@
 //! Building a memsim solution, in C, Python or Java.
 
 use super::folder::{Language, samples};
-use crate::grade::remark::Remarks;
-use crate::grade::submission::{BuildFailure, Found, SampleTrace};
+use crate::engine::Kind;
+use crate::grade::remark::{Problem, Remarks};
+use crate::grade::submission::{Found, Program};
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::files::{entries, file_name};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
+use crate::sim::Setup;
 use crate::trace::shown;
 use anyhow::{Result, bail};
 use std::ffi::OsString;
@@ -20,41 +22,28 @@ const JAVA_OPTIONS: [&str; 3] = [
     "-XX:-UsePerfData",
 ];
 
-pub struct MemsimSubmission {
+pub struct Memsim {
     pub folder: Found,
     pub starter: Option<Found>,
     pub language: Language,
 }
 
-/// A solution that can be run.
-pub struct MemsimProgram {
-    pub template: Template,
-    pub samples: Vec<SampleTrace>,
-    /// Whether it takes `esc` in place of `clock`, as 2023's skeleton did.
-    pub says_esc: bool,
-}
-
 /// The words that start a program, or why there is none.
-type Start = Result<Vec<OsString>, BuildFailure>;
+type Start = Result<Vec<OsString>, Problem>;
 
-impl MemsimSubmission {
-    pub fn place(&self) -> String {
-        self.folder.place()
-    }
-
-    /// Builds it in the build folder.
+impl Memsim {
     pub fn prepare(
         &self,
         build_dir: &BuildDir,
         remarks: &mut Remarks,
-    ) -> Result<Result<MemsimProgram, BuildFailure>> {
+    ) -> Result<Result<Program, Problem>> {
         let copy = self.lay_out(build_dir, &self.folder.root)?;
         for name in self.supplied() {
             remarks.note_supplied(name);
         }
         let main_file = self.language.main_file();
         if !copy.join(main_file).is_file() {
-            let place = self.place();
+            let place = self.folder.place();
             bail!("'{place}' has no {main_file}; name the course's starter folder with --course");
         }
         let source = String::from_utf8_lossy(&std::fs::read(copy.join(main_file))?).into_owned();
@@ -74,22 +63,29 @@ impl MemsimSubmission {
                 .iter()
                 .any(|quote| source.contains(&format!("{quote}{word}")))
         };
+        // 2023's skeleton had esc in place of clock.
         let says_esc = takes("esc") && !takes("clock");
         if says_esc {
             remarks.object("It takes esc, and not clock. So esc was run, and judged as the clock.");
         }
         let folders = self.starter.iter().chain([&self.folder]);
         let mut samples = folders.map(|folder| samples(&folder.root));
-        Ok(Ok(MemsimProgram {
-            template: Template {
-                words,
-                log_file: None,
-                folder: Some(copy),
-            },
-            samples: samples
-                .find(|samples| !samples.is_empty())
-                .unwrap_or_default(),
-            says_esc,
+        let samples = samples.find(|samples| !samples.is_empty());
+        let template = Template {
+            words,
+            log_file: None,
+            folder: Some(copy),
+        };
+        let launch = move |setup: &Setup, trace: &Path| {
+            let policy = match setup.policy {
+                Kind::Clock if says_esc => "esc",
+                policy => policy.name(),
+            };
+            template.command(policy, setup.frames, trace)
+        };
+        Ok(Ok(Program {
+            is_native: self.language == Language::C,
+            ..Program::new(launch, samples.unwrap_or_default())
         }))
     }
 
@@ -167,14 +163,7 @@ impl MemsimSubmission {
                 "Its Makefile made no program called memsim, so it was compiled without that.",
             );
         }
-        Ok(Err(does_not_build(&cause.unwrap_or(built))))
-    }
-}
-
-fn does_not_build(built: &Built) -> BuildFailure {
-    BuildFailure {
-        summary: "It does not build.".into(),
-        details: built.first_errors(),
+        Ok(Err(Problem::does_not_build(&cause.unwrap_or(built))))
     }
 }
 
@@ -218,7 +207,7 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Result<Start>
     let errors = ["ModuleNotFound", "Import", "Syntax", "Indentation", "Tab"];
     let error = last_line.split_once("Error: ");
     Ok(match error.filter(|(name, _)| errors.contains(name)) {
-        Some(_) => Err(does_not_build(&said)),
+        Some(_) => Err(Problem::does_not_build(&said)),
         None => Ok(vec![python.into(), main_file.into()]),
     })
 }
@@ -244,7 +233,7 @@ fn build_java(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
     };
     let main_class = find_file(&classes, |path| path.ends_with("Memsim.class"));
     let Some(main_class) = main_class.filter(|_| built.succeeded()) else {
-        return Ok(Err(does_not_build(&built)));
+        return Ok(Err(Problem::does_not_build(&built)));
     };
     let name = main_class.strip_prefix(&classes)?.with_extension("");
     let mut words: Vec<OsString> = ["java"]

@@ -3,7 +3,7 @@
 use super::format::POLICIES;
 use crate::engine::Kind;
 use crate::grade::MAX_LINES;
-use crate::grade::submission::SampleTrace;
+use crate::grade::exam::Case;
 use crate::runner::files::file_name;
 use crate::sim::Setup;
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace};
@@ -33,7 +33,7 @@ impl Language {
         }
     }
 
-    pub fn main_file(self) -> &'static str {
+    pub const fn main_file(self) -> &'static str {
         match self {
             Self::C => "memsim.c",
             Self::Python => "memsim.py",
@@ -71,13 +71,9 @@ impl Language {
     }
 }
 
-pub fn is_memsim_folder(folder: &Path) -> bool {
-    !Language::all_in(folder).is_empty()
-}
-
 /// A sample is known by its expected file's name, `TRACE-Nframes-POLICY`. That file is not read:
 /// samples are judged by the rules.
-pub fn samples(folder: &Path) -> Vec<SampleTrace> {
+fn sample_names(folder: &Path) -> Vec<(PathBuf, u32, Kind)> {
     let walk = WalkDir::new(folder)
         .max_depth(SAMPLE_DEPTH)
         .sort_by_file_name();
@@ -92,14 +88,22 @@ pub fn samples(folder: &Path) -> Vec<SampleTrace> {
         .collect();
     named.sort_by_key(|(trace, frames, policy)| (file_name(trace), *frames, policy.name()));
     named.dedup_by_key(|(trace, frames, policy)| (file_name(trace), *frames, *policy));
+    named
+}
+
+pub fn has_samples(folder: &Path) -> bool {
+    !sample_names(folder).is_empty()
+}
+
+pub fn samples(folder: &Path) -> Vec<Case> {
     let read = |(path, frames, policy): (PathBuf, u32, Kind)| {
         let lines = Lines::open(&path).ok()?;
         let mut reader = Reader::new(lines, Some(Format::Memsim), DEFAULT_PAGE_SIZE);
         let trace = Trace::read(&mut reader, MAX_LINES).ok()?;
         let setup = Setup::new(policy, frames);
-        (trace.len() > 0).then_some(SampleTrace { setup, trace })
+        (trace.len() > 0).then(|| Case::sample(setup, trace.entries.iter()))
     };
-    named.into_iter().filter_map(read).collect()
+    sample_names(folder).into_iter().filter_map(read).collect()
 }
 
 /// The trace, the frames and the policy that an expected file is for.

@@ -1,12 +1,28 @@
-//! The University of Adelaide's memsim.
+//! The University of Adelaide's memsim, which counts the disk reads and writes of a trace.
 
 #[cfg(live)]
-pub mod build;
-pub mod exam;
+mod build;
 #[cfg(live)]
-pub mod folder;
+mod exam;
+#[cfg(live)]
+mod folder;
 pub mod format;
-pub mod judge;
-pub mod mistakes;
-pub mod output;
-pub mod words;
+#[cfg(live)]
+mod grade;
+mod judge;
+mod mistakes;
+mod output;
+mod words;
+
+use super::listing::Listing;
+
+pub static LISTING: Listing = Listing {
+    name: "memsim",
+    mistakes: mistakes::MISTAKES,
+    check: Some(words::check),
+    #[cfg(live)]
+    is_folder: |folder| !folder::Language::all_in(folder).is_empty(),
+    advice: "'pagelab grade' judges it, and 'pagelab memsim' prints the right output",
+    #[cfg(live)]
+    grading: Some(grade::GRADING),
+};

@@ -2,7 +2,7 @@
 
 use super::format::{Event, FRAMES, LABELS, RATE, READS, Style};
 use crate::grade::MAX_OUTPUT_LINES;
-use crate::grade::observe::run::Output;
+use crate::grade::observe::{Output, Run};
 use crate::sim::{MAX_FRAMES, Setup};
 use crate::trace::{Format, Lines, shown};
 use anyhow::{Result, bail, ensure};
@@ -160,7 +160,6 @@ impl MemsimOutput {
 
 impl Output for MemsimOutput {
     const FORMAT: Format = Format::Memsim;
-    const NEEDS_STATUS_0: bool = false;
     const COMPLAINS_ON_STDOUT: bool = true;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;
@@ -177,6 +176,11 @@ impl Output for MemsimOutput {
             (Some(label), None) => bail!("it has no '{label}'"),
             (Some(label), Some((_, text))) => bail!("it has no '{label}', and says '{text}'"),
         }
+    }
+
+    /// It has all its totals, or it could not have been read.
+    fn may_exit_with_error(_: &Run<Self>) -> bool {
+        true
     }
 
     fn exists(&self) -> bool {

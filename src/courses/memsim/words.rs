@@ -4,20 +4,19 @@
 use super::format::{EVENTS, Event, LABELS, RATE, READS, Style};
 use super::judge::{Allowed, events_of};
 use super::output::{EventLine, MemsimOutput};
-use crate::courses::cse473::log::LogRemark;
-use crate::courses::cse473::words::log::remark;
+use crate::courses::listing::{OutputText, Question};
 use crate::engine::Kind;
-use crate::grade::Mistake;
 use crate::grade::check::Diagnosis;
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
-use crate::grade::observe::Run;
-use crate::report::check::{CheckRecord, DepartureRecord, indented};
+use crate::grade::observe::{Output, Run};
+use crate::grade::verdict::DepartureRecord;
+use crate::report::check::{CheckRecord, indented};
 use crate::report::explain::Explain;
 use crate::report::narrate::{self, count};
-use crate::sim::{Player, Setup};
-use crate::trace::{Notation, Trace};
-use anyhow::{Result, ensure};
+use crate::sim::Player;
+use crate::trace::Format;
+use anyhow::{Result, bail, ensure};
 
 /// A longer trace is not narrated.
 const MAX_NARRATED: usize = 30;
@@ -172,12 +171,6 @@ fn surplus_line(line: EventLine) -> (String, DepartureRecord) {
 }
 
 impl Explain for MemsimOutput {
-    const COVERED: Option<&str> = Some(
-        "The exam compares the totals of random traces. Under rand, only what holds for any choice \
-         of victims is required. This does not prove it right: the debug mode is not run, and a \
-         mistake may need a trace of another kind.",
-    );
-
     fn title(run: &MemsimRun, departure: &Departure) -> Result<String> {
         if !is_in_totals(run, departure) {
             return Ok("a debug line is wrong".into());
@@ -234,18 +227,25 @@ fn pass_text(run: &MemsimRun, diagnosis: &Diagnosis) -> String {
     }
 }
 
-/// Judges an output as `check` does. `remarks` are those on the file as a whole.
-pub fn check(
-    setup: Setup,
-    trace: Trace,
-    output: MemsimOutput,
-    remarks: &[LogRemark],
-    allow: &[&'static Mistake],
-) -> Result<CheckRecord> {
-    let setup = Setup {
-        notation: Notation::Trace,
-        ..setup
-    };
+pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecord>> {
+    let (name, output) = (&file.name, MemsimOutput::parse(file.lines()?)?);
+    match output.missing_total() {
+        None => {}
+        Some(label) if output.exists() => bail!(
+            "{name}: this looks like memsim's output, but it has no line '{label}: N', so it was \
+             not judged"
+        ),
+        Some(_) => return Ok(None),
+    }
+    let (trace, reader) = question.read_trace()?;
+    ensure!(
+        reader
+            .format()
+            .is_none_or(|format| format == Format::Memsim),
+        "{name} is memsim's output, but {} is not a trace of 'ADDRESS R|W' lines",
+        trace.name
+    );
+    let setup = (question.setup)(output.frames())?;
     ensure!(
         trace.len() > 0 || output.count(EVENTS) == Some(0),
         "{}: it has no accesses, so it is not the trace of {}",
@@ -253,7 +253,7 @@ pub fn check(
         output.name
     );
     let run = &Run::new(setup, trace, output);
-    let diagnosis = &Diagnosis::new(run, allow)?;
+    let diagnosis = &Diagnosis::new(run, question.allow)?;
     let setup = narrate::setup(&run.setup);
     let output = &run.log;
     let (text, record) = match &diagnosis.departure {
@@ -268,8 +268,9 @@ pub fn check(
         }
         None => (pass_text(run, diagnosis), None),
     };
-    let mut remarks: Vec<String> = remarks.iter().map(remark).collect();
-    remarks.extend(output.untidiness());
-
-    Ok(CheckRecord::new(diagnosis, record, remarks, text))
+    let remarks = [file.remarks.clone(), output.untidiness()].concat();
+    Ok(Some(CheckRecord {
+        played: Some(run.setup),
+        ..CheckRecord::new(diagnosis, record, remarks, text)
+    }))
 }

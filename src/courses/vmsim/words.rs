@@ -2,13 +2,11 @@
 
 use super::Edition;
 use super::judge::{LineKind, OutputLine, VmsimOutput, WrongLine, judge};
-use crate::courses::cse473::log::LogRemark;
-use crate::courses::cse473::words::log::remark;
+use crate::courses::listing::{OutputText, Question};
 use crate::grade::check::Diagnosis;
-use crate::report::check::{CheckRecord, DepartureRecord, indented};
+use crate::grade::verdict::DepartureRecord;
+use crate::report::check::{CheckRecord, indented};
 use crate::report::narrate::{self, count};
-use crate::sim::Setup;
-use crate::trace::Lines;
 use anyhow::Result;
 
 /// The rule behind the first word that differs.
@@ -48,16 +46,15 @@ fn rule(wrong: &WrongLine, edition: Edition) -> String {
     }
 }
 
-/// Judges an output as `check` does. `remarks` are those on the file as a whole.
-pub fn check(
-    setup: &Setup,
-    trace: Lines,
-    output: &VmsimOutput,
-    remarks: &[LogRemark],
-) -> Result<CheckRecord> {
+pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecord>> {
+    let output = &VmsimOutput::parse(file.lines()?)?;
+    if !output.exists() {
+        return Ok(None);
+    }
+    let (trace, setup) = ((question.trace)()?, &(question.setup)(output.frames())?);
     let trace_name = trace.name().to_owned();
     let found = judge(output, trace, setup)?;
-    let mut remarks: Vec<String> = remarks.iter().map(remark).collect();
+    let mut remarks = file.remarks.clone();
     let pages = found
         .pages
         .map(|it| format!(", {}", count(it as usize, "page")));
@@ -102,8 +99,8 @@ pub fn check(
         remarks.push(format!("stray lines: line {number} is '{text}'"));
     }
 
-    Ok(CheckRecord {
+    Ok(Some(CheckRecord {
         right: found.wrong.is_none(),
         ..CheckRecord::new(&Diagnosis::default(), record, remarks, text)
-    })
+    }))
 }

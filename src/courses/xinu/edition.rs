@@ -10,7 +10,7 @@ pub const DEFAULT_POLICIES: &str = "FIFO,LRU";
 const DEFAULT_STORES: &str = "16x128";
 /// Each value of STORES, with the bytes in one such store.
 const STORES: [(&str, u64); 2] = [(DEFAULT_STORES, 128 * 4096), ("8x256", 256 * 4096)];
-const HEADER: &str = "h/paging.h";
+pub const HEADER: &str = "h/paging.h";
 /// The header is sought in the program's own folder and in the three above it.
 const FOLDERS_SEARCHED: usize = 4;
 

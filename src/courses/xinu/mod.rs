@@ -4,6 +4,7 @@ mod build;
 mod edition;
 mod failure;
 
+use super::listing::Listing;
 use super::toolchain::{note, operand};
 use crate::runner::timeouts::PATROL;
 use crate::runner::{BuildDir, interrupted, is_program, tether};
@@ -12,6 +13,15 @@ use build::Builder;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitCode, ExitStatus};
+
+pub static LISTING: Listing = Listing {
+    name: "Xinu",
+    mistakes: &[],
+    check: None,
+    is_folder: |folder| folder.join(edition::HEADER).is_file(),
+    advice: "'pagelab xinu MAIN' builds and runs one of its test programs",
+    grading: None,
+};
 
 /// Returns the program's own exit status.
 pub fn build_and_run(

@@ -8,7 +8,6 @@ use super::mistakes::{self, Bug};
 use super::policy::PolicyDiagnosis;
 use super::protections::{self, WrongProtection};
 use super::{Judge, proof};
-use crate::courses::cse473::mistakes::{REOPENED_READ_ONLY, listed};
 use crate::grade::exam::random::FEW_FRAMES;
 use crate::grade::observe::{Moment, Run};
 use crate::runner::Ending;
@@ -110,9 +109,9 @@ pub fn candidates<'a, O: Judge>(
     let mut backgrounds = vec![add(&diagnosis.proved)];
     if diagnosis.replay.is_empty() {
         backgrounds = vec![add(&closest(proved_elsewhere))];
-        // Most solutions have this mistake, and it comes early in most runs. Looking past it finds
-        // the rarer ones. That claims nothing, as a finding must come first in its own trace.
-        backgrounds.push(add(&closest(&[listed(REOPENED_READ_ONLY)])));
+        // Looking past the commonest mistake finds the rarer ones. That claims nothing, as a finding
+        // must come first in its own trace.
+        backgrounds.push(add(&closest(O::commonest_mistake().as_slice())));
         backgrounds.dedup();
     }
 

@@ -27,6 +27,11 @@ pub trait Judge: Output {
         Vec::new()
     }
 
+    /// One that most solutions have, and that comes early in most runs.
+    fn commonest_mistake() -> Option<&'static Mistake> {
+        None
+    }
+
     /// The output of a solution that does exactly this at each access. It is needed only for naming
     /// mistakes.
     fn imagined(_: &Setup, _: &[Expected]) -> Self {

@@ -1,16 +1,18 @@
 //! The fourth stage: holding what was observed against the rules.
 //!
-//! The engine alone says whether a run is right. `departure` finds where a run first differs from
-//! it. `model` and `mistakes` are the wrong pagers, and `proof` names one only if it replays the
-//! runs exactly. `findings` turns departures into short traces, and runs each again.
+//! The engine alone says whether a run is right, and a course's `Judge` finds where it first departs
+//! from that. `model` is a pager with a course's `mistakes`, and `proof` names one only if it replays
+//! the runs exactly. `investigate` turns departures into findings with short traces.
 
 #[cfg(live)]
 mod budget;
 #[cfg(live)]
-mod candidates;
+pub mod candidates;
 mod departure;
 #[cfg(live)]
-pub mod findings;
+pub mod finding;
+#[cfg(live)]
+pub mod investigate;
 mod judge;
 pub mod mistakes;
 pub mod model;

@@ -1,6 +1,5 @@
 //! Judging all the runs under one policy: which fail, and which known mistakes that proves.
 
-use super::departure::Symptom;
 use super::mistakes::{self, Bug, Mistake};
 use super::{Expected, Judge, proof};
 use crate::engine::{Access, Offset};
@@ -117,12 +116,4 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         let all_counted = self.runs.iter().all(|run| run.signals.is_some());
         Ok(all_counted.then_some(true))
     }
-}
-
-/// For `--allow needless-signal`: leaves a run to be judged by its output alone. Returns whether it
-/// took a needless signal.
-pub fn excuse_signals<O: Judge>(run: &mut Run<O>) -> bool {
-    let departure = run.departure(&[]);
-    run.may_take_more = true;
-    departure.is_some_and(|departure| departure.symptom == Symptom::ExtraSignal)
 }

@@ -19,4 +19,11 @@ impl Case {
             is_sample: false,
         }
     }
+
+    pub fn sample(setup: Setup, entries: impl IntoIterator<Item = Entry>) -> Self {
+        Self {
+            is_sample: true,
+            ..Self::new(setup, entries.into_iter().collect())
+        }
+    }
 }

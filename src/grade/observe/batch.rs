@@ -1,9 +1,11 @@
 //! Running a solution on many cases, in as many lanes as it has.
 
+use super::ending::blame_command;
 use super::run::{Output, Run};
 use super::solution::Solution;
 use crate::engine::Kind;
 use crate::grade::exam::Case;
+use crate::grade::remark::Remarks;
 use crate::runner::Ending;
 use anyhow::Result;
 use std::sync::{Mutex, PoisonError};
@@ -18,6 +20,9 @@ const MAX_FAILURES: usize = 32;
 const MAX_SLOW_FAILURES: usize = 2;
 /// The calls of a longer run would fill the memory. A finding's trace is run again, and has them.
 const MAX_TRACE_WITH_CALLS: usize = 5000;
+
+/// A typed command is blamed once it has given no log this often: twice under each policy.
+const FIRST_RUNS: usize = 4;
 
 /// What a run showed that bears on the later cases of its policy.
 #[derive(Clone, Copy)]
@@ -57,12 +62,40 @@ fn accesses_to_run(case: &Case, lessons: &[Lesson], most_faults: Option<usize>) 
     (!is_hopeless).then_some(case.entries.len().min(room))
 }
 
-/// A list of cases for one solution.
-pub struct Batch<'a> {
-    pub solution: &'a Solution<'a>,
-    pub cases: &'a [Case],
-    /// How many faults the driver has room to log, if there is a limit.
-    pub most_faults: Option<usize>,
+/// A run that counts towards the verdict, and whether it is of one of the course's samples.
+pub struct JudgedRun<O> {
+    pub run: Run<O>,
+    pub is_sample: bool,
+}
+
+/// Runs a whole exam, apart from the cases that are passed over.
+pub fn run_exam<O: Output>(
+    solution: &Solution,
+    cases: &[Case],
+    remarks: &mut Remarks,
+) -> Result<Vec<JudgedRun<O>>> {
+    if let Some(usage) = &solution.program.usage {
+        let cases = &cases[..FIRST_RUNS];
+        let runs = Batch { solution, cases }.run::<O>()?;
+        blame_command(&Vec::from_iter(runs.into_iter().flatten()), usage)?;
+    }
+    let (mut judged, mut samples_left) = (Vec::new(), 0);
+    for (&Case { is_sample, .. }, run) in cases.iter().zip(Batch { solution, cases }.run()?) {
+        samples_left += usize::from(is_sample && run.is_none());
+        judged.extend(run.map(|run| JudgedRun { run, is_sample }));
+    }
+    if samples_left > 0 {
+        remarks.note(format!(
+            "After it had been stopped twice under one policy, that policy's other samples were not \
+             run. They count as not passed, and there are {samples_left}."
+        ));
+    }
+    Ok(judged)
+}
+
+struct Batch<'a> {
+    solution: &'a Solution<'a>,
+    cases: &'a [Case],
 }
 
 /// A run of the first so many accesses of a case.
@@ -71,10 +104,13 @@ type Attempt<O> = (usize, Run<O>);
 impl Batch<'_> {
     /// Gives a run for each case, unless it was passed over. They are the runs that one lane would
     /// have made, so the number of lanes changes only the time.
-    pub fn run<O: Output>(&self) -> Result<Vec<Option<Run<O>>>> {
+    fn run<O: Output>(&self) -> Result<Vec<Option<Run<O>>>> {
         let (mut runs, mut lessons) = (Vec::new(), Vec::new());
         for (case, attempt) in self.cases.iter().zip(self.attempt_all()?) {
-            let run = match (accesses_to_run(case, &lessons, self.most_faults), attempt) {
+            let run = match (
+                accesses_to_run(case, &lessons, self.solution.program.most_faults),
+                attempt,
+            ) {
                 (None, _) => None,
                 (Some(due), Some((made, run))) if made == due => Some(run),
                 (Some(due), _) => Some(self.run_case(0, case, due)?),
@@ -93,7 +129,7 @@ impl Batch<'_> {
             let (attempts, lessons) = &mut *progress();
             let case = self.cases.get(attempts.len())?;
             attempts.push(None);
-            let accesses = accesses_to_run(case, lessons, self.most_faults);
+            let accesses = accesses_to_run(case, lessons, self.solution.program.most_faults);
             Some((attempts.len() - 1, accesses))
         };
         let work = |lane: usize| -> Result<()> {

@@ -5,7 +5,7 @@ use super::timeline::Timeline;
 use crate::runner::{Ending, Limits, Record};
 use crate::sim::{Player, faults};
 use crate::trace::visible;
-use anyhow::Result;
+use anyhow::{Result, bail};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 
@@ -109,4 +109,24 @@ pub fn last_errors(stderr: &Path, folder: Option<&Path>) -> Vec<String> {
         .iter()
         .map(shown)
         .collect()
+}
+
+/// Refuses to judge a command that has ended by itself every time with nothing like a log.
+pub fn blame_command<O: Output>(runs: &[Run<O>], usage: &str) -> Result<()> {
+    let did_no_paging = |run: &Run<O>| match run.ending() {
+        Some(Ending::Exited(_)) => run.took_no_signal(),
+        Some(ending) => ending == Ending::NoLog,
+        None => true,
+    };
+    if runs
+        .iter()
+        .any(|run| run.log.exists() || !did_no_paging(run))
+    {
+        return Ok(());
+    }
+    let failure = runs[0].failure.as_ref();
+    let what = failure.map_or("printed no log", |failure| &failure.description);
+    let stderr = failure.iter().flat_map(|failure| &failure.stderr);
+    let stderr: String = stderr.map(|line| format!("\n  | {line}")).collect();
+    bail!("the command {what} on every run, so there is no verdict on its paging.{stderr}\n{usage}")
 }

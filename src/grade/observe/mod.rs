@@ -6,7 +6,7 @@
 pub mod batch;
 #[cfg(live)]
 pub mod ending;
-pub mod run;
+mod run;
 #[cfg(live)]
 pub mod solution;
 #[cfg(live)]

@@ -14,8 +14,6 @@ pub trait Output: Clone + Default + Send + Sync {
     const FORMAT: Format;
     /// Whether the solutions page real memory, and so take signals.
     const TAKES_SIGNALS: bool = false;
-    /// Whether an exit status other than 0 fails a run whose output is right.
-    const NEEDS_STATUS_0: bool = true;
     /// Whether the course's skeleton prints its errors on standard output.
     const COMPLAINS_ON_STDOUT: bool = false;
     /// A solution need not cope with a shorter trace.
@@ -26,6 +24,11 @@ pub trait Output: Clone + Default + Send + Sync {
     }
 
     fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self>;
+
+    /// Whether a run with this output may end with an exit status other than 0.
+    fn may_exit_with_error(_: &Run<Self>) -> bool {
+        false
+    }
 
     /// Whether there is anything of such an output in it at all.
     fn exists(&self) -> bool;
@@ -59,6 +62,10 @@ pub struct Run<O> {
     /// The file that the sites of its calls and its failure are in.
     pub program: Option<PathBuf>,
     pub failure: Option<RunFailure>,
+    /// An exit status other than 0, where the course does not mind that.
+    pub odd_status: Option<i32>,
+    /// Whether the driver's last `free` touched a protected page.
+    pub teardown_faulted: bool,
 }
 
 impl<O> Run<O> {
@@ -73,6 +80,8 @@ impl<O> Run<O> {
             calls: None,
             program: None,
             failure: None,
+            odd_status: None,
+            teardown_faulted: false,
         }
     }
 
@@ -84,6 +93,10 @@ impl<O> Run<O> {
     /// Its signals, unless it may take as many as it likes.
     pub fn judged_signals(&self) -> Option<&[u8]> {
         self.signals.as_deref().filter(|_| !self.may_take_more)
+    }
+
+    pub fn took_no_signal(&self) -> bool {
+        self.signals.iter().flatten().all(|&taken| taken == 0)
     }
 
     /// The first accesses of its trace, up to and including this one.
@@ -99,10 +112,10 @@ pub type Site = u32;
 /// When something happened in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Moment {
-    /// Before the first signal, which means in `mm_init`.
+    /// Before the first signal.
     Start,
     Access(usize),
-    /// After the last signal, which means in `mm_finish`.
+    /// After the last signal.
     End,
 }
 

@@ -1,19 +1,18 @@
-//! Running a student's program on one trace, and saying how it ended.
+//! Running a solution on one trace, with the probe watching.
 
 use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
-use crate::courses::cse473::setup::policy_number;
 use crate::engine::Kind;
+use crate::grade::submission::Program;
 use crate::runner::timeouts::{self, Patience};
-use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, Template, new_file};
+use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, new_file};
 use crate::sim::Setup;
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
-use std::process::Stdio;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -50,19 +49,10 @@ struct History {
     slowest: Duration,
     /// See `Timeline::region_offset`.
     region_offset: Option<u64>,
-    teardown_faulted: bool,
-    /// The first exit status other than 0 that was overlooked.
-    odd_status: Option<i32>,
 }
 
 pub struct Solution<'a> {
-    pub template: &'a Template,
-    /// What to put for `{policy}`.
-    pub policy_word: fn(&Setup) -> String,
-    /// False for Python and Java, which are slow to start and have no use for the probe.
-    pub is_native: bool,
-    /// Whether its driver frees the region while that is protected, after writing all its output.
-    pub frees_protected_region: bool,
+    pub program: &'a Program,
     /// The processor time for a short trace.
     limit: Duration,
     lanes: Vec<Lane>,
@@ -70,10 +60,10 @@ pub struct Solution<'a> {
 }
 
 impl<'a> Solution<'a> {
-    /// `at_once` is how many runs may go on at a time without getting in each other's way.
-    pub fn new(template: &'a Template, limit: Duration, at_once: usize) -> Result<Self> {
+    /// `at_once` is how many runs the machine has room for.
+    pub fn new(program: &'a Program, limit: Duration, at_once: usize) -> Result<Self> {
         let mut lanes = Vec::new();
-        for number in 1..=at_once {
+        for number in 1..=if program.runs_alone { 1 } else { at_once } {
             let trace_name = match number {
                 1 => "trace".into(),
                 _ => format!("trace{number}"),
@@ -87,10 +77,7 @@ impl<'a> Solution<'a> {
             });
         }
         Ok(Self {
-            template,
-            policy_word: |setup| policy_number(setup.policy).to_string(),
-            is_native: true,
-            frees_protected_region: false,
+            program,
             limit,
             lanes,
             history: Mutex::default(),
@@ -99,16 +86,6 @@ impl<'a> Solution<'a> {
 
     pub fn lanes(&self) -> usize {
         self.lanes.len()
-    }
-
-    /// An exit status other than 0 that a run ended with, where the course does not mind that.
-    pub fn odd_status(&self) -> Option<i32> {
-        self.history().odd_status
-    }
-
-    /// Whether the driver's last `free` has touched a protected page in any run.
-    pub fn teardown_faulted(&self) -> bool {
-        self.history().teardown_faulted
     }
 
     fn history(&self) -> MutexGuard<'_, History> {
@@ -162,6 +139,7 @@ impl<'a> Solution<'a> {
             trace: O::trace(&entries),
             log: before.log,
             logged: before.logged,
+            teardown_faulted: run.teardown_faulted || before.teardown_faulted,
             ..run
         })
     }
@@ -195,14 +173,13 @@ impl<'a> Solution<'a> {
         let written =
             new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
         written.with_context(|| format!("cannot write {}", trace_path.display()))?;
-        let (mut command, log_file) =
-            self.template
-                .command(&(self.policy_word)(setup), setup.frames, &trace_path)?;
+        let (mut command, log_file) = (self.program.launch)(setup, &trace_path)?;
+        let folder = command.get_current_dir().map(Path::to_owned);
+        let folder = folder.as_deref();
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
         let attach = || probe.attach(&mut command, entries.len(), first_byte, setup.pages);
-        let recording = self.is_native.then(attach).transpose()?;
+        let recording = self.program.is_native.then(attach).transpose()?;
         let [stdout, stderr] = ["stdout", "stderr"].map(|name| build_dir.path(name));
-        command.stdin(Stdio::null());
         command.stdout(new_file(&stdout)?);
         command.stderr(new_file(&stderr)?);
 
@@ -214,7 +191,7 @@ impl<'a> Solution<'a> {
         let elapsed = start.elapsed();
 
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
-        let (log, unread) = match self.read_output::<O>(log_path, setup, entries.len()) {
+        let (log, unread) = match read_output::<O>(log_path, folder, setup, entries.len()) {
             Ok(log) => (log, None),
             Err(problem) => (O::default(), Some((Ending::NoLog, problem))),
         };
@@ -242,10 +219,10 @@ impl<'a> Solution<'a> {
             ending,
             record.as_ref(),
             timeline.as_ref(),
-            self.frees_protected_region,
+            self.program.frees_protected_region,
         )?;
         let freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
-        self.history().teardown_faulted |= in_teardown || freed;
+        run.teardown_faulted = in_teardown || freed;
 
         let is_full = |path: &&Path| path.metadata().is_ok_and(|it| it.len() >= limits.output);
         let flooded = [&*stdout, &stderr, log_path].iter().any(is_full).then(|| {
@@ -253,16 +230,14 @@ impl<'a> Solution<'a> {
             (Ending::EndlessOutput, description)
         });
         let code = ending.status().and_then(|status| status.code());
-        let overlooked = code.filter(|_| !O::NEEDS_STATUS_0 && unread.is_none());
-        if let Some(code) = overlooked.filter(|&code| code != 0) {
-            self.history().odd_status.get_or_insert(code);
-        }
+        let overlooked = code.filter(|_| unread.is_none() && O::may_exit_with_error(&run));
+        run.odd_status = overlooked.filter(|&code| code != 0);
         let stopped = bad_ending::<O>(ending, limits, record.as_ref());
         let stopped = stopped.filter(|_| !in_teardown && overlooked.is_none());
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
             let access = timeline.as_ref().and_then(|timeline| timeline.last);
-            let folder = self.template.folder.as_deref();
+
             let failure = RunFailure {
                 ending,
                 description,
@@ -288,26 +263,25 @@ impl<'a> Solution<'a> {
         run.program = record.map(|record| record.program);
         Ok(run)
     }
+}
 
-    /// An error is in words that can follow "it".
-    fn read_output<O: Output>(
-        &self,
-        path: &Path,
-        setup: &Setup,
-        accesses: usize,
-    ) -> Result<O, String> {
-        if !path.is_file() {
-            let folder = self.template.folder.as_ref();
-            let name = folder.and_then(|folder| path.strip_prefix(folder).ok());
-            return Err(format!(
-                "wrote no log to {}",
-                name.unwrap_or(path).display()
-            ));
-        }
-        let read = || {
-            let lines = Lines::new("log", Box::new(File::open(path)?))?;
-            O::read(lines, setup, accesses)
-        };
-        read().map_err(|error| format!("wrote output that cannot be judged: {error}"))
+/// An error is in words that can follow "it".
+fn read_output<O: Output>(
+    path: &Path,
+    folder: Option<&Path>,
+    setup: &Setup,
+    accesses: usize,
+) -> Result<O, String> {
+    if !path.is_file() {
+        let name = folder.and_then(|folder| path.strip_prefix(folder).ok());
+        return Err(format!(
+            "wrote no log to {}",
+            name.unwrap_or(path).display()
+        ));
     }
+    let read = || {
+        let lines = Lines::new("log", Box::new(File::open(path)?))?;
+        O::read(lines, setup, accesses)
+    };
+    read().map_err(|error| format!("wrote output that cannot be judged: {error}"))
 }

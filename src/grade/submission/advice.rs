@@ -1,55 +1,11 @@
-//! What to tell someone who names something other than one CSE 473 solution.
+//! What to tell someone who names several solutions as if they were one.
 
 use crate::runner::StandIns;
-use crate::runner::files::{quoted, search};
-use anyhow::Result;
+use crate::runner::files::quoted;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 const MEMBERS_SHOWN: usize = 10;
-
-struct OtherCourse {
-    name: &'static str,
-    /// Any one of these files shows it.
-    files: &'static [&'static str],
-    /// `DIR` stands for the folder.
-    advice: &'static str,
-}
-
-const OTHER_COURSES: [OtherCourse; 3] = [
-    OtherCourse {
-        name: "a Xinu",
-        files: &["h/paging.h"],
-        advice: "'pagelab xinu MAIN' builds and runs one of its test programs",
-    },
-    OtherCourse {
-        name: "a CS24",
-        files: &["virtualmem.h", "vmpolicy.h"],
-        advice: "build it with: pagelab cs24 DIR",
-    },
-    OtherCourse {
-        name: "a vmsim",
-        files: &["vmsim.c"],
-        advice: "'pagelab check' judges its output, and 'pagelab vmsim' prints the right one",
-    },
-];
-
-/// Which command serves the folder, if it or one below it is from another course.
-pub fn for_other_course(start: &Path) -> Result<Option<String>> {
-    let course_of = |folder: &Path| {
-        let has = |name: &&str| folder.join(name).is_file();
-        OTHER_COURSES.iter().find(|it| it.files.iter().any(has))
-    };
-    let folders = search(start, |folder| course_of(folder).is_some())?;
-    Ok(folders.first().and_then(|folder| {
-        let course = course_of(folder)?;
-        let advice = course.advice.replace("DIR", &quoted(folder));
-        let (path, name) = (folder.display(), course.name);
-        Some(format!(
-            "'{path}' is {name} folder, not one of CSE 473; {advice}"
-        ))
-    }))
-}
 
 /// Lists the `members` that `start` holds, and says how to grade them all.
 pub fn for_class(stand_ins: &StandIns, start: &Path, kind: &str, members: &[PathBuf]) -> String {

@@ -1,10 +1,9 @@
 //! Building a solution of the years from 2019 on, with its own Makefile and the course's driver.
 
-use super::samples;
+use super::{Prepared, samples};
 use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
-use crate::grade::remark::Remarks;
-use crate::grade::submission::Prepared;
+use crate::grade::remark::{Problem, Remarks};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -22,7 +21,7 @@ pub fn build(
     lay_out: impl Fn() -> Result<PathBuf>,
     samples: &[Sample],
     remarks: &mut Remarks,
-) -> Result<Prepared> {
+) -> Result<Result<Prepared, Problem>> {
     let (built, concessions) = make::make(build_dir, lay_out)?;
     let copy = build_dir.path(BuildDir::COPY);
     // A Makefile may go on to run its own tests, and fail on those.
@@ -33,7 +32,7 @@ pub fn build(
         } else {
             "It does not build."
         };
-        return Ok(Prepared::failure(summary, &built));
+        return Ok(Err(Problem::of_build(summary, &built)));
     };
     for remark in concessions {
         if year.wants_plain_make {
@@ -48,10 +47,11 @@ pub fn build(
     }
     let logs = copy.join("output");
     std::fs::create_dir_all(logs).context("cannot make a folder for the logs")?;
-    Ok(Prepared::Driver {
-        template: template(year, program, copy),
+    Ok(Ok(Prepared {
+        tests: Vec::new(),
+        driver: template(year, program, copy),
         samples: samples::traces(year, samples, remarks)?,
-    })
+    }))
 }
 
 /// The copy had no programs, so any that is there now is new. Of several, we take the one with the

@@ -5,15 +5,15 @@ use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::setup::{count_rows, each_row};
 use crate::courses::cse473::{DRIVER_PAGES, Year};
 use crate::grade::MAX_LINES;
+use crate::grade::exam::Case;
 use crate::grade::remark::Remarks;
-use crate::grade::submission::SampleTrace;
 use crate::runner::files::file_name;
 use crate::sim::Setup;
 use crate::trace::{Lines, Trace};
 use anyhow::Result;
 
 /// A sample is judged by the rules, since its expected file may have been edited.
-pub fn traces(year: &Year, samples: &[Sample], remarks: &mut Remarks) -> Result<Vec<SampleTrace>> {
+pub fn traces(year: &Year, samples: &[Sample], remarks: &mut Remarks) -> Result<Vec<Case>> {
     let (mut traces, mut unfit, mut disputed) = (Vec::new(), Vec::new(), Vec::new());
     for sample in samples {
         let Some(setup) = setup_of(year, sample).filter(|_| sample.is_whole()) else {
@@ -27,7 +27,7 @@ pub fn traces(year: &Year, samples: &[Sample], remarks: &mut Remarks) -> Result<
         if !follows_rules(sample, setup, &trace)? {
             disputed.push(sample.label());
         }
-        traces.push(SampleTrace { setup, trace });
+        traces.push(Case::sample(setup, trace.entries.iter()));
     }
     unfit.dedup();
     if !unfit.is_empty() {

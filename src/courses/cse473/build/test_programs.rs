@@ -4,12 +4,13 @@
 //! compiles the solution, and link that with each test and with our driver ourselves.
 
 use super::recipe::Recipe;
+use super::{Prepared, TestProgram, link};
 use crate::courses::cse473::folder::Folder;
 use crate::courses::cse473::{Driver, Year};
-use crate::grade::submission::{BuildFailure, Prepared, TestProgram, TestPrograms};
+use crate::grade::remark::Problem;
 use crate::runner::copy::copy_file;
 use crate::runner::files::{entries, file_name};
-use crate::runner::{BuildDir, Built, Template, link, make};
+use crate::runner::{BuildDir, Built, Template, make};
 use crate::trace::shown;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
@@ -30,7 +31,7 @@ pub fn build(
     year: &Year,
     copy: &Path,
     tests: Option<&Folder>,
-) -> Result<Prepared> {
+) -> Result<Result<Prepared, Problem>> {
     let tests = match tests {
         Some(folder) => bring_tests(build_dir, folder, copy)?,
         None => Vec::new(),
@@ -52,13 +53,14 @@ pub fn build(
         library: build_dir.fresh("objects")?.join("solution.a"),
     };
     if builder.recipe.sources.is_empty() {
-        return Ok(Prepared::DoesNotBuild(BuildFailure {
+        return Ok(Err(Problem {
+            kind: "build",
             summary: format!("It has no {}.", year.solution[0]),
             details: Vec::new(),
         }));
     }
     if let Some(failed) = builder.compile_solution()? {
-        return Ok(Prepared::failure("It does not build.", &failed));
+        return Ok(Err(Problem::does_not_build(&failed)));
     }
 
     let mut programs = Vec::new();
@@ -68,7 +70,7 @@ pub fn build(
         let built = builder.link_test(&test.source, &program)?;
         if !built.succeeded() {
             let summary = format!("It does not build with {name}.");
-            return Ok(Prepared::failure(&summary, &built));
+            return Ok(Err(Problem::of_build(&summary, &built)));
         }
         programs.push(TestProgram {
             name,
@@ -81,10 +83,11 @@ pub fn build(
     let built = builder.link_driver(year, &driver)?;
     if !built.succeeded() {
         let summary = "It does not link with a program that calls the handout's functions.";
-        return Ok(Prepared::failure(summary, &built));
+        return Ok(Err(Problem::of_build(summary, &built)));
     }
     let arguments = ["{policy}", "{trace}", "{frames}"].map(Into::into);
-    Ok(Prepared::TestPrograms(TestPrograms {
+    Ok(Ok(Prepared {
+        samples: Vec::new(),
         tests: programs,
         driver: Template {
             words: [driver.into()].into_iter().chain(arguments).collect(),

@@ -5,7 +5,9 @@
 
 use crate::courses::cse473::Row;
 use crate::courses::cse473::log::Log;
-use crate::courses::cse473::mistakes::{MISTAKES, OFFSETS_AS_BYTES, OTHER_POLICY};
+use crate::courses::cse473::mistakes::{
+    MISTAKES, OFFSETS_AS_BYTES, OTHER_POLICY, REOPENED_READ_ONLY, listed,
+};
 use crate::courses::cse473::setup::rows_of;
 use crate::engine::Access;
 use crate::grade::Mistake;
@@ -68,6 +70,10 @@ impl Judge for Log {
 
     fn mistakes() -> Vec<&'static Mistake> {
         MISTAKES.iter().collect()
+    }
+
+    fn commonest_mistake() -> Option<&'static Mistake> {
+        Some(listed(REOPENED_READ_ONLY))
     }
 
     fn imagined(setup: &Setup, steps: &[Expected]) -> Self {

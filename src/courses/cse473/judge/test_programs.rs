@@ -1,10 +1,11 @@
 //! Running the test programs of the years up to 2016, which are those years' samples.
 
+use crate::courses::cse473::build::TestProgram;
 use crate::courses::cse473::expected::{closest, tidy_lines};
 use crate::grade::observe::Output;
 use crate::grade::observe::ending::{bad_ending, last_errors};
-use crate::grade::results::{Problem, Results};
-use crate::grade::submission::TestProgram;
+use crate::grade::remark::{Problem, Remarks};
+use crate::grade::results::Results;
 use crate::runner::{BuildDir, Limits, Probe};
 use anyhow::Result;
 use std::process::Command;
@@ -72,7 +73,7 @@ fn run_once<O: Output>(
     let ran = build_dir.run(&mut command, limits)?;
     let record = recording.read();
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
-        results.note_teardown();
+        note_teardown(&mut results.remarks);
     }
     if let Some((ending, what)) = bad_ending::<O>(ran.ending, limits, record.as_ref()) {
         return Ok(Some(Problem {
@@ -125,4 +126,13 @@ fn difference(name: &str, expected: &[String], found: &[String]) -> Option<Probl
             format!("found     {}", shown(theirs)),
         ],
     })
+}
+
+pub fn note_teardown(remarks: &mut Remarks) {
+    const TEXT: &str = "The course's code frees the region at the end while it is still \
+            protected, which can crash the program after its output is complete. That is the \
+            course's error, and is not held against the solution.";
+    if remarks.0.iter().all(|remark| remark.text != TEXT) {
+        remarks.note(TEXT);
+    }
 }

@@ -2,12 +2,12 @@ use crate::courses::cse473::exam::Plan;
 use crate::courses::cse473::log::Log;
 use crate::courses::cse473::{Edition, Row};
 use crate::engine::{Access, Kind, Protection};
-use crate::grade::Run;
 use crate::grade::diagnose::mistakes::Bug;
 use crate::grade::diagnose::model::{Model, Twist};
 use crate::grade::diagnose::{Judge, Symptom, proof};
 use crate::grade::exam::Case;
 use crate::grade::exam::random::crowded;
+use crate::grade::observe::Run;
 use crate::trace::Trace;
 use crate::trace::generate::Random;
 

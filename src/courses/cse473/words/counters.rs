@@ -8,7 +8,8 @@ use crate::grade::Mistake;
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::report::check::{self, DepartureRecord};
+use crate::grade::verdict::DepartureRecord;
+use crate::report::check;
 use crate::report::explain::Explain;
 use crate::report::narrate::policy_rule;
 use anyhow::Result;
@@ -85,9 +86,6 @@ impl WrongLine {
 
 impl<const PER_PAGE: bool> Explain for Counters<PER_PAGE> {
     const SET_UP_BY: &str = "mm_init";
-
-    const SIGNALS_COVERED: &str = "the SIGSEGVs really taken, but a write to a dirty page that the \
-        hand has passed may take one more: the course's tests do not settle that";
 
     fn title(run: &Run<Self>, departure: &Departure) -> Result<String> {
         Ok(match WrongLine::of(run, departure)?.counter() {

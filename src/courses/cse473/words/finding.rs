@@ -8,7 +8,8 @@ use crate::engine::Kind;
 use crate::grade::Mistake;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::report::check::{self, DepartureRecord};
+use crate::grade::verdict::DepartureRecord;
+use crate::report::check;
 use crate::report::explain::Explain;
 use anyhow::Result;
 

@@ -8,7 +8,8 @@ use crate::courses::cse473::setup::rows_of;
 use crate::grade::diagnose::scene::Scene;
 use crate::grade::diagnose::{Departure, Symptom};
 use crate::grade::observe::Run;
-use crate::report::check::{self, DepartureRecord, indented};
+use crate::grade::verdict::DepartureRecord;
+use crate::report::check::{self, indented};
 use crate::report::narrate::{self, count};
 use anyhow::Result;
 

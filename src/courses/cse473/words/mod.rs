@@ -2,6 +2,8 @@
 
 #[cfg(live)]
 mod counters;
+#[cfg(live)]
+mod coverage;
 mod finding;
 pub mod log;
 pub mod page;

@@ -3,20 +3,16 @@
 use super::Judge;
 use super::budget::Budget;
 use super::candidates::{Candidate, Origin, candidates};
-use super::departure::{Departure, Symptom};
+use super::departure::Departure;
+use super::finding::{Finding, Findings, Shrinking};
 use super::mistakes::{Bug, Mistake};
-use super::policy::{PolicyDiagnosis, excuse_signals};
-use super::protections::{self, WrongProtection};
+use super::policy::PolicyDiagnosis;
 use super::replay::Beyond;
 use super::shrink::shrink;
 use super::witness::witness;
-use crate::courses::cse473::mistakes::{
-    NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, listed,
-};
-use crate::engine::{Kind, Protection};
+use crate::engine::Kind;
+use crate::grade::observe::Run;
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
-use crate::grade::observe::source::{Source, SourceLine};
-use crate::grade::observe::{Moment, Run};
 use crate::runner::Ending;
 use crate::sim::Setup;
 use crate::trace::Entry;
@@ -32,107 +28,21 @@ const TRIES: usize = 2;
 /// with a chance of 1 in 8 then shows 99 times in 100.
 const CHANCES: usize = 35;
 
-/// How far a finding's trace was made smaller.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Shrinking {
-    /// No line can be left out.
-    Finished,
-    Unfinished,
-    /// The solution may pass on a trace and then fail on it, so shrinking settles nothing.
-    Erratic,
-    /// This is the graded run itself: running it again gave something else.
-    NotRepeated,
-}
+/// A course's way to name what no replay has.
+type Namer<O> = fn(&Finding<O>, &PolicyDiagnosis<O>, &[Candidate<O>]) -> Option<&'static Mistake>;
 
-/// A place where a run first departs from the rules.
-pub struct Finding<O> {
-    pub run: Run<O>,
-    pub departure: Departure,
-    pub mistake: Option<&'static Mistake>,
-    pub shrinking: Shrinking,
-    /// The wrong protection that caused it, if one did.
-    pub cause: Option<WrongProtection>,
-    /// Otherwise the first wrong protection before it, if there was one.
-    pub earlier: Option<WrongProtection>,
-    /// The call that set that protection and its caller, or the line that crashed, or a loop.
-    pub lines: Vec<SourceLine>,
-    /// Whether the trace is in the file that its name says.
-    pub saved: bool,
-}
-
-impl<O: Judge> Finding<O> {
-    fn new(run: Run<O>, departure: Departure, shrinking: Shrinking, allowed: &[Bug]) -> Self {
-        let stop = run.failure.as_ref();
-        let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
-        let cause = protections::cause(&run, &departure);
-        let earlier = protections::first_before(&run, allowed, departure.access)
-            .filter(|_| cause.is_none() && stop.is_none());
-
-        let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
-        let source = || Source::of(run.program.as_ref()?);
-        let lines = match stop.map(|failure| (failure.ending, &failure.sites)) {
-            Some((Ending::Crashed(_) | Ending::Spin, sites)) => {
-                source().map(|it| it.lines_of(sites))
-            }
-            _ => call.and_then(|call| Some(source()?.call(call))),
-        };
-        Self {
-            lines: lines.unwrap_or_default(),
-            run,
-            departure,
-            mistake: None,
-            shrinking,
-            cause,
-            earlier,
-            saved: false,
-        }
-    }
-
-    /// Whether it shows the cause of a symptom for which the other finding has none to show.
-    fn explains(&self, other: &Self) -> bool {
-        self.cause.is_some()
-            && self.departure.symptom == other.departure.symptom
-            && other.run.calls.is_none()
-            && other.mistake.is_none()
-            && other.run.failure.is_none()
-    }
-
-    /// Stable, for programs.
-    pub fn kind(&self) -> &'static str {
-        match (self.departure.symptom, &self.run.failure) {
-            (Symptom::Stopped, Some(failure)) => failure.ending.id(),
-            (Symptom::ExtraSignal, _) => "extra-signal",
-            _ => "wrong-log",
-        }
-    }
-}
-
-/// All that is wrong with a solution.
-pub struct Findings<O> {
-    /// The gravest first.
-    pub list: Vec<Finding<O>>,
-    /// Mistakes that the replay proves, but that show only after another has.
-    pub without_trace: Vec<&'static Mistake>,
-}
-
-impl<O> Default for Findings<O> {
-    fn default() -> Self {
-        Self {
-            list: Vec::new(),
-            without_trace: Vec::new(),
-        }
-    }
-}
-
-pub struct Investigator<'a> {
+pub struct Investigator<'a, O> {
     pub solution: &'a Solution<'a>,
     pub allow: &'a [&'static Mistake],
+    /// Whether needless signals are allowed.
+    pub excuses_signals: bool,
     /// Whether one trace has been seen to give two results.
     pub is_erratic: bool,
+    pub name: Namer<O>,
 }
 
-impl Investigator<'_> {
-    pub fn findings<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
+impl<O: Judge> Investigator<'_, O> {
+    pub fn findings(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
         let mut found = self.proved_by_replay(policies)?;
         self.add_unnamed(policies, &mut found.list)?;
         if found.list.is_empty() {
@@ -148,27 +58,25 @@ impl Investigator<'_> {
         Ok(found)
     }
 
-    fn allows(&self, mistake: &Mistake) -> bool {
-        self.allow.contains(&mistake)
-    }
-
-    fn as_judged<O: Judge>(&self, mut run: Run<O>) -> Run<O> {
-        if self.allows(listed(NEEDLESS_SIGNAL)) {
-            excuse_signals(&mut run);
+    fn as_judged(&self, run: Run<O>) -> Run<O> {
+        Run {
+            may_take_more: self.excuses_signals,
+            ..run
         }
-        run
     }
 
-    fn run<O: Judge>(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
+    fn run(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
         Ok(self.as_judged(self.solution.run(0, setup, entries)?))
     }
 
-    fn proved_by_replay<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
+    fn proved_by_replay(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Findings<O>> {
         let mut found = Findings::default();
         for diagnosis in policies {
             for &bug in &diagnosis.proved {
                 let mistake = bug.mistake();
-                if self.allows(mistake) || found.list.iter().any(|it| it.mistake == Some(mistake)) {
+                if self.allow.contains(&mistake)
+                    || found.list.iter().any(|it| it.mistake == Some(mistake))
+                {
                     continue;
                 }
                 found.without_trace.retain(|&other| other != mistake);
@@ -182,11 +90,7 @@ impl Investigator<'_> {
     }
 
     /// Shrinking against the model costs no runs, and one run then shows that the solution agrees.
-    fn witnessed<O: Judge>(
-        &self,
-        diagnosis: &PolicyDiagnosis<O>,
-        bug: Bug,
-    ) -> Result<Option<Finding<O>>> {
+    fn witnessed(&self, diagnosis: &PolicyDiagnosis<O>, bug: Bug) -> Result<Option<Finding<O>>> {
         let mut witnesses = Vec::new();
         for &frames in O::EXAMPLE_FRAMES {
             let setup = Setup {
@@ -208,7 +112,7 @@ impl Investigator<'_> {
         }))
     }
 
-    fn add_unnamed<O: Judge>(
+    fn add_unnamed(
         &self,
         policies: &[PolicyDiagnosis<O>],
         findings: &mut Vec<Finding<O>>,
@@ -240,7 +144,7 @@ impl Investigator<'_> {
             }
             tried.push(origin);
             if let Some(mut finding) = self.shrunk(candidate, &diagnosis.allowed)? {
-                finding.mistake = shown_by_calls(&finding, diagnosis, siblings);
+                finding.mistake = (self.name)(&finding, diagnosis, siblings);
                 // On its short trace the cause may have come to light, and be one that is told.
                 let shown = Origin::of(&finding.run, &finding.departure);
                 if !reported.contains(&shown) {
@@ -254,11 +158,7 @@ impl Investigator<'_> {
     }
 
     /// `None` if the departure does not come again, or only after another.
-    fn shrunk<O: Judge>(
-        &self,
-        candidate: &Candidate<O>,
-        allowed: &[Bug],
-    ) -> Result<Option<Finding<O>>> {
+    fn shrunk(&self, candidate: &Candidate<O>, allowed: &[Bug]) -> Result<Option<Finding<O>>> {
         let setup = &candidate.run.setup;
         let is_slow = candidate.run.ending().is_some_and(Ending::is_slow);
         let is_same = |run: &Run<O>, departure: &Departure| {
@@ -267,7 +167,7 @@ impl Investigator<'_> {
         };
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
-        let budget = Budget::new(self.solution.is_native);
+        let budget = Budget::new(self.solution.program.is_native);
         let fails = |entries: &[Entry]| {
             if entries.len() < O::FEWEST_ACCESSES {
                 return Ok(false);
@@ -324,7 +224,7 @@ impl Investigator<'_> {
 
     /// The solution failed, and nothing could be shown on a trace of its own. Gives the graded run
     /// that went wrong soonest.
-    fn last_resort<O: Judge>(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Option<Finding<O>>> {
+    fn last_resort(&self, policies: &[PolicyDiagnosis<O>]) -> Result<Option<Finding<O>>> {
         let mut departures = Vec::new();
         for diagnosis in policies {
             for run in diagnosis.failed_runs() {
@@ -358,51 +258,4 @@ fn is_told_of_another_policy<O>(candidate: &Candidate<O>, findings: &[Finding<O>
     let symptom = candidate.departure.symptom;
     candidate.run.setup.policy == Kind::Rand
         && findings.iter().any(|it| it.departure.symptom == symptom)
-}
-
-/// The mistake that the recorded signals and calls show, if they show one.
-fn shown_by_calls<O: Judge>(
-    finding: &Finding<O>,
-    diagnosis: &PolicyDiagnosis<O>,
-    candidates: &[Candidate<O>],
-) -> Option<&'static Mistake> {
-    let Finding { run, departure, .. } = finding;
-    if finding.cause.as_ref().is_some_and(|it| it.is_dirty_read)
-        && O::mistakes().contains(&listed(REOPENED_READ_ONLY))
-        && always_reopens_read_only(diagnosis, candidates)
-    {
-        return Some(listed(REOPENED_READ_ONLY));
-    }
-    match (departure.symptom, &finding.cause) {
-        (Symptom::ExtraSignal, _) => Some(listed(NEEDLESS_SIGNAL)),
-        (Symptom::Stopped, Some(cause)) => {
-            // If the handler did open the page, and closed it again, the mistake is another.
-            let access = run.trace.entries.at(departure.access).touch.access;
-            let opened = run.calls.iter().flatten().any(|call| {
-                call.moment == Moment::Access(departure.access)
-                    && call.pages.contains(&cause.page)
-                    && call.protection.allows(access)
-            });
-            (!opened).then(|| listed(NEVER_REOPENED))
-        }
-        _ => None,
-    }
-}
-
-/// A solution that loses M also makes a dirty page read-only, but that is another mistake.
-fn always_reopens_read_only<O: Judge>(
-    diagnosis: &PolicyDiagnosis<O>,
-    candidates: &[Candidate<O>],
-) -> bool {
-    let is_read_only = |run: &&Run<O>| {
-        let right_accesses = run.departure(&[]).map_or(usize::MAX, |it| it.access);
-        let protections = protections::after_dirty_reads(run, right_accesses);
-        protections.iter().all(|&it| it == Protection::Read)
-    };
-    let loses_m = candidates.iter().any(|candidate| {
-        let departure = &candidate.departure;
-        departure.symptom == Symptom::WrongWriteBack
-            && !O::claims_write_back(candidate.run, departure)
-    });
-    !loses_m && diagnosis.runs.iter().all(is_read_only)
 }

@@ -1,7 +1,5 @@
 //! One solution's verdict as plain data. The JSON, the CSV and the class's pages all come from it.
 
-use super::check::DepartureRecord;
-use crate::grade::results::PolicyMarks;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -42,7 +40,7 @@ pub struct Failure {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct FindingRecord {
     pub kind: String,
-    /// CSE 473's number for the policy.
+    /// The policy's number, where the course has numbers.
     pub policy: Option<u8>,
     pub frames: Option<u32>,
     pub trace: Vec<String>,
@@ -59,6 +57,28 @@ pub struct FindingRecord {
     /// Whether `--report` wrote a page that steps through its trace.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_view: bool,
+}
+
+/// What the staff can give marks from, for one policy.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct PolicyMarks {
+    pub samples: usize,
+    pub samples_passed: usize,
+    /// Whether every run under the policy was right, the samples among them.
+    pub exam_passed: bool,
+    /// `None` if signals were not counted, or are not judged.
+    pub signals_right: Option<bool>,
+}
+
+/// A departure, for programs.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct DepartureRecord {
+    pub trace_line: Option<u64>,
+    pub log_line: Option<u64>,
+    pub expected: Option<String>,
+    pub found: Option<String>,
+    pub fields: Vec<String>,
+    pub rule: String,
 }
 
 /// A line of the solution's source.

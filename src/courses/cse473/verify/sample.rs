@@ -1,11 +1,11 @@
-//! Running a course folder's samples through its own driver and our library.
+//! Running one sample through the course's own driver and our library.
 
-use super::expected::{closest, diff, tidy_lines};
-use super::samples::{Sample, Settings};
-use super::{Driver, Edition};
+use crate::courses::cse473::build::link::Linker;
+use crate::courses::cse473::expected::{closest, diff, tidy_lines};
+use crate::courses::cse473::samples::{Sample, Settings};
+use crate::courses::cse473::{Driver, Edition};
 use crate::grade::observe::ending::last_errors;
 use crate::runner::files::file_name;
-use crate::runner::link::Linker;
 use crate::runner::timeouts::OWN_LIBRARY;
 use crate::runner::{BuildDir, Ending, Limits, Ran};
 use crate::trace::{Lines, Trace};
@@ -120,12 +120,17 @@ impl<'a> Verifier<'a> {
                 self.driver.insert(program)
             }
         };
-        let driver = (!self.sources.is_empty()).then_some(self.edition.year().driver);
         let limits = Limits::for_accesses(OWN_LIBRARY, memchr::memchr_iter(b'\n', trace).count());
-        let ran = self
-            .build_dir
-            .drive(program, driver, settings, trace, limits)?;
-        self.compare(sample, &ran)
+        self.build_dir.write("trace", trace)?;
+        let (frames, pages) = (settings.frames.to_string(), settings.pages.to_string());
+        let mut command = Command::new(program);
+        command.arg(settings.policy.to_string());
+        match self.edition.year().driver {
+            _ if self.sources.is_empty() => command.args(["../trace", &frames, &pages]),
+            Driver::Filing => command.args([&frames, "../trace"]),
+            _ => command.arg("../trace"),
+        };
+        self.compare(sample, &self.build_dir.run(&mut command, limits)?)
     }
 
     fn compare(&self, sample: &Sample, ran: &Ran) -> Result<Outcome> {

@@ -1,67 +1,55 @@
 //! From what grading found to the verdict, with the files that were asked for.
 
-use super::class::Report;
-use super::options::Args;
-use crate::courses::cse473::log::Log;
-use crate::grade::remark::Remarks;
-use crate::grade::results::{Problem, Results};
-use crate::grade::submission::BuildFailure;
-use crate::report::explain::Explain;
-use crate::report::verdict::Verdict;
-use crate::report::{output, results};
+use super::explain::Explain;
+use super::pages::Pages;
+use super::{output, results};
+use crate::grade::options::{GradeOptions, Save};
+use crate::grade::results::Results;
+use crate::grade::verdict::Verdict;
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+/// Says what is about to be graded, unless it is one of a class.
+pub fn announce(title: Option<String>, options: &GradeOptions) {
+    if let Some(title) = title.filter(|_| options.member.is_none()) {
+        output::complain(format_args!(
+            "pagelab: grading {title}. This is no sandbox."
+        ));
+    }
+}
+
 /// Saves the traces and the pages that were asked for, and gives the verdict.
-pub fn conclude<O: Explain>(
-    args: &Args,
-    mut results: Results<O>,
-    remarks: Remarks,
-) -> Result<Verdict> {
-    results.remarks.0.splice(..0, remarks.0);
-    save_traces(args, &mut results);
-    let mut graded = results::verdict(&results)?;
-    graded.passed = args.judging.passes(results.right(), results.tidy());
+pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> Result<Verdict> {
+    save_traces(&options.save, &mut results);
+    let mut verdict = results::verdict(&results)?;
+    verdict.passed = results.right() && (results.tidy() || !options.strict);
     let (Some(member), Some(pages), Some(failure)) =
-        (args.member, &args.report, &mut graded.failure)
+        (options.member, &options.report, &mut verdict.failure)
     else {
-        return Ok(graded);
+        return Ok(verdict);
     };
     for (index, record) in failure.findings.iter_mut().enumerate() {
         // A trace or a dial that is too large for the page has only its explanation.
         let finding = &results.findings.list[index];
         if let Ok(page) = O::view(&finding.run, &finding.departure, finding.mistake) {
-            Report::at(pages).save_view(member, index, &page)?;
+            Pages::at(pages).save_view(member, index, &page)?;
             record.has_view = true;
         }
     }
-    Ok(graded)
+    Ok(verdict)
 }
 
-pub fn does_not_build(failure: BuildFailure) -> Results<Log> {
-    let problem = Problem {
-        kind: "build",
-        summary: failure.summary,
-        details: failure.details,
-    };
-    Results {
-        problems: vec![problem],
-        ..Results::default()
-    }
-}
-
-/// A folder's traces are saved only on request, as we may be working inside it.
-fn save_traces<O>(args: &Args, results: &mut Results<O>) {
-    let wanted = match args.save {
-        Some(_) => 1,
-        None if args.dirs.is_empty() => usize::MAX,
-        None => 0,
+fn save_traces<O>(which: &Save, results: &mut Results<O>) {
+    let (wanted, chosen) = match which {
+        Save::Nothing => (0, None),
+        Save::Gravest(path) => (1, Some(&**path)),
+        Save::All => (usize::MAX, None),
     };
     for finding in results.findings.list.iter_mut().take(wanted) {
         let trace = &mut finding.run.trace;
-        match save(args.save.as_deref(), trace.text()) {
+        match save(chosen, trace.text()) {
             Ok(path) => trace.name = path.display().to_string(),
             // The verdict stands, and shows the trace, even where nothing can be written.
             Err(error) => return output::warn(format_args!("{error:#}")),

@@ -1,0 +1,203 @@
+//! `pagelab grade`.
+
+use super::args;
+use super::check::Judging;
+use crate::courses::cse473::Edition;
+use crate::courses::cse473::grade::{POLICY_LABELS, grade_command};
+use crate::courses::{self, folders};
+use crate::engine::Kind;
+use crate::grade::class;
+use crate::grade::options::{GradeOptions, Save};
+use crate::grade::verdict::Verdict;
+use crate::report::class::Class;
+use crate::report::format::OutputFormat;
+use crate::report::output;
+use crate::report::pages::Pages;
+use crate::runner::Template;
+use crate::runner::timeouts::RUN_SECONDS;
+use anyhow::{Result, ensure};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  pagelab grade path/to/folder
+  pagelab grade class/* --course starter --report report
+  pagelab grade -- ./out {policy} {trace}
+
+This is no sandbox: each solution and its Makefile run with your rights.")]
+pub struct Args {
+    /// Folders or archives with a solution, each built in a copy. Several are a class
+    #[arg(
+        value_name = "DIR",
+        required_unless_present = "command",
+        conflicts_with = "command"
+    )]
+    dirs: Vec<PathBuf>,
+    /// The course's own folder: it supplies a missing driver or samples, and changes are reported
+    #[arg(long, value_name = "STARTER", conflicts_with = "command")]
+    course: Option<PathBuf>,
+    /// The course's year [default: recognised from the folder, or 2020 for a command]
+    #[arg(long, value_parser = args::edition)]
+    edition: Option<Edition>,
+    #[arg(long, short, value_parser = course_policy)]
+    #[arg(help = format!("Test only this policy: {}", folders::policy_words()))]
+    policy: Option<Kind>,
+    /// Add a million random accesses for each policy
+    #[arg(long)]
+    thorough: bool,
+    /// Another seed gives other random traces
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The processor time for a short run; a long one gets this again for every 20,000 accesses
+    #[arg(long, value_name = "SECONDS", default_value = RUN_SECONDS, value_parser = seconds)]
+    timeout: Duration,
+    /// Where to save the gravest failing trace [default for a command: a new
+    /// pagelab-failure-N.trace for each]
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    judging: Judging,
+    /// How to print the verdict
+    #[arg(long, short, default_value = "text")]
+    output: OutputFormat,
+    /// Write web pages for the class into this folder, or beside this .html file
+    #[arg(long, value_name = "OUT", conflicts_with = "command")]
+    report: Option<PathBuf>,
+    /// How many programs may run at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<std::num::NonZeroUsize>,
+    /// For a command: read the log from this file, not from stdout, as in
+    /// output/result-{policy}-{frames}-{name}
+    #[arg(long, value_name = "FILE", conflicts_with = "dirs")]
+    log_file: Option<OsString>,
+    /// For a command: how many rows its driver holds [default: as the edition's]
+    #[arg(long, value_name = "N", conflicts_with = "dirs", value_parser = clap::value_parser!(u32).range(1000..))]
+    rows: Option<u32>,
+    /// Grade only this one of the folders, counting from 0, for the process that grades the class
+    #[arg(long, hide = true)]
+    member: Option<usize>,
+    /// A solution that is already built, and its arguments, in which {policy}, {trace} and {frames}
+    /// are filled in
+    #[arg(last = true)]
+    command: Vec<OsString>,
+}
+
+fn course_policy(text: &str) -> Result<Kind, String> {
+    let policy = args::policy(text)
+        .ok()
+        .filter(|&kind| folders::is_graded(kind));
+    policy.ok_or_else(|| format!("it must be {}", folders::policy_words()))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.001..=3600.0).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("it must be a number from 0.001 to 3600".into())
+}
+
+impl Args {
+    fn cores(&self) -> usize {
+        let cores = self.jobs.or(std::thread::available_parallelism().ok());
+        cores.map_or(1, usize::from)
+    }
+
+    fn options(&self) -> GradeOptions {
+        GradeOptions {
+            year: self.edition.map(|edition| edition.year().name),
+            policy: self.policy,
+            thorough: self.thorough,
+            seed: self.seed,
+            timeout: self.timeout,
+            // In a class, the other cores have other folders to grade.
+            lanes: self.member.map_or(self.cores(), |_| 1),
+            allow: self.judging.allow.clone(),
+            strict: self.judging.strict,
+            save: match &self.save {
+                Some(path) => Save::Gravest(path.clone()),
+                None if self.dirs.is_empty() => Save::All,
+                // We may be working inside the folder.
+                None => Save::Nothing,
+            },
+            member: self.member,
+            report: self.report.clone(),
+        }
+    }
+}
+
+pub fn run(args: &Args) -> Result<bool> {
+    let is_placeholder = |word: &PathBuf| word.to_string_lossy().contains("{trace}");
+    ensure!(
+        !args.dirs.iter().any(is_placeholder),
+        "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
+    );
+    let is_class = args.dirs.len() > 1 || args.report.is_some() || args.output.needs_class();
+    let verdict = match args.dirs.get(args.member.unwrap_or(0)) {
+        None => {
+            ensure!(
+                !is_class,
+                "this --output has a row for each folder, and is not for a command"
+            );
+            let command = Template {
+                words: args.command.clone(),
+                log_file: args.log_file.clone(),
+                folder: None,
+            };
+            grade_command(
+                command,
+                args.rows.map(|rows| rows as usize),
+                &args.options(),
+            )?
+        }
+        Some(_) if is_class && args.member.is_none() => return run_class(args),
+        Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options())?,
+    };
+    let format = args.member.map_or(args.output, |_| OutputFormat::Json);
+    let passed = verdict.passed;
+    output::print_text(&format.render(&class_of(vec![verdict]))?).map(|()| passed)
+}
+
+fn class_of(members: Vec<Verdict>) -> Class {
+    Class {
+        members,
+        mistakes: courses::mistakes(),
+        usual_policies: POLICY_LABELS,
+    }
+}
+
+/// Each member is graded by this same command, with `--member`.
+fn run_class(args: &Args) -> Result<bool> {
+    ensure!(
+        args.save.is_none(),
+        "--save is for one solution; --report shows a class's traces"
+    );
+    args.course
+        .as_deref()
+        .map(folders::open_starter)
+        .transpose()?;
+    let pages = args.report.as_deref().map(Pages::at);
+    pages.iter().try_for_each(Pages::make_folder)?;
+    output::complain(
+        "pagelab: this is no sandbox: each solution and its Makefile run with your rights.",
+    );
+    let grader = |index: usize| {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.args(["grade", &format!("--member={index}")]);
+        command.args(std::env::args_os().skip(2));
+        Ok(command)
+    };
+    let class = class_of(class::grade(&args.dirs, args.cores(), &grader)?);
+
+    let printed = output::print_text(&args.output.render(&class)?);
+    // The pages are written even if the terminal has gone.
+    pages.iter().try_for_each(|pages| pages.write(&class))?;
+    printed?;
+    class::ensure_graded(&class.members)?;
+    Ok(class.members.iter().all(|member| member.passed))
+}

@@ -1,0 +1,59 @@
+//! The mistakes that a solution's recorded signals and `mprotect` calls show, with no replay.
+
+use crate::courses::cse473::mistakes::{
+    NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, listed,
+};
+use crate::engine::Protection;
+use crate::grade::Mistake;
+use crate::grade::diagnose::candidates::Candidate;
+use crate::grade::diagnose::finding::Finding;
+use crate::grade::diagnose::policy::PolicyDiagnosis;
+use crate::grade::diagnose::{Judge, Symptom, protections};
+use crate::grade::observe::{Moment, Run};
+
+/// The mistake that the recorded signals and calls show, if they show one.
+pub fn shown_by_calls<O: Judge>(
+    finding: &Finding<O>,
+    diagnosis: &PolicyDiagnosis<O>,
+    candidates: &[Candidate<O>],
+) -> Option<&'static Mistake> {
+    let Finding { run, departure, .. } = finding;
+    if finding.cause.as_ref().is_some_and(|it| it.is_dirty_read)
+        && O::mistakes().contains(&listed(REOPENED_READ_ONLY))
+        && always_reopens_read_only(diagnosis, candidates)
+    {
+        return Some(listed(REOPENED_READ_ONLY));
+    }
+    match (departure.symptom, &finding.cause) {
+        (Symptom::ExtraSignal, _) => Some(listed(NEEDLESS_SIGNAL)),
+        (Symptom::Stopped, Some(cause)) => {
+            // If the handler did open the page, and closed it again, the mistake is another.
+            let access = run.trace.entries.at(departure.access).touch.access;
+            let opened = run.calls.iter().flatten().any(|call| {
+                call.moment == Moment::Access(departure.access)
+                    && call.pages.contains(&cause.page)
+                    && call.protection.allows(access)
+            });
+            (!opened).then(|| listed(NEVER_REOPENED))
+        }
+        _ => None,
+    }
+}
+
+/// A solution that loses M also makes a dirty page read-only, but that is another mistake.
+fn always_reopens_read_only<O: Judge>(
+    diagnosis: &PolicyDiagnosis<O>,
+    candidates: &[Candidate<O>],
+) -> bool {
+    let is_read_only = |run: &&Run<O>| {
+        let right_accesses = run.departure(&[]).map_or(usize::MAX, |it| it.access);
+        let protections = protections::after_dirty_reads(run, right_accesses);
+        protections.iter().all(|&it| it == Protection::Read)
+    };
+    let loses_m = candidates.iter().any(|candidate| {
+        let departure = &candidate.departure;
+        departure.symptom == Symptom::WrongWriteBack
+            && !O::claims_write_back(candidate.run, departure)
+    });
+    !loses_m && diagnosis.runs.iter().all(is_read_only)
+}

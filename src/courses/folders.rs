@@ -1,0 +1,130 @@
+//! Telling which course's folder a user has named, and having that course grade or verify it.
+
+use super::listing::{Grading, Listing};
+use super::{COURSES, cse473};
+use crate::engine::Kind;
+use crate::grade::options::GradeOptions;
+use crate::grade::submission::{Found, Submission};
+use crate::grade::verdict::Verdict;
+use crate::report::output;
+use crate::runner::files::{quoted, search};
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use std::path::Path;
+
+/// The courses that `grade` knows.
+fn graded() -> impl Iterator<Item = (&'static Listing, &'static Grading)> {
+    COURSES
+        .iter()
+        .filter_map(|&course| Some((course, course.grading.as_ref()?)))
+}
+
+pub fn is_graded(policy: Kind) -> bool {
+    graded().any(|(_, grading)| grading.policies.contains(&policy))
+}
+
+/// What `--policy` may be.
+pub fn policy_words() -> String {
+    let words = graded().map(|(course, it)| format!("{} for {}", it.policy_words, course.name));
+    words.collect::<Vec<_>>().join("; ")
+}
+
+pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Result<Verdict> {
+    let starter = starter.map(open_starter).transpose()?;
+    let (known, folder) = open(path, starter.as_ref())?;
+    let course = known.unwrap_or(COURSES[0]);
+    let grading = course
+        .grading
+        .as_ref()
+        .ok_or_else(|| refusal(course, &folder.root))?;
+    grading.ensure_policy(course.name, options.policy)?;
+    if options.year.is_some() && options.member.is_none() && course.name != cse473::LISTING.name {
+        output::warn(format_args!(
+            "--edition is for CSE 473, and does not apply to {}",
+            course.name
+        ));
+    }
+    Ok(Verdict {
+        folder: Some(path.to_string_lossy().into()),
+        ..(grading.grade)(Submission { folder, starter }, options)?
+    })
+}
+
+/// Gives `say` each line of the report as it comes. Returns whether every sample passed.
+pub fn verify(
+    path: &Path,
+    starter: Option<&Path>,
+    request: &cse473::verify::Request,
+    say: &dyn Fn(&str) -> Result<()>,
+) -> Result<bool> {
+    let starter = starter.map(|path| open(path, None).context("--course"));
+    let starter = starter.transpose()?.map(|(_, starter)| starter);
+    let (known, folder) = open(path, starter.as_ref())?;
+    match known.filter(|course| course.name != cse473::LISTING.name) {
+        Some(other) => Err(folder.stand_ins.explain(refusal(other, &folder.root))),
+        None => cse473::verify::verify(Submission { folder, starter }, request, say),
+    }
+}
+
+/// The course's own folder, as `--course` names it. It may hold only samples.
+pub fn open_starter(path: &Path) -> Result<Found> {
+    let (known, starter) = open(path, None).context("--course")?;
+    let has_samples = graded().any(|(_, grading)| (grading.has_samples)(&starter.root));
+    if let Some(why) = starter.packed_samples.as_ref().filter(|_| !has_samples) {
+        bail!("--course: {why}");
+    }
+    let names: Vec<&str> = graded().map(|(course, _)| course.name).collect();
+    ensure!(
+        known.is_some() || has_samples,
+        "--course: '{}' is no folder of {}",
+        starter.place(),
+        names.join(" or of ")
+    );
+    Ok(starter)
+}
+
+/// The folder at or below `path`, with its samples unpacked, and its course if one knows it.
+fn open(path: &Path, starter: Option<&Found>) -> Result<(Option<&'static Listing>, Found)> {
+    let mut main_files = graded().flat_map(|(_, grading)| grading.main_files);
+    let start = match path.is_file() && main_files.any(|name| path.ends_with(name)) {
+        true => Path::new(".").join(path).with_file_name(""),
+        false => path.into(),
+    };
+    let is_known = |folder: &Path| COURSES.iter().any(|course| (course.is_folder)(folder));
+    let mut found = Found {
+        named: path.into(),
+        ..Found::open(&start, is_known)?
+    };
+    let known = choose(&mut found).map_err(|error| found.stand_ins.explain(error))?;
+    if let Some(grading) = &known.unwrap_or(COURSES[0]).grading
+        && !starter
+            .into_iter()
+            .chain([&found])
+            .any(|it| (grading.has_samples)(&it.root))
+    {
+        found.unpack_samples(grading.holds_samples)?;
+    }
+    Ok((known, found))
+}
+
+/// Goes down to the folder of the first course that knows one. If that cannot be graded, says so.
+fn choose(found: &mut Found) -> Result<Option<&'static Listing>> {
+    for &course in COURSES {
+        if course.grading.is_some() {
+            if found.narrow(course.is_folder)? {
+                return Ok(Some(course));
+            }
+        } else if let Some(folder) = search(&found.root, course.is_folder)?.first() {
+            return Err(refusal(course, folder));
+        }
+    }
+    found.refuse_several_archives().map(|()| None)
+}
+
+fn refusal(course: &Listing, folder: &Path) -> Error {
+    let advice = course.advice.replace("DIR", &quoted(folder));
+    anyhow!(
+        "'{}' is a {} folder, not one of CSE 473; {advice}",
+        folder.display(),
+        course.name
+    )
+}

@@ -1,0 +1,102 @@
+//! How a memsim folder is graded.
+
+use super::build::Memsim;
+use super::exam;
+use super::folder::{Language, has_samples};
+use super::format::POLICIES;
+use super::output::MemsimOutput;
+use crate::courses::listing::Grading;
+use crate::grade::course::Course;
+use crate::grade::exam::Case;
+use crate::grade::lab;
+use crate::grade::observe::batch::JudgedRun;
+use crate::grade::options::GradeOptions;
+use crate::grade::remark::{Problem, Remarks};
+use crate::grade::results::Results;
+use crate::grade::submission::{Program, Submission};
+use crate::grade::verdict::Verdict;
+use crate::report::results;
+use crate::runner::BuildDir;
+use anyhow::{Result, bail};
+
+pub const GRADING: Grading = Grading {
+    policies: &POLICIES,
+    policy_words: "lru, clock or rand",
+    main_files: &[
+        Language::C.main_file(),
+        Language::Python.main_file(),
+        Language::Java.main_file(),
+    ],
+    has_samples,
+    holds_samples: |_| false,
+    grade,
+};
+
+/// Naming a main file chooses its language, in a folder that has several.
+fn grade(Submission { folder, starter }: Submission, options: &GradeOptions) -> Result<Verdict> {
+    let languages = Language::all_in(&folder.root);
+    let language = match (Language::of_file(&folder.named), &languages[..]) {
+        (Some(language), _) | (None, &[language]) => language,
+        (None, _) => bail!(
+            "'{}' has memsim in several languages; name the main file that you mean, such as {}",
+            folder.place(),
+            languages.first().unwrap_or(&Language::C).main_file()
+        ),
+    };
+    lab::grade(
+        Memsim {
+            folder,
+            starter,
+            language,
+        },
+        options,
+    )
+}
+
+impl Course for Memsim {
+    type Output = MemsimOutput;
+
+    fn title(&self) -> Option<String> {
+        Some(format!(
+            "{} as memsim in {}",
+            self.folder.place(),
+            self.language.name()
+        ))
+    }
+
+    fn build(
+        &mut self,
+        build_dir: &BuildDir,
+        remarks: &mut Remarks,
+    ) -> Result<Result<Program, Problem>> {
+        self.prepare(build_dir, remarks)
+    }
+
+    fn exam(&mut self, options: &GradeOptions) -> Result<Vec<Case>> {
+        let policies = options
+            .policy
+            .map_or(POLICIES.into(), |policy| vec![policy]);
+        Ok(exam::cases(&policies, options.seed, options.thorough))
+    }
+
+    fn check_further(
+        &self,
+        runs: &[JudgedRun<MemsimOutput>],
+        _: &BuildDir,
+        _: &GradeOptions,
+        results: &mut Results<MemsimOutput>,
+    ) -> Result<()> {
+        if let Some(status) = runs.iter().find_map(|it| it.run.odd_status) {
+            let remark = format!("It prints its totals, and then exits with status {status}.");
+            results.remarks.object(remark);
+        }
+        Ok(())
+    }
+
+    fn covered(&self, results: &Results<MemsimOutput>) -> String {
+        results::among_them(results.samples)
+            + "The exam compares the totals of random traces. Under rand, only what holds for any \
+               choice of victims is required. This does not prove it right: the debug mode is not \
+               run, and a mistake may need a trace of another kind.\n"
+    }
+}

@@ -1,0 +1,98 @@
+//! A place where a solution goes wrong, with the trace and the lines that show it.
+
+use super::mistakes::Bug;
+use super::protections::{self, WrongProtection};
+use super::{Departure, Judge, Symptom};
+use crate::grade::Mistake;
+use crate::grade::observe::Run;
+use crate::grade::observe::source::{Source, SourceLine};
+use crate::runner::Ending;
+
+/// How far a finding's trace was made smaller.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shrinking {
+    /// No line can be left out.
+    Finished,
+    Unfinished,
+    /// The solution may pass on a trace and then fail on it, so shrinking settles nothing.
+    Erratic,
+    /// This is the graded run itself: running it again gave something else.
+    NotRepeated,
+}
+
+/// A place where a run first departs from the rules.
+pub struct Finding<O> {
+    pub run: Run<O>,
+    pub departure: Departure,
+    pub mistake: Option<&'static Mistake>,
+    pub shrinking: Shrinking,
+    /// The wrong protection that caused it, if one did.
+    pub cause: Option<WrongProtection>,
+    /// Otherwise the first wrong protection before it, if there was one.
+    pub earlier: Option<WrongProtection>,
+    /// The call that set that protection and its caller, or the line that crashed, or a loop.
+    pub lines: Vec<SourceLine>,
+    /// Whether the trace is in the file that its name says.
+    pub saved: bool,
+}
+
+impl<O: Judge> Finding<O> {
+    pub(super) fn new(
+        run: Run<O>,
+        departure: Departure,
+        shrinking: Shrinking,
+        allowed: &[Bug],
+    ) -> Self {
+        let stop = run.failure.as_ref();
+        let stop = stop.filter(|_| departure.symptom == Symptom::Stopped);
+        let cause = protections::cause(&run, &departure);
+        let earlier = protections::first_before(&run, allowed, departure.access)
+            .filter(|_| cause.is_none() && stop.is_none());
+
+        let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
+        let source = || Source::of(run.program.as_ref()?);
+        let lines = match stop.map(|failure| (failure.ending, &failure.sites)) {
+            Some((Ending::Crashed(_) | Ending::Spin, sites)) => {
+                source().map(|it| it.lines_of(sites))
+            }
+            _ => call.and_then(|call| Some(source()?.call(call))),
+        };
+        Self {
+            lines: lines.unwrap_or_default(),
+            run,
+            departure,
+            mistake: None,
+            shrinking,
+            cause,
+            earlier,
+            saved: false,
+        }
+    }
+
+    /// Whether it shows the cause of a symptom for which the other finding has none to show.
+    pub(super) fn explains(&self, other: &Self) -> bool {
+        self.cause.is_some()
+            && self.departure.symptom == other.departure.symptom
+            && other.run.calls.is_none()
+            && other.mistake.is_none()
+            && other.run.failure.is_none()
+    }
+
+    /// Stable, for programs.
+    pub fn kind(&self) -> &'static str {
+        match (self.departure.symptom, &self.run.failure) {
+            (Symptom::Stopped, Some(failure)) => failure.ending.id(),
+            (Symptom::ExtraSignal, _) => "extra-signal",
+            _ => "wrong-log",
+        }
+    }
+}
+
+/// All that is wrong with a solution.
+#[derive(Default)]
+pub struct Findings<O> {
+    /// The gravest first.
+    pub list: Vec<Finding<O>>,
+    /// Mistakes that the replay proves, but that show only after another has.
+    pub without_trace: Vec<&'static Mistake>,
+}

@@ -1,0 +1,34 @@
+//! What a user can ask of the grader.
+
+use super::diagnose::mistakes::Mistake;
+use crate::engine::Kind;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub struct GradeOptions {
+    /// The course's year, by its name.
+    pub year: Option<&'static str>,
+    /// All the course's, if `None`.
+    pub policy: Option<Kind>,
+    pub thorough: bool,
+    pub seed: u64,
+    /// The processor time for a short run.
+    pub timeout: Duration,
+    /// How many runs may go on at once.
+    pub lanes: usize,
+    pub allow: Vec<&'static Mistake>,
+    pub strict: bool,
+    pub save: Save,
+    /// The solution's place in a class, counting from 0.
+    pub member: Option<usize>,
+    /// Where the class's pages go.
+    pub report: Option<PathBuf>,
+}
+
+/// Which of the findings' traces are written to files.
+pub enum Save {
+    Nothing,
+    Gravest(PathBuf),
+    /// Each as a new file in the working folder.
+    All,
+}
