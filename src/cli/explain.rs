@@ -2,28 +2,20 @@
 
 use super::args::{CourseArgs, RefsArg};
 use super::check::{check_log, mistake, with_question};
-use super::log::warn_of_driver;
 use crate::courses::check::{Recognised, check_other};
-use crate::courses::cse473::check::Checked;
-use crate::courses::cse473::setup::{count_rows, rows_at};
+use crate::courses::cse473::check::{Checked, warnings};
+use crate::courses::cse473::print;
+use crate::courses::cse473::setup::count_rows;
 use crate::courses::cse473::words::page::page;
-use crate::courses::cse473::words::rules;
 use crate::courses::listing::Question;
-use crate::engine::{Frame, Totals};
 use crate::grade::{MAX_LINES, Mistake};
-use crate::report::grid::Grid;
-use crate::report::html;
-use crate::report::narrate::{self, History};
-use crate::report::output::{self, Out};
-use crate::sim::{Player, Setup};
+use crate::report::{html, output};
+use crate::sim::Setup;
 use crate::trace::{Notation, Trace};
 use anyhow::{Result, bail};
 use indicatif::ProgressBar;
 use std::io::Write;
 use std::path::PathBuf;
-
-/// With more frames than this, the narration leaves out the table after each change.
-const FRAMES_SHOWN: u32 = 16;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -75,14 +67,15 @@ pub fn run(args: &Args) -> Result<()> {
         output::warn_of_unused("--edition", "a reference string has no log");
     }
     let rows = count_rows(&setup, &trace)?;
-    warn_of_driver(&reader, args.course.edition(), rows, trace.highest_page());
+    let warnings = warnings(&reader, args.course.edition(), rows, trace.highest_page());
+    warnings.into_iter().for_each(output::warn);
     present(args, &setup, &trace, None)
 }
 
 fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -> Result<()> {
     let Some(path) = &args.html else {
         return output::print(|out| {
-            tell(out, setup, trace)?;
+            print::story(out, setup, trace)?;
             if let Some(found) = found {
                 write!(out, "\n{}", found.record()?.explanation)?;
             }
@@ -95,52 +88,4 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
         path,
         found.map_or_else(|| page(setup, trace), Checked::page)?,
     )
-}
-
-fn tell(out: &mut Out, setup: &Setup, trace: &Trace) -> Result<()> {
-    let mut player = Player::ready_for(setup, trace)?;
-    let mut history = History::new(setup, trace);
-    writeln!(out, "{} ({})", trace.name, narrate::title(setup))?;
-    let textbook = setup.notation != Notation::Trace;
-    for (index, (ref entry, line, text)) in trace.quoted().enumerate() {
-        let turn = player.play(entry)?;
-        match textbook {
-            true => writeln!(out, "\nReference {}: {text}", index + 1)?,
-            false => writeln!(out, "\nLine {line}: {text}")?,
-        }
-        let evidence = history.record(entry.touch.page, &turn);
-        for sentence in narrate::story_with(setup, entry, &turn, evidence) {
-            writeln!(out, "  {sentence}")?;
-        }
-        if textbook {
-            continue;
-        }
-        for row in &rows_at(setup, entry, &turn) {
-            writeln!(out, "  Log: {}", rules::row(setup, row))?;
-        }
-        if turn.outcome.fault.is_some() && setup.frames <= FRAMES_SHOWN {
-            let frames = (0..setup.frames).map(Frame);
-            let frames: Vec<_> = frames.map(|frame| (frame, player.slot(frame))).collect();
-            for line in narrate::frame_table(setup, &frames, player.hand()) {
-                writeln!(out, "    {line}")?;
-            }
-        }
-    }
-    if textbook {
-        match Grid::new(setup, trace)? {
-            Some(grid) => write!(out, "\n{}", grid.text())?,
-            None => writeln!(out, "\n({})", Grid::too_large())?,
-        }
-    }
-    let Totals {
-        references,
-        loads,
-        evictions,
-        write_backs,
-    } = player.totals();
-    Ok(writeln!(
-        out,
-        "\nAccesses: {references}. Page loads: {loads}. Evictions: {evictions}. \
-         Write-backs: {write_backs}."
-    )?)
 }

@@ -1,14 +1,15 @@
 //! `memsim`, with its course's conventions: errors go to stdout, and the exit status is then 255.
 
 use super::args::{policy_names, seeded};
-use crate::courses::memsim::format::{self, Style};
-use crate::engine::{Kind, Outcome, Totals, unobserved};
+use crate::courses::memsim::format::Style;
+use crate::courses::memsim::simulator::simulate;
+use crate::engine::Kind;
 use crate::report::output::{self, Out};
 use crate::sim::{MAX_FRAMES, Machine};
-use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Format, Lines, Reader};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use crate::trace::Lines;
+use anyhow::{Context, Result, bail, ensure};
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -101,55 +102,6 @@ fn run(arguments: &[OsString], style: Style, out: &mut Out) -> Result<()> {
         output::complain("memsim: warning: SEED has no effect here: it is for rand");
     }
 
-    let mut reader = Reader::new(lines, Some(Format::Memsim), DEFAULT_PAGE_SIZE);
-    let entries = std::iter::from_fn(|| {
-        let entry = reader.next()?;
-        let line = reader.lines().number();
-        Some(entry.map_err(|_| anyhow!("Badly formatted file. Error on line {line}")))
-    });
-    let mut machine = Machine::new(kind, seeded(seed as u32), frames as u32)?;
-    for entry in machine.foresee(entries, |entry| Some(entry.touch))? {
-        let entry = entry?;
-        let outcome = machine.access(&entry.touch, &mut unobserved)?;
-        if debug {
-            narrate(out, &machine, &entry, outcome, style)?;
-        }
-    }
-    Ok(summarise(out, frames as u64, machine.totals, style, seed)?)
-}
-
-fn narrate(
-    out: &mut Out,
-    machine: &Machine,
-    entry: &Entry,
-    outcome: Outcome,
-    style: Style,
-) -> io::Result<()> {
-    let victim = outcome
-        .evicted
-        .map(|it| (machine.name(it.page).page, it.write_back));
-    let touch = entry.touch;
-    for (event, page) in format::events(touch.page, touch.access, outcome.loaded(), victim) {
-        style.write_event(out, event, page)?;
-    }
-    Ok(())
-}
-
-fn summarise(
-    out: &mut Out,
-    frames: u64,
-    totals: Totals,
-    style: Style,
-    seed: i64,
-) -> io::Result<()> {
-    let counts = [frames, totals.references, totals.loads, totals.write_backs];
-    for (total, count) in counts.into_iter().enumerate() {
-        style.write_total(out, total, &count.to_string())?;
-    }
-    let rate = style.rate(totals.loads, totals.references);
-    style.write_total(out, format::RATE, &rate)?;
-    if style == Style::Extended {
-        writeln!(out, "{:<28} {seed:10}", "seed:")?;
-    }
-    Ok(())
+    let machine = Machine::new(kind, seeded(seed as u32), frames as u32)?;
+    simulate(out, machine, lines, style, debug, seed)
 }

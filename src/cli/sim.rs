@@ -1,17 +1,15 @@
 //! `pagelab sim`.
 
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
-use crate::engine::{Kind, Options};
-use crate::report::grid::Grid;
+use crate::engine::Kind;
+use crate::report::grid::grids;
 use crate::report::{output, plot, table};
-use crate::sim::{FrameCounts, Setup, Summary, simulate};
-use crate::trace::{Notation, Reader, Trace};
+use crate::sim::{FrameCounts, simulate};
+use crate::trace::Notation;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
 use std::path::PathBuf;
-
-const MAX_GRIDS: usize = 32;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -98,35 +96,4 @@ pub fn run(args: &Args) -> Result<()> {
         _ => "stdin".into(),
     };
     output::save(path, plot::svg(&name, &summaries, options)?)
-}
-
-/// A grid for each run over a reference string, or the reason why there is none.
-fn grids(reader: &Reader, summaries: &[Summary], options: Options) -> Result<String> {
-    if summaries.len() > MAX_GRIDS {
-        return Ok(format!(
-            "\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"
-        ));
-    }
-    let trace = reader.reference_string().map(Trace::unwritten);
-    let (mut text, mut skipped) = (String::new(), false);
-    for &Summary { policy, frames, .. } in summaries {
-        let setup = Setup {
-            options,
-            notation: reader.notation(),
-            ..Setup::new(policy, frames)
-        };
-        let grid = match &trace {
-            Some(trace) => Grid::new(&setup, trace)?,
-            None => None,
-        };
-        match grid {
-            Some(grid) => text += &format!("\n{}", grid.text()),
-            None => skipped = true,
-        }
-    }
-    Ok(if skipped {
-        format!("{text}\n({})\n", Grid::too_large())
-    } else {
-        text
-    })
 }

@@ -1,17 +1,10 @@
 //! `pagelab suite`.
 
 use super::args;
-use crate::courses::cse473::setup::policy_number;
-use crate::courses::cse473::suite::{paths, suite};
-use crate::courses::cse473::{DRIVER_POLICIES, Edition, log};
+use crate::courses::cse473::{Edition, suite};
 use crate::report::output;
-use crate::trace::{Format, Trace};
-use anyhow::{Context, Result, bail};
-use std::io::Write;
+use anyhow::Result;
 use std::path::PathBuf;
-
-/// Besides the short traces that each catch one mistake.
-const LONG_TRACES: usize = 3;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,42 +25,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let traces = suite(args.edition, args.seed, LONG_TRACES)?;
-    let mut files = std::collections::BTreeMap::new();
-    for (entries, number) in traces.iter().zip(u64::from(args.first)..) {
-        let trace = Trace::of("", Format::Cse473, entries.iter().copied());
-        for setup in DRIVER_POLICIES.map(|policy| args.edition.setup(policy)) {
-            let [input, expected] = paths(
-                args.edition,
-                number,
-                policy_number(setup.policy),
-                setup.frames,
-            );
-            files.insert(args.dir.join(input), trace.text().to_owned());
-            files.insert(args.dir.join(expected), log::text(&setup, &trace)?);
-        }
-    }
-    if let Some(path) = files
-        .keys()
-        .find(|path| !args.force && path.symlink_metadata().is_ok())
-    {
-        bail!(
-            "{} exists, so nothing was written; number the new files with --first, or use --force",
-            path.display()
-        );
-    }
-    for (path, text) in &files {
-        let folder = path.parent().unwrap_or(&args.dir);
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make {}", folder.display()))?;
-        output::save(path, text)?;
-    }
-    output::print(|out| {
-        Ok(writeln!(
-            out,
-            "Wrote {} inputs and their logs for both policies to {}",
-            traces.len(),
-            args.dir.display()
-        )?)
-    })
+    let inputs = suite::write(&args.dir, args.edition, args.first, args.seed, args.force)?;
+    let folder = args.dir.display();
+    output::print_text(&format!(
+        "Wrote {inputs} inputs and their logs for both policies to {folder}\n"
+    ))
 }

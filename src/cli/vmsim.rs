@@ -2,7 +2,8 @@
 //! on.
 
 use super::args::{self, seeded};
-use crate::courses::vmsim::{Edition, InvalidAddress, Line, Lock, MAX_COUNT, State, next_line};
+use crate::courses::vmsim::simulator::Simulator;
+use crate::courses::vmsim::{Edition, InvalidAddress, Lock, MAX_COUNT};
 use crate::engine::Kind;
 use crate::report::output::{self, Out};
 use crate::sim::Machine;
@@ -138,42 +139,19 @@ fn sizes(args: &Args) -> Result<(u32, u32)> {
 }
 
 fn run(args: &Args, pages: u32, frames: u32, out: &mut Out) -> Result<()> {
-    let interactive = std::io::stdin().is_terminal();
-    let mut input = Lines::open(Path::new("-"))?;
+    let input = Lines::open(Path::new("-"))?;
     if args.seed.is_some() && args.policy != Kind::Rand {
         output::complain("vmsim: warning: --seed has no effect here: it is for rand");
     }
     let options = args.seed.map(seeded).unwrap_or_default();
-    let mut machine = Machine::new(args.policy, options, frames)?;
-    let lines = std::iter::from_fn(|| next_line(&mut input, pages).transpose());
-    let lines = machine.foresee(lines, |line| match line {
-        Line::Access { entry, .. } => Some(entry.touch),
-        Line::Unreadable(_) => None,
-    })?;
-    let mut state = State::new(machine, pages, args.swap, &args.lock);
-    for line in lines {
-        match line? {
-            // That year's program prints the line with its newline, and then another.
-            Line::Unreadable(text) if args.edition == Edition::Y2018 => {
-                writeln!(out, "Ignoring invalid instruction {text}\n")?
-            }
-            Line::Unreadable(text) => {
-                out.flush()?;
-                output::complain(format_args!("vmsim: invalid input '{text}', ignoring..."));
-            }
-            Line::Access {
-                entry,
-                names_process,
-            } => {
-                let frame = state.access(&entry, names_process)?;
-                if !args.quiet {
-                    state.show(out, &entry, frame, args.edition)?;
-                }
-            }
-        }
-        if interactive {
-            out.flush()?;
-        }
-    }
-    Ok(state.show_counters(out)?)
+    let machine = Machine::new(args.policy, options, frames)?;
+    let simulator = Simulator {
+        pages,
+        swap: args.swap,
+        locks: &args.lock,
+        quiet: args.quiet,
+        edition: args.edition,
+        interactive: std::io::stdin().is_terminal(),
+    };
+    simulator.run(out, machine, input)
 }

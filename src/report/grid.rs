@@ -1,13 +1,14 @@
 //! The textbook's picture of a reference string: a column for each reference, a row for each frame.
 
 use super::narrate::{self, count};
-use crate::engine::{Access, Frame, Totals};
+use crate::engine::{Access, Frame, Options, Totals};
 use crate::sim::{Player, Setup, Slot};
-use crate::trace::{MAX_GRID, Notation, Trace};
+use crate::trace::{MAX_GRID, Notation, Reader, Trace};
 use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+const MAX_GRIDS: usize = 32;
 const MAX_FRAMES: u32 = 64;
 const LINE_WIDTH: usize = 100;
 
@@ -124,4 +125,40 @@ impl Grid {
             "columns": self.columns,
         })
     }
+}
+
+/// A grid for each run over a reference string, or the reason why there is none.
+#[cfg(not(target_family = "wasm"))]
+pub fn grids(
+    reader: &Reader,
+    summaries: &[crate::sim::Summary],
+    options: Options,
+) -> Result<String> {
+    if summaries.len() > MAX_GRIDS {
+        return Ok(format!(
+            "\n(no grid is drawn for more than {MAX_GRIDS} runs)\n"
+        ));
+    }
+    let trace = reader.reference_string().map(Trace::unwritten);
+    let (mut text, mut skipped) = (String::new(), false);
+    for &crate::sim::Summary { policy, frames, .. } in summaries {
+        let setup = Setup {
+            options,
+            notation: reader.notation(),
+            ..Setup::new(policy, frames)
+        };
+        let grid = match &trace {
+            Some(trace) => Grid::new(&setup, trace)?,
+            None => None,
+        };
+        match grid {
+            Some(grid) => text += &format!("\n{}", grid.text()),
+            None => skipped = true,
+        }
+    }
+    Ok(if skipped {
+        format!("{text}\n({})\n", Grid::too_large())
+    } else {
+        text
+    })
 }

@@ -22,12 +22,14 @@ pub mod log;
 pub mod mistakes;
 #[cfg(feature = "cli")]
 mod output;
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
+pub mod print;
 mod rows;
 #[cfg(all(live, feature = "cli"))]
 mod samples;
 #[cfg(feature = "cli")]
 pub mod setup;
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", not(target_family = "wasm")))]
 pub mod suite;
 #[cfg(all(live, feature = "cli"))]
 pub mod verify;

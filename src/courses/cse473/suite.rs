@@ -1,25 +1,62 @@
 //! Surprise inputs for the staff: short traces that between them catch every named mistake.
 
 use super::exam::random::{RANDOM_LEN, every_page};
-use super::log::Log;
-use super::{DRIVER_FRAMES, Edition};
+use super::log::{self, Log};
+use super::setup::policy_number;
+use super::{DRIVER_FRAMES, DRIVER_POLICIES, Edition};
 use crate::engine::Kind;
 use crate::grade::diagnose::mistakes::Bug;
 use crate::grade::diagnose::shrink::shrink;
 use crate::grade::diagnose::{Judge, proof};
 use crate::grade::exam::random::{crowded, ever_longer};
 use crate::grade::observe::Run;
+use crate::report::output;
 use crate::sim::Setup;
-use crate::trace::Entry;
 use crate::trace::generate::Random;
-use anyhow::Result;
+use crate::trace::{Entry, Format, Trace};
+use anyhow::{Context, Result, bail};
+use std::path::Path;
 
 /// The longest of these random traces has about 200 lines, and every mistake shows well before.
 const TRACES_TRIED: usize = 4000;
 
-/// One short trace for each mistake, one over every page, and `long` random ones that each expose
+/// Besides the short traces that each catch one mistake.
+const LONG_TRACES: usize = 3;
+
+/// Writes the inputs, numbered from `first`, and their logs. Returns how many inputs there are.
+pub fn write(dir: &Path, edition: Edition, first: u32, seed: u64, force: bool) -> Result<usize> {
+    let traces = traces(edition, seed)?;
+    let mut files = std::collections::BTreeMap::new();
+    for (entries, number) in traces.iter().zip(u64::from(first)..) {
+        let trace = Trace::of("", Format::Cse473, entries.iter().copied());
+        for setup in DRIVER_POLICIES.map(|policy| edition.setup(policy)) {
+            let [input, expected] =
+                paths(edition, number, policy_number(setup.policy), setup.frames);
+            files.insert(dir.join(input), trace.text().to_owned());
+            files.insert(dir.join(expected), log::text(&setup, &trace)?);
+        }
+    }
+    if let Some(path) = files
+        .keys()
+        .find(|path| !force && path.symlink_metadata().is_ok())
+    {
+        bail!(
+            "{} exists, so nothing was written; number the new files with --first, or use --force",
+            path.display()
+        );
+    }
+    for (path, text) in &files {
+        let folder = path.parent().unwrap_or(dir);
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make {}", folder.display()))?;
+        output::save(path, text)?;
+    }
+    Ok(traces.len())
+}
+
+/// One short trace for each mistake, one over every page, and some random ones that each expose
 /// every mistake, all for 4 frames.
-pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>> {
+fn traces(edition: Edition, seed: u64) -> Result<Vec<Vec<Entry>>> {
     let mut bugs: Vec<Bug> = Bug::all(Log::mistakes()).collect();
     bugs.dedup_by(|a, b| a.is_same_mistake(*b));
     let mut traces = Vec::new();
@@ -39,7 +76,7 @@ pub fn suite(edition: Edition, seed: u64, long: usize) -> Result<Vec<Vec<Entry>>
     let setup = edition.setup(Kind::ThirdChance);
     let bugs = proof::bugs_for(&log_of(&setup, &[], &[]));
     let exposes_all = |it: &Vec<Entry>| proof::exposes_all(&log_of(&setup, &[], it), &bugs);
-    traces.extend(random_traces.filter(exposes_all).take(long));
+    traces.extend(random_traces.filter(exposes_all).take(LONG_TRACES));
     Ok(traces)
 }
 
@@ -69,7 +106,7 @@ fn telltale(setup: &Setup, bug: Bug) -> Result<Option<Vec<Entry>>> {
 }
 
 /// Where an edition keeps an input and its expected output.
-pub fn paths(edition: Edition, number: u64, policy: u8, frames: u32) -> [String; 2] {
+fn paths(edition: Edition, number: u64, policy: u8, frames: u32) -> [String; 2] {
     edition.year().sample.map(|path| {
         path.replace("{n}", &number.to_string())
             .replace("{policy}", &policy.to_string())

@@ -12,6 +12,7 @@ mod grade;
 mod judge;
 mod mistakes;
 mod output;
+pub mod simulator;
 mod words;
 
 use super::listing::Listing;

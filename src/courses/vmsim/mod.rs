@@ -2,6 +2,8 @@
 
 mod input;
 pub mod judge;
+#[cfg(not(target_family = "wasm"))]
+pub mod simulator;
 mod state;
 pub mod words;
 
