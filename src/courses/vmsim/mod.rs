@@ -1,19 +1,17 @@
-//! vmsim's trace and its tables, which the `vmsim` command prints and `check` compares with.
+//! UNSW's vmsim, which prints its page table and its frames after each access.
 
 mod input;
-pub mod judge;
+mod judge;
+mod output;
 #[cfg(not(target_family = "wasm"))]
 pub mod simulator;
 mod state;
-pub mod words;
+mod words;
 
-pub use input::{InvalidAddress, Line, next_line};
-pub use state::{Edition, Lock, State};
+pub use input::InvalidAddress;
+pub use state::{Edition, Lock, MAX_COUNT};
 
 use super::listing::Listing;
-
-/// The most pages or frames: a 32-bit address space. Every table is printed after every access.
-pub const MAX_COUNT: u32 = 1 << 20;
 
 pub static LISTING: Listing = Listing {
     name: "vmsim",

@@ -8,6 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
+/// The most pages or frames: a 32-bit address space. Every table is printed after every access.
+pub const MAX_COUNT: u32 = 1 << 20;
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Edition {
     /// One letter of status, messages about the input on stdout, and exit status 1

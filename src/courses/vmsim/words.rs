@@ -1,29 +1,30 @@
-//! What `check` says of vmsim's output.
+//! vmsim's first wrong line in words, and what `check` says of an output.
 
-use super::Edition;
-use super::judge::{LineKind, OutputLine, VmsimOutput, WrongLine, judge};
+use super::judge::{Accesses, Compared, WrongLine, compare};
+use super::output::{LineKind, OutputLine, VmsimOutput};
+use super::{Edition, MAX_COUNT};
 use crate::courses::listing::{OutputText, Question};
 use crate::grade::check::Diagnosis;
 use crate::grade::verdict::DepartureRecord;
 use crate::report::check::{CheckRecord, indented};
 use crate::report::narrate::{self, count};
-use anyhow::Result;
+use crate::sim::Setup;
+use anyhow::{Result, ensure};
 
 /// The rule behind the first word that differs.
 fn rule(wrong: &WrongLine, edition: Edition) -> String {
     const FRAMES: &str = "A page goes into the lowest free frame, or else into its victim's.";
-    let (Some(expected), Some(found)) = (&wrong.expected, &wrong.found) else {
+    if wrong.expected.is_none() || wrong.found.is_none() {
         return "vmsim prints its tables after each access, and its counters at the end. An \
                 address outside the process ends the run, with no counters."
             .into();
+    }
+    let Some(word) = wrong.word() else {
+        return "Each access prints a line for itself, one for each page and one for each frame."
+            .into();
     };
-    let mut words = expected.words.iter().zip(&found.words);
-    let word = words.position(|(ours, theirs)| ours != theirs);
     let [absent, clean, dirty] = edition.statuses().map(str::trim);
-    match (expected.kind, word) {
-        _ if expected.kind != found.kind => {
-            "Each access prints a line for itself, one for each page and one for each frame.".into()
-        }
+    match word {
         (LineKind::Access, Some(1)) => "Time starts at 0, and goes up by 1 at each access.".into(),
         (LineKind::Access, _) => {
             format!("pA is the frame times 4096, plus the offset of vA in its page. {FRAMES}")
@@ -46,61 +47,95 @@ fn rule(wrong: &WrongLine, edition: Edition) -> String {
     }
 }
 
+/// Both lines, what should have happened at their access, and the rule.
+pub fn details(
+    wrong: &WrongLine,
+    output: &VmsimOutput,
+    setup: &Setup,
+    trace: &Accesses,
+    trace_name: &str,
+) -> Result<(String, DepartureRecord)> {
+    let text_of = |line: &Option<OutputLine>| line.as_ref().map(|line| line.text.clone());
+    let access = trace.turn(setup, wrong.access)?;
+    let record = DepartureRecord {
+        trace_line: access.as_ref().map(|(entry, _)| entry.line),
+        log_line: wrong.found.as_ref().map(|line| line.number),
+        expected: text_of(&wrong.expected),
+        found: text_of(&wrong.found),
+        fields: Vec::new(),
+        rule: rule(wrong, output.edition()),
+    };
+    let mut text = format!(
+        "  expected  {}\n  yours     {}\n",
+        record.expected.as_deref().unwrap_or("(no line)"),
+        record.found.as_deref().unwrap_or("(no line)"),
+    );
+    if let Some((entry, turn)) = &access {
+        let story = indented(narrate::plain_story(setup, entry, turn));
+        text += &format!(
+            "\nWhat should happen at {trace_name}:{}:\n{story}",
+            entry.line
+        );
+    }
+    Ok((format!("{text}\nRule: {}\n", record.rule), record))
+}
+
+pub fn untidiness(output: &VmsimOutput) -> Vec<String> {
+    let remark = |what: &str, line: &Option<(u64, String)>| {
+        let (number, text) = line.as_ref()?;
+        Some(format!("{what}: line {number} is '{text}'"))
+    };
+    let remarks = [
+        remark("spacing or capitals", &output.misfit),
+        remark("stray lines", &output.stray),
+    ];
+    remarks.into_iter().flatten().collect()
+}
+
 pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecord>> {
-    let output = &VmsimOutput::parse(file.lines()?)?;
+    let (name, mut output) = (&file.name, VmsimOutput::parse(file.lines()?)?);
     if !output.exists() {
         return Ok(None);
     }
-    let (trace, setup) = ((question.trace)()?, &(question.setup)(output.frames())?);
-    let trace_name = trace.name().to_owned();
-    let found = judge(output, trace, setup)?;
-    let mut remarks = file.remarks.clone();
-    let pages = found
-        .pages
-        .map(|it| format!(", {}", count(it as usize, "page")));
-    let how = format!("{}{}", narrate::setup(setup), pages.unwrap_or_default());
-    let mut text = match found.pages {
-        Some(_) => format!("vmsim's output is right ({how}).\n"),
-        None => format!("vmsim's counters are right ({how}). It has no tables to judge.\n"),
-    };
-    let mut record = None;
-    if let Some(wrong) = &found.wrong {
-        let text_of = |line: &Option<OutputLine>| line.as_ref().map(|line| line.text.clone());
-        let difference = record.insert(DepartureRecord {
-            trace_line: wrong.access.as_ref().map(|(entry, _)| entry.line),
-            log_line: wrong.found.as_ref().map(|line| line.number),
-            expected: text_of(&wrong.expected),
-            found: text_of(&wrong.found),
-            fields: Vec::new(),
-            rule: rule(wrong, output.edition()),
-        });
-        let place = match difference.log_line {
-            Some(line) => format!("at {}:{line}", output.name),
-            None => format!("at the end of {}", output.name),
-        };
-        text = format!(
-            "vmsim's output is wrong ({how}), first {place}.\n\n  expected  {}\n  yours     {}\n",
-            difference.expected.as_deref().unwrap_or("(no line)"),
-            difference.found.as_deref().unwrap_or("(no line)"),
-        );
-        if let Some((entry, turn)) = &wrong.access {
-            let story = indented(narrate::plain_story(setup, entry, turn));
-            text += &format!(
-                "\nWhat should happen at {trace_name}:{}:\n{story}",
-                entry.line
-            );
-        }
-        text += &format!("\nRule: {}\n", difference.rule);
-    }
-    if let Some(OutputLine { number, text, .. }) = &found.untidy {
-        remarks.push(format!("spacing or capitals: line {number} is '{text}'"));
-    }
-    if let Some((number, text)) = &output.stray {
-        remarks.push(format!("stray lines: line {number} is '{text}'"));
-    }
+    let (mut lines, mut setup) = ((question.trace)()?, (question.setup)(output.frames())?);
+    // An output of the counters alone does not say how many pages there are.
+    let pages = output.rows(LineKind::Page);
+    let has_tables = output.lines.iter().any(|it| it.kind != LineKind::Counters);
+    ensure!(
+        pages.is_some() || !has_tables,
+        "{name}: this looks like vmsim's output, but its page table is not in the lab's form"
+    );
+    setup.pages = pages.map_or(0, u64::from);
+    let trace = Accesses::read(&mut lines, pages.unwrap_or(MAX_COUNT))?;
+    ensure!(
+        !trace.entries.is_empty() || trace.ends_early || (!has_tables && lines.number() == 0),
+        "{}: it has no line 'R ADDRESS' or 'W ADDRESS', so it is not the trace of vmsim's output",
+        lines.name()
+    );
 
+    let Compared { wrong, untidy } = compare(&output, &trace, &setup)?;
+    let size = pages.map(|it| format!(", {}", count(it as usize, "page")));
+    let how = format!("{}{}", narrate::setup(&setup), size.unwrap_or_default());
+    let (text, record) = match &wrong {
+        None if has_tables => (format!("vmsim's output is right ({how}).\n"), None),
+        None => (
+            format!("vmsim's counters are right ({how}). It has no tables to judge.\n"),
+            None,
+        ),
+        Some(wrong) => {
+            let (details, record) = details(wrong, &output, &setup, &trace, lines.name())?;
+            let place = match record.log_line {
+                Some(line) => format!("at {name}:{line}"),
+                None => format!("at the end of {name}"),
+            };
+            let text = format!("vmsim's output is wrong ({how}), first {place}.\n\n{details}");
+            (text, Some(record))
+        }
+    };
+    output.misfit = untidy;
+    let remarks = [file.remarks.clone(), untidiness(&output)].concat();
     Ok(Some(CheckRecord {
-        right: found.wrong.is_none(),
+        right: wrong.is_none(),
         ..CheckRecord::new(&Diagnosis::default(), record, remarks, text)
     }))
 }
