@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, short, value_parser = course_policy)]
     #[arg(help = format!("Test only this policy: {}", folders::policy_words()))]
     policy: Option<Kind>,
-    /// Add a million random accesses for each policy
+    /// Add long random traces, which take more time
     #[arg(long)]
     thorough: bool,
     /// Another seed gives other random traces

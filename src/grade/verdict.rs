@@ -43,6 +43,8 @@ pub struct FindingRecord {
     /// The policy's number, where the course has numbers.
     pub policy: Option<u8>,
     pub frames: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pages: Option<u64>,
     pub trace: Vec<String>,
     pub saved: Option<String>,
     pub difference: Option<DepartureRecord>,

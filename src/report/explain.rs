@@ -11,6 +11,8 @@ use anyhow::Result;
 pub trait Explain: Judge {
     /// For solutions that take signals: the function that installs the handler.
     const SET_UP_BY: &str = "the start";
+    /// Whether a run is told its number of pages, so that a finding must give that too.
+    const VARIES_PAGES: bool = false;
 
     /// What the course calls a policy.
     fn policy_label(policy: Kind) -> String {

@@ -81,6 +81,7 @@ fn plain_record<O: Explain>(finding: &Finding<O>) -> Result<FindingRecord> {
         policy: O::policy_label(run.setup.policy).parse().ok(),
         policy_name: Some(run.setup.policy.name().into()),
         frames: Some(run.setup.frames),
+        pages: O::VARIES_PAGES.then_some(run.setup.pages),
         trace: run.trace.text().lines().map(String::from).collect(),
         saved: finding.saved.then(|| run.trace.name.clone()),
         id: finding.mistake.map(|mistake| mistake.id.into()),
@@ -100,12 +101,13 @@ fn stop<O>(finding: &Finding<O>) -> Option<&RunFailure> {
 
 fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     let Run { setup, trace, .. } = &finding.run;
+    let mut sizes = count(setup.frames as usize, "frame");
+    if O::VARIES_PAGES {
+        sizes = format!("{} and {sizes}", count(setup.pages as usize, "page"));
+    }
+    let conditions = format!("for policy {} with {sizes}", O::policy_label(setup.policy));
     if trace.len() == 0 {
-        let (policy, frames) = (
-            O::policy_label(setup.policy),
-            count(setup.frames as usize, "frame"),
-        );
-        return format!("It fails even on an empty trace, for policy {policy} with {frames}.\n");
+        return format!("It fails even on an empty trace, {conditions}.\n");
     }
     let lead = match finding.shrinking {
         Shrinking::Finished => "The smallest failing trace found",
@@ -122,10 +124,8 @@ fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
     let lines = trace.text().lines().skip(hidden).map(String::from);
     format!(
-        "{lead} has {}, for policy {} with {}{saved}:\n\n{}",
+        "{lead} has {}, {conditions}{saved}:\n\n{}",
         count(trace.len(), "line"),
-        O::policy_label(setup.policy),
-        count(setup.frames as usize, "frame"),
         indented(gap.into_iter().chain(lines)),
     )
 }

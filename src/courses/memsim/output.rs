@@ -1,6 +1,6 @@
 //! The output of a memsim solution: five totals, and in debug mode some lines for each access.
 
-use super::format::{Event, FRAMES, LABELS, RATE, READS, Style};
+use super::format::{Event, FRAMES, LABELS, RATE, Style};
 use crate::grade::MAX_OUTPUT_LINES;
 use crate::grade::observe::{Output, Run};
 use crate::sim::{MAX_FRAMES, Setup};
@@ -193,10 +193,6 @@ impl Output for MemsimOutput {
 
     fn is_tidy(&self) -> bool {
         self.stray.is_none() && self.misfit().is_none() && self.decimals().is_none_or(|it| it == 4)
-    }
-
-    fn faults(&self) -> usize {
-        self.count(READS).unwrap_or(0) as usize
     }
 
     fn agrees_with(&self, other: &Self) -> bool {

@@ -39,8 +39,10 @@ pub trait Output: Clone + Default + Send + Sync {
     /// Whether `diff` would find it the same as a right one, if it says the right thing.
     fn is_tidy(&self) -> bool;
 
-    /// How many faults it reports.
-    fn faults(&self) -> usize;
+    /// For solutions that take signals: how many faults it reports.
+    fn faults(&self) -> usize {
+        0
+    }
 
     /// Whether the two say the same thing, however they are spaced.
     fn agrees_with(&self, other: &Self) -> bool;
