@@ -1,8 +1,14 @@
 //! UNSW's vmsim, which prints its page table and its frames after each access.
 
+#[cfg(live)]
+mod exam;
+#[cfg(live)]
+mod grade;
 mod input;
 mod judge;
 mod output;
+#[cfg(live)]
+mod runs;
 #[cfg(not(target_family = "wasm"))]
 pub mod simulator;
 mod state;
@@ -18,8 +24,8 @@ pub static LISTING: Listing = Listing {
     mistakes: &[],
     check: Some(words::check),
     #[cfg(live)]
-    is_folder: |folder| folder.join("vmsim.c").is_file(),
-    advice: "'pagelab check' judges its output, and 'pagelab vmsim' prints the right one",
+    is_folder: |folder| folder.join(grade::SOURCE).is_file(),
+    advice: "'pagelab grade' judges it, and 'pagelab vmsim' prints the right output",
     #[cfg(live)]
-    grading: None,
+    grading: Some(grade::GRADING),
 };

@@ -100,6 +100,10 @@ impl VmsimOutput {
         self.lines.iter().any(is_telling)
     }
 
+    pub fn count(&self, kind: LineKind) -> usize {
+        self.lines.iter().filter(|line| line.kind == kind).count()
+    }
+
     /// How many rows the first table of this kind has.
     pub fn rows(&self, kind: LineKind) -> Option<u32> {
         let from_first = self.lines.iter().skip_while(|line| line.kind != kind);

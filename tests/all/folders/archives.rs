@@ -147,7 +147,6 @@ fn a_class_or_another_course_is_told_what_to_run() {
         ("zips/a.zip zips/b.tar.gz", "pagelab grade zips/*"),
         ("os/h/paging.h", "pagelab xinu MAIN"),
         ("cs/hw8/virtualmem.h", "pagelab cs24 cs/hw8"),
-        ("lab/vmsim.c", "pagelab vmsim"),
     ] {
         for file in files.split(' ') {
             scratch.write(file, "void mm_init();");

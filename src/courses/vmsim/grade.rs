@@ -1,0 +1,139 @@
+//! How a vmsim folder is graded.
+
+use super::exam;
+use super::output::VmsimOutput;
+use crate::courses::listing::Grading;
+use crate::engine::Kind;
+use crate::grade::course::Course;
+use crate::grade::exam::Case;
+use crate::grade::lab;
+use crate::grade::observe::Output;
+use crate::grade::observe::batch::JudgedRun;
+use crate::grade::options::GradeOptions;
+use crate::grade::remark::{Problem, Remarks};
+use crate::grade::results::Results;
+use crate::grade::submission::{Program, Submission};
+use crate::report::results::among_them;
+use crate::runner::BuildDir;
+use crate::runner::copy::copy_sources;
+use crate::runner::files::file_name;
+use crate::sim::Setup;
+use crate::trace::shown;
+use anyhow::Result;
+use std::fs::File;
+use std::path::Path;
+use std::process::Command;
+
+/// The one file that is handed in.
+pub const SOURCE: &str = "vmsim.c";
+
+pub const GRADING: Grading = Grading {
+    policies: &[Kind::Lru],
+    policy_words: "lru",
+    main_files: &[],
+    has_samples: |folder| {
+        exam::scripts(folder)
+            .iter()
+            .any(|it| exam::sample(folder, it).is_some())
+    },
+    holds_samples: |name| name == "tests",
+    grade: |submission, options| lab::grade(Vmsim(submission), options),
+};
+
+struct Vmsim(Submission);
+
+impl Vmsim {
+    /// The starter's, or else the folder's own.
+    fn samples(&self, remarks: &mut Remarks) -> Vec<Case> {
+        let starter = self
+            .0
+            .starter
+            .as_ref()
+            .filter(|it| (GRADING.has_samples)(&it.root));
+        let folder = &starter.unwrap_or(&self.0.folder).root;
+        let (mut samples, mut unfit) = (Vec::new(), Vec::new());
+        for script in exam::scripts(folder) {
+            match exam::sample(folder, &script) {
+                Some(sample) => samples.push(sample),
+                None => unfit.push(shown(file_name(&script).as_bytes())),
+            }
+        }
+        if !unfit.is_empty() {
+            remarks.note(format!(
+                "Tests that are not a plain run of vmsim on a short trace were left out: {}.",
+                unfit.join(", ")
+            ));
+        }
+        samples
+    }
+}
+
+impl Course for Vmsim {
+    type Output = VmsimOutput;
+
+    fn title(&self) -> Option<String> {
+        Some(format!("{} as vmsim", self.0.folder.place()))
+    }
+
+    /// The Makefile is not handed in, and may want a compiler that only the course's machines have.
+    fn build(
+        &mut self,
+        build_dir: &BuildDir,
+        remarks: &mut Remarks,
+    ) -> Result<Result<Program, Problem>> {
+        let (copy, program) = (build_dir.fresh(BuildDir::COPY)?, build_dir.path("vmsim"));
+        copy_sources(&self.0.folder.root, &copy, &|_| false).map_err(|it| self.0.explain(it))?;
+        let compile = |standard: &str| {
+            let mut cc = BuildDir::compiler();
+            cc.current_dir(&copy).args([standard, SOURCE, "-lm", "-o"]);
+            build_dir.build(cc.arg(&program))
+        };
+        // Plain C99 leaves a solution names such as `random`, which libc otherwise takes.
+        let built = compile("-std=gnu11")?;
+        if !built.succeeded() && !compile("-std=c99")?.succeeded() {
+            return Ok(Err(Problem::does_not_build(&built)));
+        }
+        let launch = move |setup: &Setup, trace: &Path| {
+            let mut command = Command::new(&program);
+            command.args([setup.pages.to_string(), setup.frames.to_string()]);
+            command.current_dir(&copy).stdin(File::open(trace)?);
+            Ok((command, None))
+        };
+        Ok(Ok(Program::new(launch, self.samples(remarks))))
+    }
+
+    fn exam(&mut self, options: &GradeOptions) -> Result<Vec<Case>> {
+        Ok(exam::cases(options.seed, options.thorough))
+    }
+
+    fn check_further(
+        &self,
+        runs: &[JudgedRun<VmsimOutput>],
+        _: &BuildDir,
+        _: &GradeOptions,
+        results: &mut Results<VmsimOutput>,
+    ) -> Result<()> {
+        let ended_well = || {
+            runs.iter()
+                .map(|it| &it.run)
+                .filter(|it| it.failure.is_none())
+        };
+        // Spacing shows only beside the right output.
+        if let Some(misfit) = ended_well().find_map(|run| run.compared().untidy) {
+            results.untidy.get_or_insert_default().misfit = Some(misfit);
+        }
+        let mut finished = ended_well().filter(|run| run.log.is_finished());
+        if let Some(status) = finished.find_map(|run| run.odd_status) {
+            let remark = format!("It prints its counters, and then exits with status {status}.");
+            results.remarks.object(remark);
+        }
+        Ok(())
+    }
+
+    fn covered(&self, results: &Results<VmsimOutput>) -> String {
+        among_them(results.samples)
+            + "The exam compares every table of random traces, and sees that an address outside the \
+               process ends the run. This does not prove it right: messages about the input are not \
+               compared, and a mistake may need a longer trace or larger tables.\n"
+    }
+}
