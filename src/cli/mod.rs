@@ -1,4 +1,4 @@
-//! The command line: one file for each command.
+//! The command line: one file for each command, which reads its arguments, calls down and prints.
 
 #![forbid(unsafe_code)]
 

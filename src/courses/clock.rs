@@ -1,6 +1,6 @@
 //! A mistake that is made in every course that has a clock.
 
-use crate::grade::diagnose::mistakes::Mistake;
+use crate::grade::Mistake;
 use crate::grade::diagnose::model::Twist;
 
 pub const HAND_STAYS_ON_VICTIM: Mistake = Mistake {

@@ -3,9 +3,7 @@
 use super::listing::{Grading, Listing};
 use super::{COURSES, cse473};
 use crate::engine::Kind;
-use crate::grade::options::GradeOptions;
-use crate::grade::submission::{Found, Submission};
-use crate::grade::verdict::Verdict;
+use crate::grade::{Found, GradeOptions, Submission, Verdict};
 use crate::report::output;
 use crate::runner::files::{quoted, search};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};

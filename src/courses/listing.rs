@@ -8,7 +8,7 @@ use anyhow::Result;
 #[cfg(live)]
 use {
     crate::engine::Kind,
-    crate::grade::{options::GradeOptions, submission::Submission, verdict::Verdict},
+    crate::grade::{GradeOptions, Submission, Verdict},
     std::path::Path,
 };
 

@@ -1,4 +1,4 @@
-//! What the `xinu` and `cs24` commands share in running the user's compiler.
+//! What Xinu and CS24 share in running the user's compiler.
 
 use crate::report::output;
 use crate::runner::{BuildDir, Built};

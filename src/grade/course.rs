@@ -8,7 +8,7 @@ use super::diagnose::policy::PolicyDiagnosis;
 use super::exam::Case;
 use super::observe::batch::JudgedRun;
 use super::options::GradeOptions;
-use super::remark::{Problem, Remarks};
+use super::remark::{Building, Remarks};
 use super::results::Results;
 use super::submission::Program;
 use crate::runner::BuildDir;
@@ -25,12 +25,7 @@ pub trait Course {
     /// Where the solution is and what it is taken for, in words that can follow "grading".
     fn title(&self) -> Option<String>;
 
-    /// An error is not the solution's failure, and leaves it with no verdict.
-    fn build(
-        &mut self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Program, Problem>>;
+    fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program>;
 
     /// The cases beyond the samples, with the quick ones first. There is one for each policy at least.
     fn exam(&mut self, options: &GradeOptions) -> Result<Vec<Case>>;

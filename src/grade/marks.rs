@@ -50,6 +50,13 @@ pub fn count_runs<O: Output>(judged: &[JudgedRun<O>], results: &mut Results<O>) 
     results.accesses = runs().map(|run| run.trace.len()).sum();
     let untidy = ended_well().find(|run| !run.log.is_tidy());
     results.untidy = untidy.map(|run| run.log.clone());
+    let mut finished = runs().filter(|run| run.log.is_finished());
+    if let Some(status) = finished.find_map(|run| run.odd_status) {
+        let last = O::ENDS_WITH;
+        results.remarks.object(format!(
+            "It prints its {last}, and then exits with status {status}."
+        ));
+    }
     if !O::TAKES_SIGNALS {
         return;
     }

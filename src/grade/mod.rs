@@ -5,11 +5,11 @@
 
 #![forbid(unsafe_code)]
 
-pub mod check;
+mod check;
 #[cfg(live)]
 pub mod class;
 #[cfg(live)]
-pub mod course;
+mod course;
 pub mod diagnose;
 pub mod exam;
 #[cfg(live)]
@@ -20,14 +20,34 @@ pub mod observe;
 #[cfg(live)]
 pub mod options;
 #[cfg(live)]
-pub mod remark;
+mod remark;
 #[cfg(live)]
 pub mod results;
 #[cfg(live)]
 pub mod submission;
 pub mod verdict;
 
-pub use diagnose::mistakes::Mistake;
+pub use {
+    check::Diagnosis,
+    diagnose::mistakes::{Bug, Mistake},
+    diagnose::scene::Scene,
+    diagnose::{Departure, Expected, Judge, Symptom},
+    exam::Case,
+    observe::{Output, Run},
+    verdict::{DepartureRecord, Verdict},
+};
+#[cfg(live)]
+pub use {
+    course::Course,
+    diagnose::candidates::Candidate,
+    diagnose::finding::Finding,
+    diagnose::policy::PolicyDiagnosis,
+    observe::batch::JudgedRun,
+    options::GradeOptions,
+    remark::{Building, Problem, Remarks},
+    results::Results,
+    submission::{Found, Program, Submission},
+};
 
 /// The most accesses that are held in memory for a comparison.
 pub const MAX_LINES: usize = 2_000_000;

@@ -59,3 +59,6 @@ impl Problem {
         Self::of_build("It does not build.", built)
     }
 }
+
+/// What a build gives. A `Problem` fails the solution, and an error leaves it with no verdict.
+pub type Building<T> = anyhow::Result<Result<T, Problem>>;

@@ -1,10 +1,7 @@
 //! What `check` says of any output, and the words that `grade` shares with it.
 
 use super::narrate::{self, count};
-use crate::grade::Mistake;
-use crate::grade::check::Diagnosis;
-use crate::grade::diagnose::scene::Scene;
-use crate::grade::verdict::DepartureRecord;
+use crate::grade::{DepartureRecord, Diagnosis, Mistake, Scene};
 use crate::sim::Setup;
 use crate::trace::Trace;
 use anyhow::Result;

@@ -1,8 +1,7 @@
 //! A class's verdicts as text, and what the CSV and the pages share with that.
 
 use super::narrate::count;
-use crate::grade::Mistake;
-use crate::grade::verdict::Verdict;
+use crate::grade::{Mistake, Verdict};
 use crate::trace::visible;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,9 +3,8 @@
 use super::explain::Explain;
 use super::pages::Pages;
 use super::{output, results};
-use crate::grade::options::{GradeOptions, Save};
-use crate::grade::results::Results;
-use crate::grade::verdict::Verdict;
+use crate::grade::options::Save;
+use crate::grade::{GradeOptions, Results, Verdict};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{ErrorKind, Write};

@@ -1,7 +1,8 @@
 //! A class's verdicts as CSV.
 
 use super::class::{Class, folder, policies, titles};
-use crate::grade::verdict::{PolicyMarks, Verdict};
+use crate::grade::Verdict;
+use crate::grade::verdict::PolicyMarks;
 use crate::trace::visible;
 use anyhow::Result;
 

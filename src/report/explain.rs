@@ -2,10 +2,7 @@
 
 use super::html;
 use crate::engine::Kind;
-use crate::grade::Mistake;
-use crate::grade::diagnose::{Departure, Judge};
-use crate::grade::observe::Run;
-use crate::grade::verdict::DepartureRecord;
+use crate::grade::{Departure, DepartureRecord, Judge, Mistake, Run};
 use anyhow::Result;
 
 pub trait Explain: Judge {

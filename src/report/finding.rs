@@ -4,13 +4,12 @@ use super::check::{self, indented};
 use super::explain::Explain;
 use super::narrate::count;
 use crate::engine::{Access, Protection};
-use crate::grade::diagnose::Symptom;
-use crate::grade::diagnose::finding::{Finding, Shrinking};
+use crate::grade::diagnose::finding::Shrinking;
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
-use crate::grade::diagnose::scene::Scene;
 use crate::grade::observe::source::SourceLine;
-use crate::grade::observe::{Moment, Run, RunFailure};
-use crate::grade::verdict::{DepartureRecord, FindingRecord, LineRecord};
+use crate::grade::observe::{Moment, RunFailure};
+use crate::grade::verdict::{FindingRecord, LineRecord};
+use crate::grade::{DepartureRecord, Finding, Run, Scene, Symptom};
 use crate::runner::Ending;
 use anyhow::Result;
 

@@ -2,7 +2,8 @@
 
 use super::class::{Class, commonest, mark, overall_score, policies, sample_score, tally};
 use super::output;
-use crate::grade::verdict::{PolicyMarks, Verdict};
+use crate::grade::Verdict;
+use crate::grade::verdict::PolicyMarks;
 use anyhow::{Context, Result};
 use serde::Serialize;
 use serde_json::json;

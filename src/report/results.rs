@@ -4,9 +4,8 @@ use super::check::{self, indented};
 use super::explain::Explain;
 use super::finding::{ExplainedFinding, explain};
 use super::narrate::count;
-use crate::grade::diagnose::Symptom;
-use crate::grade::results::Results;
-use crate::grade::verdict::{Failure, Verdict};
+use crate::grade::verdict::Failure;
+use crate::grade::{Results, Symptom, Verdict};
 use anyhow::Result;
 
 const NO_SIGNAL_TITLE: &str = "the solution takes no signal at all";

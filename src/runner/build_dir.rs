@@ -1,4 +1,4 @@
-//! A scratch folder, and running compilers and drivers in it.
+//! A scratch folder, and running compilers and programs in it.
 
 use super::built::Built;
 use super::files::entries;

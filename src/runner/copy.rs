@@ -1,4 +1,4 @@
-//! Copying someone's folder to where it can be built. This knows nothing of any course.
+//! Copying someone's folder to where it can be built.
 
 use super::{interrupted, is_program, machine};
 use anyhow::{Context, Result, anyhow, ensure};
@@ -166,6 +166,21 @@ pub fn copy_file(from: &Path, to: &Path) -> Result<()> {
         copy.set_modified(about.modified()?)
     };
     copy().map_err(|error| failure(from, error))
+}
+
+/// Copies a program to where `--keep` says. It may replace another program, or an empty file.
+pub fn keep_program(program: &Path, destination: &Path) -> Result<()> {
+    let name = destination.display();
+    if let Ok(about) = destination.metadata() {
+        ensure!(
+            is_program(destination) || (about.is_file() && about.len() == 0),
+            "--keep: {name} exists and is not a program, so it was left alone"
+        );
+        // A program that is still running cannot be overwritten, but it can be removed.
+        fs::remove_file(destination).with_context(|| format!("--keep: cannot replace {name}"))?;
+    }
+    let copied = fs::copy(program, destination).map(drop);
+    copied.with_context(|| format!("--keep: cannot write {name}"))
 }
 
 /// Whether writing failed for lack of room.

@@ -1,4 +1,4 @@
-//! What a user hands in, made into a folder. This knows nothing of any course.
+//! What a user hands in, made into a folder.
 
 use super::copy::copy_file;
 use super::unpack::{is_archive, unpack};

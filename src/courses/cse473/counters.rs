@@ -2,7 +2,7 @@
 //! and after each access.
 
 use super::DRIVER_PAGES;
-use crate::grade::observe::Output;
+use crate::grade::Output;
 use crate::sim::Setup;
 use crate::trace::{Format, Lines};
 use anyhow::Result;

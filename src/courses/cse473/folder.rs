@@ -1,9 +1,9 @@
-//! Knowing a course folder, and telling its year.
+//! A course folder: knowing one, telling its year, and pairing it with the starter.
 
 use super::build::loose::pagers_in;
 use super::samples::{self, Sample};
 use super::{Clue, Edition, YEARS};
-use crate::grade::submission::Submission;
+use crate::grade::Submission;
 use crate::runner::files::mentions;
 use anyhow::Result;
 use std::path::{Path, PathBuf};

@@ -11,20 +11,11 @@ use super::mistakes;
 use super::setup::policy_number;
 use super::years::{DRIVER_POLICIES, Driver, Edition};
 use crate::courses::listing::Grading;
-use crate::grade::course::Course;
-use crate::grade::diagnose::candidates::Candidate;
-use crate::grade::diagnose::finding::Finding;
-use crate::grade::diagnose::policy::PolicyDiagnosis;
-use crate::grade::diagnose::{Judge, protections};
-use crate::grade::exam::Case;
-use crate::grade::observe::Run;
-use crate::grade::observe::batch::JudgedRun;
-use crate::grade::options::GradeOptions;
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::results::Results;
-use crate::grade::submission::{Program, Submission};
-use crate::grade::verdict::Verdict;
-use crate::grade::{Mistake, lab};
+use crate::grade::diagnose::protections;
+use crate::grade::{
+    Building, Candidate, Case, Course, Finding, GradeOptions, Judge, JudgedRun, Mistake,
+    PolicyDiagnosis, Program, Remarks, Results, Run, Submission, Verdict, lab,
+};
 use crate::report::explain::Explain;
 use crate::runner::{BuildDir, Template};
 use crate::sim::Setup;
@@ -139,11 +130,7 @@ impl<O: Judge> Course for Cse473<O> {
         }
     }
 
-    fn build(
-        &mut self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Program, Problem>> {
+    fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
         let (driver, samples, usage) = match &self.work {
             Work::Command(command) => (command.clone(), Vec::new(), Some(usage(command))),
             Work::Folder(sources) => match sources.prepare(build_dir, remarks)? {

@@ -1,8 +1,7 @@
-//! The output of CSE 473's solutions from 2019 on: a log with a row for each fault.
+//! A log, as the output of a graded run from 2019 on.
 
 use super::log::Log;
-use crate::grade::MAX_LINES;
-use crate::grade::observe::{Output, Run};
+use crate::grade::{MAX_LINES, Output, Run};
 use crate::sim::Setup;
 use crate::trace::{Format, Lines};
 use anyhow::Result;

@@ -3,7 +3,7 @@
 use super::rows::{Row, rows};
 use super::years::{DRIVER_FRAMES, DRIVER_PAGES, Edition};
 use crate::engine::{Kind, Page};
-use crate::grade::diagnose::Expected;
+use crate::grade::Expected;
 use crate::sim::{Player, Setup, Turn};
 use crate::trace::{Entry, Trace};
 use anyhow::Result;

@@ -2,8 +2,7 @@
 
 use super::folder::{Language, samples};
 use crate::engine::Kind;
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::submission::{Found, Program};
+use crate::grade::{Building, Found, Problem, Program, Remarks};
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::files::{entries, file_name};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
@@ -28,15 +27,8 @@ pub struct Memsim {
     pub language: Language,
 }
 
-/// The words that start a program, or why there is none.
-type Start = Result<Vec<OsString>, Problem>;
-
 impl Memsim {
-    pub fn prepare(
-        &self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Program, Problem>> {
+    pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
         let copy = self.lay_out(build_dir, &self.folder.root)?;
         for name in self.supplied() {
             remarks.note_supplied(name);
@@ -110,7 +102,12 @@ impl Memsim {
     }
 
     /// With its Makefile, if that gives a program. Many only run experiments.
-    fn build_c(&self, build_dir: &BuildDir, copy: &Path, remarks: &mut Remarks) -> Result<Start> {
+    fn build_c(
+        &self,
+        build_dir: &BuildDir,
+        copy: &Path,
+        remarks: &mut Remarks,
+    ) -> Building<Vec<OsString>> {
         let mut places = [&self.folder.root].into_iter().chain(&self.folder.above);
         let project = places.find(|place| make::makefile(place).is_some());
         if let Some(project) = project {
@@ -177,7 +174,7 @@ fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf
 }
 
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
-fn python(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
+fn python(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
     for name in ["python3", "python"] {
         let answer = build_dir.try_tool(Command::new(name).args(["-c", ASK]))?;
@@ -191,7 +188,7 @@ fn python(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
 
 /// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
 /// a missing file of theirs is.
-fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Result<Start> {
+fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<OsString>> {
     let main_file = Language::Python.main_file();
     let said = build_dir.build(Command::new(python).current_dir(copy).arg(main_file))?;
     let last_line = said.output.lines().last().unwrap_or_default();
@@ -212,7 +209,7 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Result<Start>
     })
 }
 
-fn build_java(build_dir: &BuildDir, copy: &Path) -> Result<Start> {
+fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
     let classes = build_dir.fresh("classes")?;
     let mut javac = Command::new("javac");
     // Any byte is a letter in this encoding, so no comment can stop the build.

@@ -2,7 +2,7 @@
 //! few runs, and all but the first are long enough for any common mistake to change a total.
 
 use crate::engine::Kind;
-use crate::grade::exam::Case;
+use crate::grade::Case;
 use crate::sim::Setup;
 use crate::trace::Entry;
 use crate::trace::generate::Random;

@@ -2,8 +2,7 @@
 
 use super::format::POLICIES;
 use crate::engine::Kind;
-use crate::grade::MAX_LINES;
-use crate::grade::exam::Case;
+use crate::grade::{Case, MAX_LINES};
 use crate::runner::files::file_name;
 use crate::sim::Setup;
 use crate::trace::{DEFAULT_PAGE_SIZE, Format, Lines, Reader, Trace};

@@ -6,15 +6,9 @@ use super::folder::{Language, has_samples};
 use super::format::POLICIES;
 use super::output::MemsimOutput;
 use crate::courses::listing::Grading;
-use crate::grade::course::Course;
-use crate::grade::exam::Case;
-use crate::grade::lab;
-use crate::grade::observe::batch::JudgedRun;
-use crate::grade::options::GradeOptions;
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::results::Results;
-use crate::grade::submission::{Program, Submission};
-use crate::grade::verdict::Verdict;
+use crate::grade::{
+    Building, Case, Course, GradeOptions, Program, Remarks, Results, Submission, Verdict, lab,
+};
 use crate::report::results;
 use crate::runner::BuildDir;
 use anyhow::{Result, bail};
@@ -64,11 +58,7 @@ impl Course for Memsim {
         ))
     }
 
-    fn build(
-        &mut self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Program, Problem>> {
+    fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
         self.prepare(build_dir, remarks)
     }
 
@@ -77,20 +67,6 @@ impl Course for Memsim {
             .policy
             .map_or(POLICIES.into(), |policy| vec![policy]);
         Ok(exam::cases(&policies, options.seed, options.thorough))
-    }
-
-    fn check_further(
-        &self,
-        runs: &[JudgedRun<MemsimOutput>],
-        _: &BuildDir,
-        _: &GradeOptions,
-        results: &mut Results<MemsimOutput>,
-    ) -> Result<()> {
-        if let Some(status) = runs.iter().find_map(|it| it.run.odd_status) {
-            let remark = format!("It prints its totals, and then exits with status {status}.");
-            results.remarks.object(remark);
-        }
-        Ok(())
     }
 
     fn covered(&self, results: &Results<MemsimOutput>) -> String {

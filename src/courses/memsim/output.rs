@@ -1,8 +1,7 @@
 //! The output of a memsim solution: five totals, and in debug mode some lines for each access.
 
 use super::format::{Event, FRAMES, LABELS, RATE, Style};
-use crate::grade::MAX_OUTPUT_LINES;
-use crate::grade::observe::{Output, Run};
+use crate::grade::{MAX_OUTPUT_LINES, Output, Run};
 use crate::sim::{MAX_FRAMES, Setup};
 use crate::trace::{Format, Lines, shown};
 use anyhow::{Result, bail, ensure};
@@ -160,6 +159,7 @@ impl MemsimOutput {
 
 impl Output for MemsimOutput {
     const FORMAT: Format = Format::Memsim;
+    const ENDS_WITH: &str = "totals";
     const COMPLAINS_ON_STDOUT: bool = true;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;

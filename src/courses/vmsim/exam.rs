@@ -3,7 +3,7 @@
 use super::input::{Line, next_line};
 use super::state::MAX_COUNT;
 use crate::engine::{Access, Kind};
-use crate::grade::exam::Case;
+use crate::grade::Case;
 use crate::runner::files::entries;
 use crate::sim::Setup;
 use crate::trace::generate::Random;

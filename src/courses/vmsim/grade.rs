@@ -4,15 +4,10 @@ use super::exam;
 use super::output::VmsimOutput;
 use crate::courses::listing::Grading;
 use crate::engine::Kind;
-use crate::grade::course::Course;
-use crate::grade::exam::Case;
-use crate::grade::lab;
-use crate::grade::observe::Output;
-use crate::grade::observe::batch::JudgedRun;
-use crate::grade::options::GradeOptions;
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::results::Results;
-use crate::grade::submission::{Program, Submission};
+use crate::grade::{
+    Building, Case, Course, GradeOptions, JudgedRun, Problem, Program, Remarks, Results,
+    Submission, lab,
+};
 use crate::report::results::among_them;
 use crate::runner::BuildDir;
 use crate::runner::copy::copy_sources;
@@ -76,11 +71,7 @@ impl Course for Vmsim {
     }
 
     /// The Makefile is not handed in, and may want a compiler that only the course's machines have.
-    fn build(
-        &mut self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Program, Problem>> {
+    fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
         let (copy, program) = (build_dir.fresh(BuildDir::COPY)?, build_dir.path("vmsim"));
         copy_sources(&self.0.folder.root, &copy, &|_| false).map_err(|it| self.0.explain(it))?;
         let compile = |standard: &str| {
@@ -113,19 +104,11 @@ impl Course for Vmsim {
         _: &GradeOptions,
         results: &mut Results<VmsimOutput>,
     ) -> Result<()> {
-        let ended_well = || {
-            runs.iter()
-                .map(|it| &it.run)
-                .filter(|it| it.failure.is_none())
-        };
+        let runs = runs.iter().map(|it| &it.run);
+        let mut ended_well = runs.filter(|run| run.failure.is_none());
         // Spacing shows only beside the right output.
-        if let Some(misfit) = ended_well().find_map(|run| run.compared().untidy) {
+        if let Some(misfit) = ended_well.find_map(|run| run.compared().untidy) {
             results.untidy.get_or_insert_default().misfit = Some(misfit);
-        }
-        let mut finished = ended_well().filter(|run| run.log.is_finished());
-        if let Some(status) = finished.find_map(|run| run.odd_status) {
-            let remark = format!("It prints its counters, and then exits with status {status}.");
-            results.remarks.object(remark);
         }
         Ok(())
     }

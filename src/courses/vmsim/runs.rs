@@ -3,10 +3,7 @@
 use super::judge::{Accesses, Compared, WrongLine, compare};
 use super::output::{LineKind, OutputLine, VmsimOutput};
 use super::words;
-use crate::grade::Mistake;
-use crate::grade::diagnose::{Departure, Expected, Judge, Symptom};
-use crate::grade::observe::{Output, Run};
-use crate::grade::verdict::DepartureRecord;
+use crate::grade::{Departure, DepartureRecord, Expected, Judge, Mistake, Output, Run, Symptom};
 use crate::report::explain::Explain;
 use crate::report::html;
 use crate::sim::Setup;
@@ -42,6 +39,7 @@ impl Run<VmsimOutput> {
 
 impl Output for VmsimOutput {
     const FORMAT: Format = Format::Vmsim;
+    const ENDS_WITH: &str = "counters";
     const COMPLAINS_ON_STDOUT: bool = true;
     const FEWEST_ACCESSES: usize = 1;
 

@@ -6,12 +6,13 @@ mod failure;
 
 use super::listing::Listing;
 use super::toolchain::{note, operand};
+use crate::runner::copy::keep_program;
 use crate::runner::timeouts::PATROL;
-use crate::runner::{BuildDir, interrupted, is_program, tether};
+use crate::runner::{BuildDir, interrupted, tether};
 use anyhow::{Context, Result, bail, ensure};
 use build::Builder;
 use std::os::unix::process::ExitStatusExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Child, Command, ExitCode, ExitStatus};
 
 pub static LISTING: Listing = Listing {
@@ -38,7 +39,8 @@ pub fn build_and_run(
     let edition = edition::choose(policies, stores, tree.as_deref(), &build_dir)?;
     let mut program = builder.build(edition, policies.is_some())?;
     if let Some(destination) = keep_as {
-        program = keep(&program, destination)?;
+        keep_program(&program, destination)?;
+        program = std::path::absolute(destination)?;
     }
 
     let started = tether(&mut Command::new(&program)).spawn();
@@ -61,22 +63,6 @@ fn wait_for(program: &mut Child) -> Result<ExitStatus> {
         }
         std::thread::sleep(PATROL);
     }
-}
-
-/// Copies the program, and returns a path by which the copy can be run.
-fn keep(program: &Path, destination: &Path) -> Result<PathBuf> {
-    let name = destination.display();
-    if destination.exists() {
-        ensure!(
-            is_program(destination),
-            "--keep: {name} exists and is not a program, so it was left alone"
-        );
-        // A program that is still running cannot be overwritten, but it can be removed.
-        std::fs::remove_file(destination)
-            .with_context(|| format!("--keep: cannot replace {name}"))?;
-    }
-    std::fs::copy(program, destination).with_context(|| format!("--keep: cannot write {name}"))?;
-    Ok(std::path::absolute(destination)?)
 }
 
 /// As a shell does it, a signal is reported as 128 plus its number.

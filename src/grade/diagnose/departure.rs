@@ -1,4 +1,4 @@
-//! The place where a run first differs from what was expected of it.
+//! What is expected of an access, and the place where a run first differs from that.
 
 use crate::engine::Outcome;
 use crate::sim::{Setup, Turn, faults};

@@ -1,4 +1,4 @@
-//! Saying how a run ended.
+//! Saying how a run ended, and whether that was the solution's doing.
 
 use super::run::{Output, Run, RunFailure};
 use super::timeline::Timeline;

@@ -16,6 +16,8 @@ pub trait Output: Clone + Default + Send + Sync {
     const TAKES_SIGNALS: bool = false;
     /// Whether the course's skeleton prints its errors on standard output.
     const COMPLAINS_ON_STDOUT: bool = false;
+    /// What they print last.
+    const ENDS_WITH: &str = "output";
     /// A solution need not cope with a shorter trace.
     const FEWEST_ACCESSES: usize = 0;
 

@@ -3,7 +3,7 @@
 use super::{Prepared, samples};
 use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
-use crate::grade::remark::{Problem, Remarks};
+use crate::grade::{Building, Problem, Remarks};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -21,7 +21,7 @@ pub fn build(
     lay_out: impl Fn() -> Result<PathBuf>,
     samples: &[Sample],
     remarks: &mut Remarks,
-) -> Result<Result<Prepared, Problem>> {
+) -> Building<Prepared> {
     let (built, concessions) = make::make(build_dir, lay_out)?;
     let copy = build_dir.path(BuildDir::COPY);
     // A Makefile may go on to run its own tests, and fail on those.

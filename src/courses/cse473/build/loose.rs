@@ -2,7 +2,7 @@
 
 use super::recipe::defines_main;
 use crate::courses::cse473::Year;
-use crate::grade::remark::Remarks;
+use crate::grade::Remarks;
 use crate::grade::submission::advice;
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::files::{entries, file_name, mentions};

@@ -13,8 +13,7 @@ pub use prepared::{Prepared, TestProgram};
 use super::expected::tidy_lines;
 use super::folder::{Folder, Folders};
 use super::{Edition, Year};
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::submission::Submission;
+use crate::grade::{Building, Problem, Remarks, Submission};
 use crate::runner::copy::{copy_file, copy_sources};
 use crate::runner::files::file_name;
 use crate::runner::{BuildDir, make};
@@ -70,11 +69,7 @@ impl Sources {
     }
 
     /// Its sources stay in the build folder, in [`BuildDir::COPY`].
-    pub fn prepare(
-        &self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Prepared, Problem>> {
+    pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Prepared> {
         let mut new = Remarks(self.arranged.0.clone());
         let prepared = self.build(build_dir, &mut new);
         self.compare_with_starter(&mut new);
@@ -85,11 +80,7 @@ impl Sources {
         prepared.map_err(|error| self.folders.submission.explain(error))
     }
 
-    fn build(
-        &self,
-        build_dir: &BuildDir,
-        remarks: &mut Remarks,
-    ) -> Result<Result<Prepared, Problem>> {
+    fn build(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Prepared> {
         let sampled = self.folders.sampled();
         let packed = self.folders.submission.folder.packed_samples.as_deref();
         let why_none = packed.unwrap_or("--course can supply them");

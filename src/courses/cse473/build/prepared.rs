@@ -1,6 +1,6 @@
 //! What building a solution gives.
 
-use crate::grade::exam::Case;
+use crate::grade::Case;
 use crate::runner::Template;
 use std::path::PathBuf;
 

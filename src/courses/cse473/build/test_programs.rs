@@ -7,7 +7,7 @@ use super::recipe::Recipe;
 use super::{Prepared, TestProgram, link};
 use crate::courses::cse473::folder::Folder;
 use crate::courses::cse473::{Driver, Year};
-use crate::grade::remark::Problem;
+use crate::grade::{Building, Problem};
 use crate::runner::copy::copy_file;
 use crate::runner::files::{entries, file_name};
 use crate::runner::{BuildDir, Built, Template, make};
@@ -31,7 +31,7 @@ pub fn build(
     year: &Year,
     copy: &Path,
     tests: Option<&Folder>,
-) -> Result<Result<Prepared, Problem>> {
+) -> Building<Prepared> {
     let tests = match tests {
         Some(folder) => bring_tests(build_dir, folder, copy)?,
         None => Vec::new(),

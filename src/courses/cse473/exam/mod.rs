@@ -1,11 +1,11 @@
-//! The second stage: the traces on which solutions are judged. All fit the course's driver.
+//! The exam: random traces, a tour of every state, and long runs. All fit the year's driver.
 
 pub mod random;
 mod tour;
 
 use super::{DRIVER_FRAMES, DRIVER_PAGES, Edition};
 use crate::engine::{Access, Kind, Offset};
-use crate::grade::exam::Case;
+use crate::grade::Case;
 use crate::grade::exam::random::crowded;
 use crate::sim::Setup;
 use crate::trace::Entry;

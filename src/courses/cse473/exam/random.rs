@@ -1,4 +1,4 @@
-//! The traces of the exam that go over all the driver's pages.
+//! Traces that go over all the driver's pages, for the exam and the suite.
 
 use crate::courses::cse473::DRIVER_PAGES;
 use crate::engine::{Access, Frame, Offset};

@@ -4,12 +4,9 @@ use crate::courses::cse473::mistakes::{
     NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, listed,
 };
 use crate::engine::Protection;
-use crate::grade::Mistake;
-use crate::grade::diagnose::candidates::Candidate;
-use crate::grade::diagnose::finding::Finding;
-use crate::grade::diagnose::policy::PolicyDiagnosis;
-use crate::grade::diagnose::{Judge, Symptom, protections};
-use crate::grade::observe::{Moment, Run};
+use crate::grade::diagnose::protections;
+use crate::grade::observe::Moment;
+use crate::grade::{Candidate, Finding, Judge, Mistake, PolicyDiagnosis, Run, Symptom};
 
 /// The mistake that the recorded signals and calls show, if they show one.
 pub fn shown_by_calls<O: Judge>(

@@ -10,10 +10,7 @@ use crate::courses::cse473::mistakes::{
 };
 use crate::courses::cse473::setup::rows_of;
 use crate::engine::Access;
-use crate::grade::Mistake;
-use crate::grade::diagnose::mistakes::Bug;
-use crate::grade::diagnose::{Departure, Expected, Judge, Symptom};
-use crate::grade::observe::Run;
+use crate::grade::{Bug, Departure, Expected, Judge, Mistake, Run, Symptom};
 use crate::sim::Setup;
 use crate::trace::Entry;
 use std::ops::{Range, RangeInclusive};

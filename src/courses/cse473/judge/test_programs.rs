@@ -2,10 +2,8 @@
 
 use crate::courses::cse473::build::TestProgram;
 use crate::courses::cse473::expected::{closest, tidy_lines};
-use crate::grade::observe::Output;
 use crate::grade::observe::ending::{bad_ending, last_errors};
-use crate::grade::remark::{Problem, Remarks};
-use crate::grade::results::Results;
+use crate::grade::{Output, Problem, Remarks, Results};
 use crate::runner::{BuildDir, Limits, Probe};
 use anyhow::Result;
 use std::process::Command;

@@ -1,13 +1,13 @@
+//! The replay and the naming, on logs that the model makes.
+
 use crate::courses::cse473::exam::Plan;
 use crate::courses::cse473::log::Log;
 use crate::courses::cse473::{Edition, Row};
 use crate::engine::{Access, Kind, Protection};
-use crate::grade::diagnose::mistakes::Bug;
 use crate::grade::diagnose::model::{Model, Twist};
-use crate::grade::diagnose::{Judge, Symptom, proof};
-use crate::grade::exam::Case;
+use crate::grade::diagnose::proof;
 use crate::grade::exam::random::crowded;
-use crate::grade::observe::Run;
+use crate::grade::{Bug, Case, Judge, Run, Symptom};
 use crate::trace::Trace;
 use crate::trace::generate::Random;
 

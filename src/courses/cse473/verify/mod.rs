@@ -4,11 +4,12 @@ mod sample;
 
 use super::Edition;
 use super::folder::Folders;
-use crate::grade::submission::{Found, Submission};
-use crate::runner::{BuildDir, is_program, link};
-use anyhow::{Context, Error, Result, anyhow, ensure};
+use crate::grade::{Found, Submission};
+use crate::runner::copy::keep_program;
+use crate::runner::{BuildDir, link};
+use anyhow::{Error, Result, anyhow};
 use sample::{Outcome, Verifier};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub struct Request<'a> {
     /// It is recognised, if `None`.
@@ -102,29 +103,14 @@ fn run_samples(
     }
     if let Some(destination) = request.keep {
         for (name, program) in &verifier.programs {
-            let kept = keep(program, destination, name.as_deref())?;
+            let mut kept = destination.to_owned();
+            if let Some(name) = name {
+                kept.as_mut_os_string().push(format!("-{name}"));
+            }
+            keep_program(program, &kept)?;
             say(format!("Kept {}\n", kept.display()))?;
         }
     }
     say(format!("{passed} passed, {failed} failed\n"))?;
     Ok(failed == 0)
-}
-
-fn keep(program: &Path, destination: &Path, name: Option<&str>) -> Result<PathBuf> {
-    let mut path = destination.to_owned();
-    if let Some(name) = name {
-        path.as_mut_os_string().push(format!("-{name}"));
-    }
-    let replaceable = is_program(&path)
-        || path
-            .metadata()
-            .map_or(true, |about| about.is_file() && about.len() == 0);
-    ensure!(
-        replaceable,
-        "--keep: {} exists and is not a program, so it was left alone",
-        path.display()
-    );
-    std::fs::copy(program, &path)
-        .with_context(|| format!("--keep: cannot write {}", path.display()))?;
-    Ok(path)
 }

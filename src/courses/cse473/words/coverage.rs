@@ -2,7 +2,7 @@
 
 use crate::courses::cse473::Edition;
 use crate::courses::cse473::exam::Coverage;
-use crate::grade::results::Results;
+use crate::grade::Results;
 use crate::report::check::indented;
 use crate::report::narrate::count;
 

@@ -4,7 +4,7 @@ use super::log::{WrongRow, right_rows};
 use super::rules::field_names;
 use crate::courses::cse473::log::{Log, cells};
 use crate::courses::cse473::setup::each_row;
-use crate::grade::observe::Run;
+use crate::grade::Run;
 use crate::report::html::{self, LogView, file_name};
 use crate::sim::Setup;
 use crate::trace::Trace;
