@@ -313,3 +313,50 @@ fn restrain(process: pid_t, limits: Limits) -> Result<(), Errno> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ending(script: &str, limits: Limits) -> Ending {
+        let folder = tempfile::tempdir().unwrap();
+        let mut shell = Command::new("sh");
+        shell
+            .args(["-c", script])
+            .current_dir(&folder)
+            .stderr(std::process::Stdio::null());
+        // Not `watch`, which would also end the children of the other tests in this process.
+        let program = start(&mut shell).unwrap();
+        let stopped = follow(program, limits, |_| false).unwrap();
+        // SAFETY: `kill` takes only integers, and the group is our child's.
+        unsafe { libc::kill(-program, libc::SIGKILL) };
+        stopped.unwrap_or(reap(program, limits).unwrap())
+    }
+
+    #[test]
+    fn the_processor_time_of_a_child_counts() {
+        let limits = Limits::of(Duration::from_millis(50));
+        assert_eq!(
+            ending("(while :; do :; done); exit", limits),
+            Ending::OutOfCpuTime
+        );
+    }
+
+    #[test]
+    fn sleep_has_a_limit_of_its_own() {
+        let limits = Limits::of(Duration::from_millis(400));
+        assert!(ending("sleep 0.6", limits).is_success());
+        let sleep = Duration::from_millis(200);
+        assert_eq!(
+            ending("sleep 20", Limits { sleep, ..limits }),
+            Ending::Overslept
+        );
+    }
+
+    #[test]
+    fn an_exit_is_told_from_a_crash() {
+        let limits = Limits::of(Duration::from_secs(5));
+        let ids = ["exit 139", "kill -KILL $$"].map(|script| ending(script, limits).id());
+        assert_eq!(ids, ["exit-status", "crash"]);
+    }
+}

@@ -110,3 +110,14 @@ impl Drop for Vacated {
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_filled_in_is_not_filled_again() {
+        let values = [("{trace}", "{name}".into()), ("{name}", "x".into())];
+        assert_eq!(fill("{trace}-{name}{".as_ref(), &values), "{name}-x{");
+    }
+}

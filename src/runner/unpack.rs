@@ -217,3 +217,77 @@ fn stays_inside(name: &Path, text: &Path) -> bool {
         .all(|part| matches!(part, Component::Normal(_)));
     !text.as_os_str().is_empty() && ups < name.components().count() && then_down
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A tar of headers alone: each entry's name, its link if it is one, and the size that it claims.
+    fn raw_tar(entries: &[(&str, &str, u64)]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for (name, link, size) in entries {
+            let mut header = tar::Header::new_gnu();
+            header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+            if !link.is_empty() {
+                header.set_entry_type(tar::EntryType::Symlink);
+                header.set_link_name(link).unwrap();
+            }
+            header.set_size(*size);
+            header.set_cksum();
+            bytes.extend(header.as_bytes());
+        }
+        bytes
+    }
+
+    /// What lies in and beside the folder afterwards, or the error.
+    fn unpacked(bytes: &[u8]) -> Result<Vec<String>, String> {
+        let top = tempfile::tempdir().unwrap();
+        let (archive, to) = (top.path().join("a.tar"), top.path().join("to"));
+        fs::write(&archive, bytes)
+            .and_then(|()| fs::create_dir(&to))
+            .unwrap();
+        let result = unpack(&archive, &to).map_err(|error| format!("{error:#}"));
+        assert_eq!(top.path().read_dir().unwrap().count(), 2);
+        let walk = walkdir::WalkDir::new(&to).min_depth(1).sort_by_file_name();
+        let name =
+            |it: walkdir::DirEntry| it.path().strip_prefix(&to).unwrap().display().to_string();
+        result.map(|()| walk.into_iter().flatten().map(name).collect())
+    }
+
+    #[test]
+    fn a_bad_archive_is_refused_with_its_cause() {
+        for (bytes, cause) in [
+            (raw_tar(&[("../escaped", "", 0)]), "leads out of it"),
+            (raw_tar(&[("huge", "", 513 << 20)]), "512 MiB"),
+            (
+                raw_tar(&[("._skipped", "", 0)]).repeat(50_001),
+                "50000 files",
+            ),
+            (raw_tar(&[("short", "", 9)]), "cut short"),
+            (b"PK\x03\x04 and no more".into(), "cut short"),
+            (b"<html>".into(), "not a zip or tar"),
+        ] {
+            let error = unpacked(&bytes).unwrap_err();
+            assert!(error.contains("a.tar") && error.contains(cause), "{error}");
+        }
+    }
+
+    #[test]
+    fn nothing_is_written_through_a_link_and_none_leads_out() {
+        let through = raw_tar(&[("up", "..", 0), ("up/escaped", "", 0)]);
+        assert_eq!(unpacked(&through).unwrap(), ["up", "up/escaped"]);
+        let links = [
+            ("a/in", "../b", 0),
+            ("a/out", "../../b", 0),
+            ("a/round", "b/../..", 0),
+            ("root", "/", 0),
+        ];
+        assert_eq!(unpacked(&raw_tar(&links)).unwrap(), ["a", "a/in"]);
+    }
+
+    #[test]
+    fn a_leading_slash_and_what_a_mac_adds_are_dropped() {
+        let entries = [("/a.c", "", 0), ("._a.c", "", 0), ("__MACOSX/b", "", 0)];
+        assert_eq!(unpacked(&raw_tar(&entries)).unwrap(), ["a.c"]);
+    }
+}

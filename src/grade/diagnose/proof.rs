@@ -6,9 +6,8 @@
 use super::Judge;
 use super::mistakes::{self, Bug};
 use super::model::Model;
-use crate::courses::cse473::DRIVER_FRAMES;
 use crate::engine::Kind;
-use crate::grade::exam::random::crowded;
+use crate::grade::exam::random::{FEW_FRAMES, crowded};
 use crate::grade::observe::Run;
 use crate::sim::Setup;
 use crate::trace::Entry;
@@ -70,7 +69,7 @@ pub fn exposes_all<O: Judge>(run: &Run<O>, bugs: &[Bug]) -> bool {
 
 /// Enough random accesses for every known mistake to show what it does.
 fn trial(setup: &Setup) -> (Setup, Vec<Vec<Entry>>) {
-    let frames = DRIVER_FRAMES;
+    let frames = FEW_FRAMES;
     let mut random = Random(1);
     let traces = (0..20).map(|_| crowded(&mut random, 100, frames));
     (Setup { frames, ..*setup }, traces.collect())

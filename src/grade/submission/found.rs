@@ -177,3 +177,94 @@ fn add_missing_files(from: &Path, to: &Path) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    fn is_ours(folder: &Path) -> bool {
+        folder.join("pager.c").is_file()
+    }
+
+    /// A tar that holds one file.
+    fn packed(name: &str, contents: &[u8]) -> Vec<u8> {
+        let (mut tar, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_gnu());
+        header.set_size(contents.len() as u64);
+        tar.append_data(&mut header, name, contents).unwrap();
+        tar.into_inner().unwrap()
+    }
+
+    /// Opens a folder with these files, and gives `look` what was found.
+    fn with(files: &[(&str, &[u8])], look: impl FnOnce(Found) -> Result<String>) -> String {
+        let top = tempfile::tempdir().unwrap();
+        for (name, contents) in files {
+            let path = top.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, contents).unwrap();
+        }
+        let said = Found::open(top.path(), is_ours).and_then(look);
+        let said = said.unwrap_or_else(|error| error.to_string());
+        said.replace(&*top.path().to_string_lossy(), "top")
+    }
+
+    fn place(mut found: Found) -> Result<String> {
+        if !found.narrow(is_ours)? {
+            found.refuse_several_archives()?;
+        }
+        Ok(found.place())
+    }
+
+    #[test]
+    fn the_folder_is_found_however_it_is_wrapped() {
+        let litter = [
+            ("a/p3/pager.c", &b""[..]),
+            ("a/p3/old/pager.c", b""),
+            (".git/pager.c", b""),
+        ];
+        assert_eq!(with(&litter, place), "top/a/p3");
+        let archive = packed("p3/pager.c", b"");
+        assert_eq!(
+            with(&[("a/work.tar", &archive)], place),
+            "top/a/work.tar/p3"
+        );
+        // Beside a source, an archive is an old copy.
+        assert_eq!(with(&[("work.tar", &archive), ("x.c", b"")], place), "top");
+    }
+
+    #[test]
+    fn several_solutions_get_the_command_for_a_class() {
+        for names in [["a/pager.c", "b/p3/pager.c"], ["a.zip", "b.tgz"]] {
+            let said = with(&names.map(|name| (name, &b""[..])), place);
+            assert!(said.ends_with("pagelab grade top/*"), "{said}");
+        }
+    }
+
+    #[test]
+    fn packed_samples_are_unpacked_in_a_copy() {
+        let unpacked = |mut found: Found| {
+            let original = found.root.clone();
+            found.unpack_samples(|name| name == "tests")?;
+            assert!(!original.join("tests").exists());
+            let sample = fs::read_to_string(found.root.join("tests/one")).ok();
+            Ok(sample.or(found.packed_samples).unwrap_or_default())
+        };
+        for name in ["one", "tests/one"] {
+            assert_eq!(
+                with(
+                    &[("pager.c", b""), ("tests.tar", &packed(name, b"1"))],
+                    unpacked
+                ),
+                "1"
+            );
+        }
+        assert_eq!(
+            with(
+                &[("pager.c", b""), ("latest.tar", &packed("tests/one", b"1"))],
+                unpacked
+            ),
+            ""
+        );
+        assert!(with(&[("tests.7z", b"")], unpacked).ends_with("unpack that archive first"));
+    }
+}

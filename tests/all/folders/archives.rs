@@ -34,23 +34,6 @@ fn pack(scratch: &Scratch, folder: &str, archive: &str) {
     zip.finish().unwrap();
 }
 
-/// A tar of headers alone: each entry's name, its link if it is one, and the size that it claims.
-fn raw_tar(entries: &[(&str, &str, u64)]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    for (name, link, size) in entries {
-        let mut header = tar::Header::new_gnu();
-        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
-        if !link.is_empty() {
-            header.set_entry_type(tar::EntryType::Symlink);
-            header.set_link_name(link).unwrap();
-        }
-        header.set_size(*size);
-        header.set_cksum();
-        bytes.extend(header.as_bytes());
-    }
-    bytes
-}
-
 #[test]
 fn archives_stand_for_folders_under_their_own_names() {
     skip_under_gvisor!(NO_SOLUTIONS);
@@ -75,37 +58,6 @@ fn archives_stand_for_folders_under_their_own_names() {
     assert_has(&graded.out, "vmm.c:1:2: error");
     assert!(!graded.out.contains(['\x1b', '\x07']), "{graded:?}");
     assert_eq!(listing(&scratch.path("")), before);
-}
-
-#[test]
-fn bad_archives_are_refused_and_write_nothing_outside() {
-    let scratch = Scratch::new();
-    scratch.write("tmp/keep", "");
-    let refused = |bytes: &[u8], words: &[&str]| {
-        scratch.write("a.tar", bytes);
-        let mut verify = pagelab("verify a.tar");
-        verify
-            .current_dir(scratch.path(""))
-            .env("TMPDIR", scratch.path("tmp"));
-        verify.run().fails(2, words);
-        assert_eq!(fs::read_dir(scratch.path("tmp")).unwrap().count(), 1);
-    };
-    refused(
-        &raw_tar(&[("../escaped", "", 0)]),
-        &["'a.tar'", "leads out of it"],
-    );
-    refused(
-        &raw_tar(&[("up", "..", 0), ("up/escaped", "", 0)]),
-        &["no traces"],
-    );
-    refused(&raw_tar(&[("huge", "", 513 << 20)]), &["512 MiB"]);
-    refused(
-        &raw_tar(&[("._skipped", "", 0)]).repeat(50_001),
-        &["50000 files"],
-    );
-    refused(&raw_tar(&[("short", "", 9)]), &["cut short"]);
-    refused(b"PK\x03\x04 and no more", &["cut short"]);
-    refused(b"<html>", &["not a zip or tar"]);
 }
 
 #[test]
@@ -137,21 +89,14 @@ fn a_flat_folder_gets_the_years_layout() {
 }
 
 #[test]
-fn a_class_or_another_course_is_told_what_to_run() {
+fn another_course_is_told_what_to_run() {
     let scratch = Scratch::new();
-    for (files, advice) in [
-        (
-            "class/a/473_mm.c class/b/p3/473_mm.c",
-            "pagelab grade class/*",
-        ),
-        ("zips/a.zip zips/b.tar.gz", "pagelab grade zips/*"),
+    for (file, advice) in [
         ("os/h/paging.h", "pagelab xinu MAIN"),
         ("cs/hw8/virtualmem.h", "pagelab cs24 cs/hw8"),
     ] {
-        for file in files.split(' ') {
-            scratch.write(file, "void mm_init();");
-        }
-        let top = files.split('/').next().unwrap();
+        scratch.write(file, "");
+        let top = file.split('/').next().unwrap();
         for verb in ["grade", "verify"] {
             run(&scratch, &format!("{verb} {top}")).fails(2, &[advice]);
         }

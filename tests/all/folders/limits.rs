@@ -1,26 +1,16 @@
-//! A run is limited by what it uses, not by the clock.
+//! How many runs go on at once. The limits of one run are tested beside `runner/process.rs`.
 
 use crate::support::*;
 
-/// Grades `./out` behind a shell script, on a limit of `seconds`.
-fn grade_after(script: &str, seconds: &str) -> Ran {
+#[test]
+fn one_solution_has_as_many_runs_at_once_as_jobs_allows() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    // Each lane has its own name for the trace.
     let scratch = Scratch::new();
-    let mut grade = pagelab("grade -p 1 --timeout");
-    grade.args([seconds, "--", "sh", "-c"]);
-    grade.arg(format!("{script}; exec \"$0\" 1 \"$1\""));
-    grade.arg(built("out")).arg("{trace}");
-    grade.current_dir(scratch.path("")).run()
-}
-
-#[test]
-fn a_stall_is_no_hang() {
-    skip_under_gvisor!(NO_SOLUTIONS);
-    grade_after("[ -e stalled ] || { : >stalled; sleep 1.5; }", "1").ok();
-}
-
-#[test]
-fn the_cpu_time_of_a_child_counts() {
-    skip_under_gvisor!(NO_SOLUTIONS);
-    // Without the limit, the kernel would stop the child at last, and the right log would follow.
-    grade_after("(while :; do :; done)", "0.05").exits(1);
+    let script = r#": >"lane-$2"; exec "$0" 1 "$1" >"log-$2""#;
+    let mut grade = pagelab("grade -p 1 --jobs 3 --log-file log-{name} -- sh -c");
+    grade.arg(format!("[ -e \"lane-$2\" ] || sleep 1; {script}"));
+    grade.arg(built("out")).words("{trace} {name}");
+    grade.current_dir(scratch.path("")).run().ok();
+    assert_eq!(scratch.path("").read_dir().unwrap().count(), 3);
 }
