@@ -60,6 +60,9 @@ fn a_wrong_line_is_shown_on_its_shortest_trace() {
     assert_eq!(stale["difference"]["expected"], "[ 0] L-,  1,  0 @ 0");
     assert_eq!(stale["difference"]["found"], "[ 0] L-,  0,  0 @ 0");
 
+    let text = run(&lab(2019, "stale-time"), "grade lab").exits(1);
+    assert_page_shows("docs/vmsim.md", &text);
+
     let saves = failure(2018, "saves-all");
     assert_eq!(saves["symptom"], "wrong-write-back");
     assert_eq!(saves["frames"], lines(&saves) - 1);
