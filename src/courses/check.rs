@@ -40,14 +40,17 @@ pub fn recognise(lines: Lines) -> Result<Recognised> {
 
 /// An output that is of no known course is an error, and so is never called wrong.
 pub fn check_other(output: &OutputText, question: &Question) -> Result<CheckRecord> {
-    let mut asked = Vec::new();
+    let (mut asked, mut refusal) = (Vec::new(), None);
     for course in COURSES {
-        let Some(check) = course.check else { continue };
-        if let Some(record) = check(output, question)? {
-            return Ok(record);
+        // One course's debug output can look like a scrap of another's, so a refusal waits.
+        match course.check.map(|check| check(output, question)) {
+            Some(Ok(Some(record))) => return Ok(record),
+            Some(Ok(None)) => asked.push(course.name),
+            Some(Err(error)) => refusal = Some(error),
+            None => {}
         }
-        asked.push(course.name);
     }
+    refusal.map_or(Ok(()), Err)?;
     bail!(
         "{}: this is not a log of CSE 473, nor the output of {}, so it was not judged",
         output.name,

@@ -34,10 +34,19 @@ pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Res
         .grading
         .as_ref()
         .ok_or_else(|| refusal(course, &folder.root))?;
-    grading.ensure_policy(course.name, options.policy)?;
+    if known.is_some() {
+        grading.ensure_policy(course.name, options.policy)?;
+    }
     if options.year.is_some() && options.member.is_none() && course.name != cse473::LISTING.name {
         output::warn(format_args!(
             "--edition is for CSE 473, and does not apply to {}",
+            course.name
+        ));
+    }
+    let fits = |it: &Found| (course.is_folder)(&it.root) || (grading.is_starter)(&it.root);
+    if options.member.is_none() && !starter.as_ref().is_none_or(fits) {
+        output::warn(format_args!(
+            "--course is not used, as it is no folder of {}",
             course.name
         ));
     }
@@ -57,7 +66,7 @@ pub fn verify(
     let starter = starter.map(|path| open(path, None).context("--course"));
     let starter = starter.transpose()?.map(|(_, starter)| starter);
     let (known, folder) = open(path, starter.as_ref())?;
-    match known.filter(|course| course.name != cse473::LISTING.name) {
+    match known.filter(|course| course.name != cse473::LISTING.name && starter.is_none()) {
         Some(other) => Err(folder.stand_ins.explain(refusal(other, &folder.root))),
         None => cse473::verify::verify(Submission { folder, starter }, request, say),
     }
@@ -66,13 +75,12 @@ pub fn verify(
 /// The course's own folder, as `--course` names it. It may hold only samples.
 pub fn open_starter(path: &Path) -> Result<Found> {
     let (known, starter) = open(path, None).context("--course")?;
-    let has_samples = graded().any(|(_, grading)| (grading.has_samples)(&starter.root));
-    if let Some(why) = starter.packed_samples.as_ref().filter(|_| !has_samples) {
+    if let Some(why) = &starter.packed_samples {
         bail!("--course: {why}");
     }
     let names: Vec<&str> = graded().map(|(course, _)| course.name).collect();
     ensure!(
-        known.is_some() || has_samples,
+        known.is_some() || graded().any(|(_, grading)| (grading.is_starter)(&starter.root)),
         "--course: '{}' is no folder of {}",
         starter.place(),
         names.join(" or of ")
@@ -87,12 +95,16 @@ fn open(path: &Path, starter: Option<&Found>) -> Result<(Option<&'static Listing
         true => Path::new(".").join(path).with_file_name(""),
         false => path.into(),
     };
-    let is_known = |folder: &Path| COURSES.iter().any(|course| (course.is_folder)(folder));
+    let is_loose =
+        |folder: &Path| starter.is_some() && graded().any(|(_, it)| (it.is_loose)(folder));
+    let is_known =
+        |folder: &Path| COURSES.iter().any(|it| (it.is_folder)(folder)) || is_loose(folder);
     let mut found = Found {
         named: path.into(),
         ..Found::open(&start, is_known)?
     };
-    let known = choose(&mut found).map_err(|error| found.stand_ins.explain(error))?;
+    let known =
+        choose(&mut found, starter.is_some()).map_err(|error| found.stand_ins.explain(error))?;
     if let Some(grading) = &known.unwrap_or(COURSES[0]).grading
         && !starter
             .into_iter()
@@ -105,10 +117,10 @@ fn open(path: &Path, starter: Option<&Found>) -> Result<(Option<&'static Listing
 }
 
 /// Goes down to the folder of the first course that knows one. If that cannot be graded, says so.
-fn choose(found: &mut Found) -> Result<Option<&'static Listing>> {
+fn choose(found: &mut Found, has_starter: bool) -> Result<Option<&'static Listing>> {
     for &course in COURSES {
-        if course.grading.is_some() {
-            if found.narrow(course.is_folder)? {
+        if let Some(grading) = &course.grading {
+            if found.narrow(course.is_folder)? || (has_starter && found.narrow(grading.is_loose)?) {
                 return Ok(Some(course));
             }
         } else if let Some(folder) = search(&found.root, course.is_folder)?.first() {

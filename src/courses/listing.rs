@@ -34,6 +34,11 @@ pub struct Grading {
     pub policy_words: &'static str,
     /// Naming one of these files stands for naming its folder. Any other C file is taken alone.
     pub main_files: &'static [&'static str],
+    /// Whether a folder is enough for a solution, given a starter.
+    pub is_loose: fn(&Path) -> bool,
+    /// Whether a folder that has no solution will do as a starter.
+    pub is_starter: fn(&Path) -> bool,
+    /// Whether a folder's samples are ready, so that its archives can stay packed.
     pub has_samples: fn(&Path) -> bool,
     /// Whether an archive with this stem may hold only what belongs in a folder of that name.
     pub holds_samples: fn(&str) -> bool,

@@ -28,8 +28,8 @@ mod toolchain;
 #[cfg(feature = "cli")]
 pub static COURSES: &[&listing::Listing] = &[
     &cse473::LISTING,
-    &vmsim::LISTING,
     &memsim::LISTING,
+    &vmsim::LISTING,
     #[cfg(live)]
     &xinu::LISTING,
     #[cfg(live)]

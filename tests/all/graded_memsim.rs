@@ -36,6 +36,16 @@ fn a_right_solution_passes_with_its_samples_and_is_left_alone() {
     assert_eq!(verdict["policies"]["rand"]["exam_passed"], true);
     assert_eq!(listing(&folder.path("")), before);
     run(&folder, "verify .").fails(2, &["memsim folder", "pagelab grade"]);
+
+    let more = Scratch::new();
+    more.write("trace1-2frames-lru", "");
+    let mut tar = command("tar");
+    tar.arg("czf").arg(folder.path("tests.tar.gz")).arg(".");
+    tar.current_dir(more.path("")).run().ok();
+    assert_eq!(
+        parse(run(&folder, "grade . -p lru -o json").ok())["samples"],
+        2
+    );
 }
 
 #[test]

@@ -1,9 +1,8 @@
 //! A course folder: knowing one, telling its year, and pairing it with the starter.
 
-use super::build::loose::pagers_in;
 use super::samples::{self, Sample};
 use super::{Clue, Edition, YEARS};
-use crate::grade::Submission;
+use crate::grade::{Found, Submission};
 use crate::runner::files::mentions;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
@@ -39,17 +38,11 @@ pub struct Folders {
 }
 
 impl Folders {
-    /// With a starter, a few sources are enough for a solution.
-    pub fn of(mut submission: Submission) -> Result<Self> {
-        let Submission { folder, starter } = &mut submission;
-        let mut read = || {
-            if starter.is_some() && !is_course_folder(&folder.root) {
-                folder.narrow(|folder| !pagers_in(folder).is_empty())?;
-            }
-            let starter = starter.as_ref().map(|it| Folder::at(it.root.clone()));
-            anyhow::Ok((Folder::at(folder.root.clone())?, starter.transpose()?))
-        };
-        let (own, starter) = read().map_err(|error| submission.explain(error))?;
+    pub fn of(submission: Submission) -> Result<Self> {
+        let read =
+            |found: &Found| Folder::at(found.root.clone()).map_err(|it| submission.explain(it));
+        let own = read(&submission.folder)?;
+        let starter = submission.starter.as_ref().map(read).transpose()?;
         Ok(Self {
             submission,
             own,

@@ -1,5 +1,6 @@
 //! How a CSE 473 folder is graded, or a program that is already built.
 
+use super::build::loose::pagers_in;
 use super::build::{Prepared, Sources, TestProgram};
 use super::counters::Counters;
 use super::exam::{Coverage, Plan};
@@ -27,6 +28,8 @@ pub const GRADING: Grading = Grading {
     policies: &DRIVER_POLICIES,
     policy_words: "1 or 2",
     main_files: &[],
+    is_loose: |folder| !pagers_in(folder).is_empty(),
+    is_starter: |root| Folder::at(root.into()).is_ok_and(|folder| folder.edition.is_some()),
     has_samples: |root| Folder::at(root.into()).is_ok_and(|folder| folder.has_samples()),
     holds_samples: is_folder_of_samples,
     grade: grade_folder,
@@ -73,7 +76,7 @@ pub fn grade_command(
         options.policy.is_some() || command.takes("{policy}"),
         "the command needs {{policy}}, unless --policy says which one it runs"
     );
-    GRADING.ensure_policy("CSE 473", options.policy)?;
+
     grade::<Log>(
         Work::Command(command),
         edition,
@@ -88,6 +91,7 @@ fn grade<O: Explain>(
     rows: usize,
     options: &GradeOptions,
 ) -> Result<Verdict> {
+    GRADING.ensure_policy("CSE 473", options.policy)?;
     let course = Cse473::<O> {
         work,
         edition,

@@ -21,7 +21,10 @@ pub const GRADING: Grading = Grading {
         Language::Python.main_file(),
         Language::Java.main_file(),
     ],
-    has_samples,
+    is_loose: |_| false,
+    is_starter: has_samples,
+    // Some may be packed and others not.
+    has_samples: |_| false,
     holds_samples: |_| false,
     grade,
 };

@@ -73,6 +73,12 @@ pub fn scripts(folder: &Path) -> Vec<PathBuf> {
     scripts
 }
 
+pub fn has_samples(folder: &Path) -> bool {
+    scripts(folder)
+        .iter()
+        .any(|it| sample(folder, it).is_some())
+}
+
 /// The test of a script such as `./vmsim 4 3 < tests/trace01`, which is read and not run. Its expected
 /// file is not read either, as samples are judged by the rules.
 pub fn sample(folder: &Path, script: &Path) -> Option<Case> {

@@ -26,11 +26,9 @@ pub const GRADING: Grading = Grading {
     policies: &[Kind::Lru],
     policy_words: "lru",
     main_files: &[],
-    has_samples: |folder| {
-        exam::scripts(folder)
-            .iter()
-            .any(|it| exam::sample(folder, it).is_some())
-    },
+    is_loose: |_| false,
+    is_starter: exam::has_samples,
+    has_samples: exam::has_samples,
     holds_samples: |name| name == "tests",
     grade: |submission, options| lab::grade(Vmsim(submission), options),
 };
@@ -44,7 +42,7 @@ impl Vmsim {
             .0
             .starter
             .as_ref()
-            .filter(|it| (GRADING.has_samples)(&it.root));
+            .filter(|it| exam::has_samples(&it.root));
         let folder = &starter.unwrap_or(&self.0.folder).root;
         let (mut samples, mut unfit) = (Vec::new(), Vec::new());
         for script in exam::scripts(folder) {

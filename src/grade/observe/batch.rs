@@ -74,13 +74,17 @@ pub fn run_exam<O: Output>(
     cases: &[Case],
     remarks: &mut Remarks,
 ) -> Result<Vec<JudgedRun<O>>> {
+    let mut first = Vec::new();
     if let Some(usage) = &solution.program.usage {
         let cases = &cases[..FIRST_RUNS];
-        let runs = Batch { solution, cases }.run::<O>()?;
-        blame_command(&Vec::from_iter(runs.into_iter().flatten()), usage)?;
+        first = Batch { solution, cases }.attempt_all(first)?;
+        blame_command(
+            &Vec::from_iter(first.iter().flatten().map(|it| &it.1)),
+            usage,
+        )?;
     }
     let (mut judged, mut samples_left) = (Vec::new(), 0);
-    for (&Case { is_sample, .. }, run) in cases.iter().zip(Batch { solution, cases }.run()?) {
+    for (&Case { is_sample, .. }, run) in cases.iter().zip(Batch { solution, cases }.run(first)?) {
         samples_left += usize::from(is_sample && run.is_none());
         judged.extend(run.map(|run| JudgedRun { run, is_sample }));
     }
@@ -98,15 +102,15 @@ struct Batch<'a> {
     cases: &'a [Case],
 }
 
-/// A run of the first so many accesses of a case.
-type Attempt<O> = (usize, Run<O>);
+/// For each case so far, unless it was passed over: how many of its accesses were run, and the run.
+type Attempts<O> = Vec<Option<(usize, Run<O>)>>;
 
 impl Batch<'_> {
     /// Gives a run for each case, unless it was passed over. They are the runs that one lane would
     /// have made, so the number of lanes changes only the time.
-    fn run<O: Output>(&self) -> Result<Vec<Option<Run<O>>>> {
+    fn run<O: Output>(&self, first: Attempts<O>) -> Result<Vec<Option<Run<O>>>> {
         let (mut runs, mut lessons) = (Vec::new(), Vec::new());
-        for (case, attempt) in self.cases.iter().zip(self.attempt_all()?) {
+        for (case, attempt) in self.cases.iter().zip(self.attempt_all(first)?) {
             let run = match (
                 accesses_to_run(case, &lessons, self.solution.program.most_faults),
                 attempt,
@@ -122,8 +126,9 @@ impl Batch<'_> {
     }
 
     /// Each lane takes the next case, and goes by the runs that have ended by then.
-    fn attempt_all<O: Output>(&self) -> Result<Vec<Option<Attempt<O>>>> {
-        let progress = Mutex::new((Vec::new(), Vec::new()));
+    fn attempt_all<O: Output>(&self, first: Attempts<O>) -> Result<Attempts<O>> {
+        let lessons = Vec::from_iter(first.iter().flatten().map(|it| Lesson::of(&it.1)));
+        let progress = Mutex::new((first, lessons));
         let progress = || progress.lock().unwrap_or_else(PoisonError::into_inner);
         let next_case = || {
             let (attempts, lessons) = &mut *progress();

@@ -112,7 +112,7 @@ pub fn last_errors(stderr: &Path, folder: Option<&Path>) -> Vec<String> {
 }
 
 /// Refuses to judge a command that has ended by itself every time with nothing like a log.
-pub fn blame_command<O: Output>(runs: &[Run<O>], usage: &str) -> Result<()> {
+pub fn blame_command<O: Output>(runs: &[&Run<O>], usage: &str) -> Result<()> {
     let did_no_paging = |run: &Run<O>| match run.ending() {
         Some(Ending::Exited(_)) => run.took_no_signal(),
         Some(ending) => ending == Ending::NoLog,

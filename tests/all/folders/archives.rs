@@ -102,3 +102,22 @@ fn another_course_is_told_what_to_run() {
         }
     }
 }
+
+#[test]
+fn what_lies_beside_a_solution_is_not_taken_for_it() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = Scratch::new();
+    scratch.write("both/memsim.c", "#error memsim\n");
+    scratch.write("both/old/vmsim.c", "");
+    assert_has(&run(&scratch, "grade both").exits(1), "#error memsim");
+
+    course(&scratch, "starter", 2020, "");
+    scratch.write("deep/a/b/pager.c", "void mm_init();\n#error pager\n");
+    scratch.write("deep/a/b/virtualmem.h", "");
+    pack(&scratch, "both", "deep/notes.tar.gz");
+    assert_has(
+        &run(&scratch, "grade deep --course starter").exits(1),
+        "#error pager",
+    );
+    run(&scratch, "grade both --course starter").fails(1, &["--course is not used"]);
+}
