@@ -167,8 +167,8 @@ fn a_short_trace_that_fails_only_sometimes_is_run_until_it_does() {
     if !is_installed("python3") {
         return;
     }
-    // A disk read too many with 8 frames. It always shows on the exam's trace, which has 300 events,
-    // and on any other trace it hides in the second and third run.
+    // A disk read too many with 8 frames. It always shows on the exam's trace, which has 300
+    // events, and on any other trace it hides in the second and third run.
     let scratch = Scratch::new();
     let unreliable = format!(
         r#"

@@ -48,6 +48,8 @@ fn the_labs_tests_are_samples_and_its_makefile_is_not_needed() {
     assert_eq!([&verdict["samples_passed"], &verdict["samples"]], [2, 3]);
     assert_has(verdict["remarks"][0].as_str().unwrap(), "left out: 04.sh");
     assert_eq!(listing(&folder.path("")), before);
+    folder.write("other.c", "");
+    run(&folder, "grade other.c --course starter").fails(2, &["no solution of vmsim"]);
     run(&folder, "verify lab").fails(2, &["vmsim folder", "pagelab grade"]);
     run(&folder, "grade lab -p clock").fails(2, &["for vmsim it must be lru"]);
 }
@@ -66,6 +68,17 @@ fn a_wrong_line_is_shown_on_its_shortest_trace() {
     let saves = failure(2018, "saves-all");
     assert_eq!(saves["symptom"], "wrong-write-back");
     assert_eq!(saves["frames"], lines(&saves) - 1);
+}
+
+#[test]
+fn a_wrong_victim_is_told_by_its_frames_and_a_later_exit_hides_nothing() {
+    let text = run(&lab(2019, "last-frame"), "grade lab").exits(1);
+    assert_has(&text, "== 1. the wrong page is replaced");
+    // Its page has no frame when it is next used, and so a negative address.
+    assert_eq!(
+        failure(2019, "stays-loaded")["title"],
+        "a page's status is wrong"
+    );
 }
 
 #[test]
@@ -98,8 +111,12 @@ fn a_crash_has_its_line() {
 }
 
 #[test]
-fn spacing_and_a_last_exit_status_fail_only_with_strict() {
-    for (mistake, remark) in [("spacing", "spacing or capitals"), ("status", "status 1")] {
+fn spacing_debug_lines_and_a_last_exit_status_fail_only_with_strict() {
+    for (mistake, remark) in [
+        ("spacing", "spacing or capitals"),
+        ("chatty", "stray lines"),
+        ("status", "status 1"),
+    ] {
         let verdict = parse(run(&lab(2019, mistake), "grade lab --strict -o json").exits(1));
         assert_eq!(verdict["right"], true);
         assert_has(verdict["remarks"][0].as_str().unwrap(), remark);

@@ -67,8 +67,8 @@ pub fn skipped(why: &str) {
     note(&format!("SKIPPED: {why} ({})", thread.name().unwrap_or("")));
 }
 
-/// Skips for want of a tool. Where `$PAGELAB_MAY_LACK` is set, as in CI, that is a failure unless the
-/// tool is listed there.
+/// Skips for want of a tool. Where `$PAGELAB_MAY_LACK` is set, as in CI, that is a failure unless
+/// the tool is listed there.
 #[track_caller]
 pub fn lacks(tool: &str) {
     if let Ok(excused) = std::env::var("PAGELAB_MAY_LACK") {

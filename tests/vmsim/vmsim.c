@@ -28,10 +28,12 @@ static int free_frame(void)
         if (table[tenants[frame]].used < oldest)
             oldest = table[victim = tenants[frame]].used;
     }
+    if (HAS("last-frame"))
+        victim = tenants[frames - 1];
     int frame = table[victim].frame;
     replacements++;
     saves += table[victim].status == 2 || HAS("saves-all");
-    table[victim] = (struct page){0, -1, -1};
+    table[victim] = (struct page){HAS("stays-loaded"), -1, -1};
     return frame;
 }
 
@@ -60,7 +62,7 @@ static void show(void)
         printf("[%2d] %s, %2d, %2d", i, statuses[YEAR - 2018][table[i].status], table[i].used, table[i].frame);
         printf(table[i].status ? " @ %d\n" : "\n", table[i].frame * 4096);
     }
-    printf("MemFrames\n");
+    printf(HAS("chatty") ? "page not locked\nPage fault 3\nMemFrames[0] = 1\n#loads = 1\nMemFrames\n" : "MemFrames\n");
     for (int i = 0; i < frames; i++)
         printf("[%2d] %2d @ %d\n", i, tenants[i], i * 4096);
 }

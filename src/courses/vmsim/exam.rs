@@ -10,8 +10,9 @@ use crate::trace::generate::Random;
 use crate::trace::{DEFAULT_PAGE_SIZE, Entry, Lines};
 use std::path::{Path, PathBuf};
 
-/// Pages, frames and accesses. The short runs make a failure quick to shrink. The later ones go past
-/// a table of a small, fixed size, and past a round number that stands for "later than any time".
+/// Pages, frames and accesses. The short runs make a failure quick to shrink. The later ones go
+/// past a table of a small, fixed size, and past a round number that stands for "later than any
+/// time".
 const RUNS: [(u64, u32, usize); 14] = [
     (1, 1, 8),
     (2, 1, 12),
@@ -79,8 +80,8 @@ pub fn has_samples(folder: &Path) -> bool {
         .any(|it| sample(folder, it).is_some())
 }
 
-/// The test of a script such as `./vmsim 4 3 < tests/trace01`, which is read and not run. Its expected
-/// file is not read either, as samples are judged by the rules.
+/// The test of a script such as `./vmsim 4 3 < tests/trace01`, which is read and not run. Its
+/// expected file is not read either, as samples are judged by the rules.
 pub fn sample(folder: &Path, script: &Path) -> Option<Case> {
     let mut lines = Lines::open(script).ok()?;
     let (setup, trace) = loop {

@@ -53,7 +53,7 @@ impl Vmsim {
         }
         if !unfit.is_empty() {
             remarks.note(format!(
-                "Tests that are not a plain run of vmsim on a short trace were left out: {}.",
+                "Tests that cannot be read as a run of vmsim on a short trace were left out: {}.",
                 unfit.join(", ")
             ));
         }
@@ -113,8 +113,8 @@ impl Course for Vmsim {
 
     fn covered(&self, results: &Results<VmsimOutput>) -> String {
         among_them(results.samples)
-            + "The exam compares every table of random traces, and sees that an address outside the \
-               process ends the run. This does not prove it right: messages about the input are not \
-               compared, and a mistake may need a longer trace or larger tables.\n"
+            + "The exam compares every table of random traces, and sees that an address past the end \
+               of the process ends the run. This does not prove it right: messages about the input \
+               are not compared, and a mistake may need a longer trace or larger tables.\n"
     }
 }

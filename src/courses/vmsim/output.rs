@@ -2,7 +2,7 @@
 
 use super::state::Edition;
 use crate::trace::{Lines, shown};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 /// The kinds of line that are compared.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,10 +40,11 @@ impl OutputLine {
         let first_words: Vec<&str> = words.iter().take(3).map(String::as_str).collect();
         let kind = match (line.trim_ascii_start().first()?, &first_words[..]) {
             (b'@', ["t", ..]) => LineKind::Access,
-            (_, ["pagetable" | "memframes", ..]) => LineKind::Heading,
+            // A debug line may start with the name of a table or a counter too.
+            (_, ["pagetable", "stat", "acc"] | ["memframes"]) => LineKind::Heading,
             (b'[', [index, page, _]) if is_number(index) && is_number(page) => LineKind::Frame,
             (b'[', [index, _, _]) if is_number(index) && words.len() >= 4 => LineKind::Page,
-            (b'#', ["loads", ..]) => LineKind::Counters,
+            (b'#', ["loads", ..]) if words.len() >= 6 => LineKind::Counters,
             _ => return None,
         };
         Some(Self {
@@ -58,20 +59,18 @@ impl OutputLine {
 /// An output's lines, and what they say of how vmsim was run.
 #[derive(Clone, Default)]
 pub struct VmsimOutput {
-    pub name: String,
     pub lines: Vec<OutputLine>,
     /// The first line that is none of vmsim's.
     pub stray: Option<(u64, String)>,
+    /// The first that shows a swap area or a locked page.
+    pub challenge: Option<u64>,
     /// The first that is right but for its spacing or capitals, once it has been compared.
     pub misfit: Option<(u64, String)>,
 }
 
 impl VmsimOutput {
     pub fn parse(mut lines: Lines) -> Result<Self> {
-        let mut output = Self {
-            name: lines.name().into(),
-            ..Self::default()
-        };
+        let mut output = Self::default();
         while let Some((number, line)) = lines.next()? {
             // Messages about the input go to stderr in one edition, so an output need not have
             // them.
@@ -81,14 +80,12 @@ impl VmsimOutput {
                 None if line.trim_ascii().is_empty() || is_message() => {}
                 None => _ = output.stray.get_or_insert_with(|| (number, shown(line))),
             }
-            let is_challenge = words(line)
-                .iter()
-                .any(|it| it == "swapframes" || it == "locked");
-            ensure!(
-                !is_challenge || output.lines.is_empty(),
-                "{}:{number}: a swap area and locked pages have no fixed form, and are not judged",
-                output.name
-            );
+            let is_challenge = match output.lines.last() {
+                Some(last) if last.number == number => last.words.iter().any(|it| it == "locked"),
+                Some(_) => words(line) == ["swapframes"],
+                None => false,
+            };
+            output.challenge = output.challenge.or(is_challenge.then_some(number));
         }
         Ok(output)
     }
@@ -100,8 +97,12 @@ impl VmsimOutput {
         self.lines.iter().any(is_telling)
     }
 
-    pub fn count(&self, kind: LineKind) -> usize {
-        self.lines.iter().filter(|line| line.kind == kind).count()
+    /// The page in each frame, as it is printed after one access.
+    pub fn tenants(&self, access: usize) -> Vec<&str> {
+        let mut tables = self.lines.split(|line| line.kind == LineKind::Access);
+        let lines = tables.nth(access + 1).unwrap_or_default().iter();
+        let rows = lines.filter(|line| line.kind == LineKind::Frame);
+        rows.map(|row| &*row.words[1]).collect()
     }
 
     /// How many rows the first table of this kind has.

@@ -1,11 +1,11 @@
 //! A graded run of vmsim: reading it, finding its first wrong line, and wording that.
 
 use super::judge::{Accesses, Compared, WrongLine, compare};
-use super::output::{LineKind, OutputLine, VmsimOutput};
+use super::output::{LineKind, VmsimOutput};
 use super::words;
 use crate::grade::{Departure, DepartureRecord, Expected, Judge, Mistake, Output, Run, Symptom};
 use crate::report::explain::Explain;
-use crate::report::html;
+use crate::report::{html, narrate};
 use crate::sim::Setup;
 use crate::trace::{Entry, Format, Lines};
 use anyhow::{Context, Result, ensure};
@@ -30,6 +30,19 @@ impl Run<VmsimOutput> {
         compared.expect("Run::compared: a graded run has small tables and no locks")
     }
 
+    /// The page that it replaced at this access, if its own frames show that to be the wrong one.
+    fn wrong_victim(&self, access: usize) -> Option<&str> {
+        let (entry, turn) = self.accesses().turn(&self.setup, access).ok()??;
+        let before = self.log.tenants(access.checked_sub(1)?);
+        let after = self.log.tenants(access);
+        let changed =
+            Vec::from_iter((0..before.len()).filter(|&it| after.get(it) != before.get(it)));
+        let [frame] = changed[..] else { return None };
+        let holds_new_page = after.get(frame) == Some(&&*entry.touch.page.to_string());
+        let is_wrong = turn.victim.is_some() && frame != turn.outcome.frame.index();
+        (holds_new_page && is_wrong).then_some(before[frame])
+    }
+
     fn wrong_line(&self) -> Result<WrongLine> {
         self.compared()
             .wrong
@@ -47,13 +60,12 @@ impl Output for VmsimOutput {
         Self::parse(lines)
     }
 
-    /// An address outside the process is an error, once the run has got that far.
+    /// An address outside the process is an error, once the run has got that far. And a wrong line
+    /// before an error is the first departure.
     fn may_exit_with_error(run: &Run<Self>) -> bool {
-        let Accesses {
-            entries,
-            ends_early,
-        } = run.accesses();
-        run.log.is_finished() || (ends_early && run.log.count(LineKind::Access) >= entries.len())
+        run.compared()
+            .wrong
+            .is_none_or(|wrong| wrong.found.is_some())
     }
 
     fn exists(&self) -> bool {
@@ -61,7 +73,9 @@ impl Output for VmsimOutput {
     }
 
     fn is_finished(&self) -> bool {
-        self.count(LineKind::Counters) > 0
+        self.lines
+            .iter()
+            .any(|line| line.kind == LineKind::Counters)
     }
 
     fn is_tidy(&self) -> bool {
@@ -74,59 +88,48 @@ impl Output for VmsimOutput {
     }
 }
 
-/// What a wrong line counts as, and its title. Words count from 0.
-fn sort_out(wrong: &WrongLine) -> (Symptom, &'static str) {
-    let is_row = |line: &Option<_>| {
-        matches!(
-            line,
-            Some(OutputLine {
-                kind: LineKind::Page | LineKind::Frame,
-                ..
-            })
-        )
-    };
-    match wrong.word() {
-        Some((LineKind::Access, Some(1))) => (Symptom::WrongCount, "the time is wrong"),
-        Some((LineKind::Access, Some(5))) => (Symptom::WrongAddress, "a physical address is wrong"),
-        Some((LineKind::Access, _)) => (Symptom::WrongAddress, "the line for an access is wrong"),
-        Some((LineKind::Page, Some(1))) => (Symptom::WrongType, "a page's status is wrong"),
-        Some((LineKind::Page, Some(2))) => {
-            (Symptom::WrongCount, "a page's time of access is wrong")
-        }
-        Some((LineKind::Page, _)) => (Symptom::WrongAddress, "a row of the page table is wrong"),
-        Some((LineKind::Frame, _)) => (Symptom::WrongAddress, "a row of MemFrames is wrong"),
-        Some((LineKind::Counters, Some(3))) => (Symptom::WrongWriteBack, "#saves is wrong"),
-        Some((LineKind::Counters, _)) => (Symptom::WrongCount, "the counters are wrong"),
-        _ if wrong.expected.is_none() => {
-            (Symptom::ExtraRow, "the output goes on where it should end")
-        }
-        None if is_row(&wrong.found) && !is_row(&wrong.expected) => {
-            (Symptom::ExtraRow, "a row of a table is out of place")
-        }
-        _ => (Symptom::MissingRow, "a line is missing"),
-    }
-}
-
 impl Judge for VmsimOutput {
     /// No mistake is named, so only the rules are ever expected, and our own vmsim prints those.
     fn departure(run: &Run<Self>, _: usize, _: impl FnMut(Entry) -> Expected) -> Option<Departure> {
         let wrong = run.compared().wrong?;
-        Some(Departure::at(wrong.access, sort_out(&wrong).0))
+        let symptom = match run.wrong_victim(wrong.access) {
+            Some(_) => Symptom::WrongVictim,
+            None => words::sort_out(&wrong, run.log.edition()).symptom,
+        };
+        Some(Departure::at(wrong.access, symptom))
     }
 }
 
 impl Explain for VmsimOutput {
     const VARIES_PAGES: bool = true;
 
-    fn title(run: &Run<Self>, _: &Departure) -> Result<String> {
-        Ok(sort_out(&run.wrong_line()?).1.into())
+    fn title(run: &Run<Self>, departure: &Departure) -> Result<String> {
+        Ok(match departure.symptom {
+            Symptom::WrongVictim => "the wrong page is replaced".into(),
+            _ => words::sort_out(&run.wrong_line()?, run.log.edition())
+                .title
+                .into(),
+        })
     }
 
-    fn details(run: &Run<Self>, _: &Departure) -> Result<(String, DepartureRecord)> {
-        let Run {
-            log, setup, trace, ..
-        } = run;
-        words::details(&run.wrong_line()?, log, setup, &run.accesses(), &trace.name)
+    fn details(run: &Run<Self>, departure: &Departure) -> Result<(String, DepartureRecord)> {
+        let (setup, accesses, access) = (&run.setup, run.accesses(), departure.access);
+        let wrong = run.wrong_line()?;
+        let rule = match departure.symptom {
+            Symptom::WrongVictim => narrate::policy_rule(setup),
+            _ => words::sort_out(&wrong, run.log.edition()).rule,
+        };
+        let (text, record) = words::details(&wrong, rule, setup, &accesses, &run.trace.name)?;
+        let line = access + 1;
+        let fact = match run.wrong_victim(access) {
+            Some(page) => format!("By its MemFrames, it replaced page {page} at line {line}.\n\n"),
+            None if accesses.ends_early && access == accesses.entries.len() => {
+                let last = setup.pages * setup.page_size - 1;
+                format!("Line {line} is outside the process, whose last address is {last}.\n\n")
+            }
+            None => String::new(),
+        };
+        Ok((fact + &text, record))
     }
 
     fn untidiness(&self) -> Vec<String> {

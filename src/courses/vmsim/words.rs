@@ -4,52 +4,82 @@ use super::judge::{Accesses, Compared, WrongLine, compare};
 use super::output::{LineKind, OutputLine, VmsimOutput};
 use super::{Edition, MAX_COUNT};
 use crate::courses::listing::{OutputText, Question};
-use crate::grade::{DepartureRecord, Diagnosis};
+use crate::grade::{DepartureRecord, Diagnosis, Symptom};
 use crate::report::check::{CheckRecord, indented};
 use crate::report::narrate::{self, count};
 use crate::sim::Setup;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
-/// The rule behind the first word that differs.
-fn rule(wrong: &WrongLine, edition: Edition) -> String {
+/// What a wrong line counts as, a title for it, and the rule behind its first wrong word.
+pub struct Sorted {
+    pub symptom: Symptom,
+    pub title: &'static str,
+    pub rule: String,
+}
+
+pub fn sort_out(wrong: &WrongLine, edition: Edition) -> Sorted {
+    use LineKind::{Access, Counters, Frame, Heading, Page};
+    use Symptom::{ExtraRow, MissingRow, WrongAddress, WrongCount, WrongType, WrongWriteBack};
+    const ENDING: &str = "vmsim prints its tables after each access, and its counters at the end. \
+        An address outside the process ends the run, with no counters.";
     const FRAMES: &str = "A page goes into the lowest free frame, or else into its victim's.";
-    if wrong.expected.is_none() || wrong.found.is_none() {
-        return "vmsim prints its tables after each access, and its counters at the end. An \
-                address outside the process ends the run, with no counters."
-            .into();
-    }
-    let Some(word) = wrong.word() else {
-        return "Each access prints a line for itself, one for each page and one for each frame."
-            .into();
-    };
+    const COUNTERS: &str = "Each page fault is a load. A load that evicts a page is a replacement, \
+        and a save too if that page is dirty.";
     let [absent, clean, dirty] = edition.statuses().map(str::trim);
-    match word {
-        (LineKind::Access, Some(1)) => "Time starts at 0, and goes up by 1 at each access.".into(),
-        (LineKind::Access, _) => {
-            format!("pA is the frame times 4096, plus the offset of vA in its page. {FRAMES}")
-        }
-        (LineKind::Page, Some(1)) => format!(
-            "A page is '{absent}' unless it is loaded, then '{clean}' until it is written, and \
-             then '{dirty}' until it is evicted."
+    let address =
+        format!("pA is the frame times 4096, plus the offset of vA in its page. {FRAMES}");
+    let status = format!(
+        "A page is '{absent}' unless it is loaded, then '{clean}' until it is written, and \
+         then '{dirty}' until it is evicted."
+    );
+    let row = format!("{FRAMES} Where there is no page or frame, it is -1.");
+    let (symptom, title, rule) = match wrong.word() {
+        _ if wrong.expected.is_none() => (ExtraRow, "the output goes on too long", ENDING),
+        _ if wrong.found.is_none() => (MissingRow, "the output ends too soon", ENDING),
+        None => (
+            MissingRow,
+            "a line is not the one that is due",
+            "Each access prints a line for itself, one for each page and one for each frame.",
         ),
-        (LineKind::Page, Some(2)) => {
-            "The second column is the time of the page's last access, or -1 if it is not loaded."
-                .into()
-        }
-        (LineKind::Page | LineKind::Frame, _) => {
-            format!("{FRAMES} Where there is no page or frame, it is -1.")
-        }
-        (LineKind::Counters, _) => "Each page fault is a load. A load that evicts a page is a \
-                                replacement, and a save too if that page is dirty."
-            .into(),
-        (LineKind::Heading, _) => "The page table comes first, and then the frames.".into(),
+        Some((Heading, _)) => (
+            MissingRow,
+            "a heading is not the one that is due",
+            "The page table comes first, and then the frames.",
+        ),
+        Some((Access, Some(1))) => (
+            WrongCount,
+            "the time is wrong",
+            "Time starts at 0, and goes up by 1 at each access.",
+        ),
+        Some((Access, Some(5))) => (WrongAddress, "a physical address is wrong", &*address),
+        Some((Access, _)) => (WrongAddress, "the line for an access is wrong", &*address),
+        Some((Page, Some(1))) => (WrongType, "a page's status is wrong", &*status),
+        Some((Page, Some(2))) => (
+            WrongCount,
+            "a page's time of access is wrong",
+            "The second column is the time of the page's last access, or -1 if it is not loaded.",
+        ),
+        Some((Page, None | Some(4))) => (
+            WrongAddress,
+            "a row of the page table is wrong",
+            "The row of a loaded page, and of no other, ends with its frame times 4096.",
+        ),
+        Some((Page, _)) => (WrongAddress, "a row of the page table is wrong", &*row),
+        Some((Frame, _)) => (WrongAddress, "a row of MemFrames is wrong", &*row),
+        Some((Counters, Some(3))) => (WrongWriteBack, "#saves is wrong", COUNTERS),
+        Some((Counters, _)) => (WrongCount, "the counters are wrong", COUNTERS),
+    };
+    Sorted {
+        symptom,
+        title,
+        rule: rule.into(),
     }
 }
 
 /// Both lines, what should have happened at their access, and the rule.
 pub fn details(
     wrong: &WrongLine,
-    output: &VmsimOutput,
+    rule: String,
     setup: &Setup,
     trace: &Accesses,
     trace_name: &str,
@@ -62,7 +92,7 @@ pub fn details(
         expected: text_of(&wrong.expected),
         found: text_of(&wrong.found),
         fields: Vec::new(),
-        rule: rule(wrong, output.edition()),
+        rule,
     };
     let mut text = format!(
         "  expected  {}\n  yours     {}\n",
@@ -93,6 +123,9 @@ pub fn untidiness(output: &VmsimOutput) -> Vec<String> {
 
 pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecord>> {
     let (name, mut output) = (&file.name, VmsimOutput::parse(file.lines()?)?);
+    if let Some(line) = output.challenge {
+        bail!("{name}:{line}: a swap area and locked pages have no fixed form, and are not judged");
+    }
     if !output.exists() {
         return Ok(None);
     }
@@ -122,7 +155,8 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
             None,
         ),
         Some(wrong) => {
-            let (details, record) = details(wrong, &output, &setup, &trace, lines.name())?;
+            let rule = sort_out(wrong, output.edition()).rule;
+            let (details, record) = details(wrong, rule, &setup, &trace, lines.name())?;
             let place = match record.log_line {
                 Some(line) => format!("at {name}:{line}"),
                 None => format!("at the end of {name}"),
