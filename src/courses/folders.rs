@@ -43,12 +43,23 @@ pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Res
             course.name
         ));
     }
-    let fits = |it: &Found| (course.is_folder)(&it.root) || (grading.is_starter)(&it.root);
-    if options.member.is_none() && !starter.as_ref().is_none_or(fits) {
-        output::warn(format_args!(
-            "--course is not used, as it is no folder of {}",
-            course.name
-        ));
+    let starters_course = starter.as_ref().and_then(|Found { root, .. }| {
+        graded().find(|(course, grading)| (course.is_folder)(root) || (grading.is_starter)(root))
+    });
+    if let Some((other, _)) = starters_course.filter(|(other, _)| other.name != course.name) {
+        ensure!(
+            known.is_some(),
+            "'{}': found no solution of {} there; its files must have the names that the course \
+             gives them",
+            folder.place(),
+            other.name
+        );
+        if options.member.is_none() {
+            output::warn(format_args!(
+                "--course is not used, as it is for {}",
+                other.name
+            ));
+        }
     }
     Ok(Verdict {
         folder: Some(path.to_string_lossy().into()),

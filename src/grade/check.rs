@@ -53,7 +53,8 @@ impl Diagnosis {
         let sets = if !allowed.is_empty() && run.departure(&allowed).is_none() {
             vec![allowed.clone()]
         } else if first.is_some_and(|first| first.access >= proof::SEARCHED_ACCESSES) {
-            // The search replays every access before this one for each set of mistakes that it tries.
+            // The search replays every access before this one for each set of mistakes that it
+            // tries.
             Vec::new()
         } else {
             proof::exact_sets(&[run], &bugs)

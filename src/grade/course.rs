@@ -27,7 +27,8 @@ pub trait Course {
 
     fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program>;
 
-    /// The cases beyond the samples, with the quick ones first. There is one for each policy at least.
+    /// The cases beyond the samples, with the quick ones first. There is one for each policy at
+    /// least.
     fn exam(&mut self, options: &GradeOptions) -> Result<Vec<Case>>;
 
     /// The mistake of a finding that no replay has named, given its policy's runs and departures.

@@ -1,4 +1,4 @@
-//! Counting what the runs of an exam come to: in all, and under each policy.
+//! What the runs of an exam come to: whether they repeat, their counts, and each policy's marks.
 
 use super::Mistake;
 use super::diagnose::policy::PolicyDiagnosis;

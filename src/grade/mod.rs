@@ -1,7 +1,7 @@
 //! Judging a solution or one output against the engine, for any course.
 //!
 //! `lab` takes a submission through the five stages, and a `Course` supplies what differs. `check`
-//! does the fourth stage alone, for one output.
+//! is the fourth stage for one output, with no program to run again.
 
 #![forbid(unsafe_code)]
 

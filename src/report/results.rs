@@ -16,8 +16,8 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
     let mut explained: Vec<ExplainedFinding> = findings.map(explain).collect::<Result<_>>()?;
     if results.takes_no_signal {
         let advice = format!(
-            "No access raised a SIGSEGV, in any run. {} must install a handler for that signal, and \
-             make the whole region inaccessible with mprotect.",
+            "No access raised a SIGSEGV, in any run. {} must install a handler for that signal, \
+             and make the whole region inaccessible with mprotect.",
             O::SET_UP_BY
         );
         explained.truncate(1);

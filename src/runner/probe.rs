@@ -30,8 +30,8 @@ const FAULTS_PER_ACCESS: usize = 4;
 const CALLS_PER_FAULT: usize = 5;
 const SPARE_FAULTS: usize = 400;
 
-/// A course's driver may give `fopen` a mode that has no terminator, or give a solution no chance to
-/// free its tables. Neither is the solution's error.
+/// A course's driver may give `fopen` a mode that has no terminator, or give a solution no chance
+/// to free its tables. Neither is the solution's error.
 const SANITIZER_SUPPRESSIONS: &str = "interceptor_name:fopen\ninterceptor_name:fopen64\n";
 const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
 

@@ -34,8 +34,8 @@ impl Supervisor {
         })
     }
 
-    /// Runs a program until it ends, passes a limit, or `hopeless`, which is given its id, says that
-    /// there is no use in waiting. An error is never the program's doing: it is Ctrl-C, or the
+    /// Runs a program until it ends, passes a limit, or `hopeless`, which is given its id, says
+    /// that there is no use in waiting. An error is never the program's doing: it is Ctrl-C, or the
     /// machine's trouble.
     pub fn watch(
         &self,

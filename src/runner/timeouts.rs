@@ -65,13 +65,15 @@ impl Patience {
 /// The processor time that the probe gets to follow a loop, which is far more than that takes.
 pub const FOLLOWING_A_LOOP: Duration = Duration::from_millis(500);
 
-/// The processor time, and the sleep, after which shrinking takes a run for a hang. It is well above
-/// the `slowest` short run that ended well, and what shrinking finds is run again with its full time.
+/// The processor time, and the sleep, after which shrinking takes a run for a hang. It is well
+/// above the `slowest` short run that ended well, and what shrinking finds is run again with its
+/// full time.
 pub fn in_haste(slowest: Duration) -> Duration {
     Duration::from_millis(100) + 4 * slowest
 }
 
-/// By the clock, for one finding. Shrinking is limited by a count of runs, which takes some seconds.
+/// By the clock, for one finding. Shrinking is limited by a count of runs, which takes some
+/// seconds.
 pub const SHRINKING: Duration = Duration::from_secs(120);
 
 /// By the clock. After this a diff is finished in a rougher way, but is still true.

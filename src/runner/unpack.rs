@@ -222,7 +222,8 @@ fn stays_inside(name: &Path, text: &Path) -> bool {
 mod tests {
     use super::*;
 
-    /// A tar of headers alone: each entry's name, its link if it is one, and the size that it claims.
+    /// A tar of headers alone: each entry's name, its link if it is one, and the size that it
+    /// claims.
     fn raw_tar(entries: &[(&str, &str, u64)]) -> Vec<u8> {
         let mut bytes = Vec::new();
         for (name, link, size) in entries {

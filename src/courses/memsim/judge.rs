@@ -105,8 +105,8 @@ impl Run<MemsimOutput> {
     }
 }
 
-/// Whether, however they are spaced, its debug lines are in the course's order, and there is one for
-/// each access, fault and victim that its own totals count.
+/// Whether, however they are spaced, its debug lines are in the course's order, and there is one
+/// for each access, fault and victim that its own totals count.
 fn has_course_lines(output: &MemsimOutput) -> bool {
     let (mut accesses, mut faults, mut victims, mut previous) = (0, 0, 0, None);
     for line in &output.events {

@@ -1,6 +1,6 @@
 //! How many runs the shrinking of one finding may make.
 //!
-//! It is counted in runs, so that a busy machine gives the same trace as an idle one.
+//! It is counted in runs, so that a busy machine gets as far as an idle one.
 
 use crate::runner::{Ending, timeouts};
 use std::cell::Cell;

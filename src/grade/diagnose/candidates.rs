@@ -62,8 +62,8 @@ impl Origin {
         }
     }
 
-    /// Whether the two may be one. A run whose calls are unknown does not show which protection made
-    /// its rows wrong.
+    /// Whether the two may be one. A run whose calls are unknown does not show which protection
+    /// made its rows wrong.
     pub fn may_be(self, other: Self) -> bool {
         self == other || (other == Self::Rows && matches!(self, Self::Opening | Self::Eviction))
     }
@@ -109,8 +109,8 @@ pub fn candidates<'a, O: Judge>(
     let mut backgrounds = vec![add(&diagnosis.proved)];
     if diagnosis.replay.is_empty() {
         backgrounds = vec![add(&closest(proved_elsewhere))];
-        // Looking past the commonest mistake finds the rarer ones. That claims nothing, as a finding
-        // must come first in its own trace.
+        // Looking past the commonest mistake finds the rarer ones. That claims nothing, as a
+        // finding must come first in its own trace.
         backgrounds.push(add(&closest(O::commonest_mistake().as_slice())));
         backgrounds.dedup();
     }

@@ -1,8 +1,8 @@
 //! The fourth stage: holding what was observed against the rules.
 //!
-//! The engine alone says whether a run is right, and a course's `Judge` finds where it first departs
-//! from that. `model` is a pager with a course's `mistakes`, and `proof` names one only if it replays
-//! the runs exactly. `investigate` turns departures into findings with short traces.
+//! The engine alone says whether a run is right, and a course's `Judge` finds where it first
+//! departs from that. `model` is a pager with a course's `mistakes`, and `proof` names one only if
+//! it replays the runs exactly. `investigate` turns departures into findings with short traces.
 
 #[cfg(live)]
 mod budget;

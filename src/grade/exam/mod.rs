@@ -30,7 +30,8 @@ impl Case {
     }
 }
 
-/// The samples and then the course's own cases. Samples under other policies than those are left out.
+/// The samples and then the course's own cases. Samples under other policies than those are left
+/// out.
 pub fn with_samples(mut samples: Vec<Case>, own: Vec<Case>) -> Vec<Case> {
     samples.retain(|sample| own.iter().any(|it| it.setup.policy == sample.setup.policy));
     samples.extend(own);

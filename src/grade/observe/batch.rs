@@ -90,8 +90,8 @@ pub fn run_exam<O: Output>(
     }
     if samples_left > 0 {
         remarks.note(format!(
-            "After it had been stopped twice under one policy, that policy's other samples were not \
-             run. They count as not passed, and there are {samples_left}."
+            "After it had been stopped twice under one policy, that policy's other samples were \
+             not run. They count as not passed, and there are {samples_left}."
         ));
     }
     Ok(judged)

@@ -30,7 +30,8 @@ impl Found {
         let mut stand_ins = StandIns::default();
         let mut receive = || {
             let top = stand_ins.receive(path, &["c"])?;
-            // A course's web site may put each student's archive in a folder, or in another archive.
+            // A course's web site may put each student's archive in a folder, or in another
+            // archive.
             match &archives_in(&top)[..] {
                 [only] if search(&top, &is_course_folder)?.is_empty() => {
                     stand_ins.receive(only, &[])
@@ -48,7 +49,8 @@ impl Found {
         })
     }
 
-    /// Goes down to the folder that is `wanted`, and says whether there is one. Several are an error.
+    /// Goes down to the folder that is `wanted`, and says whether there is one. Several are an
+    /// error.
     pub fn narrow(&mut self, wanted: impl Fn(&Path) -> bool) -> Result<bool> {
         let mut roots = search(&self.root, wanted)?;
         if roots.len() > 1 {

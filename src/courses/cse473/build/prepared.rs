@@ -5,8 +5,8 @@ use crate::runner::Template;
 use std::path::PathBuf;
 
 pub struct Prepared {
-    /// The solution, linked with the course's driver. Up to 2016 it is ours, which prints the year's
-    /// counters on a line after `mm_init` and after each access.
+    /// The solution, linked with the course's driver. Up to 2016 it is ours, which prints the
+    /// year's counters on a line after `mm_init` and after each access.
     pub driver: Template,
     pub samples: Vec<Case>,
     /// Up to 2016 these are the samples.

@@ -50,9 +50,9 @@ impl Coverage {
             None => "a longer run than this driver has room for",
         };
         format!(
-            "Covered, in {} accesses:\n{}This does not prove it right: a mistake may need other frame \
-         counts, more than 16 pages, {longer}, or a history that the hand and each frame's bits do \
-         not record.\n",
+            "Covered, in {} accesses:\n{}This does not prove it right: a mistake may need other \
+             frame counts, more than 16 pages, {longer}, or a history that the hand and each \
+             frame's bits do not record.\n",
             results.accesses,
             indented(lines),
         )
