@@ -1,9 +1,8 @@
 //! Saying how a run ended, and whether that was the solution's doing.
 
 use super::run::{Output, Run, RunFailure};
-use super::timeline::Timeline;
+use super::timeline::{Timeline, faults_due};
 use crate::runner::{Ending, Limits, Record};
-use crate::sim::{Player, faults};
 use crate::trace::visible;
 use anyhow::{Result, bail};
 use std::os::unix::process::ExitStatusExt;
@@ -78,14 +77,8 @@ pub fn ended_in_teardown<O: Output>(
     if !frees_protected_region || signal != Some(libc::SIGSEGV) || !run.log.is_finished() {
         return Ok(false);
     }
-    let (mut player, mut due) = (Player::new(&run.setup)?, 0);
-    for entry in run.trace.entries.iter() {
-        due += usize::from(faults(
-            player.play(&entry)?.outcome,
-            run.setup.splits_writes,
-        ));
-    }
-    Ok(run.log.faults() >= due)
+    let due = faults_due(&run.setup, &run.trace)?;
+    Ok(run.log.faults() >= due.into_iter().map(usize::from).sum())
 }
 
 /// The end of a program's stderr, or a sanitizer's summary of its report. The name of the scratch

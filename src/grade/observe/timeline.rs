@@ -224,6 +224,13 @@ fn replay(region: &Region, trace: &Trace, record: &Record, finished: bool) -> Op
     Some(timeline)
 }
 
+/// How many faults the rules raise at each access.
+pub fn faults_due(setup: &Setup, trace: &Trace) -> Result<Vec<u8>> {
+    let mut player = Player::new(setup)?;
+    let due = |entry| Ok(faults(player.play(&entry)?.outcome, setup.splits_writes));
+    trace.entries.iter().map(due).collect()
+}
+
 /// For a solution that changes protections without libc's `mprotect`, or a driver that leaves out
 /// accesses: gives each signal to the next access with its address.
 fn match_addresses(
@@ -233,14 +240,7 @@ fn match_addresses(
     record: &Record,
     finished: bool,
 ) -> Result<Option<Timeline>> {
-    let mut player = Player::new(setup)?;
-    let faults_due = |entry| Ok(faults(player.play(&entry)?.outcome, setup.splits_writes));
-    let due: Vec<u8> = trace
-        .entries
-        .iter()
-        .map(faults_due)
-        .collect::<Result<_>>()?;
-
+    let due = faults_due(setup, trace)?;
     let mut timeline = Timeline::empty(trace);
     for signal in &record.signals {
         let current = timeline.last;
