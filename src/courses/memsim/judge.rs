@@ -198,9 +198,11 @@ impl Judge for MemsimOutput {
         let steps = run.trace.entries.iter().enumerate().map(|(access, entry)| {
             let step = expect(entry);
             if judges_events && in_events.is_none() {
+                let first = next;
                 let wrong = wrong_event(&output.events, &mut next, &step);
                 in_events = wrong.map(|(symptom, row)| Departure {
                     row,
+                    part: row - first,
                     ..Departure::at(access, symptom)
                 });
             }

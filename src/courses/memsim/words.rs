@@ -115,10 +115,7 @@ fn wrong_line(run: &MemsimRun, departure: &Departure, scene: &Scene) -> (String,
     let entry = trace.entries.at(scene.index);
     let spelled =
         |(event, page): (Event, u64)| format!("{} {page}", Style::Course.event_label(event));
-    // The right lines of this access are those after the last line that ended an earlier one.
-    let earlier = run.log.events[..departure.row].iter().rev();
-    let right = earlier.take_while(|line| !line.ends_access());
-    let expected = events_of(&scene.expected).nth(right.count()).map(spelled);
+    let expected = events_of(&scene.expected).nth(departure.part).map(spelled);
     let line = run.log.events.get(departure.row);
     let found = line.map(|line| spelled((line.event, line.page)));
     let rule = match departure.symptom {
