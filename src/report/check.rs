@@ -90,6 +90,24 @@ fn diagnosis_text(diagnosis: &Diagnosis) -> String {
     text
 }
 
+/// The remark on a line that is right but for how it is written.
+pub fn misfit((number, text): &(u64, String)) -> String {
+    format!("spacing or capitals: line {number} is '{text}'")
+}
+
+/// The remark on a line that is no part of the output.
+pub fn stray((number, text): &(u64, String)) -> String {
+    format!("stray lines: line {number} is '{text}'")
+}
+
+/// Where in the output called `name` its first difference is.
+pub fn place(name: &str, difference: &DepartureRecord) -> String {
+    match difference.log_line {
+        Some(line) => format!("at {name}:{line}"),
+        None => format!("at the end of {name}"),
+    }
+}
+
 pub fn untidiness(remarks: &[String]) -> String {
     if remarks.is_empty() {
         return String::new();

@@ -7,7 +7,7 @@ use super::output::{EventLine, MemsimOutput};
 use crate::courses::listing::{OutputText, Question};
 use crate::engine::Kind;
 use crate::grade::{Departure, DepartureRecord, Diagnosis, Output, Run, Scene, Symptom};
-use crate::report::check::{CheckRecord, indented};
+use crate::report::check::{CheckRecord, indented, misfit, place, stray};
 use crate::report::explain::Explain;
 use crate::report::narrate::{self, count};
 use crate::sim::Player;
@@ -181,19 +181,14 @@ impl Explain for MemsimOutput {
     }
 
     fn untidiness(&self) -> Vec<String> {
-        let mut remarks = Vec::new();
-        if let Some((line, text)) = self.misfit() {
-            remarks.push(format!("spacing or capitals: line {line} is '{text}'"));
-        }
+        let mut remarks = Vec::from_iter(self.misfit().map(misfit));
         if let Some(decimals) = self.decimals().filter(|&decimals| decimals != 4) {
             remarks.push(format!(
                 "the rate has {}, where the course has 4",
                 count(decimals, "decimal")
             ));
         }
-        if let Some((line, text)) = &self.stray {
-            remarks.push(format!("stray lines: line {line} is '{text}'"));
-        }
+        remarks.extend(self.stray.as_ref().map(stray));
         remarks
     }
 }
@@ -252,10 +247,7 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
     let (text, record) = match &diagnosis.departure {
         Some(departure) => {
             let (details, record) = MemsimOutput::details(run, departure)?;
-            let place = match record.log_line {
-                Some(line) => format!("at {}:{line}", output.name),
-                None => format!("at the end of {}", output.name),
-            };
+            let place = place(&output.name, &record);
             let headline = format!("memsim's output is wrong ({setup}), first {place}.");
             (format!("{headline}\n\n{details}"), Some(record))
         }

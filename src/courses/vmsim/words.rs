@@ -5,7 +5,7 @@ use super::output::{LineKind, OutputLine, VmsimOutput};
 use super::{Edition, MAX_COUNT};
 use crate::courses::listing::{OutputText, Question};
 use crate::grade::{DepartureRecord, Diagnosis, Symptom};
-use crate::report::check::{CheckRecord, indented};
+use crate::report::check::{CheckRecord, indented, misfit, place, stray};
 use crate::report::narrate::{self, count};
 use crate::sim::Setup;
 use anyhow::{Result, bail, ensure};
@@ -110,15 +110,8 @@ pub fn details(
 }
 
 pub fn untidiness(output: &VmsimOutput) -> Vec<String> {
-    let remark = |what: &str, line: &Option<(u64, String)>| {
-        let (number, text) = line.as_ref()?;
-        Some(format!("{what}: line {number} is '{text}'"))
-    };
-    let remarks = [
-        remark("spacing or capitals", &output.misfit),
-        remark("stray lines", &output.stray),
-    ];
-    remarks.into_iter().flatten().collect()
+    let misfits = output.misfit.iter().map(misfit);
+    misfits.chain(output.stray.iter().map(stray)).collect()
 }
 
 pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecord>> {
@@ -157,10 +150,7 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
         Some(wrong) => {
             let rule = sort_out(wrong, output.edition()).rule;
             let (details, record) = details(wrong, rule, &setup, &trace, lines.name())?;
-            let place = match record.log_line {
-                Some(line) => format!("at {name}:{line}"),
-                None => format!("at the end of {name}"),
-            };
+            let place = place(name, &record);
             let text = format!("vmsim's output is wrong ({how}), first {place}.\n\n{details}");
             (text, Some(record))
         }
