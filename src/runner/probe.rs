@@ -148,8 +148,6 @@ impl Probe {
         let suppressions = self.suppressions.display();
         let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
         put_in_front(command, "ASAN_OPTIONS", &sanitizer);
-        // Huge pages halve the time that a driver with a large log takes to start.
-        put_in_front(command, "GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.env("LD_PRELOAD", &self.preload);
         command.env("PAGELAB_RECORD", &self.record_path);
         Ok(Recording(record))

@@ -2,6 +2,7 @@
 
 mod archives;
 mod builds;
+mod by_hand;
 mod early_years;
 mod limits;
 
