@@ -11,7 +11,7 @@ use super::remark::Remarks;
 use super::results::Results;
 use super::verdict::PolicyMarks;
 use crate::engine::Kind;
-use crate::runner::Ending;
+use crate::runner::{Ending, Tail};
 use anyhow::Result;
 
 /// How many right runs, and how many wrong ones, are made again to see that they come out the same.
@@ -55,6 +55,12 @@ pub fn count_runs<O: Output>(judged: &[JudgedRun<O>], results: &mut Results<O>) 
         let last = O::ENDS_WITH;
         results.remarks.object(format!(
             "It prints its {last}, and then exits with status {status}."
+        ));
+    }
+    if ended_well().any(|run| run.is_chatty) {
+        results.remarks.note(format!(
+            "It prints debug output, over {} KiB in one run. That is not judged.",
+            Tail::KEPT >> 10
         ));
     }
     if !O::TAKES_SIGNALS {

@@ -2,7 +2,7 @@
 
 use super::built::Built;
 use super::files::entries;
-use super::{Ending, Limits, Supervisor, machine, timeouts};
+use super::{Ending, Limits, Supervisor, Tail, machine, timeouts};
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
@@ -29,7 +29,7 @@ pub struct BuildDir {
 /// What a test program or a driver left behind.
 pub struct Ran {
     pub ending: Ending,
-    pub stderr: PathBuf,
+    pub stderr: Tail,
     /// Its standard output, and then each file that it wrote.
     pub outputs: Vec<PathBuf>,
 }
@@ -135,7 +135,7 @@ impl BuildDir {
             .stderr(file);
         let ending = self
             .supervisor
-            .watch(command, Limits::for_build(), |_| false)?;
+            .watch(command, Limits::for_build(), &mut [], |_| false)?;
         let mut output = Vec::new();
         File::open(path)?
             .take(BUILD_OUTPUT)
@@ -150,15 +150,16 @@ impl BuildDir {
 
     /// Runs a program in an empty folder.
     pub fn run(&self, command: &mut Command, limits: Limits) -> Result<Ran> {
-        let (folder, stdout, stderr) =
-            (self.fresh("run")?, self.path("stdout"), self.path("stderr"));
+        let (folder, stdout) = (self.fresh("run")?, self.path("stdout"));
+        let mut stderr = Tail::new()?;
         let filed = self.fresh("run/output")?;
         command
             .current_dir(&folder)
             .stdin(Stdio::null())
             .stdout(File::create(&stdout)?)
-            .stderr(File::create(&stderr)?);
-        let ending = self.supervisor.watch(command, limits, |_| false)?;
+            .stderr(stderr.writer()?);
+        let tails = std::slice::from_mut(&mut stderr);
+        let ending = self.supervisor.watch(command, limits, tails, |_| false)?;
         let written = [folder, filed]
             .into_iter()
             .flat_map(|folder| entries(&folder));

@@ -23,6 +23,7 @@ mod probe;
 #[allow(unsafe_code)]
 mod process;
 mod stand_ins;
+mod tail;
 mod template;
 pub mod timeouts;
 pub mod unpack;
@@ -39,4 +40,5 @@ pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
 pub use stand_ins::StandIns;
+pub use tail::Tail;
 pub use template::{Template, Vacated};

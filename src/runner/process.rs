@@ -3,10 +3,11 @@
 use super::interrupts::unblock_all;
 use super::timeouts::{self, CENSUS, LONGEST_GAP, PATROL};
 use super::usage::{self, Process};
-use super::{Ending, Limits, catch_interrupts, clone3, interrupted, machine};
+use super::{Ending, Limits, Tail, catch_interrupts, clone3, interrupted, machine};
 use crate::sys::{Errno, Fd, check};
 use anyhow::{Context, Result, bail, ensure};
 use libc::pid_t;
+use std::os::fd::AsRawFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 use std::sync::{Mutex, PoisonError};
@@ -15,6 +16,8 @@ use std::{io, mem, ptr};
 
 /// How many programs are running, on all threads.
 static RUNNING: Mutex<usize> = Mutex::new(0);
+
+const UNREAD: &str = "cannot read what the program prints";
 
 pub struct Supervisor {
     /// Children that we inherited, as from a shell's process substitution, and must leave alone.
@@ -36,15 +39,16 @@ impl Supervisor {
 
     /// Runs a program until it ends, passes a limit, or `hopeless`, which is given its id, says
     /// that there is no use in waiting. An error is never the program's doing: it is Ctrl-C, or the
-    /// machine's trouble.
+    /// machine's trouble. The `tails` that it prints to are drained meanwhile.
     pub fn watch(
         &self,
         command: &mut Command,
         limits: Limits,
+        tails: &mut [Tail],
         hopeless: impl FnMut(pid_t) -> bool,
     ) -> Result<Ending> {
         let program = start(command)?;
-        let stopped = follow(program, limits, hopeless);
+        let stopped = follow(program, limits, tails, hopeless);
         // SAFETY: `kill` takes only integers. The ids are still the program's, as we have not yet
         // waited for it. A call fails when nobody is left to kill, which is the aim.
         unsafe {
@@ -61,6 +65,7 @@ impl Supervisor {
         }
         drop(running);
         machine::ensure_fit_to_go_on()?;
+        tails.iter_mut().try_for_each(Tail::drain).context(UNREAD)?;
         let by_itself = reaped.context("cannot wait for the program")?;
         Ok(stopped?.unwrap_or(by_itself))
     }
@@ -116,6 +121,7 @@ fn start(command: &mut Command) -> Result<pid_t> {
 fn follow(
     program: pid_t,
     limits: Limits,
+    tails: &mut [Tail],
     mut hopeless: impl FnMut(pid_t) -> bool,
 ) -> Result<Option<Ending>> {
     restrain(program, limits).context("cannot set the program's limits")?;
@@ -123,7 +129,7 @@ fn follow(
     let mut meter = Meter::new(program, limits);
     let start = Instant::now();
     loop {
-        pause(exit.as_ref(), start.elapsed());
+        pause(exit.as_ref(), tails, start.elapsed()).context(UNREAD)?;
         let exited = has_exited(libc::P_PID, program).context("cannot wait for the program")?;
         if exited || interrupted() {
             return Ok(None);
@@ -244,17 +250,31 @@ fn exit_notice(program: pid_t) -> Option<Fd> {
     Fd::opened(unsafe { libc::syscall(libc::SYS_pidfd_open, program, 0) } as i32).ok()
 }
 
-fn pause(exit: Option<&Fd>, elapsed: Duration) {
-    let Some(exit) = exit else {
-        return std::thread::sleep((elapsed / 8).clamp(PATROL / 50, PATROL));
+/// Waits until the program ends or is due for another look, and drains its pipes meanwhile.
+fn pause(exit: Option<&Fd>, tails: &mut [Tail], elapsed: Duration) -> io::Result<()> {
+    let length = match exit {
+        Some(_) => PATROL,
+        None => (elapsed / 8).clamp(PATROL / 10, PATROL),
     };
-    let mut wanted = libc::pollfd {
-        fd: exit.0,
+    let end = Instant::now() + length;
+    let readable = |fd| libc::pollfd {
+        fd,
         events: libc::POLLIN,
         revents: 0,
     };
-    // SAFETY: there is one valid entry. However the wait ends, the caller looks again.
-    unsafe { libc::poll(&mut wanted, 1, PATROL.as_millis() as i32) };
+    // A negative descriptor is passed over.
+    let mut wanted = vec![readable(exit.map_or(-1, |exit| exit.0))];
+    wanted.extend(tails.iter().map(|tail| readable(tail.pipe.as_raw_fd())));
+    while let Some(left) = end.checked_duration_since(Instant::now()) {
+        let milliseconds = left.as_micros().div_ceil(1000) as i32;
+        // SAFETY: the entries are valid. However the wait ends, the caller looks again.
+        let ready = unsafe { libc::poll(wanted.as_mut_ptr(), wanted.len() as _, milliseconds) };
+        if ready <= 0 || wanted[0].revents != 0 {
+            break;
+        }
+        tails.iter_mut().try_for_each(Tail::drain)?;
+    }
+    Ok(())
 }
 
 /// Has a command that is one of our own asked to stop when we end.
@@ -327,7 +347,7 @@ mod tests {
             .stderr(std::process::Stdio::null());
         // Not `watch`, which would also end the children of the other tests in this process.
         let program = start(&mut shell).unwrap();
-        let stopped = follow(program, limits, |_| false).unwrap();
+        let stopped = follow(program, limits, &mut [], |_| false).unwrap();
         // SAFETY: `kill` takes only integers, and the group is our child's.
         unsafe { libc::kill(-program, libc::SIGKILL) };
         stopped.unwrap_or(reap(program, limits).unwrap())

@@ -83,9 +83,8 @@ pub fn ended_in_teardown<O: Output>(
 
 /// The end of a program's stderr, or a sanitizer's summary of its report. The name of the scratch
 /// `folder` is left out.
-pub fn last_errors(stderr: &Path, folder: Option<&Path>) -> Vec<String> {
-    let bytes = std::fs::read(stderr).unwrap_or_default();
-    let text = String::from_utf8_lossy(&bytes);
+pub fn last_errors(stderr: &[u8], folder: Option<&Path>) -> Vec<String> {
+    let text = String::from_utf8_lossy(stderr);
     let mut lines: Vec<&str> = text.lines().filter(|line| !line.is_empty()).collect();
     let is_summary = |line: &&str| line.starts_with("SUMMARY: ") && line.contains("Sanitizer");
     if lines.iter().any(is_summary) {

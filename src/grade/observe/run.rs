@@ -70,6 +70,8 @@ pub struct Run<O> {
     pub odd_status: Option<i32>,
     /// Whether the driver's last `free` touched a protected page.
     pub teardown_faulted: bool,
+    /// Whether it printed more beside its log than is kept.
+    pub is_chatty: bool,
 }
 
 impl<O> Run<O> {
@@ -86,6 +88,7 @@ impl<O> Run<O> {
             failure: None,
             odd_status: None,
             teardown_faulted: false,
+            is_chatty: false,
         }
     }
 

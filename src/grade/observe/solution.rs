@@ -6,7 +6,7 @@ use super::timeline::timeline;
 use crate::engine::Kind;
 use crate::grade::submission::Program;
 use crate::runner::timeouts::{self, Patience};
-use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, new_file};
+use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, Tail, new_file};
 use crate::sim::Setup;
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
@@ -179,15 +179,24 @@ impl<'a> Solution<'a> {
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
         let attach = || probe.attach(&mut command, entries.len(), first_byte, setup.pages);
         let recording = self.program.is_native.then(attach).transpose()?;
-        let [stdout, stderr] = ["stdout", "stderr"].map(|name| build_dir.path(name));
-        command.stdout(new_file(&stdout)?);
-        command.stderr(new_file(&stderr)?);
+        // The first takes stderr, and a second stdout if that is not the log.
+        let mut tails = vec![Tail::new()?];
+        command.stderr(tails[0].writer()?);
+        let stdout = build_dir.path("stdout");
+        if log_file.is_some() {
+            tails.push(Tail::new()?);
+            command.stdout(tails[1].writer()?);
+        } else {
+            command.stdout(new_file(&stdout)?);
+        }
 
         let (limits, patience) = self.limits(setup, entries.len(), wait);
         let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
         let spins = |program| watch.as_mut().is_some_and(|spins| spins(program));
         let start = Instant::now();
-        let ending = build_dir.supervisor.watch(&mut command, limits, spins)?;
+        let ending = build_dir
+            .supervisor
+            .watch(&mut command, limits, &mut tails, spins)?;
         let elapsed = start.elapsed();
 
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
@@ -223,9 +232,12 @@ impl<'a> Solution<'a> {
         )?;
         let freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
         run.teardown_faulted = in_teardown || freed;
+        run.is_chatty = tails.iter().any(Tail::is_cut);
 
-        let is_full = |path: &&Path| path.metadata().is_ok_and(|it| it.len() >= limits.output);
-        let flooded = [&*stdout, &stderr, log_path].iter().any(is_full).then(|| {
+        let is_full = log_path
+            .metadata()
+            .is_ok_and(|it| it.len() >= limits.output);
+        let flooded = is_full.then(|| {
             let description = format!("wrote {} MiB and was stopped", limits.output >> 20);
             (Ending::EndlessOutput, description)
         });
@@ -241,9 +253,11 @@ impl<'a> Solution<'a> {
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: last_errors(&stderr, folder),
+                stderr: last_errors(tails[0].end(), folder),
                 stdout: match ending {
-                    Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => last_errors(&stdout, folder),
+                    Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => {
+                        last_errors(&std::fs::read(&stdout).unwrap_or_default(), folder)
+                    }
                     _ => Vec::new(),
                 },
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),

@@ -3,6 +3,21 @@
 use crate::stand_ins::*;
 use crate::support::*;
 
+/// A right solution of 2022 whose handler starts with these statements.
+pub fn with_habit(scratch: &Scratch, place: &str, habit: &str) {
+    course(scratch, place, 2022, "");
+    let name = format!("{place}/vmm.c");
+    let before_each_row = format!(
+        "static void LOG(int a, int b, int c, int d, unsigned e) {{ {habit}; mm_logger(a, b, c, d, e); }}"
+    );
+    let source = read(scratch.path(&name));
+    assert_has(&source, "#define LOG mm_logger");
+    scratch.write(
+        &name,
+        source.replace("#define LOG mm_logger", &before_each_row),
+    );
+}
+
 #[test]
 fn the_heap_at_mm_init_is_as_after_a_plain_make() {
     skip_under_gvisor!(NO_SOLUTIONS);
@@ -18,4 +33,24 @@ fn the_heap_at_mm_init_is_as_after_a_plain_make() {
         assert!(said.starts_with("heap "), "{said}");
         assert_has(&run(&folder, "grade . -p 1").exits(1), &said);
     }
+}
+
+#[test]
+fn debug_output_beside_a_log_file_is_no_failure_unless_it_never_ends() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = Scratch::new();
+    // The long run prints over 300 MB.
+    with_habit(
+        &scratch,
+        "chatty",
+        r#"printf("%5000d\n", a); fputs("row\n", stderr)"#,
+    );
+    assert_has(
+        &run(&scratch, "grade chatty -p 1 --strict").ok(),
+        "It prints debug output",
+    );
+    with_habit(&scratch, "endless", r#"for (;;) puts("again")"#);
+    let report = run(&scratch, "grade endless -p 1").exits(1);
+    assert_has(&report, "hung in a loop inside its handler");
+    assert!(!report.contains("debug output"));
 }

@@ -77,7 +77,7 @@ fn run_once<O: Output>(
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),
-            details: last_errors(&ran.stderr, None),
+            details: last_errors(ran.stderr.end(), None),
         }));
     }
     let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);
