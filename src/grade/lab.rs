@@ -36,7 +36,8 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     let cases = exam::with_samples(samples, course.exam(options)?);
 
     // 3. Observe: what happened at each access.
-    let solution = Solution::new(&program, options.timeout, options.lanes.min(cases.len()))?;
+    let lanes = options.lanes.min(cases.len());
+    let solution = Solution::new(&program, &build_dir, options.timeout, lanes)?;
     let mut runs = run_exam(&solution, &cases, &mut results.remarks)?;
     let is_erratic = marks::is_erratic(&solution, &mut runs, &mut results.remarks)?;
     marks::count_runs(&runs, &mut results);
@@ -56,6 +57,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
         name: C::name,
     };
     results.findings = investigator.findings(&policies)?;
+    solution.growth.undo();
     course.check_further(&runs, &build_dir, options, &mut results)?;
 
     // 5. Report: the verdict, with its words.

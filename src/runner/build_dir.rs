@@ -9,6 +9,7 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 /// How much of a build's output is searched.
 const BUILD_OUTPUT: u64 = 4 << 20;
@@ -20,6 +21,11 @@ const BUILD_ROOM: usize = 4 << 20;
 pub const LENIENT: &str = "-Wno-implicit-function-declaration -Wno-implicit-int \
                            -Wno-int-conversion -Wno-incompatible-pointer-types \
                            -Wno-return-mismatch";
+
+/// The solution's temporary folder, and the folder of the files with which we watch it. They are
+/// hidden, so that a Makefile's `rm -r ../*` misses them.
+const TEMPORARY: &str = ".tmp";
+const OURS: &str = ".ours";
 
 pub struct BuildDir {
     folder: TempDir,
@@ -41,11 +47,41 @@ impl BuildDir {
     pub fn new() -> Result<Self> {
         let supervisor = Supervisor::new()?;
         let folder = machine::scratch_folder()?;
-        Ok(Self { folder, supervisor })
+        let new = Self { folder, supervisor };
+        new.fresh(TEMPORARY)?;
+        new.fresh(OURS)?;
+        Ok(new)
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    /// The place for a file that is ours, and none of the solution's.
+    pub fn ours(&self, name: &str) -> PathBuf {
+        self.path(OURS).join(name)
+    }
+
+    /// Each file that is not [ours](Self::ours), and its size.
+    pub(super) fn solutions_files(&self) -> impl Iterator<Item = (PathBuf, u64)> {
+        let walk = WalkDir::new(self.folder.path())
+            .sort_by_file_name()
+            .into_iter();
+        let theirs = walk.filter_entry(|entry| entry.depth() != 1 || entry.file_name() != OURS);
+        let files = theirs.flatten().filter(|entry| entry.file_type().is_file());
+        files.filter_map(|file| Some((file.path().into(), file.metadata().ok()?.len())))
+    }
+
+    /// A text with the names that a user knows for the files, which are those within the submission.
+    pub fn as_text(&self, text: &str) -> String {
+        let places = [
+            (self.path(Self::COPY), ""),
+            (self.path(TEMPORARY), "/tmp/"),
+            (self.folder.path().into(), ""),
+        ];
+        places.iter().fold(text.into(), |text, (place, name)| {
+            text.replace(&format!("{}/", place.display()), name)
+        })
     }
 
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
@@ -90,7 +126,7 @@ impl BuildDir {
         // Errors are recognised by their English words.
         command.env("LC_ALL", "C");
         // A compiler that is stopped leaves its temporary files behind.
-        command.env("TMPDIR", self.fresh("tmp")?);
+        command.env("TMPDIR", self.path(TEMPORARY));
         for of_outer_make in ["MAKEFLAGS", "MFLAGS", "MAKELEVEL"] {
             command.env_remove(of_outer_make);
         }
@@ -127,7 +163,7 @@ impl BuildDir {
     }
 
     fn build_once(&self, command: &mut Command) -> Result<Built> {
-        let path = self.write("build-output", "")?;
+        let path = self.write(self.ours("build-output"), "")?;
         let file = File::create(&path)?;
         command
             .stdin(Stdio::null())
@@ -140,11 +176,7 @@ impl BuildDir {
         File::open(path)?
             .take(BUILD_OUTPUT)
             .read_to_end(&mut output)?;
-        // A user knows the files by their names within the submission.
-        let mut output = String::from_utf8_lossy(&output).into_owned();
-        for ours in [self.path(Self::COPY).as_path(), self.folder.path()] {
-            output = output.replace(&format!("{}/", ours.display()), "");
-        }
+        let output = self.as_text(&String::from_utf8_lossy(&output));
         Ok(Built { ending, output })
     }
 

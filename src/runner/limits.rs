@@ -5,6 +5,9 @@ use std::time::Duration;
 
 /// The most that a program may write to any one file, unless its trace is long.
 const MAX_OUTPUT: u64 = 8 << 20;
+/// Room for a screen of debug output at each access, up to a most.
+const OUTPUT_PER_ACCESS: u64 = 4 << 10;
+const MAX_LONG_OUTPUT: u64 = 1 << 30;
 const MAX_BUILD_OUTPUT: u64 = 256 << 20;
 
 #[derive(Clone, Copy)]
@@ -32,10 +35,10 @@ impl Limits {
         }
     }
 
-    /// With more time, and room for a few lines of debug output at each access.
+    /// With more time, and more room for output.
     pub fn for_accesses(short_run: Duration, accesses: usize) -> Self {
         Self {
-            output: MAX_OUTPUT + 512 * accesses as u64,
+            output: MAX_LONG_OUTPUT.min(MAX_OUTPUT + OUTPUT_PER_ACCESS * accesses as u64),
             ..Self::of(timeouts::for_accesses(short_run, accesses))
         }
     }

@@ -10,6 +10,7 @@ mod compilers;
 pub mod copy;
 mod ending;
 pub mod files;
+mod growth;
 #[allow(unsafe_code)]
 mod interrupts;
 #[allow(unsafe_code)]
@@ -33,6 +34,7 @@ pub use build_dir::{BuildDir, Ran, is_program};
 pub use built::Built;
 pub use compilers::CompilerCall;
 pub use ending::Ending;
+pub use growth::Growth;
 pub use interrupts::{catch_interrupts, interrupted};
 pub use kernel::ensure_faults_are_described;
 pub use limits::Limits;

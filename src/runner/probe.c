@@ -43,7 +43,7 @@ struct record {
     uint64_t first_byte, pages, fault_room, call_room;
     uint64_t pid, fault_count, call_count, in_handler, stuck, unhandled, freed_while_protected;
     uint64_t spun, site_count, sites[MAX_SITES];
-    char program[PAGE];
+    char program[PAGE], full_file[1024];
 };
 
 typedef int installer(int, const struct sigaction *, struct sigaction *);
@@ -120,6 +120,23 @@ static void on_crash(int signal, siginfo_t *info, void *context)
     int depth = record->site_count == 0 && backtrace ? backtrace(stack, 64) : 0;
     for (int i = 0; i < depth && record->site_count == 0; i++)
         note_site(site_of((uintptr_t)stack[i] - 1));
+    die(signal);
+}
+
+/* A write has met the limit on a file's size. Its first argument, the descriptor, is still in RDI. */
+static void on_full_file(int signal, siginfo_t *info, void *context)
+{
+    char link[32] = "/proc/self/fd/";
+    char *digit = link + sizeof "/proc/self/fd/" - 1;
+    unsigned file = (unsigned)registers(context)[REG_RDI];
+    (void)info;
+    for (unsigned rest = file; rest >= 10; rest /= 10)
+        digit++;
+    do
+        *digit-- = (char)('0' + file % 10);
+    while (file /= 10);
+    if (readlink(link, (char *)record->full_file, sizeof record->full_file - 1) < 0)
+        record->full_file[0] = 0;
     die(signal);
 }
 
@@ -270,7 +287,8 @@ int sigaction(int signal, const struct sigaction *action, struct sigaction *earl
     int result = install(signal, action, earlier);
     if (result == 0 && earlier && earlier->sa_sigaction == on_fault)
         *earlier = before;
-    if (result == 0 && earlier && earlier->sa_sigaction == on_crash)
+    if (result == 0 && earlier && (earlier->sa_sigaction == on_crash || earlier->sa_sigaction == on_step ||
+                                   earlier->sa_sigaction == on_full_file))
         *earlier = (struct sigaction){.sa_handler = SIG_DFL};
     return result;
 }
@@ -327,4 +345,5 @@ __attribute__((constructor)) static void start(void)
         catch_if_unclaimed(CRASHES[i], on_crash);
     catch_if_unclaimed(SIGSEGV, on_fault);
     catch_if_unclaimed(SIGXCPU, on_step);
+    catch_if_unclaimed(SIGXFSZ, on_full_file);
 }

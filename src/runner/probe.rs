@@ -21,6 +21,8 @@ const HEADER_WORDS: usize = 13;
 const MAX_SITES: usize = 128;
 const PROGRAM_START: u64 = 8 * (HEADER_WORDS + MAX_SITES) as u64;
 const PROGRAM_SIZE: usize = 4096;
+const FULL_FILE_START: u64 = PROGRAM_START + PROGRAM_SIZE as u64;
+const FULL_FILE_SIZE: usize = 1024;
 const FAULTS_START: u64 = 8192;
 const CALL_SIZE: usize = 32;
 
@@ -37,7 +39,6 @@ const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
 
 pub struct Probe {
     preload: OsString,
-    record_path: PathBuf,
     suppressions: PathBuf,
     /// Open for as long as `preload` may name it by its descriptor.
     _library: File,
@@ -101,11 +102,13 @@ pub struct Record {
     pub spun: bool,
     /// The instruction that crashed, or those of the loop in which it spun.
     pub sites: Vec<u32>,
+    /// The file that ended it by reaching the limit on size.
+    pub full_file: Option<PathBuf>,
 }
 
 impl Probe {
     pub fn new(build_dir: &BuildDir) -> Result<Self> {
-        let path = build_dir.write("probe.so", LIBRARY)?;
+        let path = build_dir.write(build_dir.ours("probe.so"), LIBRARY)?;
         let library = File::open(&path)?;
         // The loader splits its list at spaces and colons, and has no way to quote them.
         let mut preload = if path.to_string_lossy().contains([' ', ':']) {
@@ -118,8 +121,9 @@ impl Probe {
         }
         Ok(Self {
             preload,
-            record_path: build_dir.path("record"),
-            suppressions: build_dir.write("suppressions", SANITIZER_SUPPRESSIONS)?,
+
+            suppressions: build_dir
+                .write(build_dir.ours("suppressions"), SANITIZER_SUPPRESSIONS)?,
             _library: library,
         })
     }
@@ -128,6 +132,7 @@ impl Probe {
     pub fn attach(
         &self,
         command: &mut Command,
+        record_path: &Path,
         accesses: usize,
         first_byte: u64,
         pages: u64,
@@ -137,7 +142,7 @@ impl Probe {
         let size = FAULTS_START + 8 * fault_room + CALL_SIZE as u64 * call_room;
         let header = [first_byte, pages, fault_room, call_room].map(u64::to_ne_bytes);
         let prepare = || {
-            let record = new_file(&self.record_path)?;
+            let record = new_file(record_path)?;
             record.set_len(size)?;
             record
                 .write_all_at(header.as_flattened(), 0)
@@ -149,7 +154,7 @@ impl Probe {
         let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
         put_in_front(command, "ASAN_OPTIONS", &sanitizer);
         command.env("LD_PRELOAD", &self.preload);
-        command.env("PAGELAB_RECORD", &self.record_path);
+        command.env("PAGELAB_RECORD", record_path);
         Ok(Recording(record))
     }
 }
@@ -159,6 +164,11 @@ impl Recording {
         let mut bytes = vec![0; len];
         self.0.read_exact_at(&mut bytes, start).ok()?;
         Some(bytes)
+    }
+
+    fn path(&self, start: u64, room: usize) -> Option<PathBuf> {
+        let bytes = self.bytes(start, room)?;
+        Some(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next()?).into())
     }
 
     fn words(&self, start: u64, count: usize) -> Option<Vec<u64>> {
@@ -231,14 +241,14 @@ impl Recording {
         let faults = self.words(FAULTS_START, fault_count)?;
         let calls = self.bytes(FAULTS_START + 8 * header.fault_room, CALL_SIZE * call_count)?;
         let sites = self.words(8 * HEADER_WORDS as u64, site_count)?;
-        let program = self.bytes(PROGRAM_START, PROGRAM_SIZE)?;
-        let program = program.split(|&byte| byte == 0).next()?;
+        let full_file = self.path(FULL_FILE_START, FULL_FILE_SIZE)?;
         let signal = |fault: u64| Signal {
             address: fault >> 1,
             write: fault & 1 == 1,
         };
         Some(Record {
-            program: OsStr::from_bytes(program).into(),
+            program: self.path(PROGRAM_START, PROGRAM_SIZE)?,
+            full_file: Some(full_file).filter(|path| path.is_absolute()),
             signals: faults.into_iter().map(signal).collect(),
             calls: calls.as_chunks().0.iter().map(Mprotect::read).collect(),
             in_handler: header.in_handler,

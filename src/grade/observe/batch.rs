@@ -150,7 +150,7 @@ impl Batch<'_> {
         std::thread::scope(|scope| {
             // Where no thread can be started, the first lane does all the work.
             let start = |lane| Builder::new().spawn_scoped(scope, move || work(lane)).ok();
-            let others: Vec<_> = (1..self.solution.lanes()).filter_map(start).collect();
+            let others: Vec<_> = (1..self.solution.lanes).filter_map(start).collect();
             let mut result = work(0);
             for other in others {
                 result = result.and(other.join().expect("Batch::attempt_all: a lane panicked"));

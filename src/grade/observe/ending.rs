@@ -2,11 +2,10 @@
 
 use super::run::{Output, Run, RunFailure};
 use super::timeline::{Timeline, faults_due};
-use crate::runner::{Ending, Limits, Record};
+use crate::runner::{BuildDir, Ending, Limits, Record};
 use crate::trace::visible;
 use anyhow::{Result, bail};
 use std::os::unix::process::ExitStatusExt;
-use std::path::Path;
 
 /// How much of a program's stderr is shown.
 const ERROR_LINES: usize = 5;
@@ -61,6 +60,16 @@ pub fn bad_ending<O: Output>(
     })
 }
 
+/// The ending of a run that the limit on size stopped in this file.
+pub fn filled(file: &str, limits: Limits) -> (Ending, String) {
+    let (file, size) = (
+        visible(file.as_bytes(), MAX_ERROR_LINE),
+        limits.output >> 20,
+    );
+    let description = format!("filled {file} to the limit of {size} MiB and was stopped");
+    (Ending::EndlessOutput, description)
+}
+
 /// Whether the program got through its trace, and then died in the driver's last `free`.
 pub fn ended_in_teardown<O: Output>(
     run: &Run<O>,
@@ -81,22 +90,15 @@ pub fn ended_in_teardown<O: Output>(
     Ok(run.log.faults() >= due.into_iter().map(usize::from).sum())
 }
 
-/// The end of a program's stderr, or a sanitizer's summary of its report. The name of the scratch
-/// `folder` is left out.
-pub fn last_errors(stderr: &[u8], folder: Option<&Path>) -> Vec<String> {
+/// The end of a program's stderr, or a sanitizer's summary of its report.
+pub fn last_errors(stderr: &[u8], build_dir: &BuildDir) -> Vec<String> {
     let text = String::from_utf8_lossy(stderr);
     let mut lines: Vec<&str> = text.lines().filter(|line| !line.is_empty()).collect();
     let is_summary = |line: &&str| line.starts_with("SUMMARY: ") && line.contains("Sanitizer");
     if lines.iter().any(is_summary) {
         lines.retain(is_summary);
     }
-    let shown = |line: &&str| {
-        let line = match folder {
-            Some(folder) => line.replace(&format!("{}/", folder.display()), ""),
-            None => line.to_string(),
-        };
-        visible(line.as_bytes(), MAX_ERROR_LINE)
-    };
+    let shown = |line: &&str| visible(build_dir.as_text(line).as_bytes(), MAX_ERROR_LINE);
     lines[lines.len().saturating_sub(ERROR_LINES)..]
         .iter()
         .map(shown)

@@ -1,19 +1,19 @@
 //! Running a solution on one trace, with the probe watching.
 
-use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
+use super::ending::{bad_ending, ended_in_teardown, fail, filled, last_errors};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
 use crate::engine::Kind;
 use crate::grade::submission::Program;
 use crate::runner::timeouts::{self, Patience};
-use crate::runner::{BuildDir, Ending, Limits, Probe, Record, Recording, Tail, new_file};
+use crate::runner::{BuildDir, Ending, Growth, Limits, Probe, Record, Recording, Tail, new_file};
 use crate::sim::Setup;
 use crate::trace::{Entry, Lines};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 /// A trace up to this long takes about as long as starting the program does.
@@ -28,14 +28,6 @@ enum Wait {
     UntilSuspect,
     /// Also for no more than this much processor time or sleep.
     AtMost(Duration),
-}
-
-/// A place to run the program, which no other run uses at the same time.
-struct Lane {
-    build_dir: BuildDir,
-    probe: Probe,
-    /// A log may be named after it. It is short, as drivers keep names in small buffers.
-    trace_name: String,
 }
 
 /// What the runs so far have shown.
@@ -55,37 +47,34 @@ pub struct Solution<'a> {
     pub program: &'a Program,
     /// The processor time for a short trace.
     limit: Duration,
-    lanes: Vec<Lane>,
+    build_dir: &'a BuildDir,
+    probe: Probe,
+    /// How many runs can go on at once. Each has a number, and files of its own.
+    pub lanes: usize,
+    pub growth: Growth<'a>,
+    /// Each run holds this to read, unless it must have the solution's files to itself.
+    turn: RwLock<()>,
     history: Mutex<History>,
 }
 
 impl<'a> Solution<'a> {
     /// `at_once` is how many runs the machine has room for.
-    pub fn new(program: &'a Program, limit: Duration, at_once: usize) -> Result<Self> {
-        let mut lanes = Vec::new();
-        for number in 1..=if program.runs_alone { 1 } else { at_once } {
-            let trace_name = match number {
-                1 => "trace".into(),
-                _ => format!("trace{number}"),
-            };
-            let build_dir = BuildDir::new()?;
-            let probe = Probe::new(&build_dir)?;
-            lanes.push(Lane {
-                build_dir,
-                probe,
-                trace_name,
-            });
-        }
+    pub fn new(
+        program: &'a Program,
+        build_dir: &'a BuildDir,
+        limit: Duration,
+        at_once: usize,
+    ) -> Result<Self> {
         Ok(Self {
             program,
             limit,
-            lanes,
+            build_dir,
+            probe: Probe::new(build_dir)?,
+            lanes: if program.runs_alone { 1 } else { at_once },
+            growth: Growth::new(build_dir),
+            turn: RwLock::default(),
             history: Mutex::default(),
         })
-    }
-
-    pub fn lanes(&self) -> usize {
-        self.lanes.len()
     }
 
     fn history(&self) -> MutexGuard<'_, History> {
@@ -95,7 +84,6 @@ impl<'a> Solution<'a> {
     /// Runs a trace. The first hang under a policy is believed only if it comes again in a second
     /// run, which gets its full time.
     pub fn run<O: Output>(&self, lane: usize, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
-        let lane = &self.lanes[lane];
         let is_known = self.history().hangs_under.contains(&setup.policy);
         let wait = if self.history().has_slow_handler {
             Wait::Fully
@@ -123,13 +111,13 @@ impl<'a> Solution<'a> {
     /// well. That is only good enough for shrinking: the result must be confirmed by [`Self::run`].
     pub fn run_in_haste<O: Output>(&self, setup: &Setup, entries: &[Entry]) -> Result<Run<O>> {
         let wait = Wait::AtMost(timeouts::in_haste(self.history().slowest));
-        let run = self.once(&self.lanes[0], setup, entries, wait)?;
-        self.with_earlier_log(&self.lanes[0], run, wait)
+        let run = self.once(0, setup, entries, wait)?;
+        self.with_earlier_log(0, run, wait)
     }
 
     /// A run that stops at some access ends there, and has the log of the accesses before it. The
     /// course's drivers print nothing until the end, so that takes a second run.
-    fn with_earlier_log<O: Output>(&self, lane: &Lane, run: Run<O>, wait: Wait) -> Result<Run<O>> {
+    fn with_earlier_log<O: Output>(&self, lane: usize, run: Run<O>, wait: Wait) -> Result<Run<O>> {
         let Some(access) = run.failure.as_ref().and_then(|failure| failure.access) else {
             return Ok(run);
         };
@@ -158,31 +146,69 @@ impl<'a> Solution<'a> {
         (limits, patience)
     }
 
+    /// A file may be full from what other runs have added to it. So a run that fills one counts only
+    /// if it does that alone.
     fn once<O: Output>(
         &self,
-        lane: &Lane,
+        lane: usize,
         setup: &Setup,
         entries: &[Entry],
         wait: Wait,
     ) -> Result<Run<O>> {
-        let Lane {
-            build_dir, probe, ..
-        } = lane;
+        let shared = self.turn.read();
+        let run = self.observe(lane, setup, entries, wait)?;
+        drop(shared);
+        if run.ending() != Some(Ending::EndlessOutput) {
+            return Ok(run);
+        }
+        let _alone = self.turn.write();
+        self.growth.undo();
+        self.observe(lane, setup, entries, wait)
+    }
+
+    fn observe<O: Output>(
+        &self,
+        lane: usize,
+        setup: &Setup,
+        entries: &[Entry],
+        wait: Wait,
+    ) -> Result<Run<O>> {
+        let Self {
+            build_dir,
+            probe,
+            growth,
+            ..
+        } = self;
+        // A log may be named after the trace. That name is short, as drivers have small buffers.
+        let suffix = if lane == 0 {
+            String::new()
+        } else {
+            (lane + 1).to_string()
+        };
+        let trace_path = build_dir.path(format!("trace{suffix}"));
+        let [stdout, record_path] =
+            ["stdout", "record"].map(|name| build_dir.ours(&format!("{name}{suffix}")));
         let trace = O::trace(entries);
-        let trace_path = build_dir.path(&lane.trace_name);
+
         let written =
             new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
         written.with_context(|| format!("cannot write {}", trace_path.display()))?;
         let (mut command, log_file) = (self.program.launch)(setup, &trace_path)?;
-        let folder = command.get_current_dir().map(Path::to_owned);
-        let folder = folder.as_deref();
         let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
-        let attach = || probe.attach(&mut command, entries.len(), first_byte, setup.pages);
+        let attach = || {
+            probe.attach(
+                &mut command,
+                &record_path,
+                entries.len(),
+                first_byte,
+                setup.pages,
+            )
+        };
         let recording = self.program.is_native.then(attach).transpose()?;
         // The first takes stderr, and a second stdout if that is not the log.
         let mut tails = vec![Tail::new()?];
         command.stderr(tails[0].writer()?);
-        let stdout = build_dir.path("stdout");
+
         if log_file.is_some() {
             tails.push(Tail::new()?);
             command.stdout(tails[1].writer()?);
@@ -190,7 +216,8 @@ impl<'a> Solution<'a> {
             command.stdout(new_file(&stdout)?);
         }
 
-        let (limits, patience) = self.limits(setup, entries.len(), wait);
+        let (mut limits, patience) = self.limits(setup, entries.len(), wait);
+        limits.output += growth.largest;
         let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
         let spins = |program| watch.as_mut().is_some_and(|spins| spins(program));
         let start = Instant::now();
@@ -200,7 +227,7 @@ impl<'a> Solution<'a> {
         let elapsed = start.elapsed();
 
         let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
-        let (log, unread) = match read_output::<O>(log_path, folder, setup, entries.len()) {
+        let (log, unread) = match read_output::<O>(log_path, build_dir, setup, entries.len()) {
             Ok(log) => (log, None),
             Err(problem) => (O::default(), Some((Ending::NoLog, problem))),
         };
@@ -234,18 +261,26 @@ impl<'a> Solution<'a> {
         run.teardown_faulted = in_teardown || freed;
         run.is_chatty = tails.iter().any(Tail::is_cut);
 
-        let is_full = log_path
-            .metadata()
-            .is_ok_and(|it| it.len() >= limits.output);
-        let flooded = is_full.then(|| {
-            let description = format!("wrote {} MiB and was stopped", limits.output >> 20);
-            (Ending::EndlessOutput, description)
-        });
         let code = ending.status().and_then(|status| status.code());
         let overlooked = code.filter(|_| unread.is_none() && O::may_exit_with_error(&run));
         run.odd_status = overlooked.filter(|&code| code != 0);
         let stopped = bad_ending::<O>(ending, limits, record.as_ref());
         let stopped = stopped.filter(|_| !in_teardown && overlooked.is_none());
+        let is_full = log_path
+            .metadata()
+            .is_ok_and(|it| it.len() >= limits.output);
+        let full_file = match &record {
+            _ if is_full => Some(log_path.clone()),
+            Some(record) => record.full_file.clone(),
+            // Python and Java have no probe, and end with an error of their own.
+            None => stopped
+                .as_ref()
+                .and_then(|_| growth.full_file(limits.output)),
+        };
+        let flooded = full_file.map(|file| match file == stdout {
+            true => filled("its standard output", limits),
+            false => filled(&build_dir.as_text(&file.to_string_lossy()), limits),
+        });
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
             let access = timeline.as_ref().and_then(|timeline| timeline.last);
@@ -253,10 +288,10 @@ impl<'a> Solution<'a> {
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: last_errors(tails[0].end(), folder),
+                stderr: last_errors(tails[0].end(), build_dir),
                 stdout: match ending {
                     Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => {
-                        last_errors(&std::fs::read(&stdout).unwrap_or_default(), folder)
+                        last_errors(&std::fs::read(&stdout).unwrap_or_default(), build_dir)
                     }
                     _ => Vec::new(),
                 },
@@ -282,16 +317,13 @@ impl<'a> Solution<'a> {
 /// An error is in words that can follow "it".
 fn read_output<O: Output>(
     path: &Path,
-    folder: Option<&Path>,
+    build_dir: &BuildDir,
     setup: &Setup,
     accesses: usize,
 ) -> Result<O, String> {
     if !path.is_file() {
-        let name = folder.and_then(|folder| path.strip_prefix(folder).ok());
-        return Err(format!(
-            "wrote no log to {}",
-            name.unwrap_or(path).display()
-        ));
+        let name = build_dir.as_text(&path.to_string_lossy());
+        return Err(format!("wrote no log to {name}"));
     }
     let read = || {
         let lines = Lines::new("log", Box::new(File::open(path)?))?;

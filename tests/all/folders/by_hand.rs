@@ -54,3 +54,21 @@ fn debug_output_beside_a_log_file_is_no_failure_unless_it_never_ends() {
     assert_has(&report, "hung in a loop inside its handler");
     assert!(!report.contains("debug output"));
 }
+
+#[test]
+fn only_what_one_run_adds_to_a_file_counts_and_a_full_file_is_named() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = Scratch::new();
+    let adds = |bytes: u32| {
+        format!(
+            r#"static FILE *debug;
+            if (!debug && (debug = fopen("debug.log", "a"))) fprintf(debug, "%{bytes}d", a)"#
+        )
+    };
+    with_habit(&scratch, "adds", &adds(1 << 20));
+    scratch.write("adds/debug.log", vec![b'.'; 9 << 20]);
+    run(&scratch, "grade adds -p 1").ok();
+    with_habit(&scratch, "floods", &adds(9 << 20));
+    let report = run(&scratch, "grade floods -p 1 --timeout 30").exits(1);
+    assert_has(&report, "filled debug.log to the limit of 8 MiB");
+}

@@ -2,8 +2,9 @@
 
 use crate::courses::cse473::build::TestProgram;
 use crate::courses::cse473::expected::{closest, tidy_lines};
-use crate::grade::observe::ending::{bad_ending, last_errors};
+use crate::grade::observe::ending::{bad_ending, filled, last_errors};
 use crate::grade::{Output, Problem, Remarks, Results};
+use crate::runner::files::file_name;
 use crate::runner::{BuildDir, Limits, Probe};
 use anyhow::Result;
 use std::process::Command;
@@ -66,18 +67,26 @@ fn run_once<O: Output>(
     results: &mut Results<O>,
 ) -> Result<Option<Problem>> {
     let mut command = Command::new(&test.program);
-    let recording = probe.attach(&mut command, ACCESSES, u64::MAX, PAGES)?;
+    let recording = probe.attach(
+        &mut command,
+        &build_dir.ours("record"),
+        ACCESSES,
+        u64::MAX,
+        PAGES,
+    )?;
     let limits = Limits::of(limit);
     let ran = build_dir.run(&mut command, limits)?;
     let record = recording.read();
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
         note_teardown(&mut results.remarks);
     }
-    if let Some((ending, what)) = bad_ending::<O>(ran.ending, limits, record.as_ref()) {
+    let full_file = record.as_ref().and_then(|it| it.full_file.as_ref());
+    let flooded = full_file.map(|file| filled(&file_name(file), limits));
+    if let Some((ending, what)) = flooded.or(bad_ending::<O>(ran.ending, limits, record.as_ref())) {
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),
-            details: last_errors(ran.stderr.end(), None),
+            details: last_errors(ran.stderr.end(), build_dir),
         }));
     }
     let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);

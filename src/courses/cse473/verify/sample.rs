@@ -144,7 +144,7 @@ impl<'a> Verifier<'a> {
         if let Some(trouble) = trouble {
             return Ok(Outcome::Fail(
                 trouble,
-                last_errors(ran.stderr.end(), None)
+                last_errors(ran.stderr.end(), self.build_dir)
                     .iter()
                     .map(|line| format!("  {line}\n"))
                     .collect(),
