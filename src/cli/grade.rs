@@ -12,8 +12,8 @@ use crate::report::class::Class;
 use crate::report::format::OutputFormat;
 use crate::report::output;
 use crate::report::pages::Pages;
-use crate::runner::Template;
 use crate::runner::timeouts::RUN_SECONDS;
+use crate::runner::{Limits, Template};
 use anyhow::{Result, ensure};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -53,6 +53,9 @@ pub struct Args {
     /// The processor time for a short run; a long one gets this again for every 20,000 accesses
     #[arg(long, value_name = "SECONDS", default_value = RUN_SECONDS, value_parser = seconds)]
     timeout: Duration,
+    /// The memory for each build and each run, in MiB, or with M or G after it
+    #[arg(long, value_name = "MIB", default_value_t = Limits::MEMORY_MIB, value_parser = mebibytes)]
+    memory: u64,
     /// Where to save the gravest failing trace [default for a command: a new
     /// pagelab-failure-N.trace for each]
     #[arg(long, value_name = "FILE")]
@@ -101,6 +104,19 @@ fn seconds(text: &str) -> Result<Duration, String> {
         .ok_or("it must be a number from 0.001 to 3600".into())
 }
 
+fn mebibytes(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let scale = match &*unit.to_lowercase() {
+        "" | "m" | "mb" | "mib" => Some(1),
+        "g" | "gb" | "gib" => Some(1024),
+        _ => None,
+    };
+    let size = || digits.trim_end().parse::<u64>().ok()?.checked_mul(scale?);
+    // With less, a compiler would be stopped, and every build would fail.
+    let size = size().filter(|size| (128..=1 << 20).contains(size));
+    size.ok_or("it must be a whole number of MiB from 128 to 1048576, such as 512 or 2G".into())
+}
+
 impl Args {
     fn cores(&self) -> usize {
         let cores = self.jobs.or(std::thread::available_parallelism().ok());
@@ -114,6 +130,7 @@ impl Args {
             thorough: self.thorough,
             seed: self.seed,
             timeout: self.timeout,
+            memory: self.memory << 20,
             // In a class, the other cores have other folders to grade.
             lanes: self.member.map_or(self.cores(), |_| 1),
             allow: self.judging.allow.clone(),

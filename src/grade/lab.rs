@@ -22,7 +22,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     let mut results = Results::default();
 
     // 1. Submission: a program that can be run.
-    let build_dir = BuildDir::new()?;
+    let build_dir = BuildDir::for_solution(options.memory)?;
     let mut program = match course.build(&build_dir, &mut results.remarks)? {
         Ok(program) => program,
         Err(problem) => {

@@ -14,6 +14,8 @@ pub struct GradeOptions {
     pub seed: u64,
     /// The processor time for a short run.
     pub timeout: Duration,
+    /// The bytes of memory for a build or a run.
+    pub memory: u64,
     /// How many runs may go on at once.
     pub lanes: usize,
     pub allow: Vec<&'static Mistake>,

@@ -30,6 +30,8 @@ const OURS: &str = ".ours";
 pub struct BuildDir {
     folder: TempDir,
     pub supervisor: Supervisor,
+    /// The limit for each program that runs here, in bytes.
+    memory: u64,
 }
 
 /// What a test program or a driver left behind.
@@ -45,12 +47,28 @@ impl BuildDir {
     pub const COPY: &str = "solution";
 
     pub fn new() -> Result<Self> {
+        Self::for_solution(Limits::MEMORY_MIB << 20)
+    }
+
+    pub fn for_solution(memory: u64) -> Result<Self> {
         let supervisor = Supervisor::new()?;
         let folder = machine::scratch_folder()?;
-        let new = Self { folder, supervisor };
+        let new = Self {
+            folder,
+            supervisor,
+            memory,
+        };
         new.fresh(TEMPORARY)?;
         new.fresh(OURS)?;
         Ok(new)
+    }
+
+    /// These limits, with the one on memory that holds here.
+    pub fn limits(&self, usual: Limits) -> Limits {
+        Limits {
+            memory: self.memory,
+            ..usual
+        }
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -169,15 +187,18 @@ impl BuildDir {
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file);
-        let ending = self
-            .supervisor
-            .watch(command, Limits::for_build(), &mut [], |_| false)?;
+        let limits = self.limits(Limits::for_build());
+        let ending = self.supervisor.watch(command, limits, &mut [], |_| false)?;
         let mut output = Vec::new();
         File::open(path)?
             .take(BUILD_OUTPUT)
             .read_to_end(&mut output)?;
         let output = self.as_text(&String::from_utf8_lossy(&output));
-        Ok(Built { ending, output })
+        Ok(Built {
+            ending,
+            limits,
+            output,
+        })
     }
 
     /// Runs a program in an empty folder.

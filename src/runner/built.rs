@@ -9,6 +9,7 @@ const LONGEST_LINE: usize = 300;
 
 pub struct Built {
     pub ending: Ending,
+    pub limits: Limits,
     pub output: String,
 }
 
@@ -40,7 +41,7 @@ impl Built {
         let mut shown: Vec<String> = lines
             .map(|line| visible(line.as_bytes(), LONGEST_LINE))
             .collect();
-        if let Some(limit) = Limits::for_build().passed(self.ending) {
+        if let Some(limit) = self.limits.passed(self.ending) {
             shown.push(format!("(stopped, as it {limit})"));
         }
         shown

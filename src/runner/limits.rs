@@ -20,18 +20,21 @@ pub struct Limits {
     pub sleep: Duration,
     /// Bytes in any one file.
     pub output: u64,
+    /// Bytes that it and its descendants may have in memory. Address space that is only reserved does
+    /// not count: AddressSanitizer and Java reserve far more than they use.
+    pub memory: u64,
 }
 
 impl Limits {
-    /// Bytes that a program and its descendants may have in memory. Address space that is only
-    /// reserved does not count: AddressSanitizer and Java reserve far more than they use.
-    pub const MEMORY: u64 = 2 << 30;
+    /// The default of `--memory`, in MiB.
+    pub const MEMORY_MIB: u64 = 2048;
 
     pub fn of(time: Duration) -> Self {
         Self {
             time,
             sleep: timeouts::asleep(time),
             output: MAX_OUTPUT,
+            memory: Self::MEMORY_MIB << 20,
         }
     }
 
@@ -56,7 +59,7 @@ impl Limits {
         Some(match ending {
             Ending::OutOfCpuTime => format!("used over {} s of CPU time", seconds(self.time)),
             Ending::Overslept => format!("slept for over {} s", seconds(self.sleep)),
-            Ending::OutOfMemory => format!("used over {} GiB of memory", Self::MEMORY >> 30),
+            Ending::OutOfMemory => format!("used over {} MiB of memory", self.memory >> 20),
             _ => return None,
         })
     }

@@ -174,7 +174,7 @@ impl Meter {
         let cpu_time: Duration = processes.iter().map(|it| it.cpu_time).sum();
         // This one is known even where there is no `/proc`.
         let own_time = processor_time(self.program).unwrap_or_default();
-        if memory > Limits::MEMORY {
+        if memory > self.limits.memory {
             return Ok(Some(Ending::OutOfMemory));
         }
         if cpu_time.max(own_time) > self.limits.time {
@@ -226,22 +226,27 @@ fn has_exited(kind: libc::idtype_t, id: pid_t) -> Result<bool, Errno> {
 fn reap(program: pid_t, limits: Limits) -> Result<Ending, Errno> {
     let mut status = 0;
     // SAFETY: the structure is plain data.
-    let mut used: libc::rusage = unsafe { mem::zeroed() };
+    let [mut used, mut ours]: [libc::rusage; 2] = unsafe { mem::zeroed() };
     // SAFETY: both are valid places to write. Our handlers let the call restart.
     check(unsafe { libc::wait4(program, &mut status, 0, &mut used) })?;
     let duration = |time: libc::timeval| {
         Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64)
     };
-    let most_memory = used.ru_maxrss as u64 * 1024;
-    Ok(if most_memory > Limits::MEMORY {
-        Ending::OutOfMemory
-    } else if duration(used.ru_utime) + duration(used.ru_stime) > limits.time {
-        Ending::OutOfCpuTime
-    } else if libc::WIFEXITED(status) {
-        Ending::Exited(ExitStatus::from_raw(status))
-    } else {
-        Ending::Crashed(ExitStatus::from_raw(status))
-    })
+    // A program's peak starts at that of the process that started it.
+    // SAFETY: the structure is a valid place to write.
+    check(unsafe { libc::getrusage(libc::RUSAGE_SELF, &mut ours) })?;
+    let is_its_own = used.ru_maxrss > ours.ru_maxrss;
+    Ok(
+        if is_its_own && used.ru_maxrss as u64 * 1024 > limits.memory {
+            Ending::OutOfMemory
+        } else if duration(used.ru_utime) + duration(used.ru_stime) > limits.time {
+            Ending::OutOfCpuTime
+        } else if libc::WIFEXITED(status) {
+            Ending::Exited(ExitStatus::from_raw(status))
+        } else {
+            Ending::Crashed(ExitStatus::from_raw(status))
+        },
+    )
 }
 
 /// A descriptor that becomes readable when the program ends. Linux has them from 5.3 on.
@@ -371,6 +376,14 @@ mod tests {
             ending("sleep 20", Limits { sleep, ..limits }),
             Ending::Overslept
         );
+    }
+
+    #[test]
+    fn our_own_memory_is_not_counted_as_the_programs() {
+        let _ours = std::hint::black_box(vec![1_u8; 80 << 20]);
+        let memory = 64 << 20;
+        let limits = Limits::of(Duration::from_secs(5));
+        assert!(ending("true", Limits { memory, ..limits }).is_success());
     }
 
     #[test]

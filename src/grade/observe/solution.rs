@@ -133,7 +133,9 @@ impl<'a> Solution<'a> {
     }
 
     fn limits(&self, setup: &Setup, accesses: usize, wait: Wait) -> (Limits, Patience) {
-        let mut limits = Limits::for_accesses(self.limit, accesses);
+        let mut limits = self
+            .build_dir
+            .limits(Limits::for_accesses(self.limit, accesses));
         let has_hung = self.history().hangs_under.contains(&setup.policy);
         let patience = match wait {
             Wait::Fully => Patience::full(self.limit, limits.time),

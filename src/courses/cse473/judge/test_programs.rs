@@ -74,7 +74,7 @@ fn run_once<O: Output>(
         u64::MAX,
         PAGES,
     )?;
-    let limits = Limits::of(limit);
+    let limits = build_dir.limits(Limits::of(limit));
     let ran = build_dir.run(&mut command, limits)?;
     let record = recording.read();
     if record.as_ref().is_some_and(|it| it.freed_while_protected) {
