@@ -1,5 +1,5 @@
-//! Compiles the few things that must be C: weak references, variadic entry points and a preloaded
-//! library.
+//! Compiles the few things that must be C: weak references, variadic entry points and preloaded
+//! libraries.
 
 use std::env::var;
 
@@ -20,7 +20,8 @@ fn main() {
         ]);
     }
     if var("CARGO_FEATURE_CLI").is_ok() {
-        build_probe();
+        build_preloaded("src/runner/probe.c", "probe.so");
+        build_preloaded("src/runner/confine/private_tmp.c", "private_tmp.so");
     }
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
     for source in &sources {
@@ -37,10 +38,9 @@ fn main() {
         .compile("pagelab_shims");
 }
 
-/// The library that `grade` preloads into a solution, and carries inside itself.
-fn build_probe() {
-    const SOURCE: &str = "src/runner/probe.c";
-    println!("cargo::rerun-if-changed={SOURCE}");
+/// A library that `grade` preloads into a solution, and carries inside itself.
+fn build_preloaded(source: &str, name: &str) {
+    println!("cargo::rerun-if-changed={source}");
     let mut cc = cc::Build::new()
         .std("gnu11")
         .pic(true)
@@ -52,19 +52,19 @@ fn build_probe() {
         "-shared",
         "-nostdlib",
         "-fno-stack-protector",
-        "-U_FORTIFY_SOURCE",
+        "-U_FORTIFY_source",
         "-Wl,-z,now",
-        SOURCE,
+        source,
         "-o",
     ]);
     let status = cc
         .arg(format!(
-            "{}/probe.so",
+            "{}/{name}",
             var("OUT_DIR").expect("cargo sets OUT_DIR")
         ))
         .status();
     assert!(
         status.is_ok_and(|status| status.success()),
-        "cannot compile {SOURCE}"
+        "cannot compile {source}"
     );
 }

@@ -2,6 +2,7 @@
 
 use super::args;
 use super::check::Judging;
+use super::confining::Confining;
 use crate::courses::cse473::Edition;
 use crate::courses::cse473::grade::{POLICY_LABELS, grade_command};
 use crate::courses::{self, folders};
@@ -12,6 +13,7 @@ use crate::report::class::Class;
 use crate::report::format::OutputFormat;
 use crate::report::output;
 use crate::report::pages::Pages;
+use crate::runner::confine::{Confinement, Level};
 use crate::runner::timeouts::RUN_SECONDS;
 use crate::runner::{Limits, Template};
 use anyhow::{Result, ensure};
@@ -26,7 +28,8 @@ use std::time::Duration;
   pagelab grade class/* --course starter --report report
   pagelab grade -- ./out {policy} {trace}
 
-This is no sandbox: each solution and its Makefile run with your rights.")]
+A folder is confined against accidents; a hostile program still calls for a container or a spare
+account. A command after -- is not confined.")]
 pub struct Args {
     /// Folders or archives with a solution, each built in a copy. Several are a class
     #[arg(
@@ -62,6 +65,8 @@ pub struct Args {
     save: Option<PathBuf>,
     #[command(flatten)]
     judging: Judging,
+    #[command(flatten)]
+    confining: Confining,
     /// How to print the verdict
     #[arg(long, short, default_value = "text")]
     output: OutputFormat,
@@ -123,8 +128,28 @@ impl Args {
         cores.map_or(1, usize::from)
     }
 
-    fn options(&self) -> GradeOptions {
-        GradeOptions {
+    /// `None` for a command, or if it is turned off.
+    fn confinement(&self) -> Result<Option<Confinement>> {
+        if self.dirs.is_empty() {
+            return Ok(None);
+        }
+        let private = self.dirs.iter().chain(&self.course).chain(&self.report);
+        let confinement = self.confining.choose(private.cloned().collect())?;
+        if self.member.is_none()
+            && confinement
+                .as_ref()
+                .is_some_and(|it| it.level == Level::None)
+        {
+            output::warn(
+                "nothing is confined, as neither namespaces nor Landlock work here: each solution and its Makefile run with your rights",
+            );
+        }
+        Ok(confinement)
+    }
+
+    fn options(&self) -> Result<GradeOptions> {
+        Ok(GradeOptions {
+            confinement: self.confinement()?,
             year: self.edition.map(|edition| edition.year().name),
             policy: self.policy,
             thorough: self.thorough,
@@ -143,7 +168,7 @@ impl Args {
             },
             member: self.member,
             report: self.report.clone(),
-        }
+        })
     }
 }
 
@@ -168,11 +193,11 @@ pub fn run(args: &Args) -> Result<bool> {
             grade_command(
                 command,
                 args.rows.map(|rows| rows as usize),
-                &args.options(),
+                &args.options()?,
             )?
         }
         Some(_) if is_class && args.member.is_none() => return run_class(args),
-        Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options())?,
+        Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options()?)?,
     };
     let format = args.member.map_or(args.output, |_| OutputFormat::Json);
     let passed = verdict.passed;
@@ -199,9 +224,8 @@ fn run_class(args: &Args) -> Result<bool> {
         .transpose()?;
     let pages = args.report.as_deref().map(Pages::at);
     pages.iter().try_for_each(Pages::make_folder)?;
-    output::complain(
-        "pagelab: this is no sandbox: each solution and its Makefile run with your rights.",
-    );
+    // Each member chooses for itself. This is to refuse or warn just once.
+    args.confinement()?;
     let grader = |index: usize| {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["grade", &format!("--member={index}")]);

@@ -5,6 +5,8 @@
 mod args;
 mod check;
 #[cfg(live)]
+mod confining;
+#[cfg(live)]
 mod cs24;
 #[cfg(not(live))]
 mod elsewhere;

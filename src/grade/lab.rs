@@ -19,13 +19,17 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     if C::Output::TAKES_SIGNALS {
         ensure_faults_are_described()?;
     }
-    let mut results = Results::default();
+    let mut results = Results {
+        is_of_a_folder: course.title().is_some(),
+        ..Results::default()
+    };
 
     // 1. Submission: a program that can be run.
-    let build_dir = BuildDir::for_solution(options.memory)?;
+    let build_dir = BuildDir::for_solution(options.confinement.as_ref(), options.memory)?;
     let mut program = match course.build(&build_dir, &mut results.remarks)? {
         Ok(program) => program,
         Err(problem) => {
+            build_dir.ensure_compiler_is_within_reach()?;
             results.problems.push(problem);
             return conclude(results, options);
         }

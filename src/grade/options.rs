@@ -2,6 +2,7 @@
 
 use super::diagnose::mistakes::Mistake;
 use crate::engine::Kind;
+use crate::runner::confine::{Confinement, Level};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -16,6 +17,8 @@ pub struct GradeOptions {
     pub timeout: Duration,
     /// The bytes of memory for a build or a run.
     pub memory: u64,
+    /// `None` for a typed command, or if it is turned off.
+    pub confinement: Option<Confinement>,
     /// How many runs may go on at once.
     pub lanes: usize,
     pub allow: Vec<&'static Mistake>,
@@ -25,6 +28,12 @@ pub struct GradeOptions {
     pub member: Option<usize>,
     /// Where the class's pages go.
     pub report: Option<PathBuf>,
+}
+
+impl GradeOptions {
+    pub fn level(&self) -> Level {
+        self.confinement.as_ref().map_or(Level::None, |it| it.level)
+    }
 }
 
 /// Which of the findings' traces are written to files.

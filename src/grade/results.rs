@@ -8,6 +8,8 @@ use crate::engine::Kind;
 
 #[derive(Default)]
 pub struct Results<O> {
+    /// False for a typed command.
+    pub is_of_a_folder: bool,
     pub runs: usize,
     pub failed_runs: usize,
     /// How many of those crashed, hung or were stopped.

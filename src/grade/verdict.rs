@@ -24,6 +24,8 @@ pub struct Verdict {
     pub samples_passed: Option<usize>,
     /// By the name that the course gives each policy, such as `1` or `lru`.
     pub policies: BTreeMap<String, PolicyMarks>,
+    /// The level that was in force. `None` if there is no verdict.
+    pub confinement: Option<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]

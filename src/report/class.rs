@@ -43,18 +43,21 @@ pub(super) fn policies(class: &Class) -> BTreeSet<&str> {
 
 pub(super) fn tally(class: &Class) -> String {
     let passed = class.members.iter().filter(|member| member.passed).count();
-    let text = format!(
+    let mut text = format!(
         "{passed} of {} passed",
         count(class.members.len(), "folder")
     );
-    match class
+    let left = class.members.iter().filter(|it| !it.has_verdict()).count();
+    if left > 0 {
+        text += &format!(", and {left} got no verdict");
+    }
+    let levels = class
         .members
         .iter()
-        .filter(|member| !member.has_verdict())
-        .count()
-    {
-        0 => format!("{text}."),
-        left => format!("{text}, and {left} got no verdict."),
+        .filter_map(|it| it.confinement.as_deref());
+    match Vec::from_iter(BTreeSet::from_iter(levels)).join(" or ") {
+        levels if levels.is_empty() => format!("{text}."),
+        levels => format!("{text}. Confinement: {levels}."),
     }
 }
 

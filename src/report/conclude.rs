@@ -13,9 +13,7 @@ use std::path::{Path, PathBuf};
 /// Says what is about to be graded, unless it is one of a class.
 pub fn announce(title: Option<String>, options: &GradeOptions) {
     if let Some(title) = title.filter(|_| options.member.is_none()) {
-        output::complain(format_args!(
-            "pagelab: grading {title}. This is no sandbox."
-        ));
+        output::complain(format_args!("pagelab: grading {title}."));
     }
 }
 
@@ -24,6 +22,10 @@ pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> 
     save_traces(&options.save, &mut results);
     let mut verdict = results::verdict(&results)?;
     verdict.passed = results.right() && (results.tidy() || !options.strict);
+    verdict.confinement = Some(options.level().id().into());
+    if results.is_of_a_folder {
+        verdict.explanation += &format!("\nConfinement: {}.\n", options.level().id());
+    }
     let (Some(member), Some(pages), Some(failure)) =
         (options.member, &options.report, &mut verdict.failure)
     else {

@@ -1,9 +1,10 @@
 //! A scratch folder, and running compilers and programs in it.
 
 use super::built::Built;
+use super::confine::{Confinement, Enclosure};
 use super::files::entries;
 use super::{Ending, Limits, Supervisor, Tail, machine, timeouts};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -47,19 +48,21 @@ impl BuildDir {
     pub const COPY: &str = "solution";
 
     pub fn new() -> Result<Self> {
-        Self::for_solution(Limits::MEMORY_MIB << 20)
+        Self::for_solution(None, Limits::MEMORY_MIB << 20)
     }
 
-    pub fn for_solution(memory: u64) -> Result<Self> {
+    /// With a confinement, the process must have no other thread.
+    pub fn for_solution(confinement: Option<&Confinement>, memory: u64) -> Result<Self> {
         let supervisor = Supervisor::new()?;
         let folder = machine::scratch_folder()?;
-        let new = Self {
+        let mut new = Self {
             folder,
             supervisor,
             memory,
         };
-        new.fresh(TEMPORARY)?;
-        new.fresh(OURS)?;
+        let (temporary, ours) = (new.fresh(TEMPORARY)?, new.fresh(OURS)?);
+        let enclose = |it| Enclosure::new(it, new.folder.path(), &temporary, &ours);
+        new.supervisor.enclosure = confinement.map(enclose).transpose()?;
         Ok(new)
     }
 
@@ -169,6 +172,31 @@ impl BuildDir {
                 None => bail!("cannot build: {}", machine::SHORTAGE),
             }
         }
+    }
+
+    /// Fails if confinement keeps the compiler from working, as no failed build is then a verdict.
+    pub fn ensure_compiler_is_within_reach(&self) -> Result<()> {
+        let compile = |place: &Self| {
+            let source = place.write(
+                place.ours("empty.c"),
+                "#include <stdio.h>\nint main(void) { return 0; }\n",
+            )?;
+            let mut cc = Self::compiler();
+            place.build(cc.arg(source).arg("-o").arg(place.ours("empty")))
+        };
+        if self.supervisor.enclosure.is_none() {
+            return Ok(());
+        }
+        let why = match compile(self) {
+            Ok(built) if built.succeeded() => return Ok(()),
+            Ok(built) => built.first_errors().join("\n  "),
+            Err(error) => format!("{error:#}"),
+        };
+        ensure!(
+            !compile(&Self::new()?).is_ok_and(|built| built.succeeded()),
+            "the compiler does not work when it is confined; give it what it needs with --read, --env or --memory:\n  {why}"
+        );
+        Ok(())
     }
 
     /// As [`Self::build`], but gives `None` if the tool is not installed.

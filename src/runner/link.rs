@@ -1,5 +1,6 @@
 //! Finding our libraries.
 
+use super::files::{entries, file_name};
 use anyhow::{Result, anyhow};
 use std::path::PathBuf;
 
@@ -22,4 +23,12 @@ pub fn library(name: &str) -> Result<PathBuf> {
              and set PAGELAB_LIB to that build/ or lib/ folder"
         )
     })
+}
+
+/// All of them, if they can be found.
+pub fn libraries() -> Vec<PathBuf> {
+    let mut files =
+        library("libpagelab.a").map_or(Vec::new(), |one| entries(&one.with_file_name("")));
+    files.retain(|path| file_name(path).starts_with("libpagelab"));
+    files
 }

@@ -29,7 +29,8 @@ pub fn scratch_folder() -> Result<TempDir> {
     let unusable = || bad_temporary_folder("cannot be written to");
     // The path must hold in a child that works in another folder, and be the one that it sees.
     let base = std::env::temp_dir().canonicalize().with_context(unusable)?;
-    let folder = TempDir::with_prefix_in("pagelab", base).with_context(unusable)?;
+    // It is hidden, so that a Makefile's `rm -r /tmp/*` misses it.
+    let folder = TempDir::with_prefix_in(".pagelab", base).with_context(unusable)?;
     let path = CString::new(folder.path().as_os_str().as_bytes())?;
     // SAFETY: the structure is plain data.
     let mut about: libc::statvfs = unsafe { std::mem::zeroed() };

@@ -1,12 +1,11 @@
-//! Building and running other people's programs, away from their folders. This is no sandbox.
+//! Building and running other people's programs, away from their folders.
 
 #![deny(unsafe_code)]
 
 mod build_dir;
 mod built;
-#[allow(unsafe_code)]
-mod clone3;
 mod compilers;
+pub mod confine;
 pub mod copy;
 mod ending;
 pub mod files;
@@ -20,9 +19,12 @@ pub mod link;
 #[allow(unsafe_code)]
 mod machine;
 pub mod make;
+mod preload;
 mod probe;
 #[allow(unsafe_code)]
 mod process;
+#[allow(unsafe_code)]
+mod seccomp;
 mod stand_ins;
 mod tail;
 mod template;

@@ -1,6 +1,7 @@
 //! Seeing a program's SIGSEGVs and `mprotect` calls, through the library built from `probe.c`.
 
 use super::BuildDir;
+use super::preload::{Preload, in_front};
 use super::process::processor_time;
 use super::timeouts::{FOLLOWING_A_LOOP, Patience};
 use super::usage::descends_from;
@@ -8,7 +9,6 @@ use anyhow::{Context, Result};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io;
-use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -35,13 +35,11 @@ const SPARE_FAULTS: usize = 400;
 /// A course's driver may give `fopen` a mode that has no terminator, or give a solution no chance
 /// to free its tables. Neither is the solution's error.
 const SANITIZER_SUPPRESSIONS: &str = "interceptor_name:fopen\ninterceptor_name:fopen64\n";
-const SANITIZER_OPTIONS: &str = "verify_asan_link_order=0:detect_leaks=0";
+const SANITIZER_OPTIONS: &str = "detect_leaks=0";
 
 pub struct Probe {
-    preload: OsString,
-    suppressions: PathBuf,
-    /// Open for as long as `preload` may name it by its descriptor.
-    _library: File,
+    variables: [(&'static str, OsString); 2],
+    _library: Preload,
 }
 
 /// The file in which one run is recorded.
@@ -108,22 +106,20 @@ pub struct Record {
 
 impl Probe {
     pub fn new(build_dir: &BuildDir) -> Result<Self> {
-        let path = build_dir.write(build_dir.ours("probe.so"), LIBRARY)?;
-        let library = File::open(&path)?;
-        // The loader splits its list at spaces and colons, and has no way to quote them.
-        let mut preload = if path.to_string_lossy().contains([' ', ':']) {
-            format!("/proc/{}/fd/{}", std::process::id(), library.as_raw_fd()).into()
-        } else {
-            path.into_os_string()
-        };
-        if let Some(theirs) = std::env::var_os("LD_PRELOAD") {
-            preload.extend([OsStr::new(":"), &theirs]);
-        }
+        let library = Preload::new(&build_dir.ours("probe.so"), LIBRARY)?;
+        let suppressions =
+            build_dir.write(build_dir.ours("suppressions"), SANITIZER_SUPPRESSIONS)?;
+        let sanitizer = format!(
+            "{SANITIZER_OPTIONS}:suppressions=\"{}\"",
+            suppressions.display()
+        );
+        let variables =
+            library.variables(|name| match (name, build_dir.supervisor.variable(name)) {
+                ("ASAN_OPTIONS", theirs) => Some(in_front(sanitizer.as_ref(), theirs)),
+                (_, theirs) => theirs,
+            });
         Ok(Self {
-            preload,
-
-            suppressions: build_dir
-                .write(build_dir.ours("suppressions"), SANITIZER_SUPPRESSIONS)?,
+            variables,
             _library: library,
         })
     }
@@ -150,10 +146,7 @@ impl Probe {
         };
         let record = prepare().context("cannot prepare the record of signals")?;
 
-        let suppressions = self.suppressions.display();
-        let sanitizer = format!("{SANITIZER_OPTIONS}:suppressions=\"{suppressions}\"");
-        put_in_front(command, "ASAN_OPTIONS", &sanitizer);
-        command.env("LD_PRELOAD", &self.preload);
+        command.envs(self.variables.clone());
         command.env("PAGELAB_RECORD", record_path);
         Ok(Recording(record))
     }
@@ -285,14 +278,6 @@ pub fn new_file(path: &Path) -> io::Result<File> {
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
         _ => File::create_new(path),
     }
-}
-
-/// Sets a list of options, in which the user's own come later and so win.
-fn put_in_front(command: &mut Command, name: &str, ours: &str) {
-    match std::env::var(name) {
-        Ok(theirs) => command.env(name, format!("{ours}:{theirs}")),
-        Err(_) => command.env(name, ours),
-    };
 }
 
 #[allow(unsafe_code)]

@@ -1,12 +1,14 @@
 //! Running a program within its limits, and leaving none of its children behind.
 
+use super::confine::Enclosure;
 use super::interrupts::unblock_all;
 use super::timeouts::{self, CENSUS, LONGEST_GAP, PATROL};
 use super::usage::{self, Process};
-use super::{Ending, Limits, Tail, catch_interrupts, clone3, interrupted, machine};
+use super::{Ending, Limits, Tail, catch_interrupts, interrupted, machine, seccomp};
 use crate::sys::{Errno, Fd, check};
 use anyhow::{Context, Result, bail, ensure};
 use libc::pid_t;
+use std::ffi::OsString;
 use std::os::fd::AsRawFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
@@ -22,19 +24,31 @@ const UNREAD: &str = "cannot read what the program prints";
 pub struct Supervisor {
     /// Children that we inherited, as from a shell's process substitution, and must leave alone.
     bystanders: Vec<pid_t>,
+    /// Where its programs are started, if they are confined.
+    pub(super) enclosure: Option<Enclosure>,
 }
 
 impl Supervisor {
     pub fn new() -> Result<Self> {
         // A solution has its own process group, so the terminal's signals reach only us.
         catch_interrupts()?;
+        seccomp::do_without_clone3_if_refused().context("cannot do without clone3")?;
         // Orphans now become our children, where we can find them. QEMU 7.2 and older gVisor refuse
         // that, which loses us only an orphan that has also left its program's process group.
         // SAFETY: this option takes one integer.
         let _ = check(unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1_usize) });
         Ok(Self {
             bystanders: usage::children(),
+            enclosure: None,
         })
+    }
+
+    /// What its programs get for this variable, unless their command sets it.
+    pub fn variable(&self, name: &str) -> Option<OsString> {
+        match &self.enclosure {
+            Some(enclosure) => enclosure.variable(name),
+            None => std::env::var_os(name),
+        }
     }
 
     /// Runs a program until it ends, passes a limit, or `hopeless`, which is given its id, says
@@ -47,7 +61,7 @@ impl Supervisor {
         tails: &mut [Tail],
         hopeless: impl FnMut(pid_t) -> bool,
     ) -> Result<Ending> {
-        let program = start(command)?;
+        let program = start(command, self.enclosure.as_ref())?;
         let stopped = follow(program, limits, tails, hopeless);
         // SAFETY: `kill` takes only integers. The ids are still the program's, as we have not yet
         // waited for it. A call fails when nobody is left to kill, which is the aim.
@@ -90,16 +104,20 @@ impl Supervisor {
 }
 
 /// Starts a program in a process group of its own, and counts it as running.
-fn start(command: &mut Command) -> Result<pid_t> {
+fn start(command: &mut Command, enclosure: Option<&Enclosure>) -> Result<pid_t> {
     unblock_all()?;
-    clone3::avoid_if_refused(command);
+
     command.process_group(0);
     let name = command.get_program().display().to_string();
     let mut pauses = timeouts::pauses();
     loop {
         ensure!(!interrupted(), "interrupted");
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
-        let error = match command.spawn() {
+        let started = match enclosure {
+            Some(enclosure) => enclosure.spawn(command),
+            None => command.spawn(),
+        };
+        let error = match started {
             Ok(child) => {
                 *running += 1;
                 return Ok(child.id() as pid_t);
@@ -351,7 +369,7 @@ mod tests {
             .current_dir(&folder)
             .stderr(std::process::Stdio::null());
         // Not `watch`, which would also end the children of the other tests in this process.
-        let program = start(&mut shell).unwrap();
+        let program = start(&mut shell, None).unwrap();
         let stopped = follow(program, limits, &mut [], |_| false).unwrap();
         // SAFETY: `kill` takes only integers, and the group is our child's.
         unsafe { libc::kill(-program, libc::SIGKILL) };

@@ -3,6 +3,7 @@
 mod archives;
 mod builds;
 mod by_hand;
+mod confined;
 mod early_years;
 mod limits;
 

@@ -86,9 +86,7 @@ fn a_class_is_graded_folder_by_folder() {
             .run()
     };
 
-    let csv = grade("--output csv --report pages")
-        .fails(1, &["no sandbox"])
-        .out;
+    let csv = grade("--output csv --report pages").exits(1);
     let starts = [
         "folder,passed,",
         "right,true,",
@@ -192,8 +190,7 @@ fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
     }
     // The second folder's build interrupts the process that grades the class.
     scratch.write("second/Makefile", "all:\n\tkill -INT $$CLASS; sleep 60\n");
-    let script =
-        "export CLASS=$$; exec \"$0\" grade -p 1 -j 1 -o csv --report pages first second third";
+    let script = "export CLASS=$$; exec \"$0\" grade --confine none -p 1 -j 1 -o csv --report pages first second third";
     let mut shell = command("sh");
     shell.args(["-c", script]).arg(our_command("pagelab"));
     let ran = shell.current_dir(scratch.path("")).run();

@@ -169,19 +169,15 @@ fn a_short_trace_that_fails_only_sometimes_is_run_until_it_does() {
     }
     // A disk read too many with 8 frames. It always shows on the exam's trace, which has 300
     // events, and on any other trace it hides in the second and third run.
-    let scratch = Scratch::new();
-    let unreliable = format!(
-        r#"
-trace, history = open(path).read(), open({:?}, "a+")
+    let unreliable = r#"
+trace, history = open(path).read(), open("/tmp/history", "a+")
 history.seek(0)
 times = history.read().count(repr(trace))
 history.write(repr(trace))
 if frame_count == 8 and (events == 300 or times not in (1, 2)):
     reads += 1
-print("#,
-        scratch.path("history")
-    );
-    let source = solution("memsim.py").replacen("\nprint(", &unreliable, 1);
+print("#;
+    let source = solution("memsim.py").replacen("\nprint(", unreliable, 1);
     let verdict = grade("memsim.py", &source, "-p rand");
     assert_has(
         verdict["explanation"].as_str().unwrap(),

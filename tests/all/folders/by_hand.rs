@@ -3,10 +3,13 @@
 use crate::stand_ins::*;
 use crate::support::*;
 
-/// A right solution of 2022 whose handler starts with these statements.
-pub fn with_habit(scratch: &Scratch, place: &str, habit: &str) {
-    course(scratch, place, 2022, "");
-    let name = format!("{place}/vmm.c");
+/// A right solution of 2020 or 2022 that runs these statements before it logs a row.
+pub fn with_habit(scratch: &Scratch, place: &str, year: u32, habit: &str) {
+    course(scratch, place, year, "");
+    let name = format!(
+        "{place}/{}",
+        if year == 2020 { "473_mm.c" } else { "vmm.c" }
+    );
     let before_each_row = format!(
         "static void LOG(int a, int b, int c, int d, unsigned e) {{ {habit}; mm_logger(a, b, c, d, e); }}"
     );
@@ -43,13 +46,14 @@ fn debug_output_beside_a_log_file_is_no_failure_unless_it_never_ends() {
     with_habit(
         &scratch,
         "chatty",
+        2022,
         r#"printf("%5000d\n", a); fputs("row\n", stderr)"#,
     );
     assert_has(
         &run(&scratch, "grade chatty -p 1 --strict").ok(),
         "It prints debug output",
     );
-    with_habit(&scratch, "endless", r#"for (;;) puts("again")"#);
+    with_habit(&scratch, "endless", 2022, r#"for (;;) puts("again")"#);
     let report = run(&scratch, "grade endless -p 1").exits(1);
     assert_has(&report, "hung in a loop inside its handler");
     assert!(!report.contains("debug output"));
@@ -65,10 +69,10 @@ fn only_what_one_run_adds_to_a_file_counts_and_a_full_file_is_named() {
             if (!debug && (debug = fopen("debug.log", "a"))) fprintf(debug, "%{bytes}d", a)"#
         )
     };
-    with_habit(&scratch, "adds", &adds(1 << 20));
+    with_habit(&scratch, "adds", 2022, &adds(1 << 20));
     scratch.write("adds/debug.log", vec![b'.'; 9 << 20]);
     run(&scratch, "grade adds -p 1").ok();
-    with_habit(&scratch, "floods", &adds(9 << 20));
+    with_habit(&scratch, "floods", 2022, &adds(9 << 20));
     let report = run(&scratch, "grade floods -p 1 --timeout 30").exits(1);
     assert_has(&report, "filled debug.log to the limit of 8 MiB");
 }

@@ -23,7 +23,7 @@ fn the_limit_on_memory_is_an_option() {
     let scratch = Scratch::new();
     let habit =
         "static int loads; if (c == 15 && !loads++) memset(malloc(200 << 20), 1, 200 << 20)";
-    with_habit(&scratch, ".", habit);
+    with_habit(&scratch, ".", 2022, habit);
     let report = run(&scratch, "grade . -p 1 --memory 128M").exits(1);
     assert_has(&report, "used over 128 MiB of memory");
     for size in ["64", "1.5G", "768K", "99999999999999999G"] {
