@@ -38,7 +38,7 @@ pub struct Args {
         conflicts_with = "command"
     )]
     dirs: Vec<PathBuf>,
-    /// The course's own folder: it supplies a missing driver or samples, and changes are reported
+    /// The course's own folder: its driver and samples are used, and changes are reported
     #[arg(long, value_name = "STARTER", conflicts_with = "command")]
     course: Option<PathBuf>,
     /// The course's year [default: recognised from the folder, or 2020 for a command]

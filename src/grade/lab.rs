@@ -65,6 +65,9 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     course.check_further(&runs, &build_dir, options, &mut results)?;
 
     // 5. Report: the verdict, with its words.
+    if results.remarks.counts_are_withheld() {
+        (results.samples, results.samples_passed) = (0, 0);
+    }
     results.covered = course.covered(&results);
     conclude(results, options)
 }

@@ -9,6 +9,8 @@ pub struct Remark {
     pub text: String,
     /// Whether the staff would object, so that `--strict` fails on it.
     pub objection: bool,
+    /// Whether it is a reason to give nothing to mark from.
+    pub withholds_counts: bool,
 }
 
 #[derive(Default)]
@@ -19,6 +21,7 @@ impl Remarks {
         self.0.push(Remark {
             text: text.into(),
             objection: false,
+            withholds_counts: false,
         });
     }
 
@@ -34,7 +37,21 @@ impl Remarks {
         self.0.push(Remark {
             text: text.into(),
             objection: true,
+            withholds_counts: false,
         });
+    }
+
+    /// For runs that say nothing of the student's own work. `why` ends a sentence.
+    pub fn withhold_counts(&mut self, why: &str) {
+        self.0.push(Remark {
+            text: format!("There are no counts to mark from, as {why}"),
+            objection: true,
+            withholds_counts: true,
+        });
+    }
+
+    pub fn counts_are_withheld(&self) -> bool {
+        self.0.iter().any(|remark| remark.withholds_counts)
     }
 }
 

@@ -19,11 +19,13 @@ pub struct Verdict {
     pub folder: Option<String>,
     /// Whether the exit status is 0.
     pub passed: bool,
-    /// `None` if no run was made.
+    /// `None` if no run was made, or the counts are withheld.
     pub samples: Option<usize>,
     pub samples_passed: Option<usize>,
     /// By the name that the course gives each policy, such as `1` or `lru`.
     pub policies: BTreeMap<String, PolicyMarks>,
+    /// Whether the runs say nothing of the student's own work, so that `policies` is empty too.
+    pub counts_withheld: bool,
     /// The level that was in force. `None` if there is no verdict.
     pub confinement: Option<String>,
 }

@@ -37,7 +37,9 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
         explanation += &format!("\nRemarks:\n{}", indented(notes.clone()));
     }
     explanation += &check::untidiness(&untidiness);
-    let marks = results.policies.iter();
+    let counts_withheld = results.remarks.counts_are_withheld();
+    let has_counts = results.runs > 0 && !counts_withheld;
+    let marks = results.policies.iter().filter(|_| has_counts);
     Ok(Verdict {
         right: results.right(),
         runs: results.runs,
@@ -46,8 +48,9 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
         failure: failure(results, explained),
         remarks: [notes, untidiness].concat(),
         explanation,
-        samples: (results.runs > 0).then_some(results.samples),
-        samples_passed: (results.runs > 0).then_some(results.samples_passed),
+        counts_withheld,
+        samples: has_counts.then_some(results.samples),
+        samples_passed: has_counts.then_some(results.samples_passed),
         policies: marks
             .map(|(policy, marks)| (O::policy_label(*policy), *marks))
             .collect(),

@@ -12,6 +12,9 @@ const MAX_FOLDERS: usize = 50_000;
 /// A source that is about something says so long before this line, and a log in its heading.
 const LINES_SEARCHED: usize = 5000;
 
+/// A build can write no larger file.
+const MAX_PROGRAM: u64 = 256 << 20;
+
 /// Whether the word is in the first few thousand lines of an ordinary file.
 pub fn mentions(path: &Path, word: &str) -> bool {
     if !path.is_file() {
@@ -29,6 +32,22 @@ pub fn mentions(path: &Path, word: &str) -> bool {
         }
     }
     false
+}
+
+/// All of an ordinary file, or nothing if it cannot be read or is far too large for a program.
+pub fn bytes_of(path: &Path) -> Vec<u8> {
+    let is_fit = path
+        .metadata()
+        .is_ok_and(|it| it.is_file() && it.len() <= MAX_PROGRAM);
+    is_fit
+        .then(|| std::fs::read(path).ok())
+        .flatten()
+        .unwrap_or_default()
+}
+
+/// Whether the text is anywhere in a program or a library.
+pub fn holds(path: &Path, text: &str) -> bool {
+    memchr::memmem::find(&bytes_of(path), text.as_bytes()).is_some()
 }
 
 /// What a folder holds, with `input2` before `input10`. One that cannot be read holds nothing.

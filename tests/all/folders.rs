@@ -4,6 +4,7 @@ mod archives;
 mod builds;
 mod by_hand;
 mod confined;
+mod credit;
 mod early_years;
 mod limits;
 

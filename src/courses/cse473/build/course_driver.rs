@@ -1,9 +1,11 @@
 //! Building a solution of the years from 2019 on, with its own Makefile and the course's driver.
 
+use super::layout::DRIVERS_MARK;
 use super::{Prepared, samples};
 use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
 use crate::grade::{Building, Problem, Remarks};
+use crate::runner::files::holds;
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -54,15 +56,25 @@ pub fn build(
     }))
 }
 
-/// The copy had no programs, so any that is there now is new. Of several, we take the one with the
-/// year's name, or else the one nearest to the top.
+/// The copy had no programs, so any that is there now is new. Of several, we take one with the staff's driver, then
+/// the one with the year's name, or else the one nearest to the top.
 fn find_program(year: &Year, copy: &Path) -> Option<PathBuf> {
     let runnable = |path: &PathBuf| {
         is_program(path) && path.extension().is_none_or(|end| end != "o" && end != "so")
     };
     let entries = WalkDir::new(copy).sort_by_file_name().into_iter().flatten();
     let programs = entries.map(|entry| entry.into_path()).filter(runnable);
-    programs.min_by_key(|path| (!path.ends_with(year.program), path.components().count()))
+    programs.min_by_key(|path| {
+        (
+            !has_staffs_driver(path),
+            !path.ends_with(year.program),
+            path.components().count(),
+        )
+    })
+}
+
+pub fn has_staffs_driver(program: &Path) -> bool {
+    holds(program, DRIVERS_MARK)
 }
 
 fn template(year: &Year, program: PathBuf, copy: PathBuf) -> Template {

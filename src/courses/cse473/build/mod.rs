@@ -1,24 +1,25 @@
 //! Building a solution in a copy of its folder, with whatever the starter must supply.
 
 mod course_driver;
+mod layout;
 pub mod link;
 pub mod loose;
 mod prepared;
 mod recipe;
 mod samples;
+mod staffs_driver;
 mod test_programs;
 
 pub use prepared::{Prepared, TestProgram};
 
-use super::expected::tidy_lines;
 use super::folder::{Folder, Folders};
 use super::{Edition, Year};
 use crate::grade::{Building, Problem, Remarks, Submission};
-use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::BuildDir;
 use crate::runner::files::file_name;
-use crate::runner::{BuildDir, make};
 use anyhow::{Result, bail, ensure};
-use std::path::{Path, PathBuf};
+use layout::{Layout, Staffs};
+use std::path::Path;
 
 const NAME_THE_STARTER: &str = "name the course's starter folder with --course, which supplies it";
 
@@ -72,7 +73,7 @@ impl Sources {
     pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Prepared> {
         let mut new = Remarks(self.arranged.0.clone());
         let prepared = self.build(build_dir, &mut new);
-        self.compare_with_starter(&mut new);
+
         for mut remark in new.0 {
             remark.text = self.folders.submission.as_text(&remark.text);
             remarks.0.push(remark);
@@ -81,6 +82,10 @@ impl Sources {
     }
 
     fn build(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Prepared> {
+        let layout = Layout {
+            folders: &self.folders,
+            year: self.year,
+        };
         let sampled = self.folders.sampled();
         let packed = self.folders.submission.folder.packed_samples.as_deref();
         let why_none = packed.unwrap_or("--course can supply them");
@@ -92,16 +97,19 @@ impl Sources {
                 ));
             }
             ensure!(
-                self.makefile().is_some(),
+                layout.makefile().is_some(),
                 "'{}' has no Makefile; {NAME_THE_STARTER}",
                 self.place()
             );
             let samples = sampled.map_or(&[][..], |folder| &folder.samples);
-            let lay_out = || self.lay_out(build_dir);
-            course_driver::build(build_dir, self.year, lay_out, samples, remarks)?
+            staffs_driver::build(build_dir, &layout, samples, remarks)?
         } else {
-            test_programs::build(build_dir, self.year, &self.lay_out(build_dir)?, sampled)?
+            let copy = layout.copy(build_dir, Staffs::Nothing)?;
+            test_programs::build(build_dir, self.year, &copy, sampled)?
         };
+        for (name, _) in layout.supplied() {
+            remarks.note_supplied(name);
+        }
         match &prepared {
             Err(failure) => self.ensure_course_files(build_dir, failure)?,
             Ok(Prepared { tests, .. }) if !has_log && tests.is_empty() => {
@@ -128,63 +136,5 @@ impl Sources {
             }
         }
         Ok(())
-    }
-
-    /// The folder's own, or else the starter's.
-    fn makefile(&self) -> Option<PathBuf> {
-        let official = || make::makefile(&self.folders.starter.as_ref()?.root);
-        make::makefile(&self.folders.own.root).or_else(official)
-    }
-
-    /// The course's files that the folder lacks and the starter has: each one's name and path.
-    fn supplied(&self) -> Vec<(PathBuf, PathBuf)> {
-        let Some(starter) = &self.folders.starter else {
-            return Vec::new();
-        };
-        let listed = self.year.driver_sources.iter().chain(self.year.handed_out);
-        let mut names: Vec<PathBuf> = listed.map(PathBuf::from).collect();
-        names.extend(self.makefile().map(|path| file_name(&path).into()));
-        names.retain(|name| !self.folders.own.root.join(name).is_file());
-        names.retain(|name| starter.root.join(name).is_file());
-        let with_path = |name: PathBuf| (name.clone(), starter.root.join(name));
-        names.into_iter().map(with_path).collect()
-    }
-
-    /// Makes a fresh copy to build in.
-    fn lay_out(&self, build_dir: &BuildDir) -> Result<PathBuf> {
-        let copy = build_dir.fresh(BuildDir::COPY)?;
-        let is_old_log =
-            |name: &Path| name.starts_with("output") && file_name(name).starts_with("result-");
-        copy_sources(&self.folders.own.root, &copy, &is_old_log)?;
-        for (name, path) in self.supplied() {
-            copy_file(&path, &copy.join(name))?;
-        }
-        Ok(copy)
-    }
-
-    fn compare_with_starter(&self, remarks: &mut Remarks) {
-        let Some(starter) = &self.folders.starter else {
-            return;
-        };
-        for (name, _) in self.supplied() {
-            remarks.note_supplied(name);
-        }
-        let (own_root, official_root) = (&self.folders.own.root, &starter.root);
-        let both = |name: &&str| (own_root.join(name), official_root.join(name));
-        let mut pairs: Vec<_> = self.year.driver_sources.iter().map(both).collect();
-        // Up to 2016 each student wrote a Makefile.
-        if self.year.edition.has_log() {
-            pairs.extend(make::makefile(own_root).zip(make::makefile(official_root)));
-        }
-        for (own, official) in pairs {
-            if let (Ok(own_lines), Ok(official_lines)) = (tidy_lines(&own), tidy_lines(&official))
-                && own_lines != official_lines
-            {
-                let name = own.strip_prefix(own_root).unwrap_or(&own).display();
-                remarks.object(format!(
-                    "{name} is changed: it differs from the course's. The folder's own was used."
-                ));
-            }
-        }
     }
 }

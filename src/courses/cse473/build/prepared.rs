@@ -2,7 +2,7 @@
 
 use crate::grade::Case;
 use crate::runner::Template;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub struct Prepared {
     /// The solution, linked with the course's driver. Up to 2016 it is ours, which prints the
@@ -11,6 +11,12 @@ pub struct Prepared {
     pub samples: Vec<Case>,
     /// Up to 2016 these are the samples.
     pub tests: Vec<TestProgram>,
+}
+
+impl Prepared {
+    pub fn program(&self) -> &Path {
+        self.driver.words[0].as_ref()
+    }
 }
 
 /// The solution, linked with one of the course's tests.

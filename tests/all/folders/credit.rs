@@ -1,0 +1,75 @@
+//! Counts are given only for the student's own pager, under the staff's driver.
+
+use crate::stand_ins::*;
+use crate::support::*;
+use serde_json::{Value, json};
+
+/// Under third chance its one sample fails.
+const WRONG: &str = "no-third-chance";
+/// A driver that prints the expected log, whatever its trace.
+const FORGER: &str =
+    "#include <stdlib.h>\nint main(void) { return system(\"cat TestOutputs/2/input1.out\"); }\n";
+
+fn beside_starter(year: u32, mistakes: &str) -> Scratch {
+    let scratch = Scratch::new();
+    course(&scratch, "starter", year, "");
+    course(&scratch, "alice", year, mistakes);
+    scratch
+}
+
+fn verdict(scratch: &Scratch) -> Value {
+    parse(run(scratch, "grade alice --course starter -p 2 -o json").out)
+}
+
+#[track_caller]
+fn assert_counts(verdict: &Value, passed: Option<usize>, remark: &str) {
+    assert_has(&verdict["remarks"].to_string(), remark);
+    assert_eq!(verdict["samples_passed"], json!(passed), "{verdict}");
+    assert_eq!(verdict["counts_withheld"], passed.is_none());
+    assert_eq!(verdict["policies"] == json!({}), passed.is_none());
+}
+
+#[test]
+fn the_staffs_driver_is_run_whatever_the_folder_builds() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = beside_starter(2020, WRONG);
+    scratch.write("alice/project3.c", FORGER);
+    let replaced = |name: &str| {
+        format!("{name} is changed: it differs from the course's. The course's was used.")
+    };
+    assert_counts(&verdict(&scratch), Some(0), &replaced("project3.c"));
+
+    scratch.write("alice/mine.c", FORGER);
+    scratch.write("alice/GNUmakefile", "out:\n\tgcc mine.c -o out\n");
+    assert_counts(&verdict(&scratch), Some(0), &replaced("GNUmakefile"));
+
+    let both =
+        "out:\n\tgcc mine.c -o out\n\tgcc -s -Wl,--gc-sections project3.c 473_mm.c -o real\n";
+    scratch.write("alice/GNUmakefile", both);
+    assert_counts(&verdict(&scratch), Some(0), "The folder's own was used.");
+}
+
+#[test]
+fn a_pager_that_needs_its_own_driver_gets_findings_and_no_counts() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = beside_starter(2020, WRONG);
+    for (name, more) in [
+        ("alice/project3.c", "int my_total;\n"),
+        (
+            "alice/473_mm.c",
+            "extern int my_total;\nint *total = &my_total;\n",
+        ),
+    ] {
+        scratch.write(name, read(scratch.path(name)) + more);
+    }
+    let verdict = verdict(&scratch);
+    assert_counts(&verdict, None, "it builds only with its own driver");
+    assert_has(&verdict["remarks"].to_string(), "my_total");
+    assert_eq!(verdict["failure"]["misreadings"], json!([WRONG]));
+    assert!(
+        !verdict["explanation"]
+            .as_str()
+            .unwrap()
+            .contains("Samples:")
+    );
+}
