@@ -1,5 +1,6 @@
 //! Copying someone's folder to where it can be built.
 
+use super::link::is_our_library;
 use super::{interrupted, is_program, machine};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::fs::{self, File, Permissions};
@@ -103,7 +104,9 @@ impl Copier<'_> {
     fn copy_if_source(&mut self, path: &Path, name: &Path) -> Result<()> {
         let ending = name.extension().unwrap_or_default();
         let product = PRODUCTS.iter().any(|known| ending == *known) || is_program(path);
-        if !path.is_file() || product || (self.unwanted)(name) {
+        // Ours is no stale product, and whether the build links it must be seen.
+        let is_stale = product && !is_our_library(path);
+        if !path.is_file() || is_stale || (self.unwanted)(name) {
             return self.allowance.spend(0);
         }
         let about = path.metadata().with_context(|| cannot_copy(path))?;

@@ -73,3 +73,37 @@ fn a_pager_that_needs_its_own_driver_gets_findings_and_no_counts() {
             .contains("Samples:")
     );
 }
+
+#[test]
+fn our_own_library_gets_no_counts_under_any_name() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let ours = |name: &str| built(&format!("build/{name}"));
+    let by_its_path = format!("'{}'", ours("libpagelab.a").display());
+    let wrapped = "-shared -Wl,--whole-archive libmm.a -Wl,--no-whole-archive -o libown.so\n\t\
+                   gcc project3.c -o out -L. -lown -Wl,-rpath,.";
+    for (library, name, arguments) in [
+        ("libpagelab.a", "libmm.a", "project3.c -o out -s -L. -lmm"),
+        ("libpagelab.a", "notes.txt", "project3.c -o out notes.txt"),
+        ("libpagelab.so", "pager", "project3.c -o out ./pager"),
+        ("libpagelab.a", "libmm.a", wrapped),
+        (
+            "libpagelab.a",
+            "unused.a",
+            &format!("project3.c -o out {by_its_path}"),
+        ),
+    ] {
+        let scratch = beside_starter(2020, "");
+        std::fs::copy(ours(library), scratch.path("alice").join(name)).unwrap();
+        scratch.write("alice/Makefile", format!("out:\n\tgcc {arguments}\n"));
+        assert_counts(
+            &verdict(&scratch),
+            None,
+            "linked with pagelab's own library",
+        );
+    }
+    // To have compared one's logs with ours is no offence, and the program of that is stale.
+    let scratch = beside_starter(2020, WRONG);
+    std::fs::copy(ours("libpagelab.so"), scratch.path("alice/libpagelab.so")).unwrap();
+    std::fs::copy(built("out"), scratch.path("alice/out")).unwrap();
+    assert_counts(&verdict(&scratch), Some(0), "[]");
+}

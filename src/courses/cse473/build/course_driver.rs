@@ -6,6 +6,7 @@ use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
 use crate::grade::{Building, Problem, Remarks};
 use crate::runner::files::holds;
+use crate::runner::link::is_our_library;
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -60,7 +61,10 @@ pub fn build(
 /// the one with the year's name, or else the one nearest to the top.
 fn find_program(year: &Year, copy: &Path) -> Option<PathBuf> {
     let runnable = |path: &PathBuf| {
-        is_program(path) && path.extension().is_none_or(|end| end != "o" && end != "so")
+        let is_library = path
+            .extension()
+            .is_some_and(|end| end == "o" || end == "so");
+        is_program(path) && !is_library && !is_our_library(path)
     };
     let entries = WalkDir::new(copy).sort_by_file_name().into_iter().flatten();
     let programs = entries.map(|entry| entry.into_path()).filter(runnable);

@@ -17,6 +17,7 @@ use super::{Edition, Year};
 use crate::grade::{Building, Problem, Remarks, Submission};
 use crate::runner::BuildDir;
 use crate::runner::files::file_name;
+use crate::runner::link::{links_ours, our_libraries_in};
 use anyhow::{Result, bail, ensure};
 use layout::{Layout, Staffs};
 use std::path::Path;
@@ -110,6 +111,7 @@ impl Sources {
         for (name, _) in layout.supplied() {
             remarks.note_supplied(name);
         }
+        remark_on_our_library(build_dir, prepared.as_ref().ok(), remarks);
         match &prepared {
             Err(failure) => self.ensure_course_files(build_dir, failure)?,
             Ok(Prepared { tests, .. }) if !has_log && tests.is_empty() => {
@@ -136,5 +138,23 @@ impl Sources {
             }
         }
         Ok(())
+    }
+}
+
+fn remark_on_our_library(build_dir: &BuildDir, prepared: Option<&Prepared>, remarks: &mut Remarks) {
+    let copy = build_dir.path(BuildDir::COPY);
+    match prepared {
+        Some(prepared) if links_ours(prepared.program(), &copy) => {
+            remarks.withhold_counts("it is linked with pagelab's own library.");
+        }
+        Some(_) => {}
+        None => {
+            if let Some(library) = our_libraries_in(&copy).next() {
+                remarks.note(format!(
+                    "{} holds pagelab's own library.",
+                    file_name(&library)
+                ));
+            }
+        }
     }
 }
