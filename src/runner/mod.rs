@@ -7,6 +7,7 @@ mod built;
 mod compilers;
 pub mod confine;
 pub mod copy;
+pub mod definitions;
 mod ending;
 pub mod files;
 mod growth;

@@ -28,7 +28,8 @@ pub const GRADING: Grading = Grading {
     policies: &DRIVER_POLICIES,
     policy_words: "1 or 2",
     main_files: &[],
-    is_loose: |folder| !pagers_in(folder).is_empty(),
+    // An error comes again, and is reported, when the sources are arranged.
+    is_loose: |folder| !pagers_in(folder).is_ok_and(|pagers| pagers.is_empty()),
     is_starter: |root| Folder::at(root.into()).is_ok_and(|folder| folder.edition.is_some()),
     has_samples: |root| Folder::at(root.into()).is_ok_and(|folder| folder.has_samples()),
     holds_samples: is_folder_of_samples,

@@ -107,3 +107,27 @@ fn our_own_library_gets_no_counts_under_any_name() {
     std::fs::copy(built("out"), scratch.path("alice/out")).unwrap();
     assert_counts(&verdict(&scratch), Some(0), "[]");
 }
+
+#[test]
+fn a_lone_file_is_known_by_what_the_compiler_sees() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = beside_starter(2020, "");
+    let pager = read(scratch.path("alice/473_mm.c"));
+    let hidden = "/* Called from\nmain(), as in\nint main(void) { }\n*/\n#include <stdio.h> /*\nmain() {}*/\n\
+                  #ifdef MY_TEST\nint main(void) { return 0; }\n#endif\n";
+    scratch.write("bob/mine.c", pager.clone() + hidden);
+    scratch.write("bob/plan.c", "// void mm_init() {} is in the other file.\n");
+    for name in ["bob/mine.c", "bob"] {
+        let report = run(&scratch, &format!("grade {name} --course starter -p 1")).ok();
+        assert_has(&report, "mine.c as 473_mm.c");
+    }
+    // One that really has a main is told so by the linker.
+    scratch.write(
+        "carol.c",
+        pager + "static int unused; int main(void) { return unused; }",
+    );
+    assert_has(
+        &run(&scratch, "grade carol.c --course starter").exits(1),
+        "multiple definition of `main'",
+    );
+}

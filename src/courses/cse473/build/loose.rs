@@ -1,21 +1,35 @@
 //! Putting a lone C file, or a flat folder of sources, where the year's Makefile wants them.
 
-use super::recipe::defines_main;
 use crate::courses::cse473::Year;
 use crate::grade::Remarks;
 use crate::grade::submission::advice;
 use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::definitions::functions;
 use crate::runner::files::{entries, file_name, mentions};
 use crate::runner::{StandIns, make};
 use anyhow::{Context, Result, bail};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The C files in a folder that have `mm_init` and no `main`.
-pub fn pagers_in(folder: &Path) -> Vec<PathBuf> {
-    let mut files = entries(folder);
-    files.retain(|path| has_ending(path, "c") && mentions(path, "mm_init") && !defines_main(path));
-    files
+/// The C files in a folder that have the best claim to be the pager. That is to define `mm_init` and
+/// no `main`, or else to define both, or else, as after a syntax error, to name it and define neither.
+pub fn pagers_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut claims: [Vec<PathBuf>; 3] = Default::default();
+    for path in entries(folder) {
+        if has_ending(&path, "c") && mentions(&path, "mm_init") {
+            let defined = functions(&path, &[])?;
+            match ["mm_init", "main"].map(|name| defined.contains(&name.into())) {
+                [true, false] => claims[0].push(path),
+                [true, true] => claims[1].push(path),
+                [false, false] => claims[2].push(path),
+                [false, true] => {}
+            }
+        }
+    }
+    Ok(claims
+        .into_iter()
+        .find(|files| !files.is_empty())
+        .unwrap_or_default())
 }
 
 fn has_ending(path: &Path, ending: &str) -> bool {
@@ -94,12 +108,15 @@ fn find_main_source(
     let mut wanted = year.solution.iter();
     let first = wanted.find(|name| starter.join(name).is_file());
     let first = first.unwrap_or(&year.solution[0]);
-    let mut pagers = pagers_in(root);
+    if handed_in(first) {
+        return Ok(None);
+    }
+    let mut pagers = pagers_in(root)?;
     let has_years_name = |path: &PathBuf| {
         let mut names = year.solution.iter();
         names.any(|name| Path::new(name).ends_with(file_name(path)))
     };
-    if handed_in(first) || pagers.iter().any(has_years_name) {
+    if pagers.iter().any(has_years_name) {
         return Ok(None);
     }
     if pagers.len() > 1 {

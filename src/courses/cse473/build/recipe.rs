@@ -1,8 +1,9 @@
 //! Which files are the solution of a year up to 2016, and how its Makefile compiles them.
 
-use crate::courses::cse473::expected::tidy_lines;
 use crate::runner::CompilerCall;
+use crate::runner::definitions::functions;
 use crate::runner::files::entries;
+use anyhow::Result;
 use std::path::{Path, PathBuf};
 
 /// Options whose value may be the next argument.
@@ -42,7 +43,7 @@ pub struct Source {
 
 impl Recipe {
     /// `calls` are those of a plain `make` in `copy`, and `main_file` is what the handout asks for.
-    pub fn new(copy: &Path, calls: &[CompilerCall], main_file: &str) -> Self {
+    pub fn new(copy: &Path, calls: &[CompilerCall], main_file: &str) -> Result<Self> {
         let mut sources: Vec<Source> = Vec::new();
         let mut link_options = Vec::new();
         for call in calls {
@@ -50,7 +51,7 @@ impl Recipe {
             for name in files {
                 let path = call.folder.join(name);
                 let known = sources.iter().any(|it| it.folder.join(&it.name) == path);
-                if !known && is_solution_source(&path, main_file) {
+                if !known && is_solution_source(&path, main_file, &options)? {
                     sources.push(Source {
                         folder: call.folder.clone(),
                         name: name.into(),
@@ -67,25 +68,29 @@ impl Recipe {
         }
         sources.sort_by_key(|source| !source.name.ends_with(main_file));
         if sources.is_empty() {
-            sources = possible_sources(copy, main_file);
+            sources = possible_sources(copy, main_file)?;
             if let Some(first) = sources.first_mut() {
                 first.needed = true;
             }
         } else if !sources[0].name.ends_with(main_file) {
             // Make may have stopped short of it, for lack of a test.
-            sources.extend(possible_sources(copy, main_file));
+            sources.extend(possible_sources(copy, main_file)?);
         }
-        Self {
+        Ok(Self {
             sources,
             link_options,
-        }
+        })
     }
 }
 
 /// With no word from make, any C file in the folder may be a part. The linker takes those it needs.
-fn possible_sources(copy: &Path, main_file: &str) -> Vec<Source> {
-    let mut paths = entries(copy);
-    paths.retain(|path| is_solution_source(path, main_file));
+fn possible_sources(copy: &Path, main_file: &str) -> Result<Vec<Source>> {
+    let mut paths = Vec::new();
+    for path in entries(copy) {
+        if is_solution_source(&path, main_file, &[])? {
+            paths.push(path);
+        }
+    }
     paths.sort_by_key(|path| !path.ends_with(main_file));
     let source = |path: PathBuf| Source {
         folder: copy.into(),
@@ -93,7 +98,7 @@ fn possible_sources(copy: &Path, main_file: &str) -> Vec<Source> {
         options: Vec::new(),
         needed: false,
     };
-    paths.into_iter().map(source).collect()
+    Ok(paths.into_iter().map(source).collect())
 }
 
 /// A compiler's options, each joined to its value, and its other arguments.
@@ -118,18 +123,11 @@ fn starting_with(options: &[String], starts: &[&str]) -> Vec<String> {
     options.iter().filter(wanted).cloned().collect()
 }
 
-fn is_solution_source(path: &Path, main_file: &str) -> bool {
-    let is_c = path.extension().is_some_and(|ending| ending == "c") && path.is_file();
-    is_c && (path.ends_with(main_file) || !defines_main(path))
-}
-
-pub fn defines_main(path: &Path) -> bool {
-    // A tidy line has one tab between its words.
-    let starts_main = |line: &String| {
-        let rest = line
-            .trim_start_matches("int\t")
-            .trim_start_matches("void\t");
-        rest.starts_with("main(") || rest.starts_with("main\t(")
-    };
-    tidy_lines(path).unwrap_or_default().iter().any(starts_main)
+/// `options` are those with which it is compiled.
+fn is_solution_source(path: &Path, main_file: &str, options: &[String]) -> Result<bool> {
+    if path.extension().is_none_or(|ending| ending != "c") || !path.is_file() {
+        return Ok(false);
+    }
+    let macros = starting_with(options, &["-D", "-U"]);
+    Ok(path.ends_with(main_file) || !functions(path, &macros)?.contains(&"main".into()))
 }

@@ -48,7 +48,7 @@ pub fn build(
     let builder = Builder {
         build_dir,
         copy,
-        recipe: Recipe::new(copy, &calls, year.solution[0]),
+        recipe: Recipe::new(copy, &calls, year.solution[0])?,
         header_folders,
         library: build_dir.fresh("objects")?.join("solution.a"),
     };
