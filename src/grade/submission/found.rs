@@ -29,7 +29,7 @@ impl Found {
     pub fn open(path: &Path, is_course_folder: impl Fn(&Path) -> bool) -> Result<Self> {
         let mut stand_ins = StandIns::default();
         let mut receive = || {
-            let top = stand_ins.receive(path, &["c"])?;
+            let top = stand_ins.receive(path, &["c", "C"])?;
             // A course's web site may put each student's archive in a folder, or in another
             // archive.
             match &archives_in(&top)[..] {

@@ -131,3 +131,34 @@ fn a_lone_file_is_known_by_what_the_compiler_sees() {
         "multiple definition of `main'",
     );
 }
+
+#[test]
+fn a_name_that_differs_only_in_letter_case_is_that_file() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    for sources in ["project3.c 473_mm.c", "project3.c 473_MM.c", "*.c"] {
+        let scratch = beside_starter(2020, "");
+        scratch.write("alice/Makefile", format!("out:\n\tgcc {sources} -o out\n"));
+        std::fs::rename(
+            scratch.path("alice/473_mm.c"),
+            scratch.path("alice/473_MM.c"),
+        )
+        .unwrap();
+        assert_has(
+            &run(&scratch, "grade alice -p 1").ok(),
+            "473_MM.c was taken for 473_mm.c.",
+        );
+    }
+    // The flat folder's second source has no mm_init by which to know it.
+    let scratch = beside_starter(2022, "");
+    scratch.write(
+        "starter/Makefile",
+        "proj3:\n\tgcc main.c interface.c vmm.c -o proj3\n",
+    );
+    scratch.write(
+        "bob/INTERFACE.C",
+        read(scratch.path("alice/vmm.c")) + "#include \"vmm.h\"\nint *own = &helper;\n",
+    );
+    scratch.write("bob/Vmm.h", "extern int helper;\n");
+    scratch.write("bob/VMM.c", "#include \"Vmm.h\"\nint helper;\n");
+    run(&scratch, "grade bob --course starter -p 1").ok();
+}

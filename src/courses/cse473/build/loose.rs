@@ -33,7 +33,9 @@ pub fn pagers_in(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 fn has_ending(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|it| it == ending) && !file_name(path).starts_with('.')
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case(ending))
+        && !file_name(path).starts_with('.')
 }
 
 /// The folder of the student's sources, below the course folder. In most years it is "".

@@ -2,6 +2,7 @@
 
 mod course_driver;
 mod layout;
+mod letter_case;
 pub mod link;
 pub mod loose;
 mod prepared;
@@ -27,7 +28,7 @@ const NAME_THE_STARTER: &str = "name the course's starter folder with --course, 
 pub struct Sources {
     folders: Folders,
     pub year: &'static Year,
-    /// What was done to give loose files the year's layout.
+    /// What was done to give the files the year's names and layout.
     arranged: Remarks,
 }
 
@@ -45,19 +46,25 @@ impl Sources {
         };
         let year = edition.year();
         let mut arranged = Remarks::default();
-        if let Some(starter) = &folders.starter
-            && loose::is_loose(&found.root, year)
-        {
-            let copy = loose::arrange(
-                &mut found.stand_ins,
-                &found.root,
-                &starter.root,
-                year,
-                &mut arranged,
-            );
-            let folder = copy.and_then(Folder::at);
-            folders.own = folder.map_err(|error| found.stand_ins.explain(error))?;
-        }
+        let mut arrange = || {
+            let (stand_ins, own) = (&mut found.stand_ins, &mut folders.own);
+            if let Some(copy) = letter_case::restore(stand_ins, &own.root, year, &mut arranged)? {
+                *own = Folder::at(copy)?;
+            }
+            if let Some(starter) = &folders.starter
+                && loose::is_loose(&own.root, year)
+            {
+                *own = Folder::at(loose::arrange(
+                    stand_ins,
+                    &own.root,
+                    &starter.root,
+                    year,
+                    &mut arranged,
+                )?)?;
+            }
+            Ok(())
+        };
+        arrange().map_err(|error| found.stand_ins.explain(error))?;
         Ok(Self {
             folders,
             year,
