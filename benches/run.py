@@ -200,25 +200,37 @@ def folder(name: str, year: int, mistakes: str) -> Path:
     return path
 
 
+def confined(command: str, status: int) -> str:
+    """The time with the default confinement, and what each level that works here makes of the time with none."""
+    def works(level: str) -> bool:
+        return subprocess.run(shlex.split(f"{command} --confine {level}"), capture_output=True).returncode == status
+
+    levels = [*filter(works, ["namespaces", "landlock"]), "none"]
+    rounds = [[on_two_cores(f"{command} --confine {level}", status) for level in levels] for _ in range(ROUNDS)]
+    costs = [f"{level} {limit(statistics.median(times[index] / times[-1] for times in rounds), 1.2)}"
+             for index, level in enumerate(levels[:-1])]
+    return f"{statistics.median(times[0] for times in rounds):.2f}; times unconfined: {', '.join(costs)}"
+
+
 def grade() -> None:
     """Grading folders on two cores, in seconds"""
     for year in 2020, 2022:
-        for name, mistakes, most in ("right", "", 3), ("wrong", SEVERAL_MISTAKES, 6):
+        for name, mistakes in ("right", ""), ("wrong", SEVERAL_MISTAKES):
             command = f"build/pagelab grade {folder(f'{name}-{year}', year, mistakes)}"
-            seconds = statistics.median(on_two_cores(command, int(name == "wrong")) for _ in range(3))
-            print(f"  a {name} solution for {year}: {limit(seconds, most)}")
+            print(f"  a {name} solution for {year}: {confined(command, int(name == 'wrong'))}")
     python = WORK / "class" / "python"
     python.mkdir(exist_ok=True)
     source = Path("tests/memsim/memsim.py").read_text()
     for name, text in ("right", source), ("wrong", source.replace("(hand + 1)", "(hand - 1)")):
         (python / "memsim.py").write_text(text)
-        seconds = statistics.median(on_two_cores(f"build/pagelab grade {python}", int(name == "wrong")) for _ in range(3))
-        print(f"  a {name} memsim in Python: {limit(seconds, 10)}")
+        print(f"  a {name} memsim in Python: {confined(f'build/pagelab grade {python}', int(name == 'wrong'))}")
     kinds = ["", "dirty-page-reopened-read-only", "hand-stays-on-victim", SEVERAL_MISTAKES]
     students = [(folder(f"student-{number}", 2020, kinds[number % 4]), int(number % 4 > 0)) for number in range(40)]
     alone = sum(on_two_cores(f"build/pagelab grade {path}", status) for path, status in students)
-    together = on_two_cores(f"build/pagelab grade {' '.join(str(path) for path, _ in students)}", 1)
+    command = f"build/pagelab grade {' '.join(str(path) for path, _ in students)}"
+    together, unconfined = on_two_cores(command, 1), on_two_cores(f"{command} --confine none", 1)
     print(f"  a class of 40: {together:.0f}, one at a time {alone:.0f}; {ratio(alone / together, 1.7)}")
+    print(f"  the class, times its {unconfined:.0f} unconfined: {limit(together / unconfined, 1.2)}")
 
 
 def check() -> None:
