@@ -52,7 +52,7 @@ fn build_preloaded(source: &str, name: &str) {
         "-shared",
         "-nostdlib",
         "-fno-stack-protector",
-        "-U_FORTIFY_source",
+        "-U_FORTIFY_SOURCE",
         "-Wl,-z,now",
         source,
         "-o",
