@@ -11,7 +11,7 @@ use super::verdict::Verdict;
 use super::{exam, marks};
 use crate::report::conclude::{announce, conclude};
 use crate::report::explain::Explain;
-use crate::runner::{BuildDir, ensure_faults_are_described};
+use crate::runner::{BuildDir, ensure_faults_are_described, ensure_tools_are_within_reach};
 use anyhow::Result;
 
 pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) -> Result<Verdict> {
@@ -29,7 +29,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     let mut program = match course.build(&build_dir, &mut results.remarks)? {
         Ok(program) => program,
         Err(problem) => {
-            build_dir.ensure_compiler_is_within_reach()?;
+            ensure_tools_are_within_reach(&build_dir)?;
             results.problems.push(problem);
             return conclude(results, options);
         }

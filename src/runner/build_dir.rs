@@ -4,7 +4,7 @@ use super::built::Built;
 use super::confine::{Confinement, Enclosure};
 use super::files::entries;
 use super::{Ending, Limits, Supervisor, Tail, machine, timeouts};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -172,31 +172,6 @@ impl BuildDir {
                 None => bail!("cannot build: {}", machine::SHORTAGE),
             }
         }
-    }
-
-    /// Fails if confinement keeps the compiler from working, as no failed build is then a verdict.
-    pub fn ensure_compiler_is_within_reach(&self) -> Result<()> {
-        let compile = |place: &Self| {
-            let source = place.write(
-                place.ours("empty.c"),
-                "#include <stdio.h>\nint main(void) { return 0; }\n",
-            )?;
-            let mut cc = Self::compiler();
-            place.build(cc.arg(source).arg("-o").arg(place.ours("empty")))
-        };
-        if self.supervisor.enclosure.is_none() {
-            return Ok(());
-        }
-        let why = match compile(self) {
-            Ok(built) if built.succeeded() => return Ok(()),
-            Ok(built) => built.first_errors().join("\n  "),
-            Err(error) => format!("{error:#}"),
-        };
-        ensure!(
-            !compile(&Self::new()?).is_ok_and(|built| built.succeeded()),
-            "the compiler does not work when it is confined; give it what it needs with --read, --env or --memory:\n  {why}"
-        );
-        Ok(())
     }
 
     /// As [`Self::build`], but gives `None` if the tool is not installed.

@@ -24,6 +24,7 @@ mod preload;
 mod probe;
 #[allow(unsafe_code)]
 mod process;
+mod reach;
 #[allow(unsafe_code)]
 mod seccomp;
 mod stand_ins;
@@ -44,6 +45,7 @@ pub use limits::Limits;
 pub use machine::ensure_fit_to_go_on;
 pub use probe::{Mprotect, Probe, Record, Recording, Signal, new_file};
 pub use process::{Supervisor, tether};
+pub use reach::ensure_tools_are_within_reach;
 pub use stand_ins::StandIns;
 pub use tail::Tail;
 pub use template::{Template, Vacated};

@@ -183,7 +183,9 @@ fn python(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
             return try_imports(build_dir, path, copy);
         }
     }
-    bail!("this solution is in Python, and no python3 on the PATH works; install it, or give it what it needs with --read or --env")
+    bail!(
+        "this solution is in Python, and no python3 on the PATH works; install it, or give it what it needs with --read or --env"
+    )
 }
 
 /// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
@@ -197,7 +199,9 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<
         Some("mmu") => bail!("it has no mmu.py; name the course's starter folder with --course"),
         Some(module) if !module.to_lowercase().ends_with("mmu") => {
             let module = shown(module.as_bytes());
-            bail!("it imports the Python module '{module}', which Python does not find; install it, and if need be name its folder with --read")
+            bail!(
+                "it imports the Python module '{module}', which Python does not find; install it, and if need be name its folder with --read"
+            )
         }
         _ => {}
     }

@@ -16,7 +16,7 @@ struct System {
 }
 
 /// 0 if the kernel has none.
-fn landlock_version() -> i64 {
+pub fn landlock_version() -> i64 {
     // SAFETY: with the last flag the call only gives the version.
     unsafe { libc::syscall(libc::SYS_landlock_create_ruleset, 0_usize, 0_usize, 1_usize) }.max(0)
 }
@@ -239,15 +239,15 @@ fn a_compiler_is_read_where_it_is_installed_or_there_is_no_verdict() {
     for system in ["namespaces", "landlock"].into_iter().flat_map(System::all) {
         let scratch = &system.scratch;
         course(scratch, "a", 2020, "");
-        scratch.write("a/Makefile", "out:\n\t$(CC) project3.c 473_mm.c -o out\n");
+
         let needs = ["tools/lib/part", "elsewhere/part"].map(|name| scratch.write(name, ""));
         let script = format!(
-            "#!/bin/sh\ncat {:?} {:?} && exec gcc \"$@\"\n",
+            "#!/bin/sh\ncat {:?} {:?} && exec cc \"$@\"\n",
             needs[0], needs[1]
         );
         command("chmod")
             .arg("+x")
-            .arg(scratch.write("tools/bin/gcc-99", script))
+            .arg(scratch.write("tools/bin/gcc", script))
             .run()
             .ok();
         let path = format!(
@@ -255,13 +255,7 @@ fn a_compiler_is_read_where_it_is_installed_or_there_is_no_verdict() {
             scratch.path("tools/bin").display(),
             std::env::var("PATH").unwrap()
         );
-        let grade = |words: &str| {
-            system
-                .grade(words)
-                .env("PATH", &path)
-                .env("CC", "gcc-99")
-                .run()
-        };
+        let grade = |words: &str| system.grade(words).env("PATH", &path).run();
         grade("a").fails(2, &["--read", "elsewhere/part"]);
         grade("a --read elsewhere").ok();
     }
