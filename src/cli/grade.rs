@@ -224,11 +224,11 @@ fn run_class(args: &Args) -> Result<bool> {
         .transpose()?;
     let pages = args.report.as_deref().map(Pages::at);
     pages.iter().try_for_each(Pages::make_folder)?;
-    // Each member chooses for itself. This is to refuse or warn just once.
-    args.confinement()?;
+    let level = args.confinement()?.map(|it| it.level.id());
     let grader = |index: usize| {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["grade", &format!("--member={index}")]);
+        command.args(level.map(|level| format!("--tried={level}")));
         command.args(std::env::args_os().skip(2));
         Ok(command)
     };

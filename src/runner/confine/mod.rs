@@ -46,8 +46,6 @@ pub struct Confinement {
 
 /// What the user has named.
 pub struct Request<'a> {
-    /// The strongest that works, if `None`.
-    pub level: Option<Level>,
     /// More variables to pass on.
     pub variables: &'a [OsString],
     /// More files and folders to leave readable.
@@ -57,21 +55,25 @@ pub struct Request<'a> {
 }
 
 impl Confinement {
-    /// Tries the levels in turn. The process must have no other thread.
-    pub fn choose(request: Request) -> Result<Self> {
-        let mut confinement = Self {
-            level: Level::None,
+    pub fn at(level: Level, request: Request) -> Self {
+        Self {
+            level,
             variables: environment::passed(request.variables),
             readable: Readable::new(request.readable, request.private),
-        };
+        }
+    }
+
+    /// At the `wanted` level, or else at the strongest that works. The process must have no other thread.
+    pub fn choose(wanted: Option<Level>, request: Request) -> Result<Self> {
+        let mut confinement = Self::at(Level::None, request);
         for level in [Level::Namespaces, Level::Landlock] {
-            if request.level.is_some_and(|wanted| wanted != level) {
+            if wanted.is_some_and(|wanted| wanted != level) {
                 continue;
             }
             confinement.level = level;
             match trial::obstacle(&confinement)? {
                 None => return Ok(confinement),
-                Some(why) if request.level.is_some() => {
+                Some(why) if wanted.is_some() => {
                     bail!("--confine {} does not work here: {why}", level.id())
                 }
                 Some(_) => confinement.level = Level::None,
