@@ -9,20 +9,26 @@ use std::path::Path;
 
 pub struct Preload {
     name: OsString,
-    /// The descriptor in `name`, if it has one. Programs inherit it.
+    /// The descriptor in `name`, if it has one.
     _file: Option<OwnedFd>,
 }
 
 impl Preload {
     /// Writes the library to `path`.
-    pub fn new(path: &Path, library: &[u8]) -> Result<Self> {
+    pub fn new(path: &Path, library: &[u8], is_confined: bool) -> Result<Self> {
         std::fs::write(path, library)
             .with_context(|| machine::bad_temporary_folder("cannot be written to"))?;
         // The loader splits its list at spaces and colons, and has no way to quote them.
         let is_odd = path.to_string_lossy().contains([' ', ':']);
-        let open = || rustix::fs::open(path, OFlags::RDONLY, Mode::empty());
+        // A confined program cannot see our descriptors, and must inherit this one.
+        let (holder, flags) = match is_confined {
+            true => ("self".into(), OFlags::RDONLY),
+            false => (std::process::id().to_string(), OFlags::CLOEXEC),
+        };
+        let open = || rustix::fs::open(path, flags, Mode::empty());
         let file = is_odd.then(open).transpose()?;
-        let by_descriptor = |file: &OwnedFd| format!("/proc/self/fd/{}", file.as_raw_fd()).into();
+        let by_descriptor =
+            |file: &OwnedFd| format!("/proc/{holder}/fd/{}", file.as_raw_fd()).into();
         Ok(Self {
             name: file.as_ref().map_or(path.into(), by_descriptor),
             _file: file,

@@ -106,7 +106,8 @@ pub struct Record {
 
 impl Probe {
     pub fn new(build_dir: &BuildDir) -> Result<Self> {
-        let library = Preload::new(&build_dir.ours("probe.so"), LIBRARY)?;
+        let is_confined = build_dir.supervisor.enclosure.is_some();
+        let library = Preload::new(&build_dir.ours("probe.so"), LIBRARY, is_confined)?;
         let suppressions =
             build_dir.write(build_dir.ours("suppressions"), SANITIZER_SUPPRESSIONS)?;
         let sanitizer = format!(

@@ -40,6 +40,8 @@ impl Enclosure {
     ) -> Result<Self> {
         let mut variables =
             BTreeMap::from(["HOME", "TMPDIR"].map(|name| (name.into(), temporary.into())));
+        // Root's tar would give files to their first owners, which it may not do here.
+        variables.insert("TAR_OPTIONS".into(), "--no-same-owner".into());
         variables.extend(confinement.variables.iter().cloned());
         let (level, root) = (confinement.level, ours.join("root"));
         let mut private_tmp = None;
@@ -47,7 +49,8 @@ impl Enclosure {
             fs::create_dir(&root)?;
             namespaces::gain_the_right()?;
         } else {
-            let library = private_tmp.insert(Preload::new(&ours.join("tmp.so"), PRIVATE_TMP)?);
+            let library =
+                private_tmp.insert(Preload::new(&ours.join("tmp.so"), PRIVATE_TMP, true)?);
             for (name, value) in library.variables(|name| variables.get(OsStr::new(name)).cloned())
             {
                 variables.insert(name.into(), value);

@@ -260,3 +260,28 @@ fn a_compiler_is_read_where_it_is_installed_or_there_is_no_verdict() {
         grade("a --read elsewhere").ok();
     }
 }
+
+#[test]
+fn ordinary_builds_work_at_each_level_and_in_an_oddly_named_temporary_folder() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    for system in ["namespaces", "landlock"].into_iter().flat_map(System::all) {
+        let scratch = &system.scratch;
+        course(scratch, "a", 2022, "");
+        let habits = "tar -cf x.tar --owner=501 main.c && tar -xf x.tar\n\t\
+                      ln -s /tmp output\n\trm -rf $$TMPDIR/* ../*.o\n\tgcc";
+        scratch.write(
+            "a/Makefile",
+            read(scratch.path("a/Makefile")).replace("gcc", habits),
+        );
+        let temporary = scratch.write("odd name/file", "").with_file_name("");
+        let verdict = parse(
+            system
+                .grade("a -o json")
+                .env("TMPDIR", &temporary)
+                .run()
+                .ok(),
+        );
+        assert_eq!(verdict["signals_counted"], true);
+        assert_eq!(temporary.read_dir().unwrap().count(), 1);
+    }
+}

@@ -49,6 +49,10 @@ pub fn build(
         remark_on_time_functions(build_dir, &program, remarks)?;
     }
     let logs = copy.join("output");
+    // We are not confined, and must not follow a link that the build has made.
+    if logs.is_symlink() {
+        std::fs::remove_file(&logs)?;
+    }
     std::fs::create_dir_all(logs).context("cannot make a folder for the logs")?;
     Ok(Ok(Prepared {
         tests: Vec::new(),
