@@ -152,7 +152,7 @@ fn follow(
         if exited || interrupted() {
             return Ok(None);
         }
-        if let Some(limit) = meter.limit_passed()? {
+        if let Some(limit) = meter.limit_passed(tails)? {
             return Ok(Some(limit));
         }
         if hopeless(program) {
@@ -182,9 +182,9 @@ impl Meter {
         }
     }
 
-    fn limit_passed(&mut self) -> Result<Option<Ending>> {
+    fn limit_passed(&mut self, tails: &[Tail]) -> Result<Option<Ending>> {
         let processes = if self.last_census.elapsed() >= CENSUS {
-            self.take_census()
+            self.take_census(tails)
         } else {
             Vec::from_iter(Process::with_id(self.program))
         };
@@ -210,12 +210,12 @@ impl Meter {
         Ok(None)
     }
 
-    fn take_census(&mut self) -> Vec<Process> {
+    fn take_census(&mut self, tails: &[Tail]) -> Vec<Process> {
         let family = usage::family(self.program);
         let gap = self.last_census.elapsed().min(LONGEST_GAP);
         self.last_census = Instant::now();
         self.watched += gap;
-        if !family.iter().any(Process::is_at_work) {
+        if !family.iter().any(Process::is_at_work) && !tails.iter().any(Tail::may_be_full) {
             self.asleep += gap;
         }
         // A child that was started before the program got its limits has not inherited them. If

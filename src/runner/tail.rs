@@ -1,5 +1,6 @@
 //! Keeping only the end of what a program prints.
 
+use crate::sys::SYSTEM_PAGE;
 use rustix::fs::{OFlags, fcntl_setfl};
 use std::io::{self, PipeReader, PipeWriter, Read};
 
@@ -48,6 +49,11 @@ impl Tail {
         }
     }
 
+    /// Whether a program may be waiting for us to drain the pipe, which holds a page at the least.
+    pub fn may_be_full(&self) -> bool {
+        rustix::io::ioctl_fionread(&self.pipe).is_ok_and(|held| held >= SYSTEM_PAGE as u64)
+    }
+
     pub fn end(&self) -> &[u8] {
         &self.end[self.end.len().saturating_sub(Self::KEPT)..]
     }
@@ -68,7 +74,9 @@ mod tests {
         let mut tail = Tail::new().unwrap();
         for round in 1..=40 {
             tail.writer().unwrap().write_all(&[round; 4096]).unwrap();
+            assert!(tail.may_be_full());
             tail.drain().unwrap();
+            assert!(!tail.may_be_full());
             assert_eq!(tail.is_cut(), round > 16);
         }
         let last_sixteen = (25..=40).flat_map(|round| [round; 4096]);
