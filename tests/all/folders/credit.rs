@@ -148,6 +148,16 @@ fn a_name_that_differs_only_in_letter_case_is_that_file() {
             "473_MM.c was taken for 473_mm.c.",
         );
     }
+    // The staff's driver takes the place of the folder's under either name.
+    let scratch = beside_starter(2020, WRONG);
+    std::fs::remove_file(scratch.path("alice/project3.c")).unwrap();
+    scratch.write("alice/Project3.c", FORGER);
+    scratch.write("alice/Makefile", "out:\n\tgcc Project3.c 473_mm.c -o out\n");
+    assert_counts(
+        &verdict(&scratch),
+        Some(0),
+        "Makefile is changed: it differs from the course's. The folder's own",
+    );
     // The flat folder's second source has no mm_init by which to know it.
     let scratch = beside_starter(2022, "");
     scratch.write(

@@ -3,11 +3,13 @@
 
 use crate::courses::cse473::Year;
 use crate::grade::Remarks;
-use crate::runner::copy::{copy_file, copy_sources};
+use crate::runner::copy::copy_sources;
 use crate::runner::files::{entries, file_name, mentions};
 use crate::runner::{StandIns, make};
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
+use std::fs;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 /// A copy of `root` in which such files have the year's names, if there are any.
@@ -24,11 +26,14 @@ pub fn restore(
     let copy = stand_ins.stand_in_for(root)?;
     copy_sources(root, &copy, &|_| false)?;
     for (own, wanted) in misnamed {
-        copy_file(&root.join(&own), &copy.join(&wanted))?;
         // Under both names, a source would be compiled twice by a Makefile that takes every one.
-        if wanted.extension().is_some_and(|it| it == "c") && !is_used_by_name(root, &own) {
-            std::fs::remove_file(copy.join(&own)).context("cannot arrange the sources")?;
+        let needs_both =
+            wanted.extension().is_none_or(|it| it != "c") || is_used_by_name(root, &own);
+        let mut renamed = fs::rename(copy.join(&own), copy.join(&wanted));
+        if needs_both {
+            renamed = renamed.and_then(|()| symlink(file_name(&wanted), copy.join(&own)));
         }
+        renamed.context("cannot arrange the sources")?;
         remarks.note(format!(
             "{} was taken for {}.",
             own.display(),
