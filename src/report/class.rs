@@ -51,6 +51,13 @@ pub(super) fn tally(class: &Class) -> String {
     if left > 0 {
         text += &format!(", and {left} got no verdict");
     }
+    let uncounted = class.members.iter().filter(|it| it.counts_withheld).count();
+    if uncounted > 0 {
+        text += &format!(
+            ". The counts of {} are withheld",
+            count(uncounted, "folder")
+        );
+    }
     let levels = class
         .members
         .iter()

@@ -1,5 +1,6 @@
 //! A solution with a student's ordinary habits fares as it does by hand.
 
+use super::confined::landlock_version;
 use crate::stand_ins::*;
 use crate::support::*;
 
@@ -27,14 +28,31 @@ fn the_heap_at_mm_init_is_as_after_a_plain_make() {
     for (year, pager, by_hand) in [
         (2020, "473_mm.c", "./out 1 TestInputs/input1"),
         (2022, "vmm.c", "./proj3 1 5 sample_input/input_1"),
+        (
+            2025,
+            "libmemmanager/vmm.c",
+            "./tester 1 5 sample_input/input_1",
+        ),
     ] {
         let folder = one(year, "");
         folder.write(pager, read(root().join("tests/all/folders/heap.c")));
         let mut shell = command("sh");
-        shell.args(["-c", &format!("make -s && mkdir output && {by_hand}")]);
+        shell.args([
+            "-c",
+            &format!("make -s LIBS=-fcommon && mkdir output && {by_hand}"),
+        ]);
         let said = shell.current_dir(folder.path("")).run().err;
         assert!(said.starts_with("heap "), "{said}");
-        assert_has(&run(&folder, "grade . -p 1").exits(1), &said);
+        // Landlock comes with a second preloaded library.
+        let levels = [""]
+            .into_iter()
+            .chain((landlock_version() > 0).then_some("--confine landlock"));
+        for level in levels {
+            assert_has(
+                &run(&folder, &format!("grade . -p 1 {level}")).exits(1),
+                &said,
+            );
+        }
     }
 }
 

@@ -65,6 +65,8 @@ fn a_pager_that_needs_its_own_driver_gets_findings_and_no_counts() {
     let verdict = verdict(&scratch);
     assert_counts(&verdict, None, "it builds only with its own driver");
     assert_has(&verdict["remarks"].to_string(), "my_total");
+    let class = run(&scratch, "grade alice starter --course starter -p 1").ok();
+    assert_has(&class, "The counts of 1 folder are withheld.");
     assert_eq!(verdict["failure"]["misreadings"], json!([WRONG]));
     assert!(
         !verdict["explanation"]

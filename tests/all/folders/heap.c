@@ -20,3 +20,7 @@ void mm_init(void)
     fputs("\n", stderr);
     exit(3);
 }
+
+void mm_finish(void)
+{
+}
