@@ -30,7 +30,14 @@ impl Built {
             signs.iter().any(|sign| line.contains(sign)) || missing_file(line).is_some()
         };
         let text = without_colours(&self.output);
-        let first = text.lines().position(is_error).unwrap_or(0);
+        let first = match text.lines().enumerate().find(|(_, line)| is_error(line)) {
+            // Make says only that a command failed. The command and its complaint come before that.
+            Some((index, line)) if line.contains("***") && line.contains("] Error ") => {
+                index.saturating_sub(2)
+            }
+            Some((index, _)) => index,
+            None => 0,
+        };
         // After an error, GCC mentions each of our -Wno- options that it does not know.
         let is_about_us = |line: &&str| *line == "At top level:" || line.contains("option '-Wno-");
         let lines = text

@@ -204,3 +204,10 @@ fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
     }
     assert_has(&read(scratch.path("pages/1.html")), "PASS");
 }
+
+#[test]
+fn a_command_that_fails_in_words_of_its_own_is_shown_with_them() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let report = run(&built_with("./473_mm.h; exit 1; gcc"), "grade .").exits(1);
+    assert_has(&report, "./473_mm.h: Permission denied");
+}
