@@ -200,7 +200,7 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<
         Some(module) if !module.to_lowercase().ends_with("mmu") => {
             let module = shown(module.as_bytes());
             bail!(
-                "it imports the Python module '{module}', which Python does not find; install it, and if need be name its folder with --read"
+                "it imports the Python module '{module}', which is neither in it nor where Python looks; a package in your home needs --env HOME and --read"
             )
         }
         _ => {}
@@ -242,6 +242,13 @@ fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
         .chain(&JAVA_OPTIONS)
         .map(Into::into)
         .collect();
+    // Java takes the home from the list of users, and not from the environment.
+    words.extend(
+        build_dir
+            .supervisor
+            .variable("HOME")
+            .map(|home| OsString::from_iter(["-Duser.home=".into(), home])),
+    );
     // Elsewhere the rate might be written with a comma.
     words.extend(["-Duser.language=en", "-Duser.country=US", "-cp"].map(Into::into));
     words.extend([
