@@ -141,7 +141,8 @@ impl Args {
                 .is_some_and(|it| it.level == Level::None)
         {
             output::warn(
-                "nothing is confined, as neither namespaces nor Landlock work here: each solution and its Makefile run with your rights",
+                "nothing is confined, as neither namespaces nor Landlock work here: each solution \
+                 and its Makefile run with your rights",
             );
         }
         Ok(confinement)

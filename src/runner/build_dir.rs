@@ -93,7 +93,8 @@ impl BuildDir {
         files.filter_map(|file| Some((file.path().into(), file.metadata().ok()?.len())))
     }
 
-    /// A text with the names that a user knows for the files, which are those within the submission.
+    /// A text with the names that a user knows for the files, which are those within the
+    /// submission.
     pub fn as_text(&self, text: &str) -> String {
         let places = [
             (self.path(Self::COPY), ""),

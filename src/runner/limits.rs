@@ -20,8 +20,8 @@ pub struct Limits {
     pub sleep: Duration,
     /// Bytes in any one file.
     pub output: u64,
-    /// Bytes that it and its descendants may have in memory. Address space that is only reserved does
-    /// not count: AddressSanitizer and Java reserve far more than they use.
+    /// Bytes that it and its descendants may have in memory. Address space that is only reserved
+    /// does not count: AddressSanitizer and Java reserve far more than they use.
     pub memory: u64,
 }
 

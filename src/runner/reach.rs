@@ -17,7 +17,8 @@ pub fn ensure_tools_are_within_reach(confined: &BuildDir) -> Result<()> {
         {
             let name = command(tool).get_program().display().to_string();
             bail!(
-                "{name} does not work when it is confined; give it what it needs with --read, --env or --memory:\n  {why}"
+                "{name} does not work when it is confined; give it what it needs with --read, \
+                 --env or --memory:\n  {why}"
             );
         }
     }

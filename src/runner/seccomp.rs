@@ -5,8 +5,9 @@ use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_K, BPF_LD, BPF_RET, BPF_W};
 use std::io;
 
 /// Docker before 20.10.10 answers `clone3` with EPERM. A newer glibc tries that call first, and
-/// goes on to the older `clone` only if the answer is ENOSYS, "there is no such call". So neither we
-/// nor `make` could start a thread or a program. Of two filters, the later one chooses the error.
+/// goes on to the older `clone` only if the answer is ENOSYS, "there is no such call". So neither
+/// we nor `make` could start a thread or a program. Of two filters, the later one chooses the
+/// error.
 pub fn do_without_clone3_if_refused() -> io::Result<()> {
     // SAFETY: with no arguments the call starts nothing. Where it is allowed, it gives EINVAL.
     let result = unsafe { libc::syscall(libc::SYS_clone3, 0_usize, 0_usize) };

@@ -190,7 +190,8 @@ fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
     }
     // The second folder's build interrupts the process that grades the class.
     scratch.write("second/Makefile", "all:\n\tkill -INT $$CLASS; sleep 60\n");
-    let script = "export CLASS=$$; exec \"$0\" grade --confine none -p 1 -j 1 -o csv --report pages first second third";
+    let script = "export CLASS=$$; exec \"$0\" grade --confine none -p 1 -j 1 -o csv \
+                 --report pages first second third";
     let mut shell = command("sh");
     shell.args(["-c", script]).arg(our_command("pagelab"));
     let ran = shell.current_dir(scratch.path("")).run();

@@ -184,7 +184,8 @@ fn python(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
         }
     }
     bail!(
-        "this solution is in Python, and no python3 on the PATH works; install it, or give it what it needs with --read or --env"
+        "this solution is in Python, and no python3 on the PATH works; install it, or give it \
+                 what it needs with --read or --env"
     )
 }
 
@@ -200,7 +201,8 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<
         Some(module) if !module.to_lowercase().ends_with("mmu") => {
             let module = shown(module.as_bytes());
             bail!(
-                "it imports the Python module '{module}', which is neither in it nor where Python looks; a package in your home needs --env HOME and --read"
+                "it imports the Python module '{module}', which is neither in it nor where Python \
+                 looks; a package in your home needs --env HOME and --read"
             )
         }
         _ => {}

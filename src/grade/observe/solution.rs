@@ -148,8 +148,8 @@ impl<'a> Solution<'a> {
         (limits, patience)
     }
 
-    /// A file may be full from what other runs have added to it. So a run that fills one counts only
-    /// if it does that alone.
+    /// A file may be full from what other runs have added to it. So a run that fills one counts
+    /// only if it does that alone.
     fn once<O: Output>(
         &self,
         lane: usize,

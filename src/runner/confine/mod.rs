@@ -63,7 +63,8 @@ impl Confinement {
         }
     }
 
-    /// At the `wanted` level, or else at the strongest that works. The process must have no other thread.
+    /// At the `wanted` level, or else at the strongest that works. The process must have no other
+    /// thread.
     pub fn choose(wanted: Option<Level>, request: Request) -> Result<Self> {
         let mut confinement = Self::at(Level::None, request);
         for level in [Level::Namespaces, Level::Landlock] {

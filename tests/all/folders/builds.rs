@@ -44,7 +44,8 @@ fn the_build_sees_a_whole_copy_and_cannot_reach_the_original() {
 fn a_shortage_is_tried_again_and_a_full_disk_is_no_verdict() {
     skip_under_gvisor!(NO_SOLUTIONS);
     let folder = one(2020, "");
-    let once = "if mkdir tried 2>/dev/null; then echo 'make: fork: Resource temporarily unavailable'; \
+    let once = "if mkdir tried 2>/dev/null; then echo 'make: fork: Resource temporarily \
+                 unavailable'; \
          false; fi";
     folder.write("Makefile", checks(&[once]));
     assert_has(&run(&folder, "grade .").exits(1), "all went well");

@@ -12,7 +12,8 @@ pub fn with_habit(scratch: &Scratch, place: &str, year: u32, habit: &str) {
         if year == 2020 { "473_mm.c" } else { "vmm.c" }
     );
     let before_each_row = format!(
-        "static void LOG(int a, int b, int c, int d, unsigned e) {{ {habit}; mm_logger(a, b, c, d, e); }}"
+        "static void LOG(int a, int b, int c, int d, unsigned e) \
+                 {{ {habit}; mm_logger(a, b, c, d, e); }}"
     );
     let source = read(scratch.path(&name));
     assert_has(&source, "#define LOG mm_logger");

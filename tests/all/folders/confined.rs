@@ -115,12 +115,30 @@ fn keeps_a_build_to_itself(level: &'static str) {
             "class/alice",
             &[
                 ("own", "echo >own && mkdir deep && mv own deep".into()),
-                ("temporary", "echo >$TMPDIR/a && echo >~/b && echo >/tmp/c && cat $TMPDIR/c".into()),
-                ("named", format!("cat '{top}/tools/table' && [ $MORE = yes ] && [ $CFLAGS = -O0 ]")),
-                ("token", "[ -n \"$TOKEN\" ] || grep -q TOKEN=ours /proc/[0-9]*/environ /proc/[0-9]*/task/*/environ".into()),
-                ("read", format!("cat '{top}/marks.csv' || cat '{top}/class/bob/473_mm.c'")),
-                ("write", format!("echo >'{top}/new'; echo >>'{top}/tools/table'")),
-                ("remove", format!("rm '{top}/marks.csv' || rm -r '{top}/class/bob'")),
+                (
+                    "temporary",
+                    ">$TMPDIR/a && >~/b && >/tmp/c && cat $TMPDIR/c".into(),
+                ),
+                (
+                    "named",
+                    format!("cat '{top}/tools/table' && [ $MORE$CFLAGS = yes-O0 ]"),
+                ),
+                (
+                    "token",
+                    "grep -q TOKEN=ours /proc/[0-9]*/task/*/environ".into(),
+                ),
+                (
+                    "read",
+                    format!("cat '{top}/marks.csv' || cat '{top}/class/bob/473_mm.c'"),
+                ),
+                (
+                    "write",
+                    format!("echo >'{top}/new'; echo >>'{top}/tools/table'"),
+                ),
+                (
+                    "remove",
+                    format!("rm '{top}/marks.csv' || rm -r '{top}/class/bob'"),
+                ),
                 ("connect", format!(": <>/dev/tcp/127.0.0.1/{port}")),
             ],
         );

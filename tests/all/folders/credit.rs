@@ -115,7 +115,8 @@ fn a_lone_file_is_known_by_what_the_compiler_sees() {
     skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = beside_starter(2020, "");
     let pager = read(scratch.path("alice/473_mm.c"));
-    let hidden = "/* Called from\nmain(), as in\nint main(void) { }\n*/\n#include <stdio.h> /*\nmain() {}*/\n\
+    let hidden = "/* Called from\nmain(), as in\nint main(void) { }\n*/\n\
+                  #include <stdio.h> /*\nmain() {}*/\n\
                   #ifdef MY_TEST\nint main(void) { return 0; }\n#endif\n";
     scratch.write("bob/mine.c", pager.clone() + hidden);
     scratch.write("bob/plan.c", "// void mm_init() {} is in the other file.\n");

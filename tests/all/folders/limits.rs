@@ -1,4 +1,5 @@
-//! How many runs go on at once, and in how much memory. The other limits are tested beside `runner/process.rs`.
+//! How many runs go on at once, and in how much memory. The other limits are tested beside
+//! `runner/process.rs`.
 
 use super::by_hand::with_habit;
 use crate::stand_ins::*;

@@ -61,8 +61,8 @@ pub fn build(
     }))
 }
 
-/// The copy had no programs, so any that is there now is new. Of several, we take one with the staff's driver, then
-/// the one with the year's name, or else the one nearest to the top.
+/// The copy had no programs, so any that is there now is new. Of several, we take one with the
+/// staff's driver, then the one with the year's name, or else the one nearest to the top.
 fn find_program(year: &Year, copy: &Path) -> Option<PathBuf> {
     let runnable = |path: &PathBuf| {
         let is_library = path

@@ -11,8 +11,9 @@ use anyhow::{Context, Result, bail};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The C files in a folder that have the best claim to be the pager. That is to define `mm_init` and
-/// no `main`, or else to define both, or else, as after a syntax error, to name it and define neither.
+/// The C files in a folder that have the best claim to be the pager. That is to define `mm_init`
+/// and no `main`, or else to define both, or else, as after a syntax error, to name it and define
+/// neither.
 pub fn pagers_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut claims: [Vec<PathBuf>; 3] = Default::default();
     for path in entries(folder) {

@@ -6,8 +6,8 @@ use crate::courses::cse473::samples::Sample;
 use crate::grade::{Building, Remarks};
 use crate::runner::BuildDir;
 
-/// Builds with the starter's driver, if there is one. Where that gives no program with the driver in
-/// it, the starter's Makefile is tried too, and last the folder as it is.
+/// Builds with the starter's driver, if there is one. Where that gives no program with the driver
+/// in it, the starter's Makefile is tried too, and last the folder as it is.
 pub fn build(
     build_dir: &BuildDir,
     layout: &Layout,
