@@ -20,6 +20,8 @@ pub mod link;
 #[allow(unsafe_code)]
 mod machine;
 pub mod make;
+#[allow(unsafe_code)]
+mod meter;
 mod preload;
 mod probe;
 #[allow(unsafe_code)]

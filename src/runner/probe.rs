@@ -1,8 +1,8 @@
 //! Seeing a program's SIGSEGVs and `mprotect` calls, through the library built from `probe.c`.
 
 use super::BuildDir;
+use super::meter::processor_time;
 use super::preload::{Preload, in_front};
-use super::process::processor_time;
 use super::timeouts::{FOLLOWING_A_LOOP, Patience};
 use super::usage::descends_from;
 use anyhow::{Context, Result};
