@@ -61,7 +61,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
         name: C::name,
     };
     results.findings = investigator.findings(&policies)?;
-    solution.growth.undo();
+    solution.undo_growth();
     course.check_further(&runs, &build_dir, options, &mut results)?;
 
     // 5. Report: the verdict, with its words.

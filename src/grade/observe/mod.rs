@@ -6,6 +6,8 @@
 pub mod batch;
 #[cfg(live)]
 pub mod ending;
+#[cfg(live)]
+mod launch;
 mod run;
 #[cfg(live)]
 pub mod solution;

@@ -1,20 +1,20 @@
 //! Running a solution on one trace, with the probe watching.
 
-use super::ending::{bad_ending, ended_in_teardown, fail, filled, last_errors};
+use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
+use super::launch::{Launcher, Remains};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
 use crate::engine::Kind;
 use crate::grade::submission::Program;
 use crate::runner::timeouts::{self, Patience};
-use crate::runner::{BuildDir, Ending, Growth, Limits, Probe, Record, Recording, Tail, new_file};
+use crate::runner::{BuildDir, Ending, Limits, Record, Tail};
 use crate::sim::Setup;
 use crate::trace::{Entry, Lines};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use std::fs::File;
-use std::io::Write;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A trace up to this long takes about as long as starting the program does.
 pub const SHORT_TRACE: usize = 1000;
@@ -47,11 +47,9 @@ pub struct Solution<'a> {
     pub program: &'a Program,
     /// The processor time for a short trace.
     limit: Duration,
-    build_dir: &'a BuildDir,
-    probe: Probe,
-    /// How many runs can go on at once. Each has a number, and files of its own.
+    launcher: Launcher<'a>,
+    /// How many runs can go on at once.
     pub lanes: usize,
-    pub growth: Growth<'a>,
     /// Each run holds this to read, unless it must have the solution's files to itself.
     turn: RwLock<()>,
     history: Mutex<History>,
@@ -68,13 +66,17 @@ impl<'a> Solution<'a> {
         Ok(Self {
             program,
             limit,
-            build_dir,
-            probe: Probe::new(build_dir)?,
+            launcher: Launcher::new(program, build_dir)?,
             lanes: if program.runs_alone { 1 } else { at_once },
-            growth: Growth::new(build_dir),
+
             turn: RwLock::default(),
             history: Mutex::default(),
         })
+    }
+
+    /// Cuts off what the runs have added to its files. No run may be going on.
+    pub fn undo_growth(&self) {
+        self.launcher.growth.undo();
     }
 
     fn history(&self) -> MutexGuard<'_, History> {
@@ -133,9 +135,7 @@ impl<'a> Solution<'a> {
     }
 
     fn limits(&self, setup: &Setup, accesses: usize, wait: Wait) -> (Limits, Patience) {
-        let mut limits = self
-            .build_dir
-            .limits(Limits::for_accesses(self.limit, accesses));
+        let mut limits = Limits::for_accesses(self.limit, accesses);
         let has_hung = self.history().hangs_under.contains(&setup.policy);
         let patience = match wait {
             Wait::Fully => Patience::full(self.limit, limits.time),
@@ -164,7 +164,7 @@ impl<'a> Solution<'a> {
             return Ok(run);
         }
         let _alone = self.turn.write();
-        self.growth.undo();
+        self.undo_growth();
         self.observe(lane, setup, entries, wait)
     }
 
@@ -175,67 +175,26 @@ impl<'a> Solution<'a> {
         entries: &[Entry],
         wait: Wait,
     ) -> Result<Run<O>> {
-        let Self {
-            build_dir,
-            probe,
-            growth,
+        let (trace, build_dir) = (O::trace(entries), self.launcher.build_dir);
+        let (limits, patience) = self.limits(setup, entries.len(), wait);
+        let remains = self
+            .launcher
+            .launch(lane, setup, &trace, limits, patience)?;
+        let Remains {
+            ending,
+            limits,
+            ref record,
+            ref tails,
             ..
-        } = self;
-        // A log may be named after the trace. That name is short, as drivers have small buffers.
-        let suffix = if lane == 0 {
-            String::new()
-        } else {
-            (lane + 1).to_string()
-        };
-        let trace_path = build_dir.path(format!("trace{suffix}"));
-        let [stdout, record_path] =
-            ["stdout", "record"].map(|name| build_dir.ours(&format!("{name}{suffix}")));
-        let trace = O::trace(entries);
+        } = remains;
 
-        let written =
-            new_file(&trace_path).and_then(|mut it| it.write_all(trace.text().as_bytes()));
-        written.with_context(|| format!("cannot write {}", trace_path.display()))?;
-        let (mut command, log_file) = (self.program.launch)(setup, &trace_path)?;
-        let first_byte = entries.first().map_or(0, |it| it.byte(setup.page_size));
-        let attach = || {
-            probe.attach(
-                &mut command,
-                &record_path,
-                entries.len(),
-                first_byte,
-                setup.pages,
-            )
-        };
-        let recording = self.program.is_native.then(attach).transpose()?;
-        // The first takes stderr, and a second stdout if that is not the log.
-        let mut tails = vec![Tail::new()?];
-        command.stderr(tails[0].writer()?);
-
-        if log_file.is_some() {
-            tails.push(Tail::new()?);
-            command.stdout(tails[1].writer()?);
-        } else {
-            command.stdout(new_file(&stdout)?);
-        }
-
-        let (mut limits, patience) = self.limits(setup, entries.len(), wait);
-        limits.output += growth.largest;
-        let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
-        let spins = |program| watch.as_mut().is_some_and(|spins| spins(program));
-        let start = Instant::now();
-        let ending = build_dir
-            .supervisor
-            .watch(&mut command, limits, &mut tails, spins)?;
-        let elapsed = start.elapsed();
-
-        let log_path = log_file.as_ref().map_or(&stdout, |file| &file.path);
+        let log_path = remains.log_path();
         let (log, unread) = match read_output::<O>(log_path, build_dir, setup, entries.len()) {
             Ok(log) => (log, None),
             Err(problem) => (O::default(), Some((Ending::NoLog, problem))),
         };
         let mut run = Run::new(*setup, trace, log);
         // A solution that reports faults while no signal is seen takes them past the probe.
-        let record = recording.as_ref().and_then(Recording::read);
         let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
@@ -268,21 +227,7 @@ impl<'a> Solution<'a> {
         run.odd_status = overlooked.filter(|&code| code != 0);
         let stopped = bad_ending::<O>(ending, limits, record.as_ref());
         let stopped = stopped.filter(|_| !in_teardown && overlooked.is_none());
-        let is_full = log_path
-            .metadata()
-            .is_ok_and(|it| it.len() >= limits.output);
-        let full_file = match &record {
-            _ if is_full => Some(log_path.clone()),
-            Some(record) => record.full_file.clone(),
-            // Python and Java have no probe, and end with an error of their own.
-            None => stopped
-                .as_ref()
-                .and_then(|_| growth.full_file(limits.output)),
-        };
-        let flooded = full_file.map(|file| match file == stdout {
-            true => filled("its standard output", limits),
-            false => filled(&build_dir.as_text(&file.to_string_lossy()), limits),
-        });
+        let flooded = self.launcher.flood(&remains);
         if let Some((ending, description)) = flooded.or(stopped).or(unread) {
             let at_signal = |record: &Record| record.in_handler || record.stuck || record.unhandled;
             let access = timeline.as_ref().and_then(|timeline| timeline.last);
@@ -293,17 +238,22 @@ impl<'a> Solution<'a> {
                 stderr: last_errors(tails[0].end(), build_dir),
                 stdout: match ending {
                     Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => {
-                        last_errors(&std::fs::read(&stdout).unwrap_or_default(), build_dir)
+                        last_errors(&std::fs::read(log_path).unwrap_or_default(), build_dir)
                     }
                     _ => Vec::new(),
                 },
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
                 sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
             };
-            fail(&mut run, failure, log_file.is_some(), timeline.is_some());
+            fail(
+                &mut run,
+                failure,
+                remains.log_file.is_some(),
+                timeline.is_some(),
+            );
         } else if entries.len() <= SHORT_TRACE {
             let mut history = self.history();
-            history.slowest = history.slowest.max(elapsed);
+            history.slowest = history.slowest.max(remains.elapsed);
         }
         if let Some(timeline) = timeline {
             run.signals = Some(timeline.signals);
@@ -311,7 +261,7 @@ impl<'a> Solution<'a> {
             let mut history = self.history();
             history.region_offset = history.region_offset.or(timeline.region_offset);
         }
-        run.program = record.map(|record| record.program);
+        run.program = remains.record.map(|record| record.program);
         Ok(run)
     }
 }
