@@ -33,6 +33,15 @@ impl System {
             scratch: Scratch::new(),
         }));
         systems.retain(|system| {
+            fs::copy(our_command("pagelab"), system.scratch.path("pagelab")).unwrap();
+            // The compiler, or the libc that it links with, may lie in a folder of root's.
+            let is_equipped = system.command("./pagelab --version").run().status == 0
+                && system.command("gcc --version").run().status == 0;
+            if !is_equipped {
+                assert_eq!(system.user, "nobody");
+                skipped("an ordinary user cannot run the compiler or its programs");
+                return false;
+            }
             let has_level = match level {
                 "namespaces" => {
                     let flags = if is_root && system.user == "self" {
@@ -77,9 +86,6 @@ impl System {
     }
 
     fn grade(&self, words: &str) -> Command {
-        if !self.scratch.path("pagelab").exists() {
-            fs::copy(our_command("pagelab"), self.scratch.path("pagelab")).unwrap();
-        }
         self.command(&format!("./pagelab grade -p 1 {words}"))
     }
 
