@@ -12,7 +12,7 @@ pub fn with_habit(scratch: &Scratch, place: &str, year: u32, habit: &str) {
         if year == 2020 { "473_mm.c" } else { "vmm.c" }
     );
     let before_each_row = format!(
-        "static void LOG(int a, int b, int c, int d, unsigned e) \
+        "#include <fcntl.h>\nstatic void LOG(int a, int b, int c, int d, unsigned e) \
                  {{ {habit}; mm_logger(a, b, c, d, e); }}"
     );
     let source = read(scratch.path(&name));
@@ -82,16 +82,18 @@ fn debug_output_beside_a_log_file_is_no_failure_unless_it_never_ends() {
 fn only_what_one_run_adds_to_a_file_counts_and_a_full_file_is_named() {
     skip_under_gvisor!(NO_SOLUTIONS);
     let scratch = Scratch::new();
+    // It does without the heap, as the handler may be called from within the driver's `free`.
     let adds = |bytes: u32| {
         format!(
-            r#"static FILE *debug;
-            if (!debug && (debug = fopen("debug.log", "a"))) fprintf(debug, "%{bytes}d", a)"#
+            r#"static int debug, left = {bytes};
+            if (!debug) debug = open("debug.log", O_WRONLY | O_CREAT | O_APPEND, 0600);
+            for (char block[65536] = ""; left > 0;) left -= write(debug, block, sizeof block)"#
         )
     };
     with_habit(&scratch, "adds", 2022, &adds(1 << 20));
     scratch.write("adds/debug.log", vec![b'.'; 9 << 20]);
     run(&scratch, "grade adds -p 1").ok();
     with_habit(&scratch, "floods", 2022, &adds(9 << 20));
-    let report = run(&scratch, "grade floods -p 1 --timeout 30").exits(1);
+    let report = run(&scratch, "grade floods -p 1").exits(1);
     assert_has(&report, "filled debug.log to the limit of 8 MiB");
 }
