@@ -8,6 +8,7 @@ use crate::courses::cse473::grade::{POLICY_LABELS, grade_command};
 use crate::courses::{self, folders};
 use crate::engine::Kind;
 use crate::grade::options::Save;
+use crate::grade::points::Points;
 use crate::grade::{GradeOptions, Verdict, class};
 use crate::report::class::Class;
 use crate::report::format::OutputFormat;
@@ -41,6 +42,9 @@ pub struct Args {
     /// The course's own folder: its driver and samples are used, and changes are reported
     #[arg(long, value_name = "STARTER", conflicts_with = "command")]
     course: Option<PathBuf>,
+    /// Give a mark, with these weights for its parts, as in samples=6,exam=3,signals=1
+    #[arg(long, value_name = "WEIGHTS")]
+    points: Option<Points>,
     /// The course's year [default: recognised from the folder, or 2020 for a command]
     #[arg(long, value_parser = args::edition)]
     edition: Option<Edition>,
@@ -161,6 +165,7 @@ impl Args {
             lanes: self.member.map_or(self.cores(), |_| 1),
             allow: self.judging.allow.clone(),
             strict: self.judging.strict,
+            points: self.points,
             save: match &self.save {
                 Some(path) => Save::Gravest(path.clone()),
                 None if self.dirs.is_empty() => Save::All,
@@ -202,14 +207,15 @@ pub fn run(args: &Args) -> Result<bool> {
     };
     let format = args.member.map_or(args.output, |_| OutputFormat::Json);
     let passed = verdict.passed;
-    output::print_text(&format.render(&class_of(vec![verdict]))?).map(|()| passed)
+    output::print_text(&format.render(&class_of(args, vec![verdict]))?).map(|()| passed)
 }
 
-fn class_of(members: Vec<Verdict>) -> Class {
+fn class_of(args: &Args, members: Vec<Verdict>) -> Class {
     Class {
         members,
         mistakes: courses::mistakes(),
         usual_policies: POLICY_LABELS,
+        is_marked: args.points.is_some(),
     }
 }
 
@@ -233,7 +239,7 @@ fn run_class(args: &Args) -> Result<bool> {
         command.args(std::env::args_os().skip(2));
         Ok(command)
     };
-    let class = class_of(class::grade(&args.dirs, args.cores(), &grader)?);
+    let class = class_of(args, class::grade(&args.dirs, args.cores(), &grader)?);
 
     let printed = output::print_text(&args.output.render(&class)?);
     // The pages are written even if the terminal has gone.

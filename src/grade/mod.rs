@@ -20,6 +20,8 @@ pub mod observe;
 #[cfg(live)]
 pub mod options;
 #[cfg(live)]
+pub mod points;
+#[cfg(live)]
 mod remark;
 #[cfg(live)]
 pub mod results;

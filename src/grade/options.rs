@@ -1,6 +1,7 @@
 //! What a user can ask of the grader.
 
 use super::diagnose::mistakes::Mistake;
+use super::points::Points;
 use crate::engine::Kind;
 use crate::runner::confine::{Confinement, Level};
 use std::path::PathBuf;
@@ -23,6 +24,8 @@ pub struct GradeOptions {
     pub lanes: usize,
     pub allow: Vec<&'static Mistake>,
     pub strict: bool,
+    /// Without them there is no mark.
+    pub points: Option<Points>,
     pub save: Save,
     /// The solution's place in a class, counting from 0.
     pub member: Option<usize>,

@@ -28,6 +28,26 @@ pub struct Verdict {
     pub counts_withheld: bool,
     /// The level that was in force. `None` if there is no verdict.
     pub confinement: Option<String>,
+    /// The sum of the parts, or `None` if there are none.
+    pub mark: Option<f64>,
+    pub parts: Vec<Part>,
+}
+
+/// One part of a mark.
+#[derive(Serialize, Deserialize)]
+pub struct Part {
+    pub name: String,
+    pub score: f64,
+    pub max_score: f64,
+    /// What the score rests on, as in "9 of 12 passed".
+    pub basis: String,
+}
+
+/// The mark, and the most that it could be.
+pub fn total(parts: &[Part]) -> (f64, f64) {
+    // The rounding takes away only what adding binary fractions has left over.
+    let sum = |of: fn(&Part) -> f64| (parts.iter().map(of).sum::<f64>() * 1e8).round() / 1e8;
+    (sum(|part| part.score), sum(|part| part.max_score))
 }
 
 #[derive(Default, Serialize, Deserialize)]

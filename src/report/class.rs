@@ -1,5 +1,6 @@
 //! A class's verdicts as text, and what the CSV and the pages share with that.
 
+use super::mark;
 use super::narrate::count;
 use crate::grade::{Mistake, Verdict};
 use crate::trace::visible;
@@ -14,9 +15,11 @@ pub struct Class {
     pub mistakes: Vec<&'static Mistake>,
     /// The policies that have their columns in every CSV, so that a script can rely on them.
     pub usual_policies: &'static [&'static str],
+    /// Whether marks were asked for.
+    pub is_marked: bool,
 }
 
-pub(super) fn mark(member: &Verdict) -> &'static str {
+pub(super) fn outcome(member: &Verdict) -> &'static str {
     match (member.passed, member.has_verdict()) {
         (true, _) => "PASS",
         (false, true) => "FAIL",
@@ -104,9 +107,10 @@ pub fn text(class: &Class) -> String {
     let mut text = String::new();
     for member in &class.members {
         let name = visible(folder(member).as_bytes(), usize::MAX);
-        text += &format!("{:<5} {name}\n", mark(member));
+        text += &format!("{:<5} {name}\n", outcome(member));
         let score = overall_score(member).map(|score| format!("{score} samples passed"));
-        let lines = score.iter().map(String::as_str);
+        let mark = mark::line(&member.parts).or(class.is_marked.then(|| "No mark".into()));
+        let lines = mark.iter().chain(&score).map(String::as_str);
         let lines = lines.chain(titles(member).flat_map(str::lines));
         for line in lines.chain(member.remarks.iter().map(String::as_str)) {
             text += &format!("        {}\n", visible(line.as_bytes(), MAX_LINE));

@@ -20,7 +20,8 @@ pub fn announce(title: Option<String>, options: &GradeOptions) {
 /// Saves the traces and the pages that were asked for, and gives the verdict.
 pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> Result<Verdict> {
     save_traces(&options.save, &mut results);
-    let mut verdict = results::verdict(&results)?;
+    let parts = options.points.map(|points| points.award(&mut results));
+    let mut verdict = results::verdict(&results, parts.unwrap_or_default())?;
     verdict.passed = results.right() && (results.tidy() || !options.strict);
     verdict.confinement = Some(options.level().id().into());
     if results.is_of_a_folder {

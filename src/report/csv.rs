@@ -29,6 +29,7 @@ pub fn csv(class: &Class) -> Result<Vec<u8>> {
     for policy in &policies {
         heading.extend(POLICY_COLUMNS.map(|column| format!("policy_{policy}_{column}")));
     }
+    heading.extend(class.is_marked.then(|| "mark".into()));
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(heading)?;
     for member in &class.members {
@@ -42,6 +43,7 @@ pub fn csv(class: &Class) -> Result<Vec<u8>> {
                     .unwrap_or_default(),
             );
         }
+        row.extend(class.is_marked.then(|| optional(member.mark)));
         writer.write_record(row.iter().map(|cell| as_text(cell)))?;
     }
     Ok(writer.into_inner()?)

@@ -16,6 +16,8 @@ pub mod finding;
 pub mod format;
 pub mod grid;
 pub mod html;
+#[cfg(live)]
+mod mark;
 pub mod narrate;
 #[cfg(not(target_family = "wasm"))]
 pub mod output;

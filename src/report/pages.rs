@@ -1,7 +1,7 @@
 //! A class's verdicts as web pages.
 
-use super::class::{Class, commonest, mark, overall_score, policies, sample_score, tally};
-use super::output;
+use super::class::{Class, commonest, outcome, overall_score, policies, sample_score, tally};
+use super::{mark, output};
 use crate::grade::Verdict;
 use crate::grade::verdict::PolicyMarks;
 use anyhow::{Context, Result};
@@ -77,7 +77,9 @@ fn page_name(member: usize, finding: Option<usize>) -> String {
 struct Entry<'a> {
     #[serde(flatten)]
     member: &'a Verdict,
-    mark: &'static str,
+    outcome: &'static str,
+    out_of: Option<String>,
+    part_lines: Vec<String>,
     page: String,
     score: Option<String>,
     /// The lines of each policy's cell.
@@ -101,7 +103,9 @@ impl<'a> Entry<'a> {
         });
         Self {
             member,
-            mark: mark(member),
+            outcome: outcome(member),
+            out_of: mark::out_of(&member.parts),
+            part_lines: member.parts.iter().map(mark::scored).collect(),
             page: page_name(index, None),
             score: overall_score(member),
             policy_cells: policies.iter().map(cell).collect(),
@@ -146,12 +150,13 @@ fn pages(class: &Class, prefix: &str) -> Result<(String, Vec<String>)> {
     let own_page = |entry| super::render(TEMPLATE, &json!({ "one": entry }));
     let own_pages = entries.iter().map(own_page).collect::<Result<_>>()?;
     let index = json!({
-        "one": null,
-        "tally": tally(class),
-        "commonest": commonest(class),
-        "policies": policies,
-        "entries": entries,
-        "prefix": link_to(prefix),
-    });
+           "one": null,
+           "tally": tally(class),
+           "commonest": commonest(class),
+           "policies": policies,
+    "is_marked": class.is_marked,
+           "entries": entries,
+           "prefix": link_to(prefix),
+       });
     Ok((super::render(TEMPLATE, &index)?, own_pages))
 }

@@ -3,15 +3,16 @@
 use super::check::{self, indented};
 use super::explain::Explain;
 use super::finding::{ExplainedFinding, explain};
+use super::mark;
 use super::narrate::count;
-use crate::grade::verdict::Failure;
+use crate::grade::verdict::{Failure, Part, total};
 use crate::grade::{Results, Symptom, Verdict};
 use anyhow::Result;
 
 const NO_SIGNAL_TITLE: &str = "the solution takes no signal at all";
 
 /// `passed` and `folder` are left for the caller.
-pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
+pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Verdict> {
     let findings = results.findings.list.iter();
     let mut explained: Vec<ExplainedFinding> = findings.map(explain).collect::<Result<_>>()?;
     if results.takes_no_signal {
@@ -32,7 +33,8 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
     let notes: Vec<String> = allowed.chain(notes).collect();
     let untidiness = results.untidy.as_ref().map_or(Vec::new(), O::untidiness);
 
-    let mut explanation = summary(results) + &findings_text(results, &explained);
+    let mut explanation =
+        summary(results) + &mark::paragraph(&parts) + &findings_text(results, &explained);
     if !notes.is_empty() {
         explanation += &format!("\nRemarks:\n{}", indented(notes.clone()));
     }
@@ -54,6 +56,8 @@ pub fn verdict<O: Explain>(results: &Results<O>) -> Result<Verdict> {
         policies: marks
             .map(|(policy, marks)| (O::policy_label(*policy), *marks))
             .collect(),
+        mark: (!parts.is_empty()).then(|| total(&parts).0),
+        parts,
         ..Verdict::default()
     })
 }

@@ -8,6 +8,7 @@ mod dropin;
 mod early_exam;
 mod findings;
 mod folders;
+mod gradebook;
 mod graded_folders;
 mod graded_memsim;
 mod graded_vmsim;

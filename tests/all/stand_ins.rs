@@ -84,3 +84,15 @@ pub fn run(scratch: &Scratch, words: &str) -> Ran {
 pub fn parse(report: String) -> Value {
     serde_json::from_str(&report).unwrap()
 }
+
+/// Each row of a CSV, as its cells in these columns with `|` between them.
+pub fn columns(csv: &str, names: &[&str]) -> Vec<String> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    let heading = reader.headers().unwrap().clone();
+    let place = |name: &&str| heading.iter().position(|it| it == *name).unwrap();
+    let cells = |row: csv::StringRecord| {
+        let cells: Vec<&str> = names.iter().map(|name| &row[place(name)]).collect();
+        cells.join("|")
+    };
+    reader.records().map(Result::unwrap).map(cells).collect()
+}

@@ -1,0 +1,3 @@
+//! From a class as it arrives to marks and feedback.
+
+mod marks;
