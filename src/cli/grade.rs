@@ -172,8 +172,8 @@ impl Args {
                 // We may be working inside the folder.
                 None => Save::Nothing,
             },
-            member: self.member,
-            report: self.report.clone(),
+            is_member: self.member.is_some(),
+            wants_views: self.report.is_some(),
         })
     }
 }
@@ -205,9 +205,12 @@ pub fn run(args: &Args) -> Result<bool> {
         Some(_) if is_class && args.member.is_none() => return run_class(args),
         Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options()?)?,
     };
-    let format = args.member.map_or(args.output, |_| OutputFormat::Json);
     let passed = verdict.passed;
-    output::print_text(&format.render(&class_of(args, vec![verdict]))?).map(|()| passed)
+    let text = match args.member {
+        Some(_) => class::hand_over(&verdict)?,
+        None => args.output.render(&class_of(args, vec![verdict]))?,
+    };
+    output::print_text(&text).map(|()| passed)
 }
 
 fn class_of(args: &Args, members: Vec<Verdict>) -> Class {

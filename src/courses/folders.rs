@@ -37,7 +37,7 @@ pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Res
     if known.is_some() {
         grading.ensure_policy(course.name, options.policy)?;
     }
-    if options.year.is_some() && options.member.is_none() && course.name != cse473::LISTING.name {
+    if options.year.is_some() && !options.is_member && course.name != cse473::LISTING.name {
         output::warn(format_args!(
             "--edition is for CSE 473, and does not apply to {}",
             course.name
@@ -54,7 +54,7 @@ pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Res
             folder.place(),
             other.name
         );
-        if options.member.is_none() {
+        if !options.is_member {
             output::warn(format_args!(
                 "--course is not used, as it is for {}",
                 other.name

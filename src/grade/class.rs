@@ -10,7 +10,7 @@ use std::io::{Read, Seek};
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
-/// Gives the command that grades the folder with this index, and prints its verdict as JSON.
+/// Gives the command that grades the folder with this index, and prints what [`hand_over`] makes.
 type Grader<'a> = &'a dyn Fn(usize) -> Result<Command>;
 
 /// Grades the folders, `jobs` at a time. After an interrupt, the rest have no verdict.
@@ -22,6 +22,11 @@ pub fn grade(dirs: &[PathBuf], jobs: usize, grader: Grader) -> Result<Vec<Verdic
     };
     let verdicts = grade_members(dirs.len(), jobs, grader)?;
     Ok(dirs.iter().zip(verdicts).map(named).collect())
+}
+
+/// A member's verdict, as the process that grades the class reads it.
+pub fn hand_over(verdict: &Verdict) -> Result<String> {
+    Ok(serde_json::to_string(&(verdict, &verdict.feedback))?)
 }
 
 /// Fails if we were interrupted, or if no member has a verdict.
@@ -99,8 +104,11 @@ impl Member {
     }
 
     fn verdict(&mut self, status: ExitStatus) -> Result<Verdict> {
-        if let Ok(graded) = serde_json::from_slice(&contents(&mut self.stdout)?) {
-            return Ok(graded);
+        if let Ok((verdict, feedback)) = serde_json::from_slice(&contents(&mut self.stdout)?) {
+            return Ok(Verdict {
+                feedback,
+                ..verdict
+            });
         }
         let stderr = contents(&mut self.stderr)?;
         match String::from_utf8_lossy(&stderr).trim() {

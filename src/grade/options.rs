@@ -27,10 +27,10 @@ pub struct GradeOptions {
     /// Without them there is no mark.
     pub points: Option<Points>,
     pub save: Save,
-    /// The solution's place in a class, counting from 0.
-    pub member: Option<usize>,
-    /// Where the class's pages go.
-    pub report: Option<PathBuf>,
+    /// Whether another process prints the verdict, and has given the warnings.
+    pub is_member: bool,
+    /// Whether each finding gets a page that steps through its trace.
+    pub wants_views: bool,
 }
 
 impl GradeOptions {

@@ -31,6 +31,25 @@ pub struct Verdict {
     /// The sum of the parts, or `None` if there are none.
     pub mark: Option<f64>,
     pub parts: Vec<Part>,
+    #[serde(skip)]
+    pub feedback: Feedback,
+}
+
+/// The explanation in pieces, for the forms that lay it out in their own way.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Feedback {
+    /// All but the passages.
+    pub overview: String,
+    /// One for each finding, and then one for each failure that has no trace.
+    pub passages: Vec<Passage>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Passage {
+    pub title: String,
+    pub text: String,
+    /// The page that steps through its trace, if `--report` wants one.
+    pub view: Option<String>,
 }
 
 /// One part of a mark.
@@ -80,7 +99,7 @@ pub struct FindingRecord {
     /// Whether shrinking finished.
     pub smallest: bool,
     pub lines: Vec<LineRecord>,
-    /// Whether `--report` wrote a page that steps through its trace.
+    /// Whether the page of `--report` steps through its trace.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_view: bool,
 }
@@ -132,9 +151,14 @@ impl Failure {
 impl Verdict {
     /// For a folder that gets no verdict.
     pub fn not_graded(why: &str) -> Self {
+        let explanation = format!("Not graded: {why}\n");
         Self {
             failure: Some(Failure::without_trace(NOT_GRADED, why)),
-            explanation: format!("Not graded: {why}\n"),
+            feedback: Feedback {
+                overview: explanation.clone(),
+                passages: Vec::new(),
+            },
+            explanation,
             ..Self::default()
         }
     }

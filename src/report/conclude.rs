@@ -1,7 +1,7 @@
 //! From what grading found to the verdict, with the files that were asked for.
 
 use super::explain::Explain;
-use super::pages::Pages;
+
 use super::{output, results};
 use crate::grade::options::Save;
 use crate::grade::{GradeOptions, Results, Verdict};
@@ -12,12 +12,12 @@ use std::path::{Path, PathBuf};
 
 /// Says what is about to be graded, unless it is one of a class.
 pub fn announce(title: Option<String>, options: &GradeOptions) {
-    if let Some(title) = title.filter(|_| options.member.is_none()) {
+    if let Some(title) = title.filter(|_| !options.is_member) {
         output::complain(format_args!("pagelab: grading {title}."));
     }
 }
 
-/// Saves the traces and the pages that were asked for, and gives the verdict.
+/// Saves the traces that were asked for, and gives the verdict.
 pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> Result<Verdict> {
     save_traces(&options.save, &mut results);
     let parts = options.points.map(|points| points.award(&mut results));
@@ -25,20 +25,19 @@ pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> 
     verdict.passed = results.right() && (results.tidy() || !options.strict);
     verdict.confinement = Some(options.level().id().into());
     if results.is_of_a_folder {
-        verdict.explanation += &format!("\nConfinement: {}.\n", options.level().id());
+        let level = format!("\nConfinement: {}.\n", options.level().id());
+        verdict.explanation += &level;
+        verdict.feedback.overview += &level;
     }
-    let (Some(member), Some(pages), Some(failure)) =
-        (options.member, &options.report, &mut verdict.failure)
-    else {
+    let Some(failure) = verdict.failure.as_mut().filter(|_| options.wants_views) else {
         return Ok(verdict);
     };
     for (index, record) in failure.findings.iter_mut().enumerate() {
         // A trace or a dial that is too large for the page has only its explanation.
         let finding = &results.findings.list[index];
-        if let Ok(page) = O::view(&finding.run, &finding.departure, finding.mistake) {
-            Pages::at(pages).save_view(member, index, &page)?;
-            record.has_view = true;
-        }
+        let view = O::view(&finding.run, &finding.departure, finding.mistake).ok();
+        record.has_view = view.is_some();
+        verdict.feedback.passages[index].view = view;
     }
     Ok(verdict)
 }

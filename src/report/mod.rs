@@ -22,6 +22,8 @@ pub mod narrate;
 #[cfg(not(target_family = "wasm"))]
 pub mod output;
 #[cfg(live)]
+mod page_names;
+#[cfg(live)]
 pub mod pages;
 #[cfg(not(target_family = "wasm"))]
 pub mod plot;

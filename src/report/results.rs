@@ -5,7 +5,7 @@ use super::explain::Explain;
 use super::finding::{ExplainedFinding, explain};
 use super::mark;
 use super::narrate::count;
-use crate::grade::verdict::{Failure, Part, total};
+use crate::grade::verdict::{Failure, Feedback, Part, Passage, total};
 use crate::grade::{Results, Symptom, Verdict};
 use anyhow::Result;
 
@@ -33,12 +33,17 @@ pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Ver
     let notes: Vec<String> = allowed.chain(notes).collect();
     let untidiness = results.untidy.as_ref().map_or(Vec::new(), O::untidiness);
 
-    let mut explanation =
-        summary(results) + &mark::paragraph(&parts) + &findings_text(results, &explained);
+    let start = summary(results) + &mark::paragraph(&parts);
+    let mut end = String::new();
     if !notes.is_empty() {
-        explanation += &format!("\nRemarks:\n{}", indented(notes.clone()));
+        end += &format!("\nRemarks:\n{}", indented(notes.clone()));
     }
-    explanation += &check::untidiness(&untidiness);
+    end += &check::untidiness(&untidiness);
+    let explanation = format!("{start}{}{end}", findings_text(results, &explained));
+    let feedback = Feedback {
+        overview: start + &without_trace_text(results) + &end,
+        passages: passages(results, &explained),
+    };
     let counts_withheld = results.remarks.counts_are_withheld();
     let has_counts = results.runs > 0 && !counts_withheld;
     let marks = results.policies.iter().filter(|_| has_counts);
@@ -50,6 +55,7 @@ pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Ver
         failure: failure(results, explained),
         remarks: [notes, untidiness].concat(),
         explanation,
+        feedback,
         counts_withheld,
         samples: has_counts.then_some(results.samples),
         samples_passed: has_counts.then_some(results.samples_passed),
@@ -151,12 +157,7 @@ fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> Str
     for (title, explained) in titles.iter().zip(explained) {
         text += &format!("\n== {title}\n{}", explained.text);
     }
-    let without_trace = &results.findings.without_trace;
-    if !without_trace.is_empty() {
-        text += "\nIts runs are replayed exactly only with these mistakes too. No trace was found \
-                 on which one of them shows first:\n";
-        text += &indented(without_trace.iter().copied().map(check::mistake));
-    }
+    text += &without_trace_text(results);
     for problem in &results.problems {
         text += &format!(
             "\n{}\n{}",
@@ -165,6 +166,33 @@ fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> Str
         );
     }
     text
+}
+
+fn without_trace_text<O>(results: &Results<O>) -> String {
+    match &results.findings.without_trace[..] {
+        [] => String::new(),
+        mistakes => format!(
+            "\nIts runs are replayed exactly only with these mistakes too. No trace was found on \
+             which one of them shows first:\n{}",
+            indented(mistakes.iter().copied().map(check::mistake))
+        ),
+    }
+}
+
+fn passages<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> Vec<Passage> {
+    let findings = explained
+        .iter()
+        .map(|it| (&it.record.title, it.text.clone()));
+    let problems = results
+        .problems
+        .iter()
+        .map(|it| (&it.summary, it.details.join("\n")));
+    let passage = |(title, text): (&String, String)| Passage {
+        title: title.clone(),
+        text,
+        view: None,
+    };
+    findings.chain(problems).map(passage).collect()
 }
 
 /// The line that tells how many of a pass's runs were samples, if any were.

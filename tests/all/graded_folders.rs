@@ -116,16 +116,25 @@ fn a_class_is_graded_folder_by_folder() {
     assert_eq!(
         links,
         [
-            "1.html", "2.html", "2-1.html", "3.html", "3-1.html", "4.html", "5.html"
+            "right.html",
+            "_1__b___x_.html",
+            "_1__b___x_.html#finding-1",
+            "hangs.html",
+            "hangs.html#finding-1",
+            "stale.html",
+            "missing.html"
         ]
     );
-    assert!(
-        links
-            .iter()
-            .all(|link| scratch.path("pages").join(link).is_file())
-            && !index.contains("<b>")
+    for link in links {
+        let (name, place) = link.split_once('#').unwrap_or((link, ""));
+        let page = read(scratch.path("pages").join(name));
+        assert!(place.is_empty() || page.contains(&format!("id=\"{place}\"")));
+        assert!(!page.contains("<b>") && !index.contains("<b>"));
+    }
+    assert_has(
+        &read(scratch.path("pages/stale.html")),
+        "#error &lt;script&gt;",
     );
-    assert_has(&read(scratch.path("pages/4.html")), "#error &lt;script&gt;");
 
     let class = parse(grade("--output json").exits(1));
     assert_eq!(
@@ -203,7 +212,7 @@ fn an_interrupt_keeps_the_rows_and_pages_of_those_already_graded() {
     ] {
         assert_has(&csv, row);
     }
-    assert_has(&read(scratch.path("pages/1.html")), "PASS");
+    assert_has(&read(scratch.path("pages/first.html")), "PASS");
 }
 
 #[test]

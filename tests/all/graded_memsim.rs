@@ -142,7 +142,7 @@ fn a_class_may_mix_the_courses_and_be_packed() {
     assert_has(&csv, "policy_2_signals_right,policy_clock_samples,");
     assert_has(&csv, "\nwrong.tar.gz,false,wrong-log,hand-stays-on-victim,");
     assert!(csv.ends_with(",0,0,false,,0,0,true,,0,0,true,\n"), "{csv}");
-    assert!(scratch.path("pages/2-1.html").is_file());
+    assert_has(&read(scratch.path("pages/wrong.html")), "<iframe");
 }
 
 #[test]

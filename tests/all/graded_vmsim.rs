@@ -131,5 +131,5 @@ fn a_class_gets_rows_and_pages() {
     assert_has(&csv, ",policy_lru_exam_passed,");
     assert_has(&csv, "\nlab,false,wrong-log,");
     assert_has(&csv, "\nbroken,false,build,");
-    assert_has(&read(folder.path("pages/1-1.html")), "a hit");
+    assert_has(&read(folder.path("pages/lab.html")), "a hit");
 }
