@@ -1,26 +1,22 @@
-//! `pagelab grade`.
+//! The arguments of `pagelab grade`, and the options that follow from them.
 
-use super::args;
-use super::check::Judging;
-use super::confining::Confining;
+use crate::cli::args;
+use crate::cli::check::Judging;
+use crate::cli::confining::Confining;
 use crate::courses::cse473::Edition;
-use crate::courses::cse473::grade::{POLICY_LABELS, grade_command};
-use crate::courses::{self, folders};
+use crate::courses::folders;
 use crate::engine::Kind;
+use crate::grade::GradeOptions;
 use crate::grade::options::Save;
 use crate::grade::points::Points;
-use crate::grade::{GradeOptions, Verdict, class};
-use crate::report::class::Class;
 use crate::report::format::OutputFormat;
 use crate::report::output;
-use crate::report::pages::Pages;
+use crate::runner::Limits;
 use crate::runner::confine::{Confinement, Level};
 use crate::runner::timeouts::RUN_SECONDS;
-use crate::runner::{Limits, Template};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::Command;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -38,13 +34,13 @@ pub struct Args {
         required_unless_present = "command",
         conflicts_with = "command"
     )]
-    dirs: Vec<PathBuf>,
+    pub(super) dirs: Vec<PathBuf>,
     /// The course's own folder: its driver and samples are used, and changes are reported
     #[arg(long, value_name = "STARTER", conflicts_with = "command")]
-    course: Option<PathBuf>,
+    pub(super) course: Option<PathBuf>,
     /// Give a mark, with these weights for its parts, as in samples=6,exam=3,signals=1
     #[arg(long, value_name = "WEIGHTS")]
-    points: Option<Points>,
+    pub(super) points: Option<Points>,
     /// The course's year [default: recognised from the folder, or 2020 for a command]
     #[arg(long, value_parser = args::edition)]
     edition: Option<Edition>,
@@ -66,34 +62,34 @@ pub struct Args {
     /// Where to save the gravest failing trace [default for a command: a new
     /// pagelab-failure-N.trace for each]
     #[arg(long, value_name = "FILE")]
-    save: Option<PathBuf>,
+    pub(super) save: Option<PathBuf>,
     #[command(flatten)]
     judging: Judging,
     #[command(flatten)]
     confining: Confining,
     /// How to print the verdict
     #[arg(long, short, default_value = "text")]
-    output: OutputFormat,
+    pub(super) output: OutputFormat,
     /// Write web pages for the class into this folder, or beside this .html file
     #[arg(long, value_name = "OUT", conflicts_with = "command")]
-    report: Option<PathBuf>,
+    pub(super) report: Option<PathBuf>,
     /// How many programs may run at once [default: one for each core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<std::num::NonZeroUsize>,
     /// For a command: read the log from this file, not from stdout, as in
     /// output/result-{policy}-{frames}-{name}
     #[arg(long, value_name = "FILE", conflicts_with = "dirs")]
-    log_file: Option<OsString>,
+    pub(super) log_file: Option<OsString>,
     /// For a command: how many rows its driver holds [default: as the edition's]
     #[arg(long, value_name = "N", conflicts_with = "dirs", value_parser = clap::value_parser!(u32).range(1000..))]
-    rows: Option<u32>,
+    pub(super) rows: Option<u32>,
     /// Grade only this one of the folders, counting from 0, for the process that grades the class
     #[arg(long, hide = true)]
-    member: Option<usize>,
+    pub(super) member: Option<usize>,
     /// A solution that is already built, and its arguments, in which {policy}, {trace} and {frames}
     /// are filled in
     #[arg(last = true)]
-    command: Vec<OsString>,
+    pub(super) command: Vec<OsString>,
 }
 
 fn course_policy(text: &str) -> Result<Kind, String> {
@@ -127,13 +123,13 @@ fn mebibytes(text: &str) -> Result<u64, String> {
 }
 
 impl Args {
-    fn cores(&self) -> usize {
+    pub(super) fn cores(&self) -> usize {
         let cores = self.jobs.or(std::thread::available_parallelism().ok());
         cores.map_or(1, usize::from)
     }
 
     /// `None` for a command, or if it is turned off.
-    fn confinement(&self) -> Result<Option<Confinement>> {
+    pub(super) fn confinement(&self) -> Result<Option<Confinement>> {
         if self.dirs.is_empty() {
             return Ok(None);
         }
@@ -152,7 +148,7 @@ impl Args {
         Ok(confinement)
     }
 
-    fn options(&self) -> Result<GradeOptions> {
+    pub(super) fn options(&self) -> Result<GradeOptions> {
         Ok(GradeOptions {
             confinement: self.confinement()?,
             year: self.edition.map(|edition| edition.year().name),
@@ -176,78 +172,4 @@ impl Args {
             wants_views: self.report.is_some(),
         })
     }
-}
-
-pub fn run(args: &Args) -> Result<bool> {
-    let is_placeholder = |word: &PathBuf| word.to_string_lossy().contains("{trace}");
-    ensure!(
-        !args.dirs.iter().any(is_placeholder),
-        "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
-    );
-    let is_class = args.dirs.len() > 1 || args.report.is_some() || args.output.needs_class();
-    let verdict = match args.dirs.get(args.member.unwrap_or(0)) {
-        None => {
-            ensure!(
-                !is_class,
-                "this --output has a row for each folder, and is not for a command"
-            );
-            let command = Template {
-                words: args.command.clone(),
-                log_file: args.log_file.clone(),
-                folder: None,
-            };
-            grade_command(
-                command,
-                args.rows.map(|rows| rows as usize),
-                &args.options()?,
-            )?
-        }
-        Some(_) if is_class && args.member.is_none() => return run_class(args),
-        Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options()?)?,
-    };
-    let passed = verdict.passed;
-    let text = match args.member {
-        Some(_) => class::hand_over(&verdict)?,
-        None => args.output.render(&class_of(args, vec![verdict]))?,
-    };
-    output::print_text(&text).map(|()| passed)
-}
-
-fn class_of(args: &Args, members: Vec<Verdict>) -> Class {
-    Class {
-        members,
-        mistakes: courses::mistakes(),
-        usual_policies: POLICY_LABELS,
-        is_marked: args.points.is_some(),
-    }
-}
-
-/// Each member is graded by this same command, with `--member`.
-fn run_class(args: &Args) -> Result<bool> {
-    ensure!(
-        args.save.is_none(),
-        "--save is for one solution; --report shows a class's traces"
-    );
-    args.course
-        .as_deref()
-        .map(folders::open_starter)
-        .transpose()?;
-    let pages = args.report.as_deref().map(Pages::at);
-    pages.iter().try_for_each(Pages::make_folder)?;
-    let level = args.confinement()?.map(|it| it.level.id());
-    let grader = |index: usize| {
-        let mut command = Command::new(std::env::current_exe()?);
-        command.args(["grade", &format!("--member={index}")]);
-        command.args(level.map(|level| format!("--tried={level}")));
-        command.args(std::env::args_os().skip(2));
-        Ok(command)
-    };
-    let class = class_of(args, class::grade(&args.dirs, args.cores(), &grader)?);
-
-    let printed = output::print_text(&args.output.render(&class)?);
-    // The pages are written even if the terminal has gone.
-    pages.iter().try_for_each(|pages| pages.write(&class))?;
-    printed?;
-    class::ensure_graded(&class.members)?;
-    Ok(class.members.iter().all(|member| member.passed))
 }
