@@ -3,8 +3,10 @@
 use super::listing::{Grading, Listing};
 use super::{COURSES, cse473};
 use crate::engine::Kind;
+use crate::grade::submission::download::{Member, gather};
 use crate::grade::{Found, GradeOptions, Submission, Verdict};
 use crate::report::output;
+use crate::runner::StandIns;
 use crate::runner::files::{quoted, search};
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use std::path::Path;
@@ -26,9 +28,22 @@ pub fn policy_words() -> String {
     words.collect::<Vec<_>>().join("; ")
 }
 
-pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Result<Verdict> {
+pub fn is_course_folder(folder: &Path) -> bool {
+    COURSES.iter().any(|course| (course.is_folder)(folder))
+}
+
+pub fn grade(
+    member: &Member,
+    starter: Option<&Path>,
+    mut options: GradeOptions,
+) -> Result<Verdict> {
     let starter = starter.map(open_starter).transpose()?;
-    let (known, folder) = open(path, starter.as_ref())?;
+    let mut stand_ins = StandIns::default();
+    let path = match &member.files[..] {
+        [] => member.name.clone(),
+        files => gather(&member.name, files, &mut stand_ins, &mut options.remarks)?,
+    };
+    let (known, folder) = open(&path, stand_ins, starter.as_ref())?;
     let course = known.unwrap_or(COURSES[0]);
     let grading = course
         .grading
@@ -61,10 +76,7 @@ pub fn grade(path: &Path, starter: Option<&Path>, options: &GradeOptions) -> Res
             ));
         }
     }
-    Ok(Verdict {
-        folder: Some(path.to_string_lossy().into()),
-        ..(grading.grade)(Submission { folder, starter }, options)?
-    })
+    (grading.grade)(Submission { folder, starter }, &options).map(|verdict| member.label(verdict))
 }
 
 /// Gives `say` each line of the report as it comes. Returns whether every sample passed.
@@ -74,9 +86,9 @@ pub fn verify(
     request: &cse473::verify::Request,
     say: &dyn Fn(&str) -> Result<()>,
 ) -> Result<bool> {
-    let starter = starter.map(|path| open(path, None).context("--course"));
+    let starter = starter.map(|path| open(path, StandIns::default(), None).context("--course"));
     let starter = starter.transpose()?.map(|(_, starter)| starter);
-    let (known, folder) = open(path, starter.as_ref())?;
+    let (known, folder) = open(path, StandIns::default(), starter.as_ref())?;
     match known.filter(|course| course.name != cse473::LISTING.name && starter.is_none()) {
         Some(other) => Err(folder.stand_ins.explain(refusal(other, &folder.root))),
         None => cse473::verify::verify(Submission { folder, starter }, request, say),
@@ -85,7 +97,7 @@ pub fn verify(
 
 /// The course's own folder, as `--course` names it. It may hold only samples.
 pub fn open_starter(path: &Path) -> Result<Found> {
-    let (known, starter) = open(path, None).context("--course")?;
+    let (known, starter) = open(path, StandIns::default(), None).context("--course")?;
     if let Some(why) = &starter.packed_samples {
         bail!("--course: {why}");
     }
@@ -100,7 +112,11 @@ pub fn open_starter(path: &Path) -> Result<Found> {
 }
 
 /// The folder at or below `path`, with its samples unpacked, and its course if one knows it.
-fn open(path: &Path, starter: Option<&Found>) -> Result<(Option<&'static Listing>, Found)> {
+fn open(
+    path: &Path,
+    stand_ins: StandIns,
+    starter: Option<&Found>,
+) -> Result<(Option<&'static Listing>, Found)> {
     let mut main_files = graded().flat_map(|(_, grading)| grading.main_files);
     let start = match path.is_file() && main_files.any(|name| path.ends_with(name)) {
         true => Path::new(".").join(path).with_file_name(""),
@@ -108,11 +124,10 @@ fn open(path: &Path, starter: Option<&Found>) -> Result<(Option<&'static Listing
     };
     let is_loose =
         |folder: &Path| starter.is_some() && graded().any(|(_, it)| (it.is_loose)(folder));
-    let is_known =
-        |folder: &Path| COURSES.iter().any(|it| (it.is_folder)(folder)) || is_loose(folder);
+    let is_known = |folder: &Path| is_course_folder(folder) || is_loose(folder);
     let mut found = Found {
         named: path.into(),
-        ..Found::open(&start, is_known)?
+        ..Found::open(&start, stand_ins, is_known)?
     };
     let known =
         choose(&mut found, starter.is_some()).map_err(|error| found.stand_ins.explain(error))?;

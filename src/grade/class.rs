@@ -1,5 +1,6 @@
 //! Grading several folders, each in a process of its own, so that none can spoil another.
 
+use super::submission::download::Member;
 use super::verdict::Verdict;
 use crate::runner::timeouts::PATROL;
 use crate::runner::{catch_interrupts, interrupted, tether};
@@ -7,21 +8,21 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use std::fs::File;
 use std::io::{Read, Seek};
-use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
 /// Gives the command that grades the folder with this index, and prints what [`hand_over`] makes.
 type Grader<'a> = &'a dyn Fn(usize) -> Result<Command>;
 
 /// Grades the folders, `jobs` at a time. After an interrupt, the rest have no verdict.
-pub fn grade(dirs: &[PathBuf], jobs: usize, grader: Grader) -> Result<Vec<Verdict>> {
+pub fn grade(members: &[Member], jobs: usize, grader: Grader) -> Result<Vec<Verdict>> {
     catch_interrupts()?;
-    let named = |(dir, verdict): (&PathBuf, Option<Verdict>)| Verdict {
-        folder: Some(dir.to_string_lossy().into()),
-        ..verdict.unwrap_or_else(|| Verdict::not_graded("interrupted"))
-    };
-    let verdicts = grade_members(dirs.len(), jobs, grader)?;
-    Ok(dirs.iter().zip(verdicts).map(named).collect())
+    let verdicts = grade_members(members.len(), jobs, grader)?.into_iter();
+    let verdicts = verdicts.map(|it| it.unwrap_or_else(|| Verdict::not_graded("interrupted")));
+    Ok(members
+        .iter()
+        .zip(verdicts)
+        .map(|(member, it)| member.label(it))
+        .collect())
 }
 
 /// A member's verdict, as the process that grades the class reads it.
@@ -46,11 +47,11 @@ fn grade_members(count: usize, jobs: usize, grader: Grader) -> Result<Vec<Option
     let progress = ProgressBar::new(count as u64);
     progress.tick();
     let mut verdicts: Vec<Option<Verdict>> = Vec::new();
-    let mut running: Vec<Member> = Vec::new();
+    let mut running: Vec<Running> = Vec::new();
     // Those that are still running after an interrupt are told to stop as we exit.
     while !interrupted() && (verdicts.len() < count || !running.is_empty()) {
         while verdicts.len() < count && running.len() < jobs {
-            match Member::start(verdicts.len(), grader) {
+            match Running::start(verdicts.len(), grader) {
                 Ok(member) => {
                     running.push(member);
                     verdicts.push(None);
@@ -78,14 +79,14 @@ fn grade_members(count: usize, jobs: usize, grader: Grader) -> Result<Vec<Option
 }
 
 /// The process that grades one folder.
-struct Member {
+struct Running {
     index: usize,
     process: Child,
     stdout: File,
     stderr: File,
 }
 
-impl Member {
+impl Running {
     fn start(index: usize, grader: Grader) -> Result<Self> {
         let scratch_file = || tempfile::tempfile().context("cannot make a temporary file");
         let (stdout, stderr) = (scratch_file()?, scratch_file()?);

@@ -21,6 +21,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     }
     let mut results = Results {
         is_of_a_folder: course.title().is_some(),
+        remarks: options.remarks.clone(),
         ..Results::default()
     };
 

@@ -2,6 +2,7 @@
 
 use super::diagnose::mistakes::Mistake;
 use super::points::Points;
+use super::remark::Remarks;
 use crate::engine::Kind;
 use crate::runner::confine::{Confinement, Level};
 use std::path::PathBuf;
@@ -27,6 +28,8 @@ pub struct GradeOptions {
     /// Without them there is no mark.
     pub points: Option<Points>,
     pub save: Save,
+    /// On what was done to the submission before its course was known.
+    pub remarks: Remarks,
     /// Whether another process prints the verdict, and has given the warnings.
     pub is_member: bool,
     /// Whether each finding gets a page that steps through its trace.

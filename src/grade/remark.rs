@@ -13,7 +13,7 @@ pub struct Remark {
     pub withholds_counts: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Remarks(pub Vec<Remark>);
 
 impl Remarks {

@@ -31,8 +31,21 @@ pub struct Verdict {
     /// The sum of the parts, or `None` if there are none.
     pub mark: Option<f64>,
     pub parts: Vec<Part>,
+    #[serde(flatten)]
+    pub student: Option<Student>,
     #[serde(skip)]
     pub feedback: Feedback,
+}
+
+/// What a platform's download says of a submission's owner.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Student {
+    pub id: String,
+    /// `None` if the platform does not say.
+    pub late: Option<bool>,
+    /// What the platform has put before the name of a file of theirs.
+    #[serde(skip)]
+    pub prefix: String,
 }
 
 /// The explanation in pieces, for the forms that lay it out in their own way.

@@ -17,6 +17,8 @@ pub struct Class {
     pub usual_policies: &'static [&'static str],
     /// Whether marks were asked for.
     pub is_marked: bool,
+    /// Whether even one member is shown as a class.
+    pub is_list: bool,
 }
 
 pub(super) fn outcome(member: &Verdict) -> &'static str {
@@ -29,6 +31,14 @@ pub(super) fn outcome(member: &Verdict) -> &'static str {
 
 pub(super) fn folder(member: &Verdict) -> &str {
     member.folder.as_deref().unwrap_or_default()
+}
+
+/// What follows a member's name in a list.
+pub(super) fn lateness(member: &Verdict) -> &'static str {
+    match member.student.as_ref().and_then(|student| student.late) {
+        Some(true) => " (late)",
+        _ => "",
+    }
 }
 
 pub(super) fn titles(member: &Verdict) -> impl Iterator<Item = &str> {
@@ -107,7 +117,7 @@ pub fn text(class: &Class) -> String {
     let mut text = String::new();
     for member in &class.members {
         let name = visible(folder(member).as_bytes(), usize::MAX);
-        text += &format!("{:<5} {name}\n", outcome(member));
+        text += &format!("{:<5} {name}{}\n", outcome(member), lateness(member));
         let score = overall_score(member).map(|score| format!("{score} samples passed"));
         let mark = mark::line(&member.parts).or(class.is_marked.then(|| "No mark".into()));
         let lines = mark.iter().chain(&score).map(String::as_str);
@@ -117,7 +127,7 @@ pub fn text(class: &Class) -> String {
         }
     }
     text += &format!(
-        "\n{} Grade one folder alone, or use --report, for the explanations.\n",
+        "\n{} The pages of --report have the explanations.\n",
         tally(class)
     );
     for (count, label) in commonest(class) {

@@ -29,6 +29,10 @@ pub fn csv(class: &Class) -> Result<Vec<u8>> {
     for policy in &policies {
         heading.extend(POLICY_COLUMNS.map(|column| format!("policy_{policy}_{column}")));
     }
+    let has_students = class.members.iter().any(|it| it.student.is_some());
+    if has_students {
+        heading.extend(["id".into(), "late".into()]);
+    }
     heading.extend(class.is_marked.then(|| "mark".into()));
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(heading)?;
@@ -42,6 +46,11 @@ pub fn csv(class: &Class) -> Result<Vec<u8>> {
                     .map(policy_cells)
                     .unwrap_or_default(),
             );
+        }
+        if has_students {
+            let student = member.student.as_ref();
+            row.push(optional(student.map(|it| &it.id)));
+            row.push(optional(student.and_then(|it| it.late)));
         }
         row.extend(class.is_marked.then(|| optional(member.mark)));
         writer.write_record(row.iter().map(|cell| as_text(cell)))?;

@@ -17,12 +17,20 @@ impl OutputFormat {
         self == Self::Csv
     }
 
+    /// Whether a program reads it, and must be told in it why there is no verdict.
+    pub fn tells_of_errors(self) -> bool {
+        self == Self::Json
+    }
+
     pub fn render(self, class: &Class) -> Result<String> {
-        Ok(match (self, &class.members[..]) {
-            (Self::Text, [only]) => check::for_people(&only.explanation, only.right, only.passed),
-            (Self::Text, _) => class::text(class),
-            (Self::Json, [only]) => check::for_programs(only)?,
-            (Self::Json, all) => check::for_programs(&all)?,
+        let only = class.members.first().filter(|_| !class.is_list);
+        Ok(match (self, only) {
+            (Self::Text, Some(only)) => {
+                check::for_people(&only.explanation, only.right, only.passed)
+            }
+            (Self::Text, None) => class::text(class),
+            (Self::Json, Some(only)) => check::for_programs(only)?,
+            (Self::Json, None) => check::for_programs(&class.members)?,
             (Self::Csv, _) => String::from_utf8(csv::csv(class)?)?,
         })
     }

@@ -15,8 +15,11 @@ pub fn page_names(members: &[Verdict]) -> Vec<String> {
     let paths: Vec<&Path> = members.iter().map(|it| Path::new(folder(it))).collect();
     let mut taken = HashSet::from(["index.html".into()]);
     let mut names = Vec::new();
-    for path in &paths {
-        let stem = harmless(&stem(path, &paths));
+    for (member, path) in members.iter().zip(&paths) {
+        let stem = harmless(&match &member.student {
+            Some(student) => format!("{}feedback", student.prefix),
+            None => stem(path, &paths),
+        });
         let (mut name, mut number) = (format!("{stem}.html"), 1);
         while !taken.insert(name.to_lowercase()) {
             number += 1;

@@ -1,6 +1,8 @@
 //! A class's verdicts as web pages.
 
-use super::class::{Class, commonest, outcome, overall_score, policies, sample_score, tally};
+use super::class::{
+    Class, commonest, lateness, outcome, overall_score, policies, sample_score, tally,
+};
 use super::page_names::page_names;
 use super::{mark, output};
 use crate::grade::Verdict;
@@ -85,6 +87,7 @@ struct Entry<'a> {
     #[serde(flatten)]
     member: &'a Verdict,
     outcome: &'static str,
+    lateness: &'static str,
     out_of: Option<String>,
     part_lines: Vec<String>,
     /// The way to its page from the index.
@@ -108,6 +111,7 @@ impl<'a> Entry<'a> {
         Self {
             member,
             outcome: outcome(member),
+            lateness: lateness(member),
             out_of: mark::out_of(&member.parts),
             part_lines: member.parts.iter().map(mark::scored).collect(),
             link,

@@ -9,8 +9,6 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Component, Path, PathBuf};
 use walkdir::WalkDir;
 
-const MAX_BYTES: u64 = 512 << 20;
-const MAX_ENTRIES: usize = 50_000;
 /// The endings of what a build makes. A stale one could pass for the result of today's sources.
 const PRODUCTS: [&str; 8] = ["o", "a", "so", "d", "gch", "exe", "class", "pyc"];
 /// Folders of tools that no build reads, and that can be huge.
@@ -18,16 +16,37 @@ const CLUTTER: [&str; 8] = [
     ".git", ".hg", ".svn", ".cache", ".idea", ".venv", ".vscode", "__MACOSX",
 ];
 
-/// Counts a submission's entries and bytes, and refuses one that is too large.
-#[derive(Default)]
+/// Counts entries and bytes, and refuses too many.
 pub struct Allowance {
+    /// What the limits are for.
+    what: &'static str,
+    most_entries: usize,
+    pub most_bytes: u64,
     entries: usize,
     bytes: u64,
 }
 
+impl Default for Allowance {
+    fn default() -> Self {
+        Self {
+            what: "a submission",
+            most_entries: 50_000,
+            most_bytes: 512 << 20,
+            entries: 0,
+            bytes: 0,
+        }
+    }
+}
+
 impl Allowance {
-    /// The most that the entries can hold together.
-    pub const BYTES: u64 = MAX_BYTES;
+    pub fn for_class() -> Self {
+        Self {
+            what: "a class's zip",
+            most_entries: 500_000,
+            most_bytes: 16 << 30,
+            ..Self::default()
+        }
+    }
 
     /// Counts one more file, folder or link, of this size.
     pub fn spend(&mut self, bytes: u64) -> Result<()> {
@@ -35,13 +54,20 @@ impl Allowance {
         self.entries += 1;
         self.bytes = self.bytes.saturating_add(bytes);
         ensure!(
-            self.entries <= MAX_ENTRIES,
-            "it has over {MAX_ENTRIES} files and folders, the limit for a submission"
+            self.entries <= self.most_entries,
+            "it has over {} files and folders, the limit for {}",
+            self.most_entries,
+            self.what
         );
+        self.ensure_room_for(self.bytes)
+    }
+
+    pub fn ensure_room_for(&self, bytes: u64) -> Result<()> {
         ensure!(
-            self.bytes <= MAX_BYTES,
-            "it holds over {} MiB, the limit for a submission",
-            MAX_BYTES >> 20
+            bytes <= self.most_bytes,
+            "it holds over {} MiB, the limit for {}",
+            self.most_bytes >> 20,
+            self.what
         );
         Ok(())
     }

@@ -74,6 +74,14 @@ pub fn file_name(path: &Path) -> String {
     name.to_string_lossy().into_owned()
 }
 
+/// Whether it is named as a source in one of the courses' languages is.
+pub fn is_source(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default();
+    ["c", "py", "java"]
+        .iter()
+        .any(|known| ending.eq_ignore_ascii_case(known))
+}
+
 /// A path as one word of a shell command.
 pub fn quoted(path: &Path) -> String {
     let text = path.to_string_lossy();

@@ -1,6 +1,6 @@
 //! What a user hands in, made into a folder.
 
-use super::copy::copy_file;
+use super::copy::{Allowance, copy_file};
 use super::unpack::{is_archive, unpack};
 use super::{catch_interrupts, machine};
 use crate::trace::visible;
@@ -24,7 +24,7 @@ impl StandIns {
         }
         if is_archive(path) {
             let folder = self.stand_in_for(path)?;
-            unpack(path, &folder)?;
+            unpack(path, &folder, Allowance::default())?;
             return Ok(folder);
         }
         let ending = path.extension().unwrap_or_default();

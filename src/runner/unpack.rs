@@ -48,12 +48,20 @@ pub fn is_archive(path: &Path) -> bool {
     path.is_file() && (archive_stem(path).is_some() || matches!(format_of(path), Ok(Some(_))))
 }
 
+/// The names of a zip's entries. Anything else has none.
+pub fn names_in_zip(path: &Path) -> Vec<String> {
+    let file = path.is_file().then(|| File::open(path).ok()).flatten();
+    let zip = file.and_then(|file| zip::ZipArchive::new(BufReader::new(file)).ok());
+    let names = zip.iter().flat_map(|zip| zip.file_names().flatten());
+    names.map(|name| name.replace('\\', "/")).collect()
+}
+
 /// Unpacks into the empty folder `to`. A link that leads out of it is left out.
-pub fn unpack(archive: &Path, to: &Path) -> Result<()> {
+pub fn unpack(archive: &Path, to: &Path, allowance: Allowance) -> Result<()> {
     let mut unpacker = Unpacker {
         archive,
         to,
-        allowance: Allowance::default(),
+        allowance,
         links: Vec::new(),
         now: SystemTime::now(),
     };
@@ -79,11 +87,7 @@ struct Unpacker<'a> {
 impl Unpacker<'_> {
     fn unpack(&mut self) -> Result<()> {
         let file = File::open(self.archive)?;
-        ensure!(
-            file.metadata()?.len() <= Allowance::BYTES,
-            "it is over {} MiB, the limit for a submission",
-            Allowance::BYTES >> 20
-        );
+        self.allowance.ensure_room_for(file.metadata()?.len())?;
         let file = BufReader::new(file);
         match format_of(self.archive)? {
             Some(Format::Zip) => self.unpack_zip(file)?,
@@ -125,7 +129,7 @@ impl Unpacker<'_> {
 
     fn unpack_tar(&mut self, stream: impl Read) -> Result<()> {
         // Headers are not counted with the files, and must not be endless either.
-        let mut tar = tar::Archive::new(stream.take(2 * Allowance::BYTES));
+        let mut tar = tar::Archive::new(stream.take(2 * self.allowance.most_bytes));
         for entry in tar.entries()? {
             let mut entry = entry.context("it is damaged, cut short, or not a tar archive")?;
             let (size, kind) = (entry.size(), entry.header().entry_type());
@@ -247,7 +251,8 @@ mod tests {
         fs::write(&archive, bytes)
             .and_then(|()| fs::create_dir(&to))
             .unwrap();
-        let result = unpack(&archive, &to).map_err(|error| format!("{error:#}"));
+        let result =
+            unpack(&archive, &to, Allowance::default()).map_err(|error| format!("{error:#}"));
         assert_eq!(top.path().read_dir().unwrap().count(), 2);
         let walk = walkdir::WalkDir::new(&to).min_depth(1).sort_by_file_name();
         let name =

@@ -1,3 +1,4 @@
 //! From a class as it arrives to marks and feedback.
 
+mod downloads;
 mod marks;

@@ -6,9 +6,9 @@ use crate::cli::confining::Confining;
 use crate::courses::cse473::Edition;
 use crate::courses::folders;
 use crate::engine::Kind;
-use crate::grade::GradeOptions;
 use crate::grade::options::Save;
 use crate::grade::points::Points;
+use crate::grade::{GradeOptions, Remarks};
 use crate::report::format::OutputFormat;
 use crate::report::output;
 use crate::runner::Limits;
@@ -22,13 +22,15 @@ use std::time::Duration;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pagelab grade path/to/folder
-  pagelab grade class/* --course starter --report report
+  pagelab grade submissions.zip --course starter --points samples=6,exam=3,signals=1 -o csv
+  pagelab grade class/* --course starter --report pages
   pagelab grade -- ./out {policy} {trace}
 
 A folder is confined against accidents; a hostile program still calls for a container or a spare
 account. A command after -- is not confined.")]
 pub struct Args {
-    /// Folders or archives with a solution, each built in a copy. Several are a class
+    /// Folders or archives with a solution, each built in a copy. Several are a class, and so is a
+    /// download from Canvas or Moodle
     #[arg(
         value_name = "DIR",
         required_unless_present = "command",
@@ -83,9 +85,15 @@ pub struct Args {
     /// For a command: how many rows its driver holds [default: as the edition's]
     #[arg(long, value_name = "N", conflicts_with = "dirs", value_parser = clap::value_parser!(u32).range(1000..))]
     pub(super) rows: Option<u32>,
-    /// Grade only this one of the folders, counting from 0, for the process that grades the class
+    /// Grade only the member of this name, for the process that grades the class
     #[arg(long, hide = true)]
-    pub(super) member: Option<usize>,
+    pub(super) member: Option<PathBuf>,
+    /// That member's entries in a download
+    #[arg(long, hide = true)]
+    pub(super) entry: Vec<PathBuf>,
+    /// That member's share of the cores
+    #[arg(long, hide = true)]
+    lanes: Option<usize>,
     /// A solution that is already built, and its arguments, in which {policy}, {trace} and {frames}
     /// are filled in
     #[arg(last = true)]
@@ -157,8 +165,8 @@ impl Args {
             seed: self.seed,
             timeout: self.timeout,
             memory: self.memory << 20,
-            // In a class, the other cores have other folders to grade.
-            lanes: self.member.map_or(self.cores(), |_| 1),
+            lanes: self.lanes.unwrap_or(self.cores()),
+            remarks: Remarks::default(),
             allow: self.judging.allow.clone(),
             strict: self.judging.strict,
             points: self.points,

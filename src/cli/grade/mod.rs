@@ -6,61 +6,89 @@ pub use args::Args;
 
 use crate::courses::cse473::grade::{POLICY_LABELS, grade_command};
 use crate::courses::{self, folders};
+use crate::grade::submission::download::{Member, Members};
 use crate::grade::{Verdict, class};
 use crate::report::class::Class;
 use crate::report::output;
 use crate::report::pages::Pages;
 use crate::runner::Template;
 use anyhow::{Result, ensure};
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub fn run(args: &Args) -> Result<bool> {
+    if let Some(name) = &args.member {
+        return run_member(args, name);
+    }
+    let mut members = Members::default();
+    let graded = members
+        .add(&args.dirs, folders::is_course_folder)
+        .and_then(|()| grade(args, &members));
+    let class = |verdicts: Vec<Verdict>| Class {
+        members: verdicts,
+        mistakes: courses::mistakes(),
+        usual_policies: POLICY_LABELS,
+        is_marked: args.points.is_some(),
+        is_list: members.are_a_class(),
+    };
+    let class = match graded {
+        Ok(verdicts) => class(verdicts),
+        Err(error) if args.output.tells_of_errors() => {
+            let verdicts = members.not_graded(&format!("{error:#}"));
+            output::print_text(&args.output.render(&class(verdicts))?)?;
+            return Err(error);
+        }
+        Err(error) => return Err(error),
+    };
+
+    let printed = args
+        .output
+        .render(&class)
+        .and_then(|text| output::print_text(&text));
+    // The pages are written even if the terminal has gone.
+    args.report
+        .iter()
+        .try_for_each(|out| Pages::at(out).write(&class))?;
+    printed?;
+    class::ensure_graded(&class.members)?;
+    Ok(class.members.iter().all(|member| member.passed))
+}
+
+fn grade(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
     let is_placeholder = |word: &PathBuf| word.to_string_lossy().contains("{trace}");
     ensure!(
         !args.dirs.iter().any(is_placeholder),
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
     );
-    let is_class = args.dirs.len() > 1 || args.report.is_some() || args.output.needs_class();
-    let verdict = match args.dirs.get(args.member.unwrap_or(0)) {
-        None => {
-            ensure!(
-                !is_class,
-                "this --output has a row for each folder, and is not for a command"
-            );
-            let command = Template {
-                words: args.command.clone(),
-                log_file: args.log_file.clone(),
-                folder: None,
-            };
-            grade_command(
-                command,
-                args.rows.map(|rows| rows as usize),
-                &args.options()?,
-            )?
-        }
-        Some(_) if is_class && args.member.is_none() => return run_class(args),
-        Some(dir) => folders::grade(dir, args.course.as_deref(), &args.options()?)?,
+    let needs_class = members.are_a_class() || args.report.is_some() || args.output.needs_class();
+    let verdict = match &members.list[..] {
+        [] => grade_typed_command(args)?,
+        [only] if !needs_class => folders::grade(only, args.course.as_deref(), args.options()?)?,
+        _ => return grade_class(args, members),
     };
-    let passed = verdict.passed;
-    let text = match args.member {
-        Some(_) => class::hand_over(&verdict)?,
-        None => args.output.render(&class_of(args, vec![verdict]))?,
-    };
-    output::print_text(&text).map(|()| passed)
+    Ok(vec![verdict])
 }
 
-fn class_of(args: &Args, members: Vec<Verdict>) -> Class {
-    Class {
-        members,
-        mistakes: courses::mistakes(),
-        usual_policies: POLICY_LABELS,
-        is_marked: args.points.is_some(),
-    }
+fn grade_typed_command(args: &Args) -> Result<Verdict> {
+    ensure!(
+        !args.output.needs_class(),
+        "this --output is for folders, and not for a command"
+    );
+    let command = Template {
+        words: args.command.clone(),
+        log_file: args.log_file.clone(),
+        folder: None,
+    };
+    grade_command(
+        command,
+        args.rows.map(|rows| rows as usize),
+        &args.options()?,
+    )
 }
 
 /// Each member is graded by this same command, with `--member`.
-fn run_class(args: &Args) -> Result<bool> {
+fn grade_class(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
     ensure!(
         args.save.is_none(),
         "--save is for one solution; --report shows a class's traces"
@@ -69,22 +97,40 @@ fn run_class(args: &Args) -> Result<bool> {
         .as_deref()
         .map(folders::open_starter)
         .transpose()?;
-    let pages = args.report.as_deref().map(Pages::at);
-    pages.iter().try_for_each(Pages::make_folder)?;
+    args.report
+        .iter()
+        .try_for_each(|out| Pages::at(out).make_folder())?;
+    for name in &members.left_out {
+        output::warn(format_args!(
+            "'{name}' is left out, as its name has no student's id"
+        ));
+    }
+    if args.points.is_some() && args.course.is_none() && members.are_a_class() {
+        output::warn("without --course, each folder is marked on its own samples and driver");
+    }
     let level = args.confinement()?.map(|it| it.level.id());
+    let lanes = (args.cores() / members.list.len()).max(1);
     let grader = |index: usize| {
+        let Member { name, files, .. } = &members.list[index];
+        let option =
+            |flag: &str, path: &Path| OsString::from_iter([flag.as_ref(), path.as_os_str()]);
         let mut command = Command::new(std::env::current_exe()?);
-        command.args(["grade", &format!("--member={index}")]);
+        command
+            .args(["grade", &format!("--lanes={lanes}")])
+            .arg(option("--member=", name));
+        command.args(files.iter().map(|file| option("--entry=", file)));
         command.args(level.map(|level| format!("--tried={level}")));
         command.args(std::env::args_os().skip(2));
         Ok(command)
     };
-    let class = class_of(args, class::grade(&args.dirs, args.cores(), &grader)?);
+    class::grade(&members.list, args.cores(), &grader)
+}
 
-    let printed = output::print_text(&args.output.render(&class)?);
-    // The pages are written even if the terminal has gone.
-    pages.iter().try_for_each(|pages| pages.write(&class))?;
-    printed?;
-    class::ensure_graded(&class.members)?;
-    Ok(class.members.iter().all(|member| member.passed))
+fn run_member(args: &Args, name: &Path) -> Result<bool> {
+    let member = Member {
+        files: args.entry.clone(),
+        ..Member::at(name)
+    };
+    let verdict = folders::grade(&member, args.course.as_deref(), args.options()?)?;
+    output::print_text(&class::hand_over(&verdict)?).map(|()| verdict.passed)
 }

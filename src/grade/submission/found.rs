@@ -2,7 +2,7 @@
 
 use super::advice;
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::files::{entries, file_name, search};
+use crate::runner::files::{entries, file_name, is_source, search};
 use crate::runner::unpack::archive_stem;
 use crate::runner::{StandIns, ensure_fit_to_go_on};
 use anyhow::{Context, Result, bail};
@@ -26,8 +26,12 @@ pub struct Found {
 
 impl Found {
     /// The top of what `path` holds, which is a folder, an archive or a C file.
-    pub fn open(path: &Path, is_course_folder: impl Fn(&Path) -> bool) -> Result<Self> {
-        let mut stand_ins = StandIns::default();
+    /// It may lie in one of the `stand_ins`.
+    pub fn open(
+        path: &Path,
+        mut stand_ins: StandIns,
+        is_course_folder: impl Fn(&Path) -> bool,
+    ) -> Result<Self> {
         let mut receive = || {
             let top = stand_ins.receive(path, &["c", "C"])?;
             // A course's web site may put each student's archive in a folder, or in another
@@ -87,6 +91,12 @@ impl Found {
         Ok(())
     }
 
+    /// For a folder in which no solution was found, and that may have one that we cannot unpack.
+    pub fn refuse_other_archives(&self) -> Result<()> {
+        let refused = refuse_other_archives(&entries(&self.root));
+        refused.map_err(|error| self.stand_ins.explain(error))
+    }
+
     /// Where it is, for people to read.
     pub fn place(&self) -> String {
         let place = self.stand_ins.as_text(&self.root.to_string_lossy());
@@ -107,10 +117,7 @@ impl Found {
     fn try_to_unpack(&mut self, holds_samples: fn(&str) -> bool) -> Result<()> {
         let mut archives = entries(&self.root);
         archives.retain(|path| path.is_file() && is_named_for_samples(path));
-        if let Some(other) = archives.iter().find(|path| is_other_archive(path)) {
-            let name = other.display();
-            bail!("'{name}' is not a .zip or a .tar.gz; unpack that archive first");
-        }
+        refuse_other_archives(&archives)?;
         archives.retain(|path| archive_stem(path).is_some());
         if archives.is_empty() {
             return Ok(());
@@ -141,18 +148,14 @@ fn archives_in(folder: &Path) -> Vec<PathBuf> {
         .map(|it| it.into_path())
         .collect();
     files.retain(|path| path.is_file() && !file_name(path).starts_with('.'));
-    let is_source = |path: &PathBuf| {
-        let ending = path.extension().unwrap_or_default();
-        ["c", "py", "java"].iter().any(|known| ending == *known)
-    };
-    if files.iter().any(is_source) {
+    if files.iter().any(|path| is_source(path)) {
         return Vec::new();
     }
     files.retain(|path| archive_stem(path).is_some());
     files
 }
 
-fn is_named_for_samples(path: &Path) -> bool {
+pub(super) fn is_named_for_samples(path: &Path) -> bool {
     let name = file_name(path).to_lowercase();
     let says = |word: &&str| {
         // "latest" is not about tests.
@@ -162,11 +165,18 @@ fn is_named_for_samples(path: &Path) -> bool {
     !name.starts_with('.') && SAMPLE_WORDS.iter().any(says)
 }
 
-fn is_other_archive(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or_default();
-    ["7z", "rar", "xz", "bz2"]
-        .iter()
-        .any(|known| ending == *known)
+fn refuse_other_archives(files: &[PathBuf]) -> Result<()> {
+    for path in files {
+        let ending = path.extension().unwrap_or_default();
+        if ["7z", "rar", "xz", "bz2"]
+            .iter()
+            .any(|known| ending == *known)
+        {
+            let name = path.display();
+            bail!("'{name}' is not a .zip or a .tar.gz; unpack that archive first");
+        }
+    }
+    Ok(())
 }
 
 fn add_missing_files(from: &Path, to: &Path) -> Result<()> {
@@ -205,7 +215,7 @@ mod tests {
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, contents).unwrap();
         }
-        let said = Found::open(top.path(), is_ours).and_then(look);
+        let said = Found::open(top.path(), StandIns::default(), is_ours).and_then(look);
         let said = said.unwrap_or_else(|error| error.to_string());
         said.replace(&*top.path().to_string_lossy(), "top")
     }

@@ -3,6 +3,7 @@
 //! Finding and unpacking are the same for every course. Each course builds in its own way.
 
 pub mod advice;
+pub mod download;
 mod found;
 mod program;
 

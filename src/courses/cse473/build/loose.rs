@@ -39,6 +39,10 @@ fn has_ending(path: &Path, ending: &str) -> bool {
         && !file_name(path).starts_with('.')
 }
 
+pub fn has_sources(folder: &Path) -> bool {
+    entries(folder).iter().any(|path| has_ending(path, "c"))
+}
+
 /// The folder of the student's sources, below the course folder. In most years it is "".
 fn home(year: &Year) -> &'static Path {
     Path::new(year.solution[0])
@@ -50,8 +54,7 @@ fn home(year: &Year) -> &'static Path {
 pub fn is_loose(root: &Path, year: &Year) -> bool {
     let home = home(year);
     let flat_year = home.as_os_str().is_empty();
-    let has_sources = entries(root).iter().any(|path| has_ending(path, "c"));
-    if !has_sources || (!flat_year && root.join(home).is_dir()) {
+    if !has_sources(root) || (!flat_year && root.join(home).is_dir()) {
         return false;
     }
     let Some(makefile) = make::makefile(root) else {

@@ -16,9 +16,9 @@ pub use prepared::{Prepared, TestProgram};
 use super::folder::{Folder, Folders};
 use super::{Edition, Year};
 use crate::grade::{Building, Problem, Remarks, Submission};
-use crate::runner::BuildDir;
-use crate::runner::files::file_name;
+use crate::runner::files::{file_name, search};
 use crate::runner::link::{links_ours, our_libraries_in};
+use crate::runner::{BuildDir, make};
 use anyhow::{Result, bail, ensure};
 use layout::{Layout, Staffs};
 use std::path::Path;
@@ -38,9 +38,25 @@ impl Sources {
         folders.starter.take_if(|starter| starter.edition.is_none());
         let found = &mut folders.submission.folder;
         let official = folders.starter.as_ref().and_then(|starter| starter.edition);
-        let Some(edition) = edition.or(official).or(folders.own.edition) else {
-            let hint = "found no solution there or below it; if there is one, name the course's \
-                        starter folder with --course, or give its year with --edition";
+        let root = &folders.own.root;
+        let has_makefile = make::makefile(root).is_some();
+        let known = edition.or(official).or(folders.own.edition);
+        // With the starter's files, even a lone report would get as far as a failed build.
+        let is_work = has_makefile || !search(root, loose::has_sources)?.is_empty();
+        let Some(edition) = known.filter(|_| is_work) else {
+            let hint = match (is_work, has_makefile) {
+                (false, _) => "found no solution there or below it",
+                (true, false) => {
+                    "found no solution of a known course; if this is one, name the \
+                                  course's starter folder with --course"
+                }
+                (true, true) => {
+                    "found no solution of a known course; if this is one, name the \
+                                 course's starter folder with --course, or give its year with \
+                                 --edition"
+                }
+            };
+            found.refuse_other_archives()?;
             let why = found.packed_samples.as_deref().unwrap_or(hint);
             bail!("'{}': {why}", found.place());
         };

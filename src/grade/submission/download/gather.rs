@@ -1,0 +1,236 @@
+//! Making one folder of a student's entries in a download, as they had it.
+
+use super::names::Name;
+use crate::grade::Remarks;
+use crate::grade::submission::found::is_named_for_samples;
+use crate::runner::copy::{Allowance, copy_file, copy_sources};
+use crate::runner::files::{entries, file_name, is_source, mentions};
+use crate::runner::unpack::{archive_stem, unpack};
+use crate::runner::{StandIns, ensure_fit_to_go_on, make};
+use anyhow::Result;
+use std::cmp::Reverse;
+use std::fs;
+use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
+
+/// Returns the folder, which messages will call `name`.
+pub fn gather(
+    name: &Path,
+    files: &[PathBuf],
+    stand_ins: &mut StandIns,
+    remarks: &mut Remarks,
+) -> Result<PathBuf> {
+    let folder = stand_ins.stand_in_for(name)?;
+    let mut said = Remarks::default();
+    let mut fill = || {
+        restore_names(files, &folder, &mut said)?;
+        let opened = open_archives(&folder, &mut said)?;
+        join_loose_files(&folder, &opened, &mut said)
+    };
+    fill().map_err(|error| stand_ins.explain(error))?;
+    for remark in said.0 {
+        remarks.note(stand_ins.as_text(&remark.text).replace('\n', "\u{fffd}"));
+    }
+    Ok(folder)
+}
+
+fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Result<()> {
+    let named = files
+        .iter()
+        .filter_map(|it| Some((it, Name::read(&file_name(it))?)));
+    let mut named: Vec<_> = named.collect();
+    named.sort_by_key(|(_, name)| Reverse(name.attachment));
+    // A name such as `part-2.c` is the student's own if their Makefile or their code uses it.
+    let is_used = |own: &str| {
+        let uses = |path: &Path, name: &str| {
+            let is_makefile = make::MAKEFILES.contains(&name);
+            let object = own.strip_suffix(".c").map(|stem| format!("{stem}.o"));
+            let mut words = object.as_deref().into_iter().chain([own]);
+            let is_code = is_source(Path::new(name)) || name.ends_with(".h");
+            (is_makefile && words.any(|word| mentions(path, word)))
+                || (is_code && mentions(path, &format!("#include \"{own}\"")))
+        };
+        named
+            .iter()
+            .any(|(path, name)| uses(path, &name.first_uploads()))
+    };
+    let mut allowance = Allowance::default();
+    for (path, name) in &named {
+        let own = match name.first_uploads() {
+            first if first != name.own && !is_used(&name.own) => first,
+            _ => name.own.clone(),
+        };
+        if path.is_dir() {
+            copy_sources(path, folder, &|_| false)?;
+        } else if folder.join(&own).exists() {
+            remarks.note(format!(
+                "Of two files that were handed in as {own}, the later was used."
+            ));
+        } else {
+            allowance.spend(path.metadata()?.len())?;
+            copy_file(path, &folder.join(own))?;
+        }
+    }
+    Ok(())
+}
+
+/// Puts a folder of the same name in each archive's place, and returns those. Samples that come
+/// beside the work stay packed, so that they are not taken for it.
+fn open_archives(folder: &Path, remarks: &mut Remarks) -> Result<Vec<PathBuf>> {
+    let mut archives = entries(folder);
+    let has_sources = archives.iter().any(|path| is_source(path));
+    archives.retain(|path| path.is_file() && archive_stem(path).is_some());
+    if has_sources || !archives.iter().all(|path| is_named_for_samples(path)) {
+        archives.retain(|path| !is_named_for_samples(path));
+    }
+    let mut opened = Vec::new();
+    for archive in archives {
+        let unpacked = tempfile::tempdir_in(folder)?;
+        match unpack(&archive, unpacked.path(), Allowance::default()) {
+            Ok(()) => {
+                fs::remove_file(&archive)?;
+                fs::rename(unpacked.keep(), &archive)?;
+                opened.push(archive);
+            }
+            Err(error) if has_sources => {
+                ensure_fit_to_go_on()?;
+                remarks.note(format!("An archive was left out: {error:#}."));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(opened)
+}
+
+/// If a source was handed in both alone and in an archive, the loose files go to the archive's.
+fn join_loose_files(folder: &Path, opened: &[PathBuf], remarks: &mut Remarks) -> Result<()> {
+    let packed = opened.iter().flat_map(WalkDir::new).flatten();
+    let packed: Vec<_> = packed.filter(|entry| entry.file_type().is_file()).collect();
+    let twin = |path: &Path| {
+        let mut twins = packed
+            .iter()
+            .filter(|it| Some(it.file_name()) == path.file_name());
+        twins
+            .next()
+            .filter(|_| twins.next().is_none())
+            .map(|it| it.path())
+    };
+    let mut loose = entries(folder);
+    loose.retain(|path| path.is_file());
+    let is_code = |path: &&PathBuf| is_source(path) || file_name(path).ends_with(".h");
+    let Some(home) = loose
+        .iter()
+        .filter(is_code)
+        .find_map(|it| twin(it)?.parent())
+    else {
+        return Ok(());
+    };
+    for path in &loose {
+        let name = file_name(path);
+        let place = twin(path).map_or(home.join(&name), Path::to_owned);
+        if place.is_file() && fs::read(&place)? != fs::read(path)? {
+            let packed = place.strip_prefix(folder)?.display();
+            remarks.note(format!(
+                "{name} was handed in alone too, and that was used in place of {packed}."
+            ));
+        }
+        if !place.is_dir() {
+            fs::rename(path, place)?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tar(files: &[(&str, &str)]) -> Vec<u8> {
+        let mut tar = tar::Builder::new(Vec::new());
+        for (name, contents) in files {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(contents.len() as u64);
+            tar.append_data(&mut header, name, contents.as_bytes())
+                .unwrap();
+        }
+        tar.into_inner().unwrap()
+    }
+
+    /// Each file of the folder with its first word, and then the remarks.
+    fn gathered(uploads: &[(&str, &[u8])]) -> Vec<String> {
+        let download = tempfile::tempdir().unwrap();
+        let mut files = Vec::new();
+        for (number, (name, contents)) in uploads.iter().enumerate() {
+            files.push(download.path().join(format!("al_1_{}_{name}", 9 + number)));
+            fs::write(&files[number], contents).unwrap();
+        }
+        let (mut stand_ins, mut remarks) = Default::default();
+        let folder = gather(Path::new("al_1"), &files, &mut stand_ins, &mut remarks).unwrap();
+        let walk = WalkDir::new(&folder)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
+        let shown = |entry: walkdir::DirEntry| {
+            let text = fs::read_to_string(entry.path()).ok()?;
+            let name = entry.path().strip_prefix(&folder).unwrap().display();
+            Some(format!("{name} {}", text.split([' ', '\0']).next()?))
+        };
+        let remarks = remarks.0.into_iter().map(|remark| remark.text);
+        walk.filter_map(shown).chain(remarks).collect()
+    }
+
+    #[test]
+    fn the_later_upload_gets_the_name() {
+        let remark = "Of two files that were handed in as a.c, the later was used.";
+        assert_eq!(
+            gathered(&[("a.c", b"old"), ("a-1.c", b"new")]),
+            ["a.c new", remark]
+        );
+    }
+
+    #[test]
+    fn a_number_that_the_build_uses_stays() {
+        let uploads = [
+            ("Makefile-1", &b"out: a-1.o"[..]),
+            ("a-1.c", b"one #include \"a-2.h\""),
+            ("a-2.h", b"two"),
+        ];
+        assert_eq!(
+            gathered(&uploads),
+            ["Makefile out:", "a-1.c one", "a-2.h two"]
+        );
+    }
+
+    #[test]
+    fn an_archive_is_opened_and_a_loose_source_replaces_its_twin() {
+        let work = tar(&[("p3/a.c", "packed"), ("p3/b.c", "packed")]);
+        assert_eq!(
+            gathered(&[
+                ("p-1.tar", &work),
+                ("plot.py", b"x"),
+                ("tests.tar", &tar(&[("t", "")]))
+            ]),
+            [
+                "p.tar/p3/a.c packed",
+                "p.tar/p3/b.c packed",
+                "plot.py x",
+                "tests.tar t"
+            ]
+        );
+        assert_eq!(
+            gathered(&[("p.tar", &work), ("a.c", b"loose"), ("a.h", b"new")]),
+            [
+                "p.tar/p3/a.c loose",
+                "p.tar/p3/a.h new",
+                "p.tar/p3/b.c packed",
+                "a.c was handed in alone too, and that was used in place of p.tar/p3/a.c."
+            ]
+        );
+    }
+
+    #[test]
+    fn a_bad_archive_beside_the_sources_is_only_remarked_on() {
+        let said = gathered(&[("a.c", b"x"), ("plots.zip", b"bad")]);
+        assert!(said[2].starts_with("An archive was left out: cannot unpack 'al_1/plots.zip'"));
+    }
+}
