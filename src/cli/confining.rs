@@ -28,8 +28,7 @@ impl Confining {
         for name in self.env.iter().map(|name| name.to_string_lossy()) {
             ensure!(
                 !name.contains('='),
-                "--env takes only a name; set the variable before the command, as in: \
-                 NAME=value pagelab grade --env NAME"
+                "--env takes only a name, and passes on the value that pagelab itself was given"
             );
         }
         for path in &self.read {

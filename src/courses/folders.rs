@@ -3,6 +3,7 @@
 use super::listing::{Grading, Listing};
 use super::{COURSES, cse473};
 use crate::engine::Kind;
+use crate::grade::submission::advice::with_starter;
 use crate::grade::submission::download::{Member, gather};
 use crate::grade::{Found, GradeOptions, Submission, Verdict};
 use crate::report::output;
@@ -32,12 +33,16 @@ pub fn is_course_folder(folder: &Path) -> bool {
     COURSES.iter().any(|course| (course.is_folder)(folder))
 }
 
-pub fn grade(
+pub fn grade(member: &Member, starter: Option<&Path>, options: GradeOptions) -> Result<Verdict> {
+    let graded = grade_with(member, starter.map(open_starter).transpose()?, options);
+    graded.map_err(|error| with_starter(error, starter))
+}
+
+fn grade_with(
     member: &Member,
-    starter: Option<&Path>,
+    starter: Option<Found>,
     mut options: GradeOptions,
 ) -> Result<Verdict> {
-    let starter = starter.map(open_starter).transpose()?;
     let mut stand_ins = StandIns::default();
     let path = match &member.files[..] {
         [] => member.name.clone(),
@@ -48,7 +53,7 @@ pub fn grade(
     let grading = course
         .grading
         .as_ref()
-        .ok_or_else(|| refusal(course, &folder.root))?;
+        .ok_or_else(|| refusal(course, &folder, &folder.root))?;
     if known.is_some() {
         grading.ensure_policy(course.name, options.policy)?;
     }
@@ -62,8 +67,9 @@ pub fn grade(
         graded().find(|(course, grading)| (course.is_folder)(root) || (grading.is_starter)(root))
     });
     if let Some((other, _)) = starters_course.filter(|(other, _)| other.name != course.name) {
+        // Work for another course must earn nothing here.
         ensure!(
-            known.is_some(),
+            known.is_some() && options.points.is_none(),
             "'{}': found no solution of {} there; its files must have the names that the course \
              gives them",
             folder.place(),
@@ -90,7 +96,9 @@ pub fn verify(
     let starter = starter.transpose()?.map(|(_, starter)| starter);
     let (known, folder) = open(path, StandIns::default(), starter.as_ref())?;
     match known.filter(|course| course.name != cse473::LISTING.name && starter.is_none()) {
-        Some(other) => Err(folder.stand_ins.explain(refusal(other, &folder.root))),
+        Some(other) => Err(folder
+            .stand_ins
+            .explain(refusal(other, &folder, &folder.root))),
         None => cse473::verify::verify(Submission { folder, starter }, request, say),
     }
 }
@@ -150,14 +158,18 @@ fn choose(found: &mut Found, has_starter: bool) -> Result<Option<&'static Listin
                 return Ok(Some(course));
             }
         } else if let Some(folder) = search(&found.root, course.is_folder)?.first() {
-            return Err(refusal(course, folder));
+            return Err(refusal(course, found, folder));
         }
     }
     found.refuse_several_archives().map(|()| None)
 }
 
-fn refusal(course: &Listing, folder: &Path) -> Error {
-    let advice = course.advice.replace("DIR", &quoted(folder));
+fn refusal(course: &Listing, found: &Found, folder: &Path) -> Error {
+    let advice = match (&course.grading, found.stand_ins.is_scratch(folder)) {
+        (Some(_), _) => course.advice.replace("DIR", &quoted(&found.named)),
+        (None, false) => course.advice.replace("DIR", &quoted(folder)),
+        (None, true) => "unpack it first".into(),
+    };
     anyhow!(
         "'{}' is a {} folder, not one of CSE 473; {advice}",
         folder.display(),

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 const SPARE_ROOM: usize = 16 << 10;
 
 pub const SHORTAGE: &str = "the machine has no processes or memory to spare; try again later, \
-                            lower --jobs, or raise the limit ('ulimit -u', 'ulimit -v')";
+                            run less at once, or raise the limit ('ulimit -u', 'ulimit -v')";
 
 /// What to say when the temporary folder has this problem.
 pub fn bad_temporary_folder(problem: &str) -> String {

@@ -52,7 +52,7 @@ impl Meter {
         ensure!(
             self.watched <= timeouts::starved(self.limits.time),
             "the machine is too busy: a program has waited {} minutes for a processor or a disk; \
-             try again later, or lower --jobs",
+             try again later, or run less at once",
             self.watched.as_secs() / 60
         );
         Ok(None)

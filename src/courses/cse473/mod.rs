@@ -48,7 +48,7 @@ pub static LISTING: super::listing::Listing = super::listing::Listing {
     check: None,
     #[cfg(live)]
     is_folder: folder::is_course_folder,
-    advice: "'pagelab grade' judges it",
+    advice: "grade it with: pagelab grade DIR",
     #[cfg(live)]
     grading: Some(grade::GRADING),
 };

@@ -11,6 +11,7 @@ use crate::grade::{
 };
 use crate::report::results;
 use crate::runner::BuildDir;
+use crate::runner::files::quoted;
 use anyhow::{Result, bail};
 
 pub const GRADING: Grading = Grading {
@@ -34,11 +35,20 @@ fn grade(Submission { folder, starter }: Submission, options: &GradeOptions) -> 
     let languages = Language::all_in(&folder.root);
     let language = match (Language::of_file(&folder.named), &languages[..]) {
         (Some(language), _) | (None, &[language]) => language,
-        (None, _) => bail!(
-            "'{}' has memsim in several languages; name the main file that you mean, such as {}",
-            folder.place(),
-            languages.first().unwrap_or(&Language::C).main_file()
-        ),
+        (None, _) => {
+            let main_file = languages.first().unwrap_or(&Language::C).main_file();
+            let advice = match folder.stand_ins.is_scratch(&folder.root) {
+                true => "unpack it, and name the main file that you mean".into(),
+                false => format!(
+                    "name the main file that you mean, such as {}",
+                    quoted(&folder.root.join(main_file))
+                ),
+            };
+            bail!(
+                "'{}' has memsim in several languages; {advice}",
+                folder.place()
+            )
+        }
     };
     lab::grade(
         Memsim {

@@ -23,7 +23,7 @@ pub static LISTING: Listing = Listing {
     check: Some(words::check),
     #[cfg(live)]
     is_folder: |folder| !folder::Language::all_in(folder).is_empty(),
-    advice: "'pagelab grade' judges it, and 'pagelab memsim' prints the right output",
+    advice: "grade it with: pagelab grade DIR",
     #[cfg(live)]
     grading: Some(grade::GRADING),
 };

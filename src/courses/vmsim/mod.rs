@@ -25,7 +25,7 @@ pub static LISTING: Listing = Listing {
     check: Some(words::check),
     #[cfg(live)]
     is_folder: |folder| folder.join(grade::SOURCE).is_file(),
-    advice: "'pagelab grade' judges it, and 'pagelab vmsim' prints the right output",
+    advice: "grade it with: pagelab grade DIR",
     #[cfg(live)]
     grading: Some(grade::GRADING),
 };

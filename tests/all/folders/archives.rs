@@ -121,3 +121,49 @@ fn what_lies_beside_a_solution_is_not_taken_for_it() {
     );
     run(&scratch, "grade both --course starter").fails(1, &["--course is not used"]);
 }
+
+#[test]
+fn a_suggested_command_works_as_printed() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let scratch = Scratch::new();
+    course(&scratch, "the starter", 2020, "");
+    for name in ["flat/al.c", "flat/bo.c"] {
+        scratch.write(name, read(scratch.path("the starter/473_mm.c")));
+    }
+    let source = read(root().join("tests/memsim/memsim.c"));
+    scratch.write("a sim/memsim.c", format!("#define MISTAKE \"\"\n{source}"));
+    let shell = |words: &str| {
+        let mut shell = command("sh");
+        shell
+            .args(["-c", &format!("\"$0\" {words}")])
+            .arg(our_command("pagelab"));
+        shell.current_dir(scratch.path("")).run()
+    };
+    for refused in ["grade flat --course 'the starter'", "verify 'a sim'"] {
+        let said = shell(refused).fails(2, &[]).err;
+        shell(said.rsplit_once(": pagelab ").unwrap().1).ok();
+    }
+    let said = shell("grade flat/al.c").fails(2, &["--course"]).err;
+    assert!(!said.contains("--edition"), "{said}");
+
+    pack(&scratch, "flat", "flat.tar.gz");
+    let said = shell("grade flat.tar.gz --course 'the starter'")
+        .fails(2, &["unpack it"])
+        .err;
+    assert!(!said.contains("pagelab grade"), "{said}");
+}
+
+#[test]
+fn what_holds_no_work_for_the_course_gets_no_verdict() {
+    let scratch = Scratch::new();
+    course(&scratch, "starter", 2020, "");
+    for (file, cause) in [
+        ("al/report.pdf", "found no solution there"),
+        ("bo/p3.rar", "'bo/p3.rar' is not a .zip"),
+        ("cy/memsim.c", "found no solution of CSE 473"),
+    ] {
+        scratch.write(file, "");
+        let words = format!("grade {} --course starter --points exam=1", &file[..2]);
+        run(&scratch, &words).fails(2, &[cause]);
+    }
+}
