@@ -82,7 +82,10 @@ fn grade_with(
             ));
         }
     }
-    (grading.grade)(Submission { folder, starter }, &options).map(|verdict| member.label(verdict))
+    let place = folder.place();
+    let mut verdict = (grading.grade)(Submission { folder, starter }, &options)?;
+    verdict.feedback.place = place;
+    Ok(member.label(verdict))
 }
 
 /// Gives `say` each line of the report as it comes. Returns whether every sample passed.

@@ -55,6 +55,8 @@ pub struct Feedback {
     pub overview: String,
     /// One for each finding, and then one for each failure that has no trace.
     pub passages: Vec<Passage>,
+    /// Where the solution was found, as the user would name it.
+    pub place: String,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -169,7 +171,7 @@ impl Verdict {
             failure: Some(Failure::without_trace(NOT_GRADED, why)),
             feedback: Feedback {
                 overview: explanation.clone(),
-                passages: Vec::new(),
+                ..Feedback::default()
             },
             explanation,
             ..Self::default()

@@ -14,11 +14,17 @@ pub mod explain;
 pub mod finding;
 #[cfg(live)]
 pub mod format;
+#[cfg(live)]
+mod github;
+#[cfg(live)]
+pub mod gradescope;
 pub mod grid;
 pub mod html;
 #[cfg(live)]
 mod mark;
 pub mod narrate;
+#[cfg(live)]
+mod original;
 #[cfg(not(target_family = "wasm"))]
 pub mod output;
 #[cfg(live)]

@@ -43,6 +43,7 @@ pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Ver
     let feedback = Feedback {
         overview: start + &without_trace_text(results) + &end,
         passages: passages(results, &explained),
+        place: String::new(),
     };
     let counts_withheld = results.remarks.counts_are_withheld();
     let has_counts = results.runs > 0 && !counts_withheld;

@@ -10,7 +10,7 @@ use crate::grade::options::Save;
 use crate::grade::points::Points;
 use crate::grade::{GradeOptions, Remarks};
 use crate::report::format::OutputFormat;
-use crate::report::output;
+use crate::report::{gradescope, output};
 use crate::runner::Limits;
 use crate::runner::confine::{Confinement, Level};
 use crate::runner::timeouts::RUN_SECONDS;
@@ -42,7 +42,7 @@ pub struct Args {
     pub(super) course: Option<PathBuf>,
     /// Give a mark, with these weights for its parts, as in samples=6,exam=3,signals=1
     #[arg(long, value_name = "WEIGHTS")]
-    pub(super) points: Option<Points>,
+    points: Option<Points>,
     /// The course's year [default: recognised from the folder, or 2020 for a command]
     #[arg(long, value_parser = args::edition)]
     edition: Option<Edition>,
@@ -136,6 +136,12 @@ impl Args {
         cores.map_or(1, usize::from)
     }
 
+    pub(super) fn points(&self) -> Option<Points> {
+        let needs_some = self.output == OutputFormat::Gradescope;
+        self.points
+            .or(gradescope::POINTS.parse().ok().filter(|_| needs_some))
+    }
+
     /// `None` for a command, or if it is turned off.
     pub(super) fn confinement(&self) -> Result<Option<Confinement>> {
         if self.dirs.is_empty() {
@@ -169,7 +175,7 @@ impl Args {
             remarks: Remarks::default(),
             allow: self.judging.allow.clone(),
             strict: self.judging.strict,
-            points: self.points,
+            points: self.points(),
             save: match &self.save {
                 Some(path) => Save::Gravest(path.clone()),
                 None if self.dirs.is_empty() => Save::All,

@@ -29,23 +29,20 @@ pub fn run(args: &Args) -> Result<bool> {
         members: verdicts,
         mistakes: courses::mistakes(),
         usual_policies: POLICY_LABELS,
-        is_marked: args.points.is_some(),
+        is_marked: args.points().is_some(),
         is_list: members.are_a_class(),
     };
     let class = match graded {
         Ok(verdicts) => class(verdicts),
         Err(error) if args.output.tells_of_errors() => {
             let verdicts = members.not_graded(&format!("{error:#}"));
-            output::print_text(&args.output.render(&class(verdicts))?)?;
+            args.output.print(&class(verdicts))?;
             return Err(error);
         }
         Err(error) => return Err(error),
     };
 
-    let printed = args
-        .output
-        .render(&class)
-        .and_then(|text| output::print_text(&text));
+    let printed = args.output.print(&class);
     // The pages are written even if the terminal has gone.
     args.report
         .iter()
@@ -60,6 +57,11 @@ fn grade(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
     ensure!(
         !args.dirs.iter().any(is_placeholder),
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
+    );
+    ensure!(
+        members.list.len() < 2 || !args.output.is_for_one(),
+        "this --output is for one solution, and there are {}",
+        members.list.len()
     );
     let needs_class = members.are_a_class() || args.report.is_some() || args.output.needs_class();
     let verdict = match &members.list[..] {
@@ -105,7 +107,7 @@ fn grade_class(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
             "'{name}' is left out, as its name has no student's id"
         ));
     }
-    if args.points.is_some() && args.course.is_none() && members.are_a_class() {
+    if args.points().is_some() && args.course.is_none() && members.are_a_class() {
         output::warn("without --course, each folder is marked on its own samples and driver");
     }
     let level = args.confinement()?.map(|it| it.level.id());

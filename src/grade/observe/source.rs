@@ -81,18 +81,23 @@ impl Source {
 
     /// `None` if the file has changed since the program was built.
     fn quote(&self, file: &Path, number: u32) -> Option<String> {
-        let about = file.metadata().ok()?;
-        let built = self.program.metadata().ok()?.modified().ok()?;
-        if !about.is_file() || about.len() > MAX_FILE || about.modified().ok()? > built {
-            return None;
-        }
-        let text = std::fs::read(file).ok()?;
-        let index = number.checked_sub(1)? as usize;
-        let line = text.split(|&byte| byte == b'\n').nth(index)?;
-        let spaced = line.trim_ascii().iter();
-        let line: Vec<u8> = spaced
-            .map(|&it| if it == b'\t' { b' ' } else { it })
-            .collect();
-        Some(visible(&line, MAX_LINE))
+        let modified = |path: &Path| path.metadata().ok()?.modified().ok();
+        line_of(file, number).filter(|_| modified(file) <= modified(&self.program))
     }
+}
+
+/// A line of a source as it is quoted. They count from 1.
+pub fn line_of(file: &Path, number: u32) -> Option<String> {
+    let about = file.metadata().ok()?;
+    if !about.is_file() || about.len() > MAX_FILE {
+        return None;
+    }
+    let text = std::fs::read(file).ok()?;
+    let index = number.checked_sub(1)? as usize;
+    let line = text.split(|&byte| byte == b'\n').nth(index)?;
+    let spaced = line.trim_ascii().iter();
+    let line: Vec<u8> = spaced
+        .map(|&it| if it == b'\t' { b' ' } else { it })
+        .collect();
+    Some(visible(&line, MAX_LINE))
 }
