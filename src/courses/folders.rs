@@ -33,22 +33,33 @@ pub fn is_course_folder(folder: &Path) -> bool {
     COURSES.iter().any(|course| (course.is_folder)(folder))
 }
 
-pub fn grade(member: &Member, starter: Option<&Path>, options: GradeOptions) -> Result<Verdict> {
-    let graded = grade_with(member, starter.map(open_starter).transpose()?, options);
-    graded.map_err(|error| with_starter(error, starter))
-}
-
-fn grade_with(
+pub fn grade(
     member: &Member,
-    starter: Option<Found>,
+    starter: Option<&Path>,
     mut options: GradeOptions,
 ) -> Result<Verdict> {
-    let mut stand_ins = StandIns::default();
-    let path = match &member.files[..] {
-        [] => member.name.clone(),
-        files => gather(&member.name, files, &mut stand_ins, &mut options.remarks)?,
-    };
-    let (known, folder) = open(&path, stand_ins, starter.as_ref())?;
+    let opened = starter.map(open_starter).transpose()?;
+    let (mut stand_ins, mut path, mut unopened) = (StandIns::default(), member.name.clone(), None);
+    if !member.files.is_empty() {
+        let gathered = gather(&path, &member.files, &mut stand_ins, &mut options.remarks)?;
+        (path, unopened) = (gathered.folder, gathered.unopened);
+    }
+    match (grade_path(&path, stand_ins, opened, &options), unopened) {
+        // What is missing may be in that archive, so a failed build proves nothing.
+        (Ok(Verdict { runs: 0, .. }), Some(why)) => bail!("{why}; the rest does not build"),
+        (Err(error), Some(why)) if !error.to_string().contains(&why) => bail!("{why}; {error:#}"),
+        (Err(error), _) => Err(with_starter(error, starter)),
+        (Ok(verdict), _) => Ok(member.label(verdict)),
+    }
+}
+
+fn grade_path(
+    path: &Path,
+    stand_ins: StandIns,
+    starter: Option<Found>,
+    options: &GradeOptions,
+) -> Result<Verdict> {
+    let (known, folder) = open(path, stand_ins, starter.as_ref())?;
     let course = known.unwrap_or(COURSES[0]);
     let grading = course
         .grading
@@ -83,9 +94,9 @@ fn grade_with(
         }
     }
     let place = folder.place();
-    let mut verdict = (grading.grade)(Submission { folder, starter }, &options)?;
+    let mut verdict = (grading.grade)(Submission { folder, starter }, options)?;
     verdict.feedback.place = place;
-    Ok(member.label(verdict))
+    Ok(verdict)
 }
 
 /// Gives `say` each line of the report as it comes. Returns whether every sample passed.

@@ -64,7 +64,9 @@ impl Points {
             if weight == 0.0 {
                 continue;
             }
-            remark.into_iter().for_each(|it| results.remarks.note(it));
+            if let Some(remark) = remark {
+                results.remarks.note(remark);
+            }
             parts.push(Part {
                 name: name.into(),
                 score: score(weight, share.earned, share.of),

@@ -1,7 +1,6 @@
 //! From what grading found to the verdict, with the files that were asked for.
 
 use super::explain::Explain;
-
 use super::{output, results};
 use crate::grade::options::Save;
 use crate::grade::{GradeOptions, Results, Verdict};

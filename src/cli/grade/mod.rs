@@ -9,6 +9,7 @@ use crate::courses::{self, folders};
 use crate::grade::submission::download::{Member, Members};
 use crate::grade::{Verdict, class};
 use crate::report::class::Class;
+use crate::report::format::OutputFormat;
 use crate::report::output;
 use crate::report::pages::Pages;
 use crate::runner::Template;
@@ -37,6 +38,8 @@ pub fn run(args: &Args) -> Result<bool> {
         Err(error) if args.output.tells_of_errors() => {
             let verdicts = members.not_graded(&format!("{error:#}"));
             args.output.print(&class(verdicts))?;
+            // GitHub reads commands on stderr too, and the cause may have a student's text.
+            ensure!(args.output != OutputFormat::Github, "there is no verdict");
             return Err(error);
         }
         Err(error) => return Err(error),
@@ -59,9 +62,8 @@ fn grade(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
         "a command comes after --, as in: pagelab grade -- ./out {{policy}} {{trace}}"
     );
     ensure!(
-        members.list.len() < 2 || !args.output.is_for_one(),
-        "this --output is for one solution, and there are {}",
-        members.list.len()
+        !(members.are_a_class() && args.output.is_for_one()),
+        "this --output is for one solution, and not for a class"
     );
     let needs_class = members.are_a_class() || args.report.is_some() || args.output.needs_class();
     let verdict = match &members.list[..] {
@@ -93,7 +95,7 @@ fn grade_typed_command(args: &Args) -> Result<Verdict> {
 fn grade_class(args: &Args, members: &Members) -> Result<Vec<Verdict>> {
     ensure!(
         args.save.is_none(),
-        "--save is for one solution; --report shows a class's traces"
+        "--save is for one solution as text or JSON; --report shows a class's traces"
     );
     args.course
         .as_deref()

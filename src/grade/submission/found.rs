@@ -165,7 +165,7 @@ pub(super) fn is_named_for_samples(path: &Path) -> bool {
     !name.starts_with('.') && SAMPLE_WORDS.iter().any(says)
 }
 
-fn refuse_other_archives(files: &[PathBuf]) -> Result<()> {
+pub(super) fn refuse_other_archives(files: &[PathBuf]) -> Result<()> {
     for path in files {
         let ending = path.extension().unwrap_or_default();
         if ["7z", "rar", "xz", "bz2"]

@@ -52,6 +52,8 @@ fn canvass_download_gives_a_row_and_a_page_for_each_student() {
             ("cyd_13_506_473_mm.c", b"#error mm_init\n".into()),
             ("dee_14_link.html", b"<a href=x>".into()),
             ("eve_15_507_p3.zip", b"PK\x03\x04".into()),
+            ("fay_16_508_p3.rar", b"Rar!".into()),
+            ("fay_16_509_try.c", b"int x;\n".into()),
         ],
     );
     let rows = [
@@ -60,6 +62,7 @@ fn canvass_download_gives_a_row_and_a_page_for_each_student() {
         "13|false|0",
         "14|false|",
         "15|false|",
+        "16|false|",
     ];
     let before = listing(&scratch.path("submissions"));
     let csv = run(
@@ -74,6 +77,7 @@ fn canvass_download_gives_a_row_and_a_page_for_each_student() {
         "\nsubmissions.zip/bob_12,false,wrong-log,no-third-chance,",
     );
     assert_has(&csv, "cannot unpack 'submissions.zip/eve_15/p3.zip'");
+    assert_has(&csv, "unpack that archive first; the rest does not build");
     assert!(!csv.contains(".pagelab"), "{csv}");
 
     let page = read(scratch.path("pages/bob_LATE_12_504_feedback.html"));

@@ -134,4 +134,9 @@ fn a_folders_name_starts_no_workflow_command() {
         "{printed}"
     );
     assert_has(&summary, "## pagelab: ERROR");
+
+    for name in ["a_1_2_a.c", "b_3_4_b.c", "b_3_4_c::d.c"] {
+        scratch.write(&format!("muddled/{name}"), "");
+    }
+    assert_has(&github(&scratch, "muddled", ".", 2).0, "cannot tell whose");
 }

@@ -44,20 +44,20 @@ impl Sources {
         // With the starter's files, even a lone report would get as far as a failed build.
         let is_work = has_makefile || !search(root, loose::has_sources)?.is_empty();
         let Some(edition) = known.filter(|_| is_work) else {
-            let hint = match (is_work, has_makefile) {
-                (false, _) => "found no solution there or below it",
-                (true, false) => {
-                    "found no solution of a known course; if this is one, name the \
-                                  course's starter folder with --course"
-                }
-                (true, true) => {
-                    "found no solution of a known course; if this is one, name the \
-                                 course's starter folder with --course, or give its year with \
-                                 --edition"
-                }
-            };
             found.refuse_other_archives()?;
-            let why = found.packed_samples.as_deref().unwrap_or(hint);
+            let or_year = if has_makefile {
+                ", or give its year with --edition"
+            } else {
+                ""
+            };
+            let why = match &found.packed_samples {
+                Some(why) => why.clone(),
+                None if !is_work => "found no solution there or below it".into(),
+                None => format!(
+                    "found no solution of a known course; if this is one, name the course's \
+                     starter folder with --course{or_year}"
+                ),
+            };
             bail!("'{}': {why}", found.place());
         };
         let year = edition.year();

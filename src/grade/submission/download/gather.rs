@@ -2,7 +2,7 @@
 
 use super::names::Name;
 use crate::grade::Remarks;
-use crate::grade::submission::found::is_named_for_samples;
+use crate::grade::submission::found::{is_named_for_samples, refuse_other_archives};
 use crate::runner::copy::{Allowance, copy_file, copy_sources};
 use crate::runner::files::{entries, file_name, is_source, mentions};
 use crate::runner::unpack::{archive_stem, unpack};
@@ -13,31 +13,45 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
-/// Returns the folder, which messages will call `name`.
+pub struct Gathered {
+    pub folder: PathBuf,
+    /// Why an archive was left out. The solution may be in that.
+    pub unopened: Option<String>,
+}
+
+/// Messages will call the folder `name`.
 pub fn gather(
     name: &Path,
     files: &[PathBuf],
     stand_ins: &mut StandIns,
     remarks: &mut Remarks,
-) -> Result<PathBuf> {
+) -> Result<Gathered> {
     let folder = stand_ins.stand_in_for(name)?;
-    let mut said = Remarks::default();
+    let (mut said, mut unopened) = (Remarks::default(), None);
     let mut fill = || {
         restore_names(files, &folder, &mut said)?;
-        let opened = open_archives(&folder, &mut said)?;
+        let mut opened = Vec::new();
+        for path in entries(&folder).into_iter().filter(|path| path.is_file()) {
+            match open_archive(&path) {
+                Ok(is_opened) => opened.extend(is_opened.then_some(path)),
+                Err(error) => {
+                    ensure_fit_to_go_on()?;
+                    said.note(format!("An archive was left out: {error:#}."));
+                    unopened = Some(stand_ins.as_text(&format!("{error:#}")));
+                }
+            }
+        }
         join_loose_files(&folder, &opened, &mut said)
     };
     fill().map_err(|error| stand_ins.explain(error))?;
     for remark in said.0 {
         remarks.note(stand_ins.as_text(&remark.text).replace('\n', "\u{fffd}"));
     }
-    Ok(folder)
+    Ok(Gathered { folder, unopened })
 }
 
 fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Result<()> {
-    let named = files
-        .iter()
-        .filter_map(|it| Some((it, Name::read(&file_name(it))?)));
+    let named = files.iter().filter_map(|it| Some((it, Name::of(it)?)));
     let mut named: Vec<_> = named.collect();
     named.sort_by_key(|(_, name)| Reverse(name.attachment));
     // A name such as `part-2.c` is the student's own if their Makefile or their code uses it.
@@ -74,32 +88,27 @@ fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Res
     Ok(())
 }
 
-/// Puts a folder of the same name in each archive's place, and returns those. Samples that come
-/// beside the work stay packed, so that they are not taken for it.
-fn open_archives(folder: &Path, remarks: &mut Remarks) -> Result<Vec<PathBuf>> {
-    let mut archives = entries(folder);
-    let has_sources = archives.iter().any(|path| is_source(path));
-    archives.retain(|path| path.is_file() && archive_stem(path).is_some());
-    if has_sources || !archives.iter().all(|path| is_named_for_samples(path)) {
-        archives.retain(|path| !is_named_for_samples(path));
+/// If this is an archive with work in it, puts a folder of the same name in its place, and says so.
+/// Samples stay packed, so that they are not taken for the work.
+fn open_archive(path: &Path) -> Result<bool> {
+    refuse_other_archives(&[path.into()])?;
+    if archive_stem(path).is_none() {
+        return Ok(false);
     }
-    let mut opened = Vec::new();
-    for archive in archives {
-        let unpacked = tempfile::tempdir_in(folder)?;
-        match unpack(&archive, unpacked.path(), Allowance::default()) {
-            Ok(()) => {
-                fs::remove_file(&archive)?;
-                fs::rename(unpacked.keep(), &archive)?;
-                opened.push(archive);
-            }
-            Err(error) if has_sources => {
-                ensure_fit_to_go_on()?;
-                remarks.note(format!("An archive was left out: {error:#}."));
-            }
-            Err(error) => return Err(error),
-        }
+    let unpacked = tempfile::tempdir_in(path.with_file_name(""))?;
+    unpack(path, unpacked.path(), Allowance::default())?;
+    let is_work = |file: &Path| {
+        (is_source(file) || archive_stem(file).is_some()) && !is_named_for_samples(file)
+    };
+    let has_work = WalkDir::new(&unpacked)
+        .into_iter()
+        .flatten()
+        .any(|it| is_work(it.path()));
+    if has_work {
+        fs::remove_file(path)?;
+        fs::rename(unpacked.keep(), path)?;
     }
-    Ok(opened)
+    Ok(has_work)
 }
 
 /// If a source was handed in both alone and in an archive, the loose files go to the archive's.
@@ -165,7 +174,8 @@ mod tests {
             fs::write(&files[number], contents).unwrap();
         }
         let (mut stand_ins, mut remarks) = Default::default();
-        let folder = gather(Path::new("al_1"), &files, &mut stand_ins, &mut remarks).unwrap();
+        let gathered = gather(Path::new("al_1"), &files, &mut stand_ins, &mut remarks);
+        let folder = gathered.unwrap().folder;
         let walk = WalkDir::new(&folder)
             .sort_by_file_name()
             .into_iter()
@@ -206,15 +216,15 @@ mod tests {
         let work = tar(&[("p3/a.c", "packed"), ("p3/b.c", "packed")]);
         assert_eq!(
             gathered(&[
-                ("p-1.tar", &work),
+                ("tested-1.tar", &work),
                 ("plot.py", b"x"),
-                ("tests.tar", &tar(&[("t", "")]))
+                ("tests.tar", &tar(&[("test1.c", "")]))
             ]),
             [
-                "p.tar/p3/a.c packed",
-                "p.tar/p3/b.c packed",
                 "plot.py x",
-                "tests.tar t"
+                "tested.tar/p3/a.c packed",
+                "tested.tar/p3/b.c packed",
+                "tests.tar test1.c"
             ]
         );
         assert_eq!(

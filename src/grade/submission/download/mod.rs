@@ -2,17 +2,20 @@
 
 mod gather;
 mod names;
+mod recognise;
 
 pub use gather::gather;
 
 use crate::grade::verdict::{Student, Verdict};
 use crate::runner::StandIns;
 use crate::runner::copy::Allowance;
-use crate::runner::files::{entries, file_name, is_source};
+use crate::runner::files::{entries, file_name};
 use crate::runner::unpack::{archive_stem, names_in_zip, unpack};
-use anyhow::Result;
-use names::Name;
-use std::collections::HashSet;
+use crate::trace::visible;
+use anyhow::{Result, bail};
+use names::{Name, entry_name};
+use recognise::{Likeness, likeness};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// What gets one verdict.
@@ -49,24 +52,25 @@ pub struct Members {
     /// What lies in a download and is no student's, for people to read.
     pub left_out: Vec<String>,
     /// The unpacked downloads.
-    stand_ins: StandIns,
+    stand_ins: Vec<StandIns>,
 }
 
 impl Members {
     /// Each path is a solution, a download, or one of a download's entries.
     pub fn add(&mut self, paths: &[PathBuf], is_course_folder: fn(&Path) -> bool) -> Result<()> {
-        if paths.len() > 1 && is_download(paths, Path::new("")) {
+        let names: Vec<String> = paths.iter().map(|path| entry_name(path)).collect();
+        if paths.len() > 1 && likeness(&names, "") == Likeness::Download {
             self.list.extend(listed(paths));
             return Ok(());
         }
         for path in paths {
-            let added = self.add_download(path, is_course_folder);
-            if !matches!(added, Ok(true)) {
-                self.list.push(Member::at(path));
-            }
-            // In a class, a bad archive is only its owner's trouble.
-            if paths.len() == 1 {
-                added?;
+            match self.add_download(path, is_course_folder) {
+                Ok(true) => {}
+                Ok(false) => self.list.push(Member::at(path)),
+                Err(error) => {
+                    self.list = paths.iter().map(|path| Member::at(path)).collect();
+                    return Err(error);
+                }
             }
         }
         Ok(())
@@ -86,73 +90,76 @@ impl Members {
 
     /// Says whether `path` is a download, and if so adds its students.
     fn add_download(&mut self, path: &Path, is_course_folder: fn(&Path) -> bool) -> Result<bool> {
-        let is_handed_in =
-            |name: &String| name.split('/').take(2).any(|it| Name::read(it).is_some());
-        let mut top = path.to_owned();
-        if names_in_zip(path).iter().any(is_handed_in) {
-            top = self.stand_ins.stand_in_for(path)?;
-            unpack(path, &top, Allowance::for_class())?;
+        let (inner, names) = top_of(path);
+        let muddled = match likeness(&names, &file_name(path)) {
+            Likeness::Other => return Ok(false),
+            Likeness::Download => None,
+            Likeness::Muddled(name) => Some(name),
+        };
+        let (mut stand_ins, mut top) = (StandIns::default(), path.to_owned());
+        if !path.is_dir() {
+            top = stand_ins.stand_in_for(path)?;
+            unpack(path, &top, Allowance::for_class()).map_err(|it| stand_ins.explain(it))?;
         }
-        // Someone may have packed the folder that they had unpacked it into.
-        if let [only] = &visible_entries(&top)[..]
-            && only.is_dir()
-            && name_of(only).is_none()
-        {
-            top = only.clone();
-        }
-        let files = visible_entries(&top);
-        if !is_download(&files, path) || is_course_folder(&top) {
+        top.push(inner);
+        if is_course_folder(&top) {
             return Ok(false);
         }
+        let shown =
+            |name: &str| visible(path.join(name).as_os_str().as_encoded_bytes(), usize::MAX);
+        if let Some(name) = muddled {
+            bail!(
+                "cannot tell whose '{}' is: its first two numbers should be a student's id and the \
+                 file's own number, and another file's name disagrees; rename it",
+                shown(&name)
+            );
+        }
+        let mut files = entries(&top);
+        files.retain(|file| is_visible(&entry_name(file)));
         for member in grouped(&files) {
-            let name = path.join(file_name(&member.name));
+            let name = file_name(&member.name);
             match member.student {
-                Some(_) => self.list.push(Member { name, ..member }),
-                None => self
-                    .left_out
-                    .push(self.stand_ins.as_text(&name.to_string_lossy())),
+                Some(_) => self.list.push(Member {
+                    name: path.join(name),
+                    ..member
+                }),
+                None => self.left_out.push(shown(&name)),
             }
         }
+        self.stand_ins.push(stand_ins);
         Ok(true)
     }
 }
 
-fn visible_entries(folder: &Path) -> Vec<PathBuf> {
-    let mut all = entries(folder);
-    all.retain(|path| !file_name(path).starts_with('.') && !path.ends_with("__MACOSX"));
-    all
+fn is_visible(name: &str) -> bool {
+    !name.starts_with('.') && name != "__MACOSX/"
 }
 
-/// Only Moodle's downloads have folders.
-fn name_of(entry: &Path) -> Option<Name> {
-    Name::read(&file_name(entry)).filter(|name| name.is_moodles() || entry.is_file())
-}
-
-/// People give names such as `p3_2022_11_final.zip` too. So half of the entries must have a
-/// platform's names, with code among them, and no two files of code may have the same numbers. One
-/// file is enough only in a `place` that has Canvas's own name.
-fn is_download(entries: &[PathBuf], place: &Path) -> bool {
-    let names: Vec<Name> = entries.iter().filter_map(|it| name_of(it)).collect();
-    let is_code = |name: &&Name| {
-        let own = Path::new(&name.own);
-        is_source(own) || archive_stem(own).is_some()
+/// The folder within a folder or a zip where a download's entries would be, and the names there.
+/// Someone may have packed the folder that they had unpacked it into.
+fn top_of(path: &Path) -> (String, Vec<String>) {
+    let packed = names_in_zip(path);
+    let list = |inner: &str| {
+        let below = packed.iter().filter_map(|name| name.strip_prefix(inner));
+        let packed = below.filter_map(|name| Some(name.split_inclusive('/').next()?.to_owned()));
+        let loose = entries(&path.join(inner))
+            .into_iter()
+            .map(|it| entry_name(&it));
+        Vec::from_iter(BTreeSet::from_iter(
+            packed.chain(loose).filter(|it| is_visible(it)),
+        ))
     };
-    let numbers = names
-        .iter()
-        .filter(is_code)
-        .map(|it| (&it.student.id, it.attachment));
-    let numbers: Vec<_> = numbers.collect();
-    let is_canvas = !numbers.is_empty()
-        && numbers.len() == HashSet::<_>::from_iter(&numbers).len()
-        && (names.len() > 1 || file_name(place).starts_with("submissions"));
-    2 * names.len() >= entries.len() && (is_canvas || names.iter().any(Name::is_moodles))
+    match &list("")[..] {
+        [only] if only.ends_with('/') && Name::read(only).is_none() => (only.clone(), list(only)),
+        names => (String::new(), names.into()),
+    }
 }
 
 /// A member for each id, and one for each entry that has none.
 fn grouped(entries: &[PathBuf]) -> Vec<Member> {
     let mut members: Vec<Member> = Vec::new();
     for entry in entries {
-        let Some(Name { student, label, .. }) = name_of(entry) else {
+        let Some(Name { student, label, .. }) = Name::of(entry) else {
             members.push(Member::at(entry));
             continue;
         };
@@ -228,15 +235,10 @@ mod tests {
     }
 
     #[test]
-    fn peoples_own_names_with_two_numbers_make_no_download() {
-        for files in [
-            &["p3_2022_11_final.zip"][..],
-            &["cs_473_2022_al.zip", "cs_473_2022_bo.zip"],
-            &["p3/pager.c", "run_1_4_log.txt", "run_2_4_log.txt"],
-            &["pager.c", "old_1_4_pager.c", "old_2_4_pager.c"],
-            &["a.c", "b.c", "c.c", "old_1_4_a.c", "old_2_4_a.c"],
-        ] {
-            assert_eq!(members("top", files), ["top"], "{files:?}");
-        }
+    fn a_course_folder_is_no_download() {
+        assert_eq!(
+            members("top", &["pager.c", "old_1_4_pager.c", "old_2_4_pager.c"]),
+            ["top"]
+        );
     }
 }

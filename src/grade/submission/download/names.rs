@@ -1,6 +1,8 @@
 //! Reading the names that Canvas and Moodle give to what is handed in.
 
 use crate::grade::verdict::Student;
+use crate::runner::files::file_name;
+use std::path::Path;
 
 const LATE: &str = "LATE";
 
@@ -15,8 +17,16 @@ pub struct Name {
 }
 
 impl Name {
+    /// A folder's name ends with a slash. Only Moodle's downloads have folders.
     pub fn read(name: &str) -> Option<Self> {
-        of_moodle(name).or_else(|| of_canvas(name))
+        match name.strip_suffix('/') {
+            Some(folder) => of_moodle(folder),
+            None => of_moodle(name).or_else(|| of_canvas(name)),
+        }
+    }
+
+    pub fn of(entry: &Path) -> Option<Self> {
+        Self::read(&entry_name(entry))
     }
 
     pub fn is_moodles(&self) -> bool {
@@ -35,6 +45,11 @@ impl Name {
             _ => self.own.clone(),
         }
     }
+}
+
+/// As [`Name::read`] takes it.
+pub fn entry_name(entry: &Path) -> String {
+    file_name(entry) + if entry.is_dir() { "/" } else { "" }
 }
 
 fn is_number(word: &str) -> bool {
