@@ -2,7 +2,7 @@
 
 use super::check;
 use super::class::outcome;
-use super::original::{compilers_line, original};
+use super::original::{original, reported_lines};
 use crate::grade::Verdict;
 use anyhow::{Context, Result};
 use std::fs::File;
@@ -20,7 +20,7 @@ pub fn annotations(verdict: &Verdict) -> String {
         let quoted = verdict.findings().get(index).into_iter();
         let mut lines = quoted
             .flat_map(|it| it.lines.clone())
-            .chain(compilers_line(&passage.text));
+            .chain(reported_lines(&passage.text));
         let place = lines.find_map(|line| {
             let file = in_repository(&original(feedback.place.as_ref(), &line)?)?;
             Some(format!(

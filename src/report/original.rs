@@ -28,14 +28,47 @@ pub fn original(place: &Path, line: &LineRecord) -> Option<PathBuf> {
         .min_by_key(|path| (!has_name(path), path.components().count()))
 }
 
-/// Where the first error is that a compiler reports as `FILE:LINE:COLUMN: error`, or without the
-/// column.
-pub fn compilers_line(output: &str) -> Option<LineRecord> {
-    let error = output.lines().find(|line| line.contains(" error: "))?;
-    let mut parts = error.split(':');
-    Some(LineRecord {
-        file: file_name(parts.next()?.as_ref()),
-        line: parts.next()?.parse().ok()?,
-        text: String::new(),
+/// The places that a compiler, a linker or Python has named for an error, the nearest to it first.
+pub fn reported_lines(output: &str) -> impl Iterator<Item = LineRecord> {
+    let is_error =
+        |line: &&str| line.contains(" error: ") || line.contains(": undefined reference");
+    // As in `FILE:LINE:COLUMN: error`, which the linker may put after its own name.
+    let built = output.lines().filter(is_error).filter_map(|line| {
+        let place = line.split(": ").find(|part| part.contains(':'))?;
+        let mut parts = place.split(':');
+        parts.next().zip(parts.next())
+    });
+    // As in `File "FILE", line LINE, in NAME`. Python's own files have their whole paths.
+    let run = output.lines().rev().filter_map(|line| {
+        let (file, rest) = line
+            .trim()
+            .strip_prefix("File \"")?
+            .split_once("\", line ")?;
+        Some((file, rest.split(',').next()?)).filter(|_| !file.starts_with('/'))
+    });
+    built.chain(run).filter_map(|(file, line)| {
+        Some(LineRecord {
+            file: file_name(file.as_ref()),
+            line: line.parse().ok()?,
+            text: String::new(),
+        })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_tools_place_of_an_error_is_read() {
+        let output = "a.c:1:9: warning: unused\nlib/b.c:2:5: error: no\nC.java:3: error: no\n\
+                      /usr/bin/ld: d.c:4: undefined reference to `f'\ncollect2: error: ld failed\n\
+                      File \"e.py\", line 5, in main\n  File \"f.py\", line 6\n  \
+                      File \"/usr/lib/random.py\", line 7, in choice\n";
+        let places = reported_lines(output).map(|it| format!("{}:{}", it.file, it.line));
+        assert_eq!(
+            Vec::from_iter(places),
+            ["b.c:2", "C.java:3", "d.c:4", "f.py:6", "e.py:5"]
+        );
+    }
 }
