@@ -127,7 +127,7 @@ pub fn text(class: &Class) -> String {
         }
     }
     text += &format!(
-        "\n{} The pages of --report have the explanations.\n",
+        "\n{} --report writes each one's explanation.\n",
         tally(class)
     );
     for (count, label) in commonest(class) {

@@ -202,7 +202,7 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<
             let module = shown(module.as_bytes());
             bail!(
                 "it imports the Python module '{module}', which is neither in it nor where Python \
-                 looks; a package in your home needs --env HOME and --read"
+                 looks; if it is installed in your home, add --env HOME --read ~/.local"
             )
         }
         _ => {}

@@ -14,7 +14,10 @@ pub fn for_class(stand_ins: &StandIns, start: &Path, kind: &str, members: &[Path
     let (path, count) = (start.display(), members.len());
     // What lies in an archive cannot be named in a command.
     let (advice, command) = match stand_ins.is_scratch(start) {
-        true => ("unpack it, and name one, or all as a class", String::new()),
+        true => (
+            "take them out of it, and name one, or all as a class",
+            String::new(),
+        ),
         false => (
             "name the one that you mean",
             CLASS_COMMAND.to_owned() + &all_of(members),

@@ -148,7 +148,7 @@ fn a_suggested_command_works_as_printed() {
 
     pack(&scratch, "flat", "flat.tar.gz");
     let said = shell("grade flat.tar.gz --course 'the starter'")
-        .fails(2, &["unpack it"])
+        .fails(2, &["take them out of it"])
         .err;
     assert!(!said.contains("pagelab grade"), "{said}");
 }

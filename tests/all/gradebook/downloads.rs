@@ -147,6 +147,8 @@ fn what_is_no_students_is_named_and_left_out() {
     let ran = run(&scratch, "grade . -p lru").fails(0, &["'./emailed.c' is left out"]);
     assert_has(&ran.out, "PASS  ./anon_d3E4f (late)\n");
     assert_has(&ran.out, "2 of 2 folders passed");
+    let alone = parse(run(&scratch, "grade anon_a1B2c_7_memsim-1.c -p lru -o json").ok());
+    assert_eq!(alone["folder"], "anon_a1B2c_7_memsim-1.c");
 }
 
 #[test]

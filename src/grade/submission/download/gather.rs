@@ -9,6 +9,7 @@ use crate::runner::unpack::{archive_stem, unpack};
 use crate::runner::{StandIns, ensure_fit_to_go_on, make};
 use anyhow::Result;
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
@@ -68,7 +69,7 @@ fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Res
             .iter()
             .any(|(path, name)| uses(path, &name.first_uploads()))
     };
-    let mut allowance = Allowance::default();
+    let (mut allowance, mut used) = (Allowance::default(), HashMap::new());
     for (path, name) in &named {
         let own = match name.first_uploads() {
             first if first != name.own && !is_used(&name.own) => first,
@@ -76,13 +77,15 @@ fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Res
         };
         if path.is_dir() {
             copy_sources(path, folder, &|_| false)?;
-        } else if folder.join(&own).exists() {
+        } else if let Some(other) = used.get(&own) {
             remarks.note(format!(
-                "Of two files that were handed in as {own}, the later was used."
+                "{} was left out, as {other} was used in its place.",
+                name.own
             ));
-        } else {
+        } else if !folder.join(&own).is_dir() {
             allowance.spend(path.metadata()?.len())?;
-            copy_file(path, &folder.join(own))?;
+            copy_file(path, &folder.join(&own))?;
+            used.insert(own, &name.own);
         }
     }
     Ok(())
@@ -191,7 +194,7 @@ mod tests {
 
     #[test]
     fn the_later_upload_gets_the_name() {
-        let remark = "Of two files that were handed in as a.c, the later was used.";
+        let remark = "a.c was left out, as a-1.c was used in its place.";
         assert_eq!(
             gathered(&[("a.c", b"old"), ("a-1.c", b"new")]),
             ["a.c new", remark]

@@ -9,7 +9,7 @@ pub use gather::gather;
 use crate::grade::verdict::{Student, Verdict};
 use crate::runner::StandIns;
 use crate::runner::copy::Allowance;
-use crate::runner::files::{entries, file_name};
+use crate::runner::files::{entries, file_name, is_source};
 use crate::runner::unpack::{archive_stem, names_in_zip, unpack};
 use crate::trace::visible;
 use anyhow::{Result, bail};
@@ -66,6 +66,12 @@ impl Members {
         for path in paths {
             match self.add_download(path, is_course_folder) {
                 Ok(true) => {}
+                Ok(false) if path.is_file() && is_source(path) && Name::of(path).is_some() => {
+                    self.list.push(Member {
+                        files: vec![path.clone()],
+                        ..Member::at(path)
+                    });
+                }
                 Ok(false) => self.list.push(Member::at(path)),
                 Err(error) => {
                     self.list = paths.iter().map(|path| Member::at(path)).collect();

@@ -33,18 +33,24 @@ impl Name {
         self.student.late.is_none()
     }
 
-    /// Its own name without the `-1` that Canvas puts before the first dot of a second upload.
+    /// Its own name without what a second copy gets before its first dot: `-1` from Canvas, and
+    /// ` (1)` from a browser.
     pub fn first_uploads(&self) -> String {
-        let (stem, ending) = self
+        let (mut stem, ending) = self
             .own
             .split_at(self.own.find('.').unwrap_or(self.own.len()));
-        match stem.rsplit_once('-') {
-            Some((start, count)) if !self.is_moodles() && !start.is_empty() && is_number(count) => {
-                format!("{start}{ending}")
-            }
-            _ => self.own.clone(),
+        if !self.is_moodles() {
+            stem = before_count(stem, '-').unwrap_or(stem);
         }
+        let copied = stem.strip_suffix(')').and_then(|it| before_count(it, '('));
+        format!("{}{ending}", copied.map_or(stem, str::trim_end))
     }
+}
+
+/// What comes before the last `sign`, if there is something, and a number follows.
+fn before_count(stem: &str, sign: char) -> Option<&str> {
+    let (start, count) = stem.rsplit_once(sign)?;
+    (!start.trim_end().is_empty() && is_number(count)).then_some(start)
 }
 
 /// As [`Name::read`] takes it.
@@ -126,6 +132,7 @@ mod tests {
                 "team_b_12_345_p3-1.tar.gz",
                 "team_b_12|12|Some(false)|p3.tar.gz",
             ),
+            ("al_12_345_a (1)-2.c", "al_12|12|Some(false)|a.c"),
             ("al_12_345_Makefile-11", "al_12|12|Some(false)|Makefile"),
             ("al_12_345_a-b.x-1.c", "al_12|12|Some(false)|a-b.x-1.c"),
             ("al_LATE_12_link.html", "al_12|12|Some(true)|link.html"),
