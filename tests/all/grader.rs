@@ -325,14 +325,13 @@ fn a_bad_command_is_status_2() {
             "wrote no log to never",
         ),
     ] {
-        assert_eq!(
-            grade(&scratch, options)
-                .arg(driver.path())
-                .words(arguments)
-                .run()
-                .fails(2, &[cause, "no verdict"])
-                .out,
-            ""
+        let ran = grade(&scratch, options)
+            .arg(driver.path())
+            .words(arguments)
+            .run();
+        assert_has(
+            &ran.fails(2, &[cause, "no verdict"]).out,
+            "\"kind\": \"not-graded\"",
         );
     }
 }
