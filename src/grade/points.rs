@@ -44,7 +44,6 @@ impl FromStr for Points {
 }
 
 /// How much of a part was earned, and the words for that.
-#[derive(Clone)]
 struct Share {
     earned: usize,
     of: usize,

@@ -50,7 +50,7 @@ fn stem(path: &Path, all: &[&Path]) -> String {
     parts.join("-")
 }
 
-/// A name that is not hidden, is no option, and has nothing that a shell or Windows takes amiss.
+/// A name that is not hidden, is no option, and has no signs but a space, `.`, `-` and `_`.
 fn harmless(stem: &str) -> String {
     let mut name = String::new();
     for letter in stem.chars() {

@@ -71,6 +71,11 @@ impl StandIns {
         lines.collect::<Vec<_>>().join("\n")
     }
 
+    /// As [`Self::as_text`], for what must stay on one line whatever a file is called.
+    pub fn as_line(&self, message: &str) -> String {
+        self.as_text(message).replace('\n', "\u{fffd}")
+    }
+
     /// As [`Self::as_text`], for an error.
     pub fn explain(&self, error: Error) -> Error {
         anyhow!(self.as_text(&format!("{error:#}")))

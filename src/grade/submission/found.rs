@@ -99,8 +99,7 @@ impl Found {
 
     /// Where it is, for people to read.
     pub fn place(&self) -> String {
-        let place = self.stand_ins.as_text(&self.root.to_string_lossy());
-        place.replace('\n', "\u{fffd}")
+        self.stand_ins.as_line(&self.root.to_string_lossy())
     }
 
     /// Goes on in a copy of the folder, in which its archives of samples are unpacked.

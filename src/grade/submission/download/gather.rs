@@ -1,6 +1,6 @@
 //! Making one folder of a student's entries in a download, as they had it.
 
-use super::names::Name;
+use super::names::{Name, may_hold_code};
 use crate::grade::Remarks;
 use crate::grade::submission::found::{is_named_for_samples, refuse_other_archives};
 use crate::runner::copy::{Allowance, copy_file, copy_sources};
@@ -46,9 +46,13 @@ pub fn gather(
     };
     fill().map_err(|error| stand_ins.explain(error))?;
     for remark in said.0 {
-        remarks.note(stand_ins.as_text(&remark.text).replace('\n', "\u{fffd}"));
+        remarks.note(stand_ins.as_line(&remark.text));
     }
     Ok(Gathered { folder, unopened })
+}
+
+fn is_source_or_header(path: &Path) -> bool {
+    is_source(path) || file_name(path).ends_with(".h")
 }
 
 fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Result<()> {
@@ -61,7 +65,7 @@ fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Res
             let is_makefile = make::MAKEFILES.contains(&name);
             let object = own.strip_suffix(".c").map(|stem| format!("{stem}.o"));
             let mut words = object.as_deref().into_iter().chain([own]);
-            let is_code = is_source(Path::new(name)) || name.ends_with(".h");
+            let is_code = is_source_or_header(name.as_ref());
             (is_makefile && words.any(|word| mentions(path, word)))
                 || (is_code && mentions(path, &format!("#include \"{own}\"")))
         };
@@ -100,9 +104,7 @@ fn open_archive(path: &Path) -> Result<bool> {
     }
     let unpacked = tempfile::tempdir_in(path.with_file_name(""))?;
     unpack(path, unpacked.path(), Allowance::default())?;
-    let is_work = |file: &Path| {
-        (is_source(file) || archive_stem(file).is_some()) && !is_named_for_samples(file)
-    };
+    let is_work = |file: &Path| may_hold_code(file) && !is_named_for_samples(file);
     let has_work = WalkDir::new(&unpacked)
         .into_iter()
         .flatten()
@@ -129,10 +131,10 @@ fn join_loose_files(folder: &Path, opened: &[PathBuf], remarks: &mut Remarks) ->
     };
     let mut loose = entries(folder);
     loose.retain(|path| path.is_file());
-    let is_code = |path: &&PathBuf| is_source(path) || file_name(path).ends_with(".h");
+
     let Some(home) = loose
         .iter()
-        .filter(is_code)
+        .filter(|path| is_source_or_header(path))
         .find_map(|it| twin(it)?.parent())
     else {
         return Ok(());

@@ -1,7 +1,8 @@
 //! Reading the names that Canvas and Moodle give to what is handed in.
 
 use crate::grade::verdict::Student;
-use crate::runner::files::file_name;
+use crate::runner::files::{file_name, is_source};
+use crate::runner::unpack::archive_stem;
 use std::path::Path;
 
 const LATE: &str = "LATE";
@@ -56,6 +57,11 @@ fn before_count(stem: &str, sign: char) -> Option<&str> {
 /// As [`Name::read`] takes it.
 pub fn entry_name(entry: &Path) -> String {
     file_name(entry) + if entry.is_dir() { "/" } else { "" }
+}
+
+/// Whether it is named as a source or an archive is.
+pub fn may_hold_code(path: &Path) -> bool {
+    is_source(path) || archive_stem(path).is_some()
 }
 
 fn is_number(word: &str) -> bool {

@@ -2,11 +2,9 @@
 //!
 //! People give names such as `p3_2022_11_final.zip` too, so one name proves little.
 
-use super::names::Name;
+use super::names::{Name, may_hold_code};
 use crate::runner::files::is_source;
-use crate::runner::unpack::archive_stem;
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 #[derive(Debug, PartialEq)]
 pub enum Likeness {
@@ -27,9 +25,8 @@ pub fn likeness(entries: &[String], place: &str) -> Likeness {
     if names().any(Name::is_moodles) {
         return Likeness::Download;
     }
-    let has_source = |name: &Name| is_source(Path::new(&name.own));
-    let has_code = |name: &Name| has_source(name) || archive_stem(Path::new(&name.own)).is_some();
-    let sources = names().filter(|name| has_source(name)).count();
+    let has_code = |name: &Name| may_hold_code(name.own.as_ref());
+    let sources = names().filter(|name| is_source(name.own.as_ref())).count();
     let students = HashSet::<_>::from_iter(names().map(|name| &name.student.id)).len();
 
     // Canvas gives each id one name, and each file a number of its own.
