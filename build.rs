@@ -54,6 +54,9 @@ fn build_preloaded(source: &str, name: &str) {
         "-fno-stack-protector",
         "-U_FORTIFY_SOURCE",
         "-Wl,-z,now",
+        // In a static build of ours, `cc` passes -static, and GCC then leaves out the index by
+        // which a stack is walked through the library.
+        "-Wl,--eh-frame-hdr",
         source,
         "-o",
     ]);

@@ -3,20 +3,17 @@
 use super::check::{self, indented};
 use super::explain::Explain;
 use super::narrate::count;
+use super::stop;
 use crate::engine::{Access, Protection};
 use crate::grade::diagnose::finding::Shrinking;
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
-use crate::grade::observe::source::SourceLine;
-use crate::grade::observe::{Moment, RunFailure};
+use crate::grade::observe::{Moment, RunFailure, SourceLine};
 use crate::grade::verdict::{FindingRecord, LineRecord};
 use crate::grade::{DepartureRecord, Finding, Run, Scene, Symptom};
-use crate::runner::Ending;
 use anyhow::Result;
 
 /// Of a longer trace, only this many last lines are printed.
 const LINES_SHOWN: usize = 40;
-/// Of a longer loop, only the first and last lines are printed.
-const LOOP_LINES_SHOWN: usize = 8;
 
 /// A finding, for people and for programs.
 pub struct ExplainedFinding {
@@ -139,11 +136,6 @@ fn access_label<O>(run: &Run<O>, access: usize) -> String {
     format!("{} ({verb} {})", access + 1, touch.page)
 }
 
-fn quoted(line: &SourceLine) -> String {
-    let text = format!("  {}:{}  {}", line.file, line.number, line.text);
-    format!("{}\n", text.trim_end())
-}
-
 /// What the signals and the `mprotect` calls show.
 fn signal_facts<O: Explain>(finding: &Finding<O>, scene: Option<&Scene>) -> String {
     let run = &finding.run;
@@ -207,8 +199,8 @@ fn protection_text<O: Explain>(finding: &Finding<O>, wrong: &WrongProtection) ->
     };
     let lines = match &finding.lines[..] {
         [] => ".\n".into(),
-        [call] => format!(":\n{}", quoted(call)),
-        [call, caller, ..] => format!(":\n{}called from\n{}", quoted(call), quoted(caller)),
+        [call] => format!(":\n  {call}\n"),
+        [call, caller, ..] => format!(":\n  {call}\ncalled from\n  {caller}\n"),
     };
     let rule = match wrong.state {
         PageState::Absent => format!("Page {page} is not resident"),
@@ -229,23 +221,9 @@ fn stop_facts<O: Explain>(finding: &Finding<O>, failure: &RunFailure) -> String 
     let when = |access| format!(", at access {}", access_label(run, access));
     let when = failure.access.map_or(String::new(), when);
     let mut text = format!("The solution {}{when}.\n", failure.description);
-    match (failure.ending, &finding.lines[..], &finding.cause) {
-        (_, _, Some(cause)) => text += &protection_text(finding, cause),
-        (Ending::Crashed(_), [line], _) => text += &format!("It crashed at:\n{}", quoted(line)),
-        (Ending::Spin, lines @ [_, ..], _) => {
-            let mut quotes: Vec<String> = lines.iter().map(quoted).collect();
-            if quotes.len() > LOOP_LINES_SHOWN {
-                let middle = LOOP_LINES_SHOWN / 2..quotes.len() - LOOP_LINES_SHOWN / 2;
-                quotes.splice(middle, ["  ...\n".into()]);
-            }
-            text += &format!("It was going round these lines:\n{}", quotes.concat());
-        }
-        _ => {}
+    if let Some(cause) = &finding.cause {
+        text += &protection_text(finding, cause);
     }
-    for (name, lines) in [("stdout", &failure.stdout), ("stderr", &failure.stderr)] {
-        if !lines.is_empty() {
-            text += &format!("Its {name} ends:\n{}", indented(lines.clone()));
-        }
-    }
-    text
+    let facts = stop::facts(failure.ending, &finding.lines, &failure.last_words);
+    text + &facts.join("\n")
 }

@@ -35,6 +35,8 @@ pub mod pages;
 pub mod plot;
 #[cfg(live)]
 pub mod results;
+#[cfg(live)]
+pub mod stop;
 #[cfg(not(target_family = "wasm"))]
 pub mod table;
 

@@ -1,6 +1,6 @@
 //! Finding, among the student's own files, a line of the copy that was built.
 
-use crate::grade::observe::source::line_of;
+use crate::grade::observe::source::{line_of, traceback};
 use crate::grade::verdict::LineRecord;
 use crate::runner::files::{file_name, is_source};
 use std::path::{Path, PathBuf};
@@ -38,21 +38,14 @@ pub fn reported_lines(output: &str) -> impl Iterator<Item = LineRecord> {
         let mut parts = place.split(':');
         parts.next().zip(parts.next())
     });
-    // As in `File "FILE", line LINE, in NAME`. Python's own files have their whole paths.
-    let run = output.lines().rev().filter_map(|line| {
-        let (file, rest) = line
-            .trim()
-            .strip_prefix("File \"")?
-            .split_once("\", line ")?;
-        Some((file, rest.split(',').next()?)).filter(|_| !file.starts_with('/'))
-    });
-    built.chain(run).filter_map(|(file, line)| {
-        Some(LineRecord {
+    let built = built.filter_map(|(file, line)| Some((file, line.parse().ok()?)));
+    built
+        .chain(traceback(output))
+        .map(|(file, line)| LineRecord {
             file: file_name(file.as_ref()),
-            line: line.parse().ok()?,
+            line,
             text: String::new(),
         })
-    })
 }
 
 #[cfg(test)]

@@ -1,5 +1,5 @@
 /* Preloaded into a solution, to record each SIGSEGV that it takes, each mprotect that it calls, and
- * where it crashes or spins. probe.rs reads the record.
+ * where it crashes, exits or spins. probe.rs reads the record.
  *
  * It takes nothing from the heap, whose layout matters to the course's drivers, and is linked
  * without libc's symbol versions, so that it loads beside any glibc. */
@@ -10,11 +10,13 @@
 #include <link.h>
 #include <signal.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
 #include <unistd.h>
+#include <unwind.h>
 
 #define PAGE 4096
 /* A right pager needs at most two signals for one access. One that gets this many never ends. */
@@ -23,6 +25,7 @@
  * of a loop that prints. Each costs a signal. */
 #define SPIN_STEPS 2000
 #define MAX_SITES 128
+#define MAX_DEPTH 64
 #define TRAP_FLAG 0x100
 #define CALL_OPCODE 0xe8
 
@@ -42,14 +45,17 @@ struct record {
     /* Set for us. `first_byte` is the first access's, or all ones if it is only known to be on page 0. */
     uint64_t first_byte, pages, fault_room, call_room;
     uint64_t pid, fault_count, call_count, in_handler, stuck, unhandled, freed_while_protected;
-    uint64_t spun, site_count, sites[MAX_SITES];
-    char program[PAGE], full_file[1024];
+    uint64_t spun, has_other_handler, site_count, sites[MAX_SITES];
+    char program[PAGE], full_file[1024], unflushed[1024];
 };
 
 typedef int installer(int, const struct sigaction *, struct sigaction *);
 extern installer __sigaction __attribute__((weak));
 extern void *dlsym(void *, const char *) __attribute__((weak));
-extern int backtrace(void **, int) __attribute__((weak));
+extern const char *gnu_get_libc_version(void) __attribute__((weak));
+/* From libgcc_s, which is preloaded too. backtrace() would load it with a heap that may be broken. */
+#pragma weak _Unwind_Backtrace
+#pragma weak _Unwind_GetIP
 
 /* The signals by which a program crashes, apart from SIGSEGV. */
 static const int CRASHES[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL};
@@ -97,29 +103,54 @@ static void note_site(uint32_t site)
         record->sites[record->site_count++] = site;
 }
 
+static _Unwind_Reason_Code note_if_in_program(struct _Unwind_Context *frame, void *depth)
+{
+    note_site(site_of(_Unwind_GetIP(frame) - 1));
+    return record->site_count == 0 && ++*(int *)depth < MAX_DEPTH ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+/* Notes the instruction if it is the program's own, or else the program's call that led to it. */
+static void note_place(uintptr_t instruction)
+{
+    int depth = 0;
+    record->site_count = 0;
+    note_site(site_of(instruction));
+    if (record->site_count == 0 && _Unwind_Backtrace)
+        _Unwind_Backtrace(note_if_in_program, &depth);
+}
+
+/* Keeps the end of what stdout has not written yet, most of which a terminal would have shown. */
+static void keep_unflushed(void)
+{
+#ifdef __GLIBC__
+    if (!gnu_get_libc_version)
+        return;
+    size_t length = (size_t)(stdout->_IO_write_ptr - stdout->_IO_write_base);
+    if (length >= sizeof record->unflushed)
+        length = sizeof record->unflushed - 1;
+    for (size_t i = 0; i < length; i++)
+        record->unflushed[i] = (stdout->_IO_write_ptr - length)[i];
+#endif
+}
+
 /* Ends the program as the signal would have. */
 static void die(int signal)
 {
     struct sigaction standard = {.sa_handler = SIG_DFL};
     if (install(signal, &standard, 0) != 0 || raise(signal) != 0)
-        _exit(128 + signal);
+        syscall(SYS_exit_group, 128 + signal);
 }
 
-/* Notes the program's own instruction that crashed, or else its call of the library that did. */
 static void on_crash(int signal, siginfo_t *info, void *context)
 {
     static int first_signal;
-    void *stack[64];
     (void)info;
-    /* Walking the stack uses the heap, and can crash in turn. */
+    /* The stack and stdout may be damaged, so reading them can crash in turn. */
     if (first_signal)
         die(first_signal);
     first_signal = signal;
-    record->site_count = 0;
-    note_site(site_of((uintptr_t)registers(context)[REG_RIP]));
-    int depth = record->site_count == 0 && backtrace ? backtrace(stack, 64) : 0;
-    for (int i = 0; i < depth && record->site_count == 0; i++)
-        note_site(site_of((uintptr_t)stack[i] - 1));
+    note_place((uintptr_t)registers(context)[REG_RIP]);
+    keep_unflushed();
     die(signal);
 }
 
@@ -149,8 +180,10 @@ static void on_step(int signal, siginfo_t *info, void *context)
     uintptr_t stack = (uintptr_t)registers(context)[REG_RSP];
     uint32_t site = site_of((uintptr_t)registers(context)[REG_RIP]);
     (void)info;
-    if (signal == SIGXCPU)
+    if (signal == SIGXCPU) {
         record->spun = 1;
+        keep_unflushed();
+    }
     if (site && stack > highest_stack) {
         highest_stack = stack;
         record->site_count = 0;
@@ -181,6 +214,7 @@ static void note_fault(uintptr_t fault)
     last_fault = fault;
     if (repeats == MAX_REPEATS) {
         record->stuck = 1;
+        keep_unflushed();
         raise(SIGKILL);
     }
     if (record->fault_count < record->fault_room)
@@ -291,6 +325,38 @@ int sigaction(int signal, const struct sigaction *action, struct sigaction *earl
                                    earlier->sa_sigaction == on_full_file))
         *earlier = (struct sigaction){.sa_handler = SIG_DFL};
     return result;
+}
+
+/* A script around the program, or a child of it, has the record too. */
+static int owns_record(void)
+{
+    return record && record->pid == (uint64_t)getpid();
+}
+
+/* Runs inside exit(). A handler that was installed with signal() has replaced ours unseen. */
+__attribute__((destructor)) static void finish(void)
+{
+    struct sigaction present;
+    if (!owns_record())
+        return;
+    record->has_other_handler = install(SIGSEGV, 0, &present) == 0 && present.sa_sigaction != on_fault &&
+                                present.sa_handler != SIG_DFL;
+    note_place(0);
+}
+
+void _exit(int status)
+{
+    if (owns_record()) {
+        finish();
+        keep_unflushed();
+    }
+    for (;;)
+        syscall(SYS_exit_group, status);
+}
+
+void _Exit(int status)
+{
+    _exit(status);
 }
 
 /* The first object is the program itself. */

@@ -17,12 +17,14 @@ use std::process::Command;
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe.so"));
 
 /// The layout of `struct record` and `struct call`, in bytes unless they count words.
-const HEADER_WORDS: usize = 13;
+const HEADER_WORDS: usize = 14;
 const MAX_SITES: usize = 128;
 const PROGRAM_START: u64 = 8 * (HEADER_WORDS + MAX_SITES) as u64;
 const PROGRAM_SIZE: usize = 4096;
 const FULL_FILE_START: u64 = PROGRAM_START + PROGRAM_SIZE as u64;
 const FULL_FILE_SIZE: usize = 1024;
+const UNFLUSHED_START: u64 = FULL_FILE_START + FULL_FILE_SIZE as u64;
+const UNFLUSHED_SIZE: usize = 1024;
 const FAULTS_START: u64 = 8192;
 const CALL_SIZE: usize = 32;
 
@@ -36,6 +38,9 @@ const SPARE_FAULTS: usize = 400;
 /// to free its tables. Neither is the solution's error.
 const SANITIZER_SUPPRESSIONS: &str = "interceptor_name:fopen\ninterceptor_name:fopen64\n";
 const SANITIZER_OPTIONS: &str = "detect_leaks=0";
+
+/// With this the probe walks the stack. glibc itself needs it, so it is wherever that is.
+const UNWINDER: &str = "libgcc_s.so.1";
 
 pub struct Probe {
     variables: [(&'static str, OsString); 2],
@@ -57,6 +62,7 @@ struct Header {
     unhandled: bool,
     freed_while_protected: bool,
     spun: bool,
+    has_other_handler: bool,
     site_count: u64,
 }
 
@@ -98,7 +104,11 @@ pub struct Record {
     pub freed_while_protected: bool,
     /// It was stopped for using processor time and getting no further.
     pub spun: bool,
-    /// The instruction that crashed, or those of the loop in which it spun.
+    /// It ended with a handler for SIGSEGV that the probe was not in front of.
+    pub has_other_handler: bool,
+    /// The end of what its stdout had not yet written when it died.
+    pub unflushed: Vec<u8>,
+    /// The instruction that crashed or called `exit`, or those of the loop in which it spun.
     pub sites: Vec<u32>,
     /// The file that ended it by reaching the limit on size.
     pub full_file: Option<PathBuf>,
@@ -117,7 +127,7 @@ impl Probe {
         let variables =
             library.variables(|name| match (name, build_dir.supervisor.variable(name)) {
                 ("ASAN_OPTIONS", theirs) => Some(in_front(sanitizer.as_ref(), theirs)),
-                (_, theirs) => theirs,
+                (_, theirs) => Some(in_front(UNWINDER.as_ref(), theirs)),
             });
         Ok(Self {
             variables,
@@ -160,9 +170,13 @@ impl Recording {
         Some(bytes)
     }
 
-    fn path(&self, start: u64, room: usize) -> Option<PathBuf> {
+    fn text(&self, start: u64, room: usize) -> Option<Vec<u8>> {
         let bytes = self.bytes(start, room)?;
-        Some(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next()?).into())
+        Some(bytes.split(|&byte| byte == 0).next()?.into())
+    }
+
+    fn path(&self, start: u64, room: usize) -> Option<PathBuf> {
+        Some(OsStr::from_bytes(&self.text(start, room)?).into())
     }
 
     fn words(&self, start: u64, count: usize) -> Option<Vec<u64>> {
@@ -185,7 +199,8 @@ impl Recording {
             unhandled: words[9] == 1,
             freed_while_protected: words[10] == 1,
             spun: words[11] == 1,
-            site_count: words[12],
+            has_other_handler: words[12] == 1,
+            site_count: words[13],
         };
         // A wild write by the solution may have spoilt it.
         let size = self.0.metadata().ok()?.len();
@@ -250,8 +265,17 @@ impl Recording {
             unhandled: header.unhandled,
             freed_while_protected: header.freed_while_protected,
             spun: header.spun,
+            has_other_handler: header.has_other_handler,
+            unflushed: self.text(UNFLUSHED_START, UNFLUSHED_SIZE)?,
             sites: sites.into_iter().map(|site| site as u32).collect(),
         })
+    }
+}
+
+impl Record {
+    /// Whether there was no room for all that stdout had not written.
+    pub fn lacks_some_unflushed(&self) -> bool {
+        self.unflushed.len() >= UNFLUSHED_SIZE - 1
     }
 }
 

@@ -105,6 +105,69 @@ fn a_crash_is_placed_on_its_line_even_inside_libc() {
     }
 }
 
+/// The finding for a solution that does this before its first eviction, and its source.
+fn ending(statements: &str) -> (Value, String) {
+    let place = "frames[at].page = page;";
+    let (folder, source) = changed(
+        place,
+        &format!("if (evicted >= 0) {{\n{statements}\n}}{place}"),
+    );
+    let source = source.replacen(
+        '\n',
+        "\n#include <stdio.h>\n#include <string.h>\n#include <unistd.h>\n",
+        1,
+    );
+    folder.write("473_mm.c", &source);
+    (finding(&folder, "-p 1"), source)
+}
+
+#[test]
+fn a_run_that_ends_badly_shows_its_line_and_what_it_printed_last() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    for end in [
+        "exit(1);",
+        "_exit(1);",
+        "char *volatile none = 0; hand = strlen(none);",
+    ] {
+        let (finding, source) = ending(&format!("printf(\"no room for %d\\n\", page);\n{end}"));
+        assert_has(
+            description(&finding),
+            &format!("at:\n{}", quoted(&source, end)),
+        );
+        assert_eq!(description(&finding).matches("  no room for 4").count(), 1);
+    }
+    let (finding, _) = ending("printf(\"waiting\");\nfor (;;) hand++;");
+    assert!(description(&finding).ends_with("  waiting"), "{finding:#}");
+}
+
+#[test]
+fn a_damaged_heap_is_said_to_be_noticed_at_its_line() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let (finding, source) = ending(
+        "char *volatile block = malloc(30000);\nmemset(block, 1, 30064);\nblock = malloc(60000);",
+    );
+    assert_has(description(&finding), &quoted(&source, "malloc(60000)"));
+    assert_eq!(
+        description(&finding).matches("corrupted top size").count(),
+        1
+    );
+    assert_has(description(&finding), "The heap was damaged earlier");
+}
+
+#[test]
+fn a_handler_that_signal_installs_is_not_said_to_take_no_signal() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let (folder, source) = changed(
+        "sigaction(SIGSEGV, &action, NULL);",
+        "signal(SIGSEGV, leave);",
+    );
+    let leave = "static void leave(int signal) { exit(0); }\nvoid mm_init";
+    folder.write("473_mm.c", source.replace("void mm_init", leave));
+    let report = run(&folder, "grade . -p 1").exits(1);
+    assert_has(&report, "a row is missing");
+    assert!(!report.contains("no signal"), "{report}");
+}
+
 #[test]
 fn a_spin_is_placed_in_its_loop_and_not_in_the_functions_that_it_calls() {
     skip_under_gvisor!(NO_SOLUTIONS);

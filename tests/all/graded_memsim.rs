@@ -129,6 +129,18 @@ fn python_that_cannot_be_loaded_does_not_build() {
 }
 
 #[test]
+fn an_exception_is_placed_on_the_solutions_own_line() {
+    if is_installed("python3") {
+        let source = "import random, sys\nif sys.argv[1:]:\n    random.choice([])\n";
+        let line = &grade("memsim.py", source, "-p lru")["failure"]["lines"][0];
+        assert_eq!(
+            *line,
+            json!({"file": "memsim.py", "line": 3, "text": "random.choice([])"})
+        );
+    }
+}
+
+#[test]
 fn a_class_may_mix_the_courses_and_be_packed() {
     let scratch = Scratch::new();
     course(&scratch, "cse473", 2020, "");

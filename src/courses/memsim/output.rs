@@ -160,7 +160,6 @@ impl MemsimOutput {
 impl Output for MemsimOutput {
     const FORMAT: Format = Format::Memsim;
     const ENDS_WITH: &str = "totals";
-    const COMPLAINS_ON_STDOUT: bool = true;
     /// The skeletons divide by the number of accesses.
     const FEWEST_ACCESSES: usize = 1;
 

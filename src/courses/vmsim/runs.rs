@@ -53,7 +53,6 @@ impl Run<VmsimOutput> {
 impl Output for VmsimOutput {
     const FORMAT: Format = Format::Vmsim;
     const ENDS_WITH: &str = "counters";
-    const COMPLAINS_ON_STDOUT: bool = true;
     const FEWEST_ACCESSES: usize = 1;
 
     fn read(lines: Lines, _: &Setup, _: usize) -> Result<Self> {

@@ -4,8 +4,8 @@ use super::mistakes::Bug;
 use super::protections::{self, WrongProtection};
 use super::{Departure, Judge, Symptom};
 use crate::grade::Mistake;
-use crate::grade::observe::Run;
-use crate::grade::observe::source::{Source, SourceLine};
+use crate::grade::observe::source::Source;
+use crate::grade::observe::{Run, SourceLine};
 use crate::runner::Ending;
 
 /// How far a finding's trace was made smaller.
@@ -30,7 +30,7 @@ pub struct Finding<O> {
     pub cause: Option<WrongProtection>,
     /// Otherwise the first wrong protection before it, if there was one.
     pub earlier: Option<WrongProtection>,
-    /// The call that set that protection and its caller, or the line that crashed, or a loop.
+    /// The call that set that protection and its caller, or the line that ended the run, or a loop.
     pub lines: Vec<SourceLine>,
     /// Whether the trace is in the file that its name says.
     pub saved: bool,
@@ -51,9 +51,12 @@ impl<O: Judge> Finding<O> {
 
         let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
         let source = || Source::of(run.program.as_ref()?);
-        let lines = match stop.map(|failure| (failure.ending, &failure.sites)) {
-            Some((Ending::Crashed(_) | Ending::Spin, sites)) => {
-                source().map(|it| it.lines_of(sites))
+        let lines = match stop.map(|failure| (failure.ending, failure)) {
+            Some((_, failure)) if failure.raised_at.is_some() => {
+                Some(Vec::from_iter(failure.raised_at.clone()))
+            }
+            Some((Ending::Crashed(_) | Ending::Exited(_) | Ending::Spin, failure)) => {
+                source().map(|it| it.lines_of(&failure.sites))
             }
             _ => call.and_then(|call| Some(source()?.call(call))),
         };

@@ -1,15 +1,12 @@
 //! Saying how a run ended, and whether that was the solution's doing.
 
+use super::last_words::MAX_LINE;
 use super::run::{Output, Run, RunFailure};
 use super::timeline::{Timeline, faults_due};
-use crate::runner::{BuildDir, Ending, Limits, Record};
+use crate::runner::{Ending, Limits, Record};
 use crate::trace::visible;
 use anyhow::{Result, bail};
 use std::os::unix::process::ExitStatusExt;
-
-/// How much of a program's stderr is shown.
-const ERROR_LINES: usize = 5;
-const MAX_ERROR_LINE: usize = 160;
 
 /// Marks a run as failed. Its log is kept only if the program closed it, as otherwise it may lack
 /// rows that were still in a buffer.
@@ -62,10 +59,7 @@ pub fn bad_ending<O: Output>(
 
 /// The ending of a run that the limit on size stopped in this file.
 pub fn filled(file: &str, limits: Limits) -> (Ending, String) {
-    let (file, size) = (
-        visible(file.as_bytes(), MAX_ERROR_LINE),
-        limits.output >> 20,
-    );
+    let (file, size) = (visible(file.as_bytes(), MAX_LINE), limits.output >> 20);
     let description = format!("filled {file} to the limit of {size} MiB and was stopped");
     (Ending::EndlessOutput, description)
 }
@@ -90,21 +84,6 @@ pub fn ended_in_teardown<O: Output>(
     Ok(run.log.faults() >= due.into_iter().map(usize::from).sum())
 }
 
-/// The end of a program's stderr, or a sanitizer's summary of its report.
-pub fn last_errors(stderr: &[u8], build_dir: &BuildDir) -> Vec<String> {
-    let text = String::from_utf8_lossy(stderr);
-    let mut lines: Vec<&str> = text.lines().filter(|line| !line.is_empty()).collect();
-    let is_summary = |line: &&str| line.starts_with("SUMMARY: ") && line.contains("Sanitizer");
-    if lines.iter().any(is_summary) {
-        lines.retain(is_summary);
-    }
-    let shown = |line: &&str| visible(build_dir.as_text(line).as_bytes(), MAX_ERROR_LINE);
-    lines[lines.len().saturating_sub(ERROR_LINES)..]
-        .iter()
-        .map(shown)
-        .collect()
-}
-
 /// Refuses to judge a command that has ended by itself every time with nothing like a log.
 pub fn blame_command<O: Output>(runs: &[&Run<O>], usage: &str) -> Result<()> {
     let did_no_paging = |run: &Run<O>| match run.ending() {
@@ -120,7 +99,9 @@ pub fn blame_command<O: Output>(runs: &[&Run<O>], usage: &str) -> Result<()> {
     }
     let failure = runs[0].failure.as_ref();
     let what = failure.map_or("printed no log", |failure| &failure.description);
-    let stderr = failure.iter().flat_map(|failure| &failure.stderr);
+    let stderr = failure
+        .iter()
+        .flat_map(|failure| &failure.last_words.stderr);
     let stderr: String = stderr.map(|line| format!("\n  | {line}")).collect();
     bail!("the command {what} on every run, so there is no verdict on its paging.{stderr}\n{usage}")
 }

@@ -1,6 +1,9 @@
 //! Starting a solution on one trace, and collecting what it leaves behind.
 
 use super::ending::filled;
+use super::last_words::end_of;
+use super::run::{LastWords, SourceLine};
+use super::source::raised_at;
 use crate::grade::submission::Program;
 use crate::runner::timeouts::Patience;
 use crate::runner::{
@@ -37,6 +40,23 @@ impl Remains {
         self.log_file
             .as_ref()
             .map_or(&self.stdout, |file| &file.path)
+    }
+
+    pub fn raised_at(&self, build_dir: &BuildDir) -> Option<SourceLine> {
+        let stderr = build_dir.as_text(&String::from_utf8_lossy(self.tails[0].end()));
+        let has_failed = matches!(self.ending, Ending::Exited(status) if !status.success());
+        has_failed.then(|| raised_at(&stderr, &build_dir.path(BuildDir::COPY)))?
+    }
+
+    pub fn last_words(&self, build_dir: &BuildDir) -> LastWords {
+        let piped = self.tails.get(1).map(|tail| tail.end().into());
+        let stdout = piped.unwrap_or_else(|| end_of(&self.stdout));
+        LastWords::new(
+            &stdout,
+            self.tails[0].end(),
+            self.record.as_ref(),
+            build_dir,
+        )
     }
 }
 

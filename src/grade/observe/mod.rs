@@ -7,6 +7,8 @@ pub mod batch;
 #[cfg(live)]
 pub mod ending;
 #[cfg(live)]
+pub mod last_words;
+#[cfg(live)]
 mod launch;
 mod run;
 #[cfg(live)]
@@ -16,4 +18,4 @@ pub mod source;
 #[cfg(live)]
 mod timeline;
 
-pub use run::{Moment, Output, ProtectCall, Run, RunFailure};
+pub use run::{LastWords, Moment, Output, ProtectCall, Run, RunFailure, SourceLine};

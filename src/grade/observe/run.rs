@@ -14,8 +14,6 @@ pub trait Output: Clone + Default + Send + Sync {
     const FORMAT: Format;
     /// Whether the solutions page real memory, and so take signals.
     const TAKES_SIGNALS: bool = false;
-    /// Whether the course's skeleton prints its errors on standard output.
-    const COMPLAINS_ON_STDOUT: bool = false;
     /// What they print last.
     const ENDS_WITH: &str = "output";
     /// A solution need not cope with a shorter trace.
@@ -146,12 +144,26 @@ pub struct RunFailure {
     pub ending: Ending,
     /// In words that can follow "it".
     pub description: String,
-    /// The last lines on stderr.
-    pub stderr: Vec<String>,
-    /// The same for stdout, where that is for errors too.
-    pub stdout: Vec<String>,
+    pub last_words: LastWords,
     /// The access at which it happened, if that is known.
     pub access: Option<usize>,
-    /// The instruction that crashed, or those of the loop that spun.
+    /// The instruction that crashed or called `exit`, or those of the loop that spun.
     pub sites: Vec<Site>,
+    /// The line at which an exception ended it, in a language that has those.
+    pub raised_at: Option<SourceLine>,
+}
+
+/// The last lines of each stream.
+#[derive(Clone, Default)]
+pub struct LastWords {
+    pub stdout: Vec<String>,
+    pub stderr: Vec<String>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SourceLine {
+    pub file: String,
+    pub number: u32,
+    /// Empty if the file cannot be read.
+    pub text: String,
 }

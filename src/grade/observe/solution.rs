@@ -1,6 +1,6 @@
 //! Running a solution on one trace, with the probe watching.
 
-use super::ending::{bad_ending, ended_in_teardown, fail, last_errors};
+use super::ending::{bad_ending, ended_in_teardown, fail};
 use super::launch::{Launcher, Remains};
 use super::run::{Output, Run, RunFailure};
 use super::timeline::timeline;
@@ -195,7 +195,9 @@ impl<'a> Solution<'a> {
         };
         let mut run = Run::new(*setup, trace, log);
         // A solution that reports faults while no signal is seen takes them past the probe.
-        let seen = |record: &&Record| !record.signals.is_empty() || run.log.faults() == 0;
+        let seen = |record: &&Record| {
+            !record.signals.is_empty() || (run.log.faults() == 0 && !record.has_other_handler)
+        };
         let timeline = match record.as_ref().filter(seen).filter(|_| O::TAKES_SIGNALS) {
             Some(record) => {
                 let finished = ending.is_success();
@@ -235,15 +237,10 @@ impl<'a> Solution<'a> {
             let failure = RunFailure {
                 ending,
                 description,
-                stderr: last_errors(tails[0].end(), build_dir),
-                stdout: match ending {
-                    Ending::Exited(_) if O::COMPLAINS_ON_STDOUT => {
-                        last_errors(&std::fs::read(log_path).unwrap_or_default(), build_dir)
-                    }
-                    _ => Vec::new(),
-                },
+                last_words: remains.last_words(build_dir),
                 access: access.filter(|_| record.as_ref().is_some_and(at_signal)),
                 sites: record.iter().flat_map(|it| it.sites.clone()).collect(),
+                raised_at: remains.raised_at(build_dir),
             };
             fail(
                 &mut run,

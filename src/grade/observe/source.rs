@@ -1,20 +1,31 @@
 //! Finding the student's own line for an address in their program.
 
-use super::run::{ProtectCall, Site};
+use super::run::{ProtectCall, Site, SourceLine};
 use crate::trace::visible;
 use addr2line::Loader;
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// A longer line is cut short, and a larger file is not a student's source.
 const MAX_LINE: usize = 160;
 const MAX_FILE: u64 = 8 << 20;
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct SourceLine {
-    pub file: String,
-    pub number: u32,
-    /// Empty if the file cannot be read.
-    pub text: String,
+impl SourceLine {
+    fn new(file: &Path, number: u32, text: Option<String>) -> Self {
+        let name = file.file_name().unwrap_or_default();
+        Self {
+            file: visible(name.as_encoded_bytes(), MAX_LINE),
+            number,
+            text: text.unwrap_or_default(),
+        }
+    }
+}
+
+impl fmt::Display for SourceLine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let text = format!("{}:{}  {}", self.file, self.number, self.text);
+        out.write_str(text.trim_end())
+    }
 }
 
 pub struct Source {
@@ -44,12 +55,10 @@ impl Source {
                 break;
             };
             let file = Path::new(file);
-            let name = file.file_name().unwrap_or_default();
-            lines.push(SourceLine {
-                file: visible(name.as_encoded_bytes(), MAX_LINE),
-                number,
-                text: self.quote(file, number).unwrap_or_default(),
-            });
+            // Some of libc's functions are inlined from its headers.
+            if !file.starts_with("/usr/include") {
+                lines.push(SourceLine::new(file, number, self.quote(file, number)));
+            }
         }
         lines
     }
@@ -100,4 +109,37 @@ pub fn line_of(file: &Path, number: u32) -> Option<String> {
         .map(|&it| if it == b'\t' { b' ' } else { it })
         .collect();
     Some(visible(&line, MAX_LINE))
+}
+
+/// The places in a Python or Java traceback, the innermost first.
+pub fn traceback(text: &str) -> impl Iterator<Item = (&str, u32)> {
+    // As in `File "FILE", line LINE, in NAME`.
+    let python = text.lines().rev().filter_map(|line| {
+        let (file, rest) = line
+            .trim()
+            .strip_prefix("File \"")?
+            .split_once("\", line ")?;
+        Some((file, rest.split(',').next()?))
+    });
+    // As in `at NAME(FILE:LINE)`.
+    let java = text.lines().filter_map(|line| {
+        let (_, place) = line.trim().strip_prefix("at ")?.split_once('(')?;
+        place.strip_suffix(')')?.split_once(':')
+    });
+    // Python's own files have their whole paths.
+    let own = python
+        .chain(java)
+        .filter(|(file, _)| !file.starts_with('/'));
+    own.filter_map(|(file, number)| Some((file, number.parse().ok()?)))
+}
+
+/// The innermost line of a traceback that is in one of the folder's files.
+pub fn raised_at(stderr: &str, folder: &Path) -> Option<SourceLine> {
+    let folder = folder.canonicalize().ok()?;
+    traceback(stderr).find_map(|(name, number)| {
+        // The solution wrote the name, and may have made a link that leads out of its copy.
+        let file = folder.join(name).canonicalize().ok()?;
+        let text = line_of(&file, number).filter(|_| file.starts_with(&folder))?;
+        Some(SourceLine::new(&file, number, Some(text)))
+    })
 }

@@ -2,8 +2,12 @@
 
 use crate::courses::cse473::build::TestProgram;
 use crate::courses::cse473::expected::{closest, tidy_lines};
-use crate::grade::observe::ending::{bad_ending, filled, last_errors};
+use crate::grade::observe::LastWords;
+use crate::grade::observe::ending::{bad_ending, filled};
+use crate::grade::observe::last_words::end_of;
+use crate::grade::observe::source::Source;
 use crate::grade::{Output, Problem, Remarks, Results};
+use crate::report::stop;
 use crate::runner::files::file_name;
 use crate::runner::{BuildDir, Limits, Probe};
 use anyhow::Result;
@@ -83,10 +87,14 @@ fn run_once<O: Output>(
     let full_file = record.as_ref().and_then(|it| it.full_file.as_ref());
     let flooded = full_file.map(|file| filled(&file_name(file), limits));
     if let Some((ending, what)) = flooded.or(bad_ending::<O>(ran.ending, limits, record.as_ref())) {
+        let stdout = end_of(&ran.outputs[0]);
+        let words = LastWords::new(&stdout, ran.stderr.end(), record.as_ref(), build_dir);
+        let lines = record.and_then(|it| Some(Source::of(&it.program)?.lines_of(&it.sites)));
+        let facts = stop::facts(ending, &lines.unwrap_or_default(), &words);
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),
-            details: last_errors(ran.stderr.end(), build_dir),
+            details: facts,
         }));
     }
     let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);

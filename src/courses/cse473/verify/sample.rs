@@ -4,7 +4,7 @@ use crate::courses::cse473::build::link::Linker;
 use crate::courses::cse473::expected::{closest, diff, tidy_lines};
 use crate::courses::cse473::samples::{Sample, Settings};
 use crate::courses::cse473::{Driver, Edition};
-use crate::grade::observe::ending::last_errors;
+use crate::grade::observe::LastWords;
 use crate::runner::files::file_name;
 use crate::runner::timeouts::OWN_LIBRARY;
 use crate::runner::{BuildDir, Ending, Limits, Ran};
@@ -144,7 +144,8 @@ impl<'a> Verifier<'a> {
         if let Some(trouble) = trouble {
             return Ok(Outcome::Fail(
                 trouble,
-                last_errors(ran.stderr.end(), self.build_dir)
+                LastWords::new(&[], ran.stderr.end(), None, self.build_dir)
+                    .stderr
                     .iter()
                     .map(|line| format!("  {line}\n"))
                     .collect(),
