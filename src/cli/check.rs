@@ -1,10 +1,11 @@
 //! `pagelab check`.
 
 use super::args::CourseArgs;
+use crate::courses::COURSES;
 use crate::courses::check::{Recognised, check_other, recognise};
 use crate::courses::cse473::check::Checked;
 use crate::courses::cse473::log::Log;
-use crate::courses::cse473::mistakes::{NEVER_REOPENED, listed};
+use crate::courses::cse473::mistakes::NEEDLESS_SIGNAL;
 use crate::courses::listing::Question;
 use crate::grade::{MAX_LINES, Mistake};
 use crate::report::check::{for_people, for_programs};
@@ -38,22 +39,23 @@ pub struct Judging {
     pub allow: Vec<&'static Mistake>,
 }
 
+/// A mistake can be allowed if it can be replayed, or leaves the output right.
 pub fn mistake(id: &str) -> Result<&'static Mistake, String> {
-    let ids = || {
-        crate::courses::mistakes()
-            .iter()
-            .map(|mistake| mistake.id)
-            .collect::<Vec<_>>()
-            .join(", ")
+    let can_be_allowed = |mistake: &Mistake| {
+        let mut forms = COURSES.iter().flat_map(|course| course.mistakes);
+        mistake.id == NEEDLESS_SIGNAL || forms.any(|it| it == mistake && !it.bugs.is_empty())
     };
-    match crate::courses::mistakes()
-        .into_iter()
-        .find(|it| it.id == id)
-    {
-        Some(found) if found == listed(NEVER_REOPENED) => {
-            Err("a program that hangs leaves no log to judge".into())
+    let mut known = crate::courses::mistakes();
+    match known.iter().find(|it| it.id == id) {
+        Some(found) if can_be_allowed(found) => Ok(found),
+        Some(_) => {
+            Err("this one cannot be allowed, as it leaves no right output to compare with".into())
         }
-        found => found.ok_or_else(|| format!("it must be one of {}", ids())),
+        None => {
+            known.retain(|it| can_be_allowed(it));
+            let ids = Vec::from_iter(known.iter().map(|it| it.id));
+            Err(format!("it must be one of {}", ids.join(", ")))
+        }
     }
 }
 

@@ -35,12 +35,33 @@ pub fn scene_text(setup: &Setup, trace: &Trace, scene: &Scene) -> String {
     )
 }
 
+/// As in "the clock behaves as FIFO [hit-is-not-a-use]".
+pub fn title(mistake: &Mistake) -> String {
+    format!("{} [{}]", mistake.name, mistake.id)
+}
+
+/// What could be behind a mistake, line by line.
+pub fn advice(mistake: &Mistake) -> Vec<String> {
+    let causes = mistake.causes.iter();
+    let mut lines = match mistake.causes {
+        [only] => vec![format!("A possible cause: {only}")],
+        _ => ["Possible causes:".into()]
+            .into_iter()
+            .chain(causes.map(|cause| format!("  - {cause}")))
+            .collect(),
+    };
+    lines.extend(mistake.note.map(String::from));
+    lines
+}
+
+/// A mistake's title, with its advice below it.
 pub fn mistake(mistake: &Mistake) -> String {
-    format!("{} [{}]. {}", mistake.name, mistake.id, mistake.remedy)
+    let advice = advice(mistake).into_iter().map(|line| format!("  {line}"));
+    indented([title(mistake)].into_iter().chain(advice))
 }
 
 pub fn allowed(mistake: &Mistake) -> String {
-    format!("Allowed: {} [{}].", mistake.name, mistake.id)
+    format!("Allowed: {}.", title(mistake))
 }
 
 fn resemblance(diagnosis: &Diagnosis) -> Option<String> {
@@ -55,7 +76,7 @@ fn resemblance(diagnosis: &Diagnosis) -> Option<String> {
 
 /// A proved mistake, for a page on which it has no heading.
 pub fn labelled_mistake(proved: &Mistake) -> String {
-    format!("Mistake: {}", mistake(proved))
+    format!("Mistake: {}. {}", title(proved), advice(proved).join(" "))
 }
 
 /// Each mistake of a log in a sentence or two.
@@ -76,7 +97,7 @@ fn diagnosis_text(diagnosis: &Diagnosis) -> String {
         _ => "\nA pager with some known mistakes gives exactly this output. Among them:\n".into(),
     };
     for named in &diagnosis.named {
-        text += &indented([mistake(named.mistake)]);
+        text += &mistake(named.mistake);
         if let Some((frames, trace)) = &named.example {
             let frames = count(*frames as usize, "frame");
             text += &format!("    A short trace that shows it, with {frames}:\n");

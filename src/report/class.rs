@@ -89,7 +89,7 @@ pub(super) fn commonest(class: &Class) -> Vec<(usize, String)> {
         let mut labels = BTreeSet::new();
         let ids = member.failure.iter().flat_map(|it| &it.misreadings);
         for mistake in ids.filter_map(|id| class.mistakes.iter().find(|it| it.id == id)) {
-            labels.insert(format!("{} [{}]", mistake.name, mistake.id));
+            labels.insert(super::check::title(mistake));
         }
         for finding in member.findings().iter().filter(|it| it.id.is_none()) {
             let kind = finding.symptom.as_ref().unwrap_or(&finding.kind);

@@ -46,7 +46,7 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
     };
     let remedy = finding
         .mistake
-        .map(|mistake| format!("{}\n\n", mistake.remedy));
+        .map(|mistake| check::advice(mistake).join("\n") + "\n\n");
     let parts = [trace_text(finding), facts.clone(), difference];
     let parts: Vec<_> = parts.iter().map(|part| part.trim_matches('\n')).collect();
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
@@ -63,7 +63,7 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
 fn plain_record<O: Explain>(finding: &Finding<O>) -> Result<FindingRecord> {
     let Finding { run, departure, .. } = finding;
     let title = match (finding.mistake, stop(finding)) {
-        (Some(mistake), _) => format!("{} [{}]", mistake.name, mistake.id),
+        (Some(mistake), _) => check::title(mistake),
         (None, Some(failure)) => format!("the solution {}", failure.description),
         (None, None) => O::title(run, departure)?,
     };

@@ -175,7 +175,7 @@ fn without_trace_text<O>(results: &Results<O>) -> String {
         mistakes => format!(
             "\nIts runs are replayed exactly only with these mistakes too. No trace was found on \
              which one of them shows first:\n{}",
-            indented(mistakes.iter().copied().map(check::mistake))
+            String::from_iter(mistakes.iter().copied().map(check::mistake))
         ),
     }
 }

@@ -4,13 +4,13 @@ use crate::courses::clock::HAND_STAYS_ON_VICTIM;
 use crate::engine::{Access, Fault, Kind, Offset, Protection};
 use crate::grade::Mistake;
 use crate::grade::diagnose::model::{Hit, Model, Resident, Twist};
-use crate::sim::Setup;
 use crate::trace::Entry;
 
 /// The mistakes that need no replay to be seen.
 pub const REOPENED_READ_ONLY: &str = "dirty-page-reopened-read-only";
 pub const OFFSETS_AS_BYTES: &str = "offsets-as-bytes";
 pub const NEVER_REOPENED: &str = "page-never-reopened";
+pub const WRITE_TAKEN_FOR_READ: &str = "write-taken-for-read";
 pub const NEEDLESS_SIGNAL: &str = "needless-signal";
 
 const LOGS_4: Option<Fault> = Some(Fault::Reference(Access::Write));
@@ -116,34 +116,62 @@ fn awaits_sparing(page: &Resident) -> bool {
     page.modified && !page.referenced && !page.spared
 }
 
-fn swap_policy(setup: &mut Setup, second: Kind) {
-    setup.policy = match setup.policy {
-        Kind::Fifo => second,
-        _ => Kind::Fifo,
-    };
-}
-
 pub const OTHER_POLICY: Mistake = Mistake {
     id: "other-policy",
-    name: "the other policy",
-    remedy: "Policy 1 is FIFO. Policy 2 is third chance, or second chance up to 2016.",
-    bugs: &[&[Twist::Setup(|setup| swap_policy(setup, Kind::ThirdChance))]],
+    name: "one policy behaves as the other",
+    ..Mistake::PLAIN
 };
 
-/// The mistakes whose names and remedies are true of plain second chance too, as up to 2016.
+const SECOND_IS_FIFO: Mistake = Mistake {
+    name: "policy 2 behaves as FIFO",
+    causes: &[
+        "The policy's number is ignored, or 1 and 2 are swapped.",
+        "The hand clears R but does not close the page, so no signal shows its next use.",
+        "R is never set again for a resident page, or the sweep does not look at it.",
+    ],
+    bugs: &[&[Twist::Setup(|setup| setup.policy = Kind::Fifo)]],
+    ..OTHER_POLICY
+};
+
+const FIFO_IS_SECOND: Mistake = Mistake {
+    name: "policy 1 behaves as policy 2 should",
+    causes: &["The policy's number is ignored, or 1 and 2 are swapped. Policy 1 is FIFO."],
+    policy: Some(Kind::Fifo),
+    bugs: &[&[Twist::Setup(|setup| setup.policy = Kind::ThirdChance)]],
+    ..OTHER_POLICY
+};
+
+/// The mistakes whose words are true of plain second chance too, as up to 2016.
 pub fn of_second_chance() -> Vec<&'static Mistake> {
-    static OTHER: Mistake = Mistake {
-        bugs: &[&[Twist::Setup(|setup| swap_policy(setup, Kind::Clock))]],
-        ..OTHER_POLICY
+    static FIFO_IS_CLOCK: Mistake = Mistake {
+        bugs: &[&[Twist::Setup(|setup| setup.policy = Kind::Clock)]],
+        ..FIFO_IS_SECOND
     };
     vec![
         &HAND_STAYS_ON_VICTIM,
-        &OTHER,
+        &SECOND_IS_FIFO,
+        &FIFO_IS_CLOCK,
         listed("hand-in-first-touch-order"),
         listed("fifo-evicting-write-left-clean"),
         listed("read-load-leaves-r-clear"),
     ]
 }
+
+pub const HOW_TO_TELL_A_WRITE: &str = "Bit 1 (value 2) of ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] is set \
+    for a write. context is the handler's third argument, and REG_ERR needs \
+    _GNU_SOURCE.";
+
+/// The form of `NEVER_REOPENED` in which a write's page is opened for reading.
+pub static WRITE_NEVER_ALLOWED: Mistake = Mistake {
+    id: NEVER_REOPENED,
+    name: "the handler returns from a write with the page read-only",
+    causes: &[
+        "The write is taken for a read.",
+        "The page is opened with PROT_READ alone. A write needs PROT_WRITE too.",
+    ],
+    note: Some(HOW_TO_TELL_A_WRITE),
+    ..Mistake::PLAIN
+};
 
 pub fn listed(id: &str) -> &'static Mistake {
     let found = MISTAKES.iter().find(|mistake| mistake.id == id);
@@ -154,27 +182,34 @@ pub fn listed(id: &str) -> &'static Mistake {
 pub static MISTAKES: &[Mistake] = &[
     Mistake {
         id: "type-4-for-first-write",
-        name: "type 4 for a first write",
-        remedy: "A write to a resident clean page is type 2, whether or not R is set. Type 4 is \
-                 for a page that is already dirty.",
+        name: "a first write is logged as type 4",
+        causes: &[
+            "R decides the type before M does. A write to a resident clean page is type 2, \
+             whether or not R is set.",
+            "M is set before the type is chosen, so the page already looks dirty.",
+        ],
         bugs: &[
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, false))],
             &[Twist::Hit(|_, hit| log_first_write_as_4(hit, true))],
         ],
+        ..Mistake::PLAIN
     },
     HAND_STAYS_ON_VICTIM,
     Mistake {
         id: "sparing-not-forgotten",
-        name: "sparing that is not forgotten",
-        remedy: "A page that is used again earns all its chances again: when the hand clears R, \
-                 reset the spared mark too.",
+        name: "a spared page that is used again does not get its third chance back",
+        causes: &["The spared mark, or the count of passes, is not reset when the hand clears R."],
         bugs: &[&[Twist::Hit(|page, hit| page.spared = hit.before.spared)]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "m-cleared-in-sweep",
-        name: "M cleared in the sweep",
-        remedy: "Leave M set until the page is evicted, or its write-back is lost. Record the \
-                 third chance in a bit of its own.",
+        name: "a dirty page that the hand has passed counts as clean",
+        causes: &[
+            "The sweep clears M. Only eviction may, so the third chance needs a bit of its own.",
+            "Whether a page is dirty is read from something else that the sweep changes, such as \
+             its protection.",
+        ],
         bugs: &[
             &[Twist::Pass(|page, before, stays| {
                 page.modified &= before.referenced || !*stays
@@ -183,22 +218,29 @@ pub static MISTAKES: &[Mistake] = &[
                 page.modified &= !before.referenced
             })],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "no-third-chance",
-        name: "no third chance",
-        remedy: "This is plain second chance. The hand passes a dirty page once more after its R \
-                 bit is clear.",
+        name: "policy 2 behaves as plain second chance",
+        causes: &[
+            "The hand evicts any page whose R bit is clear. It must first spare a dirty one once.",
+            "The spared mark is set too soon, as when R is cleared.",
+        ],
         bugs: &[&[Twist::Pass(|_, before, stays| *stays = before.referenced)]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: REOPENED_READ_ONLY,
-        name: "a dirty page reopened read-only",
-        remedy: "When R is set again on a dirty page, allow writing too. The next write changes \
-                 nothing, so it must raise no signal. For a write that follows a read, this rule \
-                 rests on the handout's words alone: no published log shows that case, and many \
-                 solutions that pass every sample raise the signal. --allow \
-                 dirty-page-reopened-read-only makes it a remark.",
+        name: "a dirty page is reopened read-only",
+        causes: &[
+            "The protection is chosen by the kind of access alone. A read of a dirty page must \
+             allow writing too.",
+        ],
+        note: Some(
+            "No published log has a write after such a read, so this rests on the handout's words \
+             alone. --allow dirty-page-reopened-read-only makes it a remark.",
+        ),
         bugs: &[
             &[READ_REOPENS_READ_ONLY],
             &[READ_REOPENS_READ_ONLY, NEEDLESS_WRITE_LOGS_2],
@@ -218,12 +260,17 @@ pub static MISTAKES: &[Mistake] = &[
                 }),
             ],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: OFFSETS_AS_BYTES,
-        name: "offsets taken as bytes",
-        remedy: "A trace's offset counts 4-byte ints. Take the offset from the faulting address \
-                 as it is, in bytes.",
+        name: "the offsets are a quarter of the right ones",
+        causes: &[
+            "The offset is divided by 4, or is the difference of two int pointers. It must be in \
+             bytes.",
+            "The program that made the log takes a trace's OFFSET as bytes. It counts 4-byte \
+             ints.",
+        ],
         bugs: &[
             &[Twist::Address(|entry, page_size| {
                 take_offset_as_bytes(entry, page_size, 0)
@@ -232,22 +279,31 @@ pub static MISTAKES: &[Mistake] = &[
                 take_offset_as_bytes(entry, page_size, entry.pages_skipped)
             })],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "other-edition",
-        name: "another edition's codes",
-        remedy: "2019 logs causes 0 to 2, sometimes two rows for one access; 2020 and later log \
-                 one type from 0 to 4 (see --edition).",
+        name: "the rows have another year's codes",
+        causes: &[
+            "The solution follows another year's handout. 2019 logs causes 0 to 2, sometimes two \
+             rows for one access, and 2020 and later log one type from 0 to 4.",
+            "The folder is of another year than it was taken for: see --edition.",
+        ],
         bugs: &[&[Twist::Setup(|setup| {
             setup.splits_writes = !setup.splits_writes
         })]],
+        ..Mistake::PLAIN
     },
     OTHER_POLICY,
+    SECOND_IS_FIFO,
+    FIFO_IS_SECOND,
     Mistake {
         id: "hand-in-first-touch-order",
-        name: "a hand that visits pages in the order of their first touch",
-        remedy: "The hand goes round the frames. A new page takes its victim's place on the \
-                 circle, wherever it was before.",
+        name: "the hand meets the pages in the order of their first touch",
+        causes: &[
+            "The hand goes round a list of every page seen so far. It must go round the frames, \
+             where a new page takes its victim's place.",
+        ],
         bugs: &[
             &[Twist::Sweep(sweep_in_first_touch_order)],
             &[
@@ -255,22 +311,27 @@ pub static MISTAKES: &[Mistake] = &[
                 Twist::Rest(|model, _| model.cursor %= model.pages_touched()),
             ],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "read-keeps-sparing",
-        name: "a read that does not give a spared page its third chance back",
-        remedy: "Any use of a page earns it all its chances again. Reset the spared mark on a \
-                 type 3 read, as on a write.",
+        name: "a read does not give a spared page its third chance back",
+        causes: &[
+            "The spared mark, or the count of passes, is reset only by a write. Reset it when the \
+             hand clears R, whichever access set R.",
+        ],
         bugs: &[&[Twist::Hit(|page, hit| {
             page.spared |= hit.before.spared && !hit.write
         })]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "read-only-mark-survives-eviction",
-        name: "a read-only mark that survives eviction",
-        remedy: "A page that was evicted clean and is loaded again by a write is dirty, so its \
-                 next tracked write is type 4, not 2. Reset all that you keep about a page when \
-                 it is loaded.",
+        name: "a write is type 2, not 4, on a dirty page that was once evicted clean",
+        causes: &[
+            "A mark that the page is read-only outlives its eviction. Reset all that you keep \
+             about a page when it is loaded.",
+        ],
         bugs: &[
             &[
                 Twist::Load(|page, load| {
@@ -287,32 +348,41 @@ pub static MISTAKES: &[Mistake] = &[
                 FOLLOWS_READ_ONLY_MARK,
             ],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "type-2-after-read",
-        name: "type 2 whenever the page's previous fault was a read",
-        remedy: "Choose between 2 and 4 by M, not by the latest access: a dirty page stays dirty \
-                 when it is read.",
+        name: "a write to a dirty page is type 2 if its previous fault was a read",
+        causes: &[
+            "The latest access chooses between 2 and 4. M must, and a dirty page stays dirty when \
+             it is read.",
+        ],
         bugs: &[&[Twist::Hit(|_, hit| {
             if hit.before.last_hit == Some(Access::Read) {
                 log_4_as_2(hit);
             }
         })]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "fifo-evicting-write-left-clean",
-        name: "under FIFO, a write that loads a page by evicting leaves it clean",
-        remedy: "Set M whenever a write loads a page, also into a victim's frame. Otherwise its \
-                 write-back is lost.",
+        name: "under FIFO, a page that a write loads into a victim's frame counts as clean",
+        causes: &[
+            "M is set only when a write loads a page into a free frame.",
+            "The frame's M is cleared for the new page after the write has set it.",
+        ],
         bugs: &[&[Twist::Load(|page, load| {
             page.modified &= load.setup.policy != Kind::Fifo || load.victim.is_none()
         })]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "passes-inherited",
-        name: "a new page that inherits its victim's count of passes",
-        remedy: "Reset a frame's count of passes when a new page moves in, or a dirty page goes \
-                 without its third chance.",
+        name: "a dirty page in a victim's frame can go without its third chance",
+        causes: &[
+            "The frame's spared mark, or its count of passes, is not reset when a new page moves \
+             in.",
+        ],
         bugs: &[
             &[Twist::Load(|page, load| {
                 page.spared = load.victim.is_some()
@@ -321,52 +391,81 @@ pub static MISTAKES: &[Mistake] = &[
                 page.spared = load.victim.is_some_and(|victim| victim.spared)
             })],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "enhanced-second-chance",
-        name: "the textbook's enhanced second chance",
-        remedy: "Do not look ahead for a clean page. The hand decides at each frame in turn: it \
-                 clears a set R bit, spares a dirty page once, and evicts any other.",
+        name: "policy 2 behaves as the textbook's enhanced second chance",
+        causes: &[
+            "The sweep looks ahead for a clean page. The hand must decide at each frame in turn.",
+        ],
         bugs: &[&[Twist::Sweep(enhanced_second_chance)]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "read-load-leaves-r-clear",
-        name: "a read that loads a page leaves R clear",
-        remedy: "Every access sets R, also the one that loads the page.",
+        name: "a page that a read loads counts as unreferenced",
+        causes: &[
+            "R is set only for a write, or only for a page that is already resident. Every access \
+             sets it.",
+        ],
         bugs: &[&[Twist::Load(|page, _| {
             page.referenced = page.loaded_by == Access::Write
         })]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "sweep-restarts-at-oldest",
-        name: "a sweep that starts again at the oldest page",
-        remedy: "Keep the hand between evictions, one frame past the last victim, and treat the \
-                 first page that it meets like any other: if it is dirty, it is spared once.",
+        name: "each sweep starts at the oldest page, and evicts it if R is clear",
+        causes: &[
+            "The sweep starts at the head of a queue, and not one frame past the last victim. It \
+             also treats that page unlike the others, of which a dirty one is spared once.",
+        ],
         bugs: &[&[Twist::Sweep(sweep_from_oldest)]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "dirty-page-never-evicted",
         name: "a dirty page that is used before its sparing is never evicted",
-        remedy: "A dirty page can be used after its R bit is cleared and before it is spared. The \
-                 hand must then clear R again, and start counting its passes afresh.",
+        causes: &[
+            "The sweep has no case for a dirty page whose R bit was cleared and then set again. \
+             It must clear R again, and forget any sparing.",
+        ],
         bugs: &[&[
             Twist::Hit(|page, hit| page.immortal |= awaits_sparing(&hit.before)),
             IMMORTAL_PAGE_STAYS,
         ]],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: NEVER_REOPENED,
-        name: "a page that is never reopened",
-        remedy: "The handler returned without allowing the access, so the same fault repeats for \
-                 ever. Every path through it must end with an mprotect that lets the access \
-                 through.",
-        bugs: &[],
+        name: "the handler returns without allowing the access",
+        causes: &[
+            "Some path through the handler has no mprotect for the page that faulted.",
+            "Its mprotect fails, is for another page, or allows too little.",
+        ],
+
+        ..Mistake::PLAIN
     },
     Mistake {
         id: NEEDLESS_SIGNAL,
-        name: "a needless signal that logs no row",
-        remedy: "The staff count signals. While R is set a page is readable, and writable too if \
-                 it is dirty.",
-        bugs: &[],
+        name: "an access takes a needless signal, which logs no row",
+        causes: &[
+            "A page is closed, or opened too little, while its R bit is set. It must then be \
+             readable, and writable too if it is dirty.",
+        ],
+        note: Some("The staff count signals."),
+
+        ..Mistake::PLAIN
+    },
+    Mistake {
+        id: WRITE_TAKEN_FOR_READ,
+        name: "a first write is taken for a read",
+        causes: &[
+            "The handler does not ask what kind of access faulted, or tests the wrong bit.",
+            "It knows, but on this path it logs a read's type.",
+        ],
+        note: Some(HOW_TO_TELL_A_WRITE),
+        ..Mistake::PLAIN
     },
 ];

@@ -1,7 +1,7 @@
 //! The known mistakes of memsim's solutions.
 
 use crate::courses::clock::HAND_STAYS_ON_VICTIM;
-use crate::engine::{Access, Protection};
+use crate::engine::{Access, Kind, Protection};
 use crate::grade::Mistake;
 use crate::grade::diagnose::model::{Model, Resident, Twist};
 
@@ -34,13 +34,30 @@ fn sweep_list(model: &mut Model) -> Option<usize> {
     Some(victim)
 }
 
+const AS_FIFO: &[Twist] = &[Twist::Setup(|setup| setup.policy = Kind::Fifo)];
+
+const DIRTY_BIT_LOST: Mistake = Mistake {
+    id: "dirty-bit-lost",
+    name: "a page that was written counts as clean",
+    ..Mistake::PLAIN
+};
+
+const HIT_IS_NOT_A_USE: Mistake = Mistake {
+    id: "hit-is-not-a-use",
+    name: "a hit does not help its page to stay",
+    ..Mistake::PLAIN
+};
+
 pub static MISTAKES: &[Mistake] = &[
     HAND_STAYS_ON_VICTIM,
     Mistake {
         id: "new-page-unreferenced",
-        name: "a new page that is left unreferenced",
-        remedy: "Loading a page is a use of it. Set its reference bit, also when it takes a \
-                 victim's frame.",
+        name: "a page that has just been loaded counts as unreferenced",
+        causes: &[
+            "Its reference bit is not set when it is loaded, into a free frame or into a \
+             victim's.",
+            "The frame's reference bit is cleared after the load has set it.",
+        ],
         bugs: &[
             &[Twist::Load(|page, _| clear_r(page))],
             &[Twist::Load(|page, load| {
@@ -54,12 +71,15 @@ pub static MISTAKES: &[Mistake] = &[
                 }
             })],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "clock-kept-as-list",
-        name: "a clock that is kept as a list",
-        remedy: "A new page takes its victim's place on the circle. Removing the victim and adding \
-                 the new page at the end changes the order in which the hand meets the pages.",
+        name: "the hand meets the pages in the order of their loading",
+        causes: &[
+            "The victim is removed from a list, and the new page is added at the end. It must \
+             take its victim's place.",
+        ],
         bugs: &[
             &[Twist::Sweep(sweep_list)],
             &[
@@ -67,59 +87,132 @@ pub static MISTAKES: &[Mistake] = &[
                 Twist::Rest(|model, _| model.cursor += 1),
             ],
         ],
+        ..Mistake::PLAIN
     },
     Mistake {
         id: "dirty-bit-inherited",
-        name: "a new page that inherits its victim's dirty bit",
-        remedy: "A page that has just been loaded is clean, unless the access is a write. Reset \
-                 the frame's dirty bit when its page is replaced.",
+        name: "a page that replaces a dirty one counts as dirty too",
+        causes: &[
+            "The frame's dirty bit is not reset when its page is replaced.",
+            "The new page is made as a copy of the victim.",
+        ],
         bugs: &[&[Twist::Load(|page, load| {
             page.modified |= load.victim.is_some_and(|victim| victim.modified);
         })]],
+        ..Mistake::PLAIN
+    },
+    DIRTY_BIT_LOST,
+    Mistake {
+        name: "a write that loads its page does not make it dirty",
+        causes: &[
+            "The dirty bit is set only on a hit.",
+            "The frame's dirty bit is reset after the write has set it.",
+        ],
+        bugs: &[&[Twist::Load(|page, _| clear_m(page))]],
+        ..DIRTY_BIT_LOST
     },
     Mistake {
-        id: "dirty-bit-lost",
-        name: "a dirty bit that is lost",
-        remedy: "Every write makes its page dirty, whether it is a hit or loads the page, and the \
-                 page stays dirty until it is evicted.",
-        bugs: &[
-            &[Twist::Load(|page, _| clear_m(page))],
-            &[Twist::Load(|page, load| {
-                if load.victim.is_some() {
-                    clear_m(page);
-                }
-            })],
-            &[Twist::Use(|page, before, _| {
-                if !before.modified {
-                    clear_m(page);
-                }
-            })],
-            &[Twist::Use(|page, _, access| {
-                if access == Access::Read {
-                    clear_m(page);
-                }
-            })],
-            &[Twist::Pass(|page, _, stays| page.modified &= !*stays)],
+        name: "a write that loads its page into a victim's frame does not make it dirty",
+        causes: &[
+            "The dirty bit is set only on a hit or in a free frame.",
+            "The frame's dirty bit is reset after the write has set it.",
         ],
+        bugs: &[&[Twist::Load(|page, load| {
+            if load.victim.is_some() {
+                clear_m(page);
+            }
+        })]],
+        ..DIRTY_BIT_LOST
     },
     Mistake {
-        id: "hit-is-not-a-use",
-        name: "a hit that does not count as a use",
-        remedy: "Every hit is a use, a read as much as a write, and must count when a victim is \
-                 chosen. Under lru it makes the page the last to go, and under clock it sets the \
-                 reference bit.",
-        bugs: &[
-            &[Twist::Use(|page, before, _| forget_use(page, before))],
-            &[Twist::Use(|page, before, access| {
-                if access == Access::Read {
-                    forget_use(page, before);
-                }
-            })],
-            &[Twist::Use(|page, before, access| {
-                if access == Access::Write {
-                    forget_use(page, before);
-                }
-            })],
+        name: "a write that hits does not make its page dirty",
+        causes: &[
+            "The dirty bit is set only when a page is loaded.",
+            "It is set in a copy of the page's entry.",
         ],
+        bugs: &[&[Twist::Use(|page, before, _| {
+            if !before.modified {
+                clear_m(page);
+            }
+        })]],
+        ..DIRTY_BIT_LOST
+    },
+    Mistake {
+        name: "a read makes a dirty page clean",
+        causes: &[
+            "Each access assigns the dirty bit, and a read assigns false. Only eviction may clear \
+             it.",
+            "A hit replaces the page's entry with a new one.",
+        ],
+        bugs: &[&[Twist::Use(|page, _, access| {
+            if access == Access::Read {
+                clear_m(page);
+            }
+        })]],
+        ..DIRTY_BIT_LOST
+    },
+    Mistake {
+        name: "a dirty page that the hand has passed counts as clean",
+        causes: &[
+            "The sweep clears the dirty bit with the reference bit. Only eviction may clear it.",
+        ],
+        bugs: &[&[Twist::Pass(|page, _, stays| page.modified &= !*stays)]],
+        ..DIRTY_BIT_LOST
+    },
+    HIT_IS_NOT_A_USE,
+    Mistake {
+        name: "lru behaves as FIFO",
+        causes: &[
+            "A hit does not renew its page's time, or its place in the order.",
+            "The victim is chosen by something else than that, such as the time of loading.",
+        ],
+        policy: Some(Kind::Lru),
+        bugs: &[AS_FIFO],
+        ..HIT_IS_NOT_A_USE
+    },
+    Mistake {
+        name: "the clock behaves as FIFO",
+        causes: &[
+            "A hit does not set its page's reference bit.",
+            "The hand clears the bit before it tests it, or does not test it.",
+            "The hand does not move on from a page whose bit it has cleared.",
+        ],
+        policy: Some(Kind::Clock),
+        bugs: &[AS_FIFO],
+        ..HIT_IS_NOT_A_USE
+    },
+    // Alone this is FIFO too, but not beside a mistake of the hand's.
+    Mistake {
+        name: "a hit does not count as a use",
+        causes: &["A hit does not set its page's reference bit."],
+        policy: Some(Kind::Clock),
+        bugs: &[&[Twist::Use(|page, before, _| forget_use(page, before))]],
+        ..HIT_IS_NOT_A_USE
+    },
+    Mistake {
+        name: "a read that hits does not count as a use",
+        causes: &[
+            "Only a write renews its page's place under lru, or sets its reference bit under \
+             clock.",
+        ],
+        bugs: &[&[Twist::Use(|page, before, access| {
+            if access == Access::Read {
+                forget_use(page, before);
+            }
+        })]],
+        ..HIT_IS_NOT_A_USE
+    },
+    Mistake {
+        name: "a write that hits does not count as a use",
+        causes: &[
+            "Only a read renews its page's place under lru, or sets its reference bit under \
+             clock.",
+        ],
+        bugs: &[&[Twist::Use(|page, before, access| {
+            if access == Access::Write {
+                forget_use(page, before);
+            }
+        })]],
+        ..HIT_IS_NOT_A_USE
     },
 ];

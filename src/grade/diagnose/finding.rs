@@ -3,6 +3,7 @@
 use super::mistakes::Bug;
 use super::protections::{self, WrongProtection};
 use super::{Departure, Judge, Symptom};
+use crate::engine::Kind;
 use crate::grade::Mistake;
 use crate::grade::observe::source::Source;
 use crate::grade::observe::{Run, SourceLine};
@@ -25,6 +26,8 @@ pub struct Finding<O> {
     pub run: Run<O>,
     pub departure: Departure,
     pub mistake: Option<&'static Mistake>,
+    /// The other policies under which it makes that mistake.
+    pub also_under: Vec<Kind>,
     pub shrinking: Shrinking,
     /// The wrong protection that caused it, if one did.
     pub cause: Option<WrongProtection>,
@@ -65,6 +68,7 @@ impl<O: Judge> Finding<O> {
             run,
             departure,
             mistake: None,
+            also_under: Vec::new(),
             shrinking,
             cause,
             earlier,

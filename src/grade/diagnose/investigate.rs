@@ -74,14 +74,14 @@ impl<O: Judge> Investigator<'_, O> {
         for diagnosis in policies {
             for &bug in &diagnosis.proved {
                 let mistake = bug.mistake();
-                if self.allow.contains(&mistake)
-                    || found.list.iter().any(|it| it.mistake == Some(mistake))
-                {
+                let policy = diagnosis.runs[0].setup.policy;
+                if self.allow.contains(&mistake) || is_told(mistake, policy, &mut found.list) {
                     continue;
                 }
                 found.without_trace.retain(|&other| other != mistake);
                 match self.witnessed(diagnosis, bug)? {
                     Some(finding) => found.list.push(finding),
+                    None if found.list.iter().any(|it| it.mistake == Some(mistake)) => {}
                     None => found.without_trace.push(mistake),
                 }
             }
@@ -144,10 +144,13 @@ impl<O: Judge> Investigator<'_, O> {
             }
             tried.push(origin);
             if let Some(mut finding) = self.shrunk(candidate, &diagnosis.allowed)? {
-                finding.mistake = (self.name)(&finding, diagnosis, siblings);
+                let (run, departure) = (&finding.run, &finding.departure);
+                finding.mistake = O::shown_by_output(run, departure, &diagnosis.runs)
+                    .or_else(|| (self.name)(&finding, diagnosis, siblings));
+                let is_known = |mistake| is_told(mistake, run.setup.policy, findings);
                 // On its short trace the cause may have come to light, and be one that is told.
                 let shown = Origin::of(&finding.run, &finding.departure);
-                if !reported.contains(&shown) {
+                if !finding.mistake.is_some_and(is_known) && !reported.contains(&shown) {
                     findings.retain(|other| !finding.explains(other));
                     findings.push(finding);
                 }
@@ -250,6 +253,18 @@ impl<O: Judge> Investigator<'_, O> {
             },
         ))
     }
+}
+
+/// Whether a finding has this very name already. If so, it notes the policy.
+fn is_told<O>(mistake: &Mistake, policy: Kind, findings: &mut [Finding<O>]) -> bool {
+    let has_name = |it: &&mut Finding<O>| it.mistake.is_some_and(|it| it.name == mistake.name);
+    let Some(told) = findings.iter_mut().find(has_name) else {
+        return false;
+    };
+    if told.run.setup.policy != policy && !told.also_under.contains(&policy) {
+        told.also_under.push(policy);
+    }
+    true
 }
 
 /// Any victim will do for `rand`, so its mistakes are in the counting and the dirty bit, which the

@@ -48,6 +48,16 @@ pub trait Judge: Output {
         false
     }
 
+    /// The mistake that the output shows at a departure, with no replay. `runs` are all those under
+    /// the policy.
+    fn shown_by_output(
+        _: &Run<Self>,
+        _: &Departure,
+        _runs: &[&Run<Self>],
+    ) -> Option<&'static Mistake> {
+        None
+    }
+
     /// How many signals an access may take. `None` if signals are not judged.
     fn signals_due(_: &Setup, _: &Expected) -> Option<RangeInclusive<u8>> {
         None

@@ -1,17 +1,38 @@
 //! A known mistake, the ways of making it, and sets of those.
 
 use super::model::{Model, Twist};
+use crate::engine::Kind;
 use crate::sim::Setup;
 use std::cmp::Ordering;
 
+/// Entries with one id are forms of one mistake, each with words of its own. The first in a course's
+/// list has words that are true of them all.
 #[derive(Debug)]
 pub struct Mistake {
     /// Stable, for programs.
     pub id: &'static str,
+    /// What the program does. It must be true whatever the cause.
     pub name: &'static str,
-    pub remedy: &'static str,
+    /// What could make it do that.
+    pub causes: &'static [&'static str],
+    /// What else a reader must know.
+    pub note: Option<&'static str>,
+    /// The one policy of which the words are true, if they are not of all.
+    pub policy: Option<Kind>,
     /// The ways of making it. One with none is recognised by what a run shows, not by a replay.
     pub bugs: &'static [&'static [Twist]],
+}
+
+impl Mistake {
+    /// For the fields that an entry leaves out.
+    pub const PLAIN: Self = Self {
+        id: "",
+        name: "",
+        causes: &[],
+        note: None,
+        policy: None,
+        bugs: &[],
+    };
 }
 
 impl PartialEq for Mistake {
@@ -64,7 +85,7 @@ impl Bug {
     }
 
     pub fn is_same_mistake(self, other: Self) -> bool {
-        self.rank == other.rank
+        self.mistake == other.mistake
     }
 
     /// The set with this bug too, unless it has its mistake already.

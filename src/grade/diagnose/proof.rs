@@ -48,7 +48,11 @@ pub fn bugs_for<O: Judge>(run: &Run<O>) -> Vec<Bug> {
             imagined.departure(&[]).is_some()
         })
     };
-    Bug::all(O::mistakes()).filter(shows).collect()
+    let applies = |bug: &Bug| bug.mistake().policy.is_none_or(|it| it == setup.policy);
+    Bug::all(O::mistakes())
+        .filter(applies)
+        .filter(shows)
+        .collect()
 }
 
 /// Whether each of these bugs would change what happens on the run's trace.

@@ -1,7 +1,7 @@
 //! The mistakes that a solution's recorded signals and `mprotect` calls show, with no replay.
 
 use crate::courses::cse473::mistakes::{
-    NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, listed,
+    NEEDLESS_SIGNAL, NEVER_REOPENED, REOPENED_READ_ONLY, WRITE_NEVER_ALLOWED, listed,
 };
 use crate::engine::Protection;
 use crate::grade::diagnose::protections;
@@ -31,7 +31,12 @@ pub fn shown_by_calls<O: Judge>(
                     && call.pages.contains(&cause.page)
                     && call.protection.allows(access)
             });
-            (!opened).then(|| listed(NEVER_REOPENED))
+            let is_opened_for_reading = cause.actual == Protection::Read
+                && cause.call.as_ref().is_some_and(|call| call.error.is_none());
+            (!opened).then(|| match is_opened_for_reading {
+                true => &WRITE_NEVER_ALLOWED,
+                false => listed(NEVER_REOPENED),
+            })
         }
         _ => None,
     }

@@ -6,11 +6,11 @@
 use crate::courses::cse473::Row;
 use crate::courses::cse473::log::Log;
 use crate::courses::cse473::mistakes::{
-    MISTAKES, OFFSETS_AS_BYTES, OTHER_POLICY, REOPENED_READ_ONLY, listed,
+    MISTAKES, OFFSETS_AS_BYTES, OTHER_POLICY, REOPENED_READ_ONLY, WRITE_TAKEN_FOR_READ, listed,
 };
 use crate::courses::cse473::setup::rows_of;
-use crate::engine::Access;
-use crate::grade::{Bug, Departure, Expected, Judge, Mistake, Run, Symptom};
+use crate::engine::{Access, Fault};
+use crate::grade::{Bug, Departure, Expected, Judge, Mistake, Run, Scene, Symptom};
 use crate::sim::Setup;
 use crate::trace::Entry;
 use std::ops::{Range, RangeInclusive};
@@ -91,6 +91,19 @@ impl Judge for Log {
         bug.mistake().id == OFFSETS_AS_BYTES || (*bug.mistake() == OTHER_POLICY && set == [bug])
     }
 
+    /// Where reads get a write's type too, the types are mixed up, and that is another mistake.
+    fn shown_by_output(
+        run: &Run<Self>,
+        departure: &Departure,
+        runs: &[&Run<Self>],
+    ) -> Option<&'static Mistake> {
+        let takes_read_for_write = |run: &&Run<Self>| {
+            run.departure(&[]).and_then(|it| mistaken_access(run, &it)) == Some(Access::Read)
+        };
+        (takes_first_write_for_read(run, departure) && !runs.iter().any(takes_read_for_write))
+            .then(|| listed(WRITE_TAKEN_FOR_READ))
+    }
+
     fn signals_due(_: &Setup, step: &Expected) -> Option<RangeInclusive<u8>> {
         Some(step.faults().min(1)..=step.faults())
     }
@@ -108,6 +121,37 @@ pub fn found_row(run: &Run<Log>, departure: &Departure) -> Option<Row> {
         }
         _ => run.log.rows.get(departure.row),
     }
+}
+
+/// The kind of access that a row's code is for, if it is for only one.
+fn access_of(setup: &Setup, row: Row) -> Option<Access> {
+    match (setup.splits_writes, row.code) {
+        (true, 1) | (false, 1 | 2 | 4) => Some(Access::Write),
+        (false, 0 | 3) => Some(Access::Read),
+        _ => None,
+    }
+}
+
+/// The access at a departure, if its first row has its page and the other kind's code.
+fn mistaken_access(run: &Run<Log>, departure: &Departure) -> Option<Access> {
+    let (touch, row) = (
+        run.trace.entries.get(departure.access)?.touch,
+        found_row(run, departure)?,
+    );
+    let is_its_row = departure.part == 0 && row.page == i128::from(touch.page);
+    (is_its_row && access_of(&run.setup, row)? != touch.access).then_some(touch.access)
+}
+
+/// Whether a write that makes its page dirty is logged as a read.
+pub fn takes_first_write_for_read(run: &Run<Log>, departure: &Departure) -> bool {
+    let makes_dirty = |scene: Scene| {
+        let fault = scene.turn.outcome.fault;
+        matches!(fault, Some(Fault::Load(_) | Fault::FirstWrite { .. }))
+    };
+    matches!(departure.symptom, Symptom::WrongType | Symptom::ExtraRow)
+        && mistaken_access(run, departure) == Some(Access::Write)
+        && Scene::at(&run.setup, &run.trace, departure.access)
+            .is_ok_and(|it| it.is_some_and(makes_dirty))
 }
 
 /// An expected row and its access.
@@ -189,11 +233,7 @@ impl Place<'_> {
     fn misfit(&self, row: Row, access: usize) -> usize {
         let setup = &self.run.setup;
         let entry = self.run.trace.entries.at(access);
-        let kind = match (setup.splits_writes, row.code) {
-            (true, 1) | (false, 1 | 2 | 4) => Some(Access::Write),
-            (false, 0 | 3) => Some(Access::Read),
-            _ => None,
-        };
+        let kind = access_of(setup, row);
         usize::from(row.page != i128::from(entry.touch.page))
             + usize::from(row.address % setup.page_size != u64::from(entry.offset.0))
             + usize::from(kind.is_some_and(|kind| kind != entry.touch.access))

@@ -2,8 +2,11 @@
 
 use super::rules;
 use crate::courses::cse473::Row;
-use crate::courses::cse473::judge::log::{differing_columns, found_row};
+use crate::courses::cse473::judge::log::{
+    differing_columns, found_row, takes_first_write_for_read,
+};
 use crate::courses::cse473::log::{Log, LogRemark, Untidiness, cells};
+use crate::courses::cse473::mistakes::HOW_TO_TELL_A_WRITE;
 use crate::courses::cse473::setup::rows_of;
 use crate::grade::{Departure, DepartureRecord, Run, Scene, Symptom};
 use crate::report::check::{self, indented};
@@ -210,7 +213,11 @@ impl<'a> WrongRow<'a> {
         for (what, theirs, ours) in self.run.wrong_sizes() {
             text += &format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
         }
-        format!("{text}{}\n{}", self.headline(), self.details())
+        text += &format!("{}\n{}", self.headline(), self.details());
+        if takes_first_write_for_read(self.run, &self.departure) {
+            text += &format!("\nThis write has a read's type. {HOW_TO_TELL_A_WRITE}\n");
+        }
+        text
     }
 
     pub fn record(&self) -> Option<DepartureRecord> {
