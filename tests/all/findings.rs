@@ -53,6 +53,53 @@ fn the_call_that_left_a_page_wrong_is_quoted_with_its_caller_as_in_the_readme() 
 }
 
 #[test]
+fn of_two_mistakes_neither_quotes_the_others_line() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let (folder, source) = changed("if (frames[at].modified == 1)", "if (is_write)");
+    let source = source.replacen("frames[at].spared = 0;", "", 1).replace(
+        "if (is_write == 1)",
+        "frames[at].spared &= !is_write; if (is_write)",
+    );
+    folder.write("473_mm.c", source);
+    let verdict = parse(run(&folder, "grade . -p 2 -o json").exits(1));
+    let findings = verdict["failure"]["findings"].as_array().unwrap();
+    let seen = findings.iter().map(|it| {
+        json!([
+            it["id"],
+            it["lines"][1]["text"],
+            it["description"].is_null()
+        ])
+    });
+    assert_eq!(
+        json!(Vec::from_iter(seen)),
+        json!([
+            ["read-keeps-sparing", null, true],
+            [
+                "dirty-page-reopened-read-only",
+                "protect(page, PROT_READ);",
+                false
+            ]
+        ])
+    );
+}
+
+#[test]
+fn a_write_that_is_taken_for_a_read_is_one_finding_that_names_the_register() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    let guess = "int at = find(page); is_write = at >= 0 && frames[at].referenced;";
+    for (change, id) in [
+        (guess, "write-taken-for-read"),
+        ("int at = find(page); is_write = 0;", "page-never-reopened"),
+    ] {
+        let (folder, _) = changed("int at = find(page);", change);
+        assert_eq!(finding(&folder, "")["id"], id);
+        assert_has(&run(&folder, "grade . -p 1").exits(1), "gregs[REG_ERR]");
+    }
+    let (swapped, _) = changed("type = is_write;", "type = !is_write;");
+    assert_eq!(finding(&swapped, "")["id"], Value::Null);
+}
+
+#[test]
 fn a_call_that_was_due_is_said_to_be_missing() {
     skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, _) = changed("protect(evicted, PROT_NONE);", "");

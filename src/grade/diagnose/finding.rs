@@ -76,6 +76,25 @@ impl<O: Judge> Finding<O> {
         }
     }
 
+    /// For a run that `set` replays, and that departs because of `bug`.
+    pub(super) fn of_bug(run: Run<O>, departure: Departure, set: &[Bug], bug: Bug) -> Self {
+        let mut finding = Self::new(run, departure, Shrinking::Finished, &bug.taken_from(set));
+        // A protection that is wrong with this bug too is not its doing.
+        if protections::first_before(&finding.run, set, departure.access).is_some() {
+            finding.forget_earlier();
+        }
+        Self {
+            mistake: Some(bug.mistake()),
+            ..finding
+        }
+    }
+
+    fn forget_earlier(&mut self) {
+        if self.earlier.take().is_some() {
+            self.lines.clear();
+        }
+    }
+
     /// Whether it shows the cause of a symptom for which the other finding has none to show.
     pub(super) fn explains(&self, other: &Self) -> bool {
         self.cause.is_some()
@@ -92,6 +111,33 @@ impl<O: Judge> Finding<O> {
             (Symptom::ExtraSignal, _) => "extra-signal",
             _ => "wrong-log",
         }
+    }
+}
+
+/// Leaves each line to one finding: to the first that it caused, or else to the first at all.
+pub(super) fn quote_each_line_once<O: Judge>(findings: &mut [Finding<O>]) {
+    let kind = |wrong: &WrongProtection| (wrong.state, wrong.actual, wrong.is_dirty_read);
+    let mut kinds = Vec::new();
+    let mut quoted: Vec<SourceLine> = Vec::new();
+    let mut findings = Vec::from_iter(findings);
+    findings.sort_by_key(|it| (it.earlier.is_some(), it.cause.is_some()));
+    for finding in findings {
+        let is_told = finding
+            .earlier
+            .as_ref()
+            .is_some_and(|it| kinds.contains(&kind(it)))
+            || finding.lines.last().is_some_and(|it| quoted.contains(it));
+        if is_told {
+            finding.forget_earlier();
+        }
+        // Of a loop, every line is needed. Of a call in a helper function, its caller will do.
+        if finding.run.ending() != Some(Ending::Spin) {
+            finding
+                .lines
+                .retain(|line| !is_told && !quoted.contains(line));
+            quoted.extend(finding.lines.iter().cloned());
+        }
+        kinds.extend(finding.cause.iter().chain(&finding.earlier).map(kind));
     }
 }
 

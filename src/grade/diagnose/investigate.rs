@@ -4,7 +4,7 @@ use super::Judge;
 use super::budget::Budget;
 use super::candidates::{Candidate, Origin, candidates};
 use super::departure::Departure;
-use super::finding::{Finding, Findings, Shrinking};
+use super::finding::{Finding, Findings, Shrinking, quote_each_line_once};
 use super::mistakes::{Bug, Mistake};
 use super::policy::PolicyDiagnosis;
 use super::replay::Beyond;
@@ -55,6 +55,7 @@ impl<O: Judge> Investigator<'_, O> {
                 O::claims_write_back(&it.run, &it.departure),
             )
         });
+        quote_each_line_once(&mut found.list);
         Ok(found)
     }
 
@@ -106,10 +107,7 @@ impl<O: Judge> Investigator<'_, O> {
         let run: Run<O> = self.run(&setup, &entries)?;
         let is_replayed = run.departure(&diagnosis.replay).is_none();
         let departure = run.departure_from_rules()?.filter(|_| is_replayed);
-        Ok(departure.map(|departure| Finding {
-            mistake: Some(bug.mistake()),
-            ..Finding::new(run, departure, Shrinking::Finished, &[])
-        }))
+        Ok(departure.map(|departure| Finding::of_bug(run, departure, &diagnosis.replay, bug)))
     }
 
     fn add_unnamed(

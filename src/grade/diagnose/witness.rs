@@ -2,7 +2,8 @@
 
 use super::Judge;
 use super::departure::{Departure, Symptom};
-use super::mistakes::Bug;
+use super::mistakes::{Bug, model};
+use super::model::Resident;
 use super::shrink::shrink;
 use crate::engine::Offset;
 use crate::grade::exam::random::ever_longer;
@@ -17,7 +18,8 @@ const TRACES_TRIED: usize = 1500;
 const TRACES_SHRUNK: usize = 6;
 
 /// A trace on which a solution with all of `set` first departs from the rules because of `bug`,
-/// and with the gravest symptom that it can have. `None` if it only ever shows after the others.
+/// and with the gravest symptom that it can have. If possible, the others change no protection on
+/// it either. `None` if it only ever shows after the others.
 pub fn witness<O: Judge>(
     setup: &Setup,
     set: &[Bug],
@@ -30,6 +32,39 @@ pub fn witness<O: Judge>(
         let without = Run::<O>::imagined(setup, &others, start).departure(&[]);
         without.is_none().then_some(departure)
     };
+    let alone = |entries: &[Entry]| {
+        own_departure(entries).filter(|it| {
+            let start = &entries[..entries.len().min(it.access + 1)];
+            protect_by_the_rules(setup, &others, start)
+        })
+    };
+    if O::TAKES_SIGNALS
+        && !others.is_empty()
+        && let found @ Some(_) = shortest::<O>(setup, alone)?
+    {
+        return Ok(found);
+    }
+    shortest::<O>(setup, own_departure)
+}
+
+fn protect_by_the_rules(setup: &Setup, bugs: &[Bug], entries: &[Entry]) -> bool {
+    let (mut right, mut wrong) = (model(setup, &[]), model(setup, bugs));
+    entries.iter().all(|&entry| {
+        right.play(entry);
+        wrong.play(entry);
+        let open = |page: &Resident| page.open;
+        right
+            .frames
+            .iter()
+            .map(open)
+            .eq(wrong.frames.iter().map(open))
+    })
+}
+
+fn shortest<O: Judge>(
+    setup: &Setup,
+    own_departure: impl Fn(&[Entry]) -> Option<Departure>,
+) -> Result<Option<(Symptom, Vec<Entry>)>> {
     let mut showing: Vec<(Symptom, Vec<Entry>)> = Vec::new();
     for (number, mut entries) in ever_longer(setup.frames).take(TRACES_TRIED).enumerate() {
         // A mistake with offsets would come first in every trace that has them.
