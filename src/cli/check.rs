@@ -9,7 +9,7 @@ use crate::courses::cse473::mistakes::NEEDLESS_SIGNAL;
 use crate::courses::listing::Question;
 use crate::grade::{MAX_LINES, Mistake};
 use crate::report::check::{for_people, for_programs};
-use crate::report::output;
+use crate::report::{colour, output};
 use crate::trace::Lines;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
@@ -116,9 +116,13 @@ pub fn run(args: &Args) -> Result<bool> {
     };
     let mut record = with_question(course, &args.log, MAX_LINES, &judging.allow, judge)?;
     record.passed = record.right && (record.is_tidy || !judging.strict);
-    output::print_text(&match args.output {
-        Style::Text => for_people(&record.explanation, record.right, record.passed),
-        Style::Json => for_programs(&record)?,
-    })?;
+    match args.output {
+        Style::Text => colour::print(&for_people(
+            &record.explanation,
+            record.right,
+            record.passed,
+        ))?,
+        Style::Json => output::print_text(&for_programs(&record)?)?,
+    }
     Ok(record.passed)
 }

@@ -45,6 +45,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     let solution = Solution::new(&program, &build_dir, options.timeout, lanes)?;
     let mut runs = run_exam(&solution, &cases, &mut results.remarks)?;
     let is_erratic = marks::is_erratic(&solution, &mut runs, &mut results.remarks)?;
+    results.crashes_in_teardown = marks::crashes_in_teardown(&solution, &runs)?;
     marks::count_runs(&runs, &mut results);
 
     // 4. Diagnose: which runs are wrong, and why.
@@ -66,6 +67,7 @@ pub fn grade<C: Course<Output: Explain>>(mut course: C, options: &GradeOptions) 
     course.check_further(&runs, &build_dir, options, &mut results)?;
 
     // 5. Report: the verdict, with its words.
+    results.by_hand = Some(program.by_hand);
     if results.remarks.counts_are_withheld() {
         (results.samples, results.samples_passed) = (0, 0);
     }

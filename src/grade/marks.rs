@@ -41,12 +41,24 @@ pub fn is_erratic<O: Judge>(
     Ok(true)
 }
 
+/// The probe keeps a fault in the driver's last `free` from the solution. This tells whether one
+/// does any harm without the probe.
+pub fn crashes_in_teardown<O>(solution: &Solution, judged: &[JudgedRun<O>]) -> Result<bool> {
+    let runs = judged.iter().map(|it| &it.run);
+    let faulted = runs.filter(|run| run.teardown_faulted && run.failure.is_none());
+    for run in faulted.take(REPEATS) {
+        if !solution.ends_well_unwatched(run)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// Notes all that does not depend on whether the runs are right.
 pub fn count_runs<O: Output>(judged: &[JudgedRun<O>], results: &mut Results<O>) {
     let runs = || judged.iter().map(|it| &it.run);
     let ended_well = || runs().filter(|run| run.failure.is_none());
     results.runs = judged.len();
-    results.stopped_runs = results.runs - ended_well().count();
     results.accesses = runs().map(|run| run.trace.len()).sum();
     let untidy = ended_well().find(|run| !run.log.is_tidy());
     results.untidy = untidy.map(|run| run.log.clone());
@@ -70,7 +82,7 @@ pub fn count_runs<O: Output>(judged: &[JudgedRun<O>], results: &mut Results<O>) 
     let any_uncounted = runs().any(|run| run.signals.is_none() && run.log.faults() > 0);
     results.signals_counted = !any_uncounted && runs().any(|run| run.signals.is_some());
     results.takes_no_signal =
-        results.signals_counted && results.stopped_runs == 0 && runs().all(Run::took_no_signal);
+        results.signals_counted && runs().all(|run| run.failure.is_none() && run.took_no_signal());
     if any_uncounted {
         results.remarks.note(
             "Its signals could not be counted in every run, so a needless one may go unseen. They \

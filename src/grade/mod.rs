@@ -48,7 +48,7 @@ pub use {
     options::GradeOptions,
     remark::{Building, Problem, Remarks},
     results::Results,
-    submission::{Found, Program, Submission},
+    submission::{ByHand, Found, Program, Submission},
 };
 
 /// The most accesses that are held in memory for a comparison.

@@ -3,6 +3,7 @@
 use super::diagnose::finding::Findings;
 use super::diagnose::mistakes::Mistake;
 use super::remark::{Problem, Remarks};
+use super::submission::ByHand;
 use super::verdict::PolicyMarks;
 use crate::engine::Kind;
 
@@ -12,8 +13,8 @@ pub struct Results<O> {
     pub is_of_a_folder: bool,
     pub runs: usize,
     pub failed_runs: usize,
-    /// How many of those crashed, hung or were stopped.
-    pub stopped_runs: usize,
+    /// Whether the driver's last `free` ends a run badly when nothing is watching.
+    pub crashes_in_teardown: bool,
     pub accesses: usize,
     pub samples: usize,
     pub samples_passed: usize,
@@ -24,6 +25,8 @@ pub struct Results<O> {
     /// Whether no run took any signal at all.
     pub takes_no_signal: bool,
     pub findings: Findings<O>,
+    /// `None` if there is no program.
+    pub by_hand: Option<ByHand>,
     pub problems: Vec<Problem>,
     /// The allowed mistakes that it makes.
     pub allowed: Vec<&'static Mistake>,

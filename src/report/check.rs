@@ -17,7 +17,7 @@ pub fn indented(lines: impl IntoIterator<Item = String>) -> String {
 
 /// The frames just before an access, and each step that the rules take there.
 pub fn scene_text(setup: &Setup, trace: &Trace, scene: &Scene) -> String {
-    let mut story = narrate::story(setup, &trace.entries.at(scene.index), &scene.turn);
+    let mut story = narrate::brief_story(setup, &trace.entries.at(scene.index), &scene.turn);
     let hidden = story.len().saturating_sub(2 * STORY_ENDS);
     if hidden > 1 {
         let gap = format!("... {hidden} more steps ...");

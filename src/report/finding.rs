@@ -1,19 +1,16 @@
 //! One finding in words: its trace, what was seen there, and the student's own line.
 
-use super::check::{self, indented};
+use super::check;
 use super::explain::Explain;
-use super::narrate::count;
-use super::stop;
+use super::{repeat, stop};
 use crate::engine::{Access, Protection};
 use crate::grade::diagnose::finding::Shrinking;
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::observe::{Moment, RunFailure, SourceLine};
 use crate::grade::verdict::{FindingRecord, LineRecord};
 use crate::grade::{DepartureRecord, Finding, Run, Scene, Symptom};
+use crate::runner::Ending;
 use anyhow::Result;
-
-/// Of a longer trace, only this many last lines are printed.
-const LINES_SHOWN: usize = 40;
 
 /// A finding, for people and for programs.
 pub struct ExplainedFinding {
@@ -29,7 +26,11 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
             let trace_line = scene.as_ref().map(|scene| scene.index as u64 + 1);
             let record = DepartureRecord {
                 trace_line,
-                rule: "A run must end by itself, with exit status 0.".into(),
+                rule: match failure.ending {
+                    Ending::NoLog => "A run must give all of its output.",
+                    _ => "A run must end by itself, with exit status 0.",
+                }
+                .into(),
                 ..DepartureRecord::default()
             };
             let scene = scene.map(|scene| check::scene_text(&run.setup, &run.trace, &scene));
@@ -44,14 +45,16 @@ pub fn explain<O: Explain>(finding: &Finding<O>) -> Result<ExplainedFinding> {
             (signal_facts(finding, scene.as_ref()), text, record)
         }
     };
-    let remedy = finding
-        .mistake
-        .map(|mistake| check::advice(mistake).join("\n") + "\n\n");
-    let parts = [trace_text(finding), facts.clone(), difference];
+    let parts = [
+        repeat::trace_text(finding),
+        facts.clone(),
+        difference,
+        advice(finding),
+    ];
     let parts: Vec<_> = parts.iter().map(|part| part.trim_matches('\n')).collect();
     let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
     Ok(ExplainedFinding {
-        text: format!("{}{}\n", remedy.unwrap_or_default(), parts.join("\n\n")),
+        text: parts.join("\n\n") + "\n",
         record: FindingRecord {
             difference: Some(record).filter(|_| departure.symptom != Symptom::WrongHeader),
             description: (!facts.is_empty()).then(|| facts.trim_end().into()),
@@ -89,41 +92,22 @@ fn plain_record<O: Explain>(finding: &Finding<O>) -> Result<FindingRecord> {
     })
 }
 
+fn advice<O: Explain>(finding: &Finding<O>) -> String {
+    let mut lines = finding.mistake.map_or(Vec::new(), check::advice);
+    let others = Vec::from_iter(finding.also_under.iter().copied().map(O::policy_label));
+    if !others.is_empty() {
+        lines.push(format!(
+            "It does the same under policy {}.",
+            others.join(" and ")
+        ));
+    }
+    lines.join("\n")
+}
+
 /// How the run ended, if that is the finding.
 fn stop<O>(finding: &Finding<O>) -> Option<&RunFailure> {
     let failure = finding.run.failure.as_ref();
     failure.filter(|_| finding.departure.symptom == Symptom::Stopped)
-}
-
-fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
-    let Run { setup, trace, .. } = &finding.run;
-    let mut sizes = count(setup.frames as usize, "frame");
-    if O::VARIES_PAGES {
-        sizes = format!("{} and {sizes}", count(setup.pages as usize, "page"));
-    }
-    let conditions = format!("for policy {} with {sizes}", O::policy_label(setup.policy));
-    if trace.len() == 0 {
-        return format!("It fails even on an empty trace, {conditions}.\n");
-    }
-    let lead = match finding.shrinking {
-        Shrinking::Finished => "The smallest failing trace found",
-        Shrinking::Unfinished => "Shrinking did not finish. The failing trace",
-        Shrinking::Erratic => "Its runs can differ, so a shorter trace may fail too. This one",
-        Shrinking::NotRepeated => "This did not come again when it was rerun. The graded trace",
-    };
-    let saved = if finding.saved {
-        format!(", and is saved as {}", trace.name)
-    } else {
-        String::new()
-    };
-    let hidden = trace.len().saturating_sub(LINES_SHOWN);
-    let gap = (hidden > 0).then(|| format!("... {} ...", count(hidden, "earlier line")));
-    let lines = trace.text().lines().skip(hidden).map(String::from);
-    format!(
-        "{lead} has {}, {conditions}{saved}:\n\n{}",
-        count(trace.len(), "line"),
-        indented(gap.into_iter().chain(lines)),
-    )
 }
 
 /// As in "7 (write 1)".

@@ -1,7 +1,7 @@
 //! The forms in which `grade` prints its verdicts.
 
 use super::class::{self, Class};
-use super::{check, csv, github, gradescope, output};
+use super::{check, colour, csv, github, gradescope, output};
 use anyhow::Result;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -34,7 +34,13 @@ impl OutputFormat {
         let first = &class.members[0];
         output::print_text(&match self {
             Self::Text if class.is_list => class::text(class),
-            Self::Text => check::for_people(&first.explanation, first.right, first.passed),
+            Self::Text => {
+                return colour::print(&check::for_people(
+                    &first.explanation,
+                    first.right,
+                    first.passed,
+                ));
+            }
             Self::Json if class.is_list => check::for_programs(&class.members)?,
             Self::Json => check::for_programs(first)?,
             Self::Csv => String::from_utf8(csv::csv(class)?)?,

@@ -5,6 +5,8 @@
 pub mod check;
 #[cfg(live)]
 pub mod class;
+#[cfg(not(target_family = "wasm"))]
+pub mod colour;
 #[cfg(live)]
 pub mod conclude;
 #[cfg(live)]
@@ -33,6 +35,8 @@ mod page_names;
 pub mod pages;
 #[cfg(not(target_family = "wasm"))]
 pub mod plot;
+#[cfg(live)]
+mod repeat;
 #[cfg(live)]
 pub mod results;
 #[cfg(live)]

@@ -192,6 +192,33 @@ pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
     story_with(setup, entry, turn, None)
 }
 
+/// As `story`, with one sentence for each few frames in a row at which the hand only clears R.
+pub fn brief_story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
+    const FRAMES_IN_A_SENTENCE: usize = 16;
+    let alike = hand_moves(setup, turn).chunk_by(|one, next| !one.spared && !next.spared);
+    let moves = alike
+        .flat_map(|steps| steps.chunks(FRAMES_IN_A_SENTENCE))
+        .map(|steps| match steps {
+            [only] => hand_move(setup, only),
+            _ => {
+                let frames = Vec::from_iter(steps.iter().map(|it| it.frame.0.to_string()));
+                format!(
+                    "Hand at frames {}. R is set in each: clear it and move on.",
+                    frames.join(", ")
+                )
+            }
+        });
+    let (start, end) = (
+        finding(setup, entry, turn),
+        [eviction(setup, turn), effect(setup, entry, turn)],
+    );
+    [start]
+        .into_iter()
+        .chain(moves)
+        .chain(end.into_iter().flatten())
+        .collect()
+}
+
 /// As `story`, with the evidence that [`History`] gives for the victim.
 pub fn story_with(
     setup: &Setup,

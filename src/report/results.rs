@@ -3,8 +3,8 @@
 use super::check::{self, indented};
 use super::explain::Explain;
 use super::finding::{ExplainedFinding, explain};
-use super::mark;
 use super::narrate::count;
+use super::{mark, repeat};
 use crate::grade::verdict::{Failure, Feedback, Part, Passage, total};
 use crate::grade::{Results, Symptom, Verdict};
 use anyhow::Result;
@@ -28,12 +28,17 @@ pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Ver
             *text = format!("{advice}\n");
         }
     }
+    if let Some(by_hand) = &results.by_hand {
+        for (explained, finding) in explained.iter_mut().zip(&results.findings.list) {
+            explained.text += &format!("\n{}", repeat::commands(finding, by_hand));
+        }
+    }
     let allowed = results.allowed.iter().copied().map(check::allowed);
     let notes = results.remarks.0.iter().map(|remark| remark.text.clone());
     let notes: Vec<String> = allowed.chain(notes).collect();
     let untidiness = results.untidy.as_ref().map_or(Vec::new(), O::untidiness);
 
-    let start = summary(results) + &mark::paragraph(&parts);
+    let start = summary(results, &explained) + &mark::paragraph(&parts);
     let mut end = String::new();
     if !notes.is_empty() {
         end += &format!("\nRemarks:\n{}", indented(notes.clone()));
@@ -99,7 +104,7 @@ fn failure<O>(results: &Results<O>, explained: Vec<ExplainedFinding>) -> Option<
     })
 }
 
-fn summary<O: Explain>(results: &Results<O>) -> String {
+fn summary<O: Explain>(results: &Results<O>, explained: &[ExplainedFinding]) -> String {
     let runs = count(results.runs, "run");
     if results.right() {
         let proviso = match results.allowed[..] {
@@ -111,11 +116,18 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
     if results.runs == 0 {
         return "FAIL: there is no program to run.\n".into();
     }
-    let mut lines = Vec::new();
-    if results.samples > 0 {
-        let (passed, samples) = (results.samples_passed, results.samples);
-        lines.push(format!("Samples: {passed} of {samples} passed."));
-    }
+    let samples = match (results.samples_passed, results.samples) {
+        (_, 0) => "What is wrong".into(),
+        (passed, all) => format!("{passed} of {} passed. What is wrong", count(all, "sample")),
+    };
+    let titles = explained
+        .iter()
+        .zip(1..)
+        .map(|(it, number)| numbered(it, number));
+    // The test programs of one solution tend to fail alike, and each has its passage below.
+    let problem = results.problems.first().filter(|_| explained.is_empty());
+    let titles = indented(titles.chain(problem.map(|it| it.summary.clone())));
+    let mut text = format!("FAIL: {samples}:\n{titles}");
     for (policy, marks) in &results.policies {
         let (label, name) = (O::policy_label(*policy), policy.name());
         let policy = if label == name {
@@ -128,35 +140,19 @@ fn summary<O: Explain>(results: &Results<O>) -> String {
         } else {
             "failed"
         };
-        lines.push(format!("Policy {policy}: {outcome} the exam."));
+        text += &format!("Policy {policy}: {outcome} the exam.\n");
     }
-    if results.stopped_runs > 0 {
-        lines.push(format!(
-            "{} did not end well.",
-            count(results.stopped_runs, "run")
-        ));
-    }
-    format!(
-        "FAIL: {} of {runs}.\n{}",
-        results.failed_runs,
-        indented(lines)
-    )
+    text
+}
+
+fn numbered(explained: &ExplainedFinding, number: usize) -> String {
+    format!("{number}. {}", explained.record.title)
 }
 
 fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> String {
     let mut text = String::new();
-    let title = |(index, explained): (usize, &ExplainedFinding)| {
-        format!("{}. {}", index + 1, explained.record.title)
-    };
-    let titles: Vec<String> = explained.iter().enumerate().map(title).collect();
-    if explained.len() > 1 {
-        text += &format!(
-            "\nFindings, the gravest first:\n{}",
-            indented(titles.clone())
-        );
-    }
-    for (title, explained) in titles.iter().zip(explained) {
-        text += &format!("\n== {title}\n{}", explained.text);
+    for (explained, number) in explained.iter().zip(1..) {
+        text += &format!("\n== {}\n{}", numbered(explained, number), explained.text);
     }
     text += &without_trace_text(results);
     for problem in &results.problems {

@@ -1,5 +1,6 @@
 //! A command with placeholders, and the file in which it leaves its log.
 
+use super::files::quoted;
 use anyhow::{Context, Result, ensure};
 use std::ffi::{OsStr, OsString};
 use std::fs;
@@ -23,6 +24,24 @@ impl Template {
             .any(|word| word.to_string_lossy().contains(placeholder))
     }
 
+    /// One run as a line of shell that shows the log, for the original of its folder.
+    pub fn as_shell(&self, policy: &str, frames: u32, trace: &Path) -> String {
+        let values = values(policy, frames, trace);
+        let typed = |word: &OsString| {
+            let word = PathBuf::from(fill(word, &values));
+            let within = self
+                .folder
+                .as_ref()
+                .and_then(|it| word.strip_prefix(it).ok());
+            quoted(&within.map_or(word.clone(), |it| Path::new(".").join(it)))
+        };
+        let command = Vec::from_iter(self.words.iter().map(typed)).join(" ");
+        match &self.log_file {
+            Some(file) => format!("{command}; cat {}", typed(file)),
+            None => command,
+        }
+    }
+
     /// The command for one run, and its log file.
     pub fn command(
         &self,
@@ -30,12 +49,7 @@ impl Template {
         frames: u32,
         trace: &Path,
     ) -> Result<(Command, Option<Vacated>)> {
-        let values: [(&str, OsString); 4] = [
-            ("{policy}", policy.into()),
-            ("{frames}", frames.to_string().into()),
-            ("{trace}", trace.into()),
-            ("{name}", trace.file_name().unwrap_or_default().into()),
-        ];
+        let values = values(policy, frames, trace);
         let mut command = Command::new(fill(&self.words[0], &values));
         command.args(self.words[1..].iter().map(|word| fill(word, &values)));
         command.stdin(Stdio::null());
@@ -57,6 +71,15 @@ impl Template {
                 .transpose()?,
         ))
     }
+}
+
+fn values(policy: &str, frames: u32, trace: &Path) -> [(&'static str, OsString); 4] {
+    [
+        ("{policy}", policy.into()),
+        ("{frames}", frames.to_string().into()),
+        ("{trace}", trace.into()),
+        ("{name}", trace.file_name().unwrap_or_default().into()),
+    ]
 }
 
 /// Fills in the placeholders of one word. What is put in is not looked at again.

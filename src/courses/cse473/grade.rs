@@ -1,12 +1,12 @@
 //! How a CSE 473 folder is graded, or a program that is already built.
 
 use super::build::loose::pagers_in;
-use super::build::{Prepared, Sources, TestProgram};
+use super::build::{Prepared, Sources, TestProgram, by_hand};
 use super::counters::Counters;
 use super::exam::{Coverage, Plan};
 use super::folder::{Folder, is_folder_of_samples};
 use super::judge::calls;
-use super::judge::test_programs::{self, note_teardown};
+use super::judge::test_programs;
 use super::log::Log;
 use super::mistakes;
 use super::setup::policy_number;
@@ -136,16 +136,22 @@ impl<O: Judge> Course for Cse473<O> {
     }
 
     fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
-        let (driver, samples, usage) = match &self.work {
-            Work::Command(command) => (command.clone(), Vec::new(), Some(usage(command))),
+        let (driver, samples, by_hand, usage) = match &self.work {
+            Work::Command(command) => (
+                command.clone(),
+                Vec::new(),
+                by_hand::as_typed(command),
+                Some(usage(command)),
+            ),
             Work::Folder(sources) => match sources.prepare(build_dir, remarks)? {
                 Ok(Prepared {
                     driver,
                     samples,
                     tests,
+                    by_hand,
                 }) => {
                     self.tests = tests;
-                    (driver, samples, None)
+                    (driver, samples, by_hand, None)
                 }
                 Err(problem) => return Ok(Err(problem)),
             },
@@ -166,7 +172,7 @@ impl<O: Judge> Course for Cse473<O> {
             most_faults: Some(self.rows),
             frees_protected_region: self.edition.year().frees_protected_region,
             usage,
-            ..Program::new(launch, samples)
+            ..Program::new(launch, samples, by_hand)
         }))
     }
 
@@ -199,23 +205,26 @@ impl<O: Judge> Course for Cse473<O> {
         options: &GradeOptions,
         results: &mut Results<O>,
     ) -> Result<()> {
-        let runs = || runs.iter().map(|it| &it.run);
-        let is_left_protected =
-            |run: &Run<O>| run.failure.is_none() && protections::ends_protected(run);
-        if self.edition.year().calls_finish && runs().any(is_left_protected) {
-            results.remarks.object(
-                "mm_finish leaves pages of the region protected. It must make them all readable \
-                 and writable again, as the driver then frees the region.",
-            );
-        } else if runs().any(|run| run.teardown_faulted) {
-            note_teardown(&mut results.remarks);
-        }
         match (&self.tests[..], options.policy) {
             ([], _) => {}
             (tests, None) => test_programs::run(build_dir, tests, options.timeout, results)?,
             (_, Some(_)) => results
                 .remarks
                 .note("The test programs were not run, as --policy cannot choose among them."),
+        }
+        let is_left_protected =
+            |run: &Run<O>| run.failure.is_none() && protections::ends_protected(run);
+        if self.edition.year().calls_finish && runs.iter().any(|it| is_left_protected(&it.run)) {
+            results.remarks.object(
+                "mm_finish leaves pages of the region protected. It must make them all readable \
+                 and writable again, as the driver then frees the region.",
+            );
+        } else if results.crashes_in_teardown {
+            results.remarks.note(
+                "Run by hand, it can crash at the very end, when the course's code frees the region \
+                 while that is still protected. That is the course's error, and is not held \
+                 against the solution.",
+            );
         }
         Ok(())
     }

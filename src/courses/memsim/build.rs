@@ -2,9 +2,9 @@
 
 use super::folder::{Language, samples};
 use crate::engine::Kind;
-use crate::grade::{Building, Found, Problem, Program, Remarks};
+use crate::grade::{Building, ByHand, Found, Problem, Program, Remarks};
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::files::{entries, file_name};
+use crate::runner::files::{entries, file_name, quoted};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use crate::sim::Setup;
 use crate::trace::shown;
@@ -27,6 +27,15 @@ pub struct Memsim {
     pub language: Language,
 }
 
+/// The words that start a solution, before its arguments.
+struct Start {
+    words: Vec<OsString>,
+    /// The same for its owner, with the fields of [`ByHand`].
+    typed: String,
+    place: String,
+    build: Option<String>,
+}
+
 impl Memsim {
     pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
         let copy = self.lay_out(build_dir, &self.folder.root)?;
@@ -44,8 +53,13 @@ impl Memsim {
             Language::Python => python(build_dir, &copy)?,
             Language::Java => build_java(build_dir, &copy)?,
         };
-        let mut words = match start {
-            Ok(words) => words,
+        let Start {
+            mut words,
+            typed,
+            place,
+            build,
+        } = match start {
+            Ok(start) => start,
             Err(failure) => return Ok(Err(failure)),
         };
         words.extend(["{trace}", "{frames}", "{policy}", "quiet"].map(OsString::from));
@@ -68,16 +82,28 @@ impl Memsim {
             log_file: None,
             folder: Some(copy),
         };
-        let launch = move |setup: &Setup, trace: &Path| {
-            let policy = match setup.policy {
-                Kind::Clock if says_esc => "esc",
-                policy => policy.name(),
-            };
-            template.command(policy, setup.frames, trace)
+        let policy = move |setup: &Setup| match setup.policy {
+            Kind::Clock if says_esc => "esc",
+            policy => policy.name(),
+        };
+        let launch =
+            move |setup: &Setup, trace: &Path| template.command(policy(setup), setup.frames, trace);
+        let run = Box::new(move |setup: &Setup, trace: &Path| {
+            vec![format!(
+                "{typed} {} {} {} quiet",
+                quoted(trace),
+                setup.frames,
+                policy(setup)
+            )]
+        });
+        let by_hand = ByHand {
+            place: Some(place),
+            build,
+            run,
         };
         Ok(Ok(Program {
             is_native: self.language == Language::C,
-            ..Program::new(launch, samples.unwrap_or_default())
+            ..Program::new(launch, samples.unwrap_or_default(), by_hand)
         }))
     }
 
@@ -102,22 +128,28 @@ impl Memsim {
     }
 
     /// With its Makefile, if that gives a program. Many only run experiments.
-    fn build_c(
-        &self,
-        build_dir: &BuildDir,
-        copy: &Path,
-        remarks: &mut Remarks,
-    ) -> Building<Vec<OsString>> {
+    fn build_c(&self, build_dir: &BuildDir, copy: &Path, remarks: &mut Remarks) -> Building<Start> {
         let mut places = [&self.folder.root].into_iter().chain(&self.folder.above);
         let project = places.find(|place| make::makefile(place).is_some());
         if let Some(project) = project {
-            let (_, concessions) = make::make(build_dir, || self.lay_out(build_dir, project))?;
+            let (built, concessions) = make::make(build_dir, || self.lay_out(build_dir, project))?;
             if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
             {
+                let is_plain = built.succeeded() && concessions.is_empty();
                 concessions
                     .into_iter()
                     .for_each(|remark| remarks.note(remark));
-                return Ok(Ok(vec![program.into()]));
+                return Ok(Ok(Start {
+                    typed: quoted(&Path::new(".").join(program.strip_prefix(copy)?)),
+                    place: if is_plain {
+                        "beside the Makefile"
+                    } else {
+                        "once it is built"
+                    }
+                    .into(),
+                    build: is_plain.then(|| "make -B".into()),
+                    words: vec![program.into()],
+                }));
             }
             if *project != self.folder.root {
                 self.lay_out(build_dir, &self.folder.root)?;
@@ -130,7 +162,7 @@ impl Memsim {
         others.retain(|path| {
             path.extension().is_some_and(|it| it == "c") && !path.ends_with("memsim.c")
         });
-        let mut failed = None;
+        let (mut failed, is_alone) = (None, others.is_empty());
         for source in others {
             let object = source.with_extension("o");
             let mut cc = BuildDir::compiler();
@@ -151,7 +183,17 @@ impl Memsim {
             .args(["-g", "memsim.c", "pagelab-others.a", "-lm", "-o"]);
         let built = build_dir.build(cc.arg(&program))?;
         if built.succeeded() {
-            return Ok(Ok(vec![program.into()]));
+            return Ok(Ok(Start {
+                words: vec![program.into()],
+                typed: "./memsim".into(),
+                place: if is_alone {
+                    "beside memsim.c"
+                } else {
+                    "once it is built"
+                }
+                .into(),
+                build: is_alone.then(|| "cc -g -w -std=gnu11 memsim.c -lm -o memsim".into()),
+            }));
         }
         // A function may be missing because its own file does not compile.
         let cause = failed.filter(|_| built.output.contains("undefined reference"));
@@ -174,7 +216,7 @@ fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf
 }
 
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
-fn python(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
+fn python(build_dir: &BuildDir, copy: &Path) -> Building<Start> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
     for name in ["python3", "python"] {
         let answer = build_dir.try_tool(Command::new(name).args(["-c", ASK]))?;
@@ -191,7 +233,7 @@ fn python(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
 
 /// Starts it with no arguments. A package that this machine lacks is not the student's failure, but
 /// a missing file of theirs is.
-fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<OsString>> {
+fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Start> {
     let main_file = Language::Python.main_file();
     let said = build_dir.build(Command::new(python).current_dir(copy).arg(main_file))?;
     let last_line = said.output.lines().last().unwrap_or_default();
@@ -211,11 +253,16 @@ fn try_imports(build_dir: &BuildDir, python: &str, copy: &Path) -> Building<Vec<
     let error = last_line.split_once("Error: ");
     Ok(match error.filter(|(name, _)| errors.contains(name)) {
         Some(_) => Err(Problem::does_not_build(&said)),
-        None => Ok(vec![python.into(), main_file.into()]),
+        None => Ok(Start {
+            words: vec![python.into(), main_file.into()],
+            typed: format!("python3 {main_file}"),
+            place: format!("beside {main_file}"),
+            build: None,
+        }),
     })
 }
 
-fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
+fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Start> {
     let classes = build_dir.fresh("classes")?;
     let mut javac = Command::new("javac");
     // Any byte is a letter in this encoding, so no comment can stop the build.
@@ -253,9 +300,12 @@ fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Vec<OsString>> {
     );
     // Elsewhere the rate might be written with a comma.
     words.extend(["-Duser.language=en", "-Duser.country=US", "-cp"].map(Into::into));
-    words.extend([
-        classes.into(),
-        name.to_string_lossy().replace('/', ".").into(),
-    ]);
-    Ok(Ok(words))
+    let name = name.to_string_lossy().replace('/', ".");
+    words.extend([classes.into(), (&name).into()]);
+    Ok(Ok(Start {
+        words,
+        typed: format!("java {}", quoted(name.as_ref())),
+        place: "beside Memsim.java".into(),
+        build: Some("javac -d . Memsim.java".into()),
+    }))
 }

@@ -5,13 +5,13 @@ use super::output::VmsimOutput;
 use crate::courses::listing::Grading;
 use crate::engine::Kind;
 use crate::grade::{
-    Building, Case, Course, GradeOptions, JudgedRun, Problem, Program, Remarks, Results,
+    Building, ByHand, Case, Course, GradeOptions, JudgedRun, Problem, Program, Remarks, Results,
     Submission, lab,
 };
 use crate::report::results::among_them;
 use crate::runner::BuildDir;
 use crate::runner::copy::copy_sources;
-use crate::runner::files::file_name;
+use crate::runner::files::{file_name, quoted};
 use crate::sim::Setup;
 use crate::trace::shown;
 use anyhow::Result;
@@ -79,16 +79,29 @@ impl Course for Vmsim {
         };
         // Plain C99 leaves a solution names such as `random`, which libc otherwise takes.
         let built = compile("-std=gnu11")?;
+        let standard = if built.succeeded() { "gnu11" } else { "c99" };
         if !built.succeeded() && !compile("-std=c99")?.succeeded() {
             return Ok(Err(Problem::does_not_build(&built)));
         }
+        let by_hand = ByHand {
+            place: Some(format!("beside {SOURCE}")),
+            build: Some(format!("cc -g -w -std={standard} {SOURCE} -lm -o vmsim")),
+            run: Box::new(|setup, trace| {
+                vec![format!(
+                    "./vmsim {} {} < {}",
+                    setup.pages,
+                    setup.frames,
+                    quoted(trace)
+                )]
+            }),
+        };
         let launch = move |setup: &Setup, trace: &Path| {
             let mut command = Command::new(&program);
             command.args([setup.pages.to_string(), setup.frames.to_string()]);
             command.current_dir(&copy).stdin(File::open(trace)?);
             Ok((command, None))
         };
-        Ok(Ok(Program::new(launch, self.samples(remarks))))
+        Ok(Ok(Program::new(launch, self.samples(remarks), by_hand)))
     }
 
     fn exam(&mut self, options: &GradeOptions) -> Result<Vec<Case>> {

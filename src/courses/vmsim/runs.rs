@@ -118,13 +118,15 @@ impl Explain for VmsimOutput {
             Symptom::WrongVictim => narrate::policy_rule(setup),
             _ => words::sort_out(&wrong, run.log.edition()).rule,
         };
-        let (text, record) = words::details(&wrong, rule, setup, &accesses, &run.trace.name)?;
+        let (text, record) = words::details(&wrong, rule, setup, &accesses, None)?;
         let line = access + 1;
         let fact = match run.wrong_victim(access) {
-            Some(page) => format!("By its MemFrames, it replaced page {page} at line {line}.\n\n"),
+            Some(page) => {
+                format!("By its MemFrames, it replaced page {page} at access {line}.\n\n")
+            }
             None if accesses.ends_early && access == accesses.entries.len() => {
                 let last = setup.pages * setup.page_size - 1;
-                format!("Line {line} is outside the process, whose last address is {last}.\n\n")
+                format!("Access {line} is outside the process, whose last address is {last}.\n\n")
             }
             None => String::new(),
         };

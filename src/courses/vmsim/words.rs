@@ -82,7 +82,7 @@ pub fn details(
     rule: String,
     setup: &Setup,
     trace: &Accesses,
-    trace_name: &str,
+    trace_file: Option<&str>,
 ) -> Result<(String, DepartureRecord)> {
     let text_of = |line: &Option<OutputLine>| line.as_ref().map(|line| line.text.clone());
     let access = trace.turn(setup, wrong.access)?;
@@ -101,10 +101,8 @@ pub fn details(
     );
     if let Some((entry, turn)) = &access {
         let story = indented(narrate::plain_story(setup, entry, turn));
-        text += &format!(
-            "\nWhat should happen at {trace_name}:{}:\n{story}",
-            entry.line
-        );
+        let place = trace_file.map_or("access ".into(), |name| format!("{name}:"));
+        text += &format!("\nWhat should happen at {place}{}:\n{story}", entry.line);
     }
     Ok((format!("{text}\nRule: {}\n", record.rule), record))
 }
@@ -149,7 +147,7 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
         ),
         Some(wrong) => {
             let rule = sort_out(wrong, output.edition()).rule;
-            let (details, record) = details(wrong, rule, &setup, &trace, lines.name())?;
+            let (details, record) = details(wrong, rule, &setup, &trace, Some(lines.name()))?;
             let place = place(name, &record);
             let text = format!("vmsim's output is wrong ({how}), first {place}.\n\n{details}");
             (text, Some(record))

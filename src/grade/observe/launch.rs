@@ -70,14 +70,15 @@ impl<'a> Launcher<'a> {
         })
     }
 
-    /// No other run may be going on in this lane, which has files of its own.
+    /// No other run may be going on in this lane, which has files of its own. Without `patience`, the
+    /// probe is left out.
     pub fn launch(
         &self,
         lane: usize,
         setup: &Setup,
         trace: &Trace,
         usual: Limits,
-        patience: Patience,
+        patience: Option<Patience>,
     ) -> Result<Remains> {
         let numbered = |name: &str| match lane {
             0 => name.into(),
@@ -97,7 +98,7 @@ impl<'a> Launcher<'a> {
             .iter()
             .next()
             .map_or(0, |it| it.byte(setup.page_size));
-        let probe = self.program.is_native.then_some(&self.probe);
+        let probe = (self.program.is_native && patience.is_some()).then_some(&self.probe);
         let recording = probe
             .map(|it| it.attach(&mut command, &record, trace.len(), first_byte, setup.pages))
             .transpose()?;
@@ -112,7 +113,10 @@ impl<'a> Launcher<'a> {
 
         let mut limits = self.build_dir.limits(usual);
         limits.output += self.growth.largest;
-        let mut watch = recording.as_ref().map(|it| it.spin_watch(patience));
+        let mut watch = recording
+            .as_ref()
+            .zip(patience)
+            .map(|(it, patience)| it.spin_watch(patience));
         let spins = |program| watch.as_mut().is_some_and(|spins| spins(program));
         let (supervisor, start) = (&self.build_dir.supervisor, Instant::now());
         Ok(Remains {

@@ -117,6 +117,15 @@ impl<'a> Solution<'a> {
         self.with_earlier_log(0, run, wait)
     }
 
+    /// Makes a run again, without the probe.
+    pub fn ends_well_unwatched<O>(&self, run: &Run<O>) -> Result<bool> {
+        let limits = Limits::for_accesses(self.limit, run.trace.len());
+        let remains = self
+            .launcher
+            .launch(0, &run.setup, &run.trace, limits, None)?;
+        Ok(remains.ending.is_success())
+    }
+
     /// A run that stops at some access ends there, and has the log of the accesses before it. The
     /// course's drivers print nothing until the end, so that takes a second run.
     fn with_earlier_log<O: Output>(&self, lane: usize, run: Run<O>, wait: Wait) -> Result<Run<O>> {
@@ -179,7 +188,7 @@ impl<'a> Solution<'a> {
         let (limits, patience) = self.limits(setup, entries.len(), wait);
         let remains = self
             .launcher
-            .launch(lane, setup, &trace, limits, patience)?;
+            .launch(lane, setup, &trace, limits, Some(patience))?;
         let Remains {
             ending,
             limits,

@@ -8,7 +8,7 @@ mod found;
 mod program;
 
 pub use found::Found;
-pub use program::Program;
+pub use program::{ByHand, Program};
 
 /// What was handed in, and the course's own folder if `--course` names one.
 pub struct Submission {

@@ -11,10 +11,21 @@ use std::process::Command;
 /// file in which it leaves its output, unless that is standard output.
 type Launch = dyn Fn(&Setup, &Path) -> Result<(Command, Option<Vacated>)> + Sync;
 
+/// How its owner can run a solution without us.
+pub struct ByHand {
+    /// Where, as in "beside the Makefile". `None` for where we were run.
+    pub place: Option<String>,
+    /// A command that builds it. `None` if it needs none, or if we know of none that works there.
+    pub build: Option<String>,
+    /// Gives the lines of shell that run the trace in a file and show the output.
+    pub run: Box<dyn Fn(&Setup, &Path) -> Vec<String> + Sync>,
+}
+
 /// A solution that can be run.
 pub struct Program {
     pub launch: Box<Launch>,
     pub samples: Vec<Case>,
+    pub by_hand: ByHand,
     /// False for Python and Java, which are slow to start and have no use for the probe.
     pub is_native: bool,
     /// Whether two of its runs would get in each other's way.
@@ -31,10 +42,12 @@ impl Program {
     pub fn new(
         launch: impl Fn(&Setup, &Path) -> Result<(Command, Option<Vacated>)> + Sync + 'static,
         samples: Vec<Case>,
+        by_hand: ByHand,
     ) -> Self {
         Self {
             launch: Box::new(launch),
             samples,
+            by_hand,
             is_native: true,
             runs_alone: false,
             most_faults: None,

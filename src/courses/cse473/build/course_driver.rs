@@ -1,7 +1,7 @@
 //! Building a solution of the years from 2019 on, with its own Makefile and the course's driver.
 
 use super::layout::DRIVERS_MARK;
-use super::{Prepared, samples};
+use super::{Prepared, by_hand, samples};
 use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
 use crate::grade::{Building, Problem, Remarks};
@@ -54,9 +54,11 @@ pub fn build(
         std::fs::remove_file(&logs)?;
     }
     std::fs::create_dir_all(logs).context("cannot make a folder for the logs")?;
+    let driver = template(year, program, copy);
     Ok(Ok(Prepared {
         tests: Vec::new(),
-        driver: template(year, program, copy),
+        by_hand: by_hand::with_make(&driver),
+        driver,
         samples: samples::traces(year, samples, remarks)?,
     }))
 }

@@ -1,5 +1,6 @@
 //! Building a solution in a copy of its folder, with whatever the starter must supply.
 
+pub mod by_hand;
 mod course_driver;
 mod layout;
 mod letter_case;
@@ -96,7 +97,15 @@ impl Sources {
     /// Its sources stay in the build folder, in [`BuildDir::COPY`].
     pub fn prepare(&self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Prepared> {
         let mut new = Remarks(self.arranged.0.clone());
-        let prepared = self.build(build_dir, &mut new);
+        let mut prepared = self.build(build_dir, &mut new);
+        // A remark tells of something that a plain make in the folder does not do.
+        if let Ok(Ok(Prepared { by_hand, .. })) = &mut prepared
+            && !new.0.is_empty()
+            && self.year.edition.has_log()
+        {
+            by_hand.build = None;
+            by_hand.place = Some("once it is built with the course's driver".into());
+        }
 
         for mut remark in new.0 {
             remark.text = self.folders.submission.as_text(&remark.text);

@@ -1,6 +1,6 @@
 //! What building a solution gives.
 
-use crate::grade::Case;
+use crate::grade::{ByHand, Case};
 use crate::runner::Template;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ pub struct Prepared {
     /// The solution, linked with the course's driver. Up to 2016 it is ours, which prints the
     /// year's counters on a line after `mm_init` and after each access.
     pub driver: Template,
+    pub by_hand: ByHand,
     pub samples: Vec<Case>,
     /// Up to 2016 these are the samples.
     pub tests: Vec<TestProgram>,

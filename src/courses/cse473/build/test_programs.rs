@@ -4,7 +4,7 @@
 //! compiles the solution, and link that with each test and with our driver ourselves.
 
 use super::recipe::Recipe;
-use super::{Prepared, TestProgram, link};
+use super::{Prepared, TestProgram, by_hand, link};
 use crate::courses::cse473::folder::Folder;
 use crate::courses::cse473::{Driver, Year};
 use crate::grade::{Building, Problem};
@@ -89,6 +89,7 @@ pub fn build(
     Ok(Ok(Prepared {
         samples: Vec::new(),
         tests: programs,
+        by_hand: by_hand::with_counters(year, builder.arguments_by_hand()),
         driver: Template {
             words: [driver.into()].into_iter().chain(arguments).collect(),
             log_file: Some(COUNTERS_FILE.into()),
@@ -184,6 +185,29 @@ impl Builder<'_> {
         cc.arg(format!("-DCOUNTERS_FILE=\"{COUNTERS_FILE}\""));
         cc.args(link::our_driver(self.build_dir)?);
         self.link(cc, program)
+    }
+
+    /// What a compiler in the student's own folder needs to build the solution into a program.
+    fn arguments_by_hand(&self) -> Vec<PathBuf> {
+        let within = |path: &Path| Some(Path::new(".").join(path.strip_prefix(self.copy).ok()?));
+        let Recipe {
+            sources,
+            link_options,
+        } = &self.recipe;
+        let mut words = Vec::from_iter(sources[0].options.iter().map(PathBuf::from));
+        for folder in self
+            .header_folders
+            .iter()
+            .filter(|it| *it != self.copy && it.is_dir())
+        {
+            words.extend(within(folder).into_iter().flat_map(|it| ["-I".into(), it]));
+        }
+        let needed = sources.iter().filter(|it| it.needed);
+        words.extend(needed.filter_map(|it| within(&it.folder.join(&it.name))));
+        words.extend(link_options.iter().map(PathBuf::from));
+        words.push("-lm".into());
+        words.dedup();
+        words
     }
 
     fn link(&self, mut cc: Command, program: &Path) -> Result<Built> {

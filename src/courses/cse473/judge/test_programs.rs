@@ -6,7 +6,7 @@ use crate::grade::observe::LastWords;
 use crate::grade::observe::ending::{bad_ending, filled};
 use crate::grade::observe::last_words::end_of;
 use crate::grade::observe::source::Source;
-use crate::grade::{Output, Problem, Remarks, Results};
+use crate::grade::{Output, Problem, Results};
 use crate::report::stop;
 use crate::runner::files::file_name;
 use crate::runner::{BuildDir, Limits, Probe};
@@ -81,9 +81,6 @@ fn run_once<O: Output>(
     let limits = build_dir.limits(Limits::of(limit));
     let ran = build_dir.run(&mut command, limits)?;
     let record = recording.read();
-    if record.as_ref().is_some_and(|it| it.freed_while_protected) {
-        note_teardown(&mut results.remarks);
-    }
     let full_file = record.as_ref().and_then(|it| it.full_file.as_ref());
     let flooded = full_file.map(|file| filled(&file_name(file), limits));
     if let Some((ending, what)) = flooded.or(bad_ending::<O>(ran.ending, limits, record.as_ref())) {
@@ -98,6 +95,11 @@ fn run_once<O: Output>(
         }));
     }
     let found = closest(expected, &ran.outputs).map(|(_, lines)| lines);
+    let has_freed = record.as_ref().is_some_and(|it| it.freed_while_protected);
+    if has_freed && !results.crashes_in_teardown {
+        let unwatched = build_dir.run(&mut Command::new(&test.program), limits)?;
+        results.crashes_in_teardown = !unwatched.ending.is_success();
+    }
     let taken = record.map_or(0, |record| record.signals.len());
     let wrong_line = difference(&test.name, expected, &found.unwrap_or_default());
     Ok(wrong_line.or_else(|| unreported_signals(&test.name, expected, taken)))
@@ -141,13 +143,4 @@ fn difference(name: &str, expected: &[String], found: &[String]) -> Option<Probl
             format!("found     {}", shown(theirs)),
         ],
     })
-}
-
-pub fn note_teardown(remarks: &mut Remarks) {
-    const TEXT: &str = "The course's code frees the region at the end while it is still \
-            protected, which can crash the program after its output is complete. That is the \
-            course's error, and is not held against the solution.";
-    if remarks.0.iter().all(|remark| remark.text != TEXT) {
-        remarks.note(TEXT);
-    }
 }

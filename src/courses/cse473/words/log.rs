@@ -19,6 +19,8 @@ pub struct WrongRow<'a> {
     pub departure: Departure,
     /// Whether all the rows before it are right. If not, they are allowed mistakes.
     is_first: bool,
+    /// Whether the trace and the log are files that the user has.
+    is_in_files: bool,
     /// `None` for what comes after the whole trace.
     pub scene: Option<Scene>,
 }
@@ -30,6 +32,7 @@ impl<'a> WrongRow<'a> {
             run,
             departure,
             is_first,
+            is_in_files: true,
             scene,
         })
     }
@@ -170,6 +173,12 @@ impl<'a> WrongRow<'a> {
             (Symptom::MissingRow, ..) => "a missing row",
             _ => "a wrong row",
         };
+        if !self.is_in_files {
+            return match scene {
+                Some(scene) => format!("The log has {problem} at access {}.", scene.index + 1),
+                None => format!("The log has {problem} at its end."),
+            };
+        }
         let place = if row < log.rows.len() {
             format!("{}:{}", log.name, log.lines.of(row))
         } else {
@@ -191,11 +200,12 @@ impl<'a> WrongRow<'a> {
         if self.is_in_header() {
             return text;
         }
-        if let Some(scene) = &self.scene {
+        if let Some(scene) = self.scene.as_ref().filter(|_| self.is_in_files) {
             text += &format!("\n{}\n", trace.quote(scene.index));
         }
         if self.expected().or(self.found()).is_some() {
-            text += &format!("\n{}", indented(self.table()));
+            text += if self.is_in_files { "\n" } else { "" };
+            text += &indented(self.table());
         }
         if let Some(scene) = &self.scene {
             let due = rows_of(setup, &scene.expected);
@@ -214,7 +224,7 @@ impl<'a> WrongRow<'a> {
             text += &format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
         }
         text += &format!("{}\n{}", self.headline(), self.details());
-        if takes_first_write_for_read(self.run, &self.departure) {
+        if self.is_in_files && takes_first_write_for_read(self.run, &self.departure) {
             text += &format!("\nThis write has a read's type. {HOW_TO_TELL_A_WRITE}\n");
         }
         text
@@ -238,13 +248,11 @@ impl<'a> WrongRow<'a> {
         })
     }
 
-    /// For a finding, which is the first departure unless some mistakes are allowed.
     pub fn of_finding(run: &'a Run<Log>, departure: &Departure) -> Result<Self> {
-        Self::new(
-            run,
-            *departure,
-            run.departure_from_rules()? == Some(*departure),
-        )
+        Ok(Self {
+            is_in_files: false,
+            ..Self::new(run, *departure, false)?
+        })
     }
 }
 
