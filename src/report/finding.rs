@@ -204,7 +204,12 @@ fn stop_facts<O: Explain>(finding: &Finding<O>, failure: &RunFailure) -> String 
     let run = &finding.run;
     let when = |access| format!(", at access {}", access_label(run, access));
     let when = failure.access.map_or(String::new(), when);
-    let mut text = format!("The solution {}{when}.\n", failure.description);
+    let but = if failure.ending == Ending::NoLog {
+        "ended well, but "
+    } else {
+        ""
+    };
+    let mut text = format!("The solution {but}{}{when}.\n", failure.description);
     if let Some(cause) = &finding.cause {
         text += &protection_text(finding, cause);
     }

@@ -307,6 +307,9 @@ pub fn policy_rule(setup: &Setup) -> String {
             )
         }
         Kind::Fifo => "fifo evicts the page that was loaded longest ago.".into(),
+        Kind::Rand if setup.frames == 1 => {
+            "With one frame, rand has only one page to evict.".into()
+        }
         Kind::Rand => "rand may evict any page, but only when no frame is free. No choice of \
                        victims gives a total outside these bounds."
             .into(),

@@ -39,10 +39,13 @@ pub fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
         false => String::new(),
     };
     let length = accesses(trace.len());
-    format!(
-        "{lead} has {length}, {conditions}{saved}:\n{}",
-        indented(numbered(trace.text()))
-    )
+    let listing = indented(numbered(trace.text()));
+    let mut text = format!("{lead} has {length}, {conditions}{saved}:\n{listing}");
+    if finding.needs_all_frames {
+        let (frames, fewer) = (setup.frames, setup.frames - 1);
+        text += &format!("It fails with {frames} frames, and is right with {fewer}.\n");
+    }
+    text
 }
 
 /// The last accesses with their numbers, several to a row.

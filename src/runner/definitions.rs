@@ -6,12 +6,42 @@ use crate::trace::Lines;
 use anyhow::Result;
 use std::path::Path;
 
-/// The names that a function's body follows, once comments and the unused branches of `#if` are
-/// gone. Headers are not read, as they may be missing. `macros` are options such as `-DNAME`.
+/// The names that a function's body follows. `macros` are options such as `-DNAME`.
 pub fn functions(path: &Path, macros: &[String]) -> Result<Vec<String>> {
+    Ok(defined_in(&preprocessed(path, macros)?))
+}
+
+/// Whether the file defines each of these functions, and none of them uses its first parameter.
+pub fn are_stubs(path: &Path, names: &[&str]) -> Result<bool> {
+    let code = preprocessed(path, &[])?;
+    let tokens = tokens(&code);
+    Ok(names.iter().all(|name| is_stub(&tokens, name)))
+}
+
+fn is_stub(tokens: &[&str], name: &str) -> bool {
+    let mut uses = tokens.split(|&token| token == name).skip(1);
+    uses.any(|rest| {
+        let parameter = rest
+            .iter()
+            .take_while(|it| !matches!(**it, "," | ")"))
+            .last();
+        let mut after = rest.iter().skip_while(|it| **it != ")").skip(1);
+        let mut depth = 1;
+        let is_defined = after.next() == Some(&"{");
+        let mut body = after.take_while(|it| {
+            depth += i32::from(**it == "{") - i32::from(**it == "}");
+            depth > 0
+        });
+        is_defined && body.all(|it| Some(it) != parameter)
+    })
+}
+
+/// The code without its comments and the unused branches of `#if`. Headers are not read, as they
+/// may be missing.
+fn preprocessed(path: &Path, macros: &[String]) -> Result<String> {
     // What cannot be read as text defines nothing.
     let Ok(mut lines) = Lines::open(path) else {
-        return Ok(Vec::new());
+        return Ok(String::new());
     };
     let mut text = Vec::new();
     while let Ok(Some((_, line))) = lines.next() {
@@ -24,9 +54,7 @@ pub fn functions(path: &Path, macros: &[String]) -> Result<Vec<String>> {
     let mut cc = BuildDir::compiler();
     cc.args(macros).args(["-E", "-P"]).arg(source);
     let ran = build_dir.run(&mut cc, Limits::for_build())?;
-    Ok(defined_in(&String::from_utf8_lossy(&bytes_of(
-        &ran.outputs[0],
-    ))))
+    Ok(String::from_utf8_lossy(&bytes_of(&ran.outputs[0])).into())
 }
 
 /// An `#include` becomes a pragma, which keeps any comment that starts on its line.
@@ -88,6 +116,14 @@ fn tokens(code: &str) -> Vec<&str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_stub_does_not_use_its_first_parameter() {
+        let code = "int f(int); int f(int page, int b) { if (b) { b++; } return -1; } \
+                    int g(int page) { if (1) {} return f(page, 0); }";
+        let found = ["f", "g", "h"].map(|name| is_stub(&tokens(code), name));
+        assert_eq!(found, [true, false, false]);
+    }
 
     #[test]
     fn only_a_body_makes_a_definition() {

@@ -25,6 +25,8 @@ pub struct Memsim {
     pub folder: Found,
     pub starter: Option<Found>,
     pub language: Language,
+    /// Whether the C starter lies beside it or above it.
+    pub passes_over_c: bool,
 }
 
 /// The words that start a solution, before its arguments.
@@ -155,55 +157,80 @@ impl Memsim {
                 self.lay_out(build_dir, &self.folder.root)?;
             }
         }
-        // The linker takes from a library only what it needs, so an old memsim does no harm there.
-        let mut library = Command::new("ar");
-        library.current_dir(copy).args(["rcs", "pagelab-others.a"]);
-        let mut others = entries(copy);
-        others.retain(|path| {
-            path.extension().is_some_and(|it| it == "c") && !path.ends_with("memsim.c")
-        });
-        let (mut failed, is_alone) = (None, others.is_empty());
-        for source in others {
-            let object = source.with_extension("o");
-            let mut cc = BuildDir::compiler();
-            cc.current_dir(copy)
-                .args(["-g", "-c"])
-                .arg(Path::new(".").join(file_name(&source)));
-            let built = build_dir.build(cc.arg("-o").arg(&object))?;
-            if built.succeeded() {
-                library.arg(object);
-            } else {
-                failed.get_or_insert(built);
-            }
+        let first_failure = match compile(build_dir, copy, "gnu11")? {
+            Ok(start) => return Ok(Ok(start)),
+            Err(problem) => problem,
+        };
+        if let Ok(start) = compile(build_dir, copy, "c99")? {
+            remarks.note(
+                "It builds only with -std=c99, which was added. Without that, libc's headers take \
+                 more names for themselves, such as random.",
+            );
+            return Ok(Ok(start));
         }
-        build_dir.build(&mut library)?;
-        let program = build_dir.path("memsim");
-        let mut cc = BuildDir::compiler();
-        cc.current_dir(copy)
-            .args(["-g", "memsim.c", "pagelab-others.a", "-lm", "-o"]);
-        let built = build_dir.build(cc.arg(&program))?;
-        if built.succeeded() {
-            return Ok(Ok(Start {
-                words: vec![program.into()],
-                typed: "./memsim".into(),
-                place: if is_alone {
-                    "beside memsim.c"
-                } else {
-                    "once it is built"
-                }
-                .into(),
-                build: is_alone.then(|| "cc -g -w -std=gnu11 memsim.c -lm -o memsim".into()),
-            }));
-        }
-        // A function may be missing because its own file does not compile.
-        let cause = failed.filter(|_| built.output.contains("undefined reference"));
         if project.is_some() {
             remarks.note(
                 "Its Makefile made no program called memsim, so it was compiled without that.",
             );
         }
-        Ok(Err(Problem::does_not_build(&cause.unwrap_or(built))))
+        Ok(Err(first_failure))
     }
+}
+
+/// Compiles `memsim.c` under this standard of C, with whichever other files it needs.
+fn compile(build_dir: &BuildDir, copy: &Path, standard: &str) -> Building<Start> {
+    let standard = format!("-std={standard}");
+    let compiler = || {
+        let mut cc = BuildDir::compiler();
+        cc.current_dir(copy).arg(&standard);
+        cc
+    };
+    // The linker takes from a library only what it needs, so an old memsim does no harm there.
+    let library = build_dir.fresh("objects")?.join("others.a");
+    let mut ar = Command::new("ar");
+    ar.arg("rcs").arg(&library);
+    let mut others = entries(copy);
+    others
+        .retain(|path| path.extension().is_some_and(|it| it == "c") && !path.ends_with("memsim.c"));
+    let mut failed = None;
+    for source in &others {
+        let object = library
+            .with_file_name(file_name(source))
+            .with_extension("o");
+        let source = Path::new(".").join(file_name(source));
+        let built = build_dir.build(compiler().arg("-c").arg(source).arg("-o").arg(&object))?;
+        if built.succeeded() {
+            ar.arg(object);
+        } else {
+            failed.get_or_insert(built);
+        }
+    }
+    build_dir.build(&mut ar)?;
+    let program = build_dir.path("memsim");
+    let built = build_dir.build(
+        compiler()
+            .arg("memsim.c")
+            .arg(library)
+            .args(["-lm", "-o"])
+            .arg(&program),
+    )?;
+    if !built.succeeded() {
+        // A function may be missing because its own file does not compile.
+        let cause = failed.filter(|_| built.output.contains("undefined reference"));
+        return Ok(Err(Problem::does_not_build(&cause.unwrap_or(built))));
+    }
+    let build = others
+        .is_empty()
+        .then(|| format!("cc -g -w {standard} memsim.c -lm -o memsim"));
+    Ok(Ok(Start {
+        words: vec![program.into()],
+        typed: "./memsim".into(),
+        place: build
+            .as_ref()
+            .map_or("once it is built", |_| "beside memsim.c")
+            .into(),
+        build,
+    }))
 }
 
 fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf> {

@@ -1,7 +1,7 @@
 //! The exam for memsim. A run shows only totals, and costs a start of Python or Java, so there are
 //! few runs, and all but the first are long enough for any common mistake to change a total.
 
-use crate::engine::Kind;
+use crate::engine::{Access, Kind, Offset};
 use crate::grade::Case;
 use crate::sim::Setup;
 use crate::trace::Entry;
@@ -64,6 +64,27 @@ fn scattered(random: &mut Random, len: usize, pages: u64, writes: f64) -> Vec<En
     (0..len).map(entry).collect()
 }
 
+/// Traces for `rand` with 4 frames, and what it means if every access faults. For that, a choice at
+/// random would have to fall on one given frame over 50 times in a row.
+pub fn tests_of_chance() -> [(Vec<Entry>, &'static str); 2] {
+    let reads = |page: fn(u64) -> u64| {
+        Vec::from_iter((0..60).map(|time| Entry::new(page(time), Offset(0), Access::Read)))
+    };
+    [
+        (
+            reads(|time| if time < 4 { time } else { 4 + time % 2 }),
+            "With 4 full frames and two more pages read in turn, every access faulted, so each \
+             victim was the page that had just been loaded. The victim may always be one frame, \
+             or the generator may be seeded again for each choice.",
+        ),
+        (
+            reads(|time| time % 5),
+            "With 4 frames and 5 pages read in turn, every access faulted, so each victim was the \
+             page that had been there longest, as under fifo, lru or clock.",
+        ),
+    ]
+}
+
 pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
     let mut random = Random(seed);
     let mut cases = Vec::new();
@@ -81,6 +102,10 @@ pub fn cases(policies: &[Kind], seed: u64, thorough: bool) -> Vec<Case> {
     {
         let entries = scattered(&mut random, len, pages, writes);
         cases.push(Case::new(Setup::new(Kind::Rand, frames), entries));
+    }
+    if policies.contains(&Kind::Rand) {
+        let setup = Setup::new(Kind::Rand, 4);
+        cases.extend(tests_of_chance().map(|(entries, _)| Case::new(setup, entries)));
     }
     cases
 }

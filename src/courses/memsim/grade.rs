@@ -3,16 +3,20 @@
 use super::build::Memsim;
 use super::exam;
 use super::folder::{Language, has_samples};
-use super::format::POLICIES;
+use super::format::{POLICIES, READS};
 use super::output::MemsimOutput;
 use crate::courses::listing::Grading;
+use crate::engine::Kind;
 use crate::grade::{
-    Building, Case, Course, GradeOptions, Program, Remarks, Results, Submission, Verdict, lab,
+    Building, Case, Course, GradeOptions, JudgedRun, Program, Remarks, Results, Submission,
+    Verdict, lab,
 };
 use crate::report::results;
 use crate::runner::BuildDir;
-use crate::runner::files::quoted;
+use crate::runner::definitions::are_stubs;
+use crate::runner::files::{quoted, search};
 use anyhow::{Result, bail};
+use std::path::Path;
 
 pub const GRADING: Grading = Grading {
     policies: &POLICIES,
@@ -30,9 +34,30 @@ pub const GRADING: Grading = Grading {
     grade,
 };
 
+/// The functions that the C starter has only as stubs.
+const LEFT_TO_THE_STUDENT: [&str; 3] = ["checkInMemory", "allocateFrame", "selectVictim"];
+
 /// Naming a main file chooses its language, in a folder that has several.
-fn grade(Submission { folder, starter }: Submission, options: &GradeOptions) -> Result<Verdict> {
-    let languages = Language::all_in(&folder.root);
+fn grade(
+    Submission {
+        mut folder,
+        starter,
+    }: Submission,
+    options: &GradeOptions,
+) -> Result<Verdict> {
+    let has_other = |place: &Path| Language::all_in(place).iter().any(|&it| it != Language::C);
+    let source = folder.root.join(Language::C.main_file());
+    let passes_over_c = Language::of_file(&folder.named).is_none()
+        && source.is_file()
+        && !search(&folder.root, has_other)?.is_empty()
+        && are_stubs(&source, &LEFT_TO_THE_STUDENT)?;
+    if passes_over_c {
+        folder
+            .narrow(has_other)
+            .map_err(|error| folder.stand_ins.explain(error))?;
+    }
+    let mut languages = Language::all_in(&folder.root);
+    languages.retain(|&it| !(passes_over_c && it == Language::C));
     let language = match (Language::of_file(&folder.named), &languages[..]) {
         (Some(language), _) | (None, &[language]) => language,
         (None, _) => {
@@ -55,6 +80,7 @@ fn grade(Submission { folder, starter }: Submission, options: &GradeOptions) -> 
             folder,
             starter,
             language,
+            passes_over_c,
         },
         options,
     )
@@ -72,6 +98,11 @@ impl Course for Memsim {
     }
 
     fn build(&mut self, build_dir: &BuildDir, remarks: &mut Remarks) -> Building<Program> {
+        if self.passes_over_c {
+            remarks.note(
+                "memsim.c was passed over, as the starter's functions in it are still stubs.",
+            );
+        }
         self.prepare(build_dir, remarks)
     }
 
@@ -80,6 +111,37 @@ impl Course for Memsim {
             .policy
             .map_or(POLICIES.into(), |policy| vec![policy]);
         Ok(exam::cases(&policies, options.seed, options.thorough))
+    }
+
+    fn check_further(
+        &self,
+        runs: &[JudgedRun<MemsimOutput>],
+        _: &BuildDir,
+        _: &GradeOptions,
+        results: &mut Results<MemsimOutput>,
+    ) -> Result<()> {
+        let has_passed = results
+            .policies
+            .iter()
+            .any(|(policy, it)| *policy == Kind::Rand && it.exam_passed);
+        for (entries, meaning) in exam::tests_of_chance().into_iter().filter(|_| has_passed) {
+            let always_faults = |JudgedRun { run, .. }: &JudgedRun<MemsimOutput>| {
+                run.setup.policy == Kind::Rand
+                    && run.log.count(READS) == Some(entries.len() as u64)
+                    && run
+                        .trace
+                        .entries
+                        .iter()
+                        .map(|it| it.touch)
+                        .eq(entries.iter().map(|it| it.touch))
+            };
+            if runs.iter().any(always_faults) {
+                results
+                    .remarks
+                    .object(format!("Its rand does not choose at random. {meaning}"));
+            }
+        }
+        Ok(())
     }
 
     fn covered(&self, results: &Results<MemsimOutput>) -> String {

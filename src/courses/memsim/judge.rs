@@ -1,6 +1,7 @@
 //! Judging memsim's totals, and its debug lines where they are in the course's form.
 
 use super::format::{self, EVENTS, Event, FRAMES, RATE, READS, Style, WRITES};
+use super::miscounts;
 use super::mistakes::MISTAKES;
 use super::output::{EventLine, MemsimOutput, Total};
 use crate::engine::{Access, Kind};
@@ -35,8 +36,8 @@ fn counts(setup: &Setup, steps: impl Iterator<Item = Expected>) -> [u64; RATE] {
 impl Run<MemsimOutput> {
     /// What the rules allow its counts to be.
     pub fn allowed_counts(&self) -> Result<Allowed> {
-        if self.setup.policy == Kind::Rand && self.setup.frames > 1 {
-            return self.allowed_by_any_victims();
+        if self.has_choices() {
+            return self.allowed_by_any_victims(self.log.count(READS));
         }
         let mut player = Player::ready_for(&self.setup, &self.trace)?;
         for entry in self.trace.entries.iter() {
@@ -52,8 +53,21 @@ impl Run<MemsimOutput> {
         Ok(counts.map(|count| count..=count))
     }
 
-    /// The writes are bounded by the reads that the solution reports.
-    fn allowed_by_any_victims(&self) -> Result<Allowed> {
+    /// The same, with each total taken alone.
+    pub fn possible_counts(&self) -> Result<Allowed> {
+        match self.has_choices() {
+            true => self.allowed_by_any_victims(None),
+            false => self.allowed_counts(),
+        }
+    }
+
+    /// Whether more than one answer is right.
+    pub fn has_choices(&self) -> bool {
+        self.setup.policy == Kind::Rand && self.setup.frames > 1
+    }
+
+    /// A number of `reads` narrows the bounds on the writes.
+    fn allowed_by_any_victims(&self, reads: Option<u64>) -> Result<Allowed> {
         let frames = u64::from(self.setup.frames);
         let events = self.trace.len() as u64;
         let optimal = Setup {
@@ -77,20 +91,18 @@ impl Run<MemsimOutput> {
             }
         }
         let fewest_reads = player.totals().loads;
-        let reads = self
-            .log
-            .count(READS)
-            .unwrap_or(0)
-            .clamp(fewest_reads, most_reads);
-        let evictions = reads.saturating_sub(frames);
+        let evictions = |otherwise: u64| {
+            let reads = reads.unwrap_or(otherwise).clamp(fewest_reads, most_reads);
+            reads.saturating_sub(frames)
+        };
         // A victim is clean only if a read loaded it, and only so many dirty pages can stay.
-        let fewest_writes = (evictions.saturating_sub(events - write_accesses))
+        let fewest_writes = (evictions(fewest_reads).saturating_sub(events - write_accesses))
             .max((written.len() as u64).saturating_sub(frames));
         Ok([
             frames..=frames,
             events..=events,
             fewest_reads..=most_reads,
-            fewest_writes..=evictions.min(write_accesses),
+            fewest_writes..=evictions(most_reads).min(write_accesses),
         ])
     }
 
@@ -136,17 +148,21 @@ pub fn wrong_total(output: &MemsimOutput, allowed: &Allowed) -> Option<usize> {
     wrong_count.or_else(|| (!has_right_rate(output)).then_some(RATE))
 }
 
-/// Whether the rate is the reads over the events, rounded either way to two decimals or more.
 fn has_right_rate(output: &MemsimOutput) -> bool {
     let (Some(reads), Some(events @ 1..)) = (output.count(READS), output.count(EVENTS)) else {
         return true;
     };
+    rate_is(output, reads as f64 / events as f64)
+}
+
+/// Whether the rate is this one, rounded either way to two decimals or more.
+pub fn rate_is(output: &MemsimOutput, rate: f64) -> bool {
     let scale = if output.rate_is_percentage {
         100.0
     } else {
         1.0
     };
-    let exact = scale * reads as f64 / events as f64;
+    let exact = scale * rate;
     let half_digit = 0.5 / 10_f64.powi(output.decimals().unwrap_or(0).clamp(2, 20) as i32);
     // The C skeleton divides in single precision.
     let tolerance = half_digit + exact * f64::from(f32::EPSILON);
@@ -184,6 +200,7 @@ fn wrong_event(lines: &[EventLine], next: &mut usize, step: &Expected) -> Option
 
 impl Judge for MemsimOutput {
     const EXAMPLE_FRAMES: &[u32] = &[2, 3, 4];
+    const SHRINKS_FRAMES: bool = true;
 
     /// A wrong total belongs to no one access. Its `row` is the total's place in `LABELS`.
     fn departure(
@@ -215,10 +232,10 @@ impl Judge for MemsimOutput {
                 ..Departure::at(run.trace.len(), Symptom::ExtraRow)
             });
         }
-        let allowed = match run.setup.policy {
+        let allowed = match run.has_choices() {
             // Nothing can fail here that did not when the trace was played before.
-            Kind::Rand => run.allowed_counts().unwrap_or(exact),
-            _ => exact,
+            true => run.allowed_counts().unwrap_or(exact),
+            false => exact,
         };
         let in_totals = wrong_total(output, &allowed).map(|total| {
             let symptom = match total {
@@ -247,6 +264,14 @@ impl Judge for MemsimOutput {
 
     fn mistakes() -> Vec<&'static Mistake> {
         MISTAKES.iter().collect()
+    }
+
+    fn shown_by_output(
+        run: &Run<Self>,
+        departure: &Departure,
+        runs: &[&Run<Self>],
+    ) -> Option<&'static Mistake> {
+        miscounts::shown(run, departure, runs)
     }
 
     fn shows_each_access(run: &Run<Self>) -> bool {

@@ -1,5 +1,6 @@
 //! The known mistakes of memsim's solutions.
 
+use super::miscounts;
 use crate::courses::clock::HAND_STAYS_ON_VICTIM;
 use crate::engine::{Access, Kind, Protection};
 use crate::grade::Mistake;
@@ -80,8 +81,13 @@ pub static MISTAKES: &[Mistake] = &[
             "The victim is removed from a list, and the new page is added at the end. It must \
              take its victim's place.",
         ],
+        policy: Some(Kind::Clock),
         bugs: &[
             &[Twist::Sweep(sweep_list)],
+            &[
+                Twist::Sweep(sweep_list),
+                Twist::Rest(|model, _| model.cursor = 0),
+            ],
             &[
                 Twist::Sweep(sweep_list),
                 Twist::Rest(|model, _| model.cursor += 1),
@@ -98,6 +104,18 @@ pub static MISTAKES: &[Mistake] = &[
         ],
         bugs: &[&[Twist::Load(|page, load| {
             page.modified |= load.victim.is_some_and(|victim| victim.modified);
+        })]],
+        ..Mistake::PLAIN
+    },
+    Mistake {
+        id: "dirty-bit-survives-eviction",
+        name: "a page that was evicted dirty counts as dirty when it is loaded again",
+        causes: &[
+            "The dirty mark is kept for each page, and is not cleared when the page is written to \
+             disk.",
+        ],
+        bugs: &[&[Twist::Load(|page, load| {
+            page.modified |= load.formerly.is_some_and(|then| then.modified);
         })]],
         ..Mistake::PLAIN
     },
@@ -215,4 +233,38 @@ pub static MISTAKES: &[Mistake] = &[
         })]],
         ..HIT_IS_NOT_A_USE
     },
+    Mistake {
+        name: "a hit makes its page unreferenced",
+        causes: &[
+            "A hit replaces the page's entry with a new one, whose reference bit is not set.",
+        ],
+        policy: Some(Kind::Clock),
+        bugs: &[&[Twist::Use(|page, _, _| clear_r(page))]],
+        ..HIT_IS_NOT_A_USE
+    },
+    Mistake {
+        id: "victim-always-first",
+        name: "the victim is always in the first frame",
+        causes: &[
+            "The search for a victim is not written yet for this policy.",
+            "Its result is not used, or its comparison is never true.",
+        ],
+        bugs: &[&[Twist::Sweep(|_| Some(0))]],
+        ..Mistake::PLAIN
+    },
+    Mistake {
+        id: "hand-restarts",
+        name: "each sweep starts at the first frame",
+        causes: &[
+            "The hand is a local variable, or is set to 0 for each eviction. It must rest one \
+             frame past the victim.",
+        ],
+        policy: Some(Kind::Clock),
+        bugs: &[&[Twist::Rest(|model, _| model.hand = 0)]],
+        ..Mistake::PLAIN
+    },
+    miscounts::TOTAL_NOT_COUNTED,
+    miscounts::TOTAL_MISCOUNTED,
+    miscounts::RATE_OVER_FRAMES,
+    miscounts::READS_PAGE_AGAIN,
 ];

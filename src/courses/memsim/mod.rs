@@ -10,6 +10,7 @@ pub mod format;
 #[cfg(live)]
 mod grade;
 mod judge;
+mod miscounts;
 mod mistakes;
 mod output;
 pub mod simulator;

@@ -4,7 +4,7 @@ use super::format::{Event, FRAMES, LABELS, RATE, Style};
 use crate::grade::{MAX_OUTPUT_LINES, Output, Run};
 use crate::sim::{MAX_FRAMES, Setup};
 use crate::trace::{Format, Lines, shown};
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 /// A total as it was printed.
 #[derive(Clone, PartialEq)]
@@ -35,6 +35,8 @@ pub struct MemsimOutput {
     pub events: Vec<EventLine>,
     /// The first line that is none of memsim's, or a total that is repeated or out of order.
     pub stray: Option<(u64, String)>,
+    /// The line of the first total, and what stands in front of that, if anything does.
+    pub glued: Option<(u64, String)>,
     /// For each of `Style::ALL`, the first line that is spaced or spelled otherwise.
     misfits: [Option<(u64, String)>; Style::ALL.len()],
 }
@@ -66,6 +68,13 @@ fn parse(line: &[u8]) -> Option<Line> {
     Some(Line::Event(event, value.parse().ok()?))
 }
 
+/// Splits a line that ends with the first total, as after debug output that has no newline.
+fn split_at_first_total(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    let start = memchr::memmem::rfind(&line.to_ascii_lowercase(), LABELS[FRAMES].as_bytes())?;
+    let (front, total) = line.split_at(start);
+    (!front.trim_ascii().is_empty() && parse(total).is_some()).then_some((front, total))
+}
+
 impl MemsimOutput {
     /// Takes whatever of memsim's lines there are.
     pub fn parse(mut lines: Lines) -> Result<Self> {
@@ -73,11 +82,17 @@ impl MemsimOutput {
             name: lines.name().into(),
             ..Self::default()
         };
-        while let Some((number, line)) = lines.next()? {
+        // Such debug output makes a line of any length, of which only the end matters.
+        lines.break_in = |start| Some(start.len() / 2);
+        while let Some((number, mut line)) = lines.next()? {
             ensure!(
                 number <= MAX_OUTPUT_LINES as u64,
                 "it has over {MAX_OUTPUT_LINES} lines"
             );
+            let is_first = output.totals.iter().all(Option::is_none);
+            if is_first && let Some((front, total)) = split_at_first_total(line) {
+                (output.glued, line) = (Some((number, shown(front))), total);
+            }
             let Some(parsed) = parse(line) else {
                 if !line.trim_ascii().is_empty() {
                     output.stray.get_or_insert_with(|| (number, shown(line)));
@@ -170,16 +185,24 @@ impl Output for MemsimOutput {
             let text = format!("{} {}", Style::Course.event_label(first.event), first.page);
             output.stray.get_or_insert((first.line.into(), text));
         }
-        match (output.missing_total(), &output.stray) {
-            (None, _) => Ok(output),
-            (Some(label), None) => bail!("it has no '{label}'"),
-            (Some(label), Some((_, text))) => bail!("it has no '{label}', and says '{text}'"),
+        Ok(output)
+    }
+
+    fn shortfall(&self) -> Option<String> {
+        let missing = LABELS.iter().zip(&self.totals).filter(|it| it.1.is_none());
+        match &Vec::from_iter(missing.map(|it| format!("'{}'", it.0)))[..] {
+            [] => None,
+            all if all.len() == LABELS.len() => Some("printed none of the five totals".into()),
+            some => Some(format!(
+                "left out {} of the five totals: {}",
+                some.len(),
+                some.join(", ")
+            )),
         }
     }
 
-    /// It has all its totals, or it could not have been read.
-    fn may_exit_with_error(_: &Run<Self>) -> bool {
-        true
+    fn may_exit_with_error(run: &Run<Self>) -> bool {
+        run.log.is_finished()
     }
 
     fn exists(&self) -> bool {
@@ -191,7 +214,10 @@ impl Output for MemsimOutput {
     }
 
     fn is_tidy(&self) -> bool {
-        self.stray.is_none() && self.misfit().is_none() && self.decimals().is_none_or(|it| it == 4)
+        self.stray.is_none()
+            && self.glued.is_none()
+            && self.misfit().is_none()
+            && self.decimals().is_none_or(|it| it == 4)
     }
 
     fn agrees_with(&self, other: &Self) -> bool {

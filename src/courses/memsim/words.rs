@@ -1,11 +1,11 @@
 //! memsim's output in words: the first wrong line or total, what should have happened, and the
 //! rule.
 
-use super::format::{EVENTS, Event, LABELS, RATE, READS, Style};
+use super::format::{EVENTS, Event, LABELS, RATE, READS, Style, WRITES};
 use super::judge::{Allowed, events_of};
 use super::output::{EventLine, MemsimOutput};
 use crate::courses::listing::{OutputText, Question};
-use crate::engine::Kind;
+use crate::engine::{Access, Frame, Kind};
 use crate::grade::{Departure, DepartureRecord, Diagnosis, Output, Run, Scene, Symptom};
 use crate::report::check::{CheckRecord, indented, misfit, place, stray};
 use crate::report::explain::Explain;
@@ -13,9 +13,11 @@ use crate::report::narrate::{self, count};
 use crate::sim::Player;
 use crate::trace::Format;
 use anyhow::{Result, bail, ensure};
+use std::ops::RangeInclusive;
 
 /// A longer trace is not narrated.
 const MAX_NARRATED: usize = 30;
+const MAX_FRAMES_SHOWN: u32 = 8;
 
 /// In the order of `LABELS`.
 const TOTAL_RULES: [&str; LABELS.len()] = [
@@ -33,33 +35,96 @@ fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
     departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
 }
 
+/// One line for each access, with the frames after it if they are few.
 fn narration(run: &MemsimRun) -> Result<String> {
-    if run.setup.policy == Kind::Rand && run.setup.frames > 1 {
+    let Run { setup, trace, .. } = run;
+    if run.has_choices() || trace.len() > MAX_NARRATED {
         return Ok(String::new());
     }
-    if run.trace.len() > MAX_NARRATED {
-        return Ok(
-            "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder \
-                   finds a short trace.\n"
-                .into(),
-        );
-    }
-    let mut player = Player::ready_for(&run.setup, &run.trace)?;
-    let mut text = String::from("\nWhat should happen:\n");
-    for (entry, line, quote) in run.trace.quoted() {
-        text += &format!("  Line {line}: {quote}\n");
-        for sentence in narrate::plain_story(&run.setup, &entry, &player.play(&entry)?) {
-            text += &format!("    {sentence}\n");
+    let has_hand = narrate::is_clock(setup.policy);
+    let frames = if setup.frames <= MAX_FRAMES_SHOWN {
+        setup.frames
+    } else {
+        0
+    };
+    let mut player = Player::ready_for(setup, trace)?;
+    let mut rows = Vec::new();
+    for entry in trace.entries.iter() {
+        let turn = player.play(&entry)?;
+        let verb = if entry.touch.access == Access::Write {
+            "write"
+        } else {
+            "read"
+        };
+        let result = match turn.victim {
+            Some(page) if turn.outcome.wrote_back() => format!("fault, evict {page}, disk write"),
+            Some(page) => format!("fault, evict {page}"),
+            None if turn.outcome.loaded() => "fault".into(),
+            None => "hit".into(),
+        };
+        let mut row = vec![
+            format!("{}: {verb} page {}", rows.len() + 1, entry.touch.page),
+            result,
+        ];
+        for frame in (0..frames).map(Frame) {
+            let mark = |is_set: bool, mark: &'static str| if is_set { mark } else { "" };
+            let hand = if has_hand && player.hand() == Some(frame) {
+                ">"
+            } else {
+                " "
+            };
+            row.push(match player.slot(frame) {
+                Some(it) => format!(
+                    "{hand}{}{}{}",
+                    it.page,
+                    mark(has_hand && it.referenced, "r"),
+                    mark(it.modified, "d")
+                ),
+                None => format!("{hand}-"),
+            });
         }
+        rows.push(row);
     }
-    Ok(text)
+    let legend = match (frames, has_hand) {
+        (0, _) => "",
+        (_, true) => ", and each frame's page afterwards (r: R bit set, d: dirty, >: the hand)",
+        (_, false) => ", and each frame's page afterwards (d: dirty)",
+    };
+    Ok(format!(
+        "\nWhat should happen{legend}:\n{}",
+        indented(aligned(&rows))
+    ))
+}
+
+fn aligned(rows: &[Vec<String>]) -> impl Iterator<Item = String> {
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    rows.iter().map(move |row| {
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:0$}  ", width(column)));
+        String::from_iter(cells).trim_end().into()
+    })
+}
+
+fn spelled(range: &RangeInclusive<u64>) -> String {
+    match (range.start(), range.end()) {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least} to {most}"),
+    }
+}
+
+/// Whether the total is the disk writes, and they are possible only with other disk reads.
+fn is_at_odds_with_reads(run: &MemsimRun, total: usize) -> Result<bool> {
+    let possible = &run.possible_counts()?[WRITES];
+    Ok(total == WRITES
+        && run
+            .log
+            .count(WRITES)
+            .is_some_and(|it| possible.contains(&it)))
 }
 
 fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
-    let spelled = |range: &std::ops::RangeInclusive<u64>| match (range.start(), range.end()) {
-        (least, most) if least == most => least.to_string(),
-        (least, most) => format!("{least} to {most}"),
-    };
     let style = if output.rate_is_percentage {
         Style::Extended
     } else {
@@ -73,14 +138,15 @@ fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
 
 fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DepartureRecord)> {
     let output = &run.log;
-    let expected = expected_totals(output, &run.allowed_counts()?);
+    let expected = expected_totals(output, &run.possible_counts()?);
+    let is_pair = is_at_odds_with_reads(run, total)?;
     let mut table = vec![format!("{:<20}{:>14}{:>12}", "", "expected", "yours")];
     for (index, label) in LABELS.into_iter().enumerate() {
         let found = output.value(index).unwrap_or("(none)");
-        let mark = if index == total {
-            "  <- the first that is wrong"
-        } else {
-            ""
+        let mark = match index {
+            READS | WRITES if is_pair => "  <- one of these is wrong",
+            _ if index == total => "  <- the first that is wrong",
+            _ => "",
         };
         table.push(format!(
             "{label:<20}{:>14}  {found:>10}{mark}",
@@ -88,6 +154,21 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DepartureRecord
         ));
     }
     let (rule, story) = match total {
+        _ if is_pair => {
+            let reads = output.count(READS).unwrap_or_default();
+            let evictions = reads.saturating_sub(run.setup.frames.into()) as usize;
+            let story = format!(
+                "\nThe disk reads and writes cannot both be right. With {} there would be {}, and \
+                 on this trace the disk writes would then be {}.\n",
+                count(reads as usize, "disk read"),
+                count(evictions, "eviction"),
+                spelled(&run.allowed_counts()?[WRITES]),
+            );
+            (
+                format!("{} {}", TOTAL_RULES[READS], TOTAL_RULES[WRITES]),
+                story,
+            )
+        }
         READS..RATE => {
             let rule = format!(
                 "{} {}",
@@ -104,7 +185,10 @@ fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DepartureRecord
         log_line: output.totals[total].as_ref().map(|total| total.line),
         expected: Some(expected[total].clone()),
         found: output.value(total).map(String::from),
-        fields: vec![LABELS[total].into()],
+        fields: LABELS[if is_pair { READS } else { total }..=total]
+            .iter()
+            .map(|&it| it.into())
+            .collect(),
         rule,
     };
     Ok((text, record))
@@ -169,7 +253,10 @@ impl Explain for MemsimOutput {
             return Ok("a debug line is wrong".into());
         }
         let (label, policy) = (LABELS[departure.row], run.setup.policy.name());
-        Ok(format!("'{label}' is wrong under {policy}"))
+        Ok(match is_at_odds_with_reads(run, departure.row)? {
+            true => format!("the disk reads and writes cannot both be right under {policy}"),
+            false => format!("'{label}' is wrong under {policy}"),
+        })
     }
 
     fn details(run: &MemsimRun, departure: &Departure) -> Result<(String, DepartureRecord)> {
@@ -188,6 +275,10 @@ impl Explain for MemsimOutput {
                 count(decimals, "decimal")
             ));
         }
+        let glued = |(number, text): &(u64, String)| {
+            format!("text in front of the first total: line {number} starts '{text}'")
+        };
+        remarks.extend(self.glued.as_ref().map(glued));
         remarks.extend(self.stray.as_ref().map(stray));
         remarks
     }
@@ -249,7 +340,17 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
             let (details, record) = MemsimOutput::details(run, departure)?;
             let place = place(&output.name, &record);
             let headline = format!("memsim's output is wrong ({setup}), first {place}.");
-            (format!("{headline}\n\n{details}"), Some(record))
+            let is_untold = is_in_totals(run, departure)
+                && (READS..RATE).contains(&departure.row)
+                && run.trace.len() > MAX_NARRATED
+                && !run.has_choices();
+            let advice = match is_untold {
+                true => {
+                    "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder finds a short trace.\n"
+                }
+                false => "",
+            };
+            (format!("{headline}\n\n{details}{advice}"), Some(record))
         }
         None => (pass_text(run, diagnosis), None),
     };

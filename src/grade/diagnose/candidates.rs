@@ -5,6 +5,7 @@
 
 use super::departure::{Departure, Symptom};
 use super::mistakes::{self, Bug};
+use super::model::Model;
 use super::policy::PolicyDiagnosis;
 use super::protections::{self, WrongProtection};
 use super::{Judge, proof};
@@ -104,7 +105,10 @@ pub fn candidates<'a, O: Judge>(
         explained.clone()
     };
     let closest = |wanted: &[&'static mistakes::Mistake]| {
-        proof::closest_set(&diagnosis.runs, &mistakes::bugs_of(wanted, &diagnosis.bugs))
+        proof::closest_set(
+            &diagnosis.replayable_runs(),
+            &mistakes::bugs_of(wanted, &diagnosis.bugs),
+        )
     };
     let mut backgrounds = vec![add(&diagnosis.proved)];
     if diagnosis.replay.is_empty() {
@@ -115,8 +119,16 @@ pub fn candidates<'a, O: Judge>(
         backgrounds.dedup();
     }
 
+    // What a replay has shown may be all that is wrong with the runs that cannot be replayed.
+    let is_explained = diagnosis
+        .proved
+        .iter()
+        .any(|bug| !diagnosis.allowed.contains(bug));
     let mut all = Vec::new();
     for run in diagnosis.failed_runs() {
+        if is_explained && !Model::knows(&run.setup) && run.failure.is_none() {
+            continue;
+        }
         for background in &backgrounds {
             all.extend(run.departure(background).map(|departure| Candidate {
                 run,
@@ -126,7 +138,7 @@ pub fn candidates<'a, O: Judge>(
             }));
         }
     }
-    // Among equals, a few frames are easiest to follow, and a short start shrinks best.
+    // Among equals, a run with one right answer is best. A few frames are easiest to follow, and a short start shrinks best.
     // Totals do not say where the start ends, so there only the length counts.
     all.sort_by_key(|candidate| {
         let Departure {
@@ -139,7 +151,12 @@ pub fn candidates<'a, O: Judge>(
         } else {
             frames.abs_diff(FEW_FRAMES)
         };
-        (O::gravity(symptom), strangeness, access)
+        (
+            O::gravity(symptom),
+            !Model::knows(&candidate.run.setup),
+            strangeness,
+            access,
+        )
     });
     all
 }

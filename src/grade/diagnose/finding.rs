@@ -29,6 +29,8 @@ pub struct Finding<O> {
     /// The other policies under which it makes that mistake.
     pub also_under: Vec<Kind>,
     pub shrinking: Shrinking,
+    /// Whether its trace was seen to be right with one frame less.
+    pub needs_all_frames: bool,
     /// The wrong protection that caused it, if one did.
     pub cause: Option<WrongProtection>,
     /// Otherwise the first wrong protection before it, if there was one.
@@ -70,6 +72,7 @@ impl<O: Judge> Finding<O> {
             mistake: None,
             also_under: Vec::new(),
             shrinking,
+            needs_all_frames: false,
             cause,
             earlier,
             saved: false,

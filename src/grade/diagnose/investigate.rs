@@ -8,9 +8,10 @@ use super::finding::{Finding, Findings, Shrinking, quote_each_line_once};
 use super::mistakes::{Bug, Mistake};
 use super::policy::PolicyDiagnosis;
 use super::replay::Beyond;
-use super::shrink::shrink;
+use super::shrink::{shrink, shrink_frames};
 use super::witness::witness;
 use crate::engine::Kind;
+use crate::grade::exam::random::FEW_FRAMES;
 use crate::grade::observe::Run;
 use crate::grade::observe::solution::{SHORT_TRACE, Solution};
 use crate::runner::Ending;
@@ -93,11 +94,14 @@ impl<O: Judge> Investigator<'_, O> {
     /// Shrinking against the model costs no runs, and one run then shows that the solution agrees.
     fn witnessed(&self, diagnosis: &PolicyDiagnosis<O>, bug: Bug) -> Result<Option<Finding<O>>> {
         let mut witnesses = Vec::new();
-        for &frames in O::EXAMPLE_FRAMES {
-            let setup = Setup {
-                frames,
-                ..diagnosis.runs[0].setup
-            };
+        let setup = diagnosis.runs[0].setup;
+        let counts = if setup.policy == Kind::Rand {
+            &[1]
+        } else {
+            O::EXAMPLE_FRAMES
+        };
+        for &frames in counts {
+            let setup = Setup { frames, ..setup };
             let found = witness::<O>(&setup, &diagnosis.replay, bug)?;
             witnesses.extend(found.map(|(_, entries)| (setup, entries)));
         }
@@ -133,7 +137,6 @@ impl<O: Judge> Investigator<'_, O> {
                 origin.may_follow_from(cause) && siblings.iter().any(|it| it.origin == cause)
             };
             if findings.len() == named + MAX_UNNAMED
-                || is_told_of_another_policy(candidate, findings)
                 || reported.contains(&origin)
                 || tried.iter().filter(|&&other| other == origin).count() == TRIES
                 || reported.iter().any(is_cause)
@@ -145,10 +148,13 @@ impl<O: Judge> Investigator<'_, O> {
                 let (run, departure) = (&finding.run, &finding.departure);
                 finding.mistake = O::shown_by_output(run, departure, &diagnosis.runs)
                     .or_else(|| (self.name)(&finding, diagnosis, siblings));
-                let is_known = |mistake| is_told(mistake, run.setup.policy, findings);
                 // On its short trace the cause may have come to light, and be one that is told.
                 let shown = Origin::of(&finding.run, &finding.departure);
-                if !finding.mistake.is_some_and(is_known) && !reported.contains(&shown) {
+                let is_old = match finding.mistake {
+                    Some(mistake) => is_told(mistake, run.setup.policy, findings),
+                    None => is_told_of_another_policy(candidate, findings),
+                };
+                if !is_old && !reported.contains(&shown) {
                     findings.retain(|other| !finding.explains(other));
                     findings.push(finding);
                 }
@@ -160,7 +166,6 @@ impl<O: Judge> Investigator<'_, O> {
 
     /// `None` if the departure does not come again, or only after another.
     fn shrunk(&self, candidate: &Candidate<O>, allowed: &[Bug]) -> Result<Option<Finding<O>>> {
-        let setup = &candidate.run.setup;
         let is_slow = candidate.run.ending().is_some_and(Ending::is_slow);
         let is_same = |run: &Run<O>, departure: &Departure| {
             departure.symptom == candidate.departure.symptom
@@ -169,7 +174,7 @@ impl<O: Judge> Investigator<'_, O> {
         // A run that is given up in haste says nothing of whether its trace fails.
         let gave_up = Cell::new(false);
         let budget = Budget::new(self.solution.program.is_native);
-        let fails = |entries: &[Entry]| {
+        let fails = |setup: &Setup, entries: &[Entry]| {
             if entries.len() < O::FEWEST_ACCESSES {
                 return Ok(false);
             }
@@ -185,7 +190,7 @@ impl<O: Judge> Investigator<'_, O> {
             gave_up.set(gave_up.get() || (!fails && ending.is_some_and(Ending::is_out_of_time)));
             Ok(fails)
         };
-        let confirmed = |entries: &[Entry], shrinking| -> Result<_> {
+        let confirmed = |setup: &Setup, entries: &[Entry], shrinking| -> Result<_> {
             let run: Run<O> = self.run(setup, entries)?;
             Ok(match run.beyond(allowed)? {
                 Beyond::Allowed(departure) if is_same(&run, &departure) => {
@@ -196,7 +201,17 @@ impl<O: Judge> Investigator<'_, O> {
         };
 
         let start = candidate.run.entries_through(candidate.departure.access);
-        let small = shrink(start.clone(), fails, || budget.is_spent())?;
+        let with_fewer_frames = |setup: Setup, entries: &[Entry]| -> Result<Setup> {
+            let fails = |frames| {
+                Ok(O::SHRINKS_FRAMES
+                    && !budget.is_spent()
+                    && fails(&Setup { frames, ..setup }, entries)?)
+            };
+            let frames = shrink_frames(setup.frames, fails)?;
+            Ok(Setup { frames, ..setup })
+        };
+        let setup = with_fewer_frames(candidate.run.setup, &start)?;
+        let small = shrink(start.clone(), |it| fails(&setup, it), || budget.is_spent())?;
         let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {
             Shrinking::Erratic
         } else if small.len() > O::FEWEST_ACCESSES && (budget.is_spent() || gave_up.get()) {
@@ -208,19 +223,32 @@ impl<O: Judge> Investigator<'_, O> {
         let is_quick = !is_slow && small.len() <= SHORT_TRACE;
         let chances = if is_erratic && is_quick { CHANCES } else { 1 };
         for _ in 0..chances {
-            if let Some(finding) = confirmed(&small, shrinking)? {
+            if let Some(mut finding) = confirmed(&setup, &small, shrinking)? {
+                finding.needs_all_frames =
+                    !is_erratic && self.is_right_with_a_frame_less(&setup, &small)?;
                 return Ok(Some(finding));
             }
         }
-        if small == start {
+        if small == start && setup.frames == candidate.run.setup.frames {
             return Ok(None);
         }
         // A crash often depends on what else is in memory, and may need its first trace.
         if is_erratic {
-            confirmed(&start, Shrinking::Erratic)
+            confirmed(&candidate.run.setup, &start, Shrinking::Erratic)
         } else {
-            confirmed(&start, Shrinking::Unfinished)
+            confirmed(&candidate.run.setup, &start, Shrinking::Unfinished)
         }
+    }
+
+    /// With few frames that goes without saying, and it is not tried.
+    fn is_right_with_a_frame_less(&self, setup: &Setup, entries: &[Entry]) -> Result<bool> {
+        let frames = setup.frames - 1;
+        Ok(O::SHRINKS_FRAMES
+            && frames >= FEW_FRAMES
+            && self
+                .run(&Setup { frames, ..*setup }, entries)?
+                .departure_from_rules()?
+                .is_none())
     }
 
     /// The solution failed, and nothing could be shown on a trace of its own. Gives the graded run
@@ -266,7 +294,7 @@ fn is_told<O>(mistake: &Mistake, policy: Kind, findings: &mut [Finding<O>]) -> b
 }
 
 /// Any victim will do for `rand`, so its mistakes are in the counting and the dirty bit, which the
-/// policies tend to share. What is wrong under another policy too is told once.
+/// policies tend to share. Unless it has a name, what is wrong under another policy too is told once.
 fn is_told_of_another_policy<O>(candidate: &Candidate<O>, findings: &[Finding<O>]) -> bool {
     let symptom = candidate.departure.symptom;
     candidate.run.setup.policy == Kind::Rand

@@ -11,6 +11,8 @@ use std::ops::RangeInclusive;
 pub trait Judge: Output {
     /// The frame counts with which a named mistake may be shown.
     const EXAMPLE_FRAMES: &[u32] = &[FEW_FRAMES];
+    /// Whether a failure is shown with as few frames as it needs.
+    const SHRINKS_FRAMES: bool = false;
     /// Whether a read may leave a dirty page read-only.
     const MAY_REOPEN_READ_ONLY: bool = false;
 

@@ -21,7 +21,7 @@ pub enum Twist {
     /// The hand has been at a page, which was as the second argument. The third says whether it
     /// stays.
     Pass(fn(&mut Resident, &Resident, &mut bool)),
-    /// Another search for a clock's victim. If it finds none, the page at the hand goes.
+    /// Another search for the victim, under a clock or LRU. If it finds none, the page at the hand goes.
     Sweep(fn(&mut Model) -> Option<usize>),
     /// Where a clock's hand rests, given the victim's frame.
     Rest(fn(&mut Model, usize)),
@@ -104,11 +104,15 @@ macro_rules! twist {
 }
 
 impl Model {
-    pub fn knows(policy: Kind) -> bool {
-        matches!(
-            policy,
-            Kind::Fifo | Kind::ThirdChance | Kind::Clock | Kind::Lru
-        )
+    /// With one frame, `rand` has no choice.
+    pub fn knows(setup: &Setup) -> bool {
+        match setup.policy {
+            Kind::Rand => setup.frames == 1,
+            policy => matches!(
+                policy,
+                Kind::Fifo | Kind::ThirdChance | Kind::Clock | Kind::Lru
+            ),
+        }
     }
 
     pub fn new(mut setup: Setup, twists: Vec<Twist>) -> Self {
@@ -270,16 +274,19 @@ impl Model {
     }
 
     fn choose_victim(&mut self) -> usize {
-        if self.setup.policy == Kind::Lru {
-            let oldest = self.lap().min_by_key(|&frame| self.frames[frame].last_use);
-            return oldest.unwrap_or(self.hand);
-        }
-        if self.setup.policy == Kind::Fifo {
+        if matches!(self.setup.policy, Kind::Fifo | Kind::Rand) {
             let frame = self.hand;
             self.hand = (frame + 1) % self.frames.len();
             return frame;
         }
-        let mut sweep: fn(&mut Self) -> Option<usize> = |model| model.sweep(&model.lap());
+        let mut sweep: fn(&mut Self) -> Option<usize> = match self.setup.policy {
+            Kind::Lru => |model| {
+                model
+                    .lap()
+                    .min_by_key(|&frame| model.frames[frame].last_use)
+            },
+            _ => |model| model.sweep(&model.lap()),
+        };
         twist!(self.twists, Sweep(hook) => sweep = hook);
         let frame = sweep(self).unwrap_or(self.hand);
         self.hand = (frame + 1) % self.frames.len();

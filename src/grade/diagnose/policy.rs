@@ -1,6 +1,7 @@
 //! Judging all the runs under one policy: which fail, and which known mistakes that proves.
 
 use super::mistakes::{self, Bug, Mistake};
+use super::model::Model;
 use super::{Expected, Judge, proof};
 use crate::engine::{Access, Offset};
 use crate::grade::observe::Run;
@@ -16,7 +17,7 @@ pub struct PolicyDiagnosis<'a, O> {
     pub bugs: Vec<Bug>,
     /// The allowed mistakes that the runs fit best.
     pub allowed: Vec<Bug>,
-    /// A set of mistakes that replays every run exactly, or nothing.
+    /// A set of mistakes that replays every run that it can exactly, or nothing.
     pub replay: Vec<Bug>,
     /// Those of them that no other such set does without.
     pub proved: Vec<Bug>,
@@ -37,21 +38,21 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
         if diagnosis.passed() {
             return Ok(diagnosis);
         }
-        let counted = diagnosis
-            .runs
-            .iter()
-            .find(|run| run.judged_signals().is_some());
-        diagnosis.bugs = proof::bugs_for(counted.unwrap_or(&diagnosis.runs[0]));
+        let runs = diagnosis.replayable_runs();
+        let counted = runs.iter().find(|run| run.judged_signals().is_some());
+        diagnosis.bugs = counted
+            .or(runs.first())
+            .map_or(Vec::new(), |run| proof::bugs_for(run));
 
         let allowable = mistakes::bugs_of(allow, &diagnosis.bugs);
-        diagnosis.allowed = proof::closest_set(&diagnosis.runs, &allowable);
+        diagnosis.allowed = proof::closest_set(&runs, &allowable);
         if !diagnosis.allowed.is_empty() {
             diagnosis.judge()?;
         }
         let sets = if diagnosis.passed() {
             vec![diagnosis.allowed.clone()]
         } else {
-            proof::exact_sets(&diagnosis.runs, &diagnosis.bugs)
+            proof::exact_sets(&runs, &diagnosis.bugs)
         };
         diagnosis.proved = proof::common_bugs(&sets);
         diagnosis.replay = sets.into_iter().next().unwrap_or_default();
@@ -63,6 +64,12 @@ impl<'a, O: Judge> PolicyDiagnosis<'a, O> {
             diagnosis.judge()?;
         }
         Ok(diagnosis)
+    }
+
+    /// The runs that have one right answer, which a model can give.
+    pub fn replayable_runs(&self) -> Vec<&'a Run<O>> {
+        let runs = self.runs.iter().copied();
+        runs.filter(|run| Model::knows(&run.setup)).collect()
     }
 
     fn judge(&mut self) -> Result<()> {

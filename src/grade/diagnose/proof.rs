@@ -37,7 +37,7 @@ type Sample<'a, O> = Vec<(&'a Run<O>, usize)>;
 pub fn bugs_for<O: Judge>(run: &Run<O>) -> Vec<Bug> {
     // The model's LRU finds the engine's victims, but does not give its rows for hits.
     let has_other_rows = run.setup.policy == Kind::Lru && O::TAKES_SIGNALS;
-    if !Model::knows(run.setup.policy) || has_other_rows || run.setup.frames > MAX_FRAMES {
+    if !Model::knows(&run.setup) || has_other_rows || run.setup.frames > MAX_FRAMES {
         return Vec::new();
     }
     let (setup, traces) = trial(&run.setup);
@@ -73,7 +73,11 @@ pub fn exposes_all<O: Judge>(run: &Run<O>, bugs: &[Bug]) -> bool {
 
 /// Enough random accesses for every known mistake to show what it does.
 fn trial(setup: &Setup) -> (Setup, Vec<Vec<Entry>>) {
-    let frames = FEW_FRAMES;
+    let frames = if setup.policy == Kind::Rand {
+        1
+    } else {
+        FEW_FRAMES
+    };
     let mut random = Random(1);
     let traces = (0..20).map(|_| crowded(&mut random, 100, frames));
     (Setup { frames, ..*setup }, traces.collect())

@@ -122,3 +122,33 @@ impl<F: FnMut(&[Entry]) -> Result<bool>, T: Fn() -> bool> Shrinker<F, T> {
         Ok(self.trace != before)
     }
 }
+
+/// A count of frames that `fails` accepts, as it does `frames`, and that is 1 or one more than a
+/// count that it has refused.
+pub fn shrink_frames(mut frames: u32, mut fails: impl FnMut(u32) -> Result<bool>) -> Result<u32> {
+    let (mut refused, mut next) = (0, 1);
+    while next < frames {
+        match fails(next)? {
+            true => frames = next,
+            false => refused = next,
+        }
+        next = (refused + frames).div_ceil(2);
+    }
+    Ok(frames)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_count_that_fails_is_found() {
+        for first in [1, 2, 101, 299, 300] {
+            assert_eq!(
+                shrink_frames(300, |frames| Ok(frames >= first)).unwrap(),
+                first
+            );
+        }
+        assert_eq!(shrink_frames(300, |frames| Ok(frames == 1)).unwrap(), 1);
+    }
+}

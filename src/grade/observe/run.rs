@@ -25,6 +25,11 @@ pub trait Output: Clone + Default + Send + Sync {
 
     fn read(lines: Lines, setup: &Setup, accesses: usize) -> Result<Self>;
 
+    /// What it lacks, if it cannot be judged without that, in words that can follow "it".
+    fn shortfall(&self) -> Option<String> {
+        None
+    }
+
     /// Whether a run with this output may end with an exit status other than 0.
     fn may_exit_with_error(_: &Run<Self>) -> bool {
         false

@@ -199,7 +199,10 @@ impl<'a> Solution<'a> {
 
         let log_path = remains.log_path();
         let (log, unread) = match read_output::<O>(log_path, build_dir, setup, entries.len()) {
-            Ok(log) => (log, None),
+            Ok(log) => {
+                let shortfall = log.shortfall().map(|words| (Ending::NoLog, words));
+                (log, shortfall)
+            }
             Err(problem) => (O::default(), Some((Ending::NoLog, problem))),
         };
         let mut run = Run::new(*setup, trace, log);
