@@ -4,6 +4,7 @@ use super::InvalidAddress;
 use super::input::{Line, next_line};
 use super::output::{LineKind, OutputLine, VmsimOutput};
 use super::state::State;
+use crate::engine::Kind;
 use crate::grade::MAX_LINES;
 use crate::sim::{Machine, Player, Setup, Turn};
 use crate::trace::{Entry, Lines};
@@ -84,6 +85,36 @@ impl Accesses {
         }
         Ok(last)
     }
+}
+
+/// The page that it replaced at this access, if its own frames show that to be the wrong one.
+pub fn wrong_victim<'a>(
+    output: &'a VmsimOutput,
+    trace: &Accesses,
+    setup: &Setup,
+    access: usize,
+) -> Option<&'a str> {
+    let (entry, turn) = trace.turn(setup, access).ok()??;
+    let (before, after) = (
+        output.tenants(access.checked_sub(1)?),
+        output.tenants(access),
+    );
+    let changed = Vec::from_iter((0..before.len()).filter(|&it| after.get(it) != before.get(it)));
+    let [frame] = changed[..] else { return None };
+    let holds_new_page = after.get(frame) == Some(&&*entry.touch.page.to_string());
+    let is_wrong = turn.victim.is_some() && frame != turn.outcome.frame.index();
+    (holds_new_page && is_wrong).then_some(before[frame])
+}
+
+/// Those of the lab's policies, its challenges' among them, for which all of an output is right.
+pub fn fitting_policies(output: &VmsimOutput, trace: &Accesses, setup: &Setup) -> Vec<Kind> {
+    let fits = |&policy: &Kind| {
+        compare(output, trace, &Setup { policy, ..*setup }).is_ok_and(|it| it.wrong.is_none())
+    };
+    [Kind::Lru, Kind::Fifo, Kind::Clock, Kind::CleanLru]
+        .into_iter()
+        .filter(fits)
+        .collect()
 }
 
 pub struct Compared {

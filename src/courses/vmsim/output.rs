@@ -62,6 +62,8 @@ pub struct VmsimOutput {
     pub lines: Vec<OutputLine>,
     /// The first line that is none of vmsim's.
     pub stray: Option<(u64, String)>,
+    /// The last message about the input, if no compared line comes after it.
+    pub last_message: Option<String>,
     /// The first that shows a swap area or a locked page.
     pub challenge: Option<u64>,
     /// The first that is right but for its spacing or capitals, once it has been compared.
@@ -76,8 +78,12 @@ impl VmsimOutput {
             // them.
             let is_message = || words(line).iter().take(2).any(|word| word == "invalid");
             match OutputLine::parse(number, line) {
-                Some(parsed) => output.lines.push(parsed),
-                None if line.trim_ascii().is_empty() || is_message() => {}
+                Some(parsed) => {
+                    output.lines.push(parsed);
+                    output.last_message = None;
+                }
+                None if line.trim_ascii().is_empty() => {}
+                None if is_message() => output.last_message = Some(shown(line)),
                 None => _ = output.stray.get_or_insert_with(|| (number, shown(line))),
             }
             let is_challenge = match output.lines.last() {

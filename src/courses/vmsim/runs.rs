@@ -3,9 +3,9 @@
 use super::judge::{Accesses, Compared, WrongLine, compare};
 use super::output::{LineKind, VmsimOutput};
 use super::words;
-use crate::grade::{Departure, DepartureRecord, Expected, Judge, Mistake, Output, Run, Symptom};
+use crate::grade::{Departure, DepartureRecord, Expected, Judge, Mistake, Output, Run};
 use crate::report::explain::Explain;
-use crate::report::{html, narrate};
+use crate::report::html;
 use crate::sim::Setup;
 use crate::trace::{Entry, Format, Lines};
 use anyhow::{Context, Result, ensure};
@@ -30,17 +30,8 @@ impl Run<VmsimOutput> {
         compared.expect("Run::compared: a graded run has small tables and no locks")
     }
 
-    /// The page that it replaced at this access, if its own frames show that to be the wrong one.
-    fn wrong_victim(&self, access: usize) -> Option<&str> {
-        let (entry, turn) = self.accesses().turn(&self.setup, access).ok()??;
-        let before = self.log.tenants(access.checked_sub(1)?);
-        let after = self.log.tenants(access);
-        let changed =
-            Vec::from_iter((0..before.len()).filter(|&it| after.get(it) != before.get(it)));
-        let [frame] = changed[..] else { return None };
-        let holds_new_page = after.get(frame) == Some(&&*entry.touch.page.to_string());
-        let is_wrong = turn.victim.is_some() && frame != turn.outcome.frame.index();
-        (holds_new_page && is_wrong).then_some(before[frame])
+    fn sorted(&self, wrong: &WrongLine) -> words::Sorted {
+        words::sort_out(&self.log, wrong, &self.setup, &self.accesses())
     }
 
     fn wrong_line(&self) -> Result<WrongLine> {
@@ -91,10 +82,7 @@ impl Judge for VmsimOutput {
     /// No mistake is named, so only the rules are ever expected, and our own vmsim prints those.
     fn departure(run: &Run<Self>, _: usize, _: impl FnMut(Entry) -> Expected) -> Option<Departure> {
         let wrong = run.compared().wrong?;
-        let symptom = match run.wrong_victim(wrong.access) {
-            Some(_) => Symptom::WrongVictim,
-            None => words::sort_out(&wrong, run.log.edition()).symptom,
-        };
+        let symptom = run.sorted(&wrong).symptom;
         Some(Departure::at(wrong.access, symptom))
     }
 }
@@ -102,35 +90,18 @@ impl Judge for VmsimOutput {
 impl Explain for VmsimOutput {
     const VARIES_PAGES: bool = true;
 
-    fn title(run: &Run<Self>, departure: &Departure) -> Result<String> {
-        Ok(match departure.symptom {
-            Symptom::WrongVictim => "the wrong page is replaced".into(),
-            _ => words::sort_out(&run.wrong_line()?, run.log.edition())
-                .title
-                .into(),
-        })
+    fn title(run: &Run<Self>, _: &Departure) -> Result<String> {
+        Ok(run.sorted(&run.wrong_line()?).title.into())
     }
 
-    fn details(run: &Run<Self>, departure: &Departure) -> Result<(String, DepartureRecord)> {
-        let (setup, accesses, access) = (&run.setup, run.accesses(), departure.access);
-        let wrong = run.wrong_line()?;
-        let rule = match departure.symptom {
-            Symptom::WrongVictim => narrate::policy_rule(setup),
-            _ => words::sort_out(&wrong, run.log.edition()).rule,
-        };
-        let (text, record) = words::details(&wrong, rule, setup, &accesses, None)?;
-        let line = access + 1;
-        let fact = match run.wrong_victim(access) {
-            Some(page) => {
-                format!("By its MemFrames, it replaced page {page} at access {line}.\n\n")
-            }
-            None if accesses.ends_early && access == accesses.entries.len() => {
-                let last = setup.pages * setup.page_size - 1;
-                format!("Access {line} is outside the process, whose last address is {last}.\n\n")
-            }
-            None => String::new(),
-        };
-        Ok((fact + &text, record))
+    fn details(run: &Run<Self>, _: &Departure) -> Result<(String, DepartureRecord)> {
+        words::details(
+            &run.log,
+            &run.wrong_line()?,
+            &run.setup,
+            &run.accesses(),
+            None,
+        )
     }
 
     fn untidiness(&self) -> Vec<String> {

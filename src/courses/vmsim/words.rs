@@ -1,9 +1,10 @@
 //! vmsim's first wrong line in words, and what `check` says of an output.
 
-use super::judge::{Accesses, Compared, WrongLine, compare};
+use super::judge::{Accesses, Compared, WrongLine, compare, fitting_policies, wrong_victim};
 use super::output::{LineKind, OutputLine, VmsimOutput};
 use super::{Edition, MAX_COUNT};
 use crate::courses::listing::{OutputText, Question};
+use crate::engine::Kind;
 use crate::grade::{DepartureRecord, Diagnosis, Symptom};
 use crate::report::check::{CheckRecord, indented, misfit, place, stray};
 use crate::report::narrate::{self, count};
@@ -17,7 +18,23 @@ pub struct Sorted {
     pub rule: String,
 }
 
-pub fn sort_out(wrong: &WrongLine, edition: Edition) -> Sorted {
+pub fn sort_out(
+    output: &VmsimOutput,
+    wrong: &WrongLine,
+    setup: &Setup,
+    trace: &Accesses,
+) -> Sorted {
+    match wrong_victim(output, trace, setup, wrong.access) {
+        Some(_) => Sorted {
+            symptom: Symptom::WrongVictim,
+            title: "the wrong page is replaced",
+            rule: narrate::policy_rule(setup),
+        },
+        None => sort_by_word(wrong, output.edition()),
+    }
+}
+
+fn sort_by_word(wrong: &WrongLine, edition: Edition) -> Sorted {
     use LineKind::{Access, Counters, Frame, Heading, Page};
     use Symptom::{ExtraRow, MissingRow, WrongAddress, WrongCount, WrongType, WrongWriteBack};
     const ENDING: &str = "vmsim prints its tables after each access, and its counters at the end. \
@@ -76,10 +93,46 @@ pub fn sort_out(wrong: &WrongLine, edition: Edition) -> Sorted {
     }
 }
 
+/// What the output as a whole shows about its first wrong line.
+fn facts(output: &VmsimOutput, wrong: &WrongLine, setup: &Setup, trace: &Accesses) -> String {
+    let (access, last) = (
+        wrong.access + 1,
+        (setup.pages * setup.page_size).saturating_sub(1),
+    );
+    if let Some(page) = wrong_victim(output, trace, setup, wrong.access) {
+        let mut text = format!(
+            "The victim is wrong: by its MemFrames, it replaced page {page} at access {access}.\n"
+        );
+        let others = Vec::from_iter(
+            fitting_policies(output, trace, setup)
+                .into_iter()
+                .map(Kind::name),
+        );
+        if !others.is_empty() {
+            text += &format!(
+                "The whole output is right for {}.\n",
+                others.join(" and for ")
+            );
+        }
+        return text + "\n";
+    }
+    match (trace.entries.get(wrong.access), &output.last_message) {
+        (None, _) if trace.ends_early && setup.pages > 0 => {
+            format!("Access {access} is outside the process, whose last address is {last}.\n\n")
+        }
+        (Some((entry, _)), Some(message)) if wrong.found.is_none() => format!(
+            "The output ends with '{message}'. But the address of access {access}, {}, is valid: \
+             the process's last address is {last}.\n\n",
+            entry.byte(setup.page_size)
+        ),
+        _ => String::new(),
+    }
+}
+
 /// Both lines, what should have happened at their access, and the rule.
 pub fn details(
+    output: &VmsimOutput,
     wrong: &WrongLine,
-    rule: String,
     setup: &Setup,
     trace: &Accesses,
     trace_file: Option<&str>,
@@ -92,9 +145,10 @@ pub fn details(
         expected: text_of(&wrong.expected),
         found: text_of(&wrong.found),
         fields: Vec::new(),
-        rule,
+        rule: sort_out(output, wrong, setup, trace).rule,
     };
-    let mut text = format!(
+    let mut text = facts(output, wrong, setup, trace);
+    text += &format!(
         "  expected  {}\n  yours     {}\n",
         record.expected.as_deref().unwrap_or("(no line)"),
         record.found.as_deref().unwrap_or("(no line)"),
@@ -146,8 +200,7 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
             None,
         ),
         Some(wrong) => {
-            let rule = sort_out(wrong, output.edition()).rule;
-            let (details, record) = details(wrong, rule, &setup, &trace, Some(lines.name()))?;
+            let (details, record) = details(&output, wrong, &setup, &trace, Some(lines.name()))?;
             let place = place(name, &record);
             let text = format!("vmsim's output is wrong ({how}), first {place}.\n\n{details}");
             (text, Some(record))
