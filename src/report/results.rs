@@ -155,12 +155,14 @@ fn findings_text<O>(results: &Results<O>, explained: &[ExplainedFinding]) -> Str
         text += &format!("\n== {}\n{}", numbered(explained, number), explained.text);
     }
     text += &without_trace_text(results);
-    for problem in &results.problems {
-        text += &format!(
-            "\n{}\n{}",
-            problem.summary,
-            indented(problem.details.clone())
-        );
+    for (index, problem) in results.problems.iter().enumerate() {
+        let before = results.problems[..index].last();
+        text += &format!("\n{}\n", problem.summary);
+        if problem.details.is_empty() || before.is_none_or(|it| it.details != problem.details) {
+            text += &indented(problem.details.clone());
+        } else {
+            text += "  The details are as above.\n";
+        }
     }
     text
 }

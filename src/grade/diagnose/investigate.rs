@@ -294,9 +294,10 @@ fn is_told<O>(mistake: &Mistake, policy: Kind, findings: &mut [Finding<O>]) -> b
 }
 
 /// Any victim will do for `rand`, so its mistakes are in the counting and the dirty bit, which the
-/// policies tend to share. Unless it has a name, what is wrong under another policy too is told once.
+/// policies tend to share. A symptom that has no name under either policy is told once.
 fn is_told_of_another_policy<O>(candidate: &Candidate<O>, findings: &[Finding<O>]) -> bool {
-    let symptom = candidate.departure.symptom;
-    candidate.run.setup.policy == Kind::Rand
-        && findings.iter().any(|it| it.departure.symptom == symptom)
+    let is_alike = |it: &Finding<O>| {
+        it.mistake.is_none() && it.departure.symptom == candidate.departure.symptom
+    };
+    candidate.run.setup.policy == Kind::Rand && findings.iter().any(is_alike)
 }

@@ -47,10 +47,10 @@ pub fn with_counters(year: &Year, arguments: Vec<PathBuf>) -> ByHand {
   void *valloc(unsigned long), mm_init(void *, int, int, int, int); int mm_report_npage_evicts(int);
   unsigned long mm_report_npage_faults(void), mm_report_nwrite_backs(void), mm_nsigsegvs(void);
   int main(void) {{ char op[9]; int page, word, value; volatile int *vm = valloc({size});
-  mm_init((void *)vm, {size}, {frames}, 4096, {policy}); while (scanf("%s%d%d%d", op, &page, &word, &value) == 4) {{
-  if (*op == *"w") vm[page * 1024 + word] = value; else value = vm[page * 1024 + word];
+  for (mm_init((void *)vm, {size}, {frames}, 4096, {policy});;) {{
   printf("%lu %lu ", mm_report_npage_faults(), mm_report_nwrite_backs());
-  {per_page}puts(""); }} return 0; }}' |
+  {per_page}puts(""); if (scanf("%s%d%d%d", op, &page, &word, &value) != 4) return 0;
+  if (*op == *"w") vm[page * 1024 + word] = value; else value = vm[page * 1024 + word]; }} }}' |
 cc -g -w -fcommon -x c - -x none {arguments} -o pagelab-repeat && ./pagelab-repeat < {trace}"#
         );
         program.lines().map(String::from).collect()
