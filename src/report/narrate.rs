@@ -187,12 +187,7 @@ pub fn effect(setup: &Setup, entry: &Entry, turn: &Turn) -> Option<String> {
     })
 }
 
-/// Every sentence about one access, in order.
-pub fn story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
-    story_with(setup, entry, turn, None)
-}
-
-/// As `story`, with one sentence for each few frames in a row at which the hand only clears R.
+/// The sentences about one access, with one for frames in a row at which the hand only clears R.
 pub fn brief_story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
     const FRAMES_IN_A_SENTENCE: usize = 16;
     let alike = hand_moves(setup, turn).chunk_by(|one, next| !one.spared && !next.spared);
@@ -219,7 +214,7 @@ pub fn brief_story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
         .collect()
 }
 
-/// As `story`, with the evidence that [`History`] gives for the victim.
+/// Every sentence about one access, with the evidence that [`History`] gives for the victim.
 pub fn story_with(
     setup: &Setup,
     entry: &Entry,

@@ -117,7 +117,7 @@ fn summary<O: Explain>(results: &Results<O>, explained: &[ExplainedFinding]) -> 
         return "FAIL: there is no program to run.\n".into();
     }
     let samples = match (results.samples_passed, results.samples) {
-        (_, 0) => "What is wrong".into(),
+        (_, 0) => "this is what is wrong".into(),
         (passed, all) => format!("{passed} of {} passed. What is wrong", count(all, "sample")),
     };
     let titles = explained

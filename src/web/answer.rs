@@ -175,7 +175,9 @@ mod tests {
         let reply = ask_about_example("third-chance");
         assert_eq!(reply["right"], false);
         assert!(
-            reply["mistakes"][0].to_string().contains("no third chance"),
+            reply["mistakes"][0]
+                .to_string()
+                .contains("plain second chance"),
             "{reply}"
         );
     }

@@ -71,7 +71,7 @@ fn each_kind_of_difference_is_traced_to_its_line() {
             [
                 "should not be there",
                 "trace:5:",
-                "a dirty page reopened read-only",
+                "a dirty page is reopened read-only",
             ],
         ),
         (
@@ -135,7 +135,7 @@ fn offsets_as_bytes_is_named_even_when_the_page_changes() {
         "1 0 -1 0 0x0001\n0 1 -1 0 0x1000\n0 2 1 0 0x1000\n3 0 -1 0 0x0002\n2 2 -1 0 0x1400\n";
     assert_has(
         &check(log(rows), "").exits(1),
-        "known mistake gives exactly this output:\n  offsets taken as bytes",
+        "known mistake gives exactly this output:\n  the offsets are a quarter",
     );
 }
 

@@ -115,6 +115,68 @@ fn a_call_that_was_due_is_said_to_be_missing() {
 }
 
 #[test]
+fn a_finding_leads_with_the_samples_and_ends_with_commands_that_repeat_it() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    for year in [2020, 2022] {
+        let folder = one(year, "no-third-chance");
+        let verdict = parse(run(&folder, "grade . -p 2 -o json").exits(1));
+        let report = verdict["explanation"].as_str().unwrap();
+        assert!(
+            report.starts_with("FAIL: 0 of 1 sample passed. What is wrong:\n  1. policy 2 behaves"),
+            "{report}"
+        );
+        assert!(
+            !report.contains("trace:") && !report.contains("log:"),
+            "{report}"
+        );
+        let log = repeat_by_hand(&folder, report).ok();
+        let last_row = Vec::from_iter(log.lines().last().unwrap().split_whitespace()).join(" ");
+        assert_eq!(verdict["failure"]["difference"]["found"], last_row);
+    }
+}
+
+#[test]
+fn a_terminal_gets_colour_unless_no_color_is_set() {
+    let folder = Scratch::new();
+    folder.write("memsim.c", "int main(void) { return 1; }");
+    if !is_installed("script") {
+        return;
+    }
+    let on_terminal = |no_color: &str| {
+        let mut script = command("script");
+        script.args(["-qec", "\"$PAGELAB\" grade . -p lru", "/dev/null"]);
+        script.envs([("TERM", "xterm"), ("NO_COLOR", no_color)]);
+        script.env("PAGELAB", our_command("pagelab"));
+        script.current_dir(folder.path("")).run().exits(1)
+    };
+    assert_has(&on_terminal(""), "\x1b[1m\x1b[31mFAIL: ");
+    assert!(!on_terminal("1").contains('\x1b'));
+    assert!(!run(&folder, "grade . -p lru").exits(1).contains('\x1b'));
+}
+
+#[test]
+fn the_drivers_last_free_gets_a_remark_only_if_it_does_harm() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    // At the end the driver has libc write to the region. Its logger may then crash, or not.
+    for (logger, is_remarked) in [("", false), ("if (is_over) abort();", true)] {
+        let folder = one(2020, "");
+        let late = format!("if (is_over) {{ {logger} return; }} stats[statCounter++]");
+        let driver = read(folder.path("project3.c"))
+            .replace("stats[statCounter++]", &late)
+            .replace("free(region);", "is_over = 1; fill(region, 0, 65536);");
+        let start = "#include <string.h>\nstatic int is_over;\n\
+                     void *(*volatile fill)(void *, int, size_t) = memset;\n";
+        folder.write("project3.c", format!("{start}{driver}"));
+        let report = run(&folder, "grade . -p 1").ok();
+        assert_eq!(
+            report.contains("the course's error"),
+            is_remarked,
+            "{report}"
+        );
+    }
+}
+
+#[test]
 fn a_call_that_fails_is_quoted_with_its_error() {
     skip_under_gvisor!(NO_SOLUTIONS);
     let (folder, _) = changed("mprotect(region + page", "mprotect(region + 1 + page");

@@ -88,6 +88,229 @@ fn an_unknown_mistake_is_shrunk_and_not_named() {
     assert_eq!(failure["findings"].as_array().unwrap().len(), 1);
 }
 
+/// The verdict on the right solution with one change.
+fn changed(from: &str, to: &str, options: &str) -> Value {
+    assert_has(&in_c(""), from);
+    grade("memsim.c", &in_c("").replacen(from, to, 1), options)
+}
+
+#[test]
+fn a_title_says_what_the_program_does() {
+    let (hit, victim) = ("if (at == used) {", "victim = hand;");
+    let (reads, writes) = ("\\n\", reads, writes", "writes += frames[at].dirty;");
+    for (from, to, title) in [
+        (
+            victim,
+            "frames[victim = hand = 0].referenced = 0;",
+            "the victim is always in the first frame [victim-always-first]",
+        ),
+        (
+            "hand = (hand + !PLANTED(\"hand-stays-on-victim\")) % count;",
+            "hand = 0;",
+            "each sweep starts at the first frame [hand-restarts]",
+        ),
+        (
+            "for (; frames[hand].ref",
+            "for (frames[hand].referenced = 0; frames[hand].ref",
+            "the clock behaves as FIFO [hit-is-not-a-use]",
+        ),
+        (
+            "if (is_use)",
+            "if (frames[at].last_use != events) frames[at].referenced = 0; else",
+            "a hit makes its page unreferenced [hit-is-not-a-use]",
+        ),
+        (
+            "frames[at].dirty |= is_write;",
+            "static char ever[1 << 20]; frames[at].dirty = ever[address >> 12] |= is_write;",
+            "a page that was evicted dirty counts as dirty when it is loaded again [dirty-bit-survives-eviction]",
+        ),
+        (
+            reads,
+            "\\n\", -1L, writes",
+            "the disk reads are -1 on every trace [total-not-counted]",
+        ),
+        (
+            "reads++;",
+            "",
+            "the disk reads are 0 on every trace [total-not-counted]",
+        ),
+        (
+            reads,
+            "\\n\", reads, -1L",
+            "the disk writes are -1 on every trace [total-not-counted]",
+        ),
+        (
+            writes,
+            "",
+            "dirty pages are evicted with no disk write [dirty-bit-lost]",
+        ),
+        (
+            "(float)reads / events",
+            "0.0",
+            "the rate is 0 on every trace [total-not-counted]",
+        ),
+        (
+            hit,
+            "if (reads += at != used, at == used) {",
+            "every access counts as a disk read [total-miscounted]",
+        ),
+        (
+            "reads++;",
+            "reads += !is_write;",
+            "a write that faults does not count as a disk read [total-miscounted]",
+        ),
+        (
+            "frames[at].dirty |= is_write;",
+            "writes += is_write;",
+            "every write counts as a disk write [total-miscounted]",
+        ),
+        (
+            writes,
+            "writes += evicts;",
+            "every eviction counts as a disk write [total-miscounted]",
+        ),
+        (
+            "printf(\"total m",
+            "while (used--) writes += frames[used].dirty;\nprintf(\"total m",
+            "pages that are still dirty at the end count as disk writes [total-miscounted]",
+        ),
+        (
+            "reads / events",
+            "reads / count",
+            "the rate is the disk reads divided by the frames [rate-over-frames]",
+        ),
+    ] {
+        let failure = &changed(from, to, "-p clock")["failure"];
+        assert_eq!(failure["title"], title);
+        assert_eq!(failure["findings"].as_array().unwrap().len(), 1, "{title}");
+    }
+    assert_eq!(
+        changed(writes, "", "-p lru")["failure"]["id"],
+        "total-not-counted"
+    );
+    assert_has(
+        &changed(writes, "", "")["explanation"].to_string(),
+        "It does the same under policy lru and rand.",
+    );
+}
+
+#[test]
+fn a_mistake_under_rand_alone_is_named_and_repeated_with_one_frame() {
+    let folder = Scratch::new();
+    let only_rand = "frames[at].dirty && argv[3][0] == 'r'";
+    folder.write(
+        "memsim.c",
+        in_c("").replace(
+            "frames[at].dirty && PLANTED(\"dirty-bit-inherited\")",
+            only_rand,
+        ),
+    );
+    let verdict = parse(run(&folder, "grade . -o json").exits(1));
+    let failure = &verdict["failure"];
+    assert_eq!(failure["findings"].as_array().unwrap().len(), 1);
+    assert_eq!(
+        json!([failure["id"], failure["policy_name"], failure["frames"]]),
+        json!(["dirty-bit-inherited", "rand", 1])
+    );
+    // The shortest such trace writes one page and reads two others, for one disk write.
+    let output = repeat_by_hand(&folder, verdict["explanation"].as_str().unwrap()).ok();
+    assert_has(&output, "total disk writes:    2\n");
+}
+
+#[test]
+fn a_rand_that_evicts_while_a_frame_is_free_is_named() {
+    let source = in_c("").replace(
+        "for (; fscanf",
+        "while (used < count) frames[used++].page = -1;\nfor (; fscanf",
+    );
+    assert_eq!(
+        grade("memsim.c", &source, "-p rand")["failure"]["id"],
+        "reads-page-again"
+    );
+}
+
+#[test]
+fn a_rand_that_is_not_random_fails_only_with_strict() {
+    for (choice, sign) in [
+        ("2 % count", "always be one frame"),
+        ("srand(7), rand() % count", "seeded again"),
+        ("choose_victim(\"lru\")", "there longest"),
+    ] {
+        let verdict = changed("rand() % count", choice, "-p rand --strict");
+        assert_eq!(
+            json!([verdict["right"], verdict["passed"]]),
+            json!([true, false])
+        );
+        assert_has(&verdict["remarks"].to_string(), sign);
+    }
+}
+
+#[test]
+fn a_table_of_100_is_shown_to_fail_from_101_frames_on() {
+    let verdict = changed(
+        "at = evicts ?",
+        "if (used == 100 && !evicts) abort();\nat = evicts ?",
+        "-p lru",
+    );
+    let failure = &verdict["failure"];
+    assert_eq!(failure["frames"], 101);
+    assert_eq!(failure["trace"].as_array().unwrap().len(), 101);
+    assert_has(&verdict["explanation"].to_string(), "is right with 100.");
+}
+
+#[test]
+fn right_programs_pass_with_a_remark_on_what_is_untidy() {
+    for (from, to, remark) in [
+        (
+            "reads++;",
+            "reads++, printf(\"%40s\", \"fault\");",
+            "in front of the first total",
+        ),
+        (
+            "static int count,",
+            "enum policy { random };\nstatic int count,",
+            "only with -std=c99",
+        ),
+    ] {
+        let verdict = changed(from, to, "");
+        assert_eq!(verdict["passed"], true);
+        assert_has(&verdict["remarks"].to_string(), remark);
+    }
+}
+
+#[test]
+fn missing_totals_are_not_a_bad_ending() {
+    let failure = &changed(
+        "printf(\"total disk reads",
+        "if (0) printf(\"total disk reads",
+        "",
+    )["failure"];
+    assert_eq!(
+        failure["description"],
+        "The solution ended well, but left out 2 of the five totals: 'total disk reads', 'total disk writes'.\n\
+         Its stdout ends:\n  total memory frames:  1\n  events in trace:      1\n  page fault rate:      1.0000"
+    );
+}
+
+#[test]
+fn a_c_file_of_stubs_gives_way_to_a_solution_below_it_and_a_begun_one_does_not() {
+    if !is_installed("python3") {
+        return;
+    }
+    let stubs = "int checkInMemory(int page) { /* page */ return -1; }\nint allocateFrame(int page) { return 0; }\n\
+                 int selectVictim(int page, int mode) { return 0; }\nint main(void) { return 0; }\n";
+    let folder = Scratch::new();
+    folder.write("python/memsim.py", solution("memsim.py"));
+    folder.write("memsim.c", stubs);
+    assert_has(
+        &run(&folder, "grade . -p lru").ok(),
+        "memsim.c was passed over",
+    );
+    run(&folder, "grade memsim.c -p lru").exits(1);
+    folder.write("memsim.c", stubs.replace("return -1", "return page"));
+    run(&folder, "grade . -p lru").fails(1, &["as memsim in C"]);
+}
+
 #[test]
 fn a_page_number_that_loses_its_top_bit_fails() {
     let source = in_c("").replace("address >> 12", "(address >> 12 & 0x7ffff)");

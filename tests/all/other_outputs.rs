@@ -86,7 +86,7 @@ fn the_first_wrong_total_is_shown_with_the_steps_and_the_rule() {
     .exits(1);
     assert_has(
         &report,
-        "Page 0, in frame 0, was used longest ago: evict it. It is dirty",
+        "5: write page 1  fault, evict 0, disk write   1d   2",
     );
     assert_has(&report, "Rule: There is one disk write for each victim");
 }
@@ -166,6 +166,47 @@ fn rand_may_give_whatever_some_victims_would() {
         let totals = totals.replace("0.8000", &format!("{:.4}", f64::from(reads) / 5.0));
         check(MEMSIM_TRACE, totals, "-p rand").exits(status);
     }
+}
+
+#[test]
+fn under_rand_writes_that_other_reads_would_allow_are_not_called_impossible() {
+    // Five new pages, all written, and then the first again: 5 or 6 reads, and two writes fewer.
+    let trace = "0 W\n1000 W\n2000 W\n3000 W\n4000 W\n0 W\n";
+    let report = |writes: u32| {
+        let output = format!(
+            "total memory frames: 2\nevents in trace: 6\ntotal disk reads: 5\n\
+             total disk writes: {writes}\npage fault rate: 0.8333\n"
+        );
+        check(trace, output, "-p rand").exits(1)
+    };
+    assert_has(&report(4), "cannot both be right");
+    assert_has(&report(4), " 3 to 4 ");
+    assert!(!report(4).contains("No choice of victims"));
+    assert_has(&report(5), "No choice of victims");
+}
+
+#[test]
+fn vmsims_wrong_victim_is_said_with_the_policy_that_would_choose_it() {
+    // lru evicts page 0, as fifo and clock do. Only page 1 is clean.
+    let trace = "W 0\nR 4096\nR 8192\n";
+    let output = pagelab("vmsim 3 2 --policy clean-lru").feed(trace).ok();
+    let report = check(trace, output, "-p lru").exits(1);
+    assert_has(
+        &report,
+        "it replaced page 1 at access 3.\nThe whole output is right for clean-lru.\n",
+    );
+}
+
+#[test]
+fn an_address_that_vmsim_refuses_wrongly_is_said_to_be_valid() {
+    let start = pagelab("vmsim 2 1 --edition 2018")
+        .feed("R 0\nR 8192\n")
+        .exits(1);
+    let report = check("R 0\nR 8191\n", start.replace("8192", "8191"), "-p lru").exits(1);
+    assert_has(
+        &report,
+        "'Invalid address 8191'. But the address of access 2, 8191, is valid",
+    );
 }
 
 #[test]

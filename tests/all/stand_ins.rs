@@ -81,6 +81,20 @@ pub fn run(scratch: &Scratch, words: &str) -> Ran {
     pagelab(words).current_dir(scratch.path("")).run()
 }
 
+/// Runs the commands with which a report's first finding ends.
+pub fn repeat_by_hand(scratch: &Scratch, report: &str) -> Ran {
+    let (_, from_heading) = report.split_once("To repeat it by hand").unwrap();
+    let lines = from_heading
+        .lines()
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let script = Vec::from_iter(lines).join("\n");
+    command("sh")
+        .args(["-c", &script])
+        .current_dir(scratch.path(""))
+        .run()
+}
+
 pub fn parse(report: String) -> Value {
     serde_json::from_str(&report).unwrap()
 }

@@ -57,7 +57,7 @@ for (const look of LOOKS) {
     const page = await open(t, [example, "--policy", "2", "--log", wrongLog()], look);
     await page.click("#jump");
     assert.match(await text(page, "#position"), /line 6:/);
-    assert.match(await text(page, "#difference"), /resembles: no third chance/);
+    assert.match(await text(page, "#difference"), /resembles: policy 2 behaves as plain second chance/);
     assert.doesNotMatch(await text(page, "#difference"), /Mistake:/);
     assert.deepEqual(await texts(page, ".differs"), ["12", "0", "0x2000", "5", "1", "0x0000"]);
     assert.equal(await page.$eval("#telling", (it) => it.scrollWidth - it.clientWidth), 0);

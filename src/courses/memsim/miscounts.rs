@@ -24,6 +24,17 @@ pub const TOTAL_MISCOUNTED: Mistake = Mistake {
     ..Mistake::PLAIN
 };
 
+pub const NO_DISK_WRITE: Mistake = Mistake {
+    name: "dirty pages are evicted with no disk write",
+    causes: &[
+        "A write does not make its page dirty.",
+        "The dirty bit is reset before it is tested: at the eviction, or by the hand with the \
+         reference bit.",
+        "Evicting a dirty page does not add to the total that is printed.",
+    ],
+    ..TOTAL_NOT_COUNTED
+};
+
 pub const RATE_OVER_FRAMES: Mistake = Mistake {
     id: "rate-over-frames",
     name: "the rate is the disk reads divided by the frames",
@@ -98,16 +109,7 @@ static MISCOUNTS: &[Miscount] = &[
     Miscount {
         total: WRITES,
         value: |_| 0.0,
-        mistake: Mistake {
-            name: "the disk writes are 0 on every trace",
-            causes: &[
-                "A write does not make its page dirty.",
-                "Evicting a dirty page does not add to this total, or its dirty bit is reset \
-                 before it is tested.",
-                "The total that is printed is another variable.",
-            ],
-            ..TOTAL_NOT_COUNTED
-        },
+        mistake: NO_DISK_WRITE,
     },
     Miscount {
         total: RATE,

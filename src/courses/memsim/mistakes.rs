@@ -169,11 +169,10 @@ pub static MISTAKES: &[Mistake] = &[
         })]],
         ..DIRTY_BIT_LOST
     },
+    // The hand passes every page before it evicts it, so this looks just like never counting.
     Mistake {
-        name: "a dirty page that the hand has passed counts as clean",
-        causes: &[
-            "The sweep clears the dirty bit with the reference bit. Only eviction may clear it.",
-        ],
+        name: miscounts::NO_DISK_WRITE.name,
+        causes: miscounts::NO_DISK_WRITE.causes,
         bugs: &[&[Twist::Pass(|page, _, stays| page.modified &= !*stays)]],
         ..DIRTY_BIT_LOST
     },

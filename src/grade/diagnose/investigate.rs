@@ -28,6 +28,8 @@ const TRIES: usize = 2;
 /// A short trace that fails by chance is run up to this many times, to see it fail again. A failure
 /// with a chance of 1 in 8 then shows 99 times in 100.
 const CHANCES: usize = 35;
+/// One that fails this many times in a row is taken to fail always.
+const REPEATS: usize = 6;
 
 /// A course's way to name what no replay has.
 type Namer<O> = fn(&Finding<O>, &PolicyDiagnosis<O>, &[Candidate<O>]) -> Option<&'static Mistake>;
@@ -212,7 +214,12 @@ impl<O: Judge> Investigator<'_, O> {
         };
         let setup = with_fewer_frames(candidate.run.setup, &start)?;
         let small = shrink(start.clone(), |it| fails(&setup, it), || budget.is_spent())?;
-        let shrinking = if self.is_erratic || (setup.policy == Kind::Rand && setup.frames > 1) {
+        // With one frame `rand` has one right answer, but a wrong one may still come by chance.
+        let mut is_by_chance = setup.policy == Kind::Rand && setup.frames > 1;
+        for _ in (0..REPEATS).filter(|_| setup.policy == Kind::Rand && !is_slow) {
+            is_by_chance = is_by_chance || !fails(&setup, &small)?;
+        }
+        let shrinking = if self.is_erratic || is_by_chance {
             Shrinking::Erratic
         } else if small.len() > O::FEWEST_ACCESSES && (budget.is_spent() || gave_up.get()) {
             Shrinking::Unfinished

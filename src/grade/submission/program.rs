@@ -11,14 +11,16 @@ use std::process::Command;
 /// file in which it leaves its output, unless that is standard output.
 type Launch = dyn Fn(&Setup, &Path) -> Result<(Command, Option<Vacated>)> + Sync;
 
+/// Gives the lines of shell that run the trace in a file and show the output.
+type ShellLines = dyn Fn(&Setup, &Path) -> Vec<String> + Sync;
+
 /// How its owner can run a solution without us.
 pub struct ByHand {
     /// Where, as in "beside the Makefile". `None` for where we were run.
     pub place: Option<String>,
     /// A command that builds it. `None` if it needs none, or if we know of none that works there.
     pub build: Option<String>,
-    /// Gives the lines of shell that run the trace in a file and show the output.
-    pub run: Box<dyn Fn(&Setup, &Path) -> Vec<String> + Sync>,
+    pub run: Box<ShellLines>,
 }
 
 /// A solution that can be run.

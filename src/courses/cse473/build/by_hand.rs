@@ -21,11 +21,16 @@ pub fn as_typed(command: &Template) -> ByHand {
 }
 
 pub fn with_make(driver: &Template) -> ByHand {
+    let ByHand { run, .. } = as_typed(driver);
+    let needs_folder = driver.log_file.is_some();
     ByHand {
         place: Some("beside the Makefile".into()),
         // The course's Makefiles do not name what the program depends on.
         build: Some("make -B".into()),
-        ..as_typed(driver)
+        run: Box::new(move |setup, trace| {
+            let folder = needs_folder.then(|| "mkdir -p output".into());
+            folder.into_iter().chain(run(setup, trace)).collect()
+        }),
     }
 }
 
@@ -56,7 +61,7 @@ cc -g -w -fcommon -x c - -x none {arguments} -o pagelab-repeat && ./pagelab-repe
         program.lines().map(String::from).collect()
     };
     ByHand {
-        place: Some("in the solution's folder".into()),
+        place: Some("in the solution's folder, with the course's files unpacked there".into()),
         build: None,
         run: Box::new(run),
     }

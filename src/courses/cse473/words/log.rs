@@ -175,6 +175,9 @@ impl<'a> WrongRow<'a> {
         };
         if !self.is_in_files {
             return match scene {
+                Some(scene) if symptom == Symptom::MissingRow => {
+                    format!("The log lacks a row for access {}.", scene.index + 1)
+                }
                 Some(scene) => format!("The log has {problem} at access {}.", scene.index + 1),
                 None => format!("The log has {problem} at its end."),
             };
