@@ -221,9 +221,9 @@ impl<O: Judge> Course for Cse473<O> {
             );
         } else if results.crashes_in_teardown {
             results.remarks.note(
-                "Run by hand, it can crash at the very end, when the course's code frees the region \
-                 while that is still protected. That is the course's error, and is not held \
-                 against the solution.",
+                "Run by hand, it can crash at the very end, when the course's code frees the \
+                 region while that is still protected. That is the course's error, and is not \
+                 held against the solution.",
             );
         }
         Ok(())

@@ -157,9 +157,9 @@ pub fn of_second_chance() -> Vec<&'static Mistake> {
     ]
 }
 
-pub const HOW_TO_TELL_A_WRITE: &str = "Bit 1 (value 2) of ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] is set \
-    for a write. context is the handler's third argument, and REG_ERR needs \
-    _GNU_SOURCE.";
+pub const HOW_TO_TELL_A_WRITE: &str = "Bit 1 (value 2) of \
+    ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] is set for a write. context is the \
+    handler's third argument, and REG_ERR needs _GNU_SOURCE.";
 
 /// The form of `NEVER_REOPENED` in which a write's page is opened for reading.
 pub static WRITE_NEVER_ALLOWED: Mistake = Mistake {

@@ -12,6 +12,7 @@ mod grade;
 mod judge;
 mod miscounts;
 mod mistakes;
+mod narration;
 mod output;
 pub mod simulator;
 mod words;

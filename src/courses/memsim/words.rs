@@ -3,21 +3,17 @@
 
 use super::format::{EVENTS, Event, LABELS, RATE, READS, Style, WRITES};
 use super::judge::{Allowed, events_of};
+use super::narration::{MAX_NARRATED, narration};
 use super::output::{EventLine, MemsimOutput};
 use crate::courses::listing::{OutputText, Question};
-use crate::engine::{Access, Frame, Kind};
+use crate::engine::Kind;
 use crate::grade::{Departure, DepartureRecord, Diagnosis, Output, Run, Scene, Symptom};
 use crate::report::check::{CheckRecord, indented, misfit, place, stray};
 use crate::report::explain::Explain;
 use crate::report::narrate::{self, count};
-use crate::sim::Player;
 use crate::trace::Format;
 use anyhow::{Result, bail, ensure};
 use std::ops::RangeInclusive;
-
-/// A longer trace is not narrated.
-const MAX_NARRATED: usize = 30;
-const MAX_FRAMES_SHOWN: u32 = 8;
 
 /// In the order of `LABELS`.
 const TOTAL_RULES: [&str; LABELS.len()] = [
@@ -33,78 +29,6 @@ type MemsimRun = Run<MemsimOutput>;
 
 fn is_in_totals(run: &MemsimRun, departure: &Departure) -> bool {
     departure.access == run.trace.len() && departure.symptom != Symptom::ExtraRow
-}
-
-/// One line for each access, with the frames after it if they are few.
-fn narration(run: &MemsimRun) -> Result<String> {
-    let Run { setup, trace, .. } = run;
-    if run.has_choices() || trace.len() > MAX_NARRATED {
-        return Ok(String::new());
-    }
-    let has_hand = narrate::is_clock(setup.policy);
-    let frames = if setup.frames <= MAX_FRAMES_SHOWN {
-        setup.frames
-    } else {
-        0
-    };
-    let mut player = Player::ready_for(setup, trace)?;
-    let mut rows = Vec::new();
-    for entry in trace.entries.iter() {
-        let turn = player.play(&entry)?;
-        let verb = if entry.touch.access == Access::Write {
-            "write"
-        } else {
-            "read"
-        };
-        let result = match turn.victim {
-            Some(page) if turn.outcome.wrote_back() => format!("fault, evict {page}, disk write"),
-            Some(page) => format!("fault, evict {page}"),
-            None if turn.outcome.loaded() => "fault".into(),
-            None => "hit".into(),
-        };
-        let mut row = vec![
-            format!("{}: {verb} page {}", rows.len() + 1, entry.touch.page),
-            result,
-        ];
-        for frame in (0..frames).map(Frame) {
-            let mark = |is_set: bool, mark: &'static str| if is_set { mark } else { "" };
-            let hand = if has_hand && player.hand() == Some(frame) {
-                ">"
-            } else {
-                " "
-            };
-            row.push(match player.slot(frame) {
-                Some(it) => format!(
-                    "{hand}{}{}{}",
-                    it.page,
-                    mark(has_hand && it.referenced, "r"),
-                    mark(it.modified, "d")
-                ),
-                None => format!("{hand}-"),
-            });
-        }
-        rows.push(row);
-    }
-    let legend = match (frames, has_hand) {
-        (0, _) => "",
-        (_, true) => ", and each frame's page afterwards (r: R bit set, d: dirty, >: the hand)",
-        (_, false) => ", and each frame's page afterwards (d: dirty)",
-    };
-    Ok(format!(
-        "\nWhat should happen{legend}:\n{}",
-        indented(aligned(&rows))
-    ))
-}
-
-fn aligned(rows: &[Vec<String>]) -> impl Iterator<Item = String> {
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    rows.iter().map(move |row| {
-        let cells = row
-            .iter()
-            .enumerate()
-            .map(|(column, cell)| format!("{cell:0$}  ", width(column)));
-        String::from_iter(cells).trim_end().into()
-    })
 }
 
 fn spelled(range: &RangeInclusive<u64>) -> String {
@@ -346,7 +270,8 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
                 && !run.has_choices();
             let advice = match is_untold {
                 true => {
-                    "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder finds a short trace.\n"
+                    "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder \
+                     finds a short trace.\n"
                 }
                 false => "",
             };

@@ -138,8 +138,9 @@ pub fn candidates<'a, O: Judge>(
             }));
         }
     }
-    // Among equals, a run with one right answer is best. A few frames are easiest to follow, and a short start shrinks best.
-    // Totals do not say where the start ends, so there only the length counts.
+    // Among equals, a run with one right answer is best. A few frames are easiest to follow, and
+    // a short start shrinks best. Totals do not say where the start ends, so there only the length
+    // counts.
     all.sort_by_key(|candidate| {
         let Departure {
             symptom, access, ..

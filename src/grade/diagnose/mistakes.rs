@@ -5,8 +5,8 @@ use crate::engine::Kind;
 use crate::sim::Setup;
 use std::cmp::Ordering;
 
-/// Entries with one id are forms of one mistake, each with words of its own. The first in a course's
-/// list has words that are true of them all.
+/// Entries with one id are forms of one mistake, each with words of its own. The first in a
+/// course's list has words that are true of them all.
 #[derive(Debug)]
 pub struct Mistake {
     /// Stable, for programs.

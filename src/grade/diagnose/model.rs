@@ -21,7 +21,8 @@ pub enum Twist {
     /// The hand has been at a page, which was as the second argument. The third says whether it
     /// stays.
     Pass(fn(&mut Resident, &Resident, &mut bool)),
-    /// Another search for the victim, under a clock or LRU. If it finds none, the page at the hand goes.
+    /// Another search for the victim, under a clock or LRU. If it finds none, the page at the hand
+    /// goes.
     Sweep(fn(&mut Model) -> Option<usize>),
     /// Where a clock's hand rests, given the victim's frame.
     Rest(fn(&mut Model, usize)),

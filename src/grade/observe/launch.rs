@@ -70,8 +70,8 @@ impl<'a> Launcher<'a> {
         })
     }
 
-    /// No other run may be going on in this lane, which has files of its own. Without `patience`, the
-    /// probe is left out.
+    /// No other run may be going on in this lane, which has files of its own. Without `patience`,
+    /// the probe is left out.
     pub fn launch(
         &self,
         lane: usize,
