@@ -213,6 +213,11 @@ fn stop_facts<O: Explain>(finding: &Finding<O>, failure: &RunFailure) -> String 
     if let Some(cause) = &finding.cause {
         text += &protection_text(finding, cause);
     }
-    let facts = stop::facts(failure.ending, &finding.lines, &failure.last_words);
+    let facts = stop::facts(
+        failure.ending,
+        &finding.lines,
+        failure.raised_at.is_some(),
+        &failure.last_words,
+    );
     text + &facts.join("\n")
 }

@@ -67,6 +67,7 @@ fn numbered(trace: &str) -> Vec<String> {
         .collect()
 }
 
+/// A paragraph, with the empty line before it.
 pub fn commands<O>(finding: &Finding<O>, by_hand: &ByHand) -> String {
     let Run { setup, trace, .. } = &finding.run;
     let place = by_hand.place.as_ref().map(|it| format!(", {it}"));
@@ -81,8 +82,8 @@ pub fn commands<O>(finding: &Finding<O>, by_hand: &ByHand) -> String {
         file = elsewhere.unwrap_or(name.into());
     } else if trace.len() > MAX_TYPED {
         text = format!(
-            "Its trace is too long to print. --save {TRACE_FILE} writes that of the first finding, \
-             and --output json has them all.\n{text}"
+            "Its trace is too long to print. --save FILE writes the first finding's, and --output \
+             json has them all. Below, that file is called {TRACE_FILE}.\n{text}"
         );
     } else {
         // A trace has only letters, digits and spaces.
@@ -90,7 +91,14 @@ pub fn commands<O>(finding: &Finding<O>, by_hand: &ByHand) -> String {
         text += &format!("  printf '{lines}' > {TRACE_FILE}\n");
     }
     let run = (by_hand.run)(setup, &file);
-    text + &indented(by_hand.build.iter().cloned().chain(run))
+    // A name from the student's Makefile may have letters that a terminal would act on.
+    if run.iter().any(|line| line.contains(char::is_control)) {
+        return String::new();
+    }
+    format!(
+        "\n{text}{}",
+        indented(by_hand.build.iter().cloned().chain(run))
+    )
 }
 
 #[cfg(test)]

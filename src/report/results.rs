@@ -30,7 +30,7 @@ pub fn verdict<O: Explain>(results: &Results<O>, parts: Vec<Part>) -> Result<Ver
     }
     if let Some(by_hand) = &results.by_hand {
         for (explained, finding) in explained.iter_mut().zip(&results.findings.list) {
-            explained.text += &format!("\n{}", repeat::commands(finding, by_hand));
+            explained.text += &repeat::commands(finding, by_hand);
         }
     }
     let allowed = results.allowed.iter().copied().map(check::allowed);

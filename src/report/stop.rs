@@ -7,10 +7,16 @@ use std::os::unix::process::ExitStatusExt;
 /// Of a longer loop, only the first and last lines are printed.
 const LOOP_LINES_SHOWN: usize = 8;
 
-/// `lines` are those of the ending's sites.
-pub fn facts(ending: Ending, lines: &[SourceLine], words: &LastWords) -> Vec<String> {
+/// `lines` are those of the ending's sites, or of an exception.
+pub fn facts(
+    ending: Ending,
+    lines: &[SourceLine],
+    is_exception: bool,
+    words: &LastWords,
+) -> Vec<String> {
     let heading = match ending {
         _ if lines.is_empty() => None,
+        _ if is_exception => Some("An exception was raised at:"),
         Ending::Crashed(_) => Some("It crashed at:"),
         Ending::Exited(_) => Some("It ended at:"),
         Ending::Spin => Some("It was going round these lines:"),
@@ -37,7 +43,17 @@ pub fn facts(ending: Ending, lines: &[SourceLine], words: &LastWords) -> Vec<Str
 /// the pointer that was passed.
 fn heap_advice(message: &str) -> Option<&'static str> {
     let has = |signs: &[&str]| signs.iter().any(|sign| message.contains(sign));
-    if has(&[
+    // A program may say "malloc(): " itself, through perror.
+    if !has(&[
+        "corrupt",
+        "): invalid",
+        "): unaligned",
+        "): mismatching",
+        "): double free",
+        "sysmalloc",
+    ]) {
+        None
+    } else if has(&[
         "free(): ",
         "realloc(): ",
         "munmap_chunk(): ",
@@ -72,6 +88,7 @@ mod tests {
         let advice = |message| heap_advice(message).unwrap_or_default();
         assert!(advice("malloc(): corrupted top size").contains("only where it was noticed"));
         assert!(advice("free(): double free detected in tcache 2").contains("Either"));
+        assert_eq!(advice("malloc(): Cannot allocate memory"), "");
         assert_eq!(advice("vmm.c:3: f: Assertion `malloc(4)' failed."), "");
     }
 }

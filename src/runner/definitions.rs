@@ -11,11 +11,21 @@ pub fn functions(path: &Path, macros: &[String]) -> Result<Vec<String>> {
     Ok(defined_in(&preprocessed(path, macros)?))
 }
 
-/// Whether the file defines each of these functions, and none of them uses its first parameter.
+/// Whether the file defines and calls each of these functions, and none uses its first parameter.
 pub fn are_stubs(path: &Path, names: &[&str]) -> Result<bool> {
     let code = preprocessed(path, &[])?;
     let tokens = tokens(&code);
-    Ok(names.iter().all(|name| is_stub(&tokens, name)))
+    Ok(names
+        .iter()
+        .all(|name| is_stub(&tokens, name) && is_called(&tokens, name)))
+}
+
+fn is_called(tokens: &[&str], name: &str) -> bool {
+    let mut depth = 0;
+    tokens.iter().any(|&token| {
+        depth += i32::from(token == "{") - i32::from(token == "}");
+        depth > 0 && token == name
+    })
 }
 
 fn is_stub(tokens: &[&str], name: &str) -> bool {

@@ -141,13 +141,19 @@ static void die(int signal)
         syscall(SYS_exit_group, 128 + signal);
 }
 
+/* A script around the program, or a child of it, has the record too. */
+static int owns_record(void)
+{
+    return record && record->pid == (uint64_t)getpid();
+}
+
 static void on_crash(int signal, siginfo_t *info, void *context)
 {
     static int first_signal;
     (void)info;
     /* The stack and stdout may be damaged, so reading them can crash in turn. */
-    if (first_signal)
-        die(first_signal);
+    if (first_signal || !owns_record())
+        die(first_signal ? first_signal : signal);
     first_signal = signal;
     note_place((uintptr_t)registers(context)[REG_RIP]);
     keep_unflushed();
@@ -325,12 +331,6 @@ int sigaction(int signal, const struct sigaction *action, struct sigaction *earl
                                    earlier->sa_sigaction == on_full_file))
         *earlier = (struct sigaction){.sa_handler = SIG_DFL};
     return result;
-}
-
-/* A script around the program, or a child of it, has the record too. */
-static int owns_record(void)
-{
-    return record && record->pid == (uint64_t)getpid();
 }
 
 /* Runs inside exit(). A handler that was installed with signal() has replaced ours unseen. */

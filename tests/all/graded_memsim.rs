@@ -184,13 +184,9 @@ fn a_title_says_what_the_program_does() {
         assert_eq!(failure["title"], title);
         assert_eq!(failure["findings"].as_array().unwrap().len(), 1, "{title}");
     }
-    assert_eq!(
-        changed(writes, "", "-p lru")["failure"]["id"],
-        "total-not-counted"
-    );
     assert_has(
         &changed(writes, "", "")["explanation"].to_string(),
-        "It does the same under policy lru and rand.",
+        "It does the same under policy clock and rand.",
     );
 }
 
@@ -215,6 +211,16 @@ fn a_mistake_under_rand_alone_is_named_and_repeated_with_one_frame() {
     // The shortest such trace writes one page and reads two others, for one disk write.
     let output = repeat_by_hand(&folder, verdict["explanation"].as_str().unwrap()).ok();
     assert_has(&output, "total disk writes:    2\n");
+}
+
+#[test]
+fn what_rand_does_with_one_frame_only_is_not_called_a_miscount() {
+    let verdict = changed(
+        "if (at == used) {",
+        "if (at == used || (at == count - 1 && ++at)) {",
+        "-p rand",
+    );
+    assert_eq!(verdict["failure"]["misreadings"], json!([]));
 }
 
 #[test]
@@ -297,11 +303,14 @@ fn a_c_file_of_stubs_gives_way_to_a_solution_below_it_and_a_begun_one_does_not()
     if !is_installed("python3") {
         return;
     }
-    let stubs = "int checkInMemory(int page) { /* page */ return -1; }\nint allocateFrame(int page) { return 0; }\n\
-                 int selectVictim(int page, int mode) { return 0; }\nint main(void) { return 0; }\n";
+    let unused = "int checkInMemory(int page) { /* page */ return -1; }\n\
+                  int allocateFrame(int page) { return 0; }\n\
+                  int selectVictim(int page, int mode) { return 0; }\n";
+    let calls = "checkInMemory(0) + allocateFrame(0) + selectVictim(0, 0)";
+    let stubs = format!("{unused}int main(void) {{ return {calls}; }}\n");
     let folder = Scratch::new();
     folder.write("python/memsim.py", solution("memsim.py"));
-    folder.write("memsim.c", stubs);
+    folder.write("memsim.c", &stubs);
     assert_has(
         &run(&folder, "grade . -p lru").ok(),
         "memsim.c was passed over",
@@ -309,6 +318,8 @@ fn a_c_file_of_stubs_gives_way_to_a_solution_below_it_and_a_begun_one_does_not()
     run(&folder, "grade memsim.c -p lru").exits(1);
     folder.write("memsim.c", stubs.replace("return -1", "return page"));
     run(&folder, "grade . -p lru").fails(1, &["as memsim in C"]);
+    folder.write("memsim.c", format!("{unused}{}", in_c("")));
+    run(&folder, "grade . -p lru").fails(0, &["as memsim in C"]);
 }
 
 #[test]

@@ -163,8 +163,8 @@ impl Memsim {
         };
         if let Ok(start) = compile(build_dir, copy, "c99")? {
             remarks.note(
-                "It builds only with -std=c99, which was added. Without that, libc's headers take \
-                 more names for themselves, such as random.",
+                "It builds only with -std=c99, so that was used. Otherwise libc's headers take more \
+                 names for themselves, such as random.",
             );
             return Ok(Ok(start));
         }
@@ -221,7 +221,7 @@ fn compile(build_dir: &BuildDir, copy: &Path, standard: &str) -> Building<Start>
     }
     let build = others
         .is_empty()
-        .then(|| format!("cc -g -w {standard} memsim.c -lm -o memsim"));
+        .then(|| format!("cc -g -w -fpermissive {standard} memsim.c -lm -o memsim"));
     Ok(Ok(Start {
         words: vec![program.into()],
         typed: "./memsim".into(),

@@ -4,7 +4,6 @@ use super::format::{RATE, READS, WRITES};
 use super::judge::rate_is;
 use super::output::MemsimOutput;
 use crate::engine::{Access, Frame};
-use crate::grade::diagnose::model::Model;
 use crate::grade::{Departure, Mistake, Run, Symptom};
 use crate::sim::Player;
 use anyhow::Result;
@@ -22,17 +21,6 @@ pub const TOTAL_MISCOUNTED: Mistake = Mistake {
     id: "total-miscounted",
     name: "a total counts something else",
     ..Mistake::PLAIN
-};
-
-pub const NO_DISK_WRITE: Mistake = Mistake {
-    name: "dirty pages are evicted with no disk write",
-    causes: &[
-        "A write does not make its page dirty.",
-        "The dirty bit is reset before it is tested: at the eviction, or by the hand with the \
-         reference bit.",
-        "Evicting a dirty page does not add to the total that is printed.",
-    ],
-    ..TOTAL_NOT_COUNTED
 };
 
 pub const RATE_OVER_FRAMES: Mistake = Mistake {
@@ -55,7 +43,8 @@ pub const READS_PAGE_AGAIN: Mistake = Mistake {
     ..Mistake::PLAIN
 };
 
-/// What the rules give in a run, and the disk reads that the solution printed.
+/// What the rules give in a run, and the disk reads that the solution printed. What depends on
+/// random victims is NaN.
 #[derive(Default)]
 struct Facts {
     frames: f64,
@@ -105,11 +94,6 @@ static MISCOUNTS: &[Miscount] = &[
             causes: &["The function that gives this total still returns the skeleton's -1."],
             ..TOTAL_NOT_COUNTED
         },
-    },
-    Miscount {
-        total: WRITES,
-        value: |_| 0.0,
-        mistake: NO_DISK_WRITE,
     },
     Miscount {
         total: RATE,
@@ -201,14 +185,19 @@ impl Facts {
         }
         let slots = (0..run.setup.frames).map_while(|frame| player.slot(Frame(frame)));
         facts.dirty_at_end = slots.filter(|slot| slot.modified).count() as f64;
+        if run.has_choices() {
+            facts.evictions = (facts.printed_reads - facts.frames).max(0.0);
+            (facts.reads_that_fault, facts.write_backs) = (f64::NAN, f64::NAN);
+        }
         Ok(facts)
     }
 }
 
 impl Miscount {
-    fn fits(&self, output: &MemsimOutput, facts: &Facts) -> bool {
-        let value = (self.value)(facts);
+    fn fits(&self, run: &MemsimRun, facts: &Facts) -> bool {
+        let (output, value) = (&run.log, (self.value)(facts));
         match self.total {
+            _ if value.is_nan() => run.has_choices(),
             RATE => rate_is(output, value),
             total => output.value(total).and_then(|it| it.parse().ok()) == Some(value),
         }
@@ -224,24 +213,23 @@ pub fn shown(
     if departure.symptom == Symptom::Stopped {
         return None;
     }
-    let exact = runs.iter().copied().chain([run]);
-    let exact = Vec::from_iter(exact.filter(|it| Model::knows(&it.setup)));
+    let runs = Vec::from_iter(runs.iter().copied().chain([run]));
     let with_facts = |run: &&MemsimRun| Facts::of(run).ok().filter(|_| run.failure.is_none());
-    let facts: Vec<Facts> = exact.iter().map(with_facts).collect::<Option<_>>()?;
+    let facts: Vec<Facts> = runs.iter().map(with_facts).collect::<Option<_>>()?;
     let is_borne_out = |miscount: &&Miscount| {
         miscount.total == departure.row
-            && Model::knows(&run.setup)
-            && exact
+            && !run.has_choices()
+            && runs
                 .iter()
                 .zip(&facts)
-                .all(|(run, facts)| miscount.fits(&run.log, facts))
+                .all(|(run, facts)| miscount.fits(run, facts))
     };
     if let Some(miscount) = MISCOUNTS.iter().find(is_borne_out) {
         return Some(&miscount.mistake);
     }
     // With one frame it is right, so this is no mistake in the counting.
     let pages = HashSet::from_iter(run.trace.entries.iter().map(|it| it.touch.page)).len() as u64;
-    let mut with_one_frame = exact.iter().filter(|it| it.setup.frames == 1);
+    let mut with_one_frame = runs.iter().filter(|it| it.setup.frames == 1);
     (departure.row == READS
         && pages <= run.setup.frames.into()
         && run.log.count(READS)? > pages

@@ -169,11 +169,22 @@ pub static MISTAKES: &[Mistake] = &[
         })]],
         ..DIRTY_BIT_LOST
     },
-    // The hand passes every page before it evicts it, so this looks just like never counting.
+    // The hand passes every page before it evicts it, so clearing the bit there loses them all.
     Mistake {
-        name: miscounts::NO_DISK_WRITE.name,
-        causes: miscounts::NO_DISK_WRITE.causes,
-        bugs: &[&[Twist::Pass(|page, _, stays| page.modified &= !*stays)]],
+        name: "dirty pages are evicted with no disk write",
+        causes: &[
+            "A write does not make its page dirty.",
+            "The dirty bit is reset before it is tested: at the eviction, or by the hand with the \
+             reference bit.",
+            "Evicting a dirty page does not add to the total that is printed.",
+        ],
+        bugs: &[
+            &[
+                Twist::Load(|page, _| clear_m(page)),
+                Twist::Use(|page, _, _| clear_m(page)),
+            ],
+            &[Twist::Pass(|page, _, stays| page.modified &= !*stays)],
+        ],
         ..DIRTY_BIT_LOST
     },
     HIT_IS_NOT_A_USE,

@@ -89,8 +89,19 @@ impl MemsimOutput {
                 number <= MAX_OUTPUT_LINES as u64,
                 "it has over {MAX_OUTPUT_LINES} lines"
             );
-            let is_first = output.totals.iter().all(Option::is_none);
-            if is_first && let Some((front, total)) = split_at_first_total(line) {
+            let is_first = output.totals[FRAMES + 1..].iter().all(Option::is_none);
+            // If the first total comes again, what seemed to be that was only debug output.
+            if is_first
+                && output.glued.is_some()
+                && (split_at_first_total(line).is_some()
+                    || matches!(parse(line), Some(Line::Total(FRAMES, _))))
+            {
+                output.stray = output.stray.take().or(output.glued.take());
+                (output.glued, output.totals, output.misfits) = Default::default();
+            }
+            if output.totals.iter().all(Option::is_none)
+                && let Some((front, total)) = split_at_first_total(line)
+            {
                 (output.glued, line) = (Some((number, shown(front))), total);
             }
             let Some(parsed) = parse(line) else {

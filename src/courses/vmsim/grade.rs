@@ -85,7 +85,9 @@ impl Course for Vmsim {
         }
         let by_hand = ByHand {
             place: Some(format!("beside {SOURCE}")),
-            build: Some(format!("cc -g -w -std={standard} {SOURCE} -lm -o vmsim")),
+            build: Some(format!(
+                "cc -g -w -fpermissive -std={standard} {SOURCE} -lm -o vmsim"
+            )),
             run: Box::new(|setup, trace| {
                 vec![format!(
                     "./vmsim {} {} < {}",

@@ -62,7 +62,7 @@ pub struct VmsimOutput {
     pub lines: Vec<OutputLine>,
     /// The first line that is none of vmsim's.
     pub stray: Option<(u64, String)>,
-    /// The last message about the input, if no compared line comes after it.
+    /// The last line, if it calls an address invalid.
     pub last_message: Option<String>,
     /// The first that shows a swap area or a locked page.
     pub challenge: Option<u64>,
@@ -77,13 +77,13 @@ impl VmsimOutput {
             // Messages about the input go to stderr in one edition, so an output need not have
             // them.
             let is_message = || words(line).iter().take(2).any(|word| word == "invalid");
+            if !line.trim_ascii().is_empty() {
+                let is_refusal = is_message() && words(line).iter().any(|word| word == "address");
+                output.last_message = is_refusal.then(|| shown(line.trim_ascii()));
+            }
             match OutputLine::parse(number, line) {
-                Some(parsed) => {
-                    output.lines.push(parsed);
-                    output.last_message = None;
-                }
-                None if line.trim_ascii().is_empty() => {}
-                None if is_message() => output.last_message = Some(shown(line)),
+                Some(parsed) => output.lines.push(parsed),
+                None if line.trim_ascii().is_empty() || is_message() => {}
                 None => _ = output.stray.get_or_insert_with(|| (number, shown(line))),
             }
             let is_challenge = match output.lines.last() {

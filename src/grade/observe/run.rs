@@ -154,7 +154,7 @@ pub struct RunFailure {
     pub access: Option<usize>,
     /// The instruction that crashed or called `exit`, or those of the loop that spun.
     pub sites: Vec<Site>,
-    /// The line at which an exception ended it, in a language that has those.
+    /// The line of an exception that it printed, in a language that has those.
     pub raised_at: Option<SourceLine>,
 }
 

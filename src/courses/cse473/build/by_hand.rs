@@ -56,7 +56,7 @@ pub fn with_counters(year: &Year, arguments: Vec<PathBuf>) -> ByHand {
   printf("%lu %lu ", mm_report_npage_faults(), mm_report_nwrite_backs());
   {per_page}puts(""); if (scanf("%s%d%d%d", op, &page, &word, &value) != 4) return 0;
   if (*op == *"w") vm[page * 1024 + word] = value; else value = vm[page * 1024 + word]; }} }}' |
-cc -g -w -fcommon -x c - -x none {arguments} -o pagelab-repeat && ./pagelab-repeat < {trace}"#
+cc -g -w -fpermissive -fcommon -x c - -x none {arguments} -o pagelab-repeat && ./pagelab-repeat < {trace}"#
         );
         program.lines().map(String::from).collect()
     };

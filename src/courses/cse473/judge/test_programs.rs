@@ -87,7 +87,7 @@ fn run_once<O: Output>(
         let stdout = end_of(&ran.outputs[0]);
         let words = LastWords::new(&stdout, ran.stderr.end(), record.as_ref(), build_dir);
         let lines = record.and_then(|it| Some(Source::of(&it.program)?.lines_of(&it.sites)));
-        let facts = stop::facts(ending, &lines.unwrap_or_default(), &words);
+        let facts = stop::facts(ending, &lines.unwrap_or_default(), false, &words);
         return Ok(Some(Problem {
             kind: ending.id(),
             summary: format!("With {} it {what}.", test.name),
