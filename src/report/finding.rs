@@ -67,6 +67,12 @@ fn plain_record<O: Explain>(finding: &Finding<O>) -> Result<FindingRecord> {
     let Finding { run, departure, .. } = finding;
     let title = match (finding.mistake, stop(finding)) {
         (Some(mistake), _) => check::title(mistake),
+        (None, Some(failure)) if failure.raised_at.is_some() => {
+            format!(
+                "the solution raised an exception, and {}",
+                failure.description
+            )
+        }
         (None, Some(failure)) => format!("the solution {}", failure.description),
         (None, None) => O::title(run, departure)?,
     };

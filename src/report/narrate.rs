@@ -306,7 +306,7 @@ pub fn policy_rule(setup: &Setup) -> String {
             "With one frame, rand has only one page to evict.".into()
         }
         Kind::Rand => "rand may evict any page, but only when no frame is free. No choice of \
-                       victims gives a total outside these bounds."
+                       victims gives a total outside what is expected here."
             .into(),
         other => format!("The victim is the one that {} picks.", other.name()),
     }

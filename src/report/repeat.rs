@@ -3,6 +3,7 @@
 use super::check::indented;
 use super::explain::Explain;
 use super::narrate::count;
+use crate::engine::Kind;
 use crate::grade::diagnose::finding::Shrinking;
 use crate::grade::{ByHand, Finding, Run};
 use std::path::{Path, PathBuf};
@@ -31,6 +32,9 @@ pub fn trace_text<O: Explain>(finding: &Finding<O>) -> String {
     let lead = match finding.shrinking {
         Shrinking::Finished => "The smallest failing trace found",
         Shrinking::Unfinished => "Shrinking did not finish. The failing trace",
+        Shrinking::Erratic if setup.policy == Kind::Rand => {
+            "With random victims, a shorter trace may fail too. This one"
+        }
         Shrinking::Erratic => "Its runs can differ, so a shorter trace may fail too. This one",
         Shrinking::NotRepeated => "This did not come again when it was rerun. The graded trace",
     };

@@ -18,7 +18,7 @@ pub fn facts(
         _ if lines.is_empty() => None,
         _ if is_exception => Some("An exception was raised at:"),
         Ending::Crashed(_) => Some("It crashed at:"),
-        Ending::Exited(_) => Some("It ended at:"),
+        Ending::Exited(_) | Ending::NoLog => Some("It ended at:"),
         Ending::Spin => Some("It was going round these lines:"),
         _ => None,
     };

@@ -78,3 +78,15 @@ fn only_the_signals_that_the_years_tests_settle_are_judged() {
     assert_eq!(failure["title"], "the count of signals is wrong");
     assert_eq!(failure["trace"].as_array().unwrap().len(), 1);
 }
+
+#[test]
+fn a_findings_commands_print_its_wrong_counts() {
+    skip_under_gvisor!(NO_SOLUTIONS);
+    for year in [2014, 2016] {
+        let wrong = folder(year, "is_clock = policy == 2", "is_clock = 0");
+        let verdict = grade(&wrong, year, 2);
+        let output = repeat_by_hand(&wrong, verdict["explanation"].as_str().unwrap()).ok();
+        let last = output.lines().last().unwrap().trim_end();
+        assert_eq!(verdict["failure"]["difference"]["found"], last);
+    }
+}

@@ -127,17 +127,17 @@ fn a_title_says_what_the_program_does() {
         (
             reads,
             "\\n\", -1L, writes",
-            "the disk reads are -1 on every trace [total-not-counted]",
+            "the disk reads are -1 in every run of the exam [total-not-counted]",
         ),
         (
             "reads++;",
             "",
-            "the disk reads are 0 on every trace [total-not-counted]",
+            "the disk reads are 0 in every run of the exam [total-not-counted]",
         ),
         (
             reads,
             "\\n\", reads, -1L",
-            "the disk writes are -1 on every trace [total-not-counted]",
+            "the disk writes are -1 in every run of the exam [total-not-counted]",
         ),
         (
             writes,
@@ -147,7 +147,7 @@ fn a_title_says_what_the_program_does() {
         (
             "(float)reads / events",
             "0.0",
-            "the rate is 0 on every trace [total-not-counted]",
+            "the rate is 0 in every run of the exam [total-not-counted]",
         ),
         (
             hit,
@@ -224,6 +224,26 @@ fn what_rand_does_with_one_frame_only_is_not_called_a_miscount() {
 }
 
 #[test]
+fn one_wrong_total_under_every_policy_is_one_finding() {
+    let verdict = changed("count, events);", "count, events + 1);", "");
+    assert_eq!(verdict["failure"]["findings"].as_array().unwrap().len(), 1);
+    assert_has(
+        &verdict["explanation"].to_string(),
+        "It does the same under policy clock",
+    );
+}
+
+#[test]
+fn rand_is_run_with_many_frames_too() {
+    let verdict = changed(
+        "return rand()",
+        "return count > 64 ? abort(), 0 : rand()",
+        "-p rand",
+    );
+    assert_eq!(verdict["failure"]["frames"], 65);
+}
+
+#[test]
 fn a_rand_that_evicts_while_a_frame_is_free_is_named() {
     let source = in_c("").replace(
         "for (; fscanf",
@@ -270,7 +290,17 @@ fn right_programs_pass_with_a_remark_on_what_is_untidy() {
         (
             "reads++;",
             "reads++, printf(\"%40s\", \"fault\");",
-            "in front of the first total",
+            "in front of a total",
+        ),
+        (
+            "printf(\"total disk reads",
+            "printf(\"donetotal disk reads",
+            "starts 'done'",
+        ),
+        (
+            "count = atoi(",
+            "puts(\"so far, total memory frames: 0\"), count = atoi(",
+            "[\"stray lines: line 1 is 'so far",
         ),
         (
             "static int count,",
@@ -427,7 +457,7 @@ print("#;
     let verdict = grade("memsim.py", &source, "-p rand");
     assert_has(
         verdict["explanation"].as_str().unwrap(),
-        "Its runs can differ",
+        "With random victims",
     );
 }
 

@@ -133,3 +133,15 @@ fn a_class_gets_rows_and_pages() {
     assert_has(&csv, "\nbroken,false,build,");
     assert_has(&read(folder.path("pages/lab.html")), "a hit");
 }
+
+#[test]
+fn a_findings_commands_print_its_wrong_line() {
+    let folder = Scratch::new();
+    folder.write("vmsim.c", read(lab(2019, "saves-all").path("lab/vmsim.c")));
+    let verdict = parse(run(&folder, "grade . -o json").exits(1));
+    let output = repeat_by_hand(&folder, verdict["explanation"].as_str().unwrap()).ok();
+    assert_has(
+        &output,
+        verdict["failure"]["difference"]["found"].as_str().unwrap(),
+    );
+}

@@ -198,6 +198,18 @@ fn vmsims_wrong_victim_is_said_with_the_policy_that_would_choose_it() {
 }
 
 #[test]
+fn a_line_of_vmsims_that_is_out_of_shape_is_quoted() {
+    let output = pagelab("vmsim 2 1").feed("R 0\n").ok();
+    let report = check(
+        "R 0\n",
+        output.replace("MemFrames", "dbg MemFrames"),
+        "-p lru",
+    )
+    .exits(1);
+    assert_has(&report, "Its line 'dbg MemFrames' has the form of none");
+}
+
+#[test]
 fn an_address_that_vmsim_refuses_wrongly_is_said_to_be_valid() {
     let start = pagelab("vmsim 2 1 --edition 2018")
         .feed("R 0\nR 8192\n")

@@ -443,6 +443,7 @@ pub static MISTAKES: &[Mistake] = &[
         causes: &[
             "Some path through the handler has no mprotect for the page that faulted.",
             "Its mprotect fails, is for another page, or allows too little.",
+            "The handler is installed without SA_SIGINFO, and so does not get the address.",
         ],
 
         ..Mistake::PLAIN

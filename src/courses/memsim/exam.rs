@@ -29,8 +29,8 @@ const RUNS: [(u32, usize); 16] = [
 ];
 /// For `rand`: frames, pages, the share of writes and the accesses. With one frame, or a frame for
 /// every page, its totals are exact; with no reads or no writes, its disk writes are. What fails by
-/// chance shrinks badly, so there are short runs too.
-const RAND_RUNS: [(u32, u64, f64, usize); 7] = [
+/// chance shrinks badly, so there are short runs too. The last is beyond any small, fixed table.
+const RAND_RUNS: [(u32, u64, f64, usize); 8] = [
     (1, 2, 0.5, 12),
     (4, 4, 0.3, 16),
     (1, 4, 0.3, 300),
@@ -38,6 +38,7 @@ const RAND_RUNS: [(u32, u64, f64, usize); 7] = [
     (3, 7, 1.0, 300),
     (3, 7, 0.0, 300),
     (5, 12, 0.3, 300),
+    (300, 451, 0.3, 2000),
 ];
 const WRITES: f64 = 0.3;
 /// As long as the course's real traces.

@@ -13,7 +13,7 @@ type MemsimRun = Run<MemsimOutput>;
 
 pub const TOTAL_NOT_COUNTED: Mistake = Mistake {
     id: "total-not-counted",
-    name: "a total is the same on every trace",
+    name: "a total is the same in every run of the exam",
     ..Mistake::PLAIN
 };
 
@@ -69,7 +69,7 @@ static MISCOUNTS: &[Miscount] = &[
         total: READS,
         value: |_| -1.0,
         mistake: Mistake {
-            name: "the disk reads are -1 on every trace",
+            name: "the disk reads are -1 in every run of the exam",
             causes: &["The function that gives this total still returns the skeleton's -1."],
             ..TOTAL_NOT_COUNTED
         },
@@ -78,7 +78,7 @@ static MISCOUNTS: &[Miscount] = &[
         total: READS,
         value: |_| 0.0,
         mistake: Mistake {
-            name: "the disk reads are 0 on every trace",
+            name: "the disk reads are 0 in every run of the exam",
             causes: &[
                 "A page fault does not add to this total, or the accesses are not handled yet.",
                 "The total that is printed is another variable.",
@@ -90,7 +90,7 @@ static MISCOUNTS: &[Miscount] = &[
         total: WRITES,
         value: |_| -1.0,
         mistake: Mistake {
-            name: "the disk writes are -1 on every trace",
+            name: "the disk writes are -1 in every run of the exam",
             causes: &["The function that gives this total still returns the skeleton's -1."],
             ..TOTAL_NOT_COUNTED
         },
@@ -99,7 +99,7 @@ static MISCOUNTS: &[Miscount] = &[
         total: RATE,
         value: |_| 0.0,
         mistake: Mistake {
-            name: "the rate is 0 on every trace",
+            name: "the rate is 0 in every run of the exam",
             causes: &[
                 "The page faults have a counter of their own, which never goes up.",
                 "The division is one of integers.",

@@ -35,7 +35,7 @@ pub struct MemsimOutput {
     pub events: Vec<EventLine>,
     /// The first line that is none of memsim's, or a total that is repeated or out of order.
     pub stray: Option<(u64, String)>,
-    /// The line of the first total, and what stands in front of that, if anything does.
+    /// The line of the first total that has text in front of it, and that text.
     pub glued: Option<(u64, String)>,
     /// For each of `Style::ALL`, the first line that is spaced or spelled otherwise.
     misfits: [Option<(u64, String)>; Style::ALL.len()],
@@ -68,11 +68,40 @@ fn parse(line: &[u8]) -> Option<Line> {
     Some(Line::Event(event, value.parse().ok()?))
 }
 
-/// Splits a line that ends with the first total, as after debug output that has no newline.
-fn split_at_first_total(line: &[u8]) -> Option<(&[u8], &[u8])> {
-    let start = memchr::memmem::rfind(&line.to_ascii_lowercase(), LABELS[FRAMES].as_bytes())?;
-    let (front, total) = line.split_at(start);
-    (!front.trim_ascii().is_empty() && parse(total).is_some()).then_some((front, total))
+/// A total with text in front of it, as after debug output that has no newline.
+struct Glued {
+    total: Total,
+    is_percentage: bool,
+    front: String,
+    whole: String,
+}
+
+impl Glued {
+    /// Gives its index in `LABELS` too.
+    fn in_line(number: u64, line: &[u8]) -> Option<(usize, Self)> {
+        let lower = line.to_ascii_lowercase();
+        let starts = LABELS
+            .iter()
+            .filter_map(|it| memchr::memmem::rfind(&lower, it.as_bytes()));
+        let (front, rest) = line.split_at(starts.max()?);
+        let Line::Total(index, value) = parse(rest)? else {
+            return None;
+        };
+        let glued = Self {
+            total: Total {
+                line: number,
+                value,
+            },
+            is_percentage: is_percentage(rest),
+            front: shown(front),
+            whole: shown(line),
+        };
+        Some((index, glued))
+    }
+}
+
+fn is_percentage(line: &[u8]) -> bool {
+    line.windows(3).any(|it| it == b"(%)")
 }
 
 impl MemsimOutput {
@@ -84,28 +113,16 @@ impl MemsimOutput {
         };
         // Such debug output makes a line of any length, of which only the end matters.
         lines.break_in = |start| Some(start.len() / 2);
-        while let Some((number, mut line)) = lines.next()? {
+        let mut glued: [Option<Glued>; LABELS.len()] = Default::default();
+        while let Some((number, line)) = lines.next()? {
             ensure!(
                 number <= MAX_OUTPUT_LINES as u64,
                 "it has over {MAX_OUTPUT_LINES} lines"
             );
-            let is_first = output.totals[FRAMES + 1..].iter().all(Option::is_none);
-            // If the first total comes again, what seemed to be that was only debug output.
-            if is_first
-                && output.glued.is_some()
-                && (split_at_first_total(line).is_some()
-                    || matches!(parse(line), Some(Line::Total(FRAMES, _))))
-            {
-                output.stray = output.stray.take().or(output.glued.take());
-                (output.glued, output.totals, output.misfits) = Default::default();
-            }
-            if output.totals.iter().all(Option::is_none)
-                && let Some((front, total)) = split_at_first_total(line)
-            {
-                (output.glued, line) = (Some((number, shown(front))), total);
-            }
             let Some(parsed) = parse(line) else {
-                if !line.trim_ascii().is_empty() {
+                if let Some((index, total)) = Glued::in_line(number, line) {
+                    glued[index] = Some(total);
+                } else if !line.trim_ascii().is_empty() {
                     output.stray.get_or_insert_with(|| (number, shown(line)));
                 }
                 continue;
@@ -113,8 +130,7 @@ impl MemsimOutput {
             output.note_misfits(number, line, &parsed)?;
             match parsed {
                 Line::Total(total, value) => {
-                    output.rate_is_percentage |=
-                        total == RATE && line.windows(3).any(|it| it == b"(%)");
+                    output.rate_is_percentage |= total == RATE && is_percentage(line);
                     if output.totals[total..].iter().any(Option::is_some) {
                         output.stray.get_or_insert_with(|| (number, shown(line)));
                     }
@@ -129,6 +145,25 @@ impl MemsimOutput {
                     page,
                 }),
                 Line::Seed => {}
+            }
+        }
+        // Beside a total on a line of its own, one with text in front is only debug output.
+        for (index, glued) in glued.into_iter().enumerate() {
+            let Some(Glued {
+                total,
+                is_percentage,
+                front,
+                whole,
+            }) = glued
+            else {
+                continue;
+            };
+            if output.totals[index].is_some() {
+                output.stray.get_or_insert((total.line, whole));
+            } else {
+                output.rate_is_percentage |= index == RATE && is_percentage;
+                output.glued.get_or_insert((total.line, front));
+                output.totals[index] = Some(total);
             }
         }
         Ok(output)

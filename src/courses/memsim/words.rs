@@ -19,7 +19,8 @@ use std::ops::RangeInclusive;
 const TOTAL_RULES: [&str; LABELS.len()] = [
     "The first total is the number of frames that was asked for.",
     "Each line of the trace is one event.",
-    "There is one disk read for each page fault, which is an access to a page that is in no frame.",
+    "There is one disk read for each page fault, which is an access to a page that is in no frame. \
+     A page is 4096 bytes.",
     "There is one disk write for each victim that was written since it was loaded. Pages that are \
      still dirty at the end are not written.",
     "The rate is the disk reads divided by the events.",
@@ -179,6 +180,7 @@ impl Explain for MemsimOutput {
         let (label, policy) = (LABELS[departure.row], run.setup.policy.name());
         Ok(match is_at_odds_with_reads(run, departure.row)? {
             true => format!("the disk reads and writes cannot both be right under {policy}"),
+            false if !(READS..RATE).contains(&departure.row) => format!("'{label}' is wrong"),
             false => format!("'{label}' is wrong under {policy}"),
         })
     }
@@ -200,7 +202,7 @@ impl Explain for MemsimOutput {
             ));
         }
         let glued = |(number, text): &(u64, String)| {
-            format!("text in front of the first total: line {number} starts '{text}'")
+            format!("text in front of a total: line {number} starts '{text}'")
         };
         remarks.extend(self.glued.as_ref().map(glued));
         remarks.extend(self.stray.as_ref().map(stray));

@@ -125,8 +125,18 @@ fn facts(output: &VmsimOutput, wrong: &WrongLine, setup: &Setup, trace: &Accesse
              the process's last address is {last}.\n\n",
             entry.byte(setup.page_size)
         ),
-        _ => String::new(),
+        _ => passed_over(output, wrong).unwrap_or_default(),
     }
+}
+
+/// A stray line that stands where the expected one is due may be meant for it.
+fn passed_over(output: &VmsimOutput, wrong: &WrongLine) -> Option<String> {
+    let (number, text) = output.stray.as_ref()?;
+    let next = output.lines.iter().find(|line| line.number > *number);
+    let is_in_its_place = next.map(|it| it.number) == wrong.found.as_ref().map(|it| it.number);
+    (is_in_its_place && wrong.word().is_none()).then(|| {
+        format!("Its line '{text}' has the form of none of the lab's, and was passed over.\n\n")
+    })
 }
 
 /// Both lines, what should have happened at their access, and the rule.

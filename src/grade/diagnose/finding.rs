@@ -60,9 +60,10 @@ impl<O: Judge> Finding<O> {
             Some((_, failure)) if failure.raised_at.is_some() => {
                 Some(Vec::from_iter(failure.raised_at.clone()))
             }
-            Some((Ending::Crashed(_) | Ending::Exited(_) | Ending::Spin, failure)) => {
-                source().map(|it| it.lines_of(&failure.sites))
-            }
+            Some((
+                Ending::Crashed(_) | Ending::Exited(_) | Ending::NoLog | Ending::Spin,
+                failure,
+            )) => source().map(|it| it.lines_of(&failure.sites)),
             _ => call.and_then(|call| Some(source()?.call(call))),
         };
         Self {

@@ -144,7 +144,7 @@ impl<O: Judge> Investigator<'_, O> {
                 let shown = Origin::of(&finding.run, &finding.departure);
                 let is_old = match finding.mistake {
                     Some(mistake) => is_told(mistake, run.setup.policy, findings),
-                    None => is_told_of_another_policy(candidate, findings),
+                    None => is_told_of_another_policy(&finding, findings),
                 };
                 if !is_old && !reported.contains(&shown) {
                     findings.retain(|other| !finding.explains(other));
@@ -198,11 +198,20 @@ fn is_told<O>(mistake: &Mistake, policy: Kind, findings: &mut [Finding<O>]) -> b
     true
 }
 
-/// Any victim will do for `rand`, so its mistakes are in the counting and the dirty bit, which the
-/// policies tend to share. A symptom that has no name under either policy is told once.
-fn is_told_of_another_policy<O>(candidate: &Candidate<O>, findings: &[Finding<O>]) -> bool {
-    let is_alike = |it: &Finding<O>| {
-        it.mistake.is_none() && it.departure.symptom == candidate.departure.symptom
-    };
-    candidate.run.setup.policy == Kind::Rand && findings.iter().any(is_alike)
+/// For a finding with no name. It is told if another has the same trace and output, and that one
+/// notes the policy. Any victim will do for `rand`, so its mistakes are in the counting and the
+/// dirty bit, which the policies tend to share: there the same symptom is enough.
+fn is_told_of_another_policy<O: Judge>(new: &Finding<O>, findings: &mut [Finding<O>]) -> bool {
+    let (setup, mut is_told) = (new.run.setup, false);
+    for old in findings.iter_mut().filter(|it| it.mistake.is_none()) {
+        let is_same = (old.departure, old.run.setup.frames) == (new.departure, setup.frames)
+            && old.run.setup.policy != setup.policy
+            && old.run.ending().or(new.run.ending()).is_none()
+            && old.run.trace.text() == new.run.trace.text()
+            && old.run.log.agrees_with(&new.run.log);
+        old.also_under.extend(is_same.then_some(setup.policy));
+        is_told |= is_same
+            || (setup.policy == Kind::Rand && old.departure.symptom == new.departure.symptom);
+    }
+    is_told
 }

@@ -133,7 +133,7 @@ fn access_of(setup: &Setup, row: Row) -> Option<Access> {
 }
 
 /// The access at a departure, if its first row has its page and the other kind's code.
-fn mistaken_access(run: &Run<Log>, departure: &Departure) -> Option<Access> {
+pub fn mistaken_access(run: &Run<Log>, departure: &Departure) -> Option<Access> {
     let (touch, row) = (
         run.trace.entries.get(departure.access)?.touch,
         found_row(run, departure)?,

@@ -3,11 +3,12 @@
 use super::rules;
 use crate::courses::cse473::Row;
 use crate::courses::cse473::judge::log::{
-    differing_columns, found_row, takes_first_write_for_read,
+    differing_columns, found_row, mistaken_access, takes_first_write_for_read,
 };
 use crate::courses::cse473::log::{Log, LogRemark, Untidiness, cells};
 use crate::courses::cse473::mistakes::HOW_TO_TELL_A_WRITE;
 use crate::courses::cse473::setup::rows_of;
+use crate::engine::Access;
 use crate::grade::{Departure, DepartureRecord, Run, Scene, Symptom};
 use crate::report::check::{self, indented};
 use crate::report::narrate::{self, count};
@@ -229,6 +230,10 @@ impl<'a> WrongRow<'a> {
         text += &format!("{}\n{}", self.headline(), self.details());
         if self.is_in_files && takes_first_write_for_read(self.run, &self.departure) {
             text += &format!("\nThis write has a read's type. {HOW_TO_TELL_A_WRITE}\n");
+        } else if self.departure.symptom == Symptom::WrongType
+            && mistaken_access(self.run, &self.departure) == Some(Access::Read)
+        {
+            text += &format!("\nThis read has a write's type. {HOW_TO_TELL_A_WRITE}\n");
         }
         text
     }
