@@ -95,6 +95,12 @@ fn a_write_that_is_taken_for_a_read_is_one_finding_that_names_the_register() {
         assert_eq!(finding(&folder, "")["id"], id);
         assert_has(&run(&folder, "grade . -p 1").exits(1), "gregs[REG_ERR]");
     }
+    let (unlabelled, _) = changed("type = is_write;", "");
+    assert_eq!(finding(&unlabelled, "")["id"], Value::Null);
+    assert_has(
+        &run(&unlabelled, "grade . -p 1").exits(1),
+        "This write has a read's type.",
+    );
     let (swapped, _) = changed("type = is_write;", "type = !is_write;");
     assert_eq!(finding(&swapped, "")["id"], Value::Null);
 }

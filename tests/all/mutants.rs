@@ -234,6 +234,15 @@ fn assert_name_is_true(finding: &Value, subject: &Subject, planted: &Program) {
                 .log(&parse_trace(&finding["trace"]), policy, frames)
                 .is_none()
         }
+        // The last access is a write, whose first row has a read's type and is not its only one.
+        "write-taken-for-read" => {
+            let frames = finding["frames"].as_u64().unwrap() as usize;
+            let trace = parse_trace(&finding["trace"]);
+            let before = log(&trace[..trace.len() - 1], policy, frames);
+            let rows = last_rows(&subject.log(&trace, policy, frames).unwrap(), &before);
+            let last = finding["trace"][trace.len() - 1].as_str().unwrap();
+            last.starts_with("write") && rows.len() > 1 && rows[0].starts_with(['0', '3'])
+        }
         _ => planted_as(id).into_iter().any(is_like),
     };
     assert!(is_true, "it is not {id}");

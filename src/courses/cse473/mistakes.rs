@@ -464,7 +464,7 @@ pub static MISTAKES: &[Mistake] = &[
         name: "a first write is taken for a read",
         causes: &[
             "The handler does not ask what kind of access faulted, or tests the wrong bit.",
-            "It knows, but on this path it logs a read's type.",
+            "It knows, but on this path it serves the access as a read.",
         ],
         note: Some(HOW_TO_TELL_A_WRITE),
         ..Mistake::PLAIN

@@ -91,7 +91,8 @@ impl Judge for Log {
         bug.mistake().id == OFFSETS_AS_BYTES || (*bug.mistake() == OTHER_POLICY && set == [bug])
     }
 
-    /// Where reads get a write's type too, the types are mixed up, and that is another mistake.
+    /// A write that is served as a read faults again. Where reads get a write's type too,
+    /// the types are mixed up, and that is another mistake.
     fn shown_by_output(
         run: &Run<Self>,
         departure: &Departure,
@@ -100,8 +101,10 @@ impl Judge for Log {
         let takes_read_for_write = |run: &&Run<Self>| {
             run.departure(&[]).and_then(|it| mistaken_access(run, &it)) == Some(Access::Read)
         };
-        (takes_first_write_for_read(run, departure) && !runs.iter().any(takes_read_for_write))
-            .then(|| listed(WRITE_TAKEN_FOR_READ))
+        (logs_first_write_as_read(run, departure)
+            && faults_again(run, departure)
+            && !runs.iter().any(takes_read_for_write))
+        .then(|| listed(WRITE_TAKEN_FOR_READ))
     }
 
     fn signals_due(_: &Setup, step: &Expected) -> Option<RangeInclusive<u8>> {
@@ -143,7 +146,7 @@ pub fn mistaken_access(run: &Run<Log>, departure: &Departure) -> Option<Access> 
 }
 
 /// Whether a write that makes its page dirty is logged as a read.
-pub fn takes_first_write_for_read(run: &Run<Log>, departure: &Departure) -> bool {
+pub fn logs_first_write_as_read(run: &Run<Log>, departure: &Departure) -> bool {
     let makes_dirty = |scene: Scene| {
         let fault = scene.turn.outcome.fault;
         matches!(fault, Some(Fault::Load(_) | Fault::FirstWrite { .. }))
@@ -152,6 +155,12 @@ pub fn takes_first_write_for_read(run: &Run<Log>, departure: &Departure) -> bool
         && mistaken_access(run, departure) == Some(Access::Write)
         && Scene::at(&run.setup, &run.trace, departure.access)
             .is_ok_and(|it| it.is_some_and(makes_dirty))
+}
+
+/// Whether the access at a departure was seen to take more than one signal.
+pub fn faults_again(run: &Run<Log>, departure: &Departure) -> bool {
+    let taken = run.signals.as_ref().and_then(|it| it.get(departure.access));
+    taken.is_some_and(|&taken| taken > 1)
 }
 
 /// An expected row and its access.

@@ -3,7 +3,7 @@
 use super::rules;
 use crate::courses::cse473::Row;
 use crate::courses::cse473::judge::log::{
-    differing_columns, found_row, mistaken_access, takes_first_write_for_read,
+    differing_columns, faults_again, found_row, logs_first_write_as_read, mistaken_access,
 };
 use crate::courses::cse473::log::{Log, LogRemark, Untidiness, cells};
 use crate::courses::cse473::mistakes::HOW_TO_TELL_A_WRITE;
@@ -228,7 +228,10 @@ impl<'a> WrongRow<'a> {
             text += &format!("The header is wrong: it gives the {what} as {theirs}, not {ours}.\n");
         }
         text += &format!("{}\n{}", self.headline(), self.details());
-        if self.is_in_files && takes_first_write_for_read(self.run, &self.departure) {
+        // One that faults again gets a name, with the same advice.
+        if logs_first_write_as_read(self.run, &self.departure)
+            && !faults_again(self.run, &self.departure)
+        {
             text += &format!("\nThis write has a read's type. {HOW_TO_TELL_A_WRITE}\n");
         } else if self.departure.symptom == Symptom::WrongType
             && mistaken_access(self.run, &self.departure) == Some(Access::Read)
