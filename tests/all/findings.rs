@@ -258,6 +258,12 @@ fn a_run_that_ends_badly_shows_its_line_and_what_it_printed_last() {
 #[test]
 fn a_damaged_heap_is_said_to_be_noticed_at_its_line() {
     skip_under_gvisor!(NO_SOLUTIONS);
+    // SAFETY: glibc returns a static string with a terminator.
+    let version = unsafe { std::ffi::CStr::from_ptr(libc::gnu_get_libc_version()) };
+    let minor = version.to_str().unwrap().split('.').nth(1).unwrap();
+    if minor.parse::<u32>().unwrap() < 29 {
+        return skipped("glibc checks the top of its heap only from 2.29 on");
+    }
     let (finding, source) = ending(
         "char *volatile block = malloc(30000);\nmemset(block, 1, 30064);\nblock = malloc(60000);",
     );
