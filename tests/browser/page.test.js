@@ -65,7 +65,7 @@ for (const look of LOOKS) {
 
     await click(page, "#course-example");
     assert.equal(await text(page, "#title"), "Your log differs");
-    assert.match(await text(page, "#remarks"), /no third chance/);
+    assert.match(await text(page, "#remarks"), /plain second chance/);
     // No row of the report's tables is wrapped, so all have one height.
     const heights = await page.$$eval("#report span", (lines) => {
       const rows = lines.filter((line) => /^ *(expected|your log|frame) /.test(line.textContent));
