@@ -2,8 +2,8 @@
 
 use super::check;
 use super::explain::Explain;
-use super::{repeat, stop};
-use crate::engine::{Access, Protection};
+use super::{narrate, repeat, stop};
+use crate::engine::Protection;
 use crate::grade::diagnose::finding::Shrinking;
 use crate::grade::diagnose::protections::{PageState, WrongProtection};
 use crate::grade::observe::{Moment, RunFailure, SourceLine};
@@ -119,10 +119,7 @@ fn stop<O>(finding: &Finding<O>) -> Option<&RunFailure> {
 /// As in "7 (write 1)".
 fn access_label<O>(run: &Run<O>, access: usize) -> String {
     let touch = run.trace.entries.at(access).touch;
-    let verb = match touch.access {
-        Access::Read => "read",
-        Access::Write => "write",
-    };
+    let verb = narrate::verb(touch.access);
     format!("{} ({verb} {})", access + 1, touch.page)
 }
 

@@ -26,6 +26,13 @@ pub fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
+pub fn verb(access: Access) -> &'static str {
+    match access {
+        Access::Read => "read",
+        Access::Write => "write",
+    }
+}
+
 /// Which of its variants a policy follows, if it has any.
 pub fn rule(policy: Kind, options: Options) -> Option<String> {
     Some(match policy.variant()? {
@@ -203,15 +210,7 @@ pub fn brief_story(setup: &Setup, entry: &Entry, turn: &Turn) -> Vec<String> {
                 )
             }
         });
-    let (start, end) = (
-        finding(setup, entry, turn),
-        [eviction(setup, turn), effect(setup, entry, turn)],
-    );
-    [start]
-        .into_iter()
-        .chain(moves)
-        .chain(end.into_iter().flatten())
-        .collect()
+    story_around(setup, entry, turn, moves)
 }
 
 /// Every sentence about one access, with the evidence that [`History`] gives for the victim.
@@ -221,11 +220,21 @@ pub fn story_with(
     turn: &Turn,
     evidence: Option<String>,
 ) -> Vec<String> {
+    let moves = hand_moves(setup, turn)
+        .iter()
+        .map(|step| hand_move(setup, step));
+    story_around(setup, entry, turn, evidence.into_iter().chain(moves))
+}
+
+/// `search` tells how the victim is found.
+fn story_around(
+    setup: &Setup,
+    entry: &Entry,
+    turn: &Turn,
+    search: impl Iterator<Item = String>,
+) -> Vec<String> {
     let mut sentences = vec![finding(setup, entry, turn)];
-    sentences.extend(evidence);
-    for step in hand_moves(setup, turn) {
-        sentences.push(hand_move(setup, step));
-    }
+    sentences.extend(search);
     sentences.extend(eviction(setup, turn));
     sentences.extend(effect(setup, entry, turn));
     sentences

@@ -89,6 +89,12 @@ pub fn quoted(path: &Path) -> String {
     shlex::try_quote(&text).unwrap_or_default().into_owned()
 }
 
+/// The folder and all that is below it, in the order of their names.
+pub fn paths_below(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let walk = WalkDir::new(folder).sort_by_file_name().into_iter();
+    walk.flatten().map(DirEntry::into_path)
+}
+
 /// The folders at or below `start` that are `wanted`. The search does not go on inside those.
 pub fn search(start: &Path, wanted: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
     let worth_a_look = |entry: &DirEntry| {

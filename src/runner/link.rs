@@ -1,12 +1,11 @@
 //! Finding our libraries, and knowing them in other people's folders and programs.
 
-use super::files::{bytes_of, entries, file_name};
+use super::files::{bytes_of, entries, file_name, paths_below};
 use anyhow::{Result, anyhow};
 use memchr::memmem::{find, find_iter};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use walkdir::WalkDir;
 
 /// A message of the pager's, which is in every library of every release.
 const OUR_MESSAGE: &[u8] = b"pagelab: cannot restore the earlier SIGSEGV handler";
@@ -64,12 +63,7 @@ pub fn is_our_library(path: &Path) -> bool {
 
 /// Each of our libraries in or below the folder.
 pub fn our_libraries_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    let walk = WalkDir::new(folder)
-        .sort_by_file_name()
-        .into_iter()
-        .flatten();
-    walk.map(|entry| entry.into_path())
-        .filter(|path| is_our_library(path))
+    paths_below(folder).filter(|path| is_our_library(path))
 }
 
 /// Whether a program that was built in `folder` holds our pager, or names a library that does.

@@ -32,6 +32,11 @@ impl Setup {
             splits_writes: false,
         }
     }
+
+    /// Whether more than one answer is right. With one frame, `rand` has no choice.
+    pub fn has_choices(&self) -> bool {
+        self.policy == Kind::Rand && self.frames > 1
+    }
 }
 
 /// How many faults an outcome counts as.

@@ -445,7 +445,6 @@ pub static MISTAKES: &[Mistake] = &[
             "Its mprotect fails, is for another page, or allows too little.",
             "The handler is installed without SA_SIGINFO, and so does not get the address.",
         ],
-
         ..Mistake::PLAIN
     },
     Mistake {
@@ -456,7 +455,6 @@ pub static MISTAKES: &[Mistake] = &[
              readable, and writable too if it is dirty.",
         ],
         note: Some("The staff count signals."),
-
         ..Mistake::PLAIN
     },
     Mistake {

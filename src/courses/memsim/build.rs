@@ -4,7 +4,7 @@ use super::folder::{Language, samples};
 use crate::engine::Kind;
 use crate::grade::{Building, ByHand, Found, Problem, Program, Remarks};
 use crate::runner::copy::{copy_file, copy_sources};
-use crate::runner::files::{entries, file_name, quoted};
+use crate::runner::files::{entries, file_name, paths_below, quoted};
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use crate::sim::Setup;
 use crate::trace::shown;
@@ -12,7 +12,6 @@ use anyhow::{Result, bail};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use walkdir::WalkDir;
 
 /// A short run is over before the usual compiler and collector would pay for their start.
 const JAVA_OPTIONS: [&str; 3] = [
@@ -135,7 +134,8 @@ impl Memsim {
         let project = places.find(|place| make::makefile(place).is_some());
         if let Some(project) = project {
             let (built, concessions) = make::make(build_dir, || self.lay_out(build_dir, project))?;
-            if let Some(program) = find_file(copy, |it| file_name(it) == "memsim" && is_program(it))
+            if let Some(program) =
+                paths_below(copy).find(|it| file_name(it) == "memsim" && is_program(it))
             {
                 let is_plain = built.succeeded() && concessions.is_empty();
                 concessions
@@ -233,15 +233,6 @@ fn compile(build_dir: &BuildDir, copy: &Path, standard: &str) -> Building<Start>
     }))
 }
 
-fn find_file(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Option<PathBuf> {
-    let walk = WalkDir::new(folder)
-        .sort_by_file_name()
-        .into_iter()
-        .flatten();
-    walk.map(|entry| entry.into_path())
-        .find(|path| is_wanted(path))
-}
-
 /// Asks Python for its own path, as the one on the `PATH` is often a slow script that finds it.
 fn python(build_dir: &BuildDir, copy: &Path) -> Building<Start> {
     const ASK: &str = "import sys; assert sys.version_info[0] >= 3; print(sys.executable)";
@@ -308,7 +299,7 @@ fn build_java(build_dir: &BuildDir, copy: &Path) -> Building<Start> {
             "this solution is in Java, and there is no javac and java on the PATH; install a JDK"
         );
     };
-    let main_class = find_file(&classes, |path| path.ends_with("Memsim.class"));
+    let main_class = paths_below(&classes).find(|path| path.ends_with("Memsim.class"));
     let Some(main_class) = main_class.filter(|_| built.succeeded()) else {
         return Ok(Err(Problem::does_not_build(&built)));
     };

@@ -36,7 +36,7 @@ fn counts(setup: &Setup, steps: impl Iterator<Item = Expected>) -> [u64; RATE] {
 impl Run<MemsimOutput> {
     /// What the rules allow its counts to be.
     pub fn allowed_counts(&self) -> Result<Allowed> {
-        if self.has_choices() {
+        if self.setup.has_choices() {
             return self.allowed_by_any_victims(self.log.count(READS));
         }
         let mut player = Player::ready_for(&self.setup, &self.trace)?;
@@ -55,15 +55,10 @@ impl Run<MemsimOutput> {
 
     /// The same, with each total taken alone.
     pub fn possible_counts(&self) -> Result<Allowed> {
-        match self.has_choices() {
+        match self.setup.has_choices() {
             true => self.allowed_by_any_victims(None),
             false => self.allowed_counts(),
         }
-    }
-
-    /// Whether more than one answer is right.
-    pub fn has_choices(&self) -> bool {
-        self.setup.policy == Kind::Rand && self.setup.frames > 1
     }
 
     /// A number of `reads` narrows the bounds on the writes.
@@ -232,7 +227,7 @@ impl Judge for MemsimOutput {
                 ..Departure::at(run.trace.len(), Symptom::ExtraRow)
             });
         }
-        let allowed = match run.has_choices() {
+        let allowed = match run.setup.has_choices() {
             // Nothing can fail here that did not when the trace was played before.
             true => run.allowed_counts().unwrap_or(exact),
             false => exact,

@@ -185,7 +185,7 @@ impl Facts {
         }
         let slots = (0..run.setup.frames).map_while(|frame| player.slot(Frame(frame)));
         facts.dirty_at_end = slots.filter(|slot| slot.modified).count() as f64;
-        if run.has_choices() {
+        if run.setup.has_choices() {
             facts.evictions = (facts.printed_reads - facts.frames).max(0.0);
             (facts.reads_that_fault, facts.write_backs) = (f64::NAN, f64::NAN);
         }
@@ -197,7 +197,7 @@ impl Miscount {
     fn fits(&self, run: &MemsimRun, facts: &Facts) -> bool {
         let (output, value) = (&run.log, (self.value)(facts));
         match self.total {
-            _ if value.is_nan() => run.has_choices(),
+            _ if value.is_nan() => run.setup.has_choices(),
             RATE => rate_is(output, value),
             total => output.value(total).and_then(|it| it.parse().ok()) == Some(value),
         }
@@ -218,7 +218,7 @@ pub fn shown(
     let facts: Vec<Facts> = runs.iter().map(with_facts).collect::<Option<_>>()?;
     let is_borne_out = |miscount: &&Miscount| {
         miscount.total == departure.row
-            && !run.has_choices()
+            && !run.setup.has_choices()
             && runs
                 .iter()
                 .zip(&facts)

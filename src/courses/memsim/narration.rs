@@ -1,7 +1,7 @@
 //! What the rules do at each access of a short trace, for a run of which only totals are known.
 
 use super::output::MemsimOutput;
-use crate::engine::{Access, Frame};
+use crate::engine::Frame;
 use crate::grade::Run;
 use crate::report::check::indented;
 use crate::report::narrate;
@@ -15,7 +15,7 @@ const MAX_FRAMES_SHOWN: u32 = 8;
 /// One line for each access, with the frames after it if they are few.
 pub fn narration(run: &Run<MemsimOutput>) -> Result<String> {
     let Run { setup, trace, .. } = run;
-    if run.has_choices() || trace.len() > MAX_NARRATED {
+    if run.setup.has_choices() || trace.len() > MAX_NARRATED {
         return Ok(String::new());
     }
     let has_hand = narrate::is_clock(setup.policy);
@@ -28,11 +28,7 @@ pub fn narration(run: &Run<MemsimOutput>) -> Result<String> {
     let mut rows = Vec::new();
     for entry in trace.entries.iter() {
         let turn = player.play(&entry)?;
-        let verb = if entry.touch.access == Access::Write {
-            "write"
-        } else {
-            "read"
-        };
+        let verb = narrate::verb(entry.touch.access);
         let result = match turn.victim {
             Some(page) if turn.outcome.wrote_back() => format!("fault, evict {page}, disk write"),
             Some(page) => format!("fault, evict {page}"),

@@ -40,13 +40,11 @@ fn spelled(range: &RangeInclusive<u64>) -> String {
 }
 
 /// Whether the total is the disk writes, and they are possible only with other disk reads.
-fn is_at_odds_with_reads(run: &MemsimRun, total: usize) -> Result<bool> {
-    let possible = &run.possible_counts()?[WRITES];
-    Ok(total == WRITES
-        && run
-            .log
+fn is_at_odds_with_reads(output: &MemsimOutput, possible: &Allowed, total: usize) -> bool {
+    total == WRITES
+        && output
             .count(WRITES)
-            .is_some_and(|it| possible.contains(&it)))
+            .is_some_and(|it| possible[WRITES].contains(&it))
 }
 
 fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
@@ -63,8 +61,9 @@ fn expected_totals(output: &MemsimOutput, allowed: &Allowed) -> Vec<String> {
 
 fn wrong_total(run: &MemsimRun, total: usize) -> Result<(String, DepartureRecord)> {
     let output = &run.log;
-    let expected = expected_totals(output, &run.possible_counts()?);
-    let is_pair = is_at_odds_with_reads(run, total)?;
+    let possible = run.possible_counts()?;
+    let expected = expected_totals(output, &possible);
+    let is_pair = is_at_odds_with_reads(output, &possible, total);
     let mut table = vec![format!("{:<20}{:>14}{:>12}", "", "expected", "yours")];
     for (index, label) in LABELS.into_iter().enumerate() {
         let found = output.value(index).unwrap_or("(none)");
@@ -178,11 +177,14 @@ impl Explain for MemsimOutput {
             return Ok("a debug line is wrong".into());
         }
         let (label, policy) = (LABELS[departure.row], run.setup.policy.name());
-        Ok(match is_at_odds_with_reads(run, departure.row)? {
-            true => format!("the disk reads and writes cannot both be right under {policy}"),
-            false if !(READS..RATE).contains(&departure.row) => format!("'{label}' is wrong"),
-            false => format!("'{label}' is wrong under {policy}"),
-        })
+        let possible = run.possible_counts()?;
+        Ok(
+            match is_at_odds_with_reads(&run.log, &possible, departure.row) {
+                true => format!("the disk reads and writes cannot both be right under {policy}"),
+                false if !(READS..RATE).contains(&departure.row) => format!("'{label}' is wrong"),
+                false => format!("'{label}' is wrong under {policy}"),
+            },
+        )
     }
 
     fn details(run: &MemsimRun, departure: &Departure) -> Result<(String, DepartureRecord)> {
@@ -269,7 +271,7 @@ pub fn check(file: &OutputText, question: &Question) -> Result<Option<CheckRecor
             let is_untold = is_in_totals(run, departure)
                 && (READS..RATE).contains(&departure.row)
                 && run.trace.len() > MAX_NARRATED
-                && !run.has_choices();
+                && !run.setup.has_choices();
             let advice = match is_untold {
                 true => {
                     "\nTotals do not show where a run goes wrong. 'pagelab grade' on the folder \

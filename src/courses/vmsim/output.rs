@@ -74,17 +74,13 @@ impl VmsimOutput {
     pub fn parse(mut lines: Lines) -> Result<Self> {
         let mut output = Self::default();
         while let Some((number, line)) = lines.next()? {
-            // Messages about the input go to stderr in one edition, so an output need not have
-            // them.
-            let is_message = || words(line).iter().take(2).any(|word| word == "invalid");
-            if !line.trim_ascii().is_empty() {
-                let is_refusal = is_message() && words(line).iter().any(|word| word == "address");
-                output.last_message = is_refusal.then(|| shown(line.trim_ascii()));
-            }
             match OutputLine::parse(number, line) {
-                Some(parsed) => output.lines.push(parsed),
-                None if line.trim_ascii().is_empty() || is_message() => {}
-                None => _ = output.stray.get_or_insert_with(|| (number, shown(line))),
+                Some(parsed) => {
+                    output.lines.push(parsed);
+                    output.last_message = None;
+                }
+                None if line.trim_ascii().is_empty() => {}
+                None => output.note_other(number, line),
             }
             let is_challenge = match output.lines.last() {
                 Some(last) if last.number == number => last.words.iter().any(|it| it == "locked"),
@@ -94,6 +90,17 @@ impl VmsimOutput {
             output.challenge = output.challenge.or(is_challenge.then_some(number));
         }
         Ok(output)
+    }
+
+    /// Messages about the input go to stderr in one edition, so an output need not have them.
+    fn note_other(&mut self, number: u64, line: &[u8]) {
+        let words = words(line);
+        let is_message = words.iter().take(2).any(|word| word == "invalid");
+        let is_refusal = is_message && words.iter().any(|word| word == "address");
+        self.last_message = is_refusal.then(|| shown(line.trim_ascii()));
+        if !is_message {
+            self.stray.get_or_insert_with(|| (number, shown(line)));
+        }
     }
 
     /// Table rows alone could be anything.

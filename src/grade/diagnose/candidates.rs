@@ -5,7 +5,6 @@
 
 use super::departure::{Departure, Symptom};
 use super::mistakes::{self, Bug};
-use super::model::Model;
 use super::policy::PolicyDiagnosis;
 use super::protections::{self, WrongProtection};
 use super::{Judge, proof};
@@ -126,7 +125,7 @@ pub fn candidates<'a, O: Judge>(
         .any(|bug| !diagnosis.allowed.contains(bug));
     let mut all = Vec::new();
     for run in diagnosis.failed_runs() {
-        if is_explained && !Model::knows(&run.setup) && run.failure.is_none() {
+        if is_explained && run.setup.has_choices() && run.failure.is_none() {
             continue;
         }
         for background in &backgrounds {
@@ -154,7 +153,7 @@ pub fn candidates<'a, O: Judge>(
         };
         (
             O::gravity(symptom),
-            !Model::knows(&candidate.run.setup),
+            candidate.run.setup.has_choices(),
             strangeness,
             access,
         )

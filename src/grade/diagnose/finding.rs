@@ -6,7 +6,7 @@ use super::{Departure, Judge, Symptom};
 use crate::engine::Kind;
 use crate::grade::Mistake;
 use crate::grade::observe::source::Source;
-use crate::grade::observe::{Run, SourceLine};
+use crate::grade::observe::{Run, RunFailure, SourceLine};
 use crate::runner::Ending;
 
 /// How far a finding's trace was made smaller.
@@ -56,14 +56,16 @@ impl<O: Judge> Finding<O> {
 
         let call = cause.iter().chain(&earlier).find_map(|it| it.call.as_ref());
         let source = || Source::of(run.program.as_ref()?);
-        let lines = match stop.map(|failure| (failure.ending, failure)) {
-            Some((_, failure)) if failure.raised_at.is_some() => {
-                Some(Vec::from_iter(failure.raised_at.clone()))
-            }
-            Some((
-                Ending::Crashed(_) | Ending::Exited(_) | Ending::NoLog | Ending::Spin,
-                failure,
-            )) => source().map(|it| it.lines_of(&failure.sites)),
+        let lines = match stop {
+            Some(RunFailure {
+                raised_at: Some(line),
+                ..
+            }) => Some(vec![line.clone()]),
+            Some(RunFailure {
+                ending: Ending::Crashed(_) | Ending::Exited(_) | Ending::NoLog | Ending::Spin,
+                sites,
+                ..
+            }) => source().map(|it| it.lines_of(sites)),
             _ => call.and_then(|call| Some(source()?.call(call))),
         };
         Self {

@@ -105,15 +105,9 @@ macro_rules! twist {
 }
 
 impl Model {
-    /// With one frame, `rand` has no choice.
     pub fn knows(setup: &Setup) -> bool {
-        match setup.policy {
-            Kind::Rand => setup.frames == 1,
-            policy => matches!(
-                policy,
-                Kind::Fifo | Kind::ThirdChance | Kind::Clock | Kind::Lru
-            ),
-        }
+        use Kind::{Clock, Fifo, Lru, Rand, ThirdChance};
+        matches!(setup.policy, Fifo | ThirdChance | Clock | Lru | Rand) && !setup.has_choices()
     }
 
     pub fn new(mut setup: Setup, twists: Vec<Twist>) -> Self {

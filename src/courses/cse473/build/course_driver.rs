@@ -5,13 +5,12 @@ use super::{Prepared, by_hand, samples};
 use crate::courses::cse473::samples::Sample;
 use crate::courses::cse473::{Driver, Year};
 use crate::grade::{Building, Problem, Remarks};
-use crate::runner::files::holds;
+use crate::runner::files::{holds, paths_below};
 use crate::runner::link::is_our_library;
 use crate::runner::{BuildDir, Built, Template, is_program, make};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use walkdir::WalkDir;
 
 const TIME_FUNCTIONS: &str = "alarm clock clock_gettime clock_nanosleep ftime getitimer \
                               gettimeofday nanosleep setitimer sleep time timer_create \
@@ -72,8 +71,7 @@ fn find_program(year: &Year, copy: &Path) -> Option<PathBuf> {
             .is_some_and(|end| end == "o" || end == "so");
         is_program(path) && !is_library && !is_our_library(path)
     };
-    let entries = WalkDir::new(copy).sort_by_file_name().into_iter().flatten();
-    let programs = entries.map(|entry| entry.into_path()).filter(runnable);
+    let programs = paths_below(copy).filter(runnable);
     programs.min_by_key(|path| {
         (
             !has_staffs_driver(path),

@@ -76,7 +76,7 @@ impl<O: Judge> Investigator<'_, O> {
         let setup = with_frames(shrink_frames(candidate.run.setup.frames, fails_with)?);
         let small = shrink(start.clone(), |it| fails(&setup, it), || budget.is_spent())?;
         // With one frame `rand` has one right answer, but a wrong one may still come by chance.
-        let mut is_by_chance = setup.policy == Kind::Rand && setup.frames > 1;
+        let mut is_by_chance = setup.has_choices();
         for _ in (0..REPEATS).filter(|_| setup.policy == Kind::Rand && !is_slow) {
             is_by_chance = is_by_chance || !fails(&setup, &small)?;
         }
