@@ -61,6 +61,13 @@ int xinu_srpolicy(int policy);
 int xinu_grpolicy(void);
 
 /**
+ * From now on, each replaced frame's number is printed on a line of its own.
+ */
+int xinu_enable_pr_debug(void);
+
+int xinu_disable_pr_debug(void);
+
+/**
  * Makes a suspended process ready, and returns its priority. It runs at once unless that is below
  * the caller's.
  */

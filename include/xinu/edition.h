@@ -1,6 +1,16 @@
-/* The assignment's edition: -DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256. Without them, FIFO,LRU and 16x128. */
+/* The assignment's edition: -DXINU_POLICIES=SC,AGING -DXINU_STORES=8x256. Without them, FIFO,LRU and 16x128.
+ * The 2026 edition is -DXINU_EDITION=2026 alone. */
 #ifndef PAGELAB_XINU_EDITION_H
 #define PAGELAB_XINU_EDITION_H
+
+#ifdef XINU_EDITION
+#if XINU_EDITION != 2026 || defined XINU_POLICIES || defined XINU_STORES
+#error "xinu: XINU_EDITION must be 2026, without XINU_POLICIES and XINU_STORES"
+#endif
+/* It has only SC, but its paging.h still defines AGING. */
+#define XINU_POLICIES SC,AGING
+#define XINU_STORES 8x256
+#endif
 
 #ifndef XINU_STORES
 #define XINU_STORES 16x128
@@ -36,7 +46,11 @@
 #endif
 
 /* The library reads this. */
+#ifdef XINU_EDITION
+__attribute__((weak)) int xinu_edition[3] = {XINU_THREE, 0, XINU_STORE_COUNT};
+#else
 __attribute__((weak)) int xinu_edition[3] = {XINU_THREE, XINU_FOUR, XINU_STORE_COUNT};
+#endif
 
 /* Each policy's number. FIFO and the like come after these tests, which they would garble. */
 #if XINU_THREE == XINU_IS_FIFO

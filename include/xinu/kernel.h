@@ -45,19 +45,16 @@ int xinu_kprintf(const char *format, ...);
 /* Several of Xinu's names are libc's too, so the library exports them all with a prefix. */
 #define create xinu_create
 #define currpid xinu_currpid
-#define get_bs xinu_get_bs
 #define getpid xinu_getpid
 #define grpolicy xinu_grpolicy
 #define kill xinu_kill
 #define kprintf xinu_kprintf
 #define main xinu_main
 #define read_bs xinu_read_bs
-#define release_bs xinu_release_bs
 #define resume xinu_resume
 #define screate xinu_screate
 #define signal xinu_signal
 #define sleep xinu_sleep
-#define srpolicy xinu_srpolicy
 #define suspend xinu_suspend
 #define vcreate xinu_vcreate
 #define vfreemem xinu_vfreemem
@@ -66,6 +63,15 @@ int xinu_kprintf(const char *format, ...);
 #define write_bs xinu_write_bs
 #define xmmap xinu_xmmap
 #define xmunmap xinu_xmunmap
+
+#ifdef XINU_EDITION
+#define enable_pr_debug xinu_enable_pr_debug
+#define disable_pr_debug xinu_disable_pr_debug
+#else
+#define get_bs xinu_get_bs
+#define release_bs xinu_release_bs
+#define srpolicy xinu_srpolicy
+#endif
 
 /* The basic names end here. Adding one above would break the programs that have it themselves. */
 #ifndef XINU_BASIC_NAMES

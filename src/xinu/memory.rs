@@ -95,9 +95,8 @@ impl Memory {
             self.paging.hardware.flush();
         }
         while let Ok(store) = self.unmap_where(|mapping| mapping.pid == pid) {
-            let abandoned = self.edition.is_later() && !self.is_mapped(store);
-            if let Ok(allocation) = self.stores.shared(store) {
-                allocation.abandoned = abandoned;
+            if self.edition.is_later() {
+                self.abandon_unless_mapped(store);
             }
         }
         if let Some(store) = self.stores.heap_of(pid)
@@ -123,6 +122,13 @@ impl Memory {
         self.mappings.all().any(|mapping| mapping.store == store)
     }
 
+    fn abandon_unless_mapped(&mut self, store: Store) {
+        let abandoned = !self.is_mapped(store);
+        if let Ok(allocation) = self.stores.shared(store) {
+            allocation.abandoned = abandoned;
+        }
+    }
+
     /// Makes a store unless it exists. Returns its size.
     pub fn get_store(&mut self, store: Store, pages: u32) -> Sys<u32> {
         self.check_size(pages)?;
@@ -144,7 +150,7 @@ impl Memory {
 
     /// A page of a shared store, or of the running process's own heap.
     fn page_of(&mut self, store: Store, offset: u32) -> Sys<Page> {
-        let allocation = self.stores.slot(store)?.ok_or(SysErr)?;
+        let allocation = self.stores.existing(store)?;
         require(
             offset < allocation.pages
                 && allocation
@@ -174,7 +180,8 @@ impl Memory {
     }
 
     pub fn map(&mut self, first: VirtualPage, store: Store, pages: u32) -> Sys {
-        require((1..=self.stores.shared(store)?.pages).contains(&pages))?;
+        let allocation = self.stores.existing(store)?;
+        require(allocation.heap_of.is_none() && (1..=allocation.pages).contains(&pages))?;
         self.mappings.add(Mapping {
             pid: self.paging.current,
             first,
@@ -182,17 +189,18 @@ impl Memory {
             store,
             base: self.stores.page(store, 0),
         })?;
-        self.stores
-            .shared(store)
-            .map(|allocation| allocation.abandoned = false)
+        self.allocate(store, allocation.pages, None)
     }
 
     /// `first` is where one of the running process's mappings starts, other than its heap.
     pub fn unmap(&mut self, first: VirtualPage) -> Sys {
         let pid = self.paging.current;
         require(first != HEAP || self.heaps[pid.0].is_none())?;
-        self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first)
-            .map(drop)
+        let store = self.unmap_where(|mapping| mapping.pid == pid && mapping.first == first)?;
+        if self.edition.mapping_takes_store {
+            self.abandon_unless_mapped(store);
+        }
+        Ok(())
     }
 
     fn unmap_where(&mut self, wanted: impl Fn(&Mapping) -> bool) -> Sys<Store> {
@@ -238,7 +246,11 @@ impl Memory {
             .policies
             .get(number.wrapping_sub(FIRST_POLICY) as usize)
             .ok_or(SysErr)?;
-        self.paging.announces = self.edition.is_later();
+        self.print_replaced_frames(self.edition.is_later());
         self.paging.set_policy(policy).map_err(|_| SysErr)
+    }
+
+    pub fn print_replaced_frames(&mut self, prints: bool) {
+        self.paging.announces = prints;
     }
 }

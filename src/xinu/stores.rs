@@ -16,7 +16,7 @@ pub struct Allocation {
     pub pages: u32,
     /// The process whose private heap this is.
     pub heap_of: Option<Pid>,
-    /// Its last user died with it mapped.
+    /// Its last user died with it mapped, or unmapped it where only mapping takes a store.
     pub abandoned: bool,
 }
 
@@ -39,7 +39,17 @@ impl Stores {
             .ok_or(SysErr)
     }
 
-    /// A store that exists and is nobody's heap.
+    /// A store that exists. Where mapping takes a store, every one does, at its full size.
+    pub fn existing(&mut self, store: Store) -> Sys<Allocation> {
+        let whole = self.edition.mapping_takes_store.then_some(Allocation {
+            pages: self.edition.store_pages(),
+            heap_of: None,
+            abandoned: false,
+        });
+        self.slot(store)?.or(whole).ok_or(SysErr)
+    }
+
+    /// A store that has been taken and is nobody's heap.
     pub fn shared(&mut self, store: Store) -> Sys<&mut Allocation> {
         self.slot(store)?
             .as_mut()

@@ -340,6 +340,45 @@ fn a_program_that_never_ends_is_stopped_with_the_command() {
 }
 
 #[test]
+fn in_2026_mapping_takes_a_store_and_two_calls_switch_the_printing() {
+    skip_under_gvisor!(NO_XINU);
+    let program = in_edition("newest", "-DXINU_EDITION=2026");
+    let ran = with(&program, &[("PAGELAB_XINU_FRAMES", "10")]);
+    assert_eq!(ran.ok(), "1032\n1033\ndone\n");
+}
+
+#[test]
+fn the_2026_edition_comes_from_the_tree_or_from_an_option() {
+    skip_under_gvisor!(NO_XINU);
+    let maps = "#include <paging.h>\nmain() { kprintf(\"%d\", xmmap(5000, 7, 256)); }\n";
+    let switches = "#include <paging.h>\nmain() { enable_pr_debug(); }\n";
+    let gets = "#include <paging.h>\nmain() { kprintf(\"%d\", get_bs(0, 200)); }\n";
+    let scratch = Scratch::new();
+    let run = |text, options| by_command(&scratch, text, options);
+    assert_eq!(run(maps, "").ok(), "-1");
+    assert_eq!(run(maps, "--edition 2026").ok(), "1");
+    run(switches, "").fails(2, &["uses enable_pr_debug", "--edition 2026"]);
+    run(gets, "--edition 2026").fails(2, &["get_bs, which the 2026 edition lacks"]);
+    run(maps, "--edition 2020").fails(2, &["EDITION is '2020'"]);
+    run(maps, "--edition 2026 --stores 16x128").fails(2, &["leave out"]);
+
+    let header = "#define SC 3\n#define AGING 4\n#define BACKING_STORE_UNIT_SIZE 0x00100000\n";
+    scratch.write("h/paging.h", header);
+    assert_eq!(run(maps, "").ok(), "-1");
+    scratch.write("paging/xm.c", "");
+    let words = ["has no get_bs.c, so EDITION=2026"];
+    assert_eq!(run(maps, "").fails(0, &words).out, "1");
+    assert_eq!(run(maps, "--policies SC,LFU").ok(), "-1");
+    let words = ["built with POLICIES=SC,AGING instead"];
+    assert_eq!(run(gets, "").fails(0, &words).out, "200");
+
+    scratch.write("h/paging.h", format!("{header}int get_bs();\n"));
+    assert_eq!(run(maps, "").ok(), "-1");
+    scratch.write("paging/pr_debug.c", "");
+    run(switches, "").fails(0, &["pr_debug.c, so EDITION=2026"]);
+}
+
+#[test]
 fn no_store_is_cleared() {
     skip_under_gvisor!(NO_XINU);
     assert_eq!(program("kept_stores").run("").ok(), "done\n");

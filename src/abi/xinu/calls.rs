@@ -2,7 +2,7 @@
 
 #![allow(non_camel_case_types)]
 
-use super::{SYSERR, process, status, unsigned, value};
+use super::{OK, SYSERR, process, status, unsigned, value};
 use crate::xinu::{PageBytes, Store, VirtualPage, kernel, require, rescheduling};
 use core::ffi::{c_int, c_uint, c_void};
 
@@ -92,6 +92,19 @@ pub extern "C" fn xinu_srpolicy(policy: c_int) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn xinu_grpolicy() -> c_int {
     kernel(|kernel| kernel.memory.policy()) as c_int
+}
+
+/// From now on, each replaced frame's number is printed on a line of its own.
+#[unsafe(no_mangle)]
+pub extern "C" fn xinu_enable_pr_debug() -> c_int {
+    kernel(|kernel| kernel.memory.print_replaced_frames(true));
+    OK
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn xinu_disable_pr_debug() -> c_int {
+    kernel(|kernel| kernel.memory.print_replaced_frames(false));
+    OK
 }
 
 /// Makes a suspended process ready, and returns its priority. It runs at once unless that is below

@@ -3,8 +3,9 @@
 //! Our headers offer all of Xinu's names, or with `XINU_BASIC_NAMES` only the basic ones. A program
 //! that has its own `STATWORD`, or calls libc's `remove`, builds only with the basic ones.
 
-use super::edition::{DEFAULT_POLICIES, Edition};
+use super::edition::{Edition, Given, NEWEST};
 use super::failure::{Failure, HEADER_FOLDER};
+use super::tree::Tree;
 use crate::courses::toolchain::{self, note};
 use crate::runner::{BuildDir, link};
 use anyhow::Result;
@@ -34,13 +35,13 @@ const XINUS_IN_THEIR_PLACE: &str =
 pub struct Builder<'a> {
     main: &'a Path,
     /// The kernel's source in which `main` lies.
-    tree: Option<&'a Path>,
+    tree: Option<&'a Tree>,
     library: PathBuf,
     build_dir: &'a BuildDir,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(build_dir: &'a BuildDir, main: &'a Path, tree: Option<&'a Path>) -> Result<Self> {
+    pub fn new(build_dir: &'a BuildDir, main: &'a Path, tree: Option<&'a Tree>) -> Result<Self> {
         let library = link::library("libpagelab-xinu.a")?;
         for (name, text) in HEADERS {
             build_dir.write(Path::new(HEADER_FOLDER).join(name), text)?;
@@ -57,22 +58,24 @@ impl<'a> Builder<'a> {
         self.build_dir.path("main")
     }
 
-    /// Returns the program, which lies in the build folder. Unless the user gave the policies, a
-    /// program that does not build with its kernel's is also tried with the default ones.
-    pub fn build(&self, edition: Edition, policies_were_given: bool) -> Result<PathBuf> {
+    /// Returns the program, which lies in the build folder. A program need not be of the edition of
+    /// the tree in which it lies, so others are tried, as far as the user has left them open.
+    pub fn build(&self, given: &Given) -> Result<PathBuf> {
+        let newest = given.newest(self.tree);
+        let edition = newest.map_or_else(|| given.earlier(self.tree), Ok)?;
         let Some(failure) = self.try_each_set_of_names(&edition)? else {
             return Ok(self.program());
         };
-        if !policies_were_given && edition.policies != DEFAULT_POLICIES {
-            let default = Edition {
-                policies: DEFAULT_POLICIES.into(),
-                stores: edition.stores.clone(),
-            };
-            if self.try_each_set_of_names(&default)?.is_none() {
+        for other in given.others_to_try(&edition) {
+            if self.try_each_set_of_names(&other)?.is_none() {
+                let tried = match edition.is_newest {
+                    true => format!("EDITION={NEWEST}"),
+                    false => edition.policies,
+                };
                 note(format_args!(
-                    "built with POLICIES={DEFAULT_POLICIES} instead, as {} does not build with {}",
-                    self.main.display(),
-                    edition.policies
+                    "built with POLICIES={} instead, as {} does not build with {tried}",
+                    other.policies,
+                    self.main.display()
                 ));
                 return Ok(self.program());
             }
@@ -133,12 +136,7 @@ impl<'a> Builder<'a> {
     fn compiler(&self, edition: &Edition, options: &[&str]) -> Command {
         let mut cc = toolchain::compiler();
         cc.arg("-I").arg(self.build_dir.path(HEADER_FOLDER));
-        cc.args(options);
-        // A program may define FIFO and LRU itself, which would garble this option.
-        if edition.policies != DEFAULT_POLICIES {
-            cc.arg(format!("-DXINU_POLICIES={}", edition.policies));
-        }
-        cc.arg(format!("-DXINU_STORES={}", edition.stores));
+        cc.args(options).args(edition.defines());
         cc.args(["-x", "c"]).arg(self.main);
         cc
     }

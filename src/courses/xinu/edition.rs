@@ -1,83 +1,173 @@
-//! Which edition of the assignment a program is for: its two policies, and the size of its stores.
+//! Which edition of the assignment a program or a kernel is for.
 
-use crate::courses::toolchain::{self, note};
-use crate::runner::BuildDir;
+use super::tree::Tree;
+use crate::courses::toolchain::note;
 use anyhow::{Context, Result, ensure};
-use std::path::{Path, PathBuf};
 
 pub const POLICIES: [&str; 5] = ["SC", "AGING", "LFU", "FIFO", "LRU"];
-pub const DEFAULT_POLICIES: &str = "FIFO,LRU";
-const DEFAULT_STORES: &str = "16x128";
-/// Each value of STORES, with the bytes in one such store.
-const STORES: [(&str, u64); 2] = [(DEFAULT_STORES, 128 * 4096), ("8x256", 256 * 4096)];
-pub const HEADER: &str = "h/paging.h";
-/// The header is sought in the program's own folder and in the three above it.
-const FOLDERS_SEARCHED: usize = 4;
+const DEFAULT_POLICIES: &str = "FIFO,LRU";
+/// The one edition that goes by its year. It has these policies in its header, and these stores.
+pub const NEWEST: &str = "2026";
+const NEWEST_POLICIES: &str = "SC,AGING";
+const NEWEST_STORES: Stores = STORES[1];
+pub const STORES: [Stores; 2] = [
+    Stores {
+        count: 16,
+        pages: 128,
+    },
+    Stores {
+        count: 8,
+        pages: 256,
+    },
+];
 
-/// The values of `XINU_POLICIES` and `XINU_STORES` for our headers.
-pub struct Edition {
-    pub policies: String,
-    pub stores: String,
+/// The shape of the backing stores, which is written `16x128`.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stores {
+    pub count: u64,
+    pub pages: u64,
 }
 
-/// The top folder of the kernel's source in which the program lies, if there is one.
-pub fn kernel_tree(main: &Path) -> Option<PathBuf> {
-    let main = std::path::absolute(main).ok()?;
-    let folder = main.parent()?.canonicalize().ok()?;
-    let mut folders = folder.ancestors().take(FOLDERS_SEARCHED);
-    let tree = folders.find(|folder| folder.join(HEADER).is_file());
-    tree.map(Path::to_owned)
-}
-
-/// Takes what the user gave, then what the kernel's header gives, and then the defaults. A header
-/// that gives none of ours is no error, as a program that needs only the defaults may lie anywhere.
-pub fn choose(
-    policies: Option<&str>,
-    stores: Option<&str>,
-    tree: Option<&Path>,
-    build_dir: &BuildDir,
-) -> Result<Edition> {
-    let mut policies = policies.map(parse_policies).transpose()?;
-    let mut stores = stores.map(parse_stores).transpose()?;
-    if let Some(tree) = tree
-        && (policies.is_none() || stores.is_none())
-    {
-        let header = Header::read(&tree.join(HEADER), build_dir)?;
-        let mut found = String::new();
-        let mut assumed = Vec::new();
-        if policies.is_none() {
-            policies = header.policies();
-            match &policies {
-                Some(policies) => found += &format!(" POLICIES={policies}"),
-                None => assumed.push(format!(
-                    "POLICIES={DEFAULT_POLICIES}, as its policies 3 and 4 are not two of {}; \
-                     --policies chooses others",
-                    POLICIES.join(", ")
-                )),
-            }
-        }
-        if stores.is_none() {
-            stores = header.stores();
-            match &stores {
-                Some(stores) => found += &format!(" STORES={stores}"),
-                None => assumed.push(format!(
-                    "STORES={DEFAULT_STORES}, as it does not give BACKING_STORE_UNIT_SIZE as \
-                     0x80000 or 0x100000; --stores chooses another"
-                )),
-            }
-        }
-        let path = tree.join(HEADER);
-        if !found.is_empty() {
-            note(format_args!("found {}, so{found}", path.display()));
-        }
-        for assumption in assumed {
-            note(format_args!("{}: assumed {assumption}", path.display()));
-        }
+impl std::fmt::Display for Stores {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}x{}", self.count, self.pages)
     }
-    Ok(Edition {
-        policies: policies.unwrap_or(DEFAULT_POLICIES.into()),
-        stores: stores.unwrap_or(DEFAULT_STORES.into()),
-    })
+}
+
+pub struct Edition {
+    /// Policies 3 and 4, as in `SC,AGING`.
+    pub policies: String,
+    pub stores: Stores,
+    pub is_newest: bool,
+}
+
+impl Edition {
+    /// The compiler's options that choose it in our headers.
+    pub fn defines(&self) -> Vec<String> {
+        if self.is_newest {
+            return vec![format!("-DXINU_EDITION={NEWEST}")];
+        }
+        let mut defines = vec![format!("-DXINU_STORES={}", self.stores)];
+        // A program may define FIFO and LRU itself, which would garble this option.
+        if self.policies != DEFAULT_POLICIES {
+            defines.push(format!("-DXINU_POLICIES={}", self.policies));
+        }
+        defines
+    }
+}
+
+/// What the user said of the edition.
+pub struct Given {
+    pub policies: Option<String>,
+    pub stores: Option<Stores>,
+    pub is_newest: bool,
+}
+
+impl Given {
+    pub fn parse(year: Option<&str>, policies: Option<&str>, stores: Option<&str>) -> Result<Self> {
+        let given = Self {
+            policies: policies.map(parse_policies).transpose()?,
+            stores: stores.map(parse_stores).transpose()?,
+            is_newest: year.is_some(),
+        };
+        if let Some(year) = year {
+            ensure!(
+                year == NEWEST,
+                "EDITION is '{year}'; for Xinu it must be {NEWEST}, as --policies and --stores \
+                 choose among the earlier ones"
+            );
+            ensure!(
+                given.fits_newest(),
+                "the {NEWEST} edition has SC and {NEWEST_STORES}; leave out --policies and --stores"
+            );
+        }
+        Ok(given)
+    }
+
+    fn fits_newest(&self) -> bool {
+        self.policies
+            .as_ref()
+            .is_none_or(|it| it == NEWEST_POLICIES)
+            && self.stores.is_none_or(|it| it == NEWEST_STORES)
+    }
+
+    /// The newest edition, if the user named it, or if the tree is of it and they named no other.
+    pub fn newest(&self, tree: Option<&Tree>) -> Option<Edition> {
+        if !self.is_newest {
+            let sign = tree.filter(|_| self.fits_newest())?.sign_of_newest()?;
+            note(format_args!("{sign}, so EDITION={NEWEST}"));
+        }
+        Some(Edition {
+            policies: NEWEST_POLICIES.into(),
+            stores: NEWEST_STORES,
+            is_newest: true,
+        })
+    }
+
+    /// The editions to try, in order, with a program that does not build in the chosen one.
+    pub fn others_to_try(&self, chosen: &Edition) -> Vec<Edition> {
+        let mut others = Vec::new();
+        if chosen.is_newest && !self.is_newest {
+            others.push(NEWEST_POLICIES);
+        }
+        if chosen.policies != DEFAULT_POLICIES && self.policies.is_none() && !self.is_newest {
+            others.push(DEFAULT_POLICIES);
+        }
+        let with = |policies: &str| Edition {
+            policies: policies.into(),
+            stores: chosen.stores,
+            is_newest: false,
+        };
+        others.into_iter().map(with).collect()
+    }
+
+    /// An edition before the newest. Takes what the user gave, then what the kernel's header gives,
+    /// and then the defaults. A header that gives none of ours is no error, as a program that needs
+    /// only the defaults may lie anywhere.
+    pub fn earlier(&self, tree: Option<&Tree>) -> Result<Edition> {
+        let (mut policies, mut stores) = (self.policies.clone(), self.stores);
+        if let Some(tree) = tree
+            && (policies.is_none() || stores.is_none())
+        {
+            let header = tree.header()?;
+            let mut found = String::new();
+            let mut assumed = Vec::new();
+            if policies.is_none() {
+                policies = header.policies();
+                match &policies {
+                    Some(policies) => found += &format!(" POLICIES={policies}"),
+                    None => assumed.push(format!(
+                        "POLICIES={DEFAULT_POLICIES}, as its policies 3 and 4 are not two of {}; \
+                         --policies chooses others",
+                        POLICIES.join(", ")
+                    )),
+                }
+            }
+            if stores.is_none() {
+                stores = header.stores();
+                match &stores {
+                    Some(stores) => found += &format!(" STORES={stores}"),
+                    None => assumed.push(format!(
+                        "STORES={}, as it does not give BACKING_STORE_UNIT_SIZE as 0x80000 or \
+                         0x100000; --stores chooses another",
+                        STORES[0]
+                    )),
+                }
+            }
+            let path = tree.header_path();
+            if !found.is_empty() {
+                note(format_args!("found {}, so{found}", path.display()));
+            }
+            for assumption in assumed {
+                note(format_args!("{}: assumed {assumption}", path.display()));
+            }
+        }
+        Ok(Edition {
+            policies: policies.unwrap_or(DEFAULT_POLICIES.into()),
+            stores: stores.unwrap_or(STORES[0]),
+            is_newest: false,
+        })
+    }
 }
 
 fn parse_policies(text: &str) -> Result<String> {
@@ -96,76 +186,8 @@ fn parse_policies(text: &str) -> Result<String> {
     Ok(policies)
 }
 
-fn parse_stores(text: &str) -> Result<String> {
-    let stores = text.to_ascii_lowercase();
-    ensure!(
-        STORES.iter().any(|&(name, _)| name == stores),
-        "STORES is '{stores}'; it must be 16x128 or 8x256"
-    );
-    Ok(stores)
-}
-
-/// A kernel's `h/paging.h`, as the list of `#define` lines that the preprocessor makes of it.
-struct Header(String);
-
-impl Header {
-    /// The preprocessor deals with comments and conditions. The header's own includes are left out,
-    /// as they belong to a kernel for another machine.
-    fn read(path: &Path, build_dir: &BuildDir) -> Result<Self> {
-        let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let kept: Vec<&str> = text.lines().map(without_include).collect();
-        let copy = build_dir.write("kernel_paging.c", kept.join("\n") + "\n")?;
-
-        let listed = build_dir.build(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
-        ensure!(
-            listed.output.contains("#define "),
-            "the compiler cannot read {}: {}",
-            path.display(),
-            listed.first_errors().join("\n")
-        );
-        Ok(Self(listed.output))
-    }
-
-    /// The value of a macro that is a plain number, perhaps in brackets.
-    fn number(&self, name: &str) -> Option<u64> {
-        let start = format!("#define {name} ");
-        let value = self.0.lines().find_map(|line| line.strip_prefix(&start))?;
-        let value = value.trim_matches(['(', ')', ' ']).to_ascii_lowercase();
-        let digits = value.trim_end_matches(['u', 'l']);
-        match digits.strip_prefix("0x") {
-            Some(hex) => u64::from_str_radix(hex, 16).ok(),
-            None => digits.parse().ok(),
-        }
-    }
-
-    fn policies(&self) -> Option<String> {
-        let named = |number| {
-            let mut names = POLICIES.iter();
-            names.find(|name| self.number(name) == Some(number))
-        };
-        Some(format!("{},{}", named(3)?, named(4)?))
-    }
-
-    fn stores(&self) -> Option<String> {
-        let size = self.number("BACKING_STORE_UNIT_SIZE")?;
-        let (name, _) = STORES.iter().find(|&&(_, bytes)| bytes == size)?;
-        Some(name.to_string())
-    }
-}
-
-/// A file's text with `\n` at the end of each line, however it was saved.
-fn read_text(path: &Path) -> std::io::Result<String> {
-    let bytes = std::fs::read(path)?;
-    // A byte-order mark is dropped, and may choose UTF-16 instead.
-    let (text, _, _) = encoding_rs::UTF_8.decode(&bytes);
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// Empties an `#include` line, but for a comment that starts on it and may go on below.
-fn without_include(line: &str) -> &str {
-    let directive = line.trim_start().strip_prefix('#').unwrap_or_default();
-    if !directive.trim_start().starts_with("include") {
-        return line;
-    }
-    line.find("/*").map_or("", |start| &line[start..])
+fn parse_stores(text: &str) -> Result<Stores> {
+    let name = text.to_ascii_lowercase();
+    let stores = STORES.into_iter().find(|it| it.to_string() == name);
+    stores.with_context(|| format!("STORES is '{name}'; it must be 16x128 or 8x256"))
 }

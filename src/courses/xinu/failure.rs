@@ -1,12 +1,12 @@
 //! Saying why a Xinu program does not build.
 
-use super::edition::{Edition, POLICIES};
+use super::edition::{Edition, NEWEST, POLICIES};
+use super::tree::Tree;
 use crate::courses::toolchain;
 use crate::runner::Built;
 use anyhow::{Error, anyhow};
 use std::collections::BTreeSet;
 use std::path::Path;
-use walkdir::WalkDir;
 
 /// Where our headers are put in the build folder, and so how the compiler names them.
 pub const HEADER_FOLDER: &str = "pagelab-headers";
@@ -20,6 +20,10 @@ const AROUND_MISSING_NAME: [(&str, &str); 6] = [
     ("fatal error: '", "' file not found"),
     ("fatal error: ", ": No such file"),
 ];
+
+const ONLY_IN_NEWEST: [&str; 2] = ["enable_pr_debug", "disable_pr_debug"];
+/// The calls and policies that the newest edition's programs cannot have.
+const NOT_IN_NEWEST: [&str; 6] = ["get_bs", "release_bs", "srpolicy", "FIFO", "LRU", "LFU"];
 
 /// What the compiler said of a program that it refused.
 pub struct Failure(pub Built);
@@ -51,7 +55,7 @@ impl Failure {
     }
 
     /// Gives one sentence if the cause is known. Otherwise it first shows what the compiler said.
-    pub fn explain(&self, main: &Path, edition: &Edition, tree: Option<&Path>) -> Error {
+    pub fn explain(&self, main: &Path, edition: &Edition, tree: Option<&Tree>) -> Error {
         let program = main.display();
         if let Some(error) = toolchain::utf_16_error(&self.0) {
             return error;
@@ -60,6 +64,15 @@ impl Failure {
             return anyhow!("{program}: {reason}");
         }
         if let Some(name) = self.missing_name() {
+            if ONLY_IN_NEWEST.contains(&name) {
+                return anyhow!(
+                    "{program} uses {name}, which only the {NEWEST} edition has; choose it with \
+                     --edition {NEWEST} (for make, EDITION={NEWEST})"
+                );
+            }
+            if edition.is_newest && NOT_IN_NEWEST.contains(&name) {
+                return anyhow!("{program} uses {name}, which the {NEWEST} edition lacks");
+            }
             if POLICIES.contains(&name) {
                 return anyhow!(
                     "{program} uses {name}, which POLICIES={} lacks; name its edition, as in \
@@ -67,7 +80,7 @@ impl Failure {
                     edition.policies
                 );
             }
-            if tree.is_some_and(|tree| kernel_has(tree, name, main)) {
+            if tree.is_some_and(|tree| tree.has(name, main)) {
                 return anyhow!(
                     "{program} needs {name} from inside its own kernel, and only the course's \
                      interface is offered"
@@ -108,24 +121,4 @@ impl Failure {
             })
         })
     }
-}
-
-/// Whether the name is one of the kernel's headers, or a word in its source outside test programs.
-fn kernel_has(tree: &Path, name: &str, main: &Path) -> bool {
-    if tree.join("h").join(name).is_file() {
-        return true;
-    }
-    let folders = ["h", "paging", "sys"].map(|folder| WalkDir::new(tree.join(folder)));
-    folders.into_iter().flatten().flatten().any(|entry| {
-        let file = entry.file_name().to_string_lossy();
-        let is_source = [".h", ".c", ".S"].iter().any(|end| file.ends_with(end));
-        let is_test = file.contains("main") || Some(entry.file_name()) == main.file_name();
-        entry.file_type().is_file() && is_source && !is_test && has_word(entry.path(), name)
-    })
-}
-
-fn has_word(path: &Path, word: &str) -> bool {
-    let text = std::fs::read(path).unwrap_or_default();
-    let mut words = text.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
-    words.any(|found| found == word.as_bytes())
 }

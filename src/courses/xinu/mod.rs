@@ -3,6 +3,9 @@
 mod build;
 mod edition;
 mod failure;
+mod tree;
+
+pub use edition::Given;
 
 use super::listing::Listing;
 use super::toolchain::{note, operand};
@@ -14,30 +17,25 @@ use build::Builder;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitCode, ExitStatus};
+use tree::Tree;
 
 pub static LISTING: Listing = Listing {
     name: "Xinu",
     mistakes: &[],
     check: None,
-    is_folder: |folder| folder.join(edition::HEADER).is_file(),
+    is_folder: |folder| folder.join(tree::HEADER).is_file(),
     advice: "'pagelab xinu MAIN' builds and runs one of its test programs",
     grading: None,
 };
 
 /// Returns the program's own exit status.
-pub fn build_and_run(
-    given: &Path,
-    policies: Option<&str>,
-    stores: Option<&str>,
-    keep_as: Option<&Path>,
-) -> Result<ExitCode> {
+pub fn build_and_run(given: &Path, edition: &Given, keep_as: Option<&Path>) -> Result<ExitCode> {
     let main = operand(given);
     ensure!(main.is_file(), "MAIN '{}' is not a file", given.display());
-    let tree = edition::kernel_tree(&main);
+    let tree = Tree::around(&main);
     let build_dir = BuildDir::new()?;
-    let builder = Builder::new(&build_dir, &main, tree.as_deref())?;
-    let edition = edition::choose(policies, stores, tree.as_deref(), &build_dir)?;
-    let mut program = builder.build(edition, policies.is_some())?;
+    let builder = Builder::new(&build_dir, &main, tree.as_ref())?;
+    let mut program = builder.build(edition)?;
     if let Some(destination) = keep_as {
         keep_program(&program, destination)?;
         program = std::path::absolute(destination)?;
