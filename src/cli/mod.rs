@@ -47,7 +47,7 @@ enum Command {
     Check(check::Args),
     /// Build and examine a solution or a class, and name and explain each mistake
     Grade(grade::Args),
-    /// Write test inputs and expected logs that catch the common mistakes
+    /// Write test inputs and expected logs that catch the common mistakes, or tests for a Xinu kernel
     Suite(suite::Args),
     /// Narrate a trace step by step, as text or as a web page
     Explain(explain::Args),

@@ -1,9 +1,10 @@
 //! Standard output, warnings and output files.
 
 use anyhow::{Context, Result, bail};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub type Out = BufWriter<StdoutLock<'static>>;
 
@@ -65,4 +66,22 @@ pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>
 
 pub fn save(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     std::fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Saves the files and makes their folders. Without `force` it saves none if one exists, and
+/// suggests `instead`.
+pub fn save_all(files: &BTreeMap<PathBuf, String>, force: bool, instead: &str) -> Result<()> {
+    let mut paths = files.keys();
+    if let Some(path) = paths.find(|path| !force && path.symlink_metadata().is_ok()) {
+        let path = path.display();
+        bail!("{path} exists, so nothing was written; {instead}, or use --force");
+    }
+    for (path, text) in files {
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("cannot make {}", folder.display()))?;
+        }
+        save(path, text)?;
+    }
+    Ok(())
 }

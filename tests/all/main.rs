@@ -28,3 +28,4 @@ mod stand_ins;
 mod support;
 mod typed_traces;
 mod xinu;
+mod xinu_suite;

@@ -13,7 +13,7 @@ use crate::report::output;
 use crate::sim::Setup;
 use crate::trace::generate::Random;
 use crate::trace::{Entry, Format, Trace};
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 use std::path::Path;
 
 /// The longest of these random traces has about 200 lines, and every mistake shows well before.
@@ -35,21 +35,7 @@ pub fn write(dir: &Path, edition: Edition, first: u32, seed: u64, force: bool) -
             files.insert(dir.join(expected), log::text(&setup, &trace)?);
         }
     }
-    if let Some(path) = files
-        .keys()
-        .find(|path| !force && path.symlink_metadata().is_ok())
-    {
-        bail!(
-            "{} exists, so nothing was written; number the new files with --first, or use --force",
-            path.display()
-        );
-    }
-    for (path, text) in &files {
-        let folder = path.parent().unwrap_or(dir);
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot make {}", folder.display()))?;
-        output::save(path, text)?;
-    }
+    output::save_all(&files, force, "number the new files with --first")?;
     Ok(traces.len())
 }
 

@@ -3,6 +3,7 @@
 mod build;
 mod edition;
 mod failure;
+pub mod suite;
 mod tree;
 
 pub use edition::Given;

@@ -1,0 +1,214 @@
+/* Helpers, which are the same in every program. The test itself follows them. */
+
+#define TEST_HELPER static __attribute__((unused))
+/* Virtual pages, in different page tables. */
+#define TEST_LOW 0x40000
+#define TEST_HIGH 0x50000
+#define TEST_AT(page) ((char *)((long)(page) * NBPG))
+#define TEST_WORDS (NBPG / 4)
+/* Seconds for which a process may get nowhere. */
+#define TEST_PATIENCE 10
+/* Takes kprintf's arguments in a second pair of brackets, and does not return. */
+#define TEST_FAIL(details) (begin_failure(), kprintf details, end_verdict())
+
+enum test_state { TEST_RUNNING, TEST_PAUSED, TEST_FINISHED, TEST_KILLED };
+
+/* The oldest trees have no shutdown. */
+extern int shutdown() __attribute__((weak));
+
+static void run_test(void);
+static void (*volatile test_body)(void);
+static char *volatile test_step = "starting";
+static volatile enum test_state test_state;
+static volatile int test_progress, test_is_over;
+
+TEST_HELPER void stop_testing(void)
+{
+    test_is_over = 1;
+    if (shutdown)
+        shutdown();
+    for (;;)
+        suspend(getpid());
+}
+
+TEST_HELPER void end_verdict(void)
+{
+    kprintf("\n");
+    stop_testing();
+}
+
+TEST_HELPER void begin_failure(void)
+{
+    kprintf("\n=== FAIL %s: %s Step: %s. ", TEST_NAME, TEST_RULE, test_step);
+}
+
+TEST_HELPER void pass_test(char *note)
+{
+    kprintf("\n=== PASS %s%s", TEST_NAME, note);
+    end_verdict();
+}
+
+TEST_HELPER void skip_test(char *reason)
+{
+    kprintf("\n=== SKIP %s: %s", TEST_NAME, reason);
+    end_verdict();
+}
+
+TEST_HELPER void begin_step(char *step)
+{
+    test_step = step;
+    test_progress++;
+    kprintf("trying: %s\n", step);
+}
+
+TEST_HELPER int expect_success(char *call, int result)
+{
+    if (result == SYSERR)
+        TEST_FAIL(("Expected %s to succeed; saw SYSERR.", call));
+    return result;
+}
+
+/* Each word is written as 0xMMPPPWWW: a mark, the page's place in the run, and the word's. */
+TEST_HELPER int word_for(int mark, int page, int word)
+{
+    return mark << 24 | page << 12 | word;
+}
+
+TEST_HELPER void fill_page(char *start, int page, int mark)
+{
+    volatile int *words = (int *)start + page * TEST_WORDS;
+    int word;
+    for (word = 0; word < TEST_WORDS; word++)
+        words[word] = word_for(mark, page, word);
+    test_progress++;
+}
+
+TEST_HELPER void expect_page(char *start, int page, int mark)
+{
+    volatile int *words = (int *)start + page * TEST_WORDS;
+    int word, seen;
+    for (word = 0; word < TEST_WORDS; word++) {
+        seen = words[word];
+        if (seen != word_for(mark, page, word))
+            TEST_FAIL(("Expected 0x%08x at address 0x%08x; saw 0x%08x.",
+                       word_for(mark, page, word), (int)(long)(words + word), seen));
+    }
+    test_progress++;
+}
+
+TEST_HELPER void fill_pages(char *start, int count, int mark)
+{
+    int page;
+    for (page = 0; page < count; page++)
+        fill_page(start, page, mark);
+}
+
+/* Backwards, so that a page does not find its old contents by getting its old frame again. */
+TEST_HELPER void expect_pages(char *start, int count, int mark)
+{
+    while (count-- > 0)
+        expect_page(start, count, mark);
+}
+
+TEST_HELPER void get_store(int store, int count)
+{
+#if TEST_HAS_GET_BS
+    expect_success("get_bs", get_bs(store, count));
+#else
+    (void)store, (void)count;
+#endif
+}
+
+TEST_HELPER char *map_store(int page, int store, int count)
+{
+    get_store(store, count);
+    expect_success("xmmap", xmmap(page, store, count));
+    return TEST_AT(page);
+}
+
+/* Returns null if vgetmem refuses. A block outside virtual memory is never written to. */
+TEST_HELPER char *ask_for_block(int pages)
+{
+    char *block = (char *)vgetmem(pages * NBPG);
+    if (block == (char *)SYSERR || !block)
+        return 0;
+    if (block < TEST_AT(4096))
+        TEST_FAIL(("Expected a block at 0x01000000 or above; saw 0x%08x.", (int)(long)block));
+    return block;
+}
+
+TEST_HELPER char *expect_block(int pages)
+{
+    char *block = ask_for_block(pages);
+    if (!block)
+        TEST_FAIL(("Expected vgetmem to give %d bytes; saw it refuse.", pages * NBPG));
+    return block;
+}
+
+/* One process works at a time. Its priority is below main's, so main can tell if it gets nowhere. */
+
+static void test_process(void)
+{
+    test_body();
+    test_state = TEST_FINISHED;
+}
+
+/* A process calls this to wait until main lets it go on. */
+TEST_HELPER void take_a_break(void)
+{
+    test_state = TEST_PAUSED;
+    suspend(getpid());
+}
+
+/* The process has a private heap unless heap_pages is 0. Let it run before making another. */
+TEST_HELPER int new_process(void (*body)(void), int heap_pages)
+{
+    int *code = (int *)test_process;
+    test_body = body;
+    if (heap_pages)
+        return expect_success("vcreate", vcreate(code, 8192, heap_pages, 10, "test", 0, 0L));
+    return expect_success("create", create(code, 8192, 10, "test", 0, 0L));
+}
+
+/* Lets a process run until it takes a break, returns or is killed, and says which. */
+TEST_HELPER enum test_state let_run(int pid)
+{
+    int progress, idle = 0;
+    test_state = TEST_RUNNING;
+    do {
+        if (idle == TEST_PATIENCE)
+            TEST_FAIL(("Expected the process to go on or end; saw it stuck for %d seconds.", idle));
+        if (resume(pid) == SYSERR)
+            TEST_FAIL(("Expected process %d to be alive and suspended; saw resume refuse it.", pid));
+        progress = test_progress;
+        if (sleep(1) == SYSERR)
+            TEST_FAIL(("Expected main to sleep; saw SYSERR, which sleep gives if the clock is off."));
+        if (test_is_over)
+            stop_testing();
+        idle = progress == test_progress ? idle + 1 : 0;
+    } while (suspend(pid) != SYSERR);
+    if (test_state != TEST_RUNNING)
+        return test_state;
+    if (kill(pid) != SYSERR)
+        TEST_FAIL(("Expected the process to go on or end; saw it blocked."));
+    return TEST_KILLED;
+}
+
+/* As let_run, for a process that does nothing illegal. */
+TEST_HELPER int run_process(int pid)
+{
+    if (let_run(pid) == TEST_KILLED)
+        TEST_FAIL(("Expected the process to live; saw it killed."));
+    return pid;
+}
+
+int main()
+{
+    kprintf("\nTest %s (%s): %s\n", TEST_NAME, TEST_EDITION, TEST_RULE);
+    /* The tables and directories of these tests take up to ten frames. */
+    if (NFRAMES < 12 || NFRAMES > 1024)
+        skip_test("NFRAMES must be from 12 to 1024.");
+    run_test();
+    pass_test("");
+    return 0;
+}

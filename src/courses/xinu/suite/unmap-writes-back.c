@@ -1,0 +1,22 @@
+/* It stays alive, so that only xmunmap can have saved its pages. */
+static void writes_and_unmaps(void)
+{
+    begin_step("a process maps store 1 and writes to 4 pages");
+    fill_pages(map_store(TEST_LOW, 1, 4), 4, 0x11);
+    begin_step("it unmaps them");
+    expect_success("xmunmap", xmunmap(TEST_LOW));
+    take_a_break();
+}
+
+static void reads_later(void)
+{
+    begin_step("a second process maps store 1 at another address and reads the pages");
+    expect_pages(map_store(TEST_HIGH, 1, 4), 4, 0x11);
+    take_a_break();
+}
+
+static void run_test(void)
+{
+    run_process(new_process(writes_and_unmaps, 0));
+    run_process(new_process(reads_later, 0));
+}
