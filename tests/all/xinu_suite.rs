@@ -96,12 +96,12 @@ mapping | xmmap-does-nothing | Step: it writes to them. Expected the process to 
 mapping | xmmap-blocks | saw it blocked
 mapping | nothing-moves | saw it stuck for 10 seconds
 bad-arguments | xmmap-takes-page-4095 | Expected SYSERR from xmmap(4095, 2, 4); saw 1.
-store-calls | write_bs-does-nothing | Expected 0x11001000 at
+store-calls | write_bs-does-nothing | Expected 0x11000000 in page 0 of store 1; saw 0x00000000
 store-calls | read_bs-ignores-the-page | saw 0x11000000
 separate-stores | xmmap-ignores-the-store | Expected 0x11003000 at address 0x40003000; saw 0x22003000.
-unmap-writes-back | nothing-is-written-back | Expected 0x11003000 at address 0x50003000; saw 0x00000000.
+unmap-writes-back | nothing-is-written-back | Expected 0x11000000 in page 0 of store 1; saw 0x00000000
 death-writes-back | nothing-is-written-back | Step: a second process
-death-writes-back | kill-saves-nothing | Expected 0x22003000 at address 0x40003000; saw 0x11003000.
+death-writes-back | kill-saves-nothing | Expected 0x22000000 in page 0 of store 1; saw 0x11000000
 illegal-access | xmmap-maps-one-more | saw it read address 0x50002000
 illegal-access | death-takes-another | Expected process 48 to be alive
 gone-after-unmap | xmunmap-does-nothing | saw it read address 0x40000000
@@ -125,7 +125,7 @@ store-sizes | release_bs-does-nothing | Expected 20 from get_bs(1, 20); saw 10.
 ";
 const CAUGHT_WITHOUT_GET_BS: &str = "\
 heap-store-exclusive | xmmap-never-refuses | refuse 1 of the 8 stores; saw it refuse 0.
-shared-store | xmmap-refuses-sharing | Expected xmmap to succeed
+shared-store | xmmap-refuses-sharing | Expected xmmap(0x50000, 1, 1) to succeed
 ";
 
 #[test]
@@ -184,6 +184,8 @@ fn what_the_handouts_allow_is_no_failure() {
     assert_has(&stale, "PASS 08-gone-after-unmap, with a note");
     let alone = suite.verdict("shared-store", "", "xmmap-refuses-sharing");
     assert_has(&alone, "SKIP 14-shared-store");
+    let freed = suite.verdict("store-sizes", "", "release_bs-frees-but-refuses");
+    assert_has(&freed, "PASS 15-store-sizes");
     let mut cramped = command(suite.build("default-policy", ""));
     let cramped = verdict(cramped.env("PAGELAB_XINU_FRAMES", "10").run());
     assert_has(&cramped, "SKIP 16-default-policy");

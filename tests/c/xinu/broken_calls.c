@@ -25,6 +25,8 @@ WRAP(int, get_bs, bsd_t store, unsigned pages)
 
 WRAP(int, release_bs, bsd_t store)
 {
+    if (has("release_bs-frees-but-refuses"))
+        return __real_xinu_release_bs(store), SYSERR;
     return has("release_bs-does-nothing") ? OK : __real_xinu_release_bs(store);
 }
 

@@ -7,7 +7,9 @@ static void writes_and_returns(void)
 static void reads_and_writes(void)
 {
     begin_step("a second process maps store 1 and reads the pages");
-    expect_pages(map_store(TEST_HIGH, 1, 4), 4, 0x11);
+    map_store(TEST_HIGH, 1, 4);
+    expect_stored(1, 4, 0x11);
+    expect_pages(TEST_AT(TEST_HIGH), 4, 0x11);
     begin_step("it writes other data to them");
     fill_pages(TEST_AT(TEST_HIGH), 4, 0x22);
     take_a_break();
@@ -16,7 +18,8 @@ static void reads_and_writes(void)
 static void reads_last(void)
 {
     begin_step("a third process maps store 1 and reads what the killed one wrote");
-    expect_pages(map_store(TEST_LOW, 1, 4), 4, 0x22);
+    map_store(TEST_LOW, 1, 4);
+    expect_stored(1, 4, 0x22);
     take_a_break();
 }
 

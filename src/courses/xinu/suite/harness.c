@@ -113,7 +113,8 @@ TEST_HELPER void expect_pages(char *start, int count, int mark)
 TEST_HELPER void get_store(int store, int count)
 {
 #if TEST_HAS_GET_BS
-    expect_success("get_bs", get_bs(store, count));
+    if (get_bs(store, count) == SYSERR)
+        TEST_FAIL(("Expected get_bs(%d, %d) to succeed; saw SYSERR.", store, count));
 #else
     (void)store, (void)count;
 #endif
@@ -122,8 +123,23 @@ TEST_HELPER void get_store(int store, int count)
 TEST_HELPER char *map_store(int page, int store, int count)
 {
     get_store(store, count);
-    expect_success("xmmap", xmmap(page, store, count));
+    if (xmmap(page, store, count) == SYSERR)
+        TEST_FAIL(("Expected xmmap(0x%x, %d, %d) to succeed; saw SYSERR.", page, store, count));
     return TEST_AT(page);
+}
+
+/* Looks in the store itself. A mapping could show data that has only stayed in a frame. */
+TEST_HELPER void expect_stored(int store, int count, int mark)
+{
+    static int words[TEST_WORDS];
+    int page, word;
+    for (page = 0; page < count; page++) {
+        expect_success("read_bs", read_bs((char *)words, store, page));
+        for (word = 0; word < TEST_WORDS; word++)
+            if (words[word] != word_for(mark, page, word))
+                TEST_FAIL(("Expected 0x%08x in page %d of store %d; saw 0x%08x from read_bs.",
+                           word_for(mark, page, word), page, store, words[word]));
+    }
 }
 
 /* Returns null if vgetmem refuses. A block outside virtual memory is never written to. */

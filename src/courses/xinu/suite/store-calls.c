@@ -1,25 +1,21 @@
-static int copied_pages[2][TEST_WORDS];
+static int pages_to_copy[2][TEST_WORDS];
 
 static void copies(void)
 {
-    char *copies = (char *)copied_pages, *pages;
+    char *source = (char *)pages_to_copy;
     int page;
     begin_step("a process maps 2 pages of store 1, and does not touch them yet");
-    pages = map_store(TEST_LOW, 1, 2);
+    map_store(TEST_LOW, 1, 2);
 
     begin_step("it writes both with write_bs");
-    fill_pages(copies, 2, 0x11);
+    fill_pages(source, 2, 0x11);
     for (page = 0; page < 2; page++)
-        expect_success("write_bs", write_bs(copies + page * NBPG, 1, page));
+        expect_success("write_bs", write_bs(source + page * NBPG, 1, page));
 
-    begin_step("it reads them with read_bs, over other data");
-    fill_pages(copies, 2, 0x22);
-    for (page = 0; page < 2; page++)
-        expect_success("read_bs", read_bs(copies + page * NBPG, 1, page));
-    expect_pages(copies, 2, 0x11);
-
+    begin_step("it reads them with read_bs");
+    expect_stored(1, 2, 0x11);
     begin_step("it reads them through the mapping");
-    expect_pages(pages, 2, 0x11);
+    expect_pages(TEST_AT(TEST_LOW), 2, 0x11);
     take_a_break();
 }
 

@@ -11,7 +11,9 @@ static void writes_and_unmaps(void)
 static void reads_later(void)
 {
     begin_step("a second process maps store 1 at another address and reads the pages");
-    expect_pages(map_store(TEST_HIGH, 1, 4), 4, 0x11);
+    map_store(TEST_HIGH, 1, 4);
+    expect_stored(1, 4, 0x11);
+    expect_pages(TEST_AT(TEST_HIGH), 4, 0x11);
     take_a_break();
 }
 
