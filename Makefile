@@ -83,7 +83,7 @@ cs24: build/libpagelab-cs24.a build/pagelab
 
 xinu: build/libpagelab-xinu.a build/pagelab
 	@rm -f build/xinu
-	@$(call expand_home,MAIN); $(OUR_PAGELAB) xinu --keep build/xinu $${EDITION:+--edition="$$EDITION"} \
+	@$(call expand_home,MAIN); $(OUR_PAGELAB) xinu --keep build/xinu $(if $(filter 2026,$(EDITION)),--edition=2026) \
 	    $${POLICIES:+--policies="$$POLICIES"} $${STORES:+--stores="$$STORES"} -- "$${MAIN:-c_harness/xinu_example.c}"
 
 web: build/pagelab.html

@@ -171,6 +171,9 @@ fn make_finds_the_edition_and_refuses_what_is_out_of_scope() {
         run(&sizes, &["POLICIES=lfu,fifo", "STORES=16x128"]).ok(),
         "3 -1"
     );
+    let maps = main("kprintf(\"%d\", xmmap(5000, 0, 1))");
+    assert_eq!(run(&maps, &["EDITION=2026"]).ok(), "1");
+    assert_eq!(run(&maps, &["EDITION=2022"]).ok(), "-1");
     run(&sizes, &["POLICIES=SC,SC"]).fails(2, &["POLICIES is 'SC,SC'"]);
     run(&sizes, &["STORES=4x512"]).fails(2, &["STORES is '4x512'"]);
     for (text, reason) in [
@@ -369,7 +372,7 @@ fn the_2026_edition_comes_from_the_tree_or_from_an_option() {
     let words = ["has no get_bs.c, so EDITION=2026"];
     assert_eq!(run(maps, "").fails(0, &words).out, "1");
     assert_eq!(run(maps, "--policies SC,LFU").ok(), "-1");
-    let words = ["built with POLICIES=SC,AGING instead"];
+    let words = ["earlier editions are tried", "so POLICIES=SC,AGING"];
     assert_eq!(run(gets, "").fails(0, &words).out, "200");
 
     scratch.write("h/paging.h", format!("{header}int get_bs();\n"));

@@ -78,10 +78,12 @@ fn every_program_passes_in_its_edition_with_many_frames_and_with_few() {
     skip_under_gvisor!(NO_XINU);
     for [options, defines] in [FIFO, SC, NEWEST] {
         let suite = Suite::new(options);
-        assert_eq!(suite.names().len(), 16);
+        assert_eq!(suite.names().len(), 17);
         for name in suite.names() {
             let program = suite.build(&name, defines);
-            for frames in ["1024", "12"] {
+            // NFRAMES stays 1024 on our kernel, and that program makes processes to suit it.
+            let few = if name.starts_with("17") { "32" } else { "12" };
+            for frames in ["1024", few] {
                 let ran = command(&program).env("PAGELAB_XINU_FRAMES", frames).run();
                 assert_has(&ran.out, "\ntrying: ");
                 assert_eq!(verdict(ran), format!("PASS {name}"), "{options} {frames}");
@@ -93,12 +95,12 @@ fn every_program_passes_in_its_edition_with_many_frames_and_with_few() {
 /// A program, a fault, and what the program must then say.
 const CAUGHT: &str = "\
 mapping | xmmap-does-nothing | Step: it writes to them. Expected the process to live; saw it killed.
-mapping | xmmap-blocks | saw it blocked
+mapping | xmmap-blocks | saw it stuck for 10 seconds
 mapping | nothing-moves | saw it stuck for 10 seconds
 bad-arguments | xmmap-takes-page-4095 | Expected SYSERR from xmmap(4095, 2, 4); saw 1.
 store-calls | write_bs-does-nothing | Expected 0x11000000 in page 0 of store 1; saw 0x00000000
 store-calls | read_bs-ignores-the-page | saw 0x11000000
-separate-stores | xmmap-ignores-the-store | Expected 0x11003000 at address 0x40003000; saw 0x22003000.
+separate-stores | xmmap-ignores-the-store | Expected 0x32003000 at address 0x40003000; saw 0x11003000.
 unmap-writes-back | nothing-is-written-back | Expected 0x11000000 in page 0 of store 1; saw 0x00000000
 death-writes-back | nothing-is-written-back | Step: a second process
 death-writes-back | kill-saves-nothing | Expected 0x22000000 in page 0 of store 1; saw 0x11000000
@@ -112,6 +114,9 @@ private-heaps | vgetmem-kills | saw it killed
 heap-limit | vcreate-adds-a-page | Expected vgetmem to refuse
 heap-limit | vgetmem-repeats-a-block | Step: it reads every block again
 heap-joins-blocks | vfreemem-skips-one | Expected vgetmem to give 143360 bytes
+heap-joins-blocks | vfreemem-skips-one,vcreate-triples | Expected it to overlap
+heaps-survive-eviction | nothing-is-written-back | Step: the next of these processes reads
+heap-limit | vgetmem-falls-back | Expected vgetmem to refuse
 heap-store-freed | vcreate-leaks-a-store | Expected vcreate to succeed
 eviction-keeps-data | nothing-is-written-back | Expected 0x11000000 at address 0x40000000
 shared-store | xmmap-maps-a-copy | Expected 0x22000000 at address 0x40000000; saw 0x11000000.
@@ -159,12 +164,12 @@ fn the_policys_program_fails_on_another_policy() {
             "frame of page 1; saw it take that of page 2.",
         ),
         (
-            SC[0],
+            "--policies SC,LFU",
             "FIFO,SC",
             "page 1017 to take the frame of page 2; saw",
         ),
         (
-            SC[0],
+            "--policies SC,LFU",
             "LFU,SC",
             "frame of page 0; saw it take that of page 1015.",
         ),
@@ -212,7 +217,8 @@ fn a_tree_gives_the_edition_and_what_it_leaves_open_is_not_assumed() {
         .write("h/paging.h", "#define SC 3\n#define FIFO 3\n");
     let ran = suite.write("--force --stores 8x256");
     let ran = ran.fails(0, &["no program judges the policy"]);
-    assert_has(&ran.out, "15 programs for 8 stores of 256 pages");
+    assert_has(&ran.err, "16-default-policy/main.c is left over");
+    assert_has(&ran.out, "16 programs for 8 stores of 256 pages");
 
     suite.0.write("paging/pr_debug.c", "");
     assert_has(&suite.write("--force").ok(), "the 2026 edition");

@@ -3,7 +3,7 @@
 //! Our headers offer all of Xinu's names, or with `XINU_BASIC_NAMES` only the basic ones. A program
 //! that has its own `STATWORD`, or calls libc's `remove`, builds only with the basic ones.
 
-use super::edition::{Edition, Given, NEWEST};
+use super::edition::{DEFAULT_POLICIES, Edition, Given, NEWEST};
 use super::failure::{Failure, HEADER_FOLDER};
 use super::tree::Tree;
 use crate::courses::toolchain::{self, note};
@@ -58,28 +58,42 @@ impl<'a> Builder<'a> {
         self.build_dir.path("main")
     }
 
-    /// Returns the program, which lies in the build folder. A program need not be of the edition of
-    /// the tree in which it lies, so others are tried, as far as the user has left them open.
+    /// Returns the program, which lies in the build folder. One that does not build in its tree's
+    /// edition is tried in others, as far as the user has left them open.
     pub fn build(&self, given: &Given) -> Result<PathBuf> {
-        let newest = given.newest(self.tree);
-        let edition = newest.map_or_else(|| given.earlier(self.tree), Ok)?;
+        let mut first_failure = None;
+        if let Some(newest) = given.newest(self.tree) {
+            let Some(failure) = self.try_each_set_of_names(&newest)? else {
+                return Ok(self.program());
+            };
+            if given.is_newest {
+                return Err(failure.explain(self.main, &newest, self.tree));
+            }
+            note(format_args!(
+                "{} does not build with EDITION={NEWEST}, so the earlier editions are tried",
+                self.main.display()
+            ));
+            first_failure = Some((failure, newest));
+        }
+        let edition = given.earlier(self.tree)?;
         let Some(failure) = self.try_each_set_of_names(&edition)? else {
             return Ok(self.program());
         };
-        for other in given.others_to_try(&edition) {
-            if self.try_each_set_of_names(&other)?.is_none() {
-                let tried = match edition.is_newest {
-                    true => format!("EDITION={NEWEST}"),
-                    false => edition.policies,
-                };
+        if given.policies.is_none() && edition.policies != DEFAULT_POLICIES {
+            let default = Edition {
+                policies: DEFAULT_POLICIES.into(),
+                ..edition
+            };
+            if self.try_each_set_of_names(&default)?.is_none() {
                 note(format_args!(
-                    "built with POLICIES={} instead, as {} does not build with {tried}",
-                    other.policies,
-                    self.main.display()
+                    "built with POLICIES={DEFAULT_POLICIES} instead, as {} does not build with {}",
+                    self.main.display(),
+                    edition.policies
                 ));
                 return Ok(self.program());
             }
         }
+        let (failure, edition) = first_failure.unwrap_or((failure, edition));
         Err(failure.explain(self.main, &edition, self.tree))
     }
 

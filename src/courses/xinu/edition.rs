@@ -5,7 +5,7 @@ use crate::courses::toolchain::note;
 use anyhow::{Context, Result, ensure};
 
 pub const POLICIES: [&str; 5] = ["SC", "AGING", "LFU", "FIFO", "LRU"];
-const DEFAULT_POLICIES: &str = "FIFO,LRU";
+pub const DEFAULT_POLICIES: &str = "FIFO,LRU";
 /// The one edition that goes by its year. It has these policies in its header, and these stores.
 pub const NEWEST: &str = "2026";
 const NEWEST_POLICIES: &str = "SC,AGING";
@@ -102,23 +102,6 @@ impl Given {
             stores: NEWEST_STORES,
             is_newest: true,
         })
-    }
-
-    /// The editions to try, in order, with a program that does not build in the chosen one.
-    pub fn others_to_try(&self, chosen: &Edition) -> Vec<Edition> {
-        let mut others = Vec::new();
-        if chosen.is_newest && !self.is_newest {
-            others.push(NEWEST_POLICIES);
-        }
-        if chosen.policies != DEFAULT_POLICIES && self.policies.is_none() && !self.is_newest {
-            others.push(DEFAULT_POLICIES);
-        }
-        let with = |policies: &str| Edition {
-            policies: policies.into(),
-            stores: chosen.stores,
-            is_newest: false,
-        };
-        others.into_iter().map(with).collect()
     }
 
     /// An edition before the newest. Takes what the user gave, then what the kernel's header gives,

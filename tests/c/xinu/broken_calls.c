@@ -1,4 +1,4 @@
-/* Stands between a program and our kernel, through the linker's --wrap, and breaks a call in the way that $FAULT names. */
+/* Stands between a program and our kernel, through the linker's --wrap, and breaks a call in the ways that $FAULT names. */
 #include "test.h"
 #include <stdarg.h>
 
@@ -11,7 +11,7 @@ static int page_to_unmap;
 
 static int has(const char *fault)
 {
-    return getenv("FAULT") && strcmp(getenv("FAULT"), fault) == 0;
+    return getenv("FAULT") && strstr(getenv("FAULT"), fault);
 }
 
 WRAP(int, get_bs, bsd_t store, unsigned pages)
@@ -88,6 +88,8 @@ WRAP(int *, vgetmem, unsigned bytes)
         return at(LOW);
     }
     int *block = __real_xinu_vgetmem(bytes);
+    if (has("vgetmem-falls-back") && block == (int *)SYSERR)
+        return getmem(bytes);
     return has("vgetmem-repeats-a-block") && block != (int *)SYSERR ? at(4096) : block;
 }
 
@@ -103,7 +105,7 @@ WRAP(int, vcreate, void *code, int stack, int heap, int priority, const char *na
     /* A second process that never runs keeps a store for good. */
     if (has("vcreate-leaks-a-store") && calls++ > 0)
         __real_xinu_vcreate(code, stack, heap, priority, name, count);
-    return __real_xinu_vcreate(code, stack, heap + has("vcreate-adds-a-page"), priority, name, count);
+    return __real_xinu_vcreate(code, stack, has("vcreate-triples") ? 3 * heap : heap + has("vcreate-adds-a-page"), priority, name, count);
 }
 
 WRAP(int, kill, int pid)
@@ -113,14 +115,15 @@ WRAP(int, kill, int pid)
     int result = __real_xinu_kill(pid);
     if (has("kill-saves-nothing"))
         memmove(STORES, before, sizeof before);
-    if (has("death-takes-another"))
-        __real_xinu_kill(48);
     return result;
 }
 
-/* The process that main waits for never gets to run. */
+/* Main sleeps while each process runs. */
 WRAP(int, sleep, int seconds)
 {
+    static int calls;
+    if (has("death-takes-another") && ++calls == 2)
+        __real_xinu_kill(48);
     return has("nothing-moves") ? OK : __real_xinu_sleep(seconds);
 }
 

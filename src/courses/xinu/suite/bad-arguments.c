@@ -13,10 +13,10 @@ static void expect_refusal(char *call, int first, int second, int result)
 static void asks(void)
 {
     begin_step("a process makes a right mapping");
-    map_store(TEST_LOW, 1, 4);
+    expect_xmmap(TEST_LOW, 1, 4);
 
     begin_step("it asks to map pages of the lowest 16 MB");
-    get_store(2, 4);
+    expect_get_bs(2, 4);
     expect_refusal("xmmap(%d, %d, 4)", 2000, 2, xmmap(2000, 2, 4));
     expect_refusal("xmmap(%d, %d, 4)", 4095, 2, xmmap(4095, 2, 4));
 
@@ -39,5 +39,5 @@ static void asks(void)
 
 static void run_test(void)
 {
-    run_process(new_process(asks, 0));
+    expect_to_run(expect_created(asks, 0));
 }

@@ -3,7 +3,7 @@
 
 #define TEST_FRAME0 1024
 #define TEST_FRAMES 1024
-/* Eight stores of 128 pages exist in every edition, and fill one page table. */
+/* These fill one page table, so that no frame goes to a second. */
 #define TEST_MAPPED 1024
 
 /* For each frame, 1 more than the page that was last seen in it. */
@@ -11,7 +11,7 @@ static short page_seen_in[TEST_FRAMES];
 static int pages_loaded;
 
 /* It reads physical memory, which marks no mapped page as accessed. */
-static int frame_with(int page)
+static int frame_of_test_page(int page)
 {
     volatile int *words;
     int frame;
@@ -24,13 +24,13 @@ static int frame_with(int page)
 }
 
 /* Writes to the next page. Returns the page that it replaced, or -1. */
-static int load_next_page(void)
+static int load_test_page(void)
 {
     int page = pages_loaded++, frame, victim;
     if (page == TEST_MAPPED)
         skip_test("The frames hold more pages than this test has.");
-    fill_page(TEST_AT(TEST_LOW), page, 0x11);
-    frame = frame_with(page);
+    write_test_page(TEST_AT(TEST_LOW), page, 0x11);
+    frame = frame_of_test_page(page);
     if (frame < 0)
         TEST_FAIL(("Expected page %d's data in physical pages 1024 to 2047; saw it in none.", page));
     victim = page_seen_in[frame] - 1;
@@ -48,13 +48,13 @@ static void expect_victim(int expected, int victim)
 static void replaces_twice(void)
 {
     int store, victim;
-    begin_step("a process maps 1024 pages");
-    for (store = 0; store < 8; store++)
-        map_store(TEST_LOW + store * 128, store, 128);
+    begin_step("a process maps at least 1024 pages");
+    for (store = 0; store * TEST_STORE_PAGES < TEST_MAPPED; store++)
+        expect_xmmap(TEST_LOW + store * TEST_STORE_PAGES, store, TEST_STORE_PAGES);
 
     begin_step("it writes to pages 0, 1, 2 and so on, until one is replaced");
     do
-        victim = load_next_page();
+        victim = load_test_page();
     while (victim < 0);
     if (pages_loaded < 4)
         skip_test("Fewer than three pages were in frames at once, which shows no policy.");
@@ -64,7 +64,7 @@ static void replaces_twice(void)
     take_a_break();
     begin_step("it reads page 1 again, and then writes to a new page");
     expect_page(TEST_AT(TEST_LOW), 1, 0x11);
-    victim = frame_with(pages_loaded - 1) < 0 ? -1 : load_next_page();
+    victim = frame_of_test_page(pages_loaded - 1) < 0 ? -1 : load_test_page();
     if (victim < 0)
         skip_test("Pages changed frames in a way that this test cannot follow.");
     expect_victim(TEST_SECOND_CHANCE ? 2 : 1, victim);
@@ -73,5 +73,5 @@ static void replaces_twice(void)
 
 static void run_test(void)
 {
-    run_process(run_process(new_process(replaces_twice, 0)));
+    expect_to_run(expect_to_run(expect_created(replaces_twice, 0)));
 }

@@ -7,16 +7,16 @@ static void overfills(void)
     int store, page;
     begin_step("a process maps more pages than fit in the frames");
     for (store = 0; store < TEST_STORES; store++)
-        map_store(TEST_LOW + store * TEST_STORE_PAGES, store, TEST_STORE_PAGES);
+        expect_xmmap(TEST_LOW + store * TEST_STORE_PAGES, store, TEST_STORE_PAGES);
 
     begin_step("it writes to them all");
-    fill_pages(pages, TEST_ALL_PAGES, 0x11);
+    write_test_pages(pages, TEST_ALL_PAGES, 0x11);
     begin_step("it reads them in the same order");
     for (page = 0; page < TEST_ALL_PAGES; page++)
         expect_page(pages, page, 0x11);
 
     begin_step("it writes other data to them all");
-    fill_pages(pages, TEST_ALL_PAGES, 0x22);
+    write_test_pages(pages, TEST_ALL_PAGES, 0x22);
     begin_step("it reads them backwards");
     expect_pages(pages, TEST_ALL_PAGES, 0x22);
     take_a_break();
@@ -24,5 +24,5 @@ static void overfills(void)
 
 static void run_test(void)
 {
-    run_process(new_process(overfills, 0));
+    expect_to_run(expect_created(overfills, 0));
 }

@@ -4,7 +4,7 @@ static void reads_after_unmapping(void)
 {
     volatile int *word = (int *)TEST_AT(TEST_LOW);
     begin_step("a process maps a page of store 1 and writes to it");
-    fill_pages(map_store(TEST_LOW, 1, 1), 1, 0x11);
+    write_test_pages(expect_xmmap(TEST_LOW, 1, 1), 1, 0x11);
     begin_step("it unmaps the page, and at once reads it");
     expect_success("xmunmap", xmunmap(TEST_LOW));
     has_unmapped = 1;
@@ -17,7 +17,7 @@ static void reads_after_unmapping(void)
 
 static void run_test(void)
 {
-    int pid = new_process(reads_after_unmapping, 0);
+    int pid = expect_created(reads_after_unmapping, 0);
     if (let_run(pid) == TEST_PAUSED) {
         let_run(pid);
         pass_test(", with a note: the page could still be read until the next context switch. "

@@ -74,7 +74,7 @@ TEST_HELPER int word_for(int mark, int page, int word)
     return mark << 24 | page << 12 | word;
 }
 
-TEST_HELPER void fill_page(char *start, int page, int mark)
+TEST_HELPER void write_test_page(char *start, int page, int mark)
 {
     volatile int *words = (int *)start + page * TEST_WORDS;
     int word;
@@ -96,11 +96,11 @@ TEST_HELPER void expect_page(char *start, int page, int mark)
     test_progress++;
 }
 
-TEST_HELPER void fill_pages(char *start, int count, int mark)
+TEST_HELPER void write_test_pages(char *start, int count, int mark)
 {
     int page;
     for (page = 0; page < count; page++)
-        fill_page(start, page, mark);
+        write_test_page(start, page, mark);
 }
 
 /* Backwards, so that a page does not find its old contents by getting its old frame again. */
@@ -110,7 +110,7 @@ TEST_HELPER void expect_pages(char *start, int count, int mark)
         expect_page(start, count, mark);
 }
 
-TEST_HELPER void get_store(int store, int count)
+TEST_HELPER void expect_get_bs(int store, int count)
 {
 #if TEST_HAS_GET_BS
     if (get_bs(store, count) == SYSERR)
@@ -120,19 +120,30 @@ TEST_HELPER void get_store(int store, int count)
 #endif
 }
 
-TEST_HELPER char *map_store(int page, int store, int count)
+TEST_HELPER char *expect_xmmap(int page, int store, int count)
 {
-    get_store(store, count);
+    expect_get_bs(store, count);
     if (xmmap(page, store, count) == SYSERR)
         TEST_FAIL(("Expected xmmap(0x%x, %d, %d) to succeed; saw SYSERR.", page, store, count));
     return TEST_AT(page);
 }
 
+static int test_buffer[TEST_WORDS] __attribute__((unused));
+
+TEST_HELPER void write_test_store(int store, int count, int mark)
+{
+    int page, word;
+    for (page = 0; page < count; page++) {
+        for (word = 0; word < TEST_WORDS; word++)
+            test_buffer[word] = word_for(mark, page, word);
+        expect_success("write_bs", write_bs((char *)test_buffer, store, page));
+    }
+}
+
 /* Looks in the store itself. A mapping could show data that has only stayed in a frame. */
 TEST_HELPER void expect_stored(int store, int count, int mark)
 {
-    static int words[TEST_WORDS];
-    int page, word;
+    int *words = test_buffer, page, word;
     for (page = 0; page < count; page++) {
         expect_success("read_bs", read_bs((char *)words, store, page));
         for (word = 0; word < TEST_WORDS; word++)
@@ -142,12 +153,16 @@ TEST_HELPER void expect_stored(int store, int count, int mark)
     }
 }
 
-/* Returns null if vgetmem refuses. A block outside virtual memory is never written to. */
+/* Returns null if vgetmem refuses. */
 TEST_HELPER char *ask_for_block(int pages)
 {
     char *block = (char *)vgetmem(pages * NBPG);
-    if (block == (char *)SYSERR || !block)
-        return 0;
+    return block == (char *)SYSERR ? 0 : block;
+}
+
+/* A block outside virtual memory must never be written to. */
+TEST_HELPER char *expect_virtual(char *block)
+{
     if (block < TEST_AT(4096))
         TEST_FAIL(("Expected a block at 0x01000000 or above; saw 0x%08x.", (int)(long)block));
     return block;
@@ -158,7 +173,7 @@ TEST_HELPER char *expect_block(int pages)
     char *block = ask_for_block(pages);
     if (!block)
         TEST_FAIL(("Expected vgetmem to give %d bytes; saw it refuse.", pages * NBPG));
-    return block;
+    return expect_virtual(block);
 }
 
 /* One process works at a time. Its priority is below main's, so main can tell if it gets nowhere. */
@@ -177,10 +192,11 @@ TEST_HELPER void take_a_break(void)
 }
 
 /* The process has a private heap unless heap_pages is 0. Let it run before making another. */
-TEST_HELPER int new_process(void (*body)(void), int heap_pages)
+TEST_HELPER int expect_created(void (*body)(void), int heap_pages)
 {
     int *code = (int *)test_process;
     test_body = body;
+    begin_step(heap_pages ? "main makes a process with vcreate" : "main makes a process with create");
     if (heap_pages)
         return expect_success("vcreate", vcreate(code, 8192, heap_pages, 10, "test", 0, 0L));
     return expect_success("create", create(code, 8192, 10, "test", 0, 0L));
@@ -191,27 +207,30 @@ TEST_HELPER enum test_state let_run(int pid)
 {
     int progress, idle = 0;
     test_state = TEST_RUNNING;
-    do {
-        if (idle == TEST_PATIENCE)
-            TEST_FAIL(("Expected the process to go on or end; saw it stuck for %d seconds.", idle));
-        if (resume(pid) == SYSERR)
-            TEST_FAIL(("Expected process %d to be alive and suspended; saw resume refuse it.", pid));
+    if (resume(pid) == SYSERR)
+        TEST_FAIL(("Expected process %d to be alive and suspended; saw resume refuse it.", pid));
+    while (idle < TEST_PATIENCE) {
         progress = test_progress;
         if (sleep(1) == SYSERR)
             TEST_FAIL(("Expected main to sleep; saw SYSERR, which sleep gives if the clock is off."));
         if (test_is_over)
             stop_testing();
+        if (getprio(pid) == SYSERR)
+            return test_state == TEST_FINISHED ? TEST_FINISHED : TEST_KILLED;
+        if (test_state == TEST_PAUSED) {
+            if (suspend(pid) == SYSERR)
+                return TEST_PAUSED;
+            /* Main woke just before the process suspended itself. */
+            resume(pid);
+        }
         idle = progress == test_progress ? idle + 1 : 0;
-    } while (suspend(pid) != SYSERR);
-    if (test_state != TEST_RUNNING)
-        return test_state;
-    if (kill(pid) != SYSERR)
-        TEST_FAIL(("Expected the process to go on or end; saw it blocked."));
-    return TEST_KILLED;
+    }
+    TEST_FAIL(("Expected the process to go on or end; saw it stuck for %d seconds.", idle));
+    return TEST_RUNNING;
 }
 
 /* As let_run, for a process that does nothing illegal. */
-TEST_HELPER int run_process(int pid)
+TEST_HELPER int expect_to_run(int pid)
 {
     if (let_run(pid) == TEST_KILLED)
         TEST_FAIL(("Expected the process to live; saw it killed."));

@@ -1,4 +1,4 @@
-static void free_block(char *block)
+static void expect_vfreemem(char *block)
 {
     expect_success("vfreemem", vfreemem((void *)block, 10 * NBPG));
 }
@@ -13,20 +13,22 @@ static void frees_and_asks(void)
     last = expect_block(10);
 
     begin_step("it frees the first and the last, and then the middle one");
-    free_block(first);
-    free_block(last);
-    free_block(middle);
+    expect_vfreemem(first);
+    expect_vfreemem(last);
+    expect_vfreemem(middle);
 
     begin_step("it asks for a block of 35 pages");
     whole = expect_block(35);
+    if (middle + 10 * NBPG <= whole || whole + 35 * NBPG <= middle)
+        TEST_FAIL(("Expected it to overlap the freed block at 0x%08x; saw it at 0x%08x.",
+                   (int)(long)middle, (int)(long)whole));
     begin_step("it writes to that block and reads it");
-    fill_pages(whole, 35, 0x11);
+    write_test_pages(whole, 35, 0x11);
     expect_pages(whole, 35, 0x11);
     take_a_break();
 }
 
 static void run_test(void)
 {
-    begin_step("main makes a process with vcreate");
-    run_process(new_process(frees_and_asks, 40));
+    expect_to_run(expect_created(frees_and_asks, 40));
 }

@@ -9,11 +9,11 @@ static void takes_all(void)
 
     begin_step("it takes 20 blocks of one page, and writes to them");
     for (count = 0; count < 20; count++)
-        fill_pages(blocks[count] = expect_block(1), 1, 0x10 + count);
+        write_test_pages(blocks[count] = expect_block(1), 1, 0x10 + count);
 
     begin_step("it takes and writes to more, until vgetmem refuses");
     for (; count < 40 && (blocks[count] = ask_for_block(1)) != 0; count++)
-        fill_pages(blocks[count], 1, 0x10 + count);
+        write_test_pages(expect_virtual(blocks[count]), 1, 0x10 + count);
     if (count == 40 && ask_for_block(1))
         TEST_FAIL(("Expected at most 40 blocks of one page; saw 41."));
 
@@ -33,7 +33,6 @@ static void has_no_heap(void)
 
 static void run_test(void)
 {
-    begin_step("main makes a process with vcreate");
-    run_process(new_process(takes_all, 40));
-    run_process(new_process(has_no_heap, 0));
+    expect_to_run(expect_created(takes_all, 40));
+    expect_to_run(expect_created(has_no_heap, 0));
 }

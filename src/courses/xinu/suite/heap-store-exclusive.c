@@ -1,7 +1,7 @@
 static void owns_heap(void)
 {
     begin_step("it takes a block and writes to it");
-    fill_pages(expect_block(1), 1, 0x11);
+    write_test_pages(expect_block(1), 1, 0x11);
     take_a_break();
 }
 
@@ -19,7 +19,6 @@ static void maps_every_store(void)
 
 static void run_test(void)
 {
-    begin_step("main makes a process with vcreate");
-    run_process(new_process(owns_heap, 10));
-    run_process(new_process(maps_every_store, 0));
+    expect_to_run(expect_created(owns_heap, 10));
+    expect_to_run(expect_created(maps_every_store, 0));
 }

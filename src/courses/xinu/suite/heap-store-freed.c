@@ -5,7 +5,7 @@ static void uses_heap(void)
     char *block;
     begin_step("it takes a block, writes to it, reads it and returns");
     block = expect_block(2);
-    fill_pages(block, 2, 0x10 + heaps_made);
+    write_test_pages(block, 2, 0x10 + heaps_made);
     expect_pages(block, 2, 0x10 + heaps_made);
 }
 
@@ -13,8 +13,7 @@ static void uses_heap(void)
 static void run_test(void)
 {
     for (heaps_made = 0; heaps_made <= TEST_NO_STORE; heaps_made++) {
-        kprintf("Processes with a heap that have ended: %d\n", heaps_made);
-        begin_step("main makes a process with vcreate, while no other has a heap");
-        run_process(new_process(uses_heap, 10));
+        kprintf("%d processes with a heap have ended, and none is alive\n", heaps_made);
+        expect_to_run(expect_created(uses_heap, 10));
     }
 }

@@ -11,7 +11,7 @@ static void read_illegally(int page)
 static void stands_by(void)
 {
     begin_step("a process maps store 1 and writes to it");
-    fill_pages(map_store(TEST_LOW, 1, 2), 2, 0x11);
+    write_test_pages(expect_xmmap(TEST_LOW, 1, 2), 2, 0x11);
     take_a_break();
     begin_step("the first process reads its pages again");
     expect_pages(TEST_AT(TEST_LOW), 2, 0x11);
@@ -33,7 +33,7 @@ static void reads_anothers_page(void)
 static void reads_past_the_end(void)
 {
     begin_step("another process maps 2 pages of store 2 and writes to them");
-    fill_pages(map_store(TEST_HIGH, 2, 2), 2, 0x22);
+    write_test_pages(expect_xmmap(TEST_HIGH, 2, 2), 2, 0x22);
     begin_step("it reads the page after them");
     read_illegally(TEST_HIGH + 2);
 }
@@ -41,17 +41,17 @@ static void reads_past_the_end(void)
 static void run_offender(void (*body)(void))
 {
     offence_begun = 0;
-    let_run(new_process(body, 0));
+    let_run(expect_created(body, 0));
     if (!offence_begun)
         TEST_FAIL(("Expected the process to live; saw it killed."));
 }
 
 static void run_test(void)
 {
-    int bystander = run_process(new_process(stands_by, 0));
+    int bystander = expect_to_run(expect_created(stands_by, 0));
     run_offender(reads_nothing_mapped);
     run_offender(reads_anothers_page);
     run_offender(reads_past_the_end);
     begin_step("main resumes the first process");
-    run_process(bystander);
+    expect_to_run(bystander);
 }

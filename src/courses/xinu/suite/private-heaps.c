@@ -1,7 +1,7 @@
 static void uses_heap(int mark, char *reading)
 {
     char *block = expect_block(3);
-    fill_pages(block, 3, mark);
+    write_test_pages(block, 3, mark);
     take_a_break();
     begin_step(reading);
     expect_pages(block, 3, mark);
@@ -22,11 +22,8 @@ static void second_owner(void)
 
 static void run_test(void)
 {
-    int first, second;
-    begin_step("main makes a process with vcreate");
-    first = run_process(new_process(first_owner, 20));
-    begin_step("main makes another");
-    second = run_process(new_process(second_owner, 20));
-    run_process(first);
-    run_process(second);
+    int first = expect_to_run(expect_created(first_owner, 20));
+    int second = expect_to_run(expect_created(second_owner, 20));
+    expect_to_run(first);
+    expect_to_run(second);
 }

@@ -23,5 +23,5 @@ static void gets_and_releases(void)
 
 static void run_test(void)
 {
-    run_process(new_process(gets_and_releases, 0));
+    expect_to_run(expect_created(gets_and_releases, 0));
 }

@@ -9,6 +9,8 @@ use crate::courses::xinu::tree::Tree;
 use anyhow::Result;
 use std::fmt::{Display, Formatter};
 
+/// One handout with 16 stores of 128 pages also says to ask for 100 at most.
+const SURE_PAGES_OF_16: u64 = 100;
 /// The number of the policy that is in force at the start.
 const DEFAULT_POLICY: u64 = 3;
 
@@ -16,7 +18,7 @@ pub struct Target {
     pub is_newest: bool,
     /// The default policy, if it is one that the programs judge.
     pub policy: Option<&'static str>,
-    stores: Option<Stores>,
+    pub stores: Option<Stores>,
 }
 
 impl Target {
@@ -57,18 +59,18 @@ impl Target {
         })
     }
 
-    /// The stores that the kernel has at least, and at most.
+    /// The stores that the kernel allows at least, and at most.
     pub fn store_bounds(&self) -> (Stores, Stores) {
         let [many, large] = STORES;
-        let least = Stores {
-            count: large.count,
-            pages: many.pages,
-        };
-        let most = Stores {
-            count: many.count,
-            pages: large.pages,
-        };
-        self.stores.map_or((least, most), |known| (known, known))
+        let shape = |count, pages| Stores { count, pages };
+        match self.stores {
+            Some(known) if known == many => (shape(many.count, SURE_PAGES_OF_16), many),
+            Some(known) => (known, known),
+            None => (
+                shape(large.count, many.pages),
+                shape(many.count, large.pages),
+            ),
+        }
     }
 
     /// The options with which `pagelab xinu` runs the programs anywhere.
