@@ -26,10 +26,10 @@ pub struct Args {
     /// Write programs to boot on your own Xinu kernel, whose tree is sought around DIR and then here
     #[arg(long, help_heading = "Xinu")]
     xinu: bool,
-    /// Policies 3 and 4, as in SC,AGING [default: from the kernel's h/paging.h, or else FIFO,LRU]
+    /// Policies 3 and 4, as in SC,AGING [default: from the kernel's h/paging.h; outside a tree, FIFO,LRU]
     #[arg(long, requires = "xinu", help_heading = "Xinu")]
     policies: Option<String>,
-    /// 16x128 or 8x256 [default: from the kernel's h/paging.h, or else 16x128]
+    /// 16x128 or 8x256 [default: from the kernel's h/paging.h; outside a tree, 16x128]
     #[arg(long, requires = "xinu", help_heading = "Xinu")]
     stores: Option<String>,
 }

@@ -362,7 +362,7 @@ fn the_2026_edition_comes_from_the_tree_or_from_an_option() {
     assert_eq!(run(maps, "--edition 2026").ok(), "1");
     run(switches, "").fails(2, &["uses enable_pr_debug", "--edition 2026"]);
     run(gets, "--edition 2026").fails(2, &["get_bs, which the 2026 edition lacks"]);
-    run(maps, "--edition 2020").fails(2, &["EDITION is '2020'"]);
+    run(maps, "--edition 2020").fails(2, &["--edition is '2020'"]);
     run(maps, "--edition 2026 --stores 16x128").fails(2, &["leave out"]);
 
     let header = "#define SC 3\n#define AGING 4\n#define BACKING_STORE_UNIT_SIZE 0x00100000\n";

@@ -104,12 +104,12 @@ separate-stores | xmmap-ignores-the-store | Expected 0x32003000 at address 0x400
 unmap-writes-back | nothing-is-written-back | Expected 0x11000000 in page 0 of store 1; saw 0x00000000
 death-writes-back | nothing-is-written-back | Step: a second process
 death-writes-back | kill-saves-nothing | Expected 0x22000000 in page 0 of store 1; saw 0x11000000
-illegal-access | xmmap-maps-one-more | saw it read address 0x50002000
+illegal-access | xmmap-maps-one-more | saw it read address 0x80002000
 illegal-access | death-takes-another | Expected process 48 to be alive
 gone-after-unmap | xmunmap-does-nothing | saw it read address 0x40000000
-gone-after-unmap | xmunmap-kills | saw it killed before
+gone-after-unmap | xmunmap-kills | Expected the process to live
 private-heaps | vgetmem-is-getmem | Expected a block at 0x01000000 or above
-private-heaps | vgetmem-shares-a-store | saw 0x22002000
+private-heaps | vgetmem-shares-a-store | Step: the first process takes
 private-heaps | vgetmem-kills | saw it killed
 heap-limit | vcreate-adds-a-page | Expected vgetmem to refuse
 heap-limit | vgetmem-repeats-a-block | Step: it reads every block again
@@ -130,7 +130,7 @@ store-sizes | release_bs-does-nothing | Expected 20 from get_bs(1, 20); saw 10.
 ";
 const CAUGHT_WITHOUT_GET_BS: &str = "\
 heap-store-exclusive | xmmap-never-refuses | refuse 1 of the 8 stores; saw it refuse 0.
-shared-store | xmmap-refuses-sharing | Expected xmmap(0x50000, 1, 1) to succeed
+shared-store | xmmap-refuses-sharing | Expected xmmap(0x80000, 1, 1) to succeed
 ";
 
 #[test]
@@ -236,4 +236,15 @@ fn the_readmes_command_passes() {
         let ran = pagelab(&words).current_dir(suite.0.path("tests")).run();
         assert_eq!(verdict(ran), "PASS 16-default-policy");
     }
+}
+
+#[test]
+fn an_edition_that_is_assumed_or_forgotten_is_pointed_out() {
+    let suite = Suite(Scratch::new());
+    suite.write("").fails(0, &["no kernel's tree was found"]);
+    let ran = suite.write("--force --edition 2026");
+    assert!(!ran.err.contains("assumed"), "{}", ran.err);
+    let mut xinu = pagelab("xinu tests/01-mapping/main.c");
+    let ran = xinu.current_dir(suite.0.path("")).run();
+    ran.fails(2, &["choose that with --edition 2026"]);
 }

@@ -73,7 +73,7 @@ impl Given {
         if let Some(year) = year {
             ensure!(
                 year == NEWEST,
-                "EDITION is '{year}'; for Xinu it must be {NEWEST}, as --policies and --stores \
+                "--edition is '{year}'; for Xinu it must be {NEWEST}, as --policies and --stores \
                  choose among the earlier ones"
             );
             ensure!(

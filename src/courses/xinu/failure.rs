@@ -76,7 +76,7 @@ impl Failure {
             if POLICIES.contains(&name) {
                 return anyhow!(
                     "{program} uses {name}, which POLICIES={} lacks; name its edition, as in \
-                     --policies SC,AGING (for make, POLICIES=SC,AGING)",
+                     --policies SC,AGING (for make, POLICIES=SC,AGING) or --edition {NEWEST}",
                     edition.policies
                 );
             }

@@ -5,8 +5,6 @@
 #define WRAP(type, name, ...) type __real_xinu_##name(__VA_ARGS__); type __wrap_xinu_##name(__VA_ARGS__)
 #define STORES ((char *)BACKING_STORE_BASE)
 
-enum { SECOND_ADDRESS = 0x50000 };
-
 static int page_to_unmap;
 
 static int has(const char *fault)
@@ -36,9 +34,9 @@ WRAP(int, xmmap, int page, bsd_t store, int pages)
         return OK;
     if (has("xmmap-blocks"))
         wait(screate(0));
-    if (has("xmmap-refuses-sharing") && page == SECOND_ADDRESS)
+    if (has("xmmap-refuses-sharing") && page == HIGH)
         return SYSERR;
-    if (has("xmmap-maps-a-copy") && page == SECOND_ADDRESS) {
+    if (has("xmmap-maps-a-copy") && page == HIGH) {
         char copy[NBPG];
         __real_xinu_get_bs(5, 1);
         EXPECT(read_bs(copy, store, 0) == OK && write_bs(copy, 5, 0) == OK);
@@ -84,7 +82,7 @@ WRAP(int *, vgetmem, unsigned bytes)
         return getmem(bytes);
     if (has("vgetmem-shares-a-store")) {
         __real_xinu_get_bs(7, 128);
-        EXPECT(__real_xinu_xmmap(LOW, 7, 128) == OK);
+        __real_xinu_xmmap(LOW, 7, 128);
         return at(LOW);
     }
     int *block = __real_xinu_vgetmem(bytes);

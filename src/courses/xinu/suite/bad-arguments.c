@@ -12,8 +12,8 @@ static void expect_refusal(char *call, int first, int second, int result)
 /* It touches nothing that it maps. */
 static void asks(void)
 {
-    begin_step("a process makes a right mapping");
-    expect_xmmap(TEST_LOW, 1, 4);
+    begin_step("a process maps page 4096, the lowest that it may");
+    expect_xmmap(4096, 1, 4);
 
     begin_step("it asks to map pages of the lowest 16 MB");
     expect_get_bs(2, 4);

@@ -1,13 +1,16 @@
-static volatile int has_unmapped;
+static volatile int reading_begun;
 
 static void reads_after_unmapping(void)
 {
     volatile int *word = (int *)TEST_AT(TEST_LOW);
-    begin_step("a process maps a page of store 1 and writes to it");
+    begin_step("a process maps a page each of stores 1 and 2, and writes to them");
     write_test_pages(expect_xmmap(TEST_LOW, 1, 1), 1, 0x11);
-    begin_step("it unmaps the page, and at once reads it");
+    write_test_pages(expect_xmmap(TEST_HIGH, 2, 1), 1, 0x22);
+    begin_step("it unmaps the first page, and reads the second");
     expect_success("xmunmap", xmunmap(TEST_LOW));
-    has_unmapped = 1;
+    expect_pages(TEST_AT(TEST_HIGH), 1, 0x22);
+    begin_step("it reads the first page");
+    reading_begun = 1;
     (void)*word;
     take_a_break();
     begin_step("it reads the page again after a context switch");
@@ -23,6 +26,6 @@ static void run_test(void)
         pass_test(", with a note: the page could still be read until the next context switch. "
                   "A stale TLB entry does that; invlpg in xmunmap removes one.");
     }
-    if (!has_unmapped)
-        TEST_FAIL(("Expected the process to live until xmunmap returned; saw it killed before."));
+    if (!reading_begun)
+        TEST_FAIL(("Expected the process to live; saw it killed."));
 }

@@ -3,8 +3,8 @@
 #define TEST_HELPER static __attribute__((unused))
 /* Virtual pages, in different page tables. */
 #define TEST_LOW 0x40000
-#define TEST_HIGH 0x50000
-#define TEST_AT(page) ((char *)((long)(page) * NBPG))
+#define TEST_HIGH 0x80000
+#define TEST_AT(page) ((char *)((unsigned long)(page) * NBPG))
 #define TEST_WORDS (NBPG / 4)
 /* Seconds for which a process may get nowhere. */
 #define TEST_PATIENCE 10
@@ -13,8 +13,16 @@
 
 enum test_state { TEST_RUNNING, TEST_PAUSED, TEST_FINISHED, TEST_KILLED };
 
-/* The oldest trees have no shutdown. */
-extern int shutdown() __attribute__((weak));
+#if defined XINU_STORE_COUNT && !defined XINU_EDITION && !TEST_HAS_GET_BS
+#error "xinu: it is for the 2026 edition; choose that with --edition 2026"
+#endif
+
+/* The oldest trees have no shutdown, and others declare it in their own ways. Ours is a macro. */
+#ifdef shutdown
+static int (*test_shutdown)(void) = shutdown;
+#else
+extern int test_shutdown(void) __asm__("shutdown") __attribute__((weak));
+#endif
 
 static void run_test(void);
 static void (*volatile test_body)(void);
@@ -25,8 +33,8 @@ static volatile int test_progress, test_is_over;
 TEST_HELPER void stop_testing(void)
 {
     test_is_over = 1;
-    if (shutdown)
-        shutdown();
+    if (test_shutdown)
+        test_shutdown();
     for (;;)
         suspend(getpid());
 }

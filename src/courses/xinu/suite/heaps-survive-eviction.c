@@ -1,5 +1,6 @@
-/* A kernel may keep a stack and its own books in the heap. */
-#define TEST_BLOCK (TEST_STORE_PAGES - 5)
+/* A kernel may keep a stack and its own books in the heap, or beside it in the store. */
+#define TEST_HEAP (TEST_STORE_PAGES < 200 ? TEST_STORE_PAGES : 200)
+#define TEST_BLOCK (TEST_HEAP - 5)
 
 static volatile int owner_number;
 
@@ -20,7 +21,7 @@ static void run_test(void)
 {
     int pids[TEST_STORES], owners = NFRAMES < TEST_BLOCK ? 2 : NFRAMES / TEST_BLOCK + 1;
     for (owner_number = 0; owner_number < owners; owner_number++)
-        pids[owner_number] = expect_to_run(expect_created(owns_heap, TEST_STORE_PAGES));
+        pids[owner_number] = expect_to_run(expect_created(owns_heap, TEST_HEAP));
     for (owner_number = 0; owner_number < owners; owner_number++)
         expect_to_run(pids[owner_number]);
 }

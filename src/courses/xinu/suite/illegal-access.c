@@ -3,9 +3,10 @@ static volatile int offence_begun;
 /* It only reads, so that a kernel which allows the access is not damaged by it. */
 static void read_illegally(int page)
 {
+    volatile int *word = (int *)TEST_AT(page);
     offence_begun = 1;
-    (void)*(volatile int *)TEST_AT(page);
-    TEST_FAIL(("Expected the process to be killed; saw it read address 0x%08x.", page * NBPG));
+    (void)*word;
+    TEST_FAIL(("Expected the process to be killed; saw it read address 0x%08x.", (int)(long)word));
 }
 
 static void stands_by(void)

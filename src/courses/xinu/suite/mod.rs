@@ -42,7 +42,7 @@ const PROGRAMS: &[Program] = &[
     program!("05" "unmap-writes-back", "Changed pages reach their store at xmunmap."),
     program!("06" "death-writes-back", "Changed pages reach their store when their process dies."),
     program!("07" "illegal-access", "An access to an unmapped page kills that process alone."),
-    program!("08" "gone-after-unmap", "A page cannot be read after xmunmap."),
+    program!("08" "gone-after-unmap", "xmunmap takes away that mapping, and no other."),
     program!("09" "private-heaps", "Each process from vcreate has its own heap in virtual memory."),
     program!("10" "heap-limit", "vgetmem gives separate blocks, and no more than the heap holds."),
     program!("11" "heap-joins-blocks", "vfreemem joins free blocks that lie side by side."),

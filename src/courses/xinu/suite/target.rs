@@ -24,13 +24,17 @@ pub struct Target {
 impl Target {
     pub fn choose(given: &Given, tree: Option<&Tree>) -> Result<Self> {
         let newest = given.newest(tree);
-        let tree = tree.filter(|_| newest.is_none());
         let edition = newest.map_or_else(|| given.earlier(None), Ok)?;
         let mut first = edition.policies.split(',').next();
         let mut stores = Some(edition.stores);
-        if let Some(tree) = tree
-            && (given.policies.is_none() || given.stores.is_none())
-        {
+        let is_open = !edition.is_newest && (given.policies.is_none() || given.stores.is_none());
+        if is_open && tree.is_none() {
+            note(
+                "no kernel's tree was found, so what the options leave out is assumed; run this in \
+                 your tree, or give --edition 2026, or both --policies and --stores",
+            );
+        }
+        if let Some(tree) = tree.filter(|_| is_open) {
             let header = tree.header()?;
             note(format_args!("found {}", tree.header_path().display()));
             stores = given.stores.or(header.stores());
@@ -79,7 +83,7 @@ impl Target {
             return format!("--edition {NEWEST}");
         }
         let policies = match self.policy {
-            Some("SC") => "SC,FIFO",
+            Some("SC") => "SC,AGING",
             _ => "FIFO,LRU",
         };
         let stores = self.stores.unwrap_or(STORES[0]);
