@@ -68,7 +68,7 @@ fn preprocessed(path: &Path, macros: &[String]) -> Result<String> {
 }
 
 /// An `#include` becomes a pragma, which keeps any comment that starts on its line.
-fn without_include(line: &[u8]) -> Vec<u8> {
+pub fn without_include(line: &[u8]) -> Vec<u8> {
     let directive = line.trim_ascii_start().strip_prefix(b"#");
     match directive.and_then(|rest| rest.trim_ascii_start().strip_prefix(b"include")) {
         Some(rest) => [b"#pragma include", rest].concat(),

@@ -3,8 +3,9 @@
 //! Our headers offer all of Xinu's names, or with `XINU_BASIC_NAMES` only the basic ones. A program
 //! that has its own `STATWORD`, or calls libc's `remove`, builds only with the basic ones.
 
-use super::edition::{DEFAULT_POLICIES, Edition, Given, NEWEST};
+use super::edition::{DEFAULT_POLICIES, Edition, NEWEST};
 use super::failure::{Failure, HEADER_FOLDER};
+use super::given::Given;
 use super::tree::Tree;
 use crate::courses::toolchain::{self, note};
 use crate::runner::{BuildDir, link};
@@ -31,6 +32,9 @@ const BASIC_NAMES: &str = "-DXINU_BASIC_NAMES";
 const WITHOUT_SOCKET_CALLS: &str = "-Wl,--wrap=shutdown,--wrap=send";
 const XINUS_IN_THEIR_PLACE: &str =
     "-Wl,--defsym=__wrap_shutdown=xinu_shutdown,--defsym=__wrap_send=xinu_send";
+
+/// Why a program does not build, and the edition in which it was tried first.
+type Refusal = (Failure, Edition);
 
 pub struct Builder<'a> {
     main: &'a Path,
@@ -61,23 +65,38 @@ impl<'a> Builder<'a> {
     /// Returns the program, which lies in the build folder. One that does not build in its tree's
     /// edition is tried in others, as far as the user has left them open.
     pub fn build(&self, given: &Given) -> Result<PathBuf> {
-        let mut first_failure = None;
-        if let Some(newest) = given.newest(self.tree) {
-            let Some(failure) = self.try_each_set_of_names(&newest)? else {
-                return Ok(self.program());
-            };
-            if given.is_newest {
-                return Err(failure.explain(self.main, &newest, self.tree));
-            }
+        let refusal = match given.newest(self.tree) {
+            Some(newest) => self.try_newest(newest, given)?,
+            None => self.try_earlier(given)?,
+        };
+        match refusal {
+            Some((failure, edition)) => Err(failure.explain(self.main, &edition, self.tree)),
+            None => Ok(self.program()),
+        }
+    }
+
+    /// Unless the user named the newest edition, the earlier ones are tried too.
+    fn try_newest(&self, newest: Edition, given: &Given) -> Result<Option<Refusal>> {
+        let Some(failure) = self.try_each_set_of_names(&newest)? else {
+            return Ok(None);
+        };
+        if !given.is_newest {
             note(format_args!(
                 "{} does not build with EDITION={NEWEST}, so the earlier editions are tried",
                 self.main.display()
             ));
-            first_failure = Some((failure, newest));
+            if self.try_earlier(given)?.is_none() {
+                return Ok(None);
+            }
         }
+        Ok(Some((failure, newest)))
+    }
+
+    /// Unless the user gave the policies, the default ones are tried too.
+    fn try_earlier(&self, given: &Given) -> Result<Option<Refusal>> {
         let edition = given.earlier(self.tree)?;
         let Some(failure) = self.try_each_set_of_names(&edition)? else {
-            return Ok(self.program());
+            return Ok(None);
         };
         if given.policies.is_none() && edition.policies != DEFAULT_POLICIES {
             let default = Edition {
@@ -90,11 +109,10 @@ impl<'a> Builder<'a> {
                     self.main.display(),
                     edition.policies
                 ));
-                return Ok(self.program());
+                return Ok(None);
             }
         }
-        let (failure, edition) = first_failure.unwrap_or((failure, edition));
-        Err(failure.explain(self.main, &edition, self.tree))
+        Ok(Some((failure, edition)))
     }
 
     /// Returns `None` once the program is built.

@@ -3,10 +3,11 @@
 mod build;
 mod edition;
 mod failure;
+mod given;
 pub mod suite;
 mod tree;
 
-pub use edition::Given;
+pub use given::Given;
 
 use super::listing::Listing;
 use super::toolchain::{note, operand};

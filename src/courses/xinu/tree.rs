@@ -3,6 +3,8 @@
 use super::edition::{POLICIES, STORES, Stores};
 use crate::courses::toolchain;
 use crate::runner::BuildDir;
+use crate::runner::definitions::without_include;
+use crate::sys::SYSTEM_PAGE;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
@@ -10,7 +12,6 @@ use walkdir::WalkDir;
 pub const HEADER: &str = "h/paging.h";
 /// The header is sought in a folder and in the three above it.
 const FOLDERS_SEARCHED: usize = 4;
-const PAGE_BYTES: u64 = 4096;
 
 /// The top folder of a kernel's source.
 pub struct Tree(PathBuf);
@@ -77,8 +78,8 @@ impl Header {
     /// as they belong to a kernel for another machine.
     fn read(path: &Path, build_dir: &BuildDir) -> Result<Self> {
         let text = read_text(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let kept: Vec<&str> = text.lines().map(without_include).collect();
-        let copy = build_dir.write("kernel_paging.c", kept.join("\n") + "\n")?;
+        let lines = text.split('\n').map(|it| without_include(it.as_bytes()));
+        let copy = build_dir.write("kernel_paging.c", Vec::from_iter(lines).join(&b'\n'))?;
 
         let listed = build_dir.build(toolchain::compiler().args(["-E", "-dM"]).arg(&copy))?;
         ensure!(
@@ -115,7 +116,9 @@ impl Header {
 
     pub fn stores(&self) -> Option<Stores> {
         let bytes = self.number("BACKING_STORE_UNIT_SIZE")?;
-        STORES.into_iter().find(|it| it.pages * PAGE_BYTES == bytes)
+        STORES
+            .into_iter()
+            .find(|it| it.pages * SYSTEM_PAGE as u64 == bytes)
     }
 }
 
@@ -125,13 +128,4 @@ fn read_text(path: &Path) -> std::io::Result<String> {
     // A byte-order mark is dropped, and may choose UTF-16 instead.
     let (text, _, _) = encoding_rs::UTF_8.decode(&bytes);
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// Empties an `#include` line, but for a comment that starts on it and may go on below.
-fn without_include(line: &str) -> &str {
-    let directive = line.trim_start().strip_prefix('#').unwrap_or_default();
-    if !directive.trim_start().starts_with("include") {
-        return line;
-    }
-    line.find("/*").map_or("", |start| &line[start..])
 }

@@ -4,7 +4,8 @@
 //! `pagelab xinu` assumes a default, and the programs make do without it.
 
 use crate::courses::toolchain::note;
-use crate::courses::xinu::edition::{Given, NEWEST, STORES, Stores};
+use crate::courses::xinu::Given;
+use crate::courses::xinu::edition::{NEWEST, STORES, Stores};
 use crate::courses::xinu::tree::Tree;
 use anyhow::Result;
 use std::fmt::{Display, Formatter};
@@ -27,7 +28,7 @@ impl Target {
         let edition = newest.map_or_else(|| given.earlier(None), Ok)?;
         let mut first = edition.policies.split(',').next();
         let mut stores = Some(edition.stores);
-        let is_open = !edition.is_newest && (given.policies.is_none() || given.stores.is_none());
+        let is_open = !edition.is_newest && given.leaves_some_open();
         if is_open && tree.is_none() {
             note(
                 "no kernel's tree was found, so what the options leave out is assumed; run this in \
