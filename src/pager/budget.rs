@@ -2,6 +2,10 @@
 //!
 //! Each run of pages with one protection is a mapping. All regions together keep to half the limit,
 //! which leaves the host the other half. The counts change only under the pager's lock.
+//!
+//! An open page between closed ones costs two. So at Linux's default, a lone region of up to 32,000
+//! pages never runs out, and raises no signal that the rules do not need. Up to about 24,000 pages
+//! it can also be striped (`cache.rs`).
 
 use crate::sys::{self, Errno, Fd, SYSTEM_PAGE};
 use core::sync::atomic::AtomicUsize;

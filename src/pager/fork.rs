@@ -7,6 +7,26 @@
 //! So `gate.rs` holds other threads back only for a while, and the child may begin at any point of
 //! a fault. Our handler sees to it that the contents of each region are whole at every moment. A
 //! child that finds the state in use by a thread that did not come along works out the rest again.
+//! It has all the contents and pins, but may lack that fault's event. If the engine's table was
+//! being changed, it starts with only the pinned pages resident. `fork_at_every_step`, in the
+//! tests, forks after every instruction of another thread's fault.
+//!
+//! # Limits
+//!
+//! - If the gate opens while another thread is in a callback, that call never finishes in the
+//!   child. glibc sees to the locks of `fprintf` and `malloc`, but not to the host's own.
+//! - A callback may fork, unless another thread's fork is waiting for a fault just then, as when
+//!   its handlers touch a region. Then each waits for the other.
+//! - A signal handler may fork during another fork, and with one thread both children get their
+//!   copy. With several, or before glibc 2.28, libc's own locks can hang such a program. If the
+//!   handler's child returns into the interrupted fork, a child of that has no swap file. If the
+//!   handler uses `vfork` or `_Fork`, we would take its child for the interrupted fork's, so that
+//!   child must not touch a region.
+//! - A child that has its parent's id, in a new PID namespace, gets its copy only when our handler
+//!   runs. A handler that was registered before we were loaded runs sooner, and must not touch a
+//!   region in such a child.
+//! - A `vfork` child shares the parent's memory, so its faults are the parent's. It is stopped when
+//!   it first needs a swap file, which it cannot damage, and the parent goes on.
 
 use super::gate;
 use super::host::{self, CANCEL_DISABLE};

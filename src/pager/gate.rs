@@ -4,7 +4,8 @@
 //! A fork closes the gate, which holds other threads back, and waits for the callback that is
 //! running. Neither may wait for ever: the callback may need a lock that the host's fork handlers
 //! have taken, and the fork may need a lock that a waiting thread holds. When either side runs out
-//! of patience the gate opens, and the fork goes on as `fork.rs` describes.
+//! of patience the gate opens, and the fork goes on as `fork.rs` describes. The gate is closed
+//! only if some region has a callback.
 
 use super::state::TURN;
 use crate::sys::{self, this_thread};

@@ -4,6 +4,9 @@
 //! other. So we remember which pages each thread's current instruction has faulted on, and hold
 //! those open while the engine does as it likes with them. If it does close one, the thread runs a
 //! single step, and the trap that follows ends the holds.
+//!
+//! A retried instruction is recognised by its registers, so each of its pages is logged once. A
+//! `memcpy` that loops is many instructions, and each is logged.
 
 use super::mask::Mask;
 use super::regions::Regions;

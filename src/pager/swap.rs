@@ -1,4 +1,10 @@
 //! The swap file, and moving pages between it and memory. Page i lives in slot i.
+//!
+//! A region keeps three descriptors: the file, its directory and `/proc/self/mem`. Each is checked
+//! before every use, which cannot help if the host closes one while another thread is faulting.
+//!
+//! A program with threads has its pages filled through `/proc/self/mem`. Without that file, each
+//! loaded page takes a mapping, so about 30,000 frames are the limit.
 
 use super::cache::Cache;
 use super::host::single_threaded;

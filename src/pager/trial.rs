@@ -6,6 +6,13 @@
 //! on any other kernel, also when serving the fault closes another page that the instruction needs.
 //!
 //! A trial is an ordinary step of `instruction.rs`, so it can come in the middle of one.
+//! A fault that has an error code never comes this way, nor does one whose opcode settles the
+//! matter (`x86_64/evident.rs`).
+//!
+//! A trial can be upset in two rare ways, neither of which loses data. If another thread closes the
+//! first page of a store that spans two, the second is logged as read and then written. And if the
+//! instruction raises a floating-point exception whose handler jumps away, reads of its page are
+//! missed until that thread's next fault.
 
 use super::regions::Regions;
 use super::x86_64::{Context, Registers};

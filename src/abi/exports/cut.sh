@@ -5,6 +5,8 @@
 # to export: `NAME`, `NAME EXPORTED_AS`, or `NAME EXPORTED_AS weak` for one that a user's own definition
 # replaces. What neither they nor the code for a program's start and end reach is dropped, and everything
 # else becomes local.
+#
+# The course's editions export the same names with different types, so each needs its own library.
 set -eu
 archive=$1 list=$2 object=$3
 roots=$(awk '{ print "--require-defined=" $1 }' "$list")
