@@ -6,6 +6,10 @@
 //!
 //! Interfaces whose names collide, such as the editions' `mm_init`, have prefixed names here. The
 //! lists in `exports/` give each archive its own names, and hide the rest.
+//!
+//! The archives that `make` builds need only libc, with `-static` too. The `libpagelab.a` that a
+//! plain `cargo build` leaves in `target/` is 2020's, with Rust's standard library and the
+//! commands' code in it, so it needs `-lm` after it.
 
 #[cfg(feature = "courses")]
 mod cs24;

@@ -3,6 +3,12 @@
 //! Low memory and the frames are a memfd. A virtual page is one more mapping of its frame, so a
 //! write shows at once at the physical address. Only the running process has any, and they may all
 //! be dropped at any time.
+//!
+//! Global memory lies below `0x400000`, the frames from there, the stores from `0x800000`, and each
+//! process's own mappings from `0x1000000` to 4 GiB. The program must be position-independent, so
+//! that Linux loads it clear of these; its globals, strings and stacks then lie above 4 GiB. Linux
+//! may not map the first 64 KiB, so each access there is redirected and single-stepped, and code
+//! cannot run there.
 
 use super::VirtualPage;
 use crate::engine::{Frame, Page, Protection};

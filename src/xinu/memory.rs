@@ -1,4 +1,19 @@
 //! The rules of the memory calls: who may make, map and release which store, and private heaps.
+//!
+//! Besides a store's number that is out of range, these get SYSERR:
+//!
+//! - `get_bs`: a size of 0 or more than a store holds, or a heap's store.
+//! - `release_bs`: a store that is mapped, is a heap's or does not exist.
+//! - `read_bs` and `write_bs`: a page past the store's size, or another process's heap.
+//! - `xmmap`: a page below 4096, an overlap, more pages than the store has, a heap's store, or a
+//!   4,097th mapping.
+//! - `xmunmap`: anything but the first page of a mapping, or the heap.
+//! - `vcreate`: no free store.
+//! - `vfreemem`: anything but a whole block from this process's `vgetmem`, with its size.
+//!
+//! Stores start as zeros. In the later editions, `get_bs` may ask at another size for a store whose
+//! last user has died. In 2026 an unmapped store keeps its data, so `vcreate` takes the lowest free
+//! store that was never mapped, and failing that the lowest that is not mapped now.
 
 #![forbid(unsafe_code)]
 

@@ -2,6 +2,14 @@
 //!
 //! The tables are real ones in the x86 format, and lie in the frames. The engine decides which
 //! frame is used and which page goes, and holds the accessed and dirty bits.
+//!
+//! The first frames hold the four global tables and the directories of the null process and `main`.
+//! The rest are used lowest first. A table is made at its first fault, and freed when it is empty.
+//! A dirty page is written back when it is evicted, at `xmunmap`, and when its process dies. No
+//! directory is made that would leave fewer than two frames to page with, so `create` then fails.
+//!
+//! A replaced frame is printed as a number from 1024. The 2026 handout allows that, though it
+//! prefers counting from 0.
 
 #![forbid(unsafe_code)]
 

@@ -1,4 +1,7 @@
 //! Who runs next: priorities, semaphores, and a clock that jumps ahead when everyone sleeps.
+//!
+//! The ready process with the highest priority runs, until it blocks, sleeps, ends or readies
+//! another. `main` is process 49, with priority 20, and what it returns is ignored.
 
 #![forbid(unsafe_code)]
 

@@ -1,4 +1,11 @@
 //! Caltech's CS24: the pool behind `virtualmem.c`.
+//!
+//! As in the course's own code, ticks come by SIGALRM from `ITIMER_REAL`. So each cuts `sleep`,
+//! `usleep` and `nanosleep` short, and a program that sets that timer itself stops the ticks and
+//! never gets its SIGALRM.
+//!
+//! A program that is linked by hand needs `-fPIE -pie`, which Red Hat's GCC does not give by
+//! default. Without them a newer kernel starts the heap in the pool, on about one run in 60.
 
 mod interface;
 mod policy;

@@ -1,4 +1,10 @@
 //! Choosing a policy, and calling the user's own in either year's form.
+//!
+//! The name of a user's victim function tells which form it has. In 2015, `choose_victim_page` is
+//! followed by our call of `policy_page_unmapped`. From 2016 on, `choose_and_evict_victim_page`
+//! does both, `policy_init` is given `max_resident`, and there is a `policy_cleanup`. A file with
+//! neither victim function stops `vmem_init` if it has `policy_page_mapped`, and otherwise leaves a
+//! built-in policy in force.
 
 use super::{page_number, with_pool};
 use crate::engine::Kind;

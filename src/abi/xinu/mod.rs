@@ -1,4 +1,10 @@
 //! Xinu's system calls. `include/xinu/kernel.h` maps each name to the `xinu_` one that is exported.
+//!
+//! The program is a 64-bit one. So a struct with a `long` or a pointer is larger than in Xinu, and
+//! an `int` of `0x80000000` or more becomes another address when it is cast to a pointer. `kprintf`
+//! formats as libc does, so `%X` prints capitals, where Xinu's prints lower case. String functions
+//! and `rand` are always libc's. Another call that libc has too, such as `open`, builds only with
+//! the basic names, and is then libc's.
 
 mod calls;
 mod skeleton;

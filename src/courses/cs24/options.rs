@@ -2,6 +2,9 @@
 //!
 //! Optimisation drops reads and so changes the page loads, and from 2016 on the Makefile optimises
 //! `matrix.c` alone.
+//!
+//! `-m32` is dropped, so a policy that keeps a pointer in an `int`, or allocates four bytes for
+//! one, may misbehave.
 
 use crate::courses::toolchain::note;
 use crate::report::output;

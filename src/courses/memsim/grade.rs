@@ -1,4 +1,8 @@
 //! How a memsim folder is graded.
+//!
+//! A `rand` with a fixed victim, a clock that is called `esc`, and an exit status other than 0
+//! after the totals are remarks, which fail only with `--strict`. An untouched C starter beside or
+//! above a Python or Java solution is passed over.
 
 use super::build::Memsim;
 use super::exam;

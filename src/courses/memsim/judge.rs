@@ -1,4 +1,15 @@
 //! Judging memsim's totals, and its debug lines where they are in the course's form.
+//!
+//! Under `rand` with F frames, the totals need only hold for some choice of victims:
+//!
+//! - The disk reads are at least the optimal policy's, and at most the accesses that can miss.
+//! - Each read beyond the first F is an eviction. The disk writes are at most the evictions, and at
+//!   most the `W` lines.
+//! - The disk writes are at least the evictions less the `R` lines, and at least the pages written
+//!   less F.
+//!
+//! With one frame every total is exact. Only then can a run be replayed with a mistake, so
+//! `--allow` does not excuse the other runs of `rand`.
 
 use super::format::{self, EVENTS, Event, FRAMES, RATE, READS, Style, WRITES};
 use super::miscounts;

@@ -1,4 +1,9 @@
 //! Our own memsim, once its arguments are read.
+//!
+//! It prints what the course's C program does, down to the trailing spaces and spelling of the
+//! debug lines. The Python and Java skeletons fix no debug lines, so their form has those too, and
+//! keeps C's sequence for `rand`. Where the original stops silently at an address that it cannot
+//! read, this reports a badly formatted line. An empty trace has a rate of 0.
 
 use super::format::{self, Style};
 use crate::engine::{Outcome, Totals, unobserved};

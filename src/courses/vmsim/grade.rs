@@ -1,4 +1,10 @@
 //! How a vmsim folder is graded.
+//!
+//! Warnings do not stop the build, as they do with the lab's `-Werror`. Unreadable lines and
+//! negative addresses are not tried. The exit status for a bad address is free, and so is its
+//! message, though one on standard output without "invalid" among its first two words is a stray
+//! line. An exit status other than 0 after the counters is a remark, which fails only with
+//! `--strict`. A `vmsim.c` that is named alone is graded without the tests or headers beside it.
 
 use super::exam;
 use super::output::VmsimOutput;

@@ -1,4 +1,8 @@
 //! Reading vmsim's output, in either edition.
+//!
+//! The edition and the numbers of pages and frames are read from the first tables, so an output of
+//! the counters alone needs `--frames`. A debug line that has the shape of one of the lab's own is
+//! taken for one.
 
 use super::state::Edition;
 use crate::trace::{Lines, shown};

@@ -1,4 +1,8 @@
 //! What `vmsim` keeps beside the engine, and how it prints it.
+//!
+//! A page's row has its status (`L` if loaded, `M` if modified), the time of its last access and
+//! its frame. Replacing a modified page is a save, and takes the lowest free swap slot. Processes
+//! share the frames. A line without a PID is process 0's, and rows gain `pid=` once a line has one.
 
 use crate::engine::{Access, Bit, Frame, Page, Totals, unobserved};
 use crate::sim::Machine;

@@ -1,4 +1,7 @@
 //! Running one sample through the course's own driver and our library.
+//!
+//! A sample that differs only in encoding, line ends or spacing passes, with a note. An input with
+//! no expected log is skipped.
 
 use crate::courses::cse473::build::link::Linker;
 use crate::courses::cse473::expected::{closest, diff, tidy_lines};
