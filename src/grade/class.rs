@@ -1,4 +1,6 @@
 //! Grading several folders, each in a process of its own, so that none can spoil another.
+//!
+//! After Ctrl-C, the rows and pages of those already graded are still written.
 
 use super::submission::download::Member;
 use super::verdict::Verdict;

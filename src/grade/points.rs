@@ -1,4 +1,7 @@
 //! From the staff's weights and a solution's counts to its mark.
+//!
+//! The exam and the signals are shared equally among the policies that were run, so with `--policy`
+//! that one has all the points. Neither `--strict` nor lateness changes a mark.
 
 use super::results::Results;
 use super::verdict::{Part, PolicyMarks};

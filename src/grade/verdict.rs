@@ -1,4 +1,7 @@
 //! One solution's verdict as plain data. The JSON, the CSV and the class's pages all come from it.
+//!
+//! There is one even where nothing could be graded, so only a command line that cannot be parsed
+//! gives no JSON.
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -122,11 +125,13 @@ pub struct FindingRecord {
 /// What the staff can give marks from, for one policy.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct PolicyMarks {
+    /// A sample that is a test program counts under no policy.
     pub samples: usize,
     pub samples_passed: usize,
     /// Whether every run under the policy was right, the samples among them.
     pub exam_passed: bool,
-    /// `None` if signals were not counted, or are not judged.
+    /// `None` if signals were not counted, or are not judged. Runs that `--allow` passes do not
+    /// count. A wrong victim changes which accesses fault, so it can make this false too.
     pub signals_right: Option<bool>,
 }
 

@@ -1,4 +1,6 @@
 //! One verdict as GitHub Actions' annotations, and as the summary of a step.
+//!
+//! An annotation is at the student's line if one is known. A file within an archive gets no line.
 
 use super::check;
 use super::class::outcome;

@@ -1,4 +1,8 @@
 //! Naming each member's page after their submission.
+//!
+//! A student in a download gets a name that starts as their files do, as in
+//! `ann_11_501_feedback.html`. A folder or an archive gives its own, as in `ann.html`, or
+//! `ann-p3.html` for `class/ann/p3` among others called `p3`.
 
 use super::class::folder;
 use crate::grade::Verdict;

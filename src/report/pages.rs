@@ -49,6 +49,8 @@ impl Pages {
         made.with_context(|| format!("--report: cannot make {}", self.folder.display()))
     }
 
+    /// A member's page has nothing of anyone else. Pages of an earlier run are overwritten if they
+    /// have the same name, and otherwise stay.
     pub fn write(&self, class: &Class) -> Result<()> {
         let policies = policies(class);
         let named = class.members.iter().zip(page_names(&class.members));

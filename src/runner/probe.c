@@ -2,7 +2,10 @@
  * where it crashes, exits or spins. probe.rs reads the record.
  *
  * It takes nothing from the heap, whose layout matters to the course's drivers, and is linked
- * without libc's symbol versions, so that it loads beside any glibc. */
+ * without libc's symbol versions, so that it loads beside any glibc. So a run has the heap that it
+ * has by hand when its output goes to a pipe; on a terminal libc takes a smaller buffer. Our
+ * handler runs before the solution's, so an uninitialised local variable may hold something else.
+ * A stack that overflows leaves no site. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>

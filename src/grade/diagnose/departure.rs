@@ -43,6 +43,7 @@ pub enum Symptom {
     /// A count of faults or of signals, where there are no rows.
     WrongCount,
     MissingRow,
+    /// A wrong page column counts as this too.
     WrongAddress,
     WrongType,
     ExtraRow,

@@ -1,4 +1,8 @@
 //! Restricting a thread with Landlock, as far as the kernel's version allows. See landlock(7).
+//!
+//! It needs Linux 5.13. A program can still see that a file exists, and change its mode or its
+//! dates. Before Linux 6.2 it can `truncate` one too, and before 5.19 every `rename` or `link` from
+//! one folder to another is refused.
 
 use super::readable::{DEVICES, Readable};
 use anyhow::{Result, ensure};

@@ -1,6 +1,10 @@
 //! Keeping a solution from harming, or reading, what is not its own.
 //!
 //! This guards against accidents. A hostile program still calls for a container or a spare account.
+//!
+//! The runs of one solution share its copy and its temporary folder. If no level works, it still
+//! gets our short environment and the redirection of `private_tmp.c`. With `--confine none` it gets
+//! the real `/tmp` and the whole environment.
 
 mod enclosure;
 mod environment;

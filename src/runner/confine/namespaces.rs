@@ -1,4 +1,6 @@
 //! Giving a thread a root folder and a network of its own. See mount_namespaces(7).
+//!
+//! An ordinary user needs a user namespace for that. Docker and Ubuntu 24.04 refuse by default.
 
 use super::readable::{DEVICES, Readable, SHARED};
 use anyhow::{Context, Result};

@@ -1,6 +1,9 @@
 /* Preloaded where /tmp cannot be replaced by a mount. A file that is created right in /tmp or /var/tmp
  * goes to $PAGELAB_TMP instead, and is opened there from then on.
  *
+ * Only open, creat, fopen and freopen are redirected, so cp and mv do not find such a file. Under
+ * Landlock all else there is refused: a folder, mkstemp, tmpfile, or a static program's file.
+ *
  * Like probe.c, it takes nothing from the heap and needs no particular glibc. */
 #define _GNU_SOURCE
 #include <dlfcn.h>

@@ -34,6 +34,8 @@ pub struct Readable {
 }
 
 impl Readable {
+    /// `private` has the submissions, the starter and the report. They stay hidden even within a
+    /// readable folder, but for a part that a variable or `more` names.
     pub fn new(more: Vec<PathBuf>, mut private: Vec<PathBuf>) -> Self {
         private.extend(SHARED.map(PathBuf::from));
         private.extend(["/dev".into(), env::temp_dir()]);

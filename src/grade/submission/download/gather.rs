@@ -55,6 +55,7 @@ fn is_source_or_header(path: &Path) -> bool {
     is_source(path) || file_name(path).ends_with(".h")
 }
 
+/// Of two files that then have one name, Canvas's earlier upload is left out, with a remark.
 fn restore_names(files: &[PathBuf], folder: &Path, remarks: &mut Remarks) -> Result<()> {
     let named = files.iter().filter_map(|it| Some((it, Name::of(it)?)));
     let mut named: Vec<_> = named.collect();
