@@ -46,7 +46,6 @@ impl RefsArg {
         };
         let reading = Reading {
             format: Some(Format::Refs),
-            is_typed: true,
             ..input.reading()
         };
         Reader::open(Lines::of_bytes("--refs", &**text)?, &reading)
@@ -72,7 +71,6 @@ impl TraceArgs {
             format: self.format,
             column: self.column.clone(),
             page_size: self.page_size,
-            is_typed: false,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::args::CourseArgs;
 use crate::courses::COURSES;
 use crate::courses::check::{Recognised, check_other, recognise};
-use crate::courses::cse473::check::Checked;
+use crate::courses::cse473::check::{Checked, warnings};
 use crate::courses::cse473::log::Log;
 use crate::courses::cse473::mistakes::NEEDLESS_SIGNAL;
 use crate::courses::listing::Question;
@@ -101,7 +101,10 @@ pub fn with_question<T>(
 }
 
 pub fn check_log(course: &CourseArgs, log: Log, question: &Question) -> Result<Checked> {
-    let (checked, warnings) = Checked::asked(log, question, course.edition())?;
+    let (checked, reader) = Checked::asked(log, question)?;
+    let (rows, highest_page) = (checked.expected_rows, checked.run.trace.highest_page());
+    let warnings = warnings(&reader, course.edition(), rows, highest_page);
+    output::tell_reading(reader.account());
     warnings.into_iter().for_each(output::warn);
     Ok(checked)
 }

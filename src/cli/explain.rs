@@ -68,6 +68,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let rows = count_rows(&setup, &trace)?;
     let warnings = warnings(&reader, args.course.edition(), rows, trace.highest_page());
+    output::tell_reading(reader.account());
     warnings.into_iter().for_each(output::warn);
     present(args, &setup, &trace, None)
 }

@@ -21,6 +21,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut warnings = Vec::new();
     output::print(|out| {
         warnings = print::log(out, &setup, edition, &mut reader, args.pages)?;
+        output::tell_reading(reader.account());
         Ok(())
     })?;
     warnings.into_iter().for_each(output::warn);

@@ -64,9 +64,8 @@ pub fn run(args: &Args) -> Result<()> {
     let summaries = simulate(&mut reader, &policies, &args.frames, options, &progress)?;
     progress.finish_and_clear();
 
-    for warning in reader.doubts().into_iter().chain(reader.warning()) {
-        output::warn(warning);
-    }
+    output::tell_reading(reader.account());
+    reader.warnings().into_iter().for_each(output::warn);
     if summaries[0].references == 0 {
         output::warn(format_args!(
             "{}: the trace is empty",

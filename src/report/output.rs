@@ -47,6 +47,13 @@ pub fn warn(text: impl Display) {
     complain(format_args!("pagelab: warning: {text}"));
 }
 
+/// Says how typed input was read.
+pub fn tell_reading(account: Option<String>) {
+    if let Some(account) = account {
+        complain(format_args!("pagelab: {account}"));
+    }
+}
+
 /// For an option that was given, but cannot apply.
 pub fn warn_of_unused(flag: &str, why: impl Display) {
     warn(format_args!("{flag} has no effect here: {why}"));

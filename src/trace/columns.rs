@@ -109,7 +109,6 @@ pub struct Columns {
     ahead: VecDeque<(u64, Vec<u8>)>,
     pages: foldhash::HashMap<Box<[u8]>, u64>,
     starts_with_number: Option<bool>,
-    pub doubt: Option<String>,
 }
 
 impl Columns {
@@ -147,7 +146,6 @@ impl Columns {
             .unwrap_or(b',');
         let rows = rows(delimiter);
         let first = rows.first().map_or(&[][..], Vec::as_slice);
-        let mut doubt = None;
         let (index, has_header) = match column {
             Column::Named(_) if rows.is_empty() => (0, false),
             Column::Named(name) => {
@@ -169,12 +167,6 @@ impl Columns {
                 let words_alone = !first.iter().any(numeric);
                 let has_header =
                     words_alone && rows.get(1).is_some_and(|second| second.iter().any(numeric));
-                if words_alone && !has_header && !first.is_empty() {
-                    doubt = Some(
-                        "the first row was read as data; if it is a header, give --column its name"
-                            .into(),
-                    );
-                }
                 (index, has_header)
             }
         };
@@ -187,7 +179,6 @@ impl Columns {
             ahead,
             pages: Default::default(),
             starts_with_number: None,
-            doubt,
         })
     }
 

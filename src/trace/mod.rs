@@ -2,9 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+mod account;
 mod columns;
 mod detect;
-mod doubt;
 mod entry;
 mod format;
 pub mod generate;
@@ -14,7 +14,6 @@ mod page_size;
 mod quick;
 mod reader;
 mod references;
-mod signs;
 mod source;
 mod text;
 mod whole;

@@ -1,8 +1,8 @@
 //! A trace as a stream of entries.
 
+use super::account::Account;
 use super::columns::{Column, Columns};
 use super::detect::{Layout, format_of};
-use super::doubt::{self, Doubt, PADDED_ADDRESS};
 use super::entry::{DEFAULT_PAGE_SIZE, Entry, Touch};
 use super::format::{Format, Parsed};
 use super::lines::Lines;
@@ -13,6 +13,9 @@ use super::words::{self, Notation};
 use crate::engine::Offset;
 use anyhow::Result;
 
+/// Tools print an address with zeros in front, to at least this many digits.
+const PADDED_ADDRESS: usize = 8;
+
 /// What the user has said about a trace.
 #[derive(Clone, Default)]
 pub struct Reading {
@@ -21,8 +24,6 @@ pub struct Reading {
     pub column: Option<Column>,
     /// With this, plain numbers are addresses, unless the format is given as `pages`.
     pub page_size: Option<u64>,
-    /// The text was typed as an argument. It may be a pasted table, even if its format is given.
-    pub is_typed: bool,
 }
 
 pub struct Reader {
@@ -30,7 +31,9 @@ pub struct Reader {
     format: Option<Format>,
     /// The line from which the format was detected, unless it was given.
     detected_at: Option<u64>,
+    /// Whether the text could be read in more than one way, as what people type can.
     is_typed: bool,
+    account: Account,
     given_page_size: Option<u64>,
     page_size: u64,
     /// What is left of an access that crosses into another page.
@@ -39,13 +42,6 @@ pub struct Reader {
     driver_trouble: Option<(u64, &'static str)>,
     /// Whether the trace is one that the driver is meant to read.
     driver_trouble_matters: bool,
-    doubt: Doubt,
-    /// It is told only if the text turns out to hold pages.
-    doubt_of_text: Option<&'static str>,
-    /// The first line, if it was read as a page though it looks like an address.
-    address_as_page: Option<String>,
-    /// How many bare numbers `--page-size` has made addresses of, while all lie in page 0.
-    numbers_in_page_0: Option<u64>,
     references: References,
     columns: Option<Box<Columns>>,
 }
@@ -57,10 +53,6 @@ impl Reader {
             1,
             "would misread this file (a byte-order mark, UTF-16 or compression)",
         ));
-        let mut doubt = Doubt::default();
-        if format.is_some() {
-            doubt.settle();
-        }
         if format.is_none_or(|format| format == Format::Refs) {
             lines.break_in = words::break_in;
         }
@@ -68,16 +60,13 @@ impl Reader {
             lines,
             format,
             detected_at: None,
-            is_typed: false,
+            is_typed: format == Some(Format::Refs),
+            account: Account::default(),
             given_page_size: None,
             page_size,
             rest: None,
             driver_trouble,
             driver_trouble_matters: false,
-            doubt,
-            doubt_of_text: None,
-            address_as_page: None,
-            numbers_in_page_0: None,
             references: References::default(),
             columns: None,
         }
@@ -87,23 +76,19 @@ impl Reader {
     pub fn open(lines: Lines, reading: &Reading) -> Result<Self> {
         let page_size = reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut reader = Self {
-            is_typed: reading.is_typed,
             given_page_size: reading.page_size,
             references: References::new(reading.page_size),
             ..Self::new(lines, reading.format, page_size)
         };
-        reader.numbers_in_page_0 = reading.page_size.map(|_| 0);
-        reader.doubt.has_page_size = reading.page_size.is_some();
         if let Some(column) = &reading.column {
             reader.lines.break_in = |_| None;
             let columns = Columns::new(&mut reader.lines, column, reading.page_size)?;
             reader.columns = Some(Box::new(columns));
+            // Without a name, the first row may or may not be a header.
+            reader.is_typed = matches!(column, Column::At(_));
         } else if reading.format.is_none_or(|format| format == Format::Refs) {
             let (start, whole) = reader.lines.ahead()?;
             let layout = Layout::of(start, whole);
-            if whole && reading.page_size.is_none() {
-                reader.doubt_of_text = doubt::of_short_text(start);
-            }
             reader.references.layout = match layout {
                 // With a page size, a lone number is an address.
                 Layout::RunOfDigits if reading.page_size.is_some() => Layout::Plain,
@@ -139,51 +124,48 @@ impl Reader {
         self.format
     }
 
-    /// Says so if the course's driver would not get through what has been read.
-    pub fn warning(&self) -> Option<String> {
-        let name = self.lines.name();
-        let (line, trouble) = self
-            .driver_trouble
-            .filter(|_| self.driver_trouble_matters)?;
-        Some(format!("{name}:{line}: the course's driver {trouble}"))
+    /// How the text was read, if it could have been meant otherwise.
+    pub fn account(&self) -> Option<String> {
+        let size = self.page_size;
+        let uses_size = self.given_page_size.is_some() && self.page_size_is_idle().is_none();
+        let origin = match self.format {
+            Some(Format::Memsim) => format!(" (from hexadecimal addresses, in {size}-byte pages)"),
+            format if uses_size || format == Some(Format::Vmsim) => {
+                format!(" (from addresses, in {size}-byte pages)")
+            }
+            _ => String::new(),
+        };
+        let (name, summary) = (self.lines.name(), self.account.summary());
+        (self.is_typed && self.account.count > 0)
+            .then(|| format!("{name}: read as {summary}{origin}"))
     }
 
-    /// Every way in which what has been read may have been meant otherwise.
-    pub fn doubts(&self) -> Vec<String> {
-        let declared = self.detected_at.is_none() && !self.is_typed;
-        let mut doubts = self.references.doubts(declared);
-        doubts.extend(self.doubt.warning());
-        if !declared && matches!(self.format, Some(Format::Refs | Format::Pages)) {
-            doubts.extend(self.doubt_of_text.map(String::from));
+    /// Why `--page-size` changes nothing, if that is so.
+    fn page_size_is_idle(&self) -> Option<&'static str> {
+        match (self.format, self.notation()) {
+            (_, Notation::Letters | Notation::Prefixed) => Some("the string names its pages"),
+            (Some(Format::Pages), _) if !self.numbers_are_addresses() => {
+                Some("--format pages says that the numbers are pages already")
+            }
+            _ => None,
         }
-        doubts.extend(self.columns.as_ref().and_then(|it| it.doubt.clone()));
-        if let Some(line) = &self.address_as_page {
-            doubts.push(format!(
-                "'{line}' was read as a page; if it is an address, give --page-size"
+    }
+
+    /// Of a page size that is not used, and of what the course's driver would not get through.
+    pub fn warnings(&self) -> Vec<String> {
+        let name = self.lines.name();
+        let mut warnings = Vec::new();
+        if let Some(why) = self.given_page_size.and(self.page_size_is_idle()) {
+            warnings.push(format!(
+                "{name}: --page-size does not change the pages, as {why}"
             ));
         }
-        if self.given_page_size.is_some() {
-            let reason = match (self.format, self.notation()) {
-                (_, Notation::Letters | Notation::Prefixed) => Some("the string names its pages"),
-                (Some(Format::Pages), _) if !self.numbers_are_addresses() => {
-                    Some("--format pages says that the numbers are pages already")
-                }
-                _ => None,
-            };
-            if let Some(why) = reason {
-                doubts.push(format!("--page-size does not change the pages, as {why}"));
-            } else if self.numbers_in_page_0.is_some_and(|count| count > 1) {
-                doubts.push(
-                    "every address lies in page 0; if the numbers are pages, leave out --page-size"
-                        .into(),
-                );
-            }
+        if let Some((line, trouble)) = self.driver_trouble
+            && self.driver_trouble_matters
+        {
+            warnings.push(format!("{name}:{line}: the course's driver {trouble}"));
         }
-        let name = self.lines.name();
-        doubts
-            .iter()
-            .map(|doubt| format!("{name}: {doubt}"))
-            .collect()
+        warnings
     }
 
     /// Whether a file of one number a line holds addresses.
@@ -199,16 +181,17 @@ impl Reader {
             let Some(entry) = self.read()? else { break };
             batch[len] = keep(entry.touch);
             len += 1;
-            let may_hurry =
-                self.rest.is_none() && !self.doubt.is_open() && self.numbers_in_page_0.is_none();
+            let may_hurry = self.rest.is_none() && !self.account.has_room();
             if let Some(format) = self.format
                 && may_hurry
             {
                 let holds_pages = format == Format::Pages && !self.numbers_are_addresses();
                 let page_size = if holds_pages { 1 } else { self.page_size };
-                len += self.lines.bulk(|text| {
+                let taken = self.lines.bulk(|text| {
                     quick::take(format, page_size, text, &mut batch[len..], &mut keep)
                 });
+                self.account.count += taken as u64;
+                len += taken;
             }
         }
         Ok(len)
@@ -216,11 +199,30 @@ impl Reader {
 
     #[inline]
     fn read(&mut self) -> Result<Option<Entry>> {
+        let entry = self.next_entry()?;
+        if let Some(entry) = &entry {
+            self.account.count += 1;
+            if self.account.has_room() {
+                self.list(entry.touch);
+            }
+        }
+        Ok(entry)
+    }
+
+    #[cold]
+    fn list(&mut self, touch: Touch) {
+        self.account.first.push(match &self.columns {
+            Some(columns) if self.given_page_size.is_none() => shown(columns.key()),
+            _ => self.notation().reference(touch),
+        });
+    }
+
+    #[inline]
+    fn next_entry(&mut self) -> Result<Option<Entry>> {
         if let Some(columns) = &mut self.columns {
             return columns.next(&mut self.lines);
         }
         if let Some(entry) = self.references.next() {
-            self.watch_page_0(&entry);
             return Ok(Some(entry));
         }
         let parsed = match self.rest.take() {
@@ -230,7 +232,6 @@ impl Reader {
         let Some(Parsed { first, len }) = parsed else {
             return Ok(None);
         };
-        self.watch_page_0(&first);
         let room = self.page_size - u64::from(first.offset.0);
         if len > room {
             let touch = Touch {
@@ -247,14 +248,6 @@ impl Reader {
             });
         }
         Ok(Some(first))
-    }
-
-    #[inline]
-    fn watch_page_0(&mut self, entry: &Entry) {
-        if let Some(count) = self.numbers_in_page_0 {
-            let is_bare = matches!(self.format, Some(Format::Refs | Format::Pages));
-            self.numbers_in_page_0 = (is_bare && entry.touch.page == 0).then_some(count + 1);
-        }
     }
 
     #[inline]
@@ -294,9 +287,6 @@ impl Reader {
                 parsed.first = Entry::at(page, self.page_size, access);
             }
             parsed.first.line = number;
-            if self.doubt.is_open() {
-                self.doubt.see(format, line, &parsed.first);
-            }
             self.driver_trouble_matters |=
                 self.driver_trouble.is_some() && format == Format::Cse473;
             return Ok(Some(parsed));
@@ -320,18 +310,21 @@ impl Reader {
                 "cannot tell the format of '{text}'; see --format, or for CSV give --column"
             )));
         };
-        if format == Format::Pages && self.given_page_size.is_none() {
-            match line {
-                [b'0', b'0'..=b'9', ..] if line.len() >= PADDED_ADDRESS => {
-                    return Err(self.lines.error(format_args!(
-                        "the format is ambiguous: '{text}' may be a hexadecimal address; if it is \
-                         a decimal page, say --format pages"
-                    )));
-                }
-                [b'0', _, ..] => self.address_as_page = Some(text),
-                _ => {}
-            }
+        let is_long = fields(line)
+            .next()
+            .is_some_and(|first| first.len() >= PADDED_ADDRESS);
+        let is_padded = is_long && matches!(line, [b'0', b'0'..=b'9', ..]);
+        if format == Format::Pages && is_padded && self.given_page_size.is_none() {
+            return Err(self.lines.error(format_args!(
+                "the format is ambiguous: '{text}' may be a hexadecimal address; if it is a \
+                 decimal page, say --format pages"
+            )));
         }
+        self.is_typed = match format {
+            Format::Refs | Format::Pages | Format::Vmsim => true,
+            Format::Memsim => !is_long,
+            Format::Cse473 | Format::Lackey | Format::Pinatrace => false,
+        };
         (self.format, self.detected_at) = (Some(format), Some(number));
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 use super::detect::Layout;
 use super::entry::Entry;
-use super::signs::Signs;
 use super::text::shown;
 use super::words::{self, Notation, Word, operation};
 use crate::engine::Access;
@@ -23,7 +22,6 @@ pub struct References {
     /// Up to one more than `MAX_GRID`.
     first: Vec<Entry>,
     seen_a_line: bool,
-    signs: Signs,
 }
 
 impl References {
@@ -37,10 +35,10 @@ impl References {
     /// Reads a significant line. `next` then gives its references.
     pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
         let line = String::from_utf8_lossy(line);
-        let (label, text) = if self.seen_a_line {
-            ("", &*line)
+        let text = if self.seen_a_line {
+            &line
         } else {
-            words::split_label(&line)
+            words::split_label(&line).1
         };
         self.seen_a_line = true;
         let mut words = words::split(text);
@@ -70,10 +68,8 @@ impl References {
                 access = next.and_then(operation);
             }
             parsed.access = parsed.access.or(access);
-            self.signs.has_unmarked_page |= parsed.access.is_none();
             self.push(parsed, number);
         }
-        self.signs.see_line(label, text, number, self.waiting.len());
         Ok(())
     }
 
@@ -88,10 +84,6 @@ impl References {
         if parsed.hexadecimal && self.page_size.is_none() {
             return Err(refusal(word, "looks like an address; give --page-size"));
         }
-        if matches!(word.as_bytes(), [b'0', b'0'..=b'9', ..]) && self.page_size.is_none() {
-            self.signs.padded.get_or_insert_with(|| word.into());
-        }
-        self.signs.r_or_w_as_page |= self.layout == Layout::Plain && operation(word).is_some();
         Ok(parsed)
     }
 
@@ -158,30 +150,6 @@ impl References {
     /// All that has been read, unless it is longer than `MAX_GRID`.
     pub fn whole(&self) -> Option<&[Entry]> {
         Some(&self.first[..]).filter(|first| first.len() <= MAX_GRID)
-    }
-
-    /// Each choice that the reader made between two meanings. If the format was `declared`, the
-    /// text is known to be no table.
-    pub fn doubts(&self, declared: bool) -> Vec<String> {
-        let mut doubts = Vec::new();
-        match (self.layout, self.notation()) {
-            (Layout::RunOfLetters, _) => {
-                doubts.push(
-                    "the run of letters was read as a reference string, one page a letter".into(),
-                );
-            }
-            (Layout::RunOfDigits, _) => doubts.push(
-                "the run of digits was read as a reference string, one page a digit; if it is one \
-                 page, put a comma after it, or in a file say --format pages"
-                    .into(),
-            ),
-            (Layout::LettersThenOperations | Layout::OperationsThenPages, Notation::Letters) => {
-                doubts.push("R and W were read as reads and writes, not as pages".into());
-            }
-            _ => {}
-        }
-        doubts.extend(self.signs.doubts(declared));
-        doubts
     }
 }
 

@@ -1,5 +1,6 @@
 //! The words of a reference string, as books print them and people paste them.
 
+use super::entry::Touch;
 use super::text::number;
 use crate::engine::Access;
 
@@ -24,6 +25,14 @@ impl Notation {
             Self::Letters => char::from(b'A' + (page % 26) as u8).into(),
             Self::Prefixed => format!("P{page}"),
             Self::Trace | Self::Numbers => page.to_string(),
+        }
+    }
+
+    /// The page, with `w` after it for a write.
+    pub fn reference(self, touch: Touch) -> String {
+        match touch.access {
+            Access::Read => self.name(touch.page),
+            Access::Write => self.name(touch.page) + "w",
         }
     }
 }
@@ -113,21 +122,6 @@ pub fn split(line: &str) -> Vec<&str> {
 
 fn separates(letter: char) -> bool {
     letter.is_whitespace() || SEPARATORS.contains(letter)
-}
-
-/// Whether a line is just two rising pages with a dash between them, such as `1-5` or `A-E`.
-pub fn is_range(line: &str) -> bool {
-    let value = |text: &str| {
-        let page = Word::parse(text.trim()).filter(|_| operation(text.trim()).is_none());
-        page.map(|word| word.value)
-    };
-    match line
-        .split_once(DASHES)
-        .map(|(first, last)| (value(first), value(last)))
-    {
-        Some((Some(first), Some(last))) => last.saturating_sub(first) > 1,
-        _ => false,
-    }
 }
 
 /// Splits a label such as `Reference string:`, `pages =`, `1)`, `Q3.` or `(a)` from its line.

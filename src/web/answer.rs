@@ -79,7 +79,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
         }
         _ => show_trace(&setup, &trace)?,
     };
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(reader.account());
     if setup.frames != settings.setup.frames {
         let frames = count(setup.frames as usize, "frame");
         notes.push(format!(

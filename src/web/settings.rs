@@ -51,7 +51,6 @@ impl Settings {
             format: Format::from_str(text("format"), true).ok(),
             column: column.map_err(|cause| anyhow!("--column: {cause}"))?,
             page_size: page_size.map_err(|cause| anyhow!("--page-size: {cause}"))?,
-            is_typed: false,
         };
         ensure!(
             reading.format.is_none() || reading.column.is_none(),

@@ -87,7 +87,6 @@ fn a_reference_string_may_be_written_in_many_ways() {
         2,
         &["stdin:2: the reference 'B' mixes letters with numbers"],
     );
-    lru("", "1,7\n2,8\n3,7\n4,9\n").fails(0, &["every line has 2 fields", "--column"]);
 }
 
 #[test]
@@ -128,10 +127,7 @@ fn a_page_size_makes_addresses_of_numbers() {
         ("100", "R 100\nR 199\nR 200\nR 108\n"),
     ] {
         let ran = lru(&format!("--page-size {size}"), text);
-        assert!(
-            ran.out.contains("lru,2,4,2,") && ran.err.is_empty(),
-            "{text}: {ran:?}"
-        );
+        assert!(ran.out.contains("lru,2,4,2,"), "{text}: {ran:?}");
     }
     // Long enough for the quick reader: 0 to 999 lie in 10 pages of 100 bytes, or in 8 of 128.
     let long: String = (0..1000).map(|address| format!("{address}\n")).collect();
@@ -146,52 +142,62 @@ fn a_page_size_makes_addresses_of_numbers() {
 }
 
 #[test]
-fn what_could_be_meant_otherwise_is_said_or_refused() {
-    for (text, warning) in [
-        ("0172327103\n", "one page a digit"),
-        ("701203\n142303\n21\n", "if each digit is one"),
-        ("1, #2, #3", "the start of a comment"),
-        ("ABCA", "one page a letter"),
-        ("A R\nB W\n", "R and W were read as reads and writes"),
-        ("A W B C", "R or W was read as a page"),
-        ("1 7\n2 8\n", "every line has 2 fields"),
-        ("0100, 0432", "'0100' was read as a page"),
-        ("0x1000\n0x1004\n", "'0x1000' was read as a page"),
-        ("1,024\n512\n", "'1,024' was split at its comma"),
-        ("(0,1) (1,2)", "brackets were ignored"),
-        ("4 3 2 (10)", "brackets were ignored"),
-        ("1-5", "'1-5' was read as two pages"),
-        ("A-E", "'A-E' was read as two pages"),
-        ("P1-P5", "'P1-P5' was read as two pages"),
-        ("n = 3; 7, 0, 1", "what follows 'n =' was read"),
-        ("n = 3, 1 2 3 4", "what follows 'n =' was read"),
-        ("(1) 7 0 1", "'(1)' was read as a label"),
-        ("Frames = 3, 7 0 1", "what follows 'Frames =' was read"),
-        ("1, 2, W 3, R 4", "taken to mark the page before it"),
-        ("512, 1,024, 64", "'1,024' was split at its comma"),
+fn typed_input_is_answered_by_one_line_on_how_it_was_read() {
+    let long: String = (1..=5000).map(|page| format!("{page}\n")).collect();
+    for (arguments, text, reading) in [
+        ("", "1234 1251 2345", "3 references: 1234, 1251, 2345"),
+        ("", "0172\n", "4 references: 0, 1, 7, 2"),
+        ("", "12,", "1 reference: 12"),
+        ("", "Frames: 3\n7 0", "3 references: 3, 7, 0"),
+        ("", "1,024 #2", "2 references: 1, 24"),
+        ("", "a r\nb w\n", "2 references: A, Bw"),
+        ("", "A W B", "3 references: A, W, B"),
+        ("--format refs", "P1-P5", "2 references: P1, P5"),
+        ("--column 1", "name\nx\n", "2 references: name, x"),
         (
-            "Frames: 3\n7 0 1",
-            "what follows 'Frames:' was read as the first",
+            "",
+            &long,
+            "5000 references: 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, ...",
+        ),
+        (
+            "--page-size 100",
+            "99, 0250w",
+            "2 references: 0, 2w (from addresses, in 100-byte pages)",
+        ),
+        (
+            "",
+            "1 r\n1000 w\n",
+            "2 references: 0, 1w (from hexadecimal addresses, in 4096-byte pages)",
+        ),
+        (
+            "",
+            "R 1\nW 1000\n",
+            "2 references: 0, 0w (from addresses, in 4096-byte pages)",
         ),
     ] {
-        lru("", text).fails(0, &[warning]);
+        let line = format!("pagelab: stdin: read as {reading}\n");
+        assert_eq!(lru(arguments, text).err, line);
     }
-    for (text, warning) in [
-        ("1 2 3", "every address lies in page 0"),
-        ("1\n2\n3\n", "every address lies in page 0"),
-        ("0100 R\n0250 W\n", "read as hexadecimal"),
+    for command in ["explain - -p lru", "log - -p 1", "check - /dev/null -p 1"] {
+        let said = pagelab(command).feed("12 3").err;
+        assert_eq!(said, "pagelab: stdin: read as 2 references: 12, 3\n");
+    }
+    // These can mean only one thing.
+    for (arguments, text) in [
+        ("", "read 1 0 0\n"),
+        ("", "0041f7a0 R\n"),
+        ("--format memsim", "1 r\n"),
+        ("--format pages", "0172\n"),
+        ("--column name", "name\nx\n"),
     ] {
-        lru("--page-size 100", text).fails(0, &[warning]);
+        assert_eq!(lru(arguments, text).err, "", "{text}");
     }
-    for text in [
-        "100,200,300",
-        "1 W 2 R",
-        "[(1, 2)]",
-        "With 3 frames: 1 2",
-        "1 -> 2, 3",
-    ] {
-        assert_eq!(lru("", text).err, "", "{text}");
-    }
+    let marked_pages = lru("--format pages", "1 w\nW 2\n10 r\n16\n");
+    assert_has(&marked_pages.ok(), "lru,2,4,4,2,");
+}
+
+#[test]
+fn what_is_no_page_is_refused() {
     for (text, cause) in [
         ("7 0 1 -1", "'-1' is no page; if it marks the end"),
         ("1, 5-8, 2", "'5-8' is no page; if it stands for a range"),
@@ -206,10 +212,6 @@ fn what_could_be_meant_otherwise_is_said_or_refused() {
         lru("", text).fails(2, &[cause]);
     }
     lru("", b"\xfd7zXZ\0").fails(2, &["this is an xz file"]);
-    let typed_table = pagelab("sim -p lru -f 2 --refs").arg("1 7\n2 8").run();
-    typed_table.fails(0, &["every line has 2 fields"]);
-    let one_page = lru("--format pages", "0172327103");
-    assert!(one_page.out.contains("lru,2,1,1,") && one_page.err.is_empty());
 }
 
 #[test]
@@ -233,10 +235,8 @@ fn an_option_that_cannot_apply_gets_one_warning() {
         let said = pagelab(arguments).feed(text).err;
         assert_eq!(said.matches(flag).count(), 1, "{arguments}: {said}");
     }
-    assert_eq!(
-        pagelab("sim - -p lru,lfu -f 2 --ties fifo").feed("1 2").err,
-        ""
-    );
+    let used = pagelab("sim - -p lru,lfu -f 2 --ties fifo").feed("1 2");
+    assert!(!used.err.contains("warning"), "{used:?}");
 }
 
 #[test]
@@ -350,13 +350,9 @@ fn any_csv_column_is_a_trace() {
         ),
     ] {
         let ran = lru(&format!("--column {column}"), text);
-        assert_eq!(
-            (ran.out.lines().nth(1), &*ran.err),
-            (Some("lru,2,5,4,0,0.800000,"), ""),
-            "{text}"
-        );
+        let row = ran.out.lines().nth(1);
+        assert_eq!(row, Some("lru,2,5,4,0,0.800000,"), "{text}");
     }
-    lru("--column 1", "name\nx\ny\n").fails(0, &["the first row was read as data"]);
     lru("--column key", "a,b\n1,2\n").fails(
         2,
         &["stdin:1: no column is called 'key'; the first row has a, b"],
@@ -377,25 +373,6 @@ fn pin_output_is_read_with_or_without_sizes() {
         &lru("", "#\n# Memory Access Trace\n0x7f01: R 0x1ffc  8 0x0\n").ok(),
         "lru,2,2,2,0,",
     );
-}
-
-#[test]
-fn page_numbers_in_the_place_of_addresses_are_noticed() {
-    let large: String = (1..40).map(|page| format!("{} r\n", page * 731)).collect();
-    for text in ["1 r\n2 w\n10 w\n", "R 1\nW 2\nW 10\n", &large] {
-        lru("", text).fails(0, &["look like page numbers", "--format pages"]);
-    }
-    assert_has(
-        &lru("--format pages", "1 w\nW 2\n10 r\n16\n").ok(),
-        "lru,2,4,4,2,",
-    );
-    for (arguments, text) in [
-        ("", "1000 R\n2000 W\n"),
-        ("", "001 R\n002 W\n"),
-        ("--format memsim", "1 r\n2 w\n"),
-    ] {
-        assert_eq!(lru(arguments, text).err, "");
-    }
 }
 
 #[test]
@@ -425,15 +402,4 @@ fn zstd_is_read_frame_by_frame() {
     lru("", &file[..file.len() - 1]).fails(2, &["cut off"]);
     lru("", [frame(0x24, "1\n2\n3\n"), vec![1, 2, 3, 4]].concat())
         .fails(2, &["its checksum is wrong"]);
-}
-
-#[test]
-fn an_ordinary_list_after_a_label_is_not_taken_for_a_count() {
-    for string in ["pages = 7, 0 and 1", "refs: (1, W) 2 3", "refs: 1, 2 W"] {
-        let ran = pagelab("sim --policy lru --frames 3 --refs")
-            .arg(string)
-            .run();
-        assert_eq!(ran.status, 0, "{}", ran.err);
-        assert!(!ran.err.contains("first reference"), "{}", ran.err);
-    }
 }

@@ -35,8 +35,8 @@ impl Checked {
         })
     }
 
-    /// Reads the trace too, and gives the warnings about that.
-    pub fn asked(log: Log, question: &Question, edition: Edition) -> Result<(Self, Vec<String>)> {
+    /// Reads the trace too, and gives its reader.
+    pub fn asked(log: Log, question: &Question) -> Result<(Self, Reader)> {
         let (trace, reader) = question.read_trace()?;
         // An empty file counts as a log only where the trace is not another course's.
         let is_other_course = matches!(reader.format(), Some(Format::Memsim | Format::Vmsim));
@@ -46,10 +46,8 @@ impl Checked {
             log.name
         );
         let setup = (question.setup)(log.frame_count().or(Some(DRIVER_FRAMES)))?;
-        let highest_page = trace.highest_page();
         let checked = Self::new(Run::new(setup, trace, log), question.allow)?;
-        let warnings = warnings(&reader, edition, checked.expected_rows, highest_page);
-        Ok((checked, warnings))
+        Ok((checked, reader))
     }
 
     fn wrong_row(&self) -> Result<Option<WrongRow<'_>>> {
@@ -83,13 +81,9 @@ impl Checked {
     }
 }
 
-/// What is doubtful in a trace that has been read, or would upset the course's own driver.
+/// The reader's warnings, and what else in its trace would upset the course's own driver.
 pub fn warnings(reader: &Reader, edition: Edition, rows: usize, highest_page: u64) -> Vec<String> {
-    let (name, year, mut warnings) = (
-        reader.lines().name(),
-        edition.year(),
-        [reader.doubts(), Vec::from_iter(reader.warning())].concat(),
-    );
+    let (name, year, mut warnings) = (reader.lines().name(), edition.year(), reader.warnings());
     let for_driver = reader.format() == Some(Format::Cse473);
     if for_driver && rows > year.rows {
         warnings.push(format!(
