@@ -32,7 +32,7 @@ impl Layout {
         };
         let lines = start[..end].split(is_line_end).map(significant);
         let lines = lines.filter(|line| !line.is_empty()).take(LINES);
-        let lines: Vec<_> = lines.map(String::from_utf8_lossy).collect();
+        let lines: Vec<_> = lines.map(words::narrowed).collect();
         let text = lines.join(" ");
         let (_, text) = words::split_label(&text);
         let words = words::split(text);

@@ -34,7 +34,7 @@ impl References {
 
     /// Reads a significant line. `next` then gives its references.
     pub fn take_line(&mut self, line: &[u8], number: u64) -> Result<(), String> {
-        let line = String::from_utf8_lossy(line);
+        let line = words::narrowed(line);
         let text = if self.seen_a_line {
             &line
         } else {

@@ -3,8 +3,9 @@
 use super::entry::Touch;
 use super::text::number;
 use crate::engine::Access;
+use std::borrow::Cow;
 
-const SEPARATORS: &str = ",;[](){}<>⟨⟩〈〉→⇒⟶\"'“”，、|\u{200b}";
+const SEPARATORS: &str = ",;[](){}<>⟨⟩〈〉《》【】〔〕「」『』→⇒⟶\"'“”‘’|\u{200b}";
 pub const DASHES: [char; 4] = ['-', '–', '—', '−'];
 
 /// What a trace calls its pages.
@@ -81,6 +82,27 @@ impl Word {
     }
 }
 
+/// A line in which the full-width forms of East Asian text have become their ASCII twins.
+pub fn narrowed(line: &[u8]) -> Cow<'_, str> {
+    const WIDE_TO_ASCII: u32 = '！' as u32 - '!' as u32;
+    let line = String::from_utf8_lossy(line);
+    if line.is_ascii() {
+        return line;
+    }
+    let mut narrow = String::new();
+    for letter in line.chars() {
+        match letter {
+            // These two have their own space after them, which is how a label is known.
+            '）' => narrow += ") ",
+            '．' | '。' => narrow += ". ",
+            '、' => narrow.push(','),
+            '！'..='～' => narrow.push(char::from((letter as u32 - WIDE_TO_ASCII) as u8)),
+            _ => narrow.push(letter),
+        }
+    }
+    narrow.trim().to_owned().into()
+}
+
 /// Reads a lone `R` or `W`.
 pub fn operation(word: impl AsRef<[u8]>) -> Option<Access> {
     match word.as_ref() {
@@ -153,13 +175,13 @@ pub fn split_label(line: &str) -> (&str, &str) {
 
 /// Whether a line is meant as a reference string, even if it has a mistake further on.
 pub fn starts_string(line: &[u8]) -> bool {
-    let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
-    let (label, rest) = split_label(&line);
+    let start = narrowed(&line[..line.len().min(200)]);
+    let (label, rest) = split_label(&start);
     let notation = |word: &str| Word::parse(word).map(|word| word.notation);
     match split(rest)[..] {
         [] => !label.is_empty() || matches!(rest, "[" | "(" | "{" | "<"),
         // A number with nothing around it belongs to the format of one page a line.
-        [only] => notation(only).is_some() && number(line.as_bytes(), 10).is_none(),
+        [only] => notation(only).is_some() && number(line, 10).is_none(),
         [first, second, ..] => match (notation(first), notation(second)) {
             (Some(one), Some(other)) => {
                 one == other || operation(first).or(operation(second)).is_some()

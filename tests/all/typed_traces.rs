@@ -75,6 +75,11 @@ fn a_reference_string_may_be_written_in_many_ways() {
         SILBERSCHATZ.replace(", ", "-"),
         SILBERSCHATZ.replace(", ", " – "),
         SILBERSCHATZ.replace(", ", ""),
+        format!("页面走向：{}。", SILBERSCHATZ.replace(", ", "，")),
+        format!("（1）{}．", SILBERSCHATZ.replace(", ", "、")),
+        format!("S＝｛{}｝", SILBERSCHATZ.replace(", ", "；")),
+        format!("【{}】", SILBERSCHATZ.replace(", ", "\u{3000}")),
+        SILBERSCHATZ.replace(", ", "－＞").replace('7', "７"),
         "habcadaecdadcbcabhab".into(),
         "h A b C a D a E c D a D c B c A b H a B".into(),
     ] {
@@ -100,6 +105,7 @@ fn writes_may_be_marked_in_many_ways() {
         "W 1, R 2, R 3",
         "P1 W\nP2 R\nP3 R",
         "Aw B C",
+        "1（W），2（R），3（R）",
         "A W\nB R\nC R\n",
         "a w, b r, c r",
         "W A\nR B\nR C\n",
@@ -258,8 +264,21 @@ fn a_result_names_its_variant() {
         assert_has(&pagelab(&sim).words("-o csv").run().ok(), row);
         assert_has(&pagelab(&sim).run().ok(), title);
     }
-    assert_eq!(faults("-p optimal -f 3", SILBERSCHATZ), [9]);
-    assert_eq!(faults("-p Belady -f 3", SILBERSCHATZ), [9]);
+}
+
+#[test]
+fn a_policy_goes_by_its_books_names() {
+    for (name, ours) in [
+        ("optimal", "opt"),
+        ("Belady", "opt"),
+        ("MIN", "opt"),
+        ("Second Chance", "clock"),
+        ("enhanced second-chance", "enhanced-second-chance"),
+        ("S3_FIFO", "s3-fifo"),
+    ] {
+        let csv = pagelab("sim - -f 1 -o csv -p").arg(name).feed("1 2").ok();
+        assert_has(&csv, &format!("\n{ours},1,2,2,"));
+    }
 }
 
 #[test]

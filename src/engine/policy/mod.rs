@@ -172,7 +172,12 @@ impl Kind {
         }
     }
 
+    /// Letter case does not matter, and a space or an underscore may stand for a hyphen.
     pub fn from_name(name: &str) -> Option<Self> {
+        let spelling = name.bytes().map(|byte| match byte {
+            b' ' | b'_' => b'-',
+            _ => byte.to_ascii_lowercase(),
+        });
         let aliases = [
             ("second-chance", Self::Clock),
             ("clock-sweep", Self::Clock),
@@ -180,10 +185,11 @@ impl Kind {
             ("random", Self::Rand),
             ("optimal", Self::Opt),
             ("belady", Self::Opt),
+            ("min", Self::Opt),
         ];
         let mut names = Self::named().map(|kind| (kind.name(), kind)).chain(aliases);
         names
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .find(|(known, _)| known.bytes().eq(spelling.clone()))
             .map(|(_, kind)| kind)
     }
 }
