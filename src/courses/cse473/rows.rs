@@ -1,4 +1,8 @@
 //! The rows that each edition logs for an outcome.
+//!
+//! Where the handout is open, our rules reproduce every public log that we have. No such log has a
+//! write after a type 3 on a dirty page. We log nothing there, since the handout forbids a signal
+//! while R is set and nothing changes.
 
 use crate::engine::{Access, Fault, Offset, Outcome, Page};
 

@@ -1,4 +1,10 @@
 //! What is known of each year: its library, its folder and its driver.
+//!
+//! A new year needs a variant of `Edition`, an entry in `YEARS`, and its name in the help of
+//! `cli/args.rs` and `cli/suite.rs`. A new layout of samples also needs a reader in `samples.rs`,
+//! and new rows need their codes in `rows.rs`. A new `mm_init` needs a function in
+//! `abi/cse473/editions.rs`, a list in `abi/exports/`, a name in the Makefile's `EDITIONS`, and a
+//! branch in `c_harness/driver.c`.
 
 use crate::engine::Kind;
 
