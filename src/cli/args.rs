@@ -4,7 +4,7 @@ use crate::courses::cse473::{Edition, YEARS};
 use crate::engine::{Kind, Options, Ties, Variant};
 use crate::report::output;
 use crate::sim::{FrameCounts, MAX_FRAMES, Setup};
-use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Lines, Reader, Reading, page_size};
+use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Initial, Lines, Reader, Reading, page_size};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
 use std::path::{Path, PathBuf};
@@ -37,12 +37,27 @@ pub struct RefsArg {
     /// A reference string instead of a trace, as in "7, 0, 1, 2" or "A B C A"
     #[arg(long, conflicts_with_all = ["trace", "format", "column"])]
     refs: Option<String>,
+    /// The pages in memory at the start, oldest first, as in "1 2 3". They count as no faults
+    #[arg(long, value_name = "PAGES", conflicts_with = "column")]
+    initial: Option<String>,
 }
 
 impl RefsArg {
-    pub fn or_open(&self, input: &TraceArgs, progress: &ProgressBar) -> Result<Reader> {
+    pub fn initial(&self) -> Result<Initial> {
+        let initial = Initial::parse(self.initial.as_deref().unwrap_or_default())?;
+        output::tell_reading(initial.account.clone());
+        Ok(initial)
+    }
+
+    /// The string, or else the trace at `path`.
+    pub fn or_open(
+        &self,
+        input: &TraceArgs,
+        path: &Path,
+        progress: &ProgressBar,
+    ) -> Result<Reader> {
         let Some(text) = &self.refs else {
-            return input.open(progress);
+            return input.open(path, progress);
         };
         let reading = Reading {
             format: Some(Format::Refs),
@@ -58,8 +73,8 @@ impl TraceArgs {
     }
 
     /// `progress` follows the bytes read from the file.
-    pub fn open(&self, progress: &ProgressBar) -> Result<Reader> {
-        let lines = Lines::watched(self.path(), |source, len| {
+    pub fn open(&self, path: &Path, progress: &ProgressBar) -> Result<Reader> {
+        let lines = Lines::watched(path, |source, len| {
             len.inspect(|&len| progress.set_length(len));
             Box::new(progress.wrap_read(source))
         })?;

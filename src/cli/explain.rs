@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Your own log, to point out its first difference
-    #[arg(long, value_name = "FILE", conflicts_with = "refs")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["refs", "initial"])]
     log: Option<PathBuf>,
     /// Make a named mistake a remark, and look for others
     #[arg(long, value_name = "ID", value_parser = mistake, value_delimiter = ',', requires = "log")]
@@ -55,14 +55,15 @@ pub fn run(args: &Args) -> Result<()> {
         return present(args, &run.setup, &run.trace, Some(&found));
     }
     let setup = args.course.setup(None)?;
-    let mut reader = args
-        .refs
-        .or_open(&args.course.input, &ProgressBar::hidden())?;
-    let trace = Trace::read(&mut reader, most)?;
+    let (input, initial) = (&args.course.input, args.refs.initial()?);
+    initial.check_room(setup.frames)?;
+    let mut reader = (args.refs).or_open(input, input.path(), &ProgressBar::hidden())?;
+    let mut trace = Trace::read(&mut reader, most)?;
     let setup = Setup {
-        notation: reader.notation(),
+        notation: initial.notation_with(reader.notation())?,
         ..setup
     };
+    trace.initial = initial.entries;
     if setup.notation != Notation::Trace && args.course.has_needless_edition() {
         output::warn_of_unused("--edition", "a reference string has no log");
     }

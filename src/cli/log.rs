@@ -17,7 +17,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (setup, edition) = (args.course.setup(None)?, args.course.edition());
-    let mut reader = args.course.input.open(&ProgressBar::hidden())?;
+    let input = &args.course.input;
+    let mut reader = input.open(input.path(), &ProgressBar::hidden())?;
     let mut warnings = Vec::new();
     output::print(|out| {
         warnings = print::log(out, &setup, edition, &mut reader, args.pages)?;

@@ -2,10 +2,11 @@
 
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
 use crate::engine::Kind;
-use crate::report::grid::grids;
+use crate::report::grid::text::grids;
+use crate::report::terminal::Terminal;
 use crate::report::{output, plot, table};
 use crate::sim::{FrameCounts, simulate};
-use crate::trace::Notation;
+use crate::trace::{Notation, Trace};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
@@ -60,8 +61,18 @@ pub fn run(args: &Args) -> Result<()> {
         .with_style(style)
         .with_message("reading")
         .with_finish(ProgressFinish::AndClear);
-    let mut reader = args.refs.or_open(&args.input, &progress)?;
-    let summaries = simulate(&mut reader, &policies, &args.frames, options, &progress)?;
+    let initial = args.refs.initial()?;
+    let mut reader = args
+        .refs
+        .or_open(&args.input, args.input.path(), &progress)?;
+    let summaries = simulate(
+        &initial,
+        &mut reader,
+        &policies,
+        &args.frames,
+        options,
+        &progress,
+    )?;
     progress.finish_and_clear();
 
     output::tell_reading(reader.account());
@@ -72,9 +83,21 @@ pub fn run(args: &Args) -> Result<()> {
             reader.lines().name()
         ));
     }
+    let notation = initial.notation_with(reader.notation())?;
     let wants_grids = matches!(args.output, Style::Table) && reader.notation() != Notation::Trace;
     let grids = if wants_grids {
-        grids(&reader, &summaries, options)?
+        let trace = reader.reference_string().map(Trace::unwritten);
+        let trace = trace.map(|mut trace| {
+            trace.initial = initial.entries;
+            trace
+        });
+        grids(
+            trace.as_ref(),
+            notation,
+            &summaries,
+            options,
+            Terminal::of_stdout(),
+        )?
     } else {
         String::new()
     };

@@ -1,6 +1,6 @@
 //! Colour for a verdict on a terminal.
 
-use anstream::AutoStream;
+use super::terminal::Terminal;
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 
@@ -23,10 +23,9 @@ const STYLES: [(&str, Style); 9] = [
 
 /// Prints in colour if standard output is a terminal that takes it, unless `NO_COLOR` is set.
 pub fn print(text: &str) -> Result<()> {
-    // On Windows, making the stream is what turns the console's codes on.
-    match AutoStream::auto(std::io::stdout()).current_choice() {
-        anstream::ColorChoice::AlwaysAnsi => super::output::print_text(&painted(text)),
-        _ => super::output::print_text(text),
+    match Terminal::of_stdout().has_colour {
+        true => super::output::print_text(&painted(text)),
+        false => super::output::print_text(text),
     }
 }
 

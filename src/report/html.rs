@@ -24,6 +24,9 @@ struct Script<'a> {
     history: History,
     /// The index of the access that is being played.
     access: usize,
+    /// The frames and the hand before the first access.
+    start: Vec<Value>,
+    first_hand: Option<Frame>,
     beats: Vec<Value>,
 }
 
@@ -34,8 +37,13 @@ impl<'a> Script<'a> {
             player: Player::ready_for(setup, trace)?,
             history: History::new(setup, trace),
             access: 0,
+            start: Vec::new(),
+            first_hand: None,
             beats: Vec::new(),
         };
+        let frames = (0..setup.frames).map(Frame);
+        script.start = Vec::from_iter(frames.map(|it| script.slot(it, script.player.slot(it))));
+        script.first_hand = script.player.hand();
         for entry in trace.entries.iter() {
             script.play(&entry)?;
             script.access += 1;
@@ -86,8 +94,12 @@ impl<'a> Script<'a> {
         }));
     }
 
-    /// Page numbers go as text, since JavaScript's numbers have only 53 bits.
     fn change(&self, frame: Frame, slot: Option<Slot>) -> Value {
+        json!({ "frame": frame.0, "slot": self.slot(frame, slot) })
+    }
+
+    /// Page numbers go as text, since JavaScript's numbers have only 53 bits.
+    fn slot(&self, frame: Frame, slot: Option<Slot>) -> Value {
         let slot = slot.map(|slot| {
             let (rank, fact) = self.history.standing(frame).unzip();
             json!({
@@ -99,7 +111,7 @@ impl<'a> Script<'a> {
                 "fact": fact,
             })
         });
-        json!({ "frame": frame.0, "slot": slot })
+        slot.into()
     }
 }
 
@@ -148,7 +160,7 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         setup.frames
     );
     let (script, log) = (Script::of(setup, trace)?, log()?);
-    let mut pages: BTreeSet<u64> = trace.entries.iter().map(|entry| entry.touch.page).collect();
+    let mut pages: BTreeSet<u64> = trace.played().map(|entry| entry.touch.page).collect();
     if trace.highest_page() < setup.pages && setup.notation == Notation::Trace {
         pages.extend(0..setup.pages);
     }
@@ -157,8 +169,8 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         |(entry, line, text)| json!({ "line": line, "text": text, "page": name(entry.touch.page) }),
     );
     let data = json!({
-        "frames": setup.frames,
-        "hand": Player::new(setup)?.hand().map(|hand| hand.0),
+        "start": script.start,
+        "hand": script.first_hand.map(|hand| hand.0),
         "showsBits": narrate::shows_bits(setup),
         "isClock": narrate::is_clock(setup.policy),
         "order": script.history.order(),
@@ -167,7 +179,7 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         "accesses": accesses.collect::<Value>(),
         "beats": script.beats,
         "rows": log.rows,
-        "grid": Grid::new(setup, trace)?.as_ref().map(Grid::json),
+        "grid": Grid::new(setup, trace)?,
         "comparison": log.comparison,
     });
     let heading = match &*trace.name {
@@ -182,6 +194,7 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         "style": concat!(include_str!("view/shared.css"), include_str!("view/style.css")),
         "script": concat!(
             include_str!("view/shared.js"),
+            include_str!("view/grid.js"),
             include_str!("view/frames.js"),
             include_str!("view/script.js"),
         ),

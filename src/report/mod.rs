@@ -43,6 +43,8 @@ pub mod results;
 pub mod stop;
 #[cfg(not(target_family = "wasm"))]
 pub mod table;
+#[cfg(not(target_family = "wasm"))]
+pub mod terminal;
 
 /// Fills in a template, escaping every value for HTML or XML.
 fn render(template: &str, values: &serde_json::Value) -> anyhow::Result<String> {

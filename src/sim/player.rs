@@ -88,10 +88,14 @@ impl Player {
         })
     }
 
-    /// A player for exactly this trace.
+    /// A player for exactly this trace, with its initial pages loaded.
     pub fn ready_for(setup: &Setup, trace: &Trace) -> Result<Self> {
         let mut player = Self::new(setup)?;
-        player.foresee(trace.entries.iter().map(Ok)).map(drop)?;
+        player.foresee(trace.played().map(Ok)).map(drop)?;
+        for entry in &trace.initial {
+            player.play(entry)?;
+        }
+        player.machine.totals = Totals::default();
         Ok(player)
     }
 

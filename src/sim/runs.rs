@@ -4,7 +4,7 @@ use super::future::{self, next_uses};
 use super::lru_curve::LruCurve;
 use super::numbering::Numbering;
 use crate::engine::{Access, Engine, Kind, Needs, Options, Page, Reference, Totals};
-use crate::trace::{Reader, Touch};
+use crate::trace::{Initial, Reader, Touch};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ const MAX_TABLE_ENTRIES: u64 = 1 << 31;
 #[derive(Clone)]
 pub enum FrameCounts {
     These(Vec<u32>),
-    /// From 1 up to the number of distinct pages.
+    /// From 1, or the number of initial pages, up to the number of distinct pages.
     All,
 }
 
@@ -46,6 +46,12 @@ impl Summary {
 struct Packed(u32);
 
 impl Packed {
+    #[inline]
+    fn new(numbering: &mut Numbering, touch: Touch) -> Self {
+        let is_write = touch.access == Access::Write;
+        Self(numbering.number(&touch).0 << 1 | u32::from(is_write))
+    }
+
     #[inline]
     fn unpack(&self) -> Reference {
         Reference::new(Page(self.0 >> 1), Access::write_if(self.0 & 1 != 0))
@@ -105,13 +111,24 @@ impl Run {
 /// Returns one summary for each policy and frame count, in the order given. The policies are
 /// distinct.
 pub fn simulate(
+    initial: &Initial,
     reader: &mut Reader,
     policies: &[Kind],
     counts: &FrameCounts,
     options: Options,
     progress: &ProgressBar,
 ) -> Result<Vec<Summary>> {
-    workers()?.install(|| run_all(reader, policies, counts, options, progress))
+    if let FrameCounts::These(counts) = counts {
+        let mut counts = counts.iter();
+        counts.try_for_each(|&frames| initial.check_room(frames))?;
+    }
+    let run = || run_all(initial, reader, policies, counts, options, progress);
+    let mut summaries = workers()?.install(run)?;
+    for summary in &mut summaries {
+        summary.references -= initial.entries.len() as u64;
+        summary.faults -= initial.entries.len() as u64;
+    }
+    Ok(summaries)
 }
 
 /// A thread for each core. Where threads cannot be started, as in some containers, the calling
@@ -122,7 +139,9 @@ fn workers() -> Result<ThreadPool> {
     Ok(pool.or_else(|_| alone().build())?)
 }
 
+/// It counts the loads of the initial pages too.
 fn run_all(
+    initial: &Initial,
     reader: &mut Reader,
     policies: &[Kind],
     counts: &FrameCounts,
@@ -159,7 +178,7 @@ fn run_all(
         whole: policies.contains(&Kind::Opt).then(Vec::new),
         references: 0,
     };
-    let pages = pass.read(reader)?;
+    let pages = pass.read(initial, reader)?;
 
     let mut summaries: Vec<Summary> = pass.runs.drain(..).map(|run| run.summary()).collect();
     if let Some(curve) = pass.curve {
@@ -176,7 +195,8 @@ fn run_all(
             }
         };
         if listed.is_empty() {
-            summaries.extend((1..=pages.max(1)).map(summary));
+            let fewest = initial.entries.len().max(1) as u32;
+            summaries.extend((fewest..=pages.max(1)).map(summary));
         } else {
             summaries.extend(listed.iter().copied().map(summary));
         }
@@ -202,7 +222,7 @@ struct Pass {
 impl Pass {
     /// Reads each batch while the one before is being run. Returns the number of distinct pages, if
     /// the curve or `opt` needs it.
-    fn read(&mut self, reader: &mut Reader) -> Result<u32> {
+    fn read(&mut self, initial: &Initial, reader: &mut Reader) -> Result<u32> {
         let few = self.runs.len() <= FEW_RUNS && self.curve.is_none() && self.whole.is_none();
         let mut numbering = if few {
             Numbering::sparse()
@@ -210,7 +230,9 @@ impl Pass {
             Numbering::new()
         }?;
         numbering.expect_many();
-        let (mut batch, mut next) = (Vec::new(), Vec::new());
+        let initial = initial.entries.iter();
+        let first = initial.map(|entry| Packed::new(&mut numbering, entry.touch));
+        let (mut batch, mut next) = (Vec::from_iter(first), Vec::new());
         loop {
             let pages = numbering.count();
             let (read, ran) = rayon::join(
@@ -258,12 +280,7 @@ fn read_batch(
     batch: &mut Vec<Packed>,
 ) -> Result<()> {
     batch.resize(BATCH, Packed(0));
-    let pack = |touch: Touch| {
-        let page = numbering.number(&touch);
-        let is_write = touch.access == Access::Write;
-        Packed(page.0 << 1 | u32::from(is_write))
-    };
-    let len = reader.fill(batch, pack)?;
+    let len = reader.fill(batch, |touch| Packed::new(numbering, touch))?;
     batch.truncate(len);
     numbering.check()
 }

@@ -11,6 +11,8 @@ use anyhow::Result;
 #[derive(Clone, Default)]
 pub struct Trace {
     pub name: String,
+    /// The pages that are in memory at the start: see [`super::Initial`].
+    pub initial: Vec<Entry>,
     /// Without their line numbers, which are in `lines`.
     pub entries: Packed<Entry>,
     pub lines: LineNumbers,
@@ -60,9 +62,13 @@ impl Trace {
     }
 
     pub fn has_writes(&self) -> bool {
-        self.entries
-            .iter()
+        self.played()
             .any(|entry| entry.touch.access == Access::Write)
+    }
+
+    /// The initial pages, and then the entries.
+    pub fn played(&self) -> impl DoubleEndedIterator<Item = Entry> {
+        self.initial.iter().copied().chain(self.entries.iter())
     }
 
     /// A CSE 473 trace, as the course's driver needs it to be written.
@@ -84,8 +90,8 @@ impl Trace {
         Self {
             name: name.into(),
             entries,
-            lines: LineNumbers::default(),
             text: String::from_utf8_lossy(&text).into(),
+            ..Self::default()
         }
     }
 

@@ -40,7 +40,7 @@ pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Val
             "writeBacks": totals.write_backs,
             "anomalies": anomalies.collect::<Value>(),
             "curve": curve,
-            "grid": Grid::new(&setup, trace)?.as_ref().map(Grid::json),
+            "grid": Grid::new(&setup, trace)?,
         }));
     }
     Ok(json!({

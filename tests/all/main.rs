@@ -23,6 +23,7 @@ mod cs24;
 mod driver;
 mod dropin;
 mod early_exam;
+mod exercises;
 mod findings;
 mod folders;
 mod gradebook;

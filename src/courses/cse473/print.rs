@@ -7,6 +7,7 @@ use super::{DRIVER_PAGES, Edition, log};
 use crate::engine::{Frame, Totals};
 use crate::report::grid::Grid;
 use crate::report::narrate::{self, History};
+use crate::report::terminal::Terminal;
 use crate::sim::{Player, Setup};
 use crate::trace::{Notation, Reader, Trace};
 use anyhow::{Result, ensure};
@@ -82,6 +83,14 @@ pub fn story(out: &mut impl Write, setup: &Setup, trace: &Trace) -> Result<()> {
     let mut player = Player::ready_for(setup, trace)?;
     let mut history = History::new(setup, trace);
     writeln!(out, "{} ({})", trace.name, narrate::title(setup))?;
+    if !trace.initial.is_empty() {
+        let pages = trace
+            .initial
+            .iter()
+            .map(|it| setup.notation.reference(it.touch));
+        let pages = Vec::from_iter(pages).join(", ");
+        writeln!(out, "In memory at the start, oldest first: {pages}.")?;
+    }
     let textbook = setup.notation != Notation::Trace;
     for (index, (ref entry, line, text)) in trace.quoted().enumerate() {
         let turn = player.play(entry)?;
@@ -109,7 +118,7 @@ pub fn story(out: &mut impl Write, setup: &Setup, trace: &Trace) -> Result<()> {
     }
     if textbook {
         match Grid::new(setup, trace)? {
-            Some(grid) => write!(out, "\n{}", grid.text())?,
+            Some(grid) => write!(out, "\n{}", grid.text(Terminal::of_stdout()))?,
             None => writeln!(out, "\n({})", Grid::too_large())?,
         }
     }

@@ -1,9 +1,9 @@
 //! What a reader needs in order to see why a victim goes: the queue, the order of use, the counts
 //! or the next uses. It only keeps the facts. The engine picks the victim.
 
-use crate::engine::{Frame, Kind, Ties};
+use crate::engine::{Access, Frame, Kind, Ties};
 use crate::sim::{Setup, Turn};
-use crate::trace::Trace;
+use crate::trace::{Entry, Trace};
 
 /// With more frames than this, a sentence that lists them all is too long to read.
 const MOST_LISTED: usize = 16;
@@ -19,7 +19,7 @@ enum Measure {
     NextUse,
 }
 
-/// The page in a frame. Times count accesses from 1.
+/// The page in a frame. Times count from 1, and the initial pages take the first.
 #[derive(Clone, Copy)]
 struct Resident {
     page: u64,
@@ -35,8 +35,10 @@ pub struct History {
     measure: Option<Measure>,
     /// By frame. Frames fill from 0.
     residents: Vec<Resident>,
-    /// For each access, the time of the next one to its page. Only `opt` has this.
+    /// For each time, the number of the trace's next access to its page. Only `opt` has this.
     next_uses: Vec<usize>,
+    /// How many pages were in memory at the start.
+    initial: usize,
     now: usize,
 }
 
@@ -49,7 +51,7 @@ impl History {
             Kind::Opt => Some(Measure::NextUse),
             _ => None,
         };
-        Self {
+        let mut history = Self {
             setup: *setup,
             measure,
             residents: Vec::new(),
@@ -57,7 +59,27 @@ impl History {
                 Some(Measure::NextUse) => next_uses(trace),
                 _ => Vec::new(),
             },
+            initial: trace.initial.len(),
             now: 0,
+        };
+        for Entry { touch, .. } in &trace.initial {
+            let resident = history.arrival(touch.page, touch.access == Access::Write);
+            history.residents.push(resident);
+        }
+        history
+    }
+
+    /// Moves on to the next access, and gives its page as if that had just been loaded.
+    fn arrival(&mut self, page: u64, dirty: bool) -> Resident {
+        let next_use = self.next_uses.get(self.now).copied().unwrap_or(NEVER);
+        self.now += 1;
+        Resident {
+            page,
+            dirty,
+            loaded: self.now,
+            used: self.now,
+            uses: 1,
+            next_use,
         }
     }
 
@@ -65,16 +87,7 @@ impl History {
     /// evidence for the choice.
     pub fn record(&mut self, page: u64, turn: &Turn) -> Option<String> {
         let evidence = turn.victim.and_then(|_| self.evidence(turn));
-        let next_use = self.next_uses.get(self.now).copied().unwrap_or(NEVER);
-        self.now += 1;
-        let mut resident = Resident {
-            page,
-            dirty: turn.dirty,
-            loaded: self.now,
-            used: self.now,
-            uses: 1,
-            next_use,
-        };
+        let mut resident = self.arrival(page, turn.dirty);
         match self.residents.get_mut(turn.outcome.frame.index()) {
             Some(before) => {
                 if !turn.outcome.loaded() {
@@ -102,8 +115,9 @@ impl History {
     pub fn standing(&self, frame: Frame) -> Option<(usize, String)> {
         let value = self.value(&self.residents[frame.index()])?;
         let words = match self.measure? {
-            Measure::Loaded => format!("loaded at {value}"),
-            Measure::Used => format!("used at {value}"),
+            Measure::Loaded | Measure::Used if value <= self.initial => "from the start".into(),
+            Measure::Loaded => format!("loaded at {}", value - self.initial),
+            Measure::Used => format!("used at {}", value - self.initial),
             Measure::Uses if value == 1 => "used once".into(),
             Measure::Uses => format!("used {value} times"),
             Measure::NextUse if value == NEVER => "never used again".into(),
@@ -180,10 +194,12 @@ impl History {
 
 fn next_uses(trace: &Trace) -> Vec<usize> {
     let mut upcoming = foldhash::HashMap::default();
-    let mut uses = vec![NEVER; trace.len()];
-    for (index, entry) in trace.entries.iter().enumerate().rev() {
-        let page = (entry.touch.process, entry.touch.page);
-        uses[index] = upcoming.insert(page, index + 1).unwrap_or(NEVER);
+    let mut uses = Vec::new();
+    for (from_end, Entry { touch, .. }) in trace.played().rev().enumerate() {
+        let number = trace.len().saturating_sub(from_end);
+        let next = upcoming.insert((touch.process, touch.page), number);
+        uses.push(next.unwrap_or(NEVER));
     }
+    uses.reverse();
     uses
 }

@@ -6,7 +6,7 @@
  *   change: ?{frame: number, slot: ?Slot}}} Beat
  * @typedef {{access: ?number, row: number, expected: ?string[], found: ?string[],
  *   fields: boolean[], rule: string}} Difference
- * @type {{frames: number, hand: ?number, showsBits: boolean, isClock: boolean, order: ?string,
+ * @type {{start: (?Slot)[], hand: ?number, showsBits: boolean, isClock: boolean, order: ?string,
  *   columns: string[], pages: string[], beats: Beat[], grid: ?Grid,
  *   accesses: {line: number, text: string, page: string}[],
  *   rows: {access: number, cells: string[]}[],
@@ -70,7 +70,7 @@ function drawPages(slots, current) {
 function tell(beat) {
   const total = data.accesses.length;
   const access = data.accesses[beat?.access];
-  let position = `Before the first of ${total} accesses: every frame is free.`;
+  let position = `Before the first of ${total}`;
   if (access && data.grid) {
     position = `Reference ${beat.access + 1} of ${total}: ${access.text}`;
   } else if (access) {
@@ -87,7 +87,7 @@ function tell(beat) {
 /** @param {number} beats how many to play */
 function show(beats) {
   played = Math.max(0, Math.min(beats, data.beats.length));
-  const slots = Array(data.frames).fill(null);
+  const slots = [...data.start];
   for (const { change } of data.beats.slice(0, played)) {
     if (change) slots[change.frame] = change.slot;
   }
@@ -158,6 +158,7 @@ document.body.classList.toggle("clock", data.isClock);
 byId("frames-title").textContent = data.order ?? "Frames";
 addRow(byId("log-head"), data.columns, "th");
 if (data.columns.length === 0) byId("log").style.display = "none";
+if (data.grid) byId("grid-legend").textContent = gridLegend([data.grid]);
 if (difference) describe(difference);
 byId("summary").textContent = data.comparison?.summary ?? "";
 show(0);

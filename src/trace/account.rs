@@ -1,0 +1,29 @@
+//! Saying how typed input was read, so that its author can see whether it was meant so.
+
+/// How many references are listed.
+const LISTED: usize = 10;
+
+/// The start of a trace, and its length.
+#[derive(Default)]
+pub struct Account {
+    pub count: u64,
+    pub first: Vec<String>,
+}
+
+impl Account {
+    /// Whether the next reference is to be listed.
+    #[inline]
+    pub fn has_room(&self) -> bool {
+        self.first.len() < LISTED
+    }
+
+    /// As in "3 references: 7, 0w, 1".
+    pub fn summary(&self) -> String {
+        let list = self.first.join(", ");
+        match self.count {
+            1 => format!("1 reference: {list}"),
+            count if count <= LISTED as u64 => format!("{count} references: {list}"),
+            count => format!("{count} references: {list}, ..."),
+        }
+    }
+}
