@@ -3,14 +3,18 @@
 use super::args::{self, RefsArg, TraceArgs, VariantArgs};
 use crate::engine::Kind;
 use crate::report::grid::text::grids;
+use crate::report::table::{self, Runs};
 use crate::report::terminal::Terminal;
-use crate::report::{output, plot, table};
+use crate::report::{output, plot};
 use crate::sim::{FrameCounts, simulate};
-use crate::trace::{Notation, Trace};
-use anyhow::Result;
+use crate::trace::{Initial, Notation, Trace, shown};
+use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+/// A viewer would refuse SVG under a name with one of these endings.
+const OTHER_PICTURES: [&str; 7] = ["png", "jpg", "jpeg", "gif", "webp", "pdf", "eps"];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,6 +22,8 @@ pub struct Args {
     input: TraceArgs,
     #[command(flatten)]
     refs: RefsArg,
+    /// More traces. Each is run by itself, and named in the results
+    more: Vec<PathBuf>,
     #[arg(long, short, required = true, value_delimiter = ',', value_parser = args::policy)]
     #[arg(help = format!("Policies, separated by commas: {}", args::policy_names()))]
     policy: Vec<Kind>,
@@ -27,14 +33,14 @@ pub struct Args {
     /// How to print the results
     #[arg(long, short, default_value = "table")]
     output: Style,
-    /// Also draw the fault and write-back curves
+    /// Also draw faults and write-backs against frames, or for several traces each one's fault rate
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     variants: VariantArgs,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Style {
     Table,
     Csv,
@@ -42,8 +48,16 @@ enum Style {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let mut paths = vec![args.input.path()];
+    paths.extend(args.more.iter().map(PathBuf::as_path));
+    let from_stdin = paths.iter().filter(|&&path| path == Path::new("-"));
+    ensure!(
+        from_stdin.count() < 2,
+        "only one trace can be standard input"
+    );
     if let Some(path) = &args.plot {
-        output::keep_inputs(path, [args.input.path()])?;
+        check_plot_name(path)?;
+        output::keep_inputs(path, paths.iter().copied())?;
     }
     let mut policies = Vec::new();
     for &kind in &args.policy {
@@ -51,71 +65,90 @@ pub fn run(args: &Args) -> Result<()> {
             policies.push(kind);
         }
     }
-
     args.variants.warn_of_unused(&policies);
-    let options = args.variants.options();
+    let (options, initial) = (args.variants.options(), args.refs.initial()?);
 
+    let (mut all, mut all_grids) = (Vec::new(), String::new());
+    for path in &paths {
+        let (runs, grids) = run_trace(args, path, &initial, &policies)?;
+        if paths.len() > 1 && !grids.is_empty() {
+            all_grids += &format!("\n== {}", shown(runs.trace.as_bytes()));
+        }
+        all_grids += &grids;
+        all.push(runs);
+    }
+    output::print(|out| match args.output {
+        Style::Table => {
+            table::aligned(out, &all, options, Terminal::of_stdout())?;
+            Ok(out.write_all(all_grids.as_bytes())?)
+        }
+        Style::Csv => table::csv(out, &all, options),
+        Style::Json => table::json(out, &all, options),
+    })?;
+    match &args.plot {
+        Some(path) => output::save(path, plot::svg(&all, options)?),
+        None => Ok(()),
+    }
+}
+
+fn check_plot_name(path: &Path) -> Result<()> {
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    ensure!(
+        !OTHER_PICTURES.iter().any(|other| ending == *other),
+        "--plot: the plot is SVG, so call it {}, not {}",
+        path.with_extension("svg").display(),
+        path.display()
+    );
+    Ok(())
+}
+
+/// Also gives the grids that go under the table, if the trace is a reference string.
+fn run_trace(
+    args: &Args,
+    path: &Path,
+    initial: &Initial,
+    policies: &[Kind],
+) -> Result<(Runs, String)> {
     // It draws only on a terminal.
     let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}% {elapsed}")?;
     let progress = ProgressBar::no_length()
         .with_style(style)
         .with_message("reading")
         .with_finish(ProgressFinish::AndClear);
-    let initial = args.refs.initial()?;
-    let mut reader = args
-        .refs
-        .or_open(&args.input, args.input.path(), &progress)?;
+    let options = args.variants.options();
+    let mut reader = args.refs.or_open(&args.input, path, &progress)?;
     let summaries = simulate(
-        &initial,
+        initial,
         &mut reader,
-        &policies,
+        policies,
         &args.frames,
         options,
         &progress,
     )?;
     progress.finish_and_clear();
 
+    let name = reader.lines().name();
     output::tell_reading(reader.account());
     reader.warnings().into_iter().for_each(output::warn);
     if summaries[0].references == 0 {
-        output::warn(format_args!(
-            "{}: the trace is empty",
-            reader.lines().name()
-        ));
+        output::warn(format_args!("{name}: the trace is empty"));
     }
     let notation = initial.notation_with(reader.notation())?;
-    let wants_grids = matches!(args.output, Style::Table) && reader.notation() != Notation::Trace;
-    let grids = if wants_grids {
-        let trace = reader.reference_string().map(Trace::unwritten);
-        let trace = trace.map(|mut trace| {
-            trace.initial = initial.entries;
+    let mut text = String::new();
+    if args.output == Style::Table && reader.notation() != Notation::Trace {
+        let trace = reader.reference_string().map(|entries| {
+            let mut trace = Trace::unwritten(entries);
+            trace.initial = initial.entries.clone();
             trace
         });
-        grids(
+        text = grids(
             trace.as_ref(),
             notation,
             &summaries,
             options,
             Terminal::of_stdout(),
-        )?
-    } else {
-        String::new()
-    };
-    output::print(|out| {
-        Ok(match args.output {
-            Style::Table => {
-                table::aligned(out, &summaries, options).and_then(|()| write!(out, "{grids}"))
-            }
-            Style::Csv => table::csv(out, &summaries, options),
-            Style::Json => table::json(out, &summaries, options),
-        }?)
-    })?;
-    let Some(path) = &args.plot else {
-        return Ok(());
-    };
-    let name = match args.input.path().file_name() {
-        Some(name) if name != "-" => name.to_string_lossy(),
-        _ => "stdin".into(),
-    };
-    output::save(path, plot::svg(&name, &summaries, options)?)
+        )?;
+    }
+    let trace = name.into();
+    Ok((Runs { trace, summaries }, text))
 }

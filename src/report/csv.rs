@@ -1,9 +1,9 @@
 //! A class's verdicts as CSV.
 
 use super::class::{Class, folder, policies, titles};
+use super::table::as_text;
 use crate::grade::Verdict;
 use crate::grade::verdict::PolicyMarks;
-use crate::trace::visible;
 use anyhow::Result;
 
 const COLUMNS: [&str; 11] = [
@@ -86,19 +86,4 @@ fn policy_cells(marks: &PolicyMarks) -> [String; POLICY_COLUMNS.len()] {
         marks.exam_passed.to_string(),
         optional(marks.signals_right),
     ]
-}
-
-/// A spreadsheet would run a cell that starts like a formula, and a terminal would act on an escape
-/// code.
-fn as_text(cell: &str) -> String {
-    let lines: Vec<_> = cell
-        .split('\n')
-        .map(|it| visible(it.as_bytes(), usize::MAX))
-        .collect();
-    let guard = if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-        "'"
-    } else {
-        ""
-    };
-    format!("{guard}{}", lines.join("\n"))
 }

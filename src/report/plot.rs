@@ -1,10 +1,12 @@
-//! Fault and write-back curves as SVG.
+//! Curves against frames, as SVG: one trace's faults and write-backs, or several traces' fault rates.
 
 use super::narrate;
+use super::table::Runs;
 use crate::engine::Options;
 use crate::sim::Summary;
-use crate::trace::shown;
+use crate::trace::visible;
 use serde_json::{Value, json};
+use std::path::Path;
 
 /// The size of one panel's plotting area, as in `plot.svg`.
 const WIDTH: f64 = 380.0;
@@ -17,6 +19,8 @@ const COLOURS: [&str; 6] = [
 const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 /// Curves with more points than this get no markers.
 const MOST_MARKERS: usize = 24;
+/// So many letters of a trace's name fit over a panel.
+const NAME_LETTERS: usize = 40;
 
 /// Maps values onto 0 to 1.
 struct Axis {
@@ -27,9 +31,9 @@ struct Axis {
 }
 
 impl Axis {
-    /// From 0 to a round number.
-    fn linear(most: f64) -> Self {
-        let unit = 10_f64.powf((most / 6.0).max(1.0).log10().floor());
+    /// From 0 to a round number, in steps of at least `finest`.
+    fn linear(most: f64, finest: f64) -> Self {
+        let unit = 10_f64.powf((most / 6.0).max(finest).log10().floor());
         let step = [1.0, 2.0, 5.0, 10.0]
             .map(|factor| factor * unit)
             .into_iter()
@@ -47,13 +51,18 @@ impl Axis {
     }
 
     /// Logarithmic if the values are positive and span more than a factor of `span`.
-    fn fitting(values: impl Iterator<Item = f64> + Clone, span: f64, base: f64) -> Self {
+    fn fitting(
+        values: impl Iterator<Item = f64> + Clone,
+        span: f64,
+        base: f64,
+        finest: f64,
+    ) -> Self {
         let (least, most) = (
             values.clone().fold(f64::MAX, f64::min),
             values.fold(0.0, f64::max),
         );
         if least <= 0.0 || most / least <= span {
-            return Self::linear(most);
+            return Self::linear(most, finest);
         }
         let (first, last) = (
             (least.log(base) + 1e-9).floor() as i32,
@@ -93,7 +102,13 @@ fn label(value: f64) -> String {
     let short = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
         .into_iter()
         .find(|&(unit, _)| value >= unit && value % (unit / 10.0) == 0.0);
-    short.map_or(value.to_string(), |(unit, suffix)| {
+    // Three times 0.1 is not quite 0.3.
+    let rounded = if value < 2.0 {
+        (value * 1e12).round() / 1e12
+    } else {
+        value
+    };
+    short.map_or(rounded.to_string(), |(unit, suffix)| {
         format!("{}{suffix}", value / unit)
     })
 }
@@ -104,14 +119,43 @@ fn style(index: usize, name: &str) -> Value {
     json!({ "name": name, "colour": colour, "dash": dash })
 }
 
-fn panel(name: &str, curves: &[&[Summary]], value: fn(&Summary) -> u64) -> Value {
-    let all = curves.iter().copied().flatten();
-    let across = Axis::fitting(all.clone().map(|summary| summary.frames.into()), 32.0, 2.0);
-    let up = Axis::fitting(all.map(|summary| value(summary) as f64), 50.0, 10.0);
+/// What is drawn against the frames.
+struct Measure {
+    name: &'static str,
+    of: fn(&Summary) -> f64,
+    /// The least step between two ticks.
+    finest: f64,
+}
+
+const FAULTS: Measure = Measure {
+    name: "Faults",
+    of: |run| run.faults as f64,
+    finest: 1.0,
+};
+const WRITE_BACKS: Measure = Measure {
+    name: "Write-backs",
+    of: |run| run.write_backs as f64,
+    finest: 1.0,
+};
+const FAULT_RATE: Measure = Measure {
+    name: "Fault rate",
+    of: Summary::fault_rate,
+    finest: 1e-9,
+};
+
+fn curves(runs: &Runs) -> impl Iterator<Item = &[Summary]> {
+    runs.summaries.chunk_by(|a, b| a.policy == b.policy)
+}
+
+/// The axes fit `all`, so that the panels of several traces can be compared.
+fn panel(title: &str, measure: &Measure, runs: &Runs, all: &[Runs]) -> Value {
+    let all = all.iter().flat_map(|runs| &runs.summaries);
+    let across = Axis::fitting(all.clone().map(|run| run.frames.into()), 32.0, 2.0, 1.0);
+    let up = Axis::fitting(all.map(measure.of), 50.0, 10.0, measure.finest);
     let x = |frames: f64| (across.place(frames) * WIDTH * 10.0).round() / 10.0;
     let y = |count: f64| ((1.0 - up.place(count)) * HEIGHT * 10.0).round() / 10.0;
-    let lines = curves.iter().enumerate().map(|(index, curve)| {
-        let point = |summary: &Summary| [x(summary.frames.into()), y(value(summary) as f64)];
+    let lines = curves(runs).enumerate().map(|(index, curve)| {
+        let point = |summary: &Summary| [x(summary.frames.into()), y((measure.of)(summary))];
         let mut points: Vec<[f64; 2]> = curve.iter().map(point).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         // A million frame counts need no more points than the picture can tell apart.
@@ -123,16 +167,34 @@ fn panel(name: &str, curves: &[&[Summary]], value: fn(&Summary) -> u64) -> Value
         })
     });
     json!({
+        "title": title,
         "x": across.describe("Frames", x),
-        "y": up.describe(name, y),
+        "y": up.describe(measure.name, y),
         "lines": lines.collect::<Value>(),
     })
 }
 
-/// The summaries are grouped by policy, and there is at least one.
-pub fn svg(trace: &str, summaries: &[Summary], options: Options) -> anyhow::Result<String> {
-    let curves: Vec<&[Summary]> = summaries.chunk_by(|a, b| a.policy == b.policy).collect();
-    let rules = curves.iter().filter_map(|curve| {
+/// A trace's file name, or the end of its path if another trace has that name too.
+fn name(runs: &Runs, all: &[Runs]) -> String {
+    fn file_name(runs: &Runs) -> &str {
+        let name = Path::new(&runs.trace).file_name();
+        name.and_then(|it| it.to_str()).unwrap_or(&runs.trace)
+    }
+    let namesakes = all.iter().filter(|it| file_name(it) == file_name(runs));
+    let name = match namesakes.count() {
+        1 => file_name(runs),
+        _ => &runs.trace,
+    };
+    let name = visible(name.as_bytes(), usize::MAX);
+    match name.char_indices().nth_back(NAME_LETTERS) {
+        Some((cut, _)) => format!("...{}", &name[cut..]),
+        None => name,
+    }
+}
+
+/// There is at least one trace.
+pub fn svg(all: &[Runs], options: Options) -> anyhow::Result<String> {
+    let rules = curves(&all[0]).filter_map(|curve| {
         let policy = curve[0].policy;
         Some(format!(
             "{}: {}.",
@@ -140,12 +202,24 @@ pub fn svg(trace: &str, summaries: &[Summary], options: Options) -> anyhow::Resu
             narrate::rule(policy, options)?
         ))
     });
-    let faults = panel("Faults", &curves, |run| run.faults);
-    let write_backs = panel("Write-backs", &curves, |run| run.write_backs);
+    let (title, panels) = match all {
+        [only] => {
+            let references = narrate::count(only.summaries[0].references as usize, "reference");
+            let panels = [FAULTS, WRITE_BACKS].map(|it| panel("", &it, only, all));
+            (format!("{}: {references}", name(only, all)), panels.into())
+        }
+        _ => {
+            let panels = all
+                .iter()
+                .map(|it| panel(&name(it, all), &FAULT_RATE, it, all));
+            ("Fault rate against frames".into(), Vec::from_iter(panels))
+        }
+    };
     let values = json!({
-        "title": format!("{}: {} references", shown(trace.as_bytes()), summaries[0].references),
+        "title": title,
         "rules": rules.collect::<Vec<_>>().join(" "),
-        "panels": [faults, write_backs],
+        "rows": panels.len().div_ceil(2),
+        "panels": panels,
     });
     super::render(include_str!("plot.svg"), &values)
 }

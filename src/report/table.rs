@@ -1,18 +1,66 @@
-//! Simulation results as a table, CSV or JSON.
+//! Simulation results as a table, CSV or JSON. Where there are several traces, each row names its.
 
+use super::terminal::Terminal;
 use crate::engine::{Kind, Options, Variant};
 use crate::sim::Summary;
-use std::io::{self, Write};
+use crate::trace::visible;
+use anyhow::Result;
+use std::io::Write;
 
-const COLUMNS: [&str; 7] = [
-    "policy",
-    "frames",
-    "references",
-    "faults",
-    "write_backs",
-    "fault_rate",
-    "rule",
-];
+/// The runs over one trace.
+pub struct Runs {
+    pub trace: String,
+    /// They are grouped by policy, and there is at least one.
+    pub summaries: Vec<Summary>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Column {
+    Trace,
+    Policy,
+    Frames,
+    References,
+    Faults,
+    WriteBacks,
+    FaultRate,
+    Hits,
+    HitRatio,
+    Rule,
+}
+use Column::*;
+
+impl Column {
+    fn heading(self) -> &'static str {
+        match self {
+            Trace => "trace",
+            Policy => "policy",
+            Frames => "frames",
+            References => "references",
+            Faults => "faults",
+            WriteBacks => "write_backs",
+            FaultRate => "fault_rate",
+            Hits => "hits",
+            HitRatio => "hit_ratio",
+            Rule => "rule",
+        }
+    }
+
+    fn cell(self, trace: &str, run: &Summary, options: Options) -> String {
+        let hits = run.references - run.faults;
+        match self {
+            Trace => visible(trace.as_bytes(), usize::MAX),
+            Policy => run.policy.name().into(),
+            Frames => run.frames.to_string(),
+            References => run.references.to_string(),
+            Faults => run.faults.to_string(),
+            WriteBacks => run.write_backs.to_string(),
+            FaultRate => format!("{:.6}", run.fault_rate()),
+            Hits => hits.to_string(),
+            HitRatio => format!("{:.6}", hits as f64 / run.references.max(1) as f64),
+            Rule => rule(run.policy, options).unwrap_or_default(),
+        }
+    }
+}
 
 /// The option that chose the policy's variant, if it has any.
 fn rule(policy: Kind, options: Options) -> Option<String> {
@@ -23,55 +71,98 @@ fn rule(policy: Kind, options: Options) -> Option<String> {
     })
 }
 
-fn cells(summary: &Summary, options: Options) -> [String; 7] {
-    [
-        summary.policy.name().into(),
-        summary.frames.to_string(),
-        summary.references.to_string(),
-        summary.faults.to_string(),
-        summary.write_backs.to_string(),
-        format!("{:.6}", summary.fault_rate()),
-        rule(summary.policy, options).unwrap_or_default(),
-    ]
+fn each_run(all: &[Runs]) -> impl Iterator<Item = (&str, &Summary)> {
+    all.iter()
+        .flat_map(|runs| runs.summaries.iter().map(|run| (&*runs.trace, run)))
 }
 
-fn rows(summaries: &[Summary], options: Options) -> impl Iterator<Item = [String; 7]> {
-    let results = summaries.iter().map(move |summary| cells(summary, options));
-    [COLUMNS.map(String::from)].into_iter().chain(results)
+/// The heading, and then a row for each run.
+fn rows(all: &[Runs], columns: &[Column], options: Options) -> impl Iterator<Item = Vec<String>> {
+    let heading = columns.iter().map(|it| it.heading().into()).collect();
+    let row = move |(trace, run)| {
+        let cells = columns.iter().map(|it| it.cell(trace, run, options));
+        cells.collect()
+    };
+    [heading].into_iter().chain(each_run(all).map(row))
 }
 
-/// The last column is left out if no policy has variants.
-pub fn aligned(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
-    let has_rules = summaries.iter().any(|run| run.policy.variant().is_some());
-    let mut widths = [0; 7];
-    for row in rows(summaries, options) {
+pub fn aligned(
+    out: &mut impl Write,
+    all: &[Runs],
+    options: Options,
+    terminal: Terminal,
+) -> Result<()> {
+    const GAP: &str = "  ";
+    let has_rules = each_run(all).any(|(_, run)| run.policy.variant().is_some());
+    let mut columns = Vec::from_iter((all.len() > 1).then_some(Trace));
+    columns.extend([
+        Policy, Frames, References, Faults, WriteBacks, FaultRate, Hits, HitRatio,
+    ]);
+    columns.extend(has_rules.then_some(Rule));
+    let mut widths = vec![0; columns.len()];
+    for row in rows(all, &columns, options) {
         for (width, cell) in widths.iter_mut().zip(&row) {
-            *width = cell.len().max(*width);
+            *width = cell.chars().count().max(*width);
         }
     }
-    for [policy, numbers @ .., rule] in rows(summaries, options) {
-        write!(out, "{policy:<0$}", widths[0])?;
-        for (number, width) in numbers.iter().zip(&widths[1..]) {
-            write!(out, "  {number:>width$}")?;
+    // The hit ratio says as much as the fault rate, so that one can give way.
+    let needed = widths.iter().sum::<usize>() + GAP.len() * (widths.len() - 1);
+    if terminal.width.is_some_and(|width| width < needed) {
+        let places = columns.into_iter().zip(widths);
+        (columns, widths) = places.filter(|&(column, _)| column != FaultRate).unzip();
+    }
+    for row in rows(all, &columns, options) {
+        let mut line = String::new();
+        for ((cell, column), &width) in row.iter().zip(&columns).zip(&widths) {
+            line += &match column {
+                Trace | Policy | Rule => format!("{cell:<width$}{GAP}"),
+                _ => format!("{cell:>width$}{GAP}"),
+            };
         }
-        if has_rules && !rule.is_empty() {
-            write!(out, "  {rule}")?;
-        }
-        writeln!(out)?;
+        writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())
 }
 
-/// Every cell is a number or one of our own names, so none needs quoting.
-pub fn csv(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
-    rows(summaries, options).try_for_each(|row| writeln!(out, "{}", row.join(",")))
+pub fn csv(out: &mut impl Write, all: &[Runs], options: Options) -> Result<()> {
+    let mut columns = vec![
+        Policy, Frames, References, Faults, WriteBacks, FaultRate, Rule,
+    ];
+    let is_named = all.len() > 1;
+    columns.extend(is_named.then_some(Trace));
+    for mut row in rows(all, &columns, options) {
+        // Every other cell is a number or one of our own names.
+        if is_named && let Some(name) = row.last_mut() {
+            *name = as_text(name);
+            if name.contains([',', '"']) {
+                *name = format!("\"{}\"", name.replace('"', "\"\""));
+            }
+        }
+        writeln!(out, "{}", row.join(","))?;
+    }
+    Ok(())
+}
+
+/// A spreadsheet would run a cell that starts like a formula, and a terminal would act on an escape
+/// code.
+pub fn as_text(cell: &str) -> String {
+    let lines: Vec<_> = cell
+        .split('\n')
+        .map(|it| visible(it.as_bytes(), usize::MAX))
+        .collect();
+    let guard = if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        "'"
+    } else {
+        ""
+    };
+    format!("{guard}{}", lines.join("\n"))
 }
 
 /// An array with one object on each line.
-pub fn json(out: &mut impl Write, summaries: &[Summary], options: Options) -> io::Result<()> {
+pub fn json(out: &mut impl Write, all: &[Runs], options: Options) -> Result<()> {
     write!(out, "[")?;
-    for (index, summary) in summaries.iter().enumerate() {
-        let object = serde_json::json!({
+    for (index, (trace, summary)) in each_run(all).enumerate() {
+        let mut object = serde_json::json!({
             "policy": summary.policy.name(),
             "frames": summary.frames,
             "references": summary.references,
@@ -80,7 +171,10 @@ pub fn json(out: &mut impl Write, summaries: &[Summary], options: Options) -> io
             "fault_rate": summary.fault_rate(),
             "rule": rule(summary.policy, options),
         });
+        if all.len() > 1 {
+            object["trace"] = trace.into();
+        }
         write!(out, "{}\n  {object}", if index == 0 { "" } else { "," })?;
     }
-    writeln!(out, "\n]")
+    Ok(writeln!(out, "\n]")?)
 }

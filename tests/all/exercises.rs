@@ -132,3 +132,18 @@ fn on_a_terminal_the_grid_wraps_and_its_faults_are_red() {
         &format!("frame 0    {}  7\nfault      {}\n", red("7"), red("F")),
     );
 }
+
+#[test]
+fn the_table_has_hits_and_fits_a_narrow_terminal() {
+    let arguments = "sim --refs 1,2,1,1 -p clock -f 2";
+    let table = "policy  frames  references  faults  write_backs  fault_rate  hits  hit_ratio  rule\n\
+                 clock        2           4       2            0    0.500000     2   0.500000  load-r=1\n";
+    assert!(pagelab(arguments).run().ok().starts_with(table));
+    let three_hits = pagelab("sim --refs 1,1,1,1 -p lru -f 2").run().ok();
+    assert_has(&three_hits, "0.250000     3   0.750000\n");
+    if is_installed("script") {
+        let narrow = on_terminal(80, "1", arguments);
+        assert_has(&narrow, "write_backs  hits  hit_ratio  rule\n");
+        assert!(narrow.lines().all(|line| line.len() <= 80), "{narrow}");
+    }
+}

@@ -388,6 +388,55 @@ fn json_and_svg_carry_the_results() {
 }
 
 #[test]
+fn several_traces_are_named_and_have_a_panel_each() {
+    let scratch = Scratch::new();
+    let names = ["a/t", "b/t", "=\"x\",<y>"];
+    for (name, string) in names.iter().zip(["1 2 1 2", "1 1 1 1 2", "A B"]) {
+        scratch.write(name, string);
+    }
+    let ask = |arguments: &str| {
+        let mut run = pagelab("sim -p lru,fifo -f 1,2");
+        run.current_dir(scratch.path(""))
+            .args(names)
+            .words(arguments)
+            .run()
+    };
+    let csv = ask("-o csv --plot plot.svg").ok();
+    let lines = Vec::from_iter(csv.lines());
+    assert_eq!(lines.len(), 1 + 3 * 4);
+    assert!(lines[0].ends_with(",fault_rate,rule,trace"));
+    assert_eq!(lines[2], "lru,2,4,2,0,0.500000,,a/t");
+    assert_eq!(lines[5], "lru,1,5,2,0,0.400000,,b/t");
+    assert_eq!(lines[12], r#"fifo,2,2,2,0,1.000000,,"'=""x"",<y>""#);
+    let rows: serde_json::Value = serde_json::from_str(&ask("-o json").ok()).unwrap();
+    assert_eq!(
+        (&rows[4]["faults"], &rows[8]["trace"]),
+        (&2.into(), &names[2].into())
+    );
+    let table = ask("").ok();
+    assert_has(&table, "\nb/t       fifo         2           5       2");
+    assert_has(&table, "\n== b/t\nlru, 1 frame: 2 faults in 5 references");
+
+    // The axes run to 2 frames and a rate of 1, over 380 by 300 with the top at 0.
+    let svg = read(scratch.path("plot.svg"));
+    let panels = Vec::from_iter(svg.split(">Fault rate</text>").skip(1));
+    assert_eq!(panels.len(), 3);
+    assert_has(panels[0], "points=\"190.0,0.0 380.0,150.0 \"");
+    assert_has(panels[1], "points=\"190.0,180.0 380.0,180.0 \"");
+    for text in [">0.6<", ">b&#x2f;t<", "&lt;y&gt;"] {
+        assert_has(&svg, text);
+    }
+
+    for name in ["plot.png", "plot.PDF"] {
+        let refused = ask(&format!("--plot {name}")).fails(2, &["call it plot.svg"]);
+        assert!(refused.out.is_empty() && !scratch.path(name).exists());
+    }
+    ask("--plot b/t").fails(2, &["overwrite the input"]);
+    assert_eq!(ask("missing").fails(2, &["missing: No such file"]).out, "");
+    ask("- -").fails(2, &["only one trace can be standard input"]);
+}
+
+#[test]
 fn bad_input_ends_quickly_and_names_its_cause() {
     let refuses = |arguments: &str, trace: &str, cause: &str| {
         assert_eq!(pagelab(arguments).feed(trace).fails(2, &[cause]).out, "");
