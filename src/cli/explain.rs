@@ -86,8 +86,6 @@ fn present(args: &Args, setup: &Setup, trace: &Trace, found: Option<&Checked>) -
     };
     let inputs = [Some(args.course.input.path()), args.log.as_deref()];
     output::keep_inputs(path, inputs.into_iter().flatten())?;
-    output::save(
-        path,
-        found.map_or_else(|| page(setup, trace), Checked::page)?,
-    )
+    let view = found.map_or_else(|| page(setup, trace), Checked::page)?;
+    output::save(path, view.html()?)
 }

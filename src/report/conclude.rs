@@ -34,7 +34,8 @@ pub fn conclude<O: Explain>(mut results: Results<O>, options: &GradeOptions) -> 
     for (index, record) in failure.findings.iter_mut().enumerate() {
         // A trace or a dial that is too large for the page has only its explanation.
         let finding = &results.findings.list[index];
-        let view = O::view(&finding.run, &finding.departure, finding.mistake).ok();
+        let view = O::view(&finding.run, &finding.departure, finding.mistake);
+        let view = view.and_then(|view| view.html()).ok();
         record.has_view = view.is_some();
         verdict.feedback.passages[index].view = view;
     }

@@ -1,6 +1,6 @@
 //! What a course must say for its solutions' findings to be put into words.
 
-use super::html;
+use super::html::{self, View};
 use crate::engine::Kind;
 use crate::grade::{Departure, DepartureRecord, Judge, Mistake, Run};
 use anyhow::Result;
@@ -26,7 +26,7 @@ pub trait Explain: Judge {
     fn untidiness(&self) -> Vec<String>;
 
     /// A web page that steps through a finding's trace.
-    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<String> {
+    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<View> {
         html::plain_page(&run.setup, &run.trace)
     }
 }

@@ -1,4 +1,4 @@
-//! The step-by-step view as one self-contained page.
+//! The step-by-step view: its data, and that as one self-contained page.
 //!
 //! The page's script knows no paging rule. It gets a list of beats, each a sentence and the change
 //! that goes with it, and draws the state after any number of them.
@@ -131,12 +131,19 @@ pub struct LogView {
     pub columns: Vec<&'static str>,
     /// Each with its `access` and its `cells`.
     pub rows: Vec<Value>,
-    /// A student's log beside it, as `view/script.js` describes it.
+    /// A student's log beside it, as `view/stepper.js` describes it.
     pub comparison: Value,
 }
 
-/// A page with no log, and no word of signals.
-pub fn plain_page(setup: &Setup, trace: &Trace) -> Result<String> {
+pub struct View {
+    heading: String,
+    setup: String,
+    /// As `view/stepper.js` describes it.
+    pub data: Value,
+}
+
+/// A view with no log, and no word of signals.
+pub fn plain_page(setup: &Setup, trace: &Trace) -> Result<View> {
     ensure!(
         setup.policy != Kind::Rand,
         "rand has no one answer to step through"
@@ -149,7 +156,7 @@ pub fn plain_page(setup: &Setup, trace: &Trace) -> Result<String> {
 }
 
 /// `log` is asked for only if the trace fits on a page.
-pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>) -> Result<String> {
+pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>) -> Result<View> {
     ensure!(
         trace.len() <= MAX_ACCESSES,
         "the page can show at most {MAX_ACCESSES} accesses"
@@ -186,18 +193,34 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         "--refs" => "Reference string".into(),
         path => file_name(path),
     };
-    let values = json!({
-        "name": heading,
-        "setup": narrate::title(setup),
-        // In JSON a "<" is always inside a string. Without one, nothing can end the script element.
-        "data": data.to_string().replace('<', "\\u003c"),
-        "style": concat!(include_str!("view/shared.css"), include_str!("view/style.css")),
-        "script": concat!(
-            include_str!("view/shared.js"),
-            include_str!("view/grid.js"),
-            include_str!("view/frames.js"),
-            include_str!("view/script.js"),
-        ),
-    });
-    super::render(include_str!("view/page.html"), &values)
+    Ok(View {
+        heading,
+        setup: narrate::title(setup),
+        data,
+    })
+}
+
+impl View {
+    pub fn html(&self) -> Result<String> {
+        let values = json!({
+            "name": self.heading,
+            "setup": self.setup,
+            // In JSON a "<" is always inside a string. Without one, nothing can end the script.
+            "data": self.data.to_string().replace('<', "\\u003c"),
+            "buttons": include_str!("view/buttons.html"),
+            "panels": include_str!("view/panels.html"),
+            "style": concat!(
+                include_str!("view/shared.css"),
+                include_str!("view/stepper.css"),
+                include_str!("view/style.css"),
+            ),
+            "script": concat!(
+                include_str!("view/shared.js"),
+                include_str!("view/grid.js"),
+                include_str!("view/frames.js"),
+                include_str!("view/stepper.js"),
+            ),
+        });
+        super::render(include_str!("view/page.html"), &values)
+    }
 }

@@ -74,7 +74,10 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
             if setup.policy == Kind::Rand && reply["right"] == true {
                 reply["title"] = "Your totals are possible".into();
             }
-            reply["view"] = html::plain_page(&setup, &trace).ok().into();
+            reply["view"] = html::plain_page(&setup, &trace)
+                .ok()
+                .map(|it| it.data)
+                .into();
             reply
         }
         _ => show_trace(&setup, &trace)?,
@@ -114,7 +117,7 @@ fn show_trace(setup: &Setup, trace: &Trace) -> Result<Value> {
         reply["rightLog"] = log::text(setup, trace)?.into();
     }
     if has_view(setup, trace) {
-        reply["view"] = page(setup, trace)?.into();
+        reply["view"] = page(setup, trace)?.data;
     }
     Ok(reply)
 }
@@ -137,7 +140,7 @@ fn check_log(setup: &mut Setup, trace: &Trace, log: Log) -> Result<Value> {
         "report": record.explanation,
     });
     if has_view(&setup, trace) {
-        reply["view"] = found.page()?.into();
+        reply["view"] = found.page()?.data;
     }
     Ok(reply)
 }

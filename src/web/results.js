@@ -9,11 +9,10 @@
  *   runs: Run[]}} Comparison
  * @typedef {{error?: string, title?: string, right?: boolean, report?: string, rightLog?: string,
  *   mistakes?: string[], warnings?: string[], notes?: string[], comparison?: Comparison,
- *   view?: string}} Reply
+ *   view?: View}} Reply
  */
 
 // A browser is slow to lay out more than this.
-const MOST_CELLS = 12000;
 const MOST_LOG_LINES = 1000;
 
 /** The form has a field for each of these options of the commands. */
@@ -94,47 +93,45 @@ function showTotals({ references, hasWrites, runs }) {
 }
 
 /**
- * While the reader steps, the totals and the chart are hidden, as they give the answers away.
- * @param {?Comparison} comparison
- * @param {?number} step how many references are filled in, or null for all
- * @param {(step: ?number) => void} goTo
+ * The grids of the policies that the stepper does not show. They follow its steps.
+ * @type {(grids: Grid[], filled: number, now: ?number) => void}
  */
-function showComparison(comparison, step, goTo) {
-  const hasGrids = Boolean(comparison?.references && comparison.runs[0].grid);
-  const filled = hasGrids ? Math.min(step ?? Infinity, comparison.references) : 0;
-  const finished = !hasGrids || filled === comparison.references;
-  byId("exercise").hidden = !hasGrids;
-  byId("overview").hidden = !comparison || !finished;
-  if (!comparison) return;
-  showTotals(comparison);
-  drawChart(comparison);
+function showOtherGrids(grids, filled, now) {
   byId("grids").replaceChildren();
-  if (!hasGrids) return;
-
-  const now = step ? filled - 1 : null;
-  const cells = MOST_CELLS / comparison.runs.length;
-  for (const { grid } of comparison.runs) {
+  for (const grid of grids) {
     const figure = add(byId("grids"), "figure");
     const caption = add(figure, "figcaption");
     add(caption, "b", grid.name);
     const about = { class: "scroll", tabindex: 0, role: "group", "aria-label": grid.name };
     const panel = add(figure, "div", "", about);
-    const pick = (column) => goTo(column + 1);
-    caption.append(`: ${drawGrid(panel, grid, filled, now, cells, pick)}`);
+    const pick = stepper && ((column) => showStep(stepper.ends[column]));
+    caption.append(`: ${drawGrid(panel, grid, filled, now, MOST_CELLS / grids.length, pick)}`);
   }
-  const targets = {
-    blank: 0,
-    back: Math.max(filled - 1, 0),
-    next: Math.min((step ?? 0) + 1, comparison.references),
-    all: null,
-  };
-  for (const [id, target] of Object.entries(targets)) byId(id).onclick = () => goTo(target);
 }
 
-function showView(view) {
-  // A new frame, as loading into the old one would add to the browser's history.
-  const frame = byId("view").cloneNode();
-  frame.srcdoc = view ?? "";
-  byId("view").replaceWith(frame);
-  byId("detail").hidden = !view;
+/**
+ * Shows the totals and the chart, and makes the stepper ready if there is anything to step through.
+ * @param {Reply} reply
+ * @param {string} policy the one that the reply explains
+ * @param {(filled: number) => void} onStep
+ */
+function showRuns({ comparison, view }, policy, onStep) {
+  byId("overview").hidden = !comparison;
+  if (comparison) {
+    showTotals(comparison);
+    drawChart(comparison);
+  }
+  const drawn = comparison?.references ? comparison.runs.filter((run) => run.grid) : [];
+  const explained = view && drawn.find((run) => run.policy === policy);
+  const others = drawn.filter((run) => run !== explained).map((run) => run.grid);
+  const meanings = gridLegend(drawn.map((run) => run.grid));
+  stepper = null;
+  byId("stepper").hidden = !view;
+  byId("grids-legend").textContent = view || others.length === 0 ? "" : meanings;
+  if (!view) return showOtherGrids(others, Infinity, null);
+  openStepper(view, explained?.grid, (filled, now) => {
+    showOtherGrids(others, filled, now);
+    onStep(filled);
+  });
+  byId("grid-legend").textContent = meanings;
 }

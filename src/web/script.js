@@ -33,10 +33,9 @@ const chosenBoxes = () => policyBoxes().filter((box) => box.checked);
 const files = new Map();
 /** Whether the log is still the example's, which says nothing about another trace. */
 let exampleLog = false;
-/** @type {?Comparison} */
-let comparison = null;
-/** How many of the grids' columns are filled in, or null for all. */
+/** How many references have been stepped through, or null until the reader takes a step. */
 let step = null;
+let rememberSoon = 0;
 /** Ends the run that is under way. */
 let running = new AbortController();
 let tasks = 0;
@@ -75,20 +74,28 @@ function remember() {
     : "A file or a long text is not kept in the page's address.";
 }
 
-function goTo(target) {
-  step = target;
-  showComparison(comparison, step, goTo);
-  remember();
+/** Where the stepper opens: at a wrong log's first difference, and otherwise with full grids. */
+function openingBeat({ grid, difference, ends }) {
+  if (step !== null) return step === 0 ? 0 : (ends[step - 1] ?? Infinity);
+  if (difference) return ends[difference.access] ?? 0;
+  return grid ? Infinity : 0;
 }
 
-/** @param {Reply} reply */
-function show(reply) {
-  comparison = reply.comparison;
+/** @type {(reply: Reply, policy?: string) => void} */
+function show(reply, policy) {
   showSummary(reply);
   showReport(reply.report);
   showRightLog(reply.rightLog);
-  showComparison(comparison, step, goTo);
-  showView(reply.view);
+  let isOpen = false;
+  showRuns(reply, policy, (filled) => {
+    if (!isOpen) return;
+    step = filled;
+    // Browsers refuse to change the address as fast as a held key steps.
+    clearTimeout(rememberSoon);
+    rememberSoon = setTimeout(remember, 300);
+  });
+  if (stepper) showStep(openingBeat(stepper));
+  isOpen = true;
 }
 
 /** Runs a task, and shows its failure if it has one. */
@@ -106,13 +113,15 @@ async function run() {
   tidyForm();
   remember();
   const texts = BOXES.map((id) => files.get(id) ?? encode(byId(id).value));
-  const inputs = [encode(JSON.stringify(readSettings())), ...texts];
+  const settings = readSettings();
+  const inputs = [encode(JSON.stringify(settings)), ...texts];
   const reply = await call("web_answer", inputs, running.signal);
-  if (reply) show(reply);
+  if (reply) show(reply, settings.policy);
 }
 
 function edited(id) {
   files.delete(id);
+  step = null;
   if (exampleLog && id === "trace") byId("log").value = "";
   exampleLog = false;
 }

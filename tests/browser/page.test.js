@@ -73,32 +73,38 @@ for (const look of LOOKS) {
     });
     assert.ok(heights.length >= 2 && new Set(heights).size === 1, `${heights}`);
     await inspect(page, "log", look);
-
-    await page.$eval("#view", (frame) => frame.scrollIntoView());
-    const view = await (await page.$("#view")).contentFrame();
-    await view.waitForSelector("#jump:not([hidden])");
-    await view.click("#jump");
-    assert.match(await text(view, "#position"), /line 6:/);
-    await page.screenshot({ path: path.join(out, `embedded-${look.name}.png`) });
+    assert.match(await text(page, "#position"), /line 6:/);
+    assert.equal(await isShown(page, "#difference"), true);
   });
 }
 
-test("the grids fill in by steps, and the address keeps the exercise", async (t) => {
-  const page = await open(t, { fragment: "#trace=A+B+A+C+A&policies=clock&frames=2&load-r=0" });
-  assert.equal(await faults(page), "3");
-  await page.click("#blank");
-  assert.equal(await isShown(page, "#totals"), false);
-  for (let step = 0; step < 4; step++) await page.click("#next");
-  const caption = "clock, 2 frames, pages load with R clear: 3 faults in 4 of 5 references";
+test("one stepper moves the grids, the frames and the reason, and the link keeps it", async (t) => {
+  const fragment = "#trace=A+B+A+C+A&policies=clock,fifo&policy=clock&frames=2&load-r=0";
+  const page = await open(t, { fragment });
+  assert.equal(await faults(page), "4 3");
+  await page.click("#first");
+  for (let step = 0; step < 3; step++) await page.keyboard.press("ArrowDown");
+  // The fault is found, and the hand clears A's bit. The columns wait for the load.
+  for (let step = 0; step < 2; step++) await page.click("#forward");
+  assert.match(await text(page, "#story li:last-child"), /page A\). R is set: clear it/);
+  assert.deepEqual(await texts(page, ".grid .now"), ["C", "", "", "", "C", "", "", ""]);
+  await page.click("#grids .now");
+  await page.waitForFunction(() => location.hash.includes("step=4"));
   for (const visit of ["first", "reloaded"]) {
-    assert.equal(await text(page, "#grids figcaption"), caption, visit);
-    assert.deepEqual(await texts(page, ".grid .now"), ["C", "A", "C", "F"], visit);
-    assert.deepEqual(await texts(page, ".grid td:last-child"), ["A", "", "", ""], visit);
+    const caption = "clock, 2 frames, pages load with R clear: 3 faults in 4 of 5 references";
+    assert.equal(await text(page, "#grid-title"), caption, visit);
+    assert.deepEqual(await texts(page, "#grid-panel .now"), ["C", "▸A0", "C0", "F"], visit);
+    assert.deepEqual(await texts(page, "#grids .now"), ["C", "C", "B", "F"], visit);
+    assert.deepEqual(await texts(page, "#dial .page"), ["page A", "page C"], visit);
+    assert.match(await text(page, "#story"), /\(page B\). R is clear: evict it/, visit);
     await page.reload();
     await settled(page);
   }
-  await page.click("#all");
-  assert.equal(await isShown(page, "#totals"), true);
+  // In a box of the form, the arrows move the caret.
+  await page.focus("#trace");
+  await page.keyboard.press("ArrowLeft");
+  assert.match(await text(page, "#position"), /^Reference 4 of 5/);
+  assert.match(await text(page, "#story"), /Load page C/);
 });
 
 test("a link's values are all used, or refused", async (t) => {
@@ -150,8 +156,9 @@ test("verdicts, logs and views are the command's", async (t) => {
     const report = command(trace, log, "check", "trace", "log", ...settings(policy));
     assert.equal(await text(page, "#report"), report);
     command(trace, log, "explain", "trace", "--log=log", "--html=same.html", ...settings(policy));
-    const view = await page.$eval("#view", (it) => it.srcdoc);
-    assert.equal(view, fs.readFileSync(path.join(out, "same.html"), "utf8"));
+    const saved = fs.readFileSync(path.join(out, "same.html"), "utf8");
+    const view = JSON.parse(/id="data">(.*?)<\/script>/.exec(saved)[1]);
+    assert.deepEqual(await page.evaluate("stepper.view"), view);
     await ask(page, { log: "", policies: theirs, frames });
     assert.equal(await text(page, "#right-log-text"), log);
   }
@@ -208,7 +215,8 @@ test("text from the address or a box stays text", async (t) => {
   assert.ok((await text(page, "#title")).includes(hostile));
   await ask(page, { trace: `read 0 0 0 # ${hostile}`, log: hostile });
   assert.deepEqual(await texts(page, "img"), []);
-  assert.ok(!(await page.$eval("#view", (it) => it.srcdoc)).includes("<img"));
+  await ask(page, { log: "" });
+  assert.ok((await text(page, "#trace-rows")).endsWith(hostile));
 });
 
 test("the page stays alive while it works on a long trace, and refuses a longer one", async (t) => {

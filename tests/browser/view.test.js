@@ -49,7 +49,7 @@ test("keys and buttons step through accesses and through the hand's moves", asyn
   await page.click("#trace-rows tr:nth-child(2)");
   assert.match(await text(page, "#position"), /line 2: read 9 2 0/);
   await press(page, "End");
-  assert.equal(await page.$eval("#forward", (it) => it.disabled), true);
+  assert.equal(await page.$eval("#forward", (it) => it.ariaDisabled), "true");
 });
 
 for (const look of LOOKS) {
@@ -88,7 +88,7 @@ test("a long trace can be stepped from either end, under any policy", async (t) 
     await press(page, "ArrowUp", 10);
     assert.match(await text(page, "#position"), /^Access 19990 of 20000/);
     const box = async (selector) => (await page.$(selector)).boundingBox();
-    const [row, panel] = [await box("#trace-rows .now"), await box("#trace .scroll")];
+    const [row, panel] = [await box("#trace-rows .now"), await box("#trace-view .scroll")];
     assert.ok(row.y >= panel.y && row.y + row.height <= panel.y + panel.height);
     assert.ok((await page.$$eval("*", (all) => all.length)) < 5000);
     await inspect(page, `long-${policy}`, LOOKS[0]);

@@ -9,6 +9,7 @@ use crate::courses::listing::Question;
 use crate::grade::{Diagnosis, Mistake, Run};
 use crate::report::check::{self, CheckRecord};
 use crate::report::explain::Explain;
+use crate::report::html::View;
 use crate::report::narrate;
 use crate::trace::{Format, Reader};
 use anyhow::{Result, ensure};
@@ -75,7 +76,7 @@ impl Checked {
         ))
     }
 
-    pub fn page(&self) -> Result<String> {
+    pub fn page(&self) -> Result<View> {
         let mistakes = check::mistakes(&self.diagnosis);
         page_of_log(&self.run, self.wrong_row()?.as_ref(), mistakes)
     }

@@ -5,7 +5,7 @@ use super::output::{LineKind, VmsimOutput};
 use super::words;
 use crate::grade::{Departure, DepartureRecord, Expected, Judge, Mistake, Output, Run};
 use crate::report::explain::Explain;
-use crate::report::html;
+use crate::report::html::{self, View};
 use crate::sim::Setup;
 use crate::trace::{Entry, Format, Lines};
 use anyhow::{Context, Result, ensure};
@@ -108,7 +108,7 @@ impl Explain for VmsimOutput {
         words::untidiness(self)
     }
 
-    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<String> {
+    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<View> {
         ensure!(
             !run.accesses().ends_early,
             "the page cannot show an invalid address"

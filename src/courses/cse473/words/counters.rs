@@ -7,6 +7,7 @@ use crate::engine::Kind;
 use crate::grade::{Departure, DepartureRecord, Mistake, Run, Scene, Symptom};
 use crate::report::check;
 use crate::report::explain::Explain;
+use crate::report::html::View;
 use crate::report::narrate::policy_rule;
 use anyhow::Result;
 
@@ -139,7 +140,7 @@ impl<const PER_PAGE: bool> Explain for Counters<PER_PAGE> {
         policy_number(policy).to_string()
     }
 
-    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<String> {
+    fn view(run: &Run<Self>, _: &Departure, _: Option<&Mistake>) -> Result<View> {
         page(&run.setup, &run.trace)
     }
 

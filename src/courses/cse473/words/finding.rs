@@ -8,6 +8,7 @@ use crate::engine::Kind;
 use crate::grade::{Departure, DepartureRecord, Mistake, Run, Symptom};
 use crate::report::check;
 use crate::report::explain::Explain;
+use crate::report::html::View;
 use anyhow::Result;
 
 impl Explain for Log {
@@ -35,7 +36,7 @@ impl Explain for Log {
         self.remarks.iter().map(remark).collect()
     }
 
-    fn view(run: &Run<Self>, departure: &Departure, mistake: Option<&Mistake>) -> Result<String> {
+    fn view(run: &Run<Self>, departure: &Departure, mistake: Option<&Mistake>) -> Result<View> {
         let notes = Vec::from_iter(mistake.map(check::labelled_mistake));
         page_of_log(run, Some(&WrongRow::of_finding(run, departure)?), notes)
     }

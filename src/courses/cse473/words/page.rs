@@ -5,13 +5,13 @@ use super::rules::field_names;
 use crate::courses::cse473::log::{Log, cells};
 use crate::courses::cse473::setup::each_row;
 use crate::grade::Run;
-use crate::report::html::{self, LogView, file_name};
+use crate::report::html::{self, LogView, View, file_name};
 use crate::sim::Setup;
 use crate::trace::Trace;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-pub fn page(setup: &Setup, trace: &Trace) -> Result<String> {
+pub fn page(setup: &Setup, trace: &Trace) -> Result<View> {
     html::page(setup, trace, || right_log(setup, trace))
 }
 
@@ -20,7 +20,7 @@ pub fn page_of_log(
     run: &Run<Log>,
     wrong: Option<&WrongRow>,
     mistakes: Vec<String>,
-) -> Result<String> {
+) -> Result<View> {
     let headline = wrong.map_or_else(|| right_rows(run), WrongRow::headline);
     let comparison = json!({
         "summary": headline.replace(&run.log.name, &file_name(&run.log.name)),
