@@ -15,7 +15,7 @@ use crate::report::html;
 use crate::report::narrate::count;
 use crate::sim::Setup;
 use crate::trace::{Lines, Notation, Trace, decode};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::io::{Cursor, Read};
 
@@ -39,6 +39,11 @@ pub fn answer(settings: &[u8], trace: &[u8], log: &[u8]) -> Value {
 
 fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     let settings = Settings::parse(settings)?;
+    let initial = &settings.initial;
+    ensure!(
+        initial.entries.is_empty() || log.trim_ascii().is_empty(),
+        "A log starts with every frame free, so clear either it or the initial pages"
+    );
     let output = recognise(Lines::of_bytes("log", log)?)?;
     let trace_lines = || Lines::of_bytes("trace", trace);
     let question = Question {
@@ -60,9 +65,10 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     if let Some(record) = other.as_ref().filter(|record| record.played.is_none()) {
         return Ok(other_output(record));
     }
-    let (trace, reader) = question.read_trace()?;
+    let (mut trace, reader) = question.read_trace()?;
+    trace.initial = initial.entries.clone();
     let mut setup = Setup {
-        notation: reader.notation(),
+        notation: initial.notation_with(reader.notation())?,
         ..settings.setup
     };
 
@@ -82,7 +88,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
         }
         _ => show_trace(&setup, &trace)?,
     };
-    let mut notes = Vec::from_iter(reader.account());
+    let mut notes = Vec::from_iter(reader.account().into_iter().chain(initial.account.clone()));
     if setup.frames != settings.setup.frames {
         let frames = count(setup.frames as usize, "frame");
         notes.push(format!(
@@ -200,6 +206,17 @@ mod tests {
         assert_eq!(runs[2]["curve"], json!([12, 9, 7, 6, 5]));
         let anomalies = [0, 1, 2].map(|run| &runs[run]["anomalies"]);
         assert_eq!(json!(anomalies), json!([[3], [], []]));
+    }
+
+    #[test]
+    fn initial_pages_are_in_the_totals_the_chart_and_the_view() {
+        let settings = br#"{"policies":"fifo","frames":"3","initial":"1 2 3"}"#;
+        let reply = answer(settings, b"4 1 2 5 1 2 3 4 5", b"");
+        // Belady's string, without its first three faults.
+        assert_eq!(reply["comparison"]["counts"], json!([3, 4, 5]));
+        assert_eq!(reply["comparison"]["runs"][0]["curve"], json!([6, 7, 2]));
+        assert_eq!(reply["view"]["start"][2]["fact"], "from the start");
+        assert!(answer(settings, b"1 2", b"Page Size: 4096")["error"].is_string());
     }
 
     #[test]

@@ -30,6 +30,7 @@ function drawChart({ counts, frames, runs }) {
   const y = (value) => PLOT.bottom - (value / faultTicks.at(-1)) * (PLOT.bottom - PLOT.top);
 
   chart.replaceChildren();
+  byId("chosen-legend").hidden = frames > most;
   if (frames <= most) {
     add(chart, "path", "", { d: `M${x(frames)} ${PLOT.top}V${PLOT.bottom}`, class: "chosen" });
   }

@@ -13,7 +13,7 @@ const POINTS: u32 = 16;
 
 pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Value> {
     let held = Held::new(trace)?;
-    let counts = frame_counts(setup.frames, held.pages);
+    let counts = frame_counts(setup.frames, held.initial, held.pages);
     // A grid can name the pages of any trace, unless they belong to several processes.
     let one_process = trace.entries.iter().all(|entry| entry.touch.process == 0);
     let notation = match setup.notation {
@@ -52,14 +52,15 @@ pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Val
     }))
 }
 
-/// The chart's frame counts, from 1 upward. Past the number of distinct pages nothing changes.
-/// The chosen count and its neighbours are always among them, if they are in that range.
-fn frame_counts(chosen: u32, pages: u32) -> Vec<u32> {
+/// The chart's frame counts, from the fewest that hold the initial pages. Past the number of
+/// distinct pages nothing changes. The chosen count and its neighbours are always among them, if
+/// they are in that range.
+fn frame_counts(chosen: u32, initial: u32, pages: u32) -> Vec<u32> {
     let most = pages.min(POINTS.max(2 * chosen)).max(2);
     let step = most.div_ceil(POINTS) as usize;
     let mut counts: Vec<u32> = (1..=most).step_by(step).collect();
     counts.extend([chosen - 1, chosen, chosen + 1, most]);
-    counts.retain(|count| (1..=most).contains(count));
+    counts.retain(|count| (initial.max(1)..=most).contains(count));
     counts.sort_unstable();
     counts.dedup();
     counts

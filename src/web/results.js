@@ -20,9 +20,11 @@ const FIELD_NAMES = {
   "--format": "Format",
   "--column": "CSV column",
   "--edition": "Year",
+  "--initial": "The initial list",
   "--page-size": "Page size",
 };
-const reworded = (text) => text.replace(/--[a-z-]+/g, (flag) => FIELD_NAMES[flag] ?? flag);
+const reworded = (text) =>
+  text.replace(/(--[a-z-]+)(:\d+)?/g, (whole, flag) => FIELD_NAMES[flag] ?? whole);
 
 function selectLine(box, line) {
   const lines = box.value.split("\n");
@@ -44,7 +46,7 @@ function showSummary(reply) {
   const remarks = [
     ...(reply.mistakes ?? []),
     ...warnings.map((text) => `Warning: ${reworded(text)}`),
-    ...(reply.notes ?? []),
+    ...(reply.notes ?? []).map((text) => reworded(text).replace(/^trace: read/, "Read")),
   ];
   byId("remarks").replaceChildren();
   for (const text of remarks) add(byId("remarks"), "li", text);

@@ -12,6 +12,7 @@ const SETTINGS = {
   policies: "fifo,lru,opt",
   policy: "",
   frames: "3",
+  initial: "",
   "page-size": "",
   "load-r": "1",
   ties: "lru",
@@ -56,6 +57,7 @@ function tidyForm() {
   if (chosen.length > 0 && !chosen.some((box) => box.value === byId("policy").value)) {
     byId("policy").value = chosen[0].value;
   }
+  byId("policy-meaning").textContent = byId("policy").selectedOptions[0]?.title ?? "";
 }
 
 /** Keeps a small exercise after the `#` of the address. A browser sends that part to no server. */
@@ -231,14 +233,16 @@ function listenToForm() {
 
 attempt(async () => {
   const choices = await call("web_choices");
-  for (const { name, field } of choices.policies) {
-    const label = add(byId("policies"), "label");
+  for (const { name, field, meaning } of choices.policies) {
+    const label = add(byId("policies"), "label", "", { title: meaning });
     add(label, "input", "", { type: "checkbox", value: name, "data-field": field ?? "" });
     label.append(name);
-    add(byId("policy"), "option", name);
+    add(byId("policy"), "option", name, { title: meaning });
   }
   for (const id of ["year", "format"]) {
-    for (const name of choices[id]) add(byId(id), "option", name);
+    for (const { name, meaning } of choices[id]) {
+      add(byId(id), "option", name, meaning ? { title: meaning } : {});
+    }
   }
   const course = { trace: choices.trace, log: choices.log, policies: "third-chance", frames: "4" };
   byId("book-example").addEventListener("click", () => attempt(() => start(BOOK_EXAMPLE)));

@@ -3,7 +3,7 @@
 use crate::courses::cse473::Edition;
 use crate::engine::{Kind, Options, Ties};
 use crate::sim::Setup;
-use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Reading, page_size};
+use crate::trace::{Column, DEFAULT_PAGE_SIZE, Format, Initial, Reading, page_size};
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::ValueEnum;
 use serde_json::Value;
@@ -17,6 +17,7 @@ pub struct Settings {
     pub setup: Setup,
     pub edition: Edition,
     pub reading: Reading,
+    pub initial: Initial,
 }
 
 impl Settings {
@@ -56,17 +57,24 @@ impl Settings {
             reading.format.is_none() || reading.column.is_none(),
             "Give either --format or --column, not both"
         );
+        let initial = Initial::parse(text("initial"))?;
+        ensure!(
+            initial.entries.is_empty() || reading.column.is_none(),
+            "Initial pages cannot be used with a CSV column"
+        );
         let setup = Setup {
             frames: frames.context("Frames must be a whole number from 1 to 1,000,000")?,
             options,
             page_size: reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE),
             ..edition.setup(policy)
         };
+        initial.check_room(setup.frames)?;
         Ok(Self {
             policies,
             setup,
             edition,
             reading,
+            initial,
         })
     }
 }
