@@ -6,7 +6,7 @@
 use super::grid::Grid;
 use super::narrate::{self, History};
 use crate::engine::{Frame, Kind};
-use crate::sim::{Player, Setup, Slot};
+use crate::sim::{Player, Setup, Slot, Turn};
 use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -22,12 +22,11 @@ struct Script<'a> {
     setup: &'a Setup,
     player: Player,
     history: History,
-    /// The index of the access that is being played.
-    access: usize,
     /// The frames and the hand before the first access.
     start: Vec<Value>,
     first_hand: Option<Frame>,
     beats: Vec<Value>,
+    accesses: Vec<Value>,
 }
 
 impl<'a> Script<'a> {
@@ -36,27 +35,27 @@ impl<'a> Script<'a> {
             setup,
             player: Player::ready_for(setup, trace)?,
             history: History::new(setup, trace),
-            access: 0,
             start: Vec::new(),
             first_hand: None,
             beats: Vec::new(),
+            accesses: Vec::new(),
         };
         let frames = (0..setup.frames).map(Frame);
         script.start = Vec::from_iter(frames.map(|it| script.slot(it, script.player.slot(it))));
         script.first_hand = script.player.hand();
-        for entry in trace.entries.iter() {
-            script.play(&entry)?;
-            script.access += 1;
+        for (entry, line, text) in trace.quoted() {
+            script.play(&entry, line, text)?;
         }
         Ok(script)
     }
 
-    fn play(&mut self, entry: &Entry) -> Result<()> {
+    fn play(&mut self, entry: &Entry, line: u64, text: &str) -> Result<()> {
         let setup = self.setup;
         let frames = (0..setup.frames).map(Frame);
         let before: Vec<_> = frames.map(|frame| self.player.slot(frame)).collect();
         let hand = self.player.hand();
         let turn = self.player.play(entry)?;
+        let victims = self.right_victims(&turn);
         let evidence = self.history.record(entry.touch.page, &turn);
         let frame = turn.outcome.frame;
 
@@ -81,13 +80,30 @@ impl<'a> Script<'a> {
         }
         let change = self.change(frame, self.player.slot(frame));
         self.beat(closing.join(" "), self.player.hand(), change);
-
+        self.accesses.push(json!({
+            "line": line,
+            "text": text,
+            "page": setup.notation.name(entry.touch.page),
+            "fault": turn.outcome.loaded(),
+            "victims": victims,
+        }));
         Ok(())
+    }
+
+    /// Their frames, with the policy's own first. There are none if it has no choice that a reader
+    /// could work out.
+    fn right_victims(&self, turn: &Turn) -> Vec<usize> {
+        if turn.victim.is_none() || self.setup.frames == 1 || self.setup.policy == Kind::Rand {
+            return Vec::new();
+        }
+        let mut frames = self.history.as_good_victims(turn);
+        frames.insert(0, turn.outcome.frame.index());
+        frames
     }
 
     fn beat(&mut self, text: String, hand: Option<Frame>, change: Value) {
         self.beats.push(json!({
-            "access": self.access,
+            "access": self.accesses.len(),
             "text": text,
             "hand": hand.map(|hand| hand.0),
             "change": change,
@@ -172,9 +188,6 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         pages.extend(0..setup.pages);
     }
     let name = |page: u64| setup.notation.name(page);
-    let accesses = trace.quoted().map(
-        |(entry, line, text)| json!({ "line": line, "text": text, "page": name(entry.touch.page) }),
-    );
     let data = json!({
         "start": script.start,
         "hand": script.first_hand.map(|hand| hand.0),
@@ -183,7 +196,7 @@ pub fn page(setup: &Setup, trace: &Trace, log: impl FnOnce() -> Result<LogView>)
         "order": script.history.order(),
         "columns": log.columns,
         "pages": pages.into_iter().map(name).collect::<Value>(),
-        "accesses": accesses.collect::<Value>(),
+        "accesses": script.accesses,
         "beats": script.beats,
         "rows": log.rows,
         "grid": Grid::new(setup, trace)?,

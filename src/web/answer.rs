@@ -34,7 +34,11 @@ pub fn preview(file: &[u8]) -> Value {
 
 /// An error starts with `trace:LINE:` or `log:LINE:` if it has a place.
 pub fn answer(settings: &[u8], trace: &[u8], log: &[u8]) -> Value {
-    work_out(settings, trace, log).unwrap_or_else(|error| json!({ "error": format!("{error:#}") }))
+    work_out(settings, trace, log).unwrap_or_else(failure)
+}
+
+pub fn failure(error: anyhow::Error) -> Value {
+    json!({ "error": format!("{error:#}") })
 }
 
 fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {

@@ -1,13 +1,16 @@
 //! What the page's script calls. Bytes cross in numbered buffers, which live here.
 
-use super::answer::{answer, preview};
+use super::answer::{answer, failure, preview};
 use super::choices::choices;
+use super::exercise::another;
+use serde_json::json;
 use std::cell::RefCell;
 
-/// The settings as JSON, the trace, the log, and the reply as JSON.
+/// The settings as JSON, the trace, the log or an exercise's seed, and the reply as JSON.
 const SETTINGS: usize = 0;
 const TRACE: usize = 1;
 const LOG: usize = 2;
+const SEED: usize = 2;
 const REPLY: usize = 3;
 
 thread_local! {
@@ -44,4 +47,12 @@ extern "C" fn web_preview() -> usize {
 #[unsafe(no_mangle)]
 extern "C" fn web_answer() -> usize {
     reply(|buffers| answer(&buffers[SETTINGS], &buffers[TRACE], &buffers[LOG]))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn web_exercise() -> usize {
+    reply(|buffers| {
+        let string = another(&buffers[SETTINGS], &buffers[TRACE], &buffers[SEED]);
+        string.map_or_else(failure, |string| json!({ "string": string }))
+    })
 }

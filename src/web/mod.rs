@@ -6,6 +6,7 @@
 mod answer;
 mod choices;
 mod comparison;
+mod exercise;
 #[allow(unsafe_code)]
 mod exports;
 mod settings;

@@ -117,7 +117,7 @@ function showOtherGrids(grids, filled, now) {
  * @param {string} policy the one that the reply explains
  * @param {(filled: number) => void} onStep
  */
-function showRuns({ comparison, view }, policy, onStep) {
+function showRuns({ comparison, view, report }, policy, onStep) {
   byId("overview").hidden = !comparison;
   if (comparison) {
     showTotals(comparison);
@@ -126,14 +126,15 @@ function showRuns({ comparison, view }, policy, onStep) {
   const drawn = comparison?.references ? comparison.runs.filter((run) => run.grid) : [];
   const explained = view && drawn.find((run) => run.policy === policy);
   const others = drawn.filter((run) => run !== explained).map((run) => run.grid);
-  const meanings = gridLegend(drawn.map((run) => run.grid));
   stepper = null;
   byId("stepper").hidden = !view;
-  byId("grids-legend").textContent = view || others.length === 0 ? "" : meanings;
+  // A new exercise would take the place of a log that is being checked.
+  byId("practice").hidden = !explained || Boolean(report);
+  drawGridLegend(byId("grids-legend"), view ? [] : others);
   if (!view) return showOtherGrids(others, Infinity, null);
   openStepper(view, explained?.grid, (filled, now) => {
     showOtherGrids(others, filled, now);
     onStep(filled);
   });
-  byId("grid-legend").textContent = meanings;
+  drawGridLegend(byId("grid-legend"), drawn.map((run) => run.grid));
 }

@@ -24,6 +24,7 @@ const SETTINGS = {
 const BOOK_EXAMPLE = { trace: "1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5" };
 
 const encode = (text) => new TextEncoder().encode(text);
+const contents = (id) => files.get(id) ?? encode(byId(id).value);
 const policyBoxes = () => [...byId("policies").querySelectorAll("input")];
 const chosenBoxes = () => policyBoxes().filter((box) => box.checked);
 
@@ -37,6 +38,10 @@ let exampleLog = false;
 /** How many references have been stepped through, or null until the reader takes a step. */
 let step = null;
 let rememberSoon = 0;
+/** Whether the reader guesses, as soon as there is a grid to guess at. */
+let wantsToGuess = false;
+/** The seed from which the string in the box was made, if it was. @type {?string} */
+let exercise = null;
 /** Ends the run that is under way. */
 let running = new AbortController();
 let tasks = 0;
@@ -67,12 +72,15 @@ function remember() {
   for (const [id, value] of Object.entries(readSettings())) {
     if (value !== SETTINGS[id]) values.set(id, value);
   }
-  if (step !== null) values.set("step", step);
+  if (exercise !== null) values.set("exercise", exercise);
+  if (wantsToGuess) values.set("guess", 1);
+  else if (step !== null) values.set("step", step);
   const fragment = `#${values}`;
   const fits = files.size === 0 && fragment.length <= MAX_FRAGMENT;
+  const what = exercise === null ? "the exercise" : `exercise ${exercise}`;
   history.replaceState(null, "", fits ? fragment : "#");
   byId("link-note").textContent = fits
-    ? "This page's address now holds the exercise, so you can link to it."
+    ? `This page's address now holds ${what}, so you can link to it.`
     : "A file or a long text is not kept in the page's address.";
 }
 
@@ -96,7 +104,8 @@ function show(reply, policy) {
     clearTimeout(rememberSoon);
     rememberSoon = setTimeout(remember, 300);
   });
-  if (stepper) showStep(openingBeat(stepper));
+  setGuessing(wantsToGuess && !byId("practice").hidden);
+  if (stepper && !guessing) showStep(openingBeat(stepper));
   isOpen = true;
 }
 
@@ -114,9 +123,8 @@ async function run() {
   running = new AbortController();
   tidyForm();
   remember();
-  const texts = BOXES.map((id) => files.get(id) ?? encode(byId(id).value));
   const settings = readSettings();
-  const inputs = [encode(JSON.stringify(settings)), ...texts];
+  const inputs = [encode(JSON.stringify(settings)), ...BOXES.map(contents)];
   const reply = await call("web_answer", inputs, running.signal);
   if (reply) show(reply, settings.policy);
 }
@@ -124,6 +132,8 @@ async function run() {
 function edited(id) {
   files.delete(id);
   step = null;
+  if (id === "trace") exercise = null;
+  else wantsToGuess = false;
   if (exampleLog && id === "trace") byId("log").value = "";
   exampleLog = false;
 }
@@ -147,6 +157,39 @@ async function load(id, file) {
   await run();
 }
 
+/** Puts a string of the same size in the place of the trace. @param {string} seed */
+async function makeExercise(seed) {
+  const inputs = [encode(JSON.stringify(readSettings())), contents("trace"), encode(seed)];
+  const { string, error } = await call("web_exercise", inputs);
+  if (error) throw new Error(error);
+  fill("trace", string);
+  fill("log", "");
+  // The new string is of pages, whatever the old one was of.
+  for (const id of ["page-size", "format", "column"]) byId(id).value = "";
+  exercise = seed;
+}
+
+function listenToPractice() {
+  byId("guess-toggle").addEventListener("click", () => {
+    wantsToGuess = !guessing;
+    setGuessing(wantsToGuess);
+    if (guessing) focusOnQuestion();
+    else showStep(stepper.played);
+    remember();
+  });
+  byId("new-exercise").addEventListener("click", () =>
+    attempt(async () => {
+      remember();
+      await makeExercise(String(Math.floor(Math.random() * 1e6)));
+      // The browser's Back button leads to the exercise that was there.
+      history.pushState(null, "");
+      wantsToGuess = true;
+      await run();
+      if (guessing) focusOnQuestion();
+    }),
+  );
+}
+
 /** Puts an exercise into the form, and runs it. @param {Object<string, string>} values */
 async function start(values) {
   for (const id of BOXES) fill(id, values[id] ?? "");
@@ -162,7 +205,6 @@ async function start(values) {
     dropped.push(`${id}=${others[id]}`);
     byId(id).value = SETTINGS[id];
   }
-  step = /^\d+$/.test(values.step) ? Number(values.step) : null;
   if (values.log) byId("checking").open = true;
   if (values.format || values.column) byId("reading").open = true;
   if (dropped.length > 0) {
@@ -170,12 +212,22 @@ async function start(values) {
     tidyForm();
     throw new Error(`The link has '${dropped[0]}', which the form does not offer`);
   }
+  if (values.exercise) await makeExercise(values.exercise);
+  step = /^\d+$/.test(values.step) ? Number(values.step) : null;
+  wantsToGuess = values.guess === "1";
   return run();
 }
 
-function startFromAddress() {
+/** On a narrow screen the result is under the form. */
+function revealResult() {
+  const { top, bottom } = byId("summary").getBoundingClientRect();
+  if (top < 0 || bottom > innerHeight / 2) byId("summary").scrollIntoView();
+}
+
+async function startFromAddress() {
   const values = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-  return start("trace" in values ? values : BOOK_EXAMPLE);
+  await start("trace" in values ? values : BOOK_EXAMPLE);
+  if (guessing) revealResult();
 }
 
 function listenToBox(id) {
@@ -220,7 +272,7 @@ function listenToForm() {
   byId("form").addEventListener("submit", async (event) => {
     event.preventDefault();
     await attempt(run);
-    byId("summary").scrollIntoView({ block: "nearest" });
+    revealResult();
   });
   byId("policy").addEventListener("change", () => {
     policyBoxes().find((box) => box.value === byId("policy").value).checked = true;
@@ -251,5 +303,6 @@ attempt(async () => {
     exampleLog = true;
   });
   listenToForm();
+  listenToPractice();
   await startFromAddress();
 });

@@ -7,22 +7,11 @@ const path = require("node:path");
 const { test } = require("node:test");
 const { gzipSync } = require("node:zlib");
 const support = require("./support.js");
-const { root, out, example, LOOKS, pagelab, write, visit, text, texts, isShown, inspect } = support;
+const { root, out, example, LOOKS, pagelab, write, text, texts, isShown, inspect } = support;
+const { openPage: open, settled, click } = support;
 
-const settled = (page) => page.waitForSelector("#result[aria-busy=false]");
 const value = (page, selector) => page.$eval(selector, (it) => it.value);
 const faults = async (page) => (await texts(page, "#totals-rows td:nth-child(2)")).join(" ");
-
-async function open(t, options) {
-  const page = await visit(t, path.join(root, "build/pagelab.html"), options);
-  await settled(page);
-  return page;
-}
-
-async function click(page, selector) {
-  await page.click(selector);
-  await settled(page);
-}
 
 /** Fills in these fields and runs. `policies` says which boxes to tick. */
 async function ask(page, values) {
@@ -75,6 +64,8 @@ for (const look of LOOKS) {
     await inspect(page, "log", look);
     assert.match(await text(page, "#position"), /line 6:/);
     assert.equal(await isShown(page, "#difference"), true);
+    assert.equal(await page.$eval("#telling", (it) => it.scrollWidth - it.clientWidth), 0);
+    assert.equal(await isShown(page, "#new-exercise"), false);
   });
 }
 
@@ -126,8 +117,9 @@ test("totals are sim's, whatever the format and the options", async (t) => {
     ["0110, 0250w, 0199, 0320, 0415, 0250", { "page-size": "100" }],
     [generated("lackey"), { "page-size": "8k", "load-r": "0", seed: "9" }],
     [generated("cse473"), { ties: "frame" }],
+    ["C D A Bw E A B C", { initial: "Bw A" }],
   ]) {
-    const usual = { "page-size": "", "load-r": "1", ties: "lru", seed: "1" };
+    const usual = { initial: "", "page-size": "", "load-r": "1", ties: "lru", seed: "1" };
     await ask(page, { trace, policies, ...usual, ...options });
     const flags = Object.entries(options).map(([name, value]) => `--${name}=${value}`);
     const json = command(trace, "", "sim", "trace", "-p", policies, "-f", "3", "-ojson", ...flags);

@@ -87,6 +87,20 @@ async function visit(t, file, { viewport = PROJECTOR, dark = false, fragment = "
   return page;
 }
 
+const settled = (page) => page.waitForSelector("#result[aria-busy=false]");
+
+/** The page of `make web`. */
+async function openPage(t, options) {
+  const page = await visit(t, path.join(root, "build/pagelab.html"), options);
+  await settled(page);
+  return page;
+}
+
+async function click(page, selector) {
+  await page.click(selector);
+  await settled(page);
+}
+
 const texts = (page, selector) => page.$$eval(selector, (all) => all.map((it) => it.textContent));
 const text = (page, selector) => page.$eval(selector, (it) => it.textContent);
 const isShown = (page, selector) => page.$eval(selector, (it) => it.checkVisibility());
@@ -112,4 +126,5 @@ async function inspect(page, picture, look) {
 
 module.exports = {
   root, out, example, LOOKS, pagelab, write, visit, text, texts, isShown, inspect,
+  openPage, settled, click,
 };

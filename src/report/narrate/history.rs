@@ -101,6 +101,19 @@ impl History {
         evidence
     }
 
+    /// The other frames whose pages would do as well as the victim of the turn that is about to be
+    /// recorded. Only `opt` leaves that open, among pages that are never used again.
+    pub fn as_good_victims(&self, turn: &Turn) -> Vec<usize> {
+        if self.measure != Some(Measure::NextUse) || turn.victim.is_none() {
+            return Vec::new();
+        }
+        let frames = 0..self.residents.len();
+        let others = frames.filter(|&frame| frame != turn.outcome.frame.index());
+        others
+            .filter(|&frame| self.residents[frame].next_use == NEVER)
+            .collect()
+    }
+
     /// What the pages are ordered by, if the policy has such an order.
     pub fn order(&self) -> Option<&'static str> {
         Some(match self.measure? {

@@ -72,15 +72,19 @@ function drawGrid(panel, grid, filled, now, mostCells, pick) {
   return `${count(faults, "fault")} in ${references}${part}`;
 }
 
-/** What the marks in these grids mean. @type {(grids: Grid[]) => string} */
-function gridLegend(grids) {
+/** Says what the marks in these grids mean. @type {(legend: Element, grids: Grid[]) => void} */
+function drawGridLegend(legend, grids) {
   const columns = grids.flatMap((grid) => grid.columns);
-  const cells = columns.flatMap((column) => column.frames);
-  return legend([
-    [true, "F: a fault, with the page that it loads in red"],
-    [true, "blue: the current reference"],
-    [grids.some((grid) => grid.hasWrites), "w: a write; *: dirty; W: the victim is written back"],
-    [columns.some((column) => column.hand !== null), "▸: the hand; small digit: the R bit"],
-    [cells.some((cell) => cell?.spared), "s: spared once"],
+  const hasWrites = grids.some((grid) => grid.hasWrites);
+  const isClock = columns.some((column) => column.hand !== null);
+  drawLegend(legend, [
+    [grids.length > 0, "F: a fault, and in red the page that it loads"],
+    [grids.length > 0, "blue: the current reference"],
+    [hasWrites, "w: a write"],
+    [hasWrites, "*: dirty"],
+    [hasWrites, "W: the victim is written back"],
+    [isClock, "▸: the hand"],
+    [isClock, "small digit: the R bit"],
+    [columns.some(({ frames }) => frames.some((cell) => cell?.spared)), "s: spared once"],
   ]);
 }

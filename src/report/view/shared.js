@@ -28,7 +28,8 @@ function stretch(length, middle, size) {
   return [start, Math.min(length, start + size)];
 }
 
-/** Joins the meanings of the marks that are used. @type {(marks: [boolean, string][]) => string} */
-function legend(marks) {
-  return marks.flatMap(([isUsed, meaning]) => (isUsed ? [meaning] : [])).join(" · ");
+/** Gives the meanings of the marks that are used. @param {[boolean, string][]} marks */
+function drawLegend(legend, marks) {
+  legend.replaceChildren();
+  for (const [isUsed, meaning] of marks) if (isUsed) add(legend, "span", meaning);
 }

@@ -3,7 +3,9 @@
 // buttons.html and panels.html, which are inside the element #stepper.
 
 /**
- * @typedef {{line: number, text: string, page: string}} Access
+ * `victims` has the frames that may rightly be emptied, if there is a choice to reason out. The
+ * first is the one that is.
+ * @typedef {{line: number, text: string, page: string, fault: boolean, victims: number[]}} Access
  * @typedef {{access: number, text: string, hand: ?number,
  *   change: ?{frame: number, slot: ?Slot}}} Beat
  * @typedef {{access: ?number, row: number, expected: ?string[], found: ?string[],
@@ -126,7 +128,8 @@ function showStep(beats, asked = null) {
   byId("slider").value = beat ? access + 1 : 0;
   // A button that is really disabled would lose the focus, and with it the keys.
   for (const id of ["first", "previous", "back"]) byId(id).ariaDisabled = played === 0;
-  for (const id of ["forward", "next", "last"]) byId(id).ariaDisabled = played === view.beats.length;
+  const isOver = played === view.beats.length;
+  for (const id of ["forward", "next", "last"]) byId(id).ariaDisabled = isOver;
   stepper.onShow?.(filled, access);
 }
 
@@ -156,7 +159,7 @@ function describe(view, found) {
 function openStepper(view, grid, onShow) {
   const difference = view.comparison?.difference;
   const shows = { r: view.showsBits, m: !view.grid || view.grid.hasWrites };
-  const traceRows = view.accesses.map(({ line, text }, access) => ({ access, cells: [line, text] }));
+  const traceRows = view.accesses.map((it, access) => ({ access, cells: [it.line, it.text] }));
   const ends = [];
   view.beats.forEach((beat, index) => (ends[beat.access] = index + 1));
   stepper = { view, grid, difference, shows, traceRows, ends, played: 0, onShow };
@@ -169,9 +172,9 @@ function openStepper(view, grid, onShow) {
   byId("slider").max = view.accesses.length;
   byId("slider").hidden = view.accesses.length <= MOST_ROWS;
   byId("frames-title").textContent = view.order ?? "Frames";
-  byId("grid-legend").textContent = grid ? gridLegend([grid]) : "";
-  byId("frames-legend").textContent = legend([
-    [true, "thick outline: this step's"],
+  drawGridLegend(byId("grid-legend"), grid ? [grid] : []);
+  drawLegend(byId("frames-legend"), [
+    [true, "thick outline: used in this step"],
     [view.isClock, "arrow: the hand"],
     [shows.r, "R: referenced"],
     [shows.m, "M, orange: modified, or dirty"],
