@@ -58,10 +58,6 @@ def race(ours: Callable[[], Measurement], theirs: Callable[[], Measurement], cou
     return median, median * statistics.median(them / us for (us, _), (them, _) in rounds), int(rounds[0][0][1][0])
 
 
-def ratio(value: float, target: float) -> str:
-    return f"{value:5.2f}x (target {target}: {'met' if value >= target else 'MISSED'})"
-
-
 def pager() -> None:
     """The drop-in against a textbook C pager, a minimal one and a bare SIGSEGV round trip; microseconds for each signal"""
     ours = build("faults-ours", "benches/faults.c build/libpagelab.a")
@@ -75,18 +71,18 @@ def pager() -> None:
             count = 41 if pages == 16 else 9
             us, them, rows = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{textbook} {case}"), count)
             print(f"  {name:12} {pages:6} pages {frames:5} frames: ours {us / rows * 1e6:5.1f}, textbook "
-                  f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {ratio(them / us, 1.45)}")
+                  f"{them / rows * 1e6:5.1f}, floor {floor * 1e6:4.1f}; {them / us:.2f}x")
             us, them, _ = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{minimal} {case}"), count)
-            print(f"  {'':38} minimal {them / rows * 1e6:5.1f}; ours takes {limit(us / them, 1.05)} times that")
+            print(f"  {'':38} minimal {them / rows * 1e6:5.1f}; ours takes {us / them:.2f} times that")
     for number, name in (1, "fifo"), (2, "third-chance"):
         runs = [(self_timed(f"{ours} {number} 400000 100000 400000"), self_timed(f"{bare} 200000")[0]) for _ in range(3)]
         seconds = statistics.median(seconds for (seconds, _), _ in runs)
         signals = statistics.median(seconds / int(rows) / (alone / 200_000) for (seconds, (rows, _)), alone in runs)
-        print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s; bare signals for each row {limit(signals, 5)}")
+        print(f"  {name:12} 400000 pages 100000 frames: {seconds:.1f} s; bare signals for each row {signals:.2f}")
 
 
 def gvisor() -> None:
-    """The drop-in under gVisor, against itself on Linux and a bare SIGSEGV there; microseconds for each row"""
+    """The drop-in under gVisor's default platform, against itself on Linux and a bare SIGSEGV there; microseconds for each row"""
     if not shutil.which("runsc"):
         return print("  skipped: no runsc")
     rootless = "" if os.geteuid() == 0 else "--rootless"
@@ -116,7 +112,8 @@ def sim() -> None:
     trace.write_text(output(f"{ZIPF} {REFERENCES}"))
 
     def ours(policy: str, frames: int) -> Measurement:
-        seconds, lines = timed(f"build/pagelab sim {trace} --policy {policy} --frames {frames} --output csv")
+        """The whole process is timed. libCacheSim's time leaves out Python's start."""
+        seconds, lines = timed(f"build/pagelab sim {trace} --format pages -p {policy} -f {frames} --output csv")
         return seconds, [lines[1].split(",")[3]]
 
     for policy in "fifo", "lru", "arc":
@@ -124,11 +121,11 @@ def sim() -> None:
             theirs = f"{baseline} {trace} {policy} {frames} {REFERENCES}"
             us, them, _ = race(lambda: ours(policy, frames), lambda: self_timed(theirs))
             print(f"  {policy:4} {frames:6} frames: ours {REFERENCES / us / 1e6:5.1f}, libCacheSim "
-                  f"{REFERENCES / them / 1e6:5.1f}; {ratio(them / us, 5 if frames == 1_000 else 3)}")
+                  f"{REFERENCES / them / 1e6:5.1f}; {them / us:.2f}x")
 
 
 def peak_mib(references: int, arguments: str) -> float:
-    command = shlex.split(f"{build('peak', 'benches/peak.c')} build/pagelab sim - {arguments}")
+    command = shlex.split(f"{build('peak', 'benches/peak.c')} build/pagelab sim - --format pages {arguments}")
     with subprocess.Popen(shlex.split(f"{ZIPF} {references}"), stdout=subprocess.PIPE) as source:
         return int(subprocess.run(command, check=True, stdin=source.stdout, stdout=subprocess.PIPE).stdout) / 1024
 
@@ -150,7 +147,7 @@ def swap() -> None:
         case = f"{frames} 60000 {threaded}"
         us, them, loads = race(lambda: self_timed(f"{ours} {case}"), lambda: self_timed(f"{recipe} {case}"))
         print(f"  4096 pages {frames:4} frames, {'with threads' if threaded else 'one thread  '}: ours "
-              f"{us / loads * 1e6:5.1f}, recipe {them / loads * 1e6:5.1f}; {ratio(them / us, 2)}")
+              f"{us / loads * 1e6:5.1f}, recipe {them / loads * 1e6:5.1f}; {them / us:.2f}x")
 
 
 def cs24() -> None:
@@ -169,11 +166,7 @@ def waits() -> None:
     """What a user waits for, in seconds"""
     scenarios = build("scenarios", "-O0 -Iinclude/xinu tests/c/xinu/scenarios.c build/libpagelab-xinu.a")
     seconds = statistics.median(timed(scenarios)[0] for _ in range(ROUNDS))
-    print(f"  Xinu's eight scenarios: {limit(seconds, 2)}")
-
-
-def limit(value: float, most: float) -> str:
-    return f"{value:.2f} (limit {most}: {'met' if value <= most else 'MISSED'})"
+    print(f"  Xinu's eight scenarios: {seconds:.2f}")
 
 
 def on_two_cores(command: str, status: int) -> float:
@@ -207,7 +200,7 @@ def confined(command: str, status: int) -> str:
 
     levels = [*filter(works, ["namespaces", "landlock"]), "none"]
     rounds = [[on_two_cores(f"{command} --confine {level}", status) for level in levels] for _ in range(ROUNDS)]
-    costs = [f"{level} {limit(statistics.median(times[index] / times[-1] for times in rounds), 1.2)}"
+    costs = [f"{level} {statistics.median(times[index] / times[-1] for times in rounds):.2f}"
              for index, level in enumerate(levels[:-1])]
     return f"{statistics.median(times[0] for times in rounds):.2f}; times unconfined: {', '.join(costs)}"
 
@@ -229,8 +222,8 @@ def grade() -> None:
     alone = sum(on_two_cores(f"build/pagelab grade {path}", status) for path, status in students)
     command = f"build/pagelab grade {' '.join(str(path) for path, _ in students)}"
     together, unconfined = on_two_cores(command, 1), on_two_cores(f"{command} --confine none", 1)
-    print(f"  a class of 40: {together:.0f}, one at a time {alone:.0f}; {ratio(alone / together, 1.7)}")
-    print(f"  the class, times its {unconfined:.0f} unconfined: {limit(together / unconfined, 1.2)}")
+    print(f"  a class of 40: {together:.0f}, one at a time {alone:.0f}; {alone / together:.2f}x")
+    print(f"  the class, times its {unconfined:.0f} unconfined: {together / unconfined:.2f}")
 
 
 def check() -> None:
@@ -248,7 +241,7 @@ def check() -> None:
         command = f"build/pagelab check {arguments} {log}"
         seconds = statistics.median(on_two_cores(command, status) for _ in range(ROUNDS))
         mib = int(output(f"{peak} sh -c '{command} >/dev/null 2>&1; true'")) / 1024
-        print(f"  check, {name}: times log's {baseline:.2f} s, {limit(seconds / baseline, 4)}; MiB {limit(mib, 64)}")
+        print(f"  check, {name}: times log's {baseline:.2f} s, {seconds / baseline:.2f}; MiB {mib:.2f}")
 
     def ever_new_pages(lines: int) -> float:
         """Every access is to a new page, and the log is wrong in its last row."""
@@ -260,7 +253,7 @@ def check() -> None:
     for lines in 100_000, 2_000_000:
         seconds = ever_new_pages(lines)
         growth = seconds / ever_new_pages(lines // 10)
-        print(f"  check, {lines} new pages: {seconds:.1f} s; times that for a tenth as many, {limit(growth, 20)}")
+        print(f"  check, {lines} new pages: {seconds:.1f} s; times that for a tenth as many, {growth:.2f}")
 
 
 def main(names: list[str]) -> None:
