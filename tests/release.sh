@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Tries the release as a lab machine would: unpacked anywhere, and with no Rust. It does so with this
 # machine's compiler, and then with the stand-ins for an old machine that are in tests/old_machine.
+# Each imitates one known difference, and cannot show that there are no others.
 # `.ci/run` runs this after `make dist`. Given a compiler's path, it uses that as this machine's.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd) work=$(mktemp -d)
@@ -12,6 +13,8 @@ mkdir "$work/my tools"
 tar -xzf "$(ls -t "$root"/build/pagelab-*-x86_64-linux.tar.gz | head -n 1)" -C "$work/my tools"
 release=$(echo "$work/my tools"/pagelab-*)
 test -s "$release/pagelab.html" -a -s "$release/docs/cse473.md"
+# The first command of its README works as it stands.
+(cd "$release" && sh -c "$(grep -m 1 '^bin/pagelab' README.md)" 2>&1) | grep -c 'faults in' >/dev/null
 
 # Each machine is a folder of tools, which is all that its PATH holds.
 mkdir "$work/new" "$work/old"

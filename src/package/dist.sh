@@ -27,6 +27,6 @@ done
 newer=$(objdump -p "$folder"/bin/* "$folder"/lib/*.so | grep -E 'GLIBC_2\.(1[89]|[2-9][0-9])|GLIBC_ABI' || true)
 [ -z "$newer" ] || { printf 'make dist: the release needs more than glibc 2.17:\n%s\n' "$newer" >&2; exit 1; }
 
-cp -R include docs src/package/gradescope README.md LICENSE build/pagelab.html c_harness/example.trace c_harness/xinu_example.c "$folder"
+cp -R include docs src/package/gradescope src/package/README.md LICENSE build/pagelab.html c_harness/example.trace c_harness/xinu_example.c "$folder"
 tar -czf "build/$name.tar.gz" -C "$work" --owner=0 --group=0 --sort=name --mode=go+rX "$name"
 echo "build/$name.tar.gz"

@@ -18,7 +18,8 @@ fn every_link_leads_to_a_page_and_a_heading_that_exist() {
     let manual = root().join("docs").read_dir().unwrap();
     let mut pages: Vec<PathBuf> = manual.map(|entry| entry.unwrap().path()).collect();
     pages.retain(|page| page.extension().is_some_and(|ending| ending == "md"));
-    pages.push(root().join("README.md"));
+    let of_release = root().join("src/package/README.md");
+    pages.extend([root().join("README.md"), of_release.clone()]);
     for page in &pages {
         for after_label in read(page).split("](").skip(1) {
             let (link, _) = after_label.split_once(')').unwrap();
@@ -28,6 +29,8 @@ fn every_link_leads_to_a_page_and_a_heading_that_exist() {
             let (name, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if name.is_empty() {
                 page.clone()
+            } else if *page == of_release {
+                root().join(name)
             } else {
                 page.with_file_name(name)
             };
@@ -37,4 +40,13 @@ fn every_link_leads_to_a_page_and_a_heading_that_exist() {
             assert!(exists, "{}: {link}", page.display());
         }
     }
+}
+
+#[test]
+fn the_simulators_page_opens_with_what_its_command_prints() {
+    let page = read(root().join("docs/simulator.md"));
+    let (_, example) = page.split_once("```console\n$ pagelab ").unwrap();
+    let (line, rest) = example.split_once('\n').unwrap();
+    let ran = pagelab("").args(shlex::split(line).unwrap()).run();
+    assert_eq!(ran.err + &ran.out, rest.split("```").next().unwrap());
 }
