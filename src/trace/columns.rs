@@ -1,4 +1,7 @@
 //! One column of a CSV file as a trace: equal keys are the same page.
+//!
+//! Commas, semicolons, tabs or spaces separate the fields. When the column is given by number, a
+//! first row of words is a header if the second row has a number in it.
 
 use super::entry::Entry;
 use super::lines::{Lines, MAX_LINE};

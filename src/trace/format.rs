@@ -16,11 +16,12 @@ pub enum Format {
     Cse473,
     /// HEX_ADDRESS R|W
     Memsim,
-    /// R|W ADDRESS [PID]
+    /// R|W ADDRESS [PID]; each process has its own pages
     Vmsim,
     /// One page number on each line, perhaps with R or W
     Pages,
-    /// The output of valgrind --tool=lackey --trace-mem=yes
+    /// The output of valgrind --tool=lackey --trace-mem=yes. S and M are writes, and an
+    /// access touches each page that it crosses
     Lackey,
     /// The output of Pin's pinatrace tool
     Pinatrace,

@@ -1,5 +1,6 @@
 //! The commands' allocator: the system's, except that running out of memory is a message and an
 //! exit status. Rust would abort. The libraries leave that choice to the program that links them.
+//! Linux may instead kill a program that fills the memory that it has been promised.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;

@@ -1,4 +1,7 @@
 //! The adaptive replacement cache of Megiddo and Modha (FAST 2003), with a real-valued target.
+//!
+//! When the list of pages seen once is just at its target size, it gives the victim only if the
+//! incoming page is a ghost of the other list.
 
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Ghosts, Queues};

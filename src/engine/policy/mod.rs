@@ -1,4 +1,7 @@
 //! Replacement policies: one file each, and one line in the table at the end of this one.
+//!
+//! Of those that users pick by name, `lfu`, `mfu` and `opt` take logarithmic time for a reference,
+//! and the others amortised constant time. `opt` gives the fewest faults, not write-backs.
 
 mod aging;
 mod arc;

@@ -1,5 +1,6 @@
 //! S3-FIFO (Yang and others, SOSP 2023): new pages serve a trial in a small queue, and only those
-//! that are hit there, or come back soon after, enter the main one.
+//! that are hit twice there, or come back soon after, enter the main one. There a page goes to the
+//! back once for each hit, up to three.
 
 use super::{Arrival, Options, Replacement};
 use crate::engine::collections::{Ghosts, Queues};
