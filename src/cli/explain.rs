@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut reader = (args.refs).or_open(input, input.path(), &ProgressBar::hidden())?;
     let mut trace = Trace::read(&mut reader, most)?;
     let setup = Setup {
-        notation: initial.notation_with(reader.notation())?,
+        notation: initial.notation_with(&reader)?,
         ..setup
     };
     trace.initial = initial.entries;

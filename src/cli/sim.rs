@@ -130,10 +130,10 @@ fn run_trace(
     let name = reader.lines().name();
     output::tell_reading(reader.account());
     reader.warnings().into_iter().for_each(output::warn);
-    if summaries[0].references == 0 {
+    if reader.is_empty() {
         output::warn(format_args!("{name}: the trace is empty"));
     }
-    let notation = initial.notation_with(reader.notation())?;
+    let notation = initial.notation_with(&reader)?;
     let mut text = String::new();
     if args.output == Style::Table && reader.notation() != Notation::Trace {
         let trace = reader.reference_string().map(|entries| {

@@ -18,12 +18,12 @@ impl Account {
     }
 
     /// As in "3 references: 7, 0w, 1".
-    pub fn summary(&self) -> String {
+    pub fn summary(&self, thing: &str) -> String {
         let list = self.first.join(", ");
         match self.count {
-            1 => format!("1 reference: {list}"),
-            count if count <= LISTED as u64 => format!("{count} references: {list}"),
-            count => format!("{count} references: {list}, ..."),
+            1 => format!("1 {thing}: {list}"),
+            count if count <= LISTED as u64 => format!("{count} {thing}s: {list}"),
+            count => format!("{count} {thing}s: {list}, ..."),
         }
     }
 }

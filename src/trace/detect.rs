@@ -34,7 +34,7 @@ impl Layout {
         let lines = lines.filter(|line| !line.is_empty()).take(LINES);
         let lines: Vec<_> = lines.map(words::narrowed).collect();
         let text = lines.join(" ");
-        let (_, text) = words::split_label(&text);
+        let text = words::without_label(&text);
         let words = words::split(text);
 
         let is_operation = |word: &str| operation(word).is_some();

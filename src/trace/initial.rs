@@ -1,11 +1,11 @@
 //! The pages that an exercise has in memory before its first reference.
 
+use super::account::Account;
 use super::entry::Entry;
-use super::format::Format;
-use super::lines::Lines;
-use super::reader::{Reader, Reading};
+use super::reader::Reader;
+use super::references::{FOR_CSV, References};
 use super::words::Notation;
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 #[derive(Clone, Default)]
 pub struct Initial {
@@ -18,27 +18,31 @@ pub struct Initial {
 }
 
 impl Initial {
-    /// The text is a reference string, and may be empty.
+    /// The text is a reference string in which each word is one page. It may be empty.
     pub fn parse(text: &str) -> Result<Self> {
         ensure!(
             !text.to_ascii_lowercase().contains("0x"),
             "--initial takes decimal pages, not addresses"
         );
-        let reading = Reading {
-            format: Some(Format::Refs),
-            ..Reading::default()
-        };
-        let mut reader = Reader::open(Lines::of_bytes("--initial", text)?, &reading)?;
-        let entries: Vec<Entry> = reader.by_ref().collect::<Result<_>>()?;
-        let mut seen = foldhash::HashSet::default();
-        for Entry { touch, .. } in &entries {
-            let name = reader.notation().name(touch.page);
+        let mut references = References::default();
+        let taken = references.take_line(text.trim().as_bytes(), 1);
+        taken.map_err(|cause| anyhow!("--initial: {}", cause.replace(FOR_CSV, "")))?;
+        let notation = references.notation();
+        let entries = Vec::from_iter(std::iter::from_fn(|| references.next()));
+        let (mut seen, mut account) = (foldhash::HashSet::default(), Account::default());
+        for &Entry { touch, .. } in &entries {
+            let name = notation.name(touch.page);
             ensure!(seen.insert(touch.page), "--initial has page {name} twice");
+            account.count += 1;
+            if account.has_room() {
+                account.first.push(notation.reference(touch));
+            }
         }
+        let has_pages = !entries.is_empty();
         Ok(Self {
-            notation: (!entries.is_empty()).then(|| reader.notation()),
-            account: reader.account(),
             entries,
+            notation: has_pages.then_some(notation),
+            account: has_pages.then(|| format!("--initial: read as {}", account.summary("page"))),
         })
     }
 
@@ -51,21 +55,26 @@ impl Initial {
         Ok(())
     }
 
-    /// What the pages are called when a trace follows these. No driver starts with pages in
-    /// memory, so the whole is then a reference string, which has no log.
-    pub fn notation_with(&self, of_trace: Notation) -> Result<Notation> {
+    /// What the pages are called when the trace that has been read follows these. No driver starts
+    /// with pages in memory, so the whole is then a reference string, which has no log.
+    pub fn notation_with(&self, reader: &Reader) -> Result<Notation> {
         let Some(ours) = self.notation else {
-            return Ok(of_trace);
+            return Ok(reader.notation());
         };
-        let theirs = match of_trace {
-            Notation::Trace => Notation::Numbers,
-            named => named,
-        };
+        let name = reader.lines().name();
         ensure!(
-            ours == theirs,
-            "--initial has pages such as {}, but the trace has pages such as {}",
-            ours.name(1),
-            theirs.name(1)
+            !reader.has_processes(),
+            "--initial cannot say which of the processes in {name} its pages belong to"
+        );
+        let style = |notation| match notation {
+            Notation::Trace | Notation::Numbers => "numbers",
+            Notation::Letters => "letters",
+            Notation::Prefixed => "P and a number",
+        };
+        let (our_style, their_style) = (style(ours), style(reader.notation()));
+        ensure!(
+            our_style == their_style || reader.is_empty(),
+            "--initial names its pages by {our_style}, but {name} does so by {their_style}"
         );
         Ok(ours)
     }

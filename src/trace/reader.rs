@@ -8,7 +8,7 @@ use super::format::{Format, Parsed};
 use super::lines::Lines;
 use super::quick;
 use super::references::References;
-use super::text::{fields, shown, significant};
+use super::text::{fields, shown, significant, visible};
 use super::words::{self, Notation};
 use crate::engine::Offset;
 use anyhow::Result;
@@ -32,8 +32,9 @@ pub struct Reader {
     /// The line from which the format was detected, unless it was given.
     detected_at: Option<u64>,
     /// Whether the text could be read in more than one way, as what people type can.
-    is_typed: bool,
+    is_ambiguous: bool,
     account: Account,
+    has_processes: bool,
     given_page_size: Option<u64>,
     page_size: u64,
     /// What is left of an access that crosses into another page.
@@ -60,8 +61,9 @@ impl Reader {
             lines,
             format,
             detected_at: None,
-            is_typed: format == Some(Format::Refs),
+            is_ambiguous: format == Some(Format::Refs),
             account: Account::default(),
+            has_processes: false,
             given_page_size: None,
             page_size,
             rest: None,
@@ -85,7 +87,7 @@ impl Reader {
             let columns = Columns::new(&mut reader.lines, column, reading.page_size)?;
             reader.columns = Some(Box::new(columns));
             // Without a name, the first row may or may not be a header.
-            reader.is_typed = matches!(column, Column::At(_));
+            reader.is_ambiguous = matches!(column, Column::At(_));
         } else if reading.format.is_none_or(|format| format == Format::Refs) {
             let (start, whole) = reader.lines.ahead()?;
             let layout = Layout::of(start, whole);
@@ -124,6 +126,15 @@ impl Reader {
         self.format
     }
 
+    /// Whether no reference has been read.
+    pub fn is_empty(&self) -> bool {
+        self.account.count == 0
+    }
+
+    pub fn has_processes(&self) -> bool {
+        self.has_processes
+    }
+
     /// How the text was read, if it could have been meant otherwise.
     pub fn account(&self) -> Option<String> {
         let size = self.page_size;
@@ -135,8 +146,9 @@ impl Reader {
             }
             _ => String::new(),
         };
-        let (name, summary) = (self.lines.name(), self.account.summary());
-        (self.is_typed && self.account.count > 0)
+        let name = visible(self.lines.name().as_bytes(), usize::MAX);
+        let summary = self.account.summary("reference");
+        (self.is_ambiguous && !self.is_empty())
             .then(|| format!("{name}: read as {summary}{origin}"))
     }
 
@@ -202,6 +214,7 @@ impl Reader {
         let entry = self.next_entry()?;
         if let Some(entry) = &entry {
             self.account.count += 1;
+            self.has_processes |= entry.touch.process != 0;
             if self.account.has_room() {
                 self.list(entry.touch);
             }
@@ -320,7 +333,7 @@ impl Reader {
                  decimal page, say --format pages"
             )));
         }
-        self.is_typed = match format {
+        self.is_ambiguous = match format {
             Format::Refs | Format::Pages | Format::Vmsim => true,
             Format::Memsim => !is_long,
             Format::Cse473 | Format::Lackey | Format::Pinatrace => false,

@@ -9,6 +9,8 @@ use std::collections::VecDeque;
 
 /// The longest string that is kept for a grid.
 pub const MAX_GRID: usize = 1000;
+/// It follows an error that a table would cause.
+pub const FOR_CSV: &str = " (for a CSV file, give --column)";
 
 #[derive(Default)]
 pub struct References {
@@ -38,7 +40,7 @@ impl References {
         let text = if self.seen_a_line {
             &line
         } else {
-            words::split_label(&line).1
+            words::without_label(&line)
         };
         self.seen_a_line = true;
         let mut words = words::split(text);
@@ -75,11 +77,13 @@ impl References {
 
     fn parse(&mut self, word: &str) -> Result<Word, String> {
         let Some(parsed) = Word::parse(word) else {
-            return Err(refusal(word, self.why_unreadable(word)));
+            return Err(match self.why_unreadable(word) {
+                Some(why) => refusal(word, why),
+                None => refusal(word, "is neither a decimal page number nor one letter") + FOR_CSV,
+            });
         };
         if *self.notation.get_or_insert(parsed.notation) != parsed.notation {
-            let why = "mixes letters with numbers (for a CSV file, give --column)";
-            return Err(refusal(word, why));
+            return Err(refusal(word, "mixes letters with numbers") + FOR_CSV);
         }
         if parsed.hexadecimal && self.page_size.is_none() {
             return Err(refusal(word, "looks like an address; give --page-size"));
@@ -87,17 +91,17 @@ impl References {
         Ok(parsed)
     }
 
-    fn why_unreadable(&self, word: &str) -> &'static str {
+    fn why_unreadable(&self, word: &str) -> Option<&'static str> {
         let is_hexadecimal = word.bytes().all(|byte| byte.is_ascii_hexdigit());
         let has_letter = word.bytes().any(|byte| byte.is_ascii_alphabetic());
         if word == "-1" {
-            "is no page; if it marks the end, leave it out"
+            Some("is no page; if it marks the end, leave it out")
         } else if word.contains("..") || word.contains('…') || word.contains(words::DASHES) {
-            "is no page; if it stands for a range, write that out"
+            Some("is no page; if it stands for a range, write that out")
         } else if self.page_size.is_some() && is_hexadecimal && has_letter {
-            "is no decimal address; put 0x in front of each hexadecimal one"
+            Some("is no decimal address; put 0x in front of each hexadecimal one")
         } else {
-            "is neither a decimal page number nor one letter (for a CSV file, give --column)"
+            None
         }
     }
 

@@ -146,40 +146,40 @@ fn separates(letter: char) -> bool {
     letter.is_whitespace() || SEPARATORS.contains(letter)
 }
 
-/// Splits a label such as `Reference string:`, `pages =`, `1)`, `Q3.` or `(a)` from its line.
-pub fn split_label(line: &str) -> (&str, &str) {
+/// Drops a label such as `Reference string:`, `pages =`, `1)`, `Q3.` or `(a)` from its line.
+pub fn without_label(line: &str) -> &str {
     if let Some((name, rest)) = line.split_once([':', '=']) {
         let is_page = |word: &str| Word::parse(word).is_some();
         let starts_with_pages =
             matches!(split(name)[..], [first, second, ..] if is_page(first) && is_page(second));
         let is_arrow = rest.starts_with('>');
         if name.starts_with(char::is_alphabetic) && !starts_with_pages && !is_arrow {
-            return line.split_at(name.len() + 1);
+            return &line[name.len() + 1..];
         }
     }
     if let Some((name, rest)) = line.split_once(") ") {
         // In `(1) (2) (3)`, the first is a page like the others.
         let inside = name.strip_prefix('(').filter(|_| !rest.contains('('));
         if inside.unwrap_or(name).chars().all(char::is_alphanumeric) {
-            return line.split_at(name.len() + 1);
+            return &line[name.len() + 1..];
         }
     }
     if let Some((name, rest)) = line.split_once(". ")
         && name.chars().all(char::is_alphanumeric)
         && split(rest).len() > 1
     {
-        return line.split_at(name.len() + 1);
+        return &line[name.len() + 1..];
     }
-    ("", line)
+    line
 }
 
 /// Whether a line is meant as a reference string, even if it has a mistake further on.
 pub fn starts_string(line: &[u8]) -> bool {
     let start = narrowed(&line[..line.len().min(200)]);
-    let (label, rest) = split_label(&start);
+    let rest = without_label(&start);
     let notation = |word: &str| Word::parse(word).map(|word| word.notation);
     match split(rest)[..] {
-        [] => !label.is_empty() || matches!(rest, "[" | "(" | "{" | "<"),
+        [] => rest.len() < start.len() || matches!(rest, "[" | "(" | "{" | "<"),
         // A number with nothing around it belongs to the format of one page a line.
         [only] => notation(only).is_some() && number(line, 10).is_none(),
         [first, second, ..] => match (notation(first), notation(second)) {

@@ -72,7 +72,7 @@ fn work_out(settings: &[u8], trace: &[u8], log: &[u8]) -> Result<Value> {
     let (mut trace, reader) = question.read_trace()?;
     trace.initial = initial.entries.clone();
     let mut setup = Setup {
-        notation: initial.notation_with(reader.notation())?,
+        notation: initial.notation_with(&reader)?,
         ..settings.setup
     };
 

@@ -23,8 +23,7 @@ const FIELD_NAMES = {
   "--initial": "The initial list",
   "--page-size": "Page size",
 };
-const reworded = (text) =>
-  text.replace(/(--[a-z-]+)(:\d+)?/g, (whole, flag) => FIELD_NAMES[flag] ?? whole);
+const reworded = (text) => text.replace(/--[a-z-]+/g, (flag) => FIELD_NAMES[flag] ?? flag);
 
 function selectLine(box, line) {
   const lines = box.value.split("\n");

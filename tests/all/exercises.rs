@@ -29,13 +29,18 @@ fn initial_pages_count_as_a_start_whose_loads_are_left_out() {
 }
 
 #[test]
+fn one_initial_word_is_one_page() {
+    assert_eq!(sim("-p lru -f 3 --initial 11", "11 1")[0].2, 1);
+}
+
+#[test]
 fn initial_pages_are_drawn_and_explained() {
     let ask = |command: &str, policy: &str| {
         let words = format!("{command} --initial A,B --refs C,A,D,B -f 3 -p {policy}");
         pagelab(&words).run()
     };
     let ran = ask("sim", "lru");
-    assert_has(&ran.err, "--initial: read as 2 references: A, B\n");
+    assert_has(&ran.err, "--initial: read as 2 pages: A, B\n");
     let grid = "lru, 3 frames: 3 faults in 4 references\n\
                 reference     C  A  D  B\n\
                 frame 0    A  A  A  A  A\n\
@@ -67,13 +72,18 @@ fn initial_pages_that_cannot_be_are_refused() {
                 "--initial has 3 pages, which need as many frames, not 2",
             ),
             ("1 1w", "--initial has page 1 twice"),
-            ("A", "pages such as B, but the trace has pages such as 1"),
-            ("1 ?", "--initial:1: the reference '?'"),
+            ("A", "by letters, but --refs does so by numbers"),
+            (
+                "1 ?",
+                "'?' is neither a decimal page number nor one letter\n",
+            ),
             ("0x10", "not addresses"),
         ] {
             let mut run = pagelab(&format!("{command} --refs 1,2 -p lru -f 2 --initial"));
             assert_eq!(run.arg(initial).run().fails(2, &[cause]).out, "");
         }
+        let mut run = pagelab(&format!("{command} - -p lru -f 2 --initial 0"));
+        run.feed("R 0 1").fails(2, &["which of the processes"]);
     }
 }
 
