@@ -49,7 +49,7 @@ impl Column {
         Self {
             reference: String::new(),
             frames: slots.map(|slot| slot.map(cell)).collect(),
-            hand: player.hand().filter(|_| is_clock).map(|hand| hand.0),
+            hand: narrate::drawn_hand(setup, player).map(|hand| hand.0),
             fault: None,
             written: false,
         }
@@ -70,8 +70,16 @@ pub struct Grid {
 impl Grid {
     /// `None` if the trace is no reference string, or is past the limits that `too_large` states.
     pub fn new(setup: &Setup, trace: &Trace) -> Result<Option<Self>> {
+        match setup.notation {
+            Notation::Trace => Ok(None),
+            _ => Self::of_any(setup, trace),
+        }
+    }
+
+    /// A grid can name the pages of any trace, unless they belong to several processes.
+    pub fn of_any(setup: &Setup, trace: &Trace) -> Result<Option<Self>> {
         let too_large = trace.len() > MAX_GRID || setup.frames > MAX_FRAMES;
-        if setup.notation == Notation::Trace || too_large {
+        if too_large || trace.entries.iter().any(|entry| entry.touch.process != 0) {
             return Ok(None);
         }
         let mut player = Player::ready_for(setup, trace)?;

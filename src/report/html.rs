@@ -42,7 +42,7 @@ impl<'a> Script<'a> {
         };
         let frames = (0..setup.frames).map(Frame);
         script.start = Vec::from_iter(frames.map(|it| script.slot(it, script.player.slot(it))));
-        script.first_hand = script.player.hand();
+        script.first_hand = narrate::drawn_hand(setup, &script.player);
         for (entry, line, text) in trace.quoted() {
             script.play(&entry, line, text)?;
         }
@@ -79,7 +79,8 @@ impl<'a> Script<'a> {
             closing.insert(0, finding);
         }
         let change = self.change(frame, self.player.slot(frame));
-        self.beat(closing.join(" "), self.player.hand(), change);
+        let hand = narrate::drawn_hand(setup, &self.player);
+        self.beat(closing.join(" "), hand, change);
         self.accesses.push(json!({
             "line": line,
             "text": text,

@@ -5,7 +5,7 @@ mod history;
 pub use history::History;
 
 use crate::engine::{Access, Fault, Frame, Kind, Options, Ties, Variant};
-use crate::sim::{Move, Setup, Slot, Turn};
+use crate::sim::{Move, Player, Setup, Slot, Turn};
 use crate::trace::{Entry, Notation};
 
 /// Whether the policy's frames form a circle, round which a hand clears R bits.
@@ -20,6 +20,17 @@ pub fn is_clock(policy: Kind) -> bool {
 pub fn shows_bits(setup: &Setup) -> bool {
     let course_fifo = setup.policy == Kind::Fifo && setup.notation == Notation::Trace;
     course_fifo || is_clock(setup.policy)
+}
+
+/// Where to draw a clock's hand. Books move it on as the frames fill, which brings it back to frame
+/// 0, where a course's hand has waited.
+pub fn drawn_hand(setup: &Setup, player: &Player) -> Option<Frame> {
+    let hand = player.hand().filter(|_| is_clock(setup.policy))?;
+    let mut frames = (0..setup.frames).map(Frame);
+    let next_free = frames.find(|&frame| player.slot(frame).is_none());
+    next_free
+        .filter(|_| setup.notation != Notation::Trace)
+        .or(Some(hand))
 }
 
 pub fn count(number: usize, thing: &str) -> String {

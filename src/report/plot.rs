@@ -33,6 +33,7 @@ struct Axis {
 impl Axis {
     /// From 0 to a round number, in steps of at least `finest`.
     fn linear(most: f64, finest: f64) -> Self {
+        let most = if most > 0.0 { most } else { 1.0 };
         let unit = 10_f64.powf((most / 6.0).max(finest).log10().floor());
         let step = [1.0, 2.0, 5.0, 10.0]
             .map(|factor| factor * unit)
@@ -140,7 +141,7 @@ const WRITE_BACKS: Measure = Measure {
 const FAULT_RATE: Measure = Measure {
     name: "Fault rate",
     of: Summary::fault_rate,
-    finest: 1e-9,
+    finest: 0.0,
 };
 
 fn curves(runs: &Runs) -> impl Iterator<Item = &[Summary]> {

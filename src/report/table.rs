@@ -4,7 +4,7 @@ use super::terminal::Terminal;
 use crate::engine::{Kind, Options, Variant};
 use crate::sim::Summary;
 use crate::trace::visible;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use std::io::Write;
 
 /// The runs over one trace.
@@ -128,19 +128,17 @@ pub fn csv(out: &mut impl Write, all: &[Runs], options: Options) -> Result<()> {
     let mut columns = vec![
         Policy, Frames, References, Faults, WriteBacks, FaultRate, Rule,
     ];
-    let is_named = all.len() > 1;
-    columns.extend(is_named.then_some(Trace));
-    for mut row in rows(all, &columns, options) {
-        // Every other cell is a number or one of our own names.
-        if is_named && let Some(name) = row.last_mut() {
-            *name = as_text(name);
-            if name.contains([',', '"']) {
-                *name = format!("\"{}\"", name.replace('"', "\"\""));
-            }
-        }
-        writeln!(out, "{}", row.join(","))?;
+    columns.extend((all.len() > 1).then_some(Trace));
+    let mut writer = csv::Writer::from_writer(out);
+    for row in rows(all, &columns, options) {
+        let written = writer.write_record(row.iter().map(|cell| as_text(cell)));
+        // A closed pipe is known by the error inside.
+        written.map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(cause) => cause.into(),
+            other => anyhow!("{other:?}"),
+        })?;
     }
-    Ok(())
+    Ok(writer.flush()?)
 }
 
 /// A spreadsheet would run a cell that starts like a formula, and a terminal would act on an escape

@@ -4,7 +4,7 @@ use crate::engine::Kind;
 use crate::report::grid::Grid;
 use crate::report::narrate;
 use crate::sim::{Held, Setup};
-use crate::trace::{Notation, Trace};
+use crate::trace::Trace;
 use anyhow::Result;
 use serde_json::{Value, json};
 
@@ -14,12 +14,6 @@ const POINTS: u32 = 16;
 pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Value> {
     let held = Held::new(trace)?;
     let counts = frame_counts(setup.frames, held.initial, held.pages);
-    // A grid can name the pages of any trace, unless they belong to several processes.
-    let one_process = trace.entries.iter().all(|entry| entry.touch.process == 0);
-    let notation = match setup.notation {
-        Notation::Trace if one_process => Notation::Numbers,
-        notation => notation,
-    };
     let mut runs = Vec::new();
     for &policy in policies {
         let totals = held.run(policy, setup.options, setup.frames)?;
@@ -27,11 +21,7 @@ pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Val
         for &frames in &counts {
             curve.push(held.run(policy, setup.options, frames)?.loads);
         }
-        let setup = Setup {
-            policy,
-            notation,
-            ..*setup
-        };
+        let setup = Setup { policy, ..*setup };
         let anomalies = (1..curve.len()).filter(|&point| curve[point] > curve[point - 1]);
         runs.push(json!({
             "policy": policy.name(),
@@ -40,7 +30,7 @@ pub fn comparison(setup: &Setup, policies: &[Kind], trace: &Trace) -> Result<Val
             "writeBacks": totals.write_backs,
             "anomalies": anomalies.collect::<Value>(),
             "curve": curve,
-            "grid": Grid::new(&setup, trace)?,
+            "grid": Grid::of_any(&setup, trace)?,
         }));
     }
     Ok(json!({

@@ -89,11 +89,11 @@ fn initial_pages_that_cannot_be_are_refused() {
 
 #[test]
 fn a_clocks_grid_has_its_bits_and_hand() {
-    // Stallings, Operating Systems, draws these columns from the fourth on, once the frames are full.
+    // Stallings, Operating Systems, draws these columns.
     let grid = "reference  2    3    2    1    5    2    4    5\n\
-                frame 0   >2:1 >2:1 >2:1 >2:1  5:1  5:1 >5:1 >5:1\n\
-                frame 1    .    3:1  3:1  3:1 >3:0  2:1  2:1  2:1\n\
-                frame 2    .    .    .    1:1  1:0 >1:0  4:1  4:1\n\
+                frame 0    2:1  2:1  2:1 >2:1  5:1  5:1 >5:1 >5:1\n\
+                frame 1   >.    3:1  3:1  3:1 >3:0  2:1  2:1  2:1\n\
+                frame 2    .   >.   >.    1:1  1:0 >1:0  4:1  4:1\n\
                 fault      F    F         F    F    F    F\n\
                 > is the hand, and :1 or :0 the R bit.\n";
     let clock = pagelab("sim --refs 2,3,2,1,5,2,4,5 -p clock -f 3").run();
