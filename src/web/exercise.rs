@@ -36,11 +36,17 @@ pub fn another(settings: &[u8], trace: &[u8], seed: &[u8]) -> Result<String> {
 
         let is_write = random.below(left as u64) < writes as u64;
         writes -= usize::from(is_write);
-        words.push(reader.notation().reference(Touch {
+        let word = reader.notation().reference(Touch {
             page,
             process: 0,
             access: Access::write_if(is_write),
-        }));
+        });
+        // Alone, these two could be read as marks on other pages.
+        words.push(if word == "R" || word == "W" {
+            word + "r"
+        } else {
+            word
+        });
     }
     Ok(words.join(", "))
 }
@@ -67,6 +73,10 @@ mod tests {
             seen.insert(string);
         }
         assert_eq!(seen.len(), 100);
+        for seed in 0..20 {
+            let string = like("A B W R", seed).unwrap();
+            assert_eq!(like(&string, seed).unwrap(), string);
+        }
         assert!(like("1 1 1", 1).is_err());
     }
 }

@@ -113,7 +113,7 @@ function setGuessing(isOn) {
 }
 
 document.addEventListener("keydown", (event) => {
-  const isTyping = event.target.closest("input, textarea, select");
+  const isTyping = event.target.closest("input:not([type=checkbox]), textarea, select");
   if (!guessing || isTyping || event.altKey || event.ctrlKey || event.metaKey) return;
   const options = [...byId("options").children];
   const chosen = options.find((it) => it.ariaKeyShortcuts === event.key.toUpperCase());

@@ -127,8 +127,9 @@ function showRuns({ comparison, view, report }, policy, onStep) {
   const others = drawn.filter((run) => run !== explained).map((run) => run.grid);
   stepper = null;
   byId("stepper").hidden = !view;
-  // A new exercise would take the place of a log that is being checked.
-  byId("practice").hidden = !explained || Boolean(report);
+  // A course's trace has more kinds of fault than two, and a new exercise would replace its log.
+  byId("practice").hidden = !explained || !view.grid || Boolean(report);
+  byId("new-exercise").hidden = new Set(view?.accesses.map(({ page }) => page)).size < 2;
   drawGridLegend(byId("grids-legend"), view ? [] : others);
   if (!view) return showOtherGrids(others, Infinity, null);
   openStepper(view, explained?.grid, (filled, now) => {

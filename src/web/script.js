@@ -21,6 +21,8 @@ const SETTINGS = {
   format: "",
   column: "",
 };
+/** A new exercise is a string of pages, whatever it was made from, so it empties these fields. */
+const NOT_IN_EXERCISES = ["log", "page-size", "format", "column"];
 const BOOK_EXAMPLE = { trace: "1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5" };
 
 const encode = (text) => new TextEncoder().encode(text);
@@ -37,6 +39,8 @@ const files = new Map();
 let exampleLog = false;
 /** How many references have been stepped through, or null until the reader takes a step. */
 let step = null;
+/** The form as it was last run. @type {?URLSearchParams} */
+let link = null;
 let rememberSoon = 0;
 /** Whether the reader guesses, as soon as there is a grid to guess at. */
 let wantsToGuess = false;
@@ -65,23 +69,21 @@ function tidyForm() {
   byId("policy-meaning").textContent = byId("policy").selectedOptions[0]?.title ?? "";
 }
 
-/** Keeps a small exercise after the `#` of the address. A browser sends that part to no server. */
-function remember() {
+/** The form's values, or null if they are too large for a link. @type {() => ?URLSearchParams} */
+function linkToForm() {
   const values = new URLSearchParams({ trace: byId("trace").value.slice(0, MAX_FRAGMENT) });
   if (byId("log").value) values.set("log", byId("log").value.slice(0, MAX_FRAGMENT));
   for (const [id, value] of Object.entries(readSettings())) {
     if (value !== SETTINGS[id]) values.set(id, value);
   }
   if (exercise !== null) values.set("exercise", exercise);
-  if (wantsToGuess) values.set("guess", 1);
-  else if (step !== null) values.set("step", step);
-  const fragment = `#${values}`;
-  const fits = files.size === 0 && fragment.length <= MAX_FRAGMENT;
-  const what = exercise === null ? "the exercise" : `exercise ${exercise}`;
-  history.replaceState(null, "", fits ? fragment : "#");
-  byId("link-note").textContent = fits
-    ? `This page's address now holds ${what}, so you can link to it.`
-    : "A file or a long text is not kept in the page's address.";
+  return files.size === 0 && `#${values}`.length <= MAX_FRAGMENT ? values : null;
+}
+
+/** Keeps what was run after the `#` of the address. A browser sends that part to no server. */
+function remember() {
+  const place = wantsToGuess ? "&guess=1" : step === null ? "" : `&step=${step}`;
+  history.replaceState(null, "", link ? `#${link}${place}` : "#");
 }
 
 /** Where the stepper opens: at a wrong log's first difference, and otherwise with full grids. */
@@ -93,6 +95,9 @@ function openingBeat({ grid, difference, ends }) {
 
 /** @type {(reply: Reply, policy?: string) => void} */
 function show(reply, policy) {
+  // A change that leaves the questions as they are leaves the score too.
+  const isSame = () => JSON.stringify(reply.view) === JSON.stringify(stepper.view);
+  const goesOn = wantsToGuess && guessing && isSame();
   showSummary(reply);
   showReport(reply.report);
   showRightLog(reply.rightLog);
@@ -104,7 +109,8 @@ function show(reply, policy) {
     clearTimeout(rememberSoon);
     rememberSoon = setTimeout(remember, 300);
   });
-  setGuessing(wantsToGuess && !byId("practice").hidden);
+  if (goesOn) askNext();
+  else setGuessing(wantsToGuess && !byId("practice").hidden);
   if (stepper && !guessing) showStep(openingBeat(stepper));
   isOpen = true;
 }
@@ -122,7 +128,13 @@ async function run() {
   running.abort();
   running = new AbortController();
   tidyForm();
+  if (NOT_IN_EXERCISES.some((id) => byId(id).value)) exercise = null;
+  link = linkToForm();
   remember();
+  const what = exercise === null ? "the exercise" : `exercise ${exercise}`;
+  byId("link-note").textContent = link
+    ? `This page's address now holds ${what}, so you can link to it.`
+    : "A file or a long text is not kept in the page's address.";
   const settings = readSettings();
   const inputs = [encode(JSON.stringify(settings)), ...BOXES.map(contents)];
   const reply = await call("web_answer", inputs, running.signal);
@@ -133,7 +145,6 @@ function edited(id) {
   files.delete(id);
   step = null;
   if (id === "trace") exercise = null;
-  else wantsToGuess = false;
   if (exampleLog && id === "trace") byId("log").value = "";
   exampleLog = false;
 }
@@ -164,8 +175,7 @@ async function makeExercise(seed) {
   if (error) throw new Error(error);
   fill("trace", string);
   fill("log", "");
-  // The new string is of pages, whatever the old one was of.
-  for (const id of ["page-size", "format", "column"]) byId(id).value = "";
+  for (const id of NOT_IN_EXERCISES) byId(id).value = "";
   exercise = seed;
 }
 
@@ -184,6 +194,7 @@ function listenToPractice() {
       // The browser's Back button leads to the exercise that was there.
       history.pushState(null, "");
       wantsToGuess = true;
+      setGuessing(true);
       await run();
       if (guessing) focusOnQuestion();
     }),

@@ -53,6 +53,23 @@ test("the keys alone play a whole exercise, and any of opt's equal victims is ri
   assert.equal(await text(page, "#score"), "Score: 0 of 0");
 });
 
+test("the score and the link outlast changes that leave the questions alone", async (t) => {
+  const page = await openPage(t, { fragment: "#trace=1+2+3&policies=lru&guess=1" });
+  await page.keyboard.type("f");
+  await click(page, "#policies [value=opt]");
+  await page.keyboard.type("h");
+  assert.equal(await text(page, "#score"), "Score: 1 of 2");
+  await page.type("#trace", " 9 ");
+  await page.click("#guess-toggle");
+  assert.match(await page.evaluate("location.hash"), /^#trace=1\+2\+3&/);
+});
+
+test("a course's trace, whose hits can raise signals, is not guessed at", async (t) => {
+  const page = await openPage(t, { fragment: "#trace=read+1+0+0%0Awrite+1+0+0&guess=1" });
+  assert.equal(await isShown(page, "#guess-toggle"), false);
+  assert.equal(await isShown(page, "#forward"), true);
+});
+
 test("nobody is asked for rand's victim", async (t) => {
   const page = await openPage(t, { fragment: "#trace=1+2+3&policies=rand&frames=2&guess=1" });
   await page.keyboard.type("fff");
@@ -79,6 +96,10 @@ test("a new exercise has the old one's size, and its link brings it back", async
     openPage(t, { fragment: `#${new URLSearchParams({ trace: old, exercise })}` });
   assert.equal(await string(await like(seed)), made);
   assert.notEqual(await string(await like("1")), await string(await like("2")));
+  const changed = await like("1");
+  await changed.type("#page-size", "2");
+  await click(changed, "#run");
+  assert.doesNotMatch(await changed.evaluate("location.hash"), /exercise/);
   assert.match(await text(await like("x"), "#title"), /must be a whole number/);
 });
 
