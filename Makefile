@@ -53,6 +53,7 @@ build/%.so: build/obj/%.o
 out: c_harness/driver.c c_harness/trace.c c_harness/trace.h build/libpagelab.a
 	$(CC) $(STANDARD) $(WARNINGS) $(CFLAGS) $(filter-out %.h,$^) $(LDFLAGS) -o $@
 
+# Our own test program for CS24's pager.
 build/matrix: c_harness/matrix.c include/pagelab_cs24.h build/libpagelab-cs24.a
 	$(CC) $(STANDARD) $(WARNINGS) $(CFLAGS) -Iinclude $(filter-out %.h,$^) $(LDFLAGS) -o $@
 

@@ -1,7 +1,8 @@
 //! The stack on which faults are served and callbacks run.
 //!
 //! A signal may arrive on an alternate stack of a few kilobytes, or on a small thread's. So the
-//! lock's holder moves to this one, and there is only one holder.
+//! lock's holder moves to this one, and there is only one holder. A stack trace that a callback or a
+//! crash handler takes here goes on to the instruction that faulted.
 
 use super::x86_64::{self, Context};
 use crate::sys::{self, Errno, check, stop};

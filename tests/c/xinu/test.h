@@ -1,4 +1,4 @@
-/* What the Xinu tests share. They are built as the README says: plainly, with no optimisation. */
+/* What the Xinu tests share. They are built as docs/xinu.md says: plainly, with no optimisation. */
 #include <conf.h>
 #include <kernel.h>
 #include <paging.h>
