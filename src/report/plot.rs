@@ -15,8 +15,8 @@ const HEIGHT: f64 = 300.0;
 const COLOURS: [&str; 6] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
 ];
-/// Each time that the colours run out, the lines get the next pattern of dashes.
-const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
+/// Dashes tell apart the lines that share a colour, or overlap.
+const DASHES: [&str; 5] = ["none", "7 4", "2 3", "10 3 2 3", "4 4"];
 /// Curves with more points than this get no markers.
 const MOST_MARKERS: usize = 24;
 /// So many letters of a trace's name fit over a panel.
@@ -116,7 +116,7 @@ fn label(value: f64) -> String {
 
 fn style(index: usize, name: &str) -> Value {
     let colour = COLOURS[index % COLOURS.len()];
-    let dash = DASHES[index / COLOURS.len() % DASHES.len()];
+    let dash = DASHES[index % DASHES.len()];
     json!({ "name": name, "colour": colour, "dash": dash })
 }
 

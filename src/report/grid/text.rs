@@ -75,7 +75,12 @@ impl Grid {
             }
             parts.push(part);
         }
-        format!("{}\n{}{}", self.title(), parts.join("\n"), self.legend())
+        format!(
+            "{}\n{}{}",
+            self.title(),
+            parts.join("\n"),
+            self.legend(terminal)
+        )
     }
 
     fn title(&self) -> String {
@@ -110,7 +115,7 @@ impl Grid {
         fields
     }
 
-    fn legend(&self) -> String {
+    fn legend(&self, terminal: Terminal) -> String {
         let is_clock = self.columns.iter().any(|column| column.hand.is_some());
         let mut cells = self
             .columns
@@ -118,6 +123,11 @@ impl Grid {
             .flat_map(|it| it.frames.iter().flatten());
         let marks = [
             (self.start.is_some(), "The first column is the start."),
+            (terminal.has_colour, "A page is red as it is loaded."),
+            (
+                self.has_writes,
+                "w is a write, and W a victim's write-back.",
+            ),
             (is_clock, "> is the hand, and :1 or :0 the R bit."),
             (cells.any(|it: &Cell| it.spared), "s is spared once."),
         ];
