@@ -11,9 +11,12 @@ let guessing = null;
 function offer(label, key, answer) {
   const button = add(byId("options"), "button", label);
   if (key) Object.assign(button, { title: `Key: ${key}`, ariaKeyShortcuts: key });
-  button.addEventListener("click", () => {
+  button.addEventListener("click", ({ detail: clicks }) => {
+    // The second half of a double click would answer a question that has not been read.
+    if (clicks > 1) return;
     answer();
     askNext();
+    byId("marking").scrollIntoView({ block: "nearest" });
     focusOnQuestion();
   });
 }
@@ -32,6 +35,9 @@ function mark(isRight, verdict, reasons) {
   byId("verdict").textContent = `${isRight ? "Right" : "Wrong"}: ${verdict}`;
   byId("reasons").replaceChildren();
   for (const { text } of isRight ? [] : reasons) add(byId("reasons"), "li", text);
+  byId("reasons").hidden = isRight;
+  // The last lines are those that decide.
+  byId("reasons").scrollTop = byId("reasons").scrollHeight;
 }
 
 /** The first of them only says whether it is a fault. @type {() => Beat[]} */
@@ -82,7 +88,7 @@ function askNext() {
   } else if (asksVictim) {
     const slots = currentSlots();
     const haveKeys = slots.every((slot) => slot.page.length === 1);
-    const keys = `Keys: ${haveKeys ? "the page's own, or " : ""}the arrows and Enter.`;
+    const keys = `Keys: the arrows and Enter${haveKeys ? ", or type the victim's name" : ""}.`;
     ask(`Which page goes, to make room for page ${page}?`, keys);
     slots.forEach((slot, frame) => {
       offer(`page ${slot.page}`, haveKeys ? slot.page : null, () => answerVictim(frame, slots));
@@ -97,7 +103,8 @@ function askNext() {
 function resetGuessing() {
   guessing = { access: 0, asksVictim: false, right: 0, answers: 0 };
   byId("marking").className = "";
-  for (const id of ["verdict", "reasons"]) byId(id).replaceChildren();
+  byId("verdict").textContent = "";
+  byId("reasons").hidden = true;
 }
 
 /** While the reader guesses, all that would give the answers away is hidden. */

@@ -95,18 +95,18 @@ function showTotals({ references, hasWrites, runs }) {
 
 /**
  * The grids of the policies that the stepper does not show. They follow its steps.
- * @type {(grids: Grid[], filled: number, now: ?number) => void}
+ * @type {(runs: Run[], filled: number, now: ?number, onPick: ?Function) => void}
  */
-function showOtherGrids(grids, filled, now) {
+function showOtherGrids(runs, filled, now, onPick) {
   byId("grids").replaceChildren();
-  for (const grid of grids) {
+  for (const { policy, grid } of runs) {
     const figure = add(byId("grids"), "figure");
     const caption = add(figure, "figcaption");
     add(caption, "b", grid.name);
     const about = { class: "scroll", tabindex: 0, role: "group", "aria-label": grid.name };
     const panel = add(figure, "div", "", about);
-    const pick = stepper && ((column) => showStep(stepper.ends[column]));
-    caption.append(`: ${drawGrid(panel, grid, filled, now, MOST_CELLS / grids.length, pick)}`);
+    const pick = onPick && ((column) => onPick(policy, column));
+    caption.append(`: ${drawGrid(panel, grid, filled, now, MOST_CELLS / runs.length, pick)}`);
   }
 }
 
@@ -115,8 +115,9 @@ function showOtherGrids(grids, filled, now) {
  * @param {Reply} reply
  * @param {string} policy the one that the reply explains
  * @param {(filled: number) => void} onStep
+ * @param {(policy: string, column: number) => void} explain turns the stepper to another policy
  */
-function showRuns({ comparison, view, report }, policy, onStep) {
+function showRuns({ comparison, view, report }, policy, onStep, explain) {
   byId("overview").hidden = !comparison;
   if (comparison) {
     showTotals(comparison);
@@ -124,17 +125,19 @@ function showRuns({ comparison, view, report }, policy, onStep) {
   }
   const drawn = comparison?.references ? comparison.runs.filter((run) => run.grid) : [];
   const explained = view && drawn.find((run) => run.policy === policy);
-  const others = drawn.filter((run) => run !== explained).map((run) => run.grid);
+  const others = drawn.filter((run) => run !== explained);
+  const grids = drawn.map((run) => run.grid);
   stepper = null;
   byId("stepper").hidden = !view;
   // A course's trace has more kinds of fault than two, and a new exercise would replace its log.
   byId("practice").hidden = !explained || !view.grid || Boolean(report);
   byId("new-exercise").hidden = new Set(view?.accesses.map(({ page }) => page)).size < 2;
-  drawGridLegend(byId("grids-legend"), view ? [] : others);
-  if (!view) return showOtherGrids(others, Infinity, null);
+  drawGridLegend(byId("grids-legend"), view ? [] : grids);
+  if (!view) return showOtherGrids(others, Infinity, null, null);
   openStepper(view, explained?.grid, (filled, now) => {
-    showOtherGrids(others, filled, now);
+    // Another policy would change the verdict on a log.
+    showOtherGrids(others, filled, now, report ? null : explain);
     onStep(filled);
   });
-  drawGridLegend(byId("grid-legend"), drawn.map((run) => run.grid));
+  drawGridLegend(byId("grid-legend"), grids);
 }

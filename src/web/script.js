@@ -93,6 +93,15 @@ function openingBeat({ grid, difference, ends }) {
   return grid ? Infinity : 0;
 }
 
+/** @type {(policy: string, column: number) => Promise<void>} */
+async function explainColumn(policy, column) {
+  byId("policy").value = policy;
+  step = column + 1;
+  await attempt(run);
+  byId("stepper").focus({ preventScroll: true });
+  revealResult();
+}
+
 /** @type {(reply: Reply, policy?: string) => void} */
 function show(reply, policy) {
   // A change that leaves the questions as they are leaves the score too.
@@ -102,13 +111,14 @@ function show(reply, policy) {
   showReport(reply.report);
   showRightLog(reply.rightLog);
   let isOpen = false;
-  showRuns(reply, policy, (filled) => {
+  const onStep = (filled) => {
     if (!isOpen) return;
     step = filled;
     // Browsers refuse to change the address as fast as a held key steps.
     clearTimeout(rememberSoon);
     rememberSoon = setTimeout(remember, 300);
-  });
+  };
+  showRuns(reply, policy, onStep, explainColumn);
   if (goesOn) askNext();
   else setGuessing(wantsToGuess && !byId("practice").hidden);
   if (stepper && !guessing) showStep(openingBeat(stepper));
@@ -194,7 +204,7 @@ function listenToPractice() {
       // The browser's Back button leads to the exercise that was there.
       history.pushState(null, "");
       wantsToGuess = true;
-      setGuessing(true);
+      if (guessing) resetGuessing();
       await run();
       if (guessing) focusOnQuestion();
     }),

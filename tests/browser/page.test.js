@@ -79,7 +79,7 @@ test("one stepper moves the grids, the frames and the reason, and the link keeps
   for (let step = 0; step < 2; step++) await page.click("#forward");
   assert.match(await text(page, "#story li:last-child"), /page A\). R is set: clear it/);
   assert.deepEqual(await texts(page, ".grid .now"), ["C", "", "", "", "C", "", "", ""]);
-  await page.click("#grids .now");
+  await page.click("#grid-panel .now");
   await page.waitForFunction(() => location.hash.includes("step=4"));
   for (const visit of ["first", "reloaded"]) {
     const caption = "clock, 2 frames, pages load with R clear: 3 faults in 4 of 5 references";
@@ -96,6 +96,8 @@ test("one stepper moves the grids, the frames and the reason, and the link keeps
   await page.keyboard.press("ArrowLeft");
   assert.match(await text(page, "#position"), /^Reference 4 of 5/);
   assert.match(await text(page, "#story"), /Load page C/);
+  await click(page, "#grids td:last-child");
+  assert.match(await text(page, "#story"), /Page B, in frame 1, was loaded longest ago/);
 });
 
 test("a link's values are all used, or refused", async (t) => {

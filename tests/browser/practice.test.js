@@ -70,9 +70,11 @@ test("a course's trace, whose hits can raise signals, is not guessed at", async 
   assert.equal(await isShown(page, "#forward"), true);
 });
 
-test("nobody is asked for rand's victim", async (t) => {
+test("a double click is one answer, and nobody is asked for rand's victim", async (t) => {
   const page = await openPage(t, { fragment: "#trace=1+2+3&policies=rand&frames=2&guess=1" });
-  await page.keyboard.type("fff");
+  await page.click("#options button:last-child", { count: 2 });
+  assert.equal(await text(page, "#score"), "Score: 1 of 1");
+  await page.keyboard.type("ff");
   assert.match(await text(page, "#question"), /3 of 3 answers right/);
 });
 
