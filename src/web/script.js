@@ -1,11 +1,9 @@
 
-// The form: its boxes, its files, and the copy of it that is kept in the address.
+// The form: its boxes and its files, and running what is in them.
 
 const MAX_FILE = 32 << 20;
 /** A longer paste is taken as a file, of which the box shows only the start. */
 const MAX_PASTE = 1 << 16;
-/** Some mail and chat programs cut off a longer address. */
-const MAX_FRAGMENT = 4000;
 const BOXES = ["trace", "log"];
 /** Each setting's field, and its value when the address does not give one. */
 const SETTINGS = {
@@ -21,8 +19,6 @@ const SETTINGS = {
   format: "",
   column: "",
 };
-/** A new exercise is a string of pages, whatever it was made from, so it empties these fields. */
-const NOT_IN_EXERCISES = ["log", "page-size", "format", "column"];
 const BOOK_EXAMPLE = { trace: "1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5" };
 
 const encode = (text) => new TextEncoder().encode(text);
@@ -39,13 +35,6 @@ const files = new Map();
 let exampleLog = false;
 /** How many references have been stepped through, or null until the reader takes a step. */
 let step = null;
-/** The form as it was last run. @type {?URLSearchParams} */
-let link = null;
-let rememberSoon = 0;
-/** Whether the reader guesses, as soon as there is a grid to guess at. */
-let wantsToGuess = false;
-/** The seed from which the string in the box was made, if it was. @type {?string} */
-let exercise = null;
 /** Ends the run that is under way. */
 let running = new AbortController();
 let tasks = 0;
@@ -67,23 +56,6 @@ function tidyForm() {
     byId("policy").value = chosen[0].value;
   }
   byId("policy-meaning").textContent = byId("policy").selectedOptions[0]?.title ?? "";
-}
-
-/** The form's values, or null if they are too large for a link. @type {() => ?URLSearchParams} */
-function linkToForm() {
-  const values = new URLSearchParams({ trace: byId("trace").value.slice(0, MAX_FRAGMENT) });
-  if (byId("log").value) values.set("log", byId("log").value.slice(0, MAX_FRAGMENT));
-  for (const [id, value] of Object.entries(readSettings())) {
-    if (value !== SETTINGS[id]) values.set(id, value);
-  }
-  if (exercise !== null) values.set("exercise", exercise);
-  return files.size === 0 && `#${values}`.length <= MAX_FRAGMENT ? values : null;
-}
-
-/** Keeps what was run after the `#` of the address. A browser sends that part to no server. */
-function remember() {
-  const place = wantsToGuess ? "&guess=1" : step === null ? "" : `&step=${step}`;
-  history.replaceState(null, "", link ? `#${link}${place}` : "#");
 }
 
 /** Where the stepper opens: at a wrong log's first difference, and otherwise with full grids. */
@@ -178,77 +150,10 @@ async function load(id, file) {
   await run();
 }
 
-/** Puts a string of the same size in the place of the trace. @param {string} seed */
-async function makeExercise(seed) {
-  const inputs = [encode(JSON.stringify(readSettings())), contents("trace"), encode(seed)];
-  const { string, error } = await call("web_exercise", inputs);
-  if (error) throw new Error(error);
-  fill("trace", string);
-  fill("log", "");
-  for (const id of NOT_IN_EXERCISES) byId(id).value = "";
-  exercise = seed;
-}
-
-function listenToPractice() {
-  byId("guess-toggle").addEventListener("click", () => {
-    wantsToGuess = !guessing;
-    setGuessing(wantsToGuess);
-    if (guessing) focusOnQuestion();
-    else showStep(stepper.played);
-    remember();
-  });
-  byId("new-exercise").addEventListener("click", () =>
-    attempt(async () => {
-      remember();
-      await makeExercise(String(Math.floor(Math.random() * 1e6)));
-      // The browser's Back button leads to the exercise that was there.
-      history.pushState(null, "");
-      wantsToGuess = true;
-      if (guessing) resetGuessing();
-      await run();
-      if (guessing) focusOnQuestion();
-    }),
-  );
-}
-
-/** Puts an exercise into the form, and runs it. @param {Object<string, string>} values */
-async function start(values) {
-  for (const id of BOXES) fill(id, values[id] ?? "");
-  const { policies, ...others } = { ...SETTINGS, ...values };
-  const wanted = [...policies.split(","), others.policy].filter(Boolean);
-  for (const box of policyBoxes()) box.checked = wanted.includes(box.value);
-  // A field drops a value that it does not offer. To run without it would be another exercise.
-  const dropped = wanted.filter((name) => !chosenBoxes().some((box) => box.value === name));
-  for (const id of Object.keys(SETTINGS)) {
-    if (id === "policies") continue;
-    byId(id).value = others[id];
-    if (byId(id).value === others[id]) continue;
-    dropped.push(`${id}=${others[id]}`);
-    byId(id).value = SETTINGS[id];
-  }
-  if (values.log) byId("checking").open = true;
-  if (values.format || values.column) byId("reading").open = true;
-  if (dropped.length > 0) {
-    running.abort();
-    tidyForm();
-    throw new Error(`The link has '${dropped[0]}', which the form does not offer`);
-  }
-  if (values.exercise) await makeExercise(values.exercise);
-  step = /^\d+$/.test(values.step) ? Number(values.step) : null;
-  wantsToGuess = values.guess === "1";
-  return run();
-}
-
 /** On a narrow screen the result is under the form. */
 function revealResult() {
   const { top, bottom } = byId("summary").getBoundingClientRect();
   if (top < 0 || bottom > innerHeight / 2) byId("summary").scrollIntoView();
-}
-
-async function startFromAddress() {
-  const values = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-  await start("trace" in values ? values : BOOK_EXAMPLE);
-  if (guessing) revealResult();
 }
 
 function listenToBox(id) {
