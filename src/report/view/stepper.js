@@ -1,6 +1,6 @@
 
-// Stepping through the beats, and showing the state after any number of them. It draws in
-// buttons.html and panels.html, which are inside the element #stepper.
+// Stepping through the beats, and showing the state after any number of them. The buttons and
+// panels that it uses are inside the element #stepper.
 
 /**
  * `victims` has the frames that may rightly be emptied, if there is a choice to reason out. The
