@@ -128,10 +128,15 @@ pub fn csv(out: &mut impl Write, all: &[Runs], options: Options) -> Result<()> {
     let mut columns = vec![
         Policy, Frames, References, Faults, WriteBacks, FaultRate, Rule,
     ];
-    columns.extend((all.len() > 1).then_some(Trace));
+    let is_named = all.len() > 1;
+    columns.extend(is_named.then_some(Trace));
     let mut writer = csv::Writer::from_writer(out);
-    for row in rows(all, &columns, options) {
-        let written = writer.write_record(row.iter().map(|cell| as_text(cell)));
+    for mut row in rows(all, &columns, options) {
+        // Every other cell is a number or one of our own names.
+        if is_named && let Some(name) = row.last_mut() {
+            *name = as_text(name);
+        }
+        let written = writer.write_record(&row);
         // A closed pipe is known by the error inside.
         written.map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(cause) => cause.into(),
