@@ -7,7 +7,7 @@ const LISTED: usize = 10;
 #[derive(Default)]
 pub struct Account {
     pub count: u64,
-    pub first: Vec<String>,
+    first: Vec<String>,
 }
 
 impl Account {
@@ -15,6 +15,15 @@ impl Account {
     #[inline]
     pub fn has_room(&self) -> bool {
         self.first.len() < LISTED
+    }
+
+    /// Counts a reference. `word` is called only if that is to be listed.
+    #[inline]
+    pub fn note(&mut self, word: impl FnOnce() -> String) {
+        self.count += 1;
+        if self.has_room() {
+            self.first.push(word());
+        }
     }
 
     /// As in "3 references: 7, 0w, 1".

@@ -33,10 +33,7 @@ impl Initial {
         for &Entry { touch, .. } in &entries {
             let name = notation.name(touch.page);
             ensure!(seen.insert(touch.page), "--initial has page {name} twice");
-            account.count += 1;
-            if account.has_room() {
-                account.first.push(notation.reference(touch));
-            }
+            account.note(|| notation.reference(touch));
         }
         let has_pages = !entries.is_empty();
         Ok(Self {

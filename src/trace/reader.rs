@@ -213,21 +213,13 @@ impl Reader {
     fn read(&mut self) -> Result<Option<Entry>> {
         let entry = self.next_entry()?;
         if let Some(entry) = &entry {
-            self.account.count += 1;
             self.has_processes |= entry.touch.process != 0;
-            if self.account.has_room() {
-                self.list(entry.touch);
-            }
+            self.account.note(|| match &self.columns {
+                Some(columns) if self.given_page_size.is_none() => shown(columns.key()),
+                _ => self.references.notation().reference(entry.touch),
+            });
         }
         Ok(entry)
-    }
-
-    #[cold]
-    fn list(&mut self, touch: Touch) {
-        self.account.first.push(match &self.columns {
-            Some(columns) if self.given_page_size.is_none() => shown(columns.key()),
-            _ => self.notation().reference(touch),
-        });
     }
 
     #[inline]

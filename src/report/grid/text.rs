@@ -59,10 +59,10 @@ impl Grid {
         let room = terminal.width.unwrap_or(USUAL_WIDTH);
         let in_line = room.saturating_sub(LABEL_WIDTH) / (name_width + bits_width);
 
-        let mut parts = Vec::new();
+        let (labels, mut parts) = (self.labels(), Vec::new());
         for columns in columns.chunks(in_line.max(1)) {
             let mut part = String::new();
-            for (row, label) in self.labels().iter().enumerate() {
+            for (row, label) in labels.iter().enumerate() {
                 let mut line = format!("{label:LABEL_WIDTH$}");
                 for field in columns.iter().map(|column| &column[row]) {
                     line += &" ".repeat(name_width - field.name.len());
