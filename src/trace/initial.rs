@@ -3,7 +3,7 @@
 use super::account::Account;
 use super::entry::Entry;
 use super::reader::Reader;
-use super::references::{FOR_CSV, References};
+use super::references::References;
 use super::words::Notation;
 use anyhow::{Result, anyhow, ensure};
 
@@ -26,7 +26,7 @@ impl Initial {
         );
         let mut references = References::default();
         let taken = references.take_line(text.trim().as_bytes(), 1);
-        taken.map_err(|cause| anyhow!("--initial: {}", cause.replace(FOR_CSV, "")))?;
+        taken.map_err(|cause| anyhow!("--initial: {cause}"))?;
         let notation = references.notation();
         let entries = Vec::from_iter(std::iter::from_fn(|| references.next()));
         let (mut seen, mut account) = (foldhash::HashSet::default(), Account::default());

@@ -79,7 +79,7 @@ impl Reader {
         let page_size = reading.page_size.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut reader = Self {
             given_page_size: reading.page_size,
-            references: References::new(reading.page_size),
+            references: References::new(reading.page_size, reading.format.is_none()),
             ..Self::new(lines, reading.format, page_size)
         };
         if let Some(column) = &reading.column {

@@ -9,14 +9,14 @@ use std::collections::VecDeque;
 
 /// The longest string that is kept for a grid.
 pub const MAX_GRID: usize = 1000;
-/// It follows an error that a table would cause.
-pub const FOR_CSV: &str = " (for a CSV file, give --column)";
 
 #[derive(Default)]
 pub struct References {
     pub layout: Layout,
     /// With this, numbers are addresses.
     page_size: Option<u64>,
+    /// It follows an error that a table would cause.
+    csv_advice: &'static str,
     notation: Option<Notation>,
     /// What is left of the latest line, and whether each was written in hexadecimal.
     waiting: VecDeque<(Entry, bool)>,
@@ -27,9 +27,13 @@ pub struct References {
 }
 
 impl References {
-    pub fn new(page_size: Option<u64>) -> Self {
+    pub fn new(page_size: Option<u64>, may_be_csv: bool) -> Self {
         Self {
             page_size,
+            csv_advice: match may_be_csv {
+                true => " (for a CSV file, give --column)",
+                false => "",
+            },
             ..Self::default()
         }
     }
@@ -79,14 +83,21 @@ impl References {
         let Some(parsed) = Word::parse(word) else {
             return Err(match self.why_unreadable(word) {
                 Some(why) => refusal(word, why),
-                None => refusal(word, "is neither a decimal page number nor one letter") + FOR_CSV,
+                None => {
+                    refusal(word, "is neither a decimal page number nor one letter")
+                        + self.csv_advice
+                }
             });
         };
-        if *self.notation.get_or_insert(parsed.notation) != parsed.notation {
-            return Err(refusal(word, "mixes letters with numbers") + FOR_CSV);
-        }
         if parsed.hexadecimal && self.page_size.is_none() {
             return Err(refusal(word, "looks like an address; give --page-size"));
+        }
+        let notation = *self.notation.get_or_insert(parsed.notation);
+        if notation != parsed.notation {
+            // Either of the two may be the slip.
+            let first = notation.name(self.first[0].touch.page);
+            let why = format!("mixes letters with numbers, as the first page is '{first}'");
+            return Err(refusal(word, &why) + self.csv_advice);
         }
         Ok(parsed)
     }

@@ -157,6 +157,8 @@ fn typed_input_is_answered_by_one_line_on_how_it_was_read() {
         ("", "Frames: 3\n7 0", "3 references: 3, 7, 0"),
         ("", "1,024 #2", "2 references: 1, 24"),
         ("", "a r\nb w\n", "2 references: A, Bw"),
+        ("", "R, S, W, T", "2 references: S, Tw"),
+        ("", "1. 2, r, 3", "2 references: 2, 3"),
         ("", "A W B", "3 references: A, W, B"),
         ("--format refs", "P1-P5", "2 references: P1, P5"),
         ("--column 1", "name\nx\n", "2 references: name, x"),
@@ -218,6 +220,28 @@ fn what_is_no_page_is_refused() {
         lru("", text).fails(2, &[cause]);
     }
     lru("", b"\xfd7zXZ\0").fails(2, &["this is an xz file"]);
+}
+
+#[test]
+fn a_slip_is_named_and_only_a_file_is_told_of_csv() {
+    for (text, cause) in [
+        (
+            "1,2,O",
+            "'O' mixes letters with numbers, as the first page is '1'",
+        ),
+        (
+            "O,1,2",
+            "'1' mixes letters with numbers, as the first page is 'O'",
+        ),
+        (
+            "1,2,GET",
+            "'GET' is neither a decimal page number nor one letter",
+        ),
+    ] {
+        let typed = pagelab("sim -p lru -f 2 --refs").arg(text).run();
+        typed.fails(2, &[&format!("{cause}\n")]);
+    }
+    lru("", "1,2,GET").fails(2, &["one letter (for a CSV file, give --column)"]);
 }
 
 #[test]
