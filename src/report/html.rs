@@ -6,7 +6,7 @@
 use super::grid::Grid;
 use super::narrate::{self, History};
 use crate::engine::{Frame, Kind};
-use crate::sim::{Player, Setup, Slot, Turn};
+use crate::sim::{Player, Setup, Slot};
 use crate::trace::{Entry, Notation, Trace, shown};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -55,7 +55,7 @@ impl<'a> Script<'a> {
         let before: Vec<_> = frames.map(|frame| self.player.slot(frame)).collect();
         let hand = self.player.hand();
         let turn = self.player.play(entry)?;
-        let victims = self.right_victims(&turn);
+        let victims = self.history.right_victims(&turn);
         let evidence = self.history.record(entry.touch.page, &turn);
         let frame = turn.outcome.frame;
 
@@ -89,17 +89,6 @@ impl<'a> Script<'a> {
             "victims": victims,
         }));
         Ok(())
-    }
-
-    /// Their frames, with the policy's own first. There are none if it has no choice that a reader
-    /// could work out.
-    fn right_victims(&self, turn: &Turn) -> Vec<usize> {
-        if turn.victim.is_none() || self.setup.frames == 1 || self.setup.policy == Kind::Rand {
-            return Vec::new();
-        }
-        let mut frames = self.history.as_good_victims(turn);
-        frames.insert(0, turn.outcome.frame.index());
-        frames
     }
 
     fn beat(&mut self, text: String, hand: Option<Frame>, change: Value) {

@@ -101,17 +101,20 @@ impl History {
         evidence
     }
 
-    /// The other frames whose pages would do as well as the victim of the turn that is about to be
-    /// recorded. Only `opt` leaves that open, among pages that are never used again.
-    pub fn as_good_victims(&self, turn: &Turn) -> Vec<usize> {
-        if self.measure != Some(Measure::NextUse) || turn.victim.is_none() {
+    /// The frames that may rightly be emptied in the turn that is about to be recorded, with the
+    /// policy's own first. There are none if it has no choice that a reader could work out.
+    pub fn right_victims(&self, turn: &Turn) -> Vec<usize> {
+        if turn.victim.is_none() || self.setup.frames == 1 || self.setup.policy == Kind::Rand {
             return Vec::new();
         }
-        let frames = 0..self.residents.len();
-        let others = frames.filter(|&frame| frame != turn.outcome.frame.index());
-        others
-            .filter(|&frame| self.residents[frame].next_use == NEVER)
-            .collect()
+        let own = turn.outcome.frame.index();
+        let mut frames = vec![own];
+        // Only `opt` leaves the choice open, among pages that are never used again.
+        if self.measure == Some(Measure::NextUse) {
+            let others = (0..self.residents.len()).filter(|&frame| frame != own);
+            frames.extend(others.filter(|&frame| self.residents[frame].next_use == NEVER));
+        }
+        frames
     }
 
     /// What the pages are ordered by, if the policy has such an order.
