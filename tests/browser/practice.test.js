@@ -12,6 +12,7 @@ for (const look of LOOKS) {
     const fragment = "#trace=3+1w+4+2+4&initial=1+2&policies=clock,lru&policy=clock";
     const page = await openPage(t, { ...look, fragment });
     await inspect(page, "clock", look);
+    assert.match(await text(page, "#grid-legend"), /w: a write.*the hand/);
     await page.click("#guess-toggle");
     for (const hidden of ["#totals", "#grids", "#story", "#forward"]) {
       assert.equal(await isShown(page, hidden), false, hidden);

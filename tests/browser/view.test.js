@@ -68,6 +68,7 @@ for (const look of LOOKS) {
     const page = await open(t, ["--refs", "7 0 1 7 2 0 3 0 4", "-p", "lru", "-f", "3"], look);
     const faults = async () => (await texts(page, ".marks td")).join("");
     assert.equal(await faults(), "");
+    assert.match(await text(page, "#grid-legend"), /^F: a fault/);
     await press(page, "ArrowDown", 4);
     await press(page, "ArrowRight", 2);
     assert.equal(await isShown(page, "#dial"), false);

@@ -151,7 +151,7 @@ function describe(view, found) {
 }
 
 /**
- * Makes the panels ready for `showStep`.
+ * Makes the panels ready for `showStep`. The page draws the grid's legend, which may serve others.
  * @param {View} view
  * @param {?Grid} grid
  * @param {(filled: number, access: ?number) => void} [onShow] is called after each step
@@ -172,7 +172,6 @@ function openStepper(view, grid, onShow) {
   byId("slider").max = view.accesses.length;
   byId("slider").hidden = view.accesses.length <= MOST_ROWS;
   byId("frames-title").textContent = view.order ?? "Frames";
-  drawGridLegend(byId("grid-legend"), grid ? [grid] : []);
   drawLegend(byId("frames-legend"), [
     [true, "thick outline: used in this step"],
     [view.isClock, "arrow: the hand"],
