@@ -96,7 +96,10 @@ impl References {
         if notation != parsed.notation {
             // Either of the two may be the slip.
             let first = notation.name(self.first[0].touch.page);
-            let why = format!("mixes letters with numbers, as the first page is '{first}'");
+            let mut why = format!("mixes letters with numbers, as the first page is '{first}'");
+            if operation(&first).is_some() {
+                why += "; to mark a page, attach the letter, as in 2w";
+            }
             return Err(refusal(word, &why) + self.csv_advice);
         }
         Ok(parsed)
@@ -109,6 +112,8 @@ impl References {
             Some("is no page; if it marks the end, leave it out")
         } else if word.contains("..") || word.contains('…') || word.contains(words::DASHES) {
             Some("is no page; if it stands for a range, write that out")
+        } else if is_hexadecimal && !has_letter {
+            Some("is too large a number")
         } else if self.page_size.is_some() && is_hexadecimal && has_letter {
             Some("is no decimal address; put 0x in front of each hexadecimal one")
         } else {

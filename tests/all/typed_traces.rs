@@ -210,6 +210,8 @@ fn what_is_no_page_is_refused() {
         ("7 0 1 -1", "'-1' is no page; if it marks the end"),
         ("1, 5-8, 2", "'5-8' is no page; if it stands for a range"),
         ("1, 5 - 8, 2", "'-' is no page"),
+        ("1, 2, 18446744073709551616", "is too large a number"),
+        ("W 1 R 2 3", "'W'; to mark a page, attach the letter"),
         ("A, B, then: C", "'then:' is neither"),
         ("1, 2, ..., 9", "'...' is no page"),
         ("String: 1 2\nFrames: 3", "stdin:2: the reference 'Frames:'"),
